@@ -1,0 +1,28 @@
+"""The errors that quasi2d raises on purpose. Each message names its remedy."""
+
+
+class Quasi2dError(Exception):
+    """The base of them all."""
+
+
+class SpecError(Quasi2dError, ValueError):
+    """A spec, an option or a centreline file is wrong. Nothing was solved or written."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class FileError(Quasi2dError):
+    """A result file cannot be read, or an output cannot or must not be written."""
+
+
+class SolveError(Quasi2dError):
+    """A valid point has no answer."""
+
+
+class RunStopped(Quasi2dError):
+    """A run could not go on. Its finished points are saved, and the same call resumes it."""

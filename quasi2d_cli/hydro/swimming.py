@@ -1,0 +1,99 @@
+"""A periodic stroke's motion, refined in space and time until it meets a tolerance."""
+
+from dataclasses import dataclass
+from math import ceil, radians
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.motion import Motion, PeriodicMotion
+from quasi2d_cli.hydro.refinement import ROUNDING, TOP_LEVEL, first_level, next_level
+from quasi2d_cli.hydro.snapshots import SPIN, Fluid, solve_snapshots
+from quasi2d_cli.hydro.strokes import Solver, Stroke
+
+MOST_NODES = 4000
+MOST_SNAPSHOTS = 8192
+
+
+@dataclass(frozen=True)
+class Swim:
+    """`error` is relative, and bounds the speed, power, mobility, efficiency and angle alike."""
+
+    motion: Motion
+    error: float
+    level: int
+
+
+def solver(fluid: Fluid, stroke: Stroke, level: int) -> Solver:
+    grid = stroke.grid(level)
+    if grid.tau.size > MOST_NODES:
+        raise ArithmeticError(f"this shape needs over {MOST_NODES} nodes; raise the tolerance")
+    return lambda curves: solve_snapshots(fluid, curves, grid)[0]
+
+
+def measures(stroke: Stroke, motion: Motion) -> Array:
+    """The speed, the stroke's angle, the power and the mobility."""
+    velocity, _, power, mobility = motion.means
+    return np.array([abs(velocity), stroke.angle(motion), power.real, mobility.real])
+
+
+def is_still(motion: Motion) -> bool:
+    """Whether the net displacement is lost in the rounding of the back-and-forth motion."""
+    return bool(abs(motion.means[0]) <= 1e-13 * _activity(motion))
+
+
+def _activity(motion: Motion) -> float:
+    return float(np.abs(motion.table[: SPIN + 1]).max())
+
+
+def relative_error(errors: Array, values: Array, motion: Motion) -> float:
+    """One figure for absolute errors in the `measures`.
+
+    An angle under a degree is measured against a degree, and a nil speed against the fastest
+    instantaneous one. Efficiency goes as speed²/(power·mobility), so their errors add.
+    """
+    scales = np.maximum(np.abs(values), [1e-300, radians(1), 1e-300, 1e-300])
+    if is_still(motion):
+        scales[0] = max(_activity(motion), 1e-300)
+    speed, angle, power, mobility = errors / scales
+    return float(max(2 * speed + power + mobility, angle))
+
+
+def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
+    """Settle the level on a few snapshots, then add snapshots until they resolve the period."""
+    level = first_level(tolerance)
+    count = stroke.snapshots(level)
+    few = 4 * max(2, ceil(count / 24))
+    count = few * ceil(count / few)
+
+    def sample(level: int, count: int, known: Array | None = None) -> PeriodicMotion:
+        return PeriodicMotion(stroke.table(solver(fluid, stroke, level), count, known))
+
+    before = measures(stroke, sample(level, few))
+    level = next_level(level)
+    motion = sample(level, count)
+    probe = measures(stroke, PeriodicMotion(motion.table[:, :: count // few]))
+    while True:
+        values = measures(stroke, motion)
+        space = relative_error(np.abs(probe - before), values, motion) + ROUNDING
+        time = relative_error(motion.time_errors, values, motion)
+        if space + time <= tolerance:
+            break
+        if space > tolerance / 2 and _can_refine(stroke, level):
+            gap = np.inf
+            while gap > tolerance / 2 and _can_refine(stroke, level):
+                level, before = next_level(level), probe
+                probe = measures(stroke, sample(level, few))
+                gap = relative_error(np.abs(probe - before), values, motion) + ROUNDING
+            motion = sample(level, count)
+        elif time > space / 2 and 2 * count <= MOST_SNAPSHOTS:
+            count *= 2
+            motion = sample(level, count, motion.table)
+        else:
+            break
+    return Swim(motion, space + time, level)
+
+
+def _can_refine(stroke: Stroke, level: int) -> bool:
+    finer = next_level(level)
+    return finer <= TOP_LEVEL and stroke.grid(finer).tau.size <= MOST_NODES
