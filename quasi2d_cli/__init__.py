@@ -1,0 +1,33 @@
+"""Swimming and drag in viscous membranes. Only the names in `__all__` are public."""
+
+from typing import TYPE_CHECKING, Any
+
+from quasi2d_cli.errors import FileError, Quasi2dError, RunStopped, SolveError, SpecError
+from quasi2d_cli.version import __version__
+
+if TYPE_CHECKING:
+    from quasi2d_cli.api import run, solve
+
+__all__ = [
+    "FileError",
+    "Quasi2dError",
+    "RunStopped",
+    "SolveError",
+    "SpecError",
+    "__version__",
+    "run",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # NumPy is imported on first use, so that `quasi2d --help` answers at once.
+    if name in ("run", "solve"):
+        from quasi2d_cli import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

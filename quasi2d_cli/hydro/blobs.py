@@ -98,5 +98,7 @@ def blob_speed(
 def blob_drag(size: float, tiling: Tiling, epsilon: float) -> Array:
     """The translational and the rotational drag."""
     still = np.zeros(tiling.points.size)
-    towed = (_solve(size, tiling, epsilon, v, still, reciprocal) for v in (still + 1, 1j * tiling.points))
+    towed = (
+        _solve(size, tiling, epsilon, v, still, reciprocal) for v in (still + 1, 1j * tiling.points)
+    )
     return np.array([balance.resistance[0, 0, 0] for balance in towed])

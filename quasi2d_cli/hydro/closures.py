@@ -56,7 +56,9 @@ def force_free(matrix: Array, rigid: Array, slip: Array) -> Balance:
 
 def reciprocal(matrix: Array, rigid: Array, slip: Array) -> Balance:
     """Tow the rigid body each way, then apply F'·U + L'Ω = −∫ u·dF'."""
-    return by_towing(lambda velocities: 4 * np.pi * np.linalg.solve(matrix, velocities), rigid, slip)
+    return by_towing(
+        lambda velocities: 4 * np.pi * np.linalg.solve(matrix, velocities), rigid, slip
+    )
 
 
 def by_towing(drag: Callable[[Array], Array], rigid: Array, slip: Array) -> Balance:

@@ -17,9 +17,7 @@ _CLOSEST = 1e-6
 _RADII = 96
 
 
-def _mode(
-    membrane: Membrane, m: int, coefficients: Array, slip: float, targets: Array
-) -> Array:
+def _mode(membrane: Membrane, m: int, coefficients: Array, slip: float, targets: Array) -> Array:
     """Outside the disk: the flow of these forces, and of a jump `slip`·sin mφ at the rim.
 
     The jump's pure 2D flow is known. The rest is Re ∫ a H_m(kr) dk, along a ray where it decays.
@@ -55,14 +53,20 @@ def _mode(
     return (lower * direction ** (1 - m) + upper * direction ** (1 + m)) / 2
 
 
+def _enough(count: int) -> int:
+    return min(max(count, 64), 256)
+
+
 def towed_flow(membrane: Membrane, count: int, targets: Array) -> Array:
-    """With the disk towed along +x at unit speed."""
+    """With the disk towed along +x at unit speed. `count` is the terms that its drag needed."""
+    count = _enough(count)
     outside = _mode(membrane, 1, 2 * galerkin(membrane, 0, count).towed, 0.0, targets)
     return np.where(np.abs(targets) < 1, 1, outside)
 
 
 def squirmer_flow(membrane: Membrane, count: int, b1: float, b2: float, targets: Array) -> Array:
     """With the slip B1 sin φ + B2 sin 2φ. The squirmer swims along +x."""
+    count = _enough(count)
     speed, first = b1 / 2, np.zeros(count + 4)
     if membrane.size:
         problem = galerkin(membrane, 0, count)

@@ -31,9 +31,7 @@ def filament_flow(
     return line_flow(membrane.tensor, line, edges, targets.ravel()).reshape(targets.shape)
 
 
-def wave_flow(
-    membrane: Membrane, wave: SineWave, forces: WaveForces, x: Array, y: Array
-) -> Array:
+def wave_flow(membrane: Membrane, wave: SineWave, forces: WaveForces, x: Array, y: Array) -> Array:
     """On the grid of these x and y, shaped (y, x)."""
     # The flow repeats every half wavelength, mirrored.
     crests, offset = np.divmod(x, pi)

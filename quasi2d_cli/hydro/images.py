@@ -79,7 +79,11 @@ class ImageWindow:
         share = self._share(np.abs(dx))
         perpendicular *= share
         excess *= share / r_squared
-        return perpendicular + excess * dx * dx, excess * dx * rise, perpendicular + excess * dy * dy
+        return (
+            perpendicular + excess * dx * dx,
+            excess * dx * rise,
+            perpendicular + excess * dy * dy,
+        )
 
     def far(self, dy: Array) -> Array:
         """The xx and yy parts of all that the window leaves out; its xy part is nil."""

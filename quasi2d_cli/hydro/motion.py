@@ -17,6 +17,9 @@ class Motion(Protocol):
     def duration(self) -> float: ...
 
     @property
+    def snapshots_per_period(self) -> float: ...
+
+    @property
     def means(self) -> Array:
         """The mean velocity (complex), spin, power and mobility 1/R_xx."""
 
@@ -37,7 +40,7 @@ class PeriodicMotion:
 
     def __init__(self, table: Array) -> None:
         self.table = table
-        count = table.shape[1]
+        count = self.snapshots_per_period = table.shape[1]
         self._omega = 2 * np.pi * np.fft.fftfreq(count, 1 / count)
         self._velocity = table[VELOCITY_X] + 1j * table[VELOCITY_Y]
         self._spin = np.fft.fft(table[SPIN], norm="forward")
@@ -104,12 +107,17 @@ class RecordedMotion:
         from scipy.interpolate import make_interp_spline
 
         self.table, self.duration = table, duration
+        self.snapshots_per_period = (table.shape[1] - 1) / duration
         times = np.linspace(0, duration, table.shape[1])
         velocity = table[VELOCITY_X] + 1j * table[VELOCITY_Y]
-        self._velocity, self._spin = (make_interp_spline(times, v, 5) for v in (velocity, table[SPIN]))
+        self._velocity, self._spin = (
+            make_interp_spline(times, v, 5) for v in (velocity, table[SPIN])
+        )
         self._angle = self._spin.antiderivative()
         moving = velocity * np.exp(1j * self._angle(times))
-        rates = np.column_stack([moving.real, moving.imag, table[SPIN], table[POWER], 1 / table[DRAG]])
+        rates = np.column_stack(
+            [moving.real, moving.imag, table[SPIN], table[POWER], 1 / table[DRAG]]
+        )
         self._integrals = make_interp_spline(times, rates, 5).antiderivative()
 
     @cached_property

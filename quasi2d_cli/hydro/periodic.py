@@ -90,7 +90,9 @@ def solve_wave(membrane: Membrane, wave: SineWave, level: int) -> WaveForces:
     solution = np.linalg.solve(matrix, np.concatenate([u_along, u_across]))
     speed, solution[0] = solution[0], 0
     along, across = solution[:n], solution[n:]
-    work = wave.b**2 * u_along @ phases.real[:, ::2] @ along + u_across @ phases.real[:, 1::2] @ across
+    work = (
+        wave.b**2 * u_along @ phases.real[:, ::2] @ along + u_across @ phases.real[:, 1::2] @ across
+    )
     return WaveForces(float(speed), float(work) * 2 * pi / n, along, across)
 
 
@@ -103,7 +105,11 @@ def local_drag_wave(wave: SineWave, ratio: float, level: int) -> WaveForces:
     stretch = np.hypot(1, b * slope)
     # ζ ds/dw, with ζ_xy over b.
     weight, extra = wave.x_rate(w) * stretch, (ratio - 1) / stretch**2
-    xx, xy, yy = weight * (1 + extra * (b * slope) ** 2), -weight * extra * slope, weight * (1 + extra)
+    xx, xy, yy = (
+        weight * (1 + extra * (b * slope) ** 2),
+        -weight * extra * slope,
+        weight * (1 + extra),
+    )
     u_along, u_across = wave.slip(x)
     speed = (xx @ u_along + xy @ u_across) / xx.sum()
     u_along -= speed

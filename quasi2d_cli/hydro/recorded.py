@@ -1,18 +1,52 @@
 """The motion of a stroke that is known for a while and need not repeat."""
 
+from collections.abc import Iterable
+from typing import Protocol
+
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.motion import RecordedMotion
 from quasi2d_cli.hydro.refinement import TOP_LEVEL, first_level, next_level
 from quasi2d_cli.hydro.snapshots import DRAG, POWER, Fluid
-from quasi2d_cli.hydro.strokes import Solver, Stroke
+from quasi2d_cli.hydro.strokes import AngleStroke, Solver, Stroke
 from quasi2d_cli.hydro.swimming import Swim, measures, relative_error, solver
+
+
+# Enough for two digits of a difference between nearly equal strokes, whose errors nearly cancel.
+_SCATTER_LEVEL = 8
+_LEAST_STEPS = 10
+
+
+class Recorded(Protocol):
+    """A tangent angle known from 0 to `duration`, and smooth on each of its `intervals`."""
+
+    duration: float
+    intervals: int
+
+    def angles(self, t: Array, s: Array) -> tuple[Array, Array]: ...
+
+
+def recorded_stroke(beat: Recorded) -> AngleStroke:
+    return AngleStroke(beat.angles, np.linspace(0, beat.duration, beat.intervals + 1), 1e-7)
+
+
+def scatter(fluid: Fluid, stroke: Stroke, beat: Recorded, variations: Iterable[Recorded]) -> float:
+    """Twice the most that the variations on a beat change its speed, as a fraction of it."""
+    solve = solver(fluid, stroke, _SCATTER_LEVEL)
+
+    def speed(other: Stroke) -> float:
+        return float(abs(follow(solve, other, beat.duration, beat.intervals).means[0]))
+
+    own = speed(stroke)
+    return 2 * max(abs(speed(recorded_stroke(other)) - own) for other in variations) / (own or 1.0)
 
 
 def follow(solve: Solver, stroke: Stroke, duration: float, steps: int) -> RecordedMotion:
     """From snapshots at both ends of `steps` equal steps."""
-    return RecordedMotion(solve(stroke.curves(np.linspace(0, duration, steps + 1))), duration)
+    times = np.linspace(0, duration, max(steps, _LEAST_STEPS) + 1)
+    tables = [solve(stroke.curves(times[rows])) for rows in blocks(times.size, 1, 2000)]
+    return RecordedMotion(np.hstack(tables), duration)
 
 
 def _change(old: Array, new: Array) -> float:
@@ -20,7 +54,9 @@ def _change(old: Array, new: Array) -> float:
     return max(np.abs(new[g] - old[g]).max() / (np.abs(new[g]).max() + 1e-300) for g in groups)
 
 
-def swim_recorded(fluid: Fluid, stroke: Stroke, duration: float, steps: int, tolerance: float) -> Swim:
+def swim_recorded(
+    fluid: Fluid, stroke: Stroke, duration: float, steps: int, tolerance: float
+) -> Swim:
     """Settle the level on a few snapshots. `steps` is even, so that half of them can check it."""
     probes = stroke.curves(np.linspace(0, duration, 17))
     level = first_level(tolerance)

@@ -25,11 +25,11 @@ def next_level(level: int) -> int:
 
 
 def relative_change(old: Array, new: Array) -> float:
-    return float(np.max(np.abs(old - new) / np.abs(new)))
+    return float(np.max(np.abs(old - new) / np.maximum(np.abs(new), 1e-300)))
 
 
 def refine(evaluate: Callable[[int], Array], tolerance: float) -> tuple[Array, float, int]:
-    """Nonzero values, a bound on their relative error, and the level that gave them.
+    """Values, a bound on their relative error, and the level that gave them.
 
     The bound is the change from the level before, so it is really that level's error.
     """

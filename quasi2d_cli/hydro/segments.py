@@ -57,4 +57,6 @@ def segment_snapshots(
 ) -> Array:
     """The table of snapshots."""
     each = (curves[i : i + 1] for i in range(len(curves)))
-    return np.hstack([tabulate(*segment_balance(membrane, closure, c, length, count)) for c in each])
+    return np.hstack(
+        [tabulate(*segment_balance(membrane, closure, c, length, count)) for c in each]
+    )

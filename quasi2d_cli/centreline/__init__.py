@@ -1,0 +1,1 @@
+"""From a tracker's CSV to a smooth, inextensible stroke."""

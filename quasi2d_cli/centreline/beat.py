@@ -1,0 +1,52 @@
+"""A recording's shapes, smoothed in time: the tangent angle at any time and arclength."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.interpolate import BSpline
+
+from quasi2d_cli.centreline.smoothing import DEGREE, Smoother, knots
+from quasi2d_cli.hydro.arrays import Array
+
+
+class Beat:
+    """From Legendre `modes` at `times`, in periods from 0.
+
+    `widths` are the smoothing times in frames: one, one a mode, or None to take them from the data.
+    """
+
+    def __init__(self, times: Array, modes: Array, widths: Array | float | None) -> None:
+        self.duration = float(times[-1])
+        self.intervals = min(round(self.duration / np.median(np.diff(times))), 4 * times.size)
+        smoother = Smoother(times / self.duration, np.zeros(times.size, int), self.intervals)
+        chosen = smoother.likeliest(modes) if widths is None else widths
+        self.widths = np.broadcast_to(chosen, modes.shape[1])
+        coefficients = np.empty((self.intervals + DEGREE, modes.shape[1]))
+        for width in np.unique(self.widths):
+            same = self.widths == width
+            coefficients[:, same] = smoother.fit(modes[:, same], width)[0]
+        self._times = times
+        self._modes = BSpline(self.duration * knots(self.intervals), coefficients, DEGREE)
+        self._norms = 1 / (2 * np.arange(modes.shape[1]) + 1)
+        #: The rms angle between the frames and the beat, in radians.
+        self.residual = float(
+            np.sqrt(((modes - self._modes(times)) ** 2).mean(axis=0) @ self._norms)
+        )
+
+    def angles(self, t: Array, s: Array) -> tuple[Array, Array]:
+        """The tangent angle and its rate of change, (times, arclengths) each."""
+        basis = legendre.legvander(2 * s - 1, self._norms.size - 1).T
+        return self._modes(t) @ basis, self._modes(t, nu=1) @ basis
+
+    @cached_property
+    def typical_width(self) -> float:
+        """The smoothing time of the mode that moves most."""
+        return float(self.widths[np.argmax(self._modes(self._times).var(axis=0) * self._norms)])
+
+    @cached_property
+    def cycle(self) -> float:
+        """The time that one undulation takes, from how fast the shape changes."""
+        spread = self._modes(self._times).var(axis=0) @ self._norms
+        rate = (self._modes(self._times, nu=1) ** 2).mean(axis=0) @ self._norms
+        return float(2 * np.pi * np.sqrt(spread / rate)) if spread > 1e-16 else np.inf

@@ -1,0 +1,107 @@
+"""From rows to frames: each a time and a polyline, all running the same way."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from quasi2d_cli.centreline.table import Columns
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.keys import Conflict
+
+LEAST_POINTS = 5
+LEAST_FRAMES = 8
+MOST_POINTS = 2000
+MOST_FRAMES = 50_000
+
+
+@dataclass(frozen=True)
+class Frames:
+    """`clock` is the file's own t, or its frame number."""
+
+    clock: Array
+    lines: list[Array]
+
+    def pick(self, chosen: Array) -> Self:
+        """The frames where `chosen` is true."""
+        return type(self)(self.clock[chosen], [self.lines[i] for i in np.flatnonzero(chosen)])
+
+
+def fractions(line: Array) -> Array:
+    """Each point's share of the way along a polyline."""
+    along = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)))])
+    return along / along[-1]
+
+
+def _filled(column: Array) -> Array:
+    """Empty cells take the value above them, as merged cells do."""
+    return column[np.maximum.accumulate(np.where(np.isnan(column), 0, np.arange(column.size)))]
+
+
+def split_frames(
+    columns: Columns, clock: Array, time_range: tuple[float, ...] | None
+) -> tuple[Frames, int]:
+    """The usable frames within the range, in order of time, and how many others there were."""
+    clock = _filled(clock)
+    low, high = time_range or (-np.inf, np.inf)
+    inside = np.flatnonzero((clock >= low) & (clock <= high))
+    order = inside[np.argsort(clock[inside], kind="stable")]
+    times, starts, counts = np.unique(clock[order], return_index=True, return_counts=True)
+    if times.size > MOST_FRAMES:
+        raise Conflict(
+            "time_range", f"{times.size:,} frames, and the limit is {MOST_FRAMES:,}; pick a part"
+        )
+    if counts.max(initial=0) > MOST_POINTS:
+        raise Conflict(
+            "centreline", f"a frame has {counts.max():,} points, and the limit is {MOST_POINTS:,}"
+        )
+    lines = [_distinct(line) for line in np.split(columns.points[order], starts[1:])]
+    usable = np.array([_is_usable(line) for line in lines[: times.size]], bool)
+    frames = Frames(times, lines).pick(usable)
+    require_enough(frames)
+    return frames, int(np.count_nonzero(~usable))
+
+
+def require_enough(frames: Frames) -> None:
+    if len(frames.lines) < LEAST_FRAMES:
+        raise Conflict(
+            "centreline",
+            f"has {len(frames.lines)} usable frames (within time_range, if that is given); at least "
+            f"{LEAST_FRAMES} are needed, each of {LEAST_POINTS} or more points in order from head "
+            "to tail that share one time",
+        )
+
+
+def _distinct(line: Array) -> Array:
+    line = line[~np.isnan(line)]
+    return line[np.diff(line, prepend=np.inf) != 0]
+
+
+def _is_usable(line: Array) -> bool:
+    """Enough points, no long hole among them, and few steps that go backward."""
+    if line.size < LEAST_POINTS:
+        return False
+    steps = np.diff(line)
+    lengths = np.abs(steps)
+    backward = (steps[1:] * steps[:-1].conj()).real < 0
+    longest = max(0.2, 2.5 / steps.size) * lengths.sum()
+    return bool(1e-30 < lengths.max() <= longest and backward.mean() < 0.55)
+
+
+def mend_flips(frames: Frames) -> tuple[Frames, int]:
+    """Reverse the frames whose head and tail the tracker swapped, and count them.
+
+    A frame is flipped if it points against the one before. Where it has turned by about a right
+    angle, that says nothing, and the way round that better matches the shape is taken.
+    """
+    even = np.linspace(0, 1, 24)
+    outlines = np.array([np.interp(even, fractions(line), line) for line in frames.lines])
+    outlines -= outlines.mean(axis=1, keepdims=True)
+    same, opposite = ((outlines[1:, ::way] * outlines[:-1].conj()).sum(axis=1) for way in (1, -1))
+    sideways = np.abs(same.real - opposite.real) < 0.4 * (np.abs(same) + np.abs(opposite))
+    swapped = np.where(sideways, np.abs(opposite) > np.abs(same), opposite.real > same.real)
+    flipped = np.concatenate([[0], np.cumsum(swapped)]) % 2 == 1
+    if flipped.mean() > 0.5:
+        flipped = ~flipped
+    lines = [line[::-1] if flip else line for line, flip in zip(frames.lines, flipped, strict=True)]
+    return Frames(frames.clock, lines), int(flipped.sum())

@@ -1,0 +1,145 @@
+"""A centreline file made ready to swim, with an account of what was done to it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from quasi2d_cli.centreline.beat import Beat
+from quasi2d_cli.centreline.frames import Frames, mend_flips, require_enough, split_frames
+from quasi2d_cli.centreline.shapes import Shapes, fit_shapes
+from quasi2d_cli.centreline.table import Columns, read_columns
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.names import plural
+
+# A gap is bridged up to this share of an undulation. One lost frame always is.
+_LONGEST_GAP = 0.35
+
+
+@dataclass(frozen=True)
+class Recording:
+    beat: Beat
+    frames: Frames
+    shapes: Shapes
+    times: Array
+    report: str
+
+    @property
+    def length_spread(self) -> float:
+        return float(self.shapes.lengths.std() / self.shapes.lengths.mean())
+
+    def variations(self) -> Iterator[Beat]:
+        """Beats from parts of the data, or smoothed more. Their scatter measures its quality.
+
+        Each keeps the first and last frame, and each frame its head and tail.
+        """
+        modes, widths, times = self.shapes.modes, self.beat.widths, self.times
+        index = np.arange(times.size)
+        gaps = np.flatnonzero(_gaps(times))
+        margins = np.diff(times)[gaps] / 4
+        beside_gap = np.zeros(times.size + 1, int)
+        np.add.at(beside_gap, np.searchsorted(times, times[gaps] - margins), 1)
+        np.add.at(beside_gap, np.searchsorted(times, times[gaps + 1] + margins), -1)
+        choices = [(index % 2 == 0, 2), (index % 3 != 1, 1)]
+        choices += [(np.cumsum(beside_gap)[:-1] == 0, 1)] if gaps.size else []
+        for chosen, stride in choices:
+            chosen[[0, times.size // 2, -1]] = True
+            yield Beat(times[chosen], modes[chosen], widths / stride)
+        yield Beat(times, modes, 1.5 * widths)
+        halved = [np.append(line[:-1:2], line[-1]) for line in self.frames.lines]
+        for lines, width in ((halved, 0.5), (self.frames.lines, 1.5)):
+            other = fit_shapes(lines, width * self.shapes.width).modes
+            yield Beat(times, other, np.resize(widths, other.shape[1]))
+
+
+def _gaps(times: Array) -> Array:
+    steps = np.diff(times)
+    return steps > 1.75 * np.median(steps)
+
+
+def _clock(columns: Columns, fps: float | None) -> tuple[Array, str]:
+    if fps is not None and columns.frame is not None:
+        return columns.frame, "frame"
+    if columns.t is None:
+        raise Conflict(
+            "fps",
+            "is missing; the file has frame numbers and no times, so give the frames a second",
+        )
+    if fps is not None:
+        raise Conflict("fps", "the file has times and no frame numbers; remove fps")
+    return columns.t, "t"
+
+
+@lru_cache(maxsize=8)
+def prepare(
+    text: str,
+    name: str,
+    period: float,
+    fps: float | None,
+    time_range: tuple[float, ...] | None,
+    smoothing: tuple[float, ...] | None,
+) -> Recording:
+    """`time_range` is in the file's t or frame; `smoothing` is in points, then in frames."""
+    columns = read_columns(text, name)
+    clock, label = _clock(columns, fps)
+    frames, lost = split_frames(columns, clock, time_range)
+    frames, flips = mend_flips(frames)
+    shapes = fit_shapes(frames.lines, smoothing[0] if smoothing else None)
+
+    stretch = np.abs(shapes.lengths / np.median(shapes.lengths) - 1)
+    sound = stretch <= np.clip(8 * np.median(stretch), 0.03, 0.3)
+    sound &= shapes.residuals <= max(8 * np.median(shapes.residuals), 0.003)
+    frames = frames.pick(sound)
+    require_enough(frames)
+    shapes = Shapes(
+        shapes.modes[sound], shapes.lengths[sound], shapes.residuals[sound], shapes.width
+    )
+    if np.median(shapes.residuals) > 0.05:
+        raise Conflict(
+            "centreline",
+            "its points do not follow a curve; list them from head to tail, and smooth less",
+        )
+
+    times = (frames.clock - frames.clock[0]) / (period * (fps or 1))
+    beat = Beat(times, shapes.modes, smoothing[-1] if smoothing else None)
+    _refuse_long_gaps(frames.clock, times, beat.cycle, label)
+    gaps = np.flatnonzero(_gaps(times))
+    done = [
+        f"used {times.size:,} frames, {label} = {frames.clock[0]:g} to {frames.clock[-1]:g} ({times[-1]:.4g} periods)"
+    ]
+    if lost:
+        done.append(f"dropped {plural(lost, 'lost frame')}")
+    if not sound.all():
+        done.append(
+            f"dropped {plural(np.count_nonzero(~sound), 'frame')} of outlying length or shape"
+        )
+    if gaps.size:
+        widest = gaps[np.argmax(np.diff(times)[gaps])]
+        done.append(
+            f"bridged {plural(gaps.size, 'gap')}, the longest between {label} = "
+            f"{frames.clock[widest]:g} and {frames.clock[widest + 1]:g}"
+        )
+    if flips:
+        done.append(f"reversed {plural(flips, 'head-tail flip')}")
+    done += [
+        f"length {shapes.lengths.mean():.4g} with a spread of {shapes.lengths.std() / shapes.lengths.mean():.2%}, made constant",
+        f"smoothing [{shapes.width:.2g} points, {beat.typical_width:.2g} frames] leaves a residual of "
+        f"{np.sqrt(np.mean(shapes.residuals**2)):.3%} of the length and {beat.residual:.2g} rad",
+    ]
+    return Recording(beat, frames, shapes, times, f"{name}: " + "; ".join(done))
+
+
+def _refuse_long_gaps(clock: Array, times: Array, cycle: float, label: str) -> None:
+    steps = np.diff(times)
+    long = np.flatnonzero(steps > max(_LONGEST_GAP * cycle, 2.5 * np.median(steps)))
+    if long.size:
+        starts, ends = clock[np.append(0, long + 1)], clock[np.append(long, -1)]
+        best = np.argmax(ends - starts)
+        raise Conflict(
+            "centreline",
+            f"the gap between {label} = {clock[long[0]]:g} and {clock[long[0] + 1]:g} is too long to "
+            f"bridge (over {_LONGEST_GAP:.0%} of a beat); pick a part without it, such as "
+            f"time_range: [{starts[best]:.12g}, {ends[best]:.12g}] under stroke:",
+        )

@@ -1,0 +1,177 @@
+"""Reading the columns of a centreline file, as spreadsheets and trackers save it."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.decoding import unpaste
+from quasi2d_cli.text.names import quote
+
+MOST_BYTES = 64_000_000
+MOST_ROWS = 2_000_000
+
+_HEADINGS = {
+    "t": "t",
+    "time": "t",
+    "timestamp": "t",
+    "frame": "frame",
+    "frames": "frame",
+    "x": "x",
+    "y": "y",
+}
+_FILLERS = {"pos", "position", "coord", "coordinate", "number", "no", "nr", "index", "id", "in"}
+_UNITS = {
+    "s",
+    "sec",
+    "ms",
+    "seconds",
+    "m",
+    "cm",
+    "mm",
+    "um",
+    "nm",
+    "micron",
+    "microns",
+    "px",
+    "pixel",
+    "pixels",
+}
+_MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "#num!", "?"}
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """One entry a row. `points` is complex, and NaN where the tracker lost them."""
+
+    t: Array | None
+    frame: Array | None
+    points: Array
+
+
+def _heading(cell: str) -> tuple[str | None, str]:
+    """Which column this is, and its unit: "X (µm)" is ("x", "um")."""
+    text = unicodedata.normalize("NFKC", cell).casefold().replace("μ", "u")
+    bracketed = re.search(r"[(\[](.*?)[)\]]", text)
+    words = re.findall(r"[^\W_]+", re.sub(r"[(\[].*?[)\]]", " ", text))
+    unit = bracketed[1].strip() if bracketed else " ".join(w for w in words if w in _UNITS)
+    rest = [word for word in words if word not in _UNITS | _FILLERS]
+    return _HEADINGS.get(rest[0]) if len(rest) == 1 else None, unit
+
+
+def _rows(lines: list[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        return (re.sub(r"\s+(?=[(\[])", "", line).split() for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+
+
+def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str], dict[str, int]]:
+    """The header's line, the delimiter, the header's cells, and the columns that are wanted."""
+    for number, line in enumerate(lines[:200]):
+        for delimiter in ",;\t| " if len(line) < 20_000 else "":
+            cells = next(_rows([line.lstrip("#%")], delimiter), [])
+            headings = [_heading(cell) for cell in cells]
+            roles = [role for role, _ in headings if role]
+            if not ({"x", "y"} <= set(roles) and {"t", "frame"} & set(roles)):
+                continue
+            # A title may name the columns too, but it has other words and no table under it.
+            if delimiter == " " and any(mark in line for mark in ",;"):
+                continue
+            below = next(
+                _rows([t for t in lines[number + 1 : number + 9] if t.strip()][:1], delimiter), []
+            )
+            if (
+                {"x", "y"} <= {_heading(cell)[0] for cell in below}
+                and below != cells
+                and len(below) != len(cells)
+            ):
+                continue
+            where = f"{name}, line {number + 1}"
+            if repeated := next((role for role in roles if roles.count(role) > 1), None):
+                raise SpecError(f"{where}: two columns could be {repeated}; rename or remove one")
+            columns = {role: index for index, (role, _) in enumerate(headings) if role}
+            units = {headings[columns[role]][1] for role in "xy"} - {""}
+            if len(units) > 1:
+                raise SpecError(f"{where}: x and y are in different units; convert one of them")
+            return number, delimiter, cells, columns
+    raise SpecError(
+        f"{name}: found no header with the columns t (or frame), x and y; add the line t,x,y above "
+        "the rows, which are one point each, head to tail within each frame"
+    )
+
+
+def _decimal_mark(cells: list[str]) -> str:
+    """A column's decimal mark. Where it has both marks, the other one groups thousands."""
+    text = "\n".join(cells)
+    if "," not in text or "." not in text:
+        return "," if "," in text else "."
+    return "." if re.search(r",[0-9]{3}\.|\.[0-9]{1,2}$|\.[0-9]{4}|^-?0\.", text, re.M) else ","
+
+
+def _numbers(cells: list[str], lines: list[int], role: str, name: str) -> Array:
+    mark = _decimal_mark(cells)
+    try:
+        if "_" not in "".join(cells) and (mark == "." or "." not in "".join(cells)):
+            values = np.array([c.replace(",", ".") for c in cells] if mark == "," else cells, float)
+            if not np.any(np.abs(values) > 1e30):
+                return values
+    except ValueError:
+        pass
+    grouping = "[ '’" + ("," if mark == "." else ".") + "]"
+    pattern = re.compile(
+        rf"[+-]?(?:(?:[1-9][0-9]{{0,2}}(?:{grouping}[0-9]{{3}})+|[0-9]+)(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+)(?:e[+-]?[0-9]{{1,3}})?"
+    )
+    values = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        text = cell.strip().lstrip("'").lower()
+        if text in _MISSING:
+            continue
+        if pattern.fullmatch(text):
+            values[row] = float(re.sub(grouping, "", text).replace(",", "."))
+        if not abs(values[row]) <= 1e30:
+            raise SpecError(
+                f"{name}, line {lines[row]}: {role} is {quote(cell)}, not a number written like the "
+                "others; correct it, or leave it empty if the point was lost"
+            )
+    return values
+
+
+@lru_cache(maxsize=8)
+def read_columns(text: str, name: str) -> Columns:
+    """`name` is for messages."""
+    if text.count("\n") > MOST_ROWS:
+        raise SpecError(f"{name}: over the limit of {MOST_ROWS:,} rows; split the recording")
+    lines = unpaste(text).split("\n")
+    kept, numbers = [], []
+    try:
+        start, delimiter, header, columns = _find_header(lines, name)
+        for number, row in enumerate(_rows(lines[start + 1 :], delimiter), start + 2):
+            joined = "".join(row).strip()
+            if not joined or row == header or (joined[0] == "#" and joined[:2].upper() != "#N"):
+                continue
+            # Some trackers put units or longer names on the lines under the header.
+            if not kept and not re.search("[0-9]", joined):
+                continue
+            if len(row) != len(header):
+                if "".join(row[len(header) :]).strip():
+                    raise SpecError(
+                        f"{name}, line {number}: {len(row)} values under {len(header)} headings; "
+                        "with decimal commas, separate the columns by semicolons"
+                    )
+                row += [""] * (len(header) - len(row))
+            kept.append(row)
+            numbers.append(number)
+    except csv.Error as error:
+        raise SpecError(f"{name}: not a readable table ({error}); check its quotes") from None
+    found = {
+        role: _numbers([row[index] for row in kept], numbers, role, name)
+        for role, index in columns.items()
+    }
+    return Columns(found.get("t"), found.get("frame"), found["x"] + 1j * found["y"])

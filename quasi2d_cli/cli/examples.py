@@ -1,0 +1,53 @@
+"""What `init` does."""
+
+import re
+from pathlib import Path
+
+from quasi2d_cli.cli.terminal import columns, say
+from quasi2d_cli.errors import FileError, SpecError
+from quasi2d_cli.text.names import match, quote, suggest
+
+
+def bundled() -> dict[str, Path]:
+    """The configs by name: inside an installed package, or at the top of a checkout."""
+    package = Path(__file__).resolve().parents[1]
+    folder = package / "bundled" if (package / "bundled").is_dir() else package.parent / "configs"
+    paths = sorted(
+        folder.glob("*.yaml"), key=lambda p: re.sub("[0-9]+", lambda n: n[0].zfill(3), p.stem)
+    )
+    return {path.stem: path for path in paths}
+
+
+def init(name: str | None, overwrite: bool) -> None:
+    configs = bundled()
+    if name is None:
+        columns(
+            [
+                [key, path.read_text("utf-8").split("\n")[0].lstrip("# ")]
+                for key, path in configs.items()
+            ]
+        )
+        say("next: quasi2d init NAME")
+        return
+    found = match(name.removesuffix(".yaml"), configs)
+    if found is None:
+        raise SpecError(f"there is no config {quote(name)}; {suggest(name, configs)}")
+    config = configs[found]
+    text = config.read_text("utf-8")
+    sources = [config, *(config.with_name(data) for data in re.findall(r"centreline: (\S+)", text))]
+    try:
+        for source in sources:
+            target = Path(source.name)
+            if target.exists() and not overwrite and target.read_bytes() != source.read_bytes():
+                raise FileError(
+                    f"{target}: exists and differs; move it, or add --overwrite to replace it"
+                )
+        for source in sources:
+            Path(source.name).write_bytes(source.read_bytes())
+            say(f"wrote {source.name}")
+    except OSError as error:
+        raise FileError(
+            f"{error.filename}: cannot be written ({error.strerror}); try another folder"
+        ) from None
+    command = re.search(r"quasi2d \w+ .*", text)
+    say(f"next: {command[0] if command else f'quasi2d run {config.name} --plot'}")

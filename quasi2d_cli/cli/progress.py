@@ -1,0 +1,74 @@
+"""Showing how a run is going."""
+
+import sys
+import threading
+import time
+from typing import Any, Self
+
+from quasi2d_cli.cli.terminal import tell
+from quasi2d_cli.runner.engine import Observer
+
+_BAR_AFTER_SECONDS = 0.7
+_LOG_EVERY_SECONDS = 10.0
+
+
+class Progress(Observer):
+    """A bar on a terminal once the work proves long, and a line now and then in a log."""
+
+    def __init__(self, quiet: bool) -> None:
+        self._quiet = quiet
+        self._state: tuple[int, int | None] = (0, None)
+        self._ended = threading.Event()
+        self._display = threading.Thread(
+            target=self._bar if sys.stderr.isatty() else self._log, daemon=True
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        if self._display.is_alive():
+            self._display.join()
+
+    def note(self, text: str) -> None:
+        if not self._quiet:
+            tell(text)
+
+    def warn(self, text: str) -> None:
+        tell(text, "warning: ")
+
+    def progress(self, done: int, total: int | None) -> None:
+        self._state = (done, total)
+        if not self._quiet and self._display.ident is None:
+            self._display.start()
+
+    def _log(self) -> None:
+        started, wait = time.monotonic(), 2.0
+        while not self._ended.wait(wait):
+            (done, total), wait = (
+                self._state,
+                max(_LOG_EVERY_SECONDS, (time.monotonic() - started) / 10),
+            )
+            tell(
+                f"{done:,}{f' of {total:,}' if total else ''} points after {time.monotonic() - started:.0f} s"
+            )
+
+    def _bar(self) -> None:
+        if self._ended.wait(_BAR_AFTER_SECONDS):
+            return
+        from rich import progress
+        from rich.console import Console
+
+        parts: list[Any] = ["points", progress.BarColumn(), progress.MofNCompleteColumn()]
+        parts += [progress.TimeElapsedColumn(), progress.TimeRemainingColumn()]
+        with progress.Progress(
+            *parts,
+            console=Console(stderr=True),
+            transient=True,
+            auto_refresh=False,
+            redirect_stdout=False,
+        ) as bar:
+            task = bar.add_task("", completed=self._state[0], total=self._state[1])
+            while not self._ended.wait(0.15):
+                bar.update(task, completed=self._state[0], refresh=True)

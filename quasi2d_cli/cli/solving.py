@@ -1,0 +1,111 @@
+"""What `run`, `sweep`, `optimize` and `check` do."""
+
+import shlex
+import sys
+from pathlib import Path
+
+from quasi2d_cli.cli import report
+from quasi2d_cli.cli.progress import Progress
+from quasi2d_cli.cli.terminal import say, tell
+from quasi2d_cli.errors import FileError, SpecError
+from quasi2d_cli.runner.engine import Options, default_output, duration, execute
+from quasi2d_cli.spec.loading import load_spec
+from quasi2d_cli.spec.overrides import read_overrides
+from quasi2d_cli.store.tables import Results
+from quasi2d_cli.text.names import plural
+
+
+def command_line() -> str:
+    return shlex.join(["quasi2d", *sys.argv[1:]])
+
+
+def _protect(spec: Path, output: Path) -> None:
+    if (
+        output.suffix.lower()
+        in (".yaml", ".yml", ".csv", ".png", ".pdf", ".svg", ".gif", ".partial")
+        or output == spec
+    ):
+        raise FileError(f"{output}: -o names the HDF5 result file; end its name with .h5")
+
+
+def _conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
+    report.tell_messages(results, quiet)
+    if not quiet:
+        say(f"results are in {output}")
+    if plot:
+        from quasi2d_cli.cli.viewing import draw
+
+        try:
+            draw(results, output.with_suffix(".png"), quiet=quiet)
+        except (SpecError, FileError) as error:
+            tell(f"the results are saved, but not drawn: {error}", "warning: ")
+            return 1
+    if results.failed:
+        tell(
+            f"{results.failed:,} of {plural(results.size, 'point')} failed or missed the tolerance; the same command tries them again"
+        )
+    if not quiet:
+        say(f"next: quasi2d {'show' if plot else 'plot'} {shlex.quote(str(output))}")
+    return int(results.failed > 0)
+
+
+def run(
+    spec_path: Path,
+    output: Path | None,
+    sets: list[str],
+    overs: list[str],
+    options: Options,
+    plot: bool,
+    quiet: bool,
+) -> int:
+    """Returns the exit status."""
+    spec = load_spec(spec_path, read_overrides(sets, overs))
+    output = output or default_output(spec.name)
+    _protect(spec_path, output)
+    with Progress(quiet) as progress:
+        results = execute(spec, output, options, progress)
+    if not quiet:
+        report.print_tables(results.tables, 12 if len(results.tables) == 1 else 6, 3)
+    return _conclude(results, output, plot, quiet)
+
+
+def optimize(
+    spec_path: Path,
+    output: Path | None,
+    sets: list[str],
+    aim: tuple[str | None, str | None, list[str], int],
+    options: Options,
+    plot: bool,
+    quiet: bool,
+) -> int:
+    """`aim` is what --maximize, --minimize, --vary and --seed gave."""
+    from quasi2d_cli.runner import optimizing
+
+    largest, smallest, vary, seed = aim
+    if bool(largest) == bool(smallest):
+        raise SpecError("give one of --maximize RESULT and --minimize RESULT")
+    goal = optimizing.Goal(largest or smallest or "", bool(largest), vary, seed)
+    output = output or default_output(f"{spec_path.stem}_best")
+    _protect(spec_path, output)
+    with Progress(quiet) as progress:
+        results = optimizing.optimize(
+            spec_path, read_overrides(sets, []), goal, output, options, progress
+        )
+    if not quiet:
+        report.print_optimum(results)
+        report.print_tables({"": results.tables[""]}, None, None)
+    report.tell_bounds(results)
+    return _conclude(results, output, plot, quiet)
+
+
+def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
+    spec = load_spec(spec_path, read_overrides(sets, overs))
+    for study in spec.studies:
+        grid = " x ".join(f"{axis.size} {axis.name}" for axis in study.axes)
+        parts = [
+            study.name,
+            study.fixed.get("swimmer"),
+            plural(study.size, "point") + (f" ({grid})" if grid else ""),
+        ]
+        say(": ".join(filter(None, parts)))
+    say(f"{spec_path} is valid: {plural(spec.size, 'point')}, {duration(spec.seconds)} on one core")

@@ -1,0 +1,72 @@
+"""The look of a figure, and the words on it."""
+
+from typing import Any
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.results import Output
+from quasi2d_cli.store.tables import Table
+from quasi2d_cli.text.names import printable
+from quasi2d_cli.text.units import handy
+
+#: Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
+COLOUR_MAP = "viridis"
+PANEL_INCHES = (4.6, 4.1)
+
+SETTINGS: dict[Any, Any] = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
+    "font.size": 12,
+    "axes.titlesize": 12,
+    "legend.fontsize": 10.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-3, 5),
+    "savefig.dpi": 180,
+    "pdf.fonttype": 42,
+}
+
+
+def literal(text: str) -> str:
+    """Users' text as matplotlib must get it to draw it as it is."""
+    return printable(text).replace("$", r"\$")
+
+
+def _name(about: Output) -> str:
+    return about.symbol or literal(
+        about.name.removeprefix("physical.").removesuffix("_si").replace("_", " ")
+    )
+
+
+def _unit(about: Output) -> str:
+    """A symbol already shows how a dimensionless result is scaled."""
+    is_si = about.name.startswith("physical.") or about.name.endswith("_si")
+    return handy(about.units)[0] if is_si or (about.units != "1" and not about.symbol) else ""
+
+
+def axis_label(about: Output) -> str:
+    return f"{_name(about)} ({literal(unit)})" if (unit := _unit(about)) else _name(about)
+
+
+def value_label(about: Output, value: Any) -> str:
+    """Such as "λ = 10 µm"."""
+    if isinstance(value, str):
+        return f"{_name(about)} = {literal(value)}"
+    number = f"{value / handy(about.units)[1]:.4g}".replace("inf", "∞").replace("-", "−")
+    return f"{_name(about)} = {number} {literal(_unit(about))}".rstrip()
+
+
+def shown(table: Table, name: str) -> Array:
+    """A result or swept key over the whole grid, in handy units."""
+    values = table.grid(name)
+    return values if values.dtype.kind in "OU" else values / handy(table.describe(name).units)[1]
+
+
+def point_label(table: Table, point: int) -> str:
+    return ", ".join(value_label(table.describe(n), table.flat(n)[point]) for n in table.swept)

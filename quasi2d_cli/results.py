@@ -1,0 +1,46 @@
+"""What a point's solve returns, and how each of its results is described."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from quasi2d_cli.hydro.arrays import Array
+
+
+class Status(IntEnum):
+    PENDING = -1
+    GOOD = 0
+    MISSED_TOLERANCE = 1
+    FAILED = 2
+    WORKER_DIED = 3
+
+
+@dataclass(frozen=True)
+class Output:
+    """A result's description. `symbol` is mathtext for an axis; `dims` are an array's own."""
+
+    name: str
+    units: str
+    long_name: str
+    symbol: str = ""
+    dims: tuple[str, ...] = ()
+
+
+@dataclass
+class Solution:
+    """One point. `error` is relative; `binding` says whether the tolerance applies to it."""
+
+    values: dict[str, float] = field(default_factory=dict)
+    error: float = float("nan")
+    binding: bool = True
+    notes: list[str] = field(default_factory=list)
+    arrays: dict[str, Array] = field(default_factory=dict)
+    status: Status = Status.GOOD
+
+    @property
+    def message(self) -> str:
+        return " | ".join(self.notes)
+
+
+ERROR = Output("error", "1", "estimated relative error", "relative error")
+STATUS = Output("status", "1", "status: " + ", ".join(f"{s} {s.name.lower()}" for s in Status))
+MESSAGE = Output("message", "1", "why the point failed, or what to know about it")

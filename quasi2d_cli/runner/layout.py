@@ -1,0 +1,60 @@
+"""From a spec to its empty tables and its provenance."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+
+from quasi2d_cli.results import Output
+from quasi2d_cli.spec.axes import Column
+from quasi2d_cli.spec.loading import Spec
+from quasi2d_cli.spec.study import Study, build_point
+from quasi2d_cli.store.provenance import provenance
+from quasi2d_cli.store.tables import Results, Table, Variable
+from quasi2d_cli.text.yaml_writer import write_yaml
+
+
+def coordinate(column: Column, dim: str) -> Variable:
+    values = column.parsed
+    if any(isinstance(value, str | bool) for value in values):
+        values = [str(value).lower() if isinstance(value, bool) else str(value) for value in values]
+    kind = column.kind
+    about = Output(column.name, kind.units, kind.about or column.name, kind.symbol, (dim,))
+    return Variable(about, np.array(values))
+
+
+def study_outputs(study: Study, files: dict[str, str]) -> list[Output]:
+    """Where a sweep's swimmers give one name to results in different units, both units are named."""
+    outputs: dict[str, Output] = {}
+    for index in study.representatives():
+        point = build_point(study.keys(index), files)
+        for output in [*point.outputs(), *point.arrays()]:
+            known = outputs.setdefault(output.name, output)
+            if output.units not in known.units.split(" or "):
+                outputs[output.name] = replace(
+                    known, units=f"{known.units} or {output.units}", symbol=""
+                )
+    return list(outputs.values())
+
+
+def _empty_table(study: Study, files: dict[str, str]) -> Table:
+    coordinates = []
+    for axis in study.axes:
+        if axis.zipped:
+            about = Output(
+                axis.name, "1", "index of the keys that advance together", "", (axis.name,)
+            )
+            coordinates.append(Variable(about, np.arange(axis.size)))
+        coordinates += [coordinate(column, axis.name) for column in axis.columns]
+    return Table.empty((axis.name for axis in study.axes), coordinates, study_outputs(study, files))
+
+
+def empty_results(spec: Spec, command: str) -> Results:
+    attributes = provenance(command) | {
+        "spec": spec.text,
+        "resolved_spec": write_yaml(spec.resolved),
+        "input_hashes": json.dumps(spec.inputs.hashes),
+        "fingerprint": spec.fingerprint,
+    }
+    tables = {study.name: _empty_table(study, spec.inputs.texts) for study in spec.studies}
+    return Results(attributes, tables, spec.inputs.texts)

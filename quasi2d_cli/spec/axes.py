@@ -1,0 +1,165 @@
+"""A sweep's axes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import isfinite
+from typing import Any
+
+import numpy as np
+
+from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
+from quasi2d_cli.spec.paths import Path, dotted, resolve
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.kinds import Choice, Kind, Number, Several, Whole
+from quasi2d_cli.text.names import quote, squash
+from quasi2d_cli.text.yaml_reader import where_of
+
+MOST_POINTS = 2_000_000
+ZIP = "zip"
+
+COUNT = Whole(1, MOST_POINTS, about="how many values")
+SCALE = Choice(("linear", "log"), about="their spacing")
+
+
+@dataclass(frozen=True)
+class Column:
+    """One swept key. `given` is a list of values, or a range that is expanded only when needed."""
+
+    path: Path
+    kind: Kind
+    given: list[Any] | dict[str, Any]
+    where: str
+
+    @property
+    def name(self) -> str:
+        return dotted(self.path)
+
+    @property
+    def size(self) -> int:
+        return len(self.given) if isinstance(self.given, list) else self.given["count"]
+
+    @cached_property
+    def parsed(self) -> list[Any]:
+        """The values; a quantity's are in SI."""
+        if isinstance(self.given, list):
+            return [self.kind.parse(value) for value in self.given]
+        ends = [self.kind.parse(self.given[end]) for end in ("from", "to")]
+        space = np.geomspace if self.given["scale"] == "log" else np.linspace
+        # Fifteen digits, so that 0.1 to 3 in 30 holds 0.3 and not 0.30000000000000004.
+        values = [float(f"{v:.15g}") for v in space(ends[0], ends[1], self.size).tolist()]
+        values[-1], values[0] = ends[1], ends[0]
+        return [round(v) for v in values] if isinstance(self.kind, Whole) else values
+
+    @cached_property
+    def values(self) -> list[Any]:
+        """The values as a spec would hold them."""
+        return [self.kind.plain(value) for value in self.parsed]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A dimension of the grid: one key, or several that advance together."""
+
+    columns: tuple[Column, ...]
+    zipped: bool = False
+
+    @property
+    def name(self) -> str:
+        return ZIP if self.zipped else self.columns[0].name
+
+    @property
+    def size(self) -> int:
+        return self.columns[0].size
+
+    def plain(self) -> Any:
+        return {c.name: c.given for c in self.columns} if self.zipped else self.columns[0].given
+
+
+def without(axes: list[Axis], path: Path) -> list[Axis]:
+    """The axes with no column at or under this path."""
+    trimmed = (
+        replace(a, columns=tuple(c for c in a.columns if c.path[: len(path)] != path)) for a in axes
+    )
+    return [axis for axis in trimmed if axis.columns]
+
+
+def entries(raw: Any, where: str, problems: Problems) -> list[tuple[str, Any, str]]:
+    """A sweep's (dotted key, values, location), with nested mappings of keys flattened."""
+    if not isinstance(raw, Mapping):
+        problems.add(where, "sweep", "expected lines such as `bq: [0.5, 1, 2]` under it")
+        return []
+    flat = []
+    for key, value in raw.items():
+        here = where_of(key) or where
+        if squash(str(key)) in ("physical", "stroke") and isinstance(value, Mapping):
+            flat += [(f"{key}.{k}", v, w) for k, v, w in entries(value, here, problems)]
+        else:
+            flat.append((str(key), value, here))
+    return flat
+
+
+def read_axis(
+    name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems
+) -> Axis | None:
+    if squash(name) != ZIP:
+        column = _read_column(name, raw, where, vocabulary, problems)
+        return column and Axis((column,))
+    read = [_read_column(*entry, vocabulary, problems) for entry in entries(raw, where, problems)]
+    columns = tuple(column for column in read if column)
+    if len({column.size for column in columns}) > 1:
+        sizes = ", ".join(f"{column.name} has {column.size}" for column in columns)
+        problems.add(where, "sweep.zip", f"its lists must be of equal length, and {sizes}")
+    return Axis(columns, zipped=True) if columns else None
+
+
+def _read_column(
+    name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems
+) -> Column | None:
+    try:
+        path, kind = resolve(name, vocabulary)
+        problems.meant.add(dotted(path))
+        if not isinstance(kind, Kind):
+            raise ValueError("holds further keys; sweep one of them by its dotted name")
+        if isinstance(kind, Several):
+            kind = replace(kind.item, about=kind.about, symbol=kind.symbol, auto=kind.auto)
+        if isinstance(raw, Mapping):
+            return Column(
+                path, kind, _read_range(kind, raw, f"sweep.{name}.", where, problems), where
+            )
+        items = raw if isinstance(raw, list | tuple) else [raw]
+        if not items:
+            raise ValueError("has no values; list at least one")
+        return Column(path, kind, [kind.plain(kind.parse(item)) for item in items], where)
+    except Conflict as conflict:
+        problems.add(where, f"sweep.{conflict.key}", conflict.message)
+    except ValueError as error:
+        problems.add(where, f"sweep.{name}", str(error))
+    return None
+
+
+def _read_range(
+    kind: Kind, raw: Any, prefix: str, where: str, problems: Problems
+) -> dict[str, Any]:
+    keys = name_keys(raw, dict.fromkeys(("from", "to", "count", "scale")), prefix, where, problems)
+    if missing := [key for key in ("from", "to", "count") if key not in keys]:
+        raise ValueError(
+            f"a range needs {' and '.join(missing)}, as in {{from: 0.1, to: 3, count: 30}}"
+        )
+    low, high = kind.parse(keys["from"]), kind.parse(keys["to"])
+    if not isinstance(kind, Number) or not all(
+        not isinstance(v, str) and isfinite(v) for v in (low, high)
+    ):
+        raise ValueError("a range needs finite numbers at its ends; list the values instead")
+    try:
+        count = COUNT.parse(keys["count"])
+    except ValueError as error:
+        raise ValueError(f"its count of points {error}") from None
+    scale = SCALE.parse(keys.get("scale", "linear"))
+    if scale == "log" and not (min(low, high) > 0 or max(low, high) < 0):
+        raise ValueError("a log range cannot reach 0; start it at a small value")
+    if count == 1 and low != high:
+        raise ValueError(f"one value cannot run from {quote(low)} to {quote(high)}; raise count")
+    if isinstance(kind, Whole) and scale == "linear" and count > 1 and (high - low) % (count - 1):
+        raise ValueError("this range has values that are not whole numbers; list them instead")
+    return {"from": kind.plain(low), "to": kind.plain(high), "count": count, "scale": scale}

@@ -1,0 +1,110 @@
+"""From a tree of raw text to canonical keys and parsed values, gathering every problem."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.text.keys import Group, keys_of
+from quasi2d_cli.text.kinds import Kind, Several
+from quasi2d_cli.text.names import match, nearest, printable, quote, suggest
+from quasi2d_cli.text.yaml_reader import Located, where_of
+
+#: What each key holds. None marks a key that its reader handles itself.
+Vocabulary = Mapping[str, Kind | Group | None]
+
+_MOST_PROBLEMS = 20
+
+
+class Problems:
+    """`source` names the spec for mistakes that have no line of their own."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.found: list[str] = []
+        #: Keys that a reported mistake was probably meant to set, so are not missing as well.
+        self.meant: set[str] = set()
+
+    def add(self, where: str, key: str, message: str) -> None:
+        problem = printable(
+            ": ".join(part for part in (where or self.source, key, message) if part)
+        )
+        if problem not in self.found:
+            self.found.append(problem)
+        if len(self.found) >= _MOST_PROBLEMS:
+            raise SpecError(*self.found, "stopped at this many problems; there may be more")
+
+    def raise_any(self) -> None:
+        if self.found:
+            raise SpecError(*self.found)
+
+
+def canonical(name: str, vocabulary: Vocabulary) -> str | None:
+    """The key that this name spells, directly or by an alias."""
+    aliased = (k for k, kind in vocabulary.items() if match(name, getattr(kind, "aliases", ())))
+    return match(name, vocabulary) or next(aliased, None)
+
+
+def unknown(name: str, vocabulary: Vocabulary) -> str:
+    """The complaint about a key that is not in the vocabulary."""
+    if name.isdigit():
+        return "is not a key; if it follows a decimal comma, write a decimal point"
+    if re.search(r"\w(:|\s*=\s*)\S", name):
+        return "is not a key; write `key: value`, with a space after the colon"
+    return f"is not a key here; {suggest(name, vocabulary)}"
+
+
+def name_keys(
+    raw: Any, vocabulary: Vocabulary, prefix: str, where: str, problems: Problems
+) -> dict[str, Any]:
+    """The mapping under its canonical keys, which keep their locations."""
+    if not isinstance(raw, Mapping):
+        found = "nothing" if raw in ("", None) else quote(raw)
+        problems.add(
+            where_of(raw) or where,
+            prefix.rstrip("."),
+            f"expected `key: value` lines, found {found}",
+        )
+        return {}
+    named: dict[str, Any] = {}
+    for written, value in raw.items():
+        key, here = canonical(str(written), vocabulary), where_of(written) or where
+        if key is None:
+            problems.add(here, prefix + str(written)[:60], unknown(str(written), vocabulary))
+            problems.meant.add(prefix + (nearest(str(written), vocabulary) or ""))
+        elif key in named:
+            problems.add(here, prefix + key, f"is given twice, here as {quote(written)}; keep one")
+        else:
+            named[Located(key, here)] = value
+    return named
+
+
+def clean(holds: Kind | Group, raw: Any, key: str, where: str, problems: Problems) -> Any:
+    """The value as a spec would hold it, or None if it is wrong."""
+    if isinstance(holds, Kind):
+        try:
+            return holds.plain(holds.parse(raw))
+        except ValueError as error:
+            message = str(error)
+            if (
+                isinstance(raw, list | dict)
+                and not isinstance(holds, Several)
+                and not key.startswith(("sweep", "figure"))
+            ):
+                message = f"takes one value, and this is {quote(raw)}; to try several, move it under sweep:"
+            problems.add(where_of(raw) or where, key, message)
+            problems.meant.add(key)
+            return None
+    if holds.repeated:
+        items = raw if isinstance(raw, list | tuple) else [raw]
+        return [
+            clean(Group(holds.model), item, f"{key}.{i}", where, problems)
+            for i, item in enumerate(items)
+        ]
+    vocabulary = keys_of(holds.model)
+    named = name_keys(raw, vocabulary, f"{key}.", where, problems)
+    return {
+        name: clean(vocabulary[name], value, f"{key}.{name}", where_of(name), problems)
+        for name, value in named.items()
+        if value is not None
+    }

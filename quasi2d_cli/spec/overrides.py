@@ -1,0 +1,68 @@
+"""`--set` and `--over`, read as a spec's own text is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.spec.paths import split
+from quasi2d_cli.text.decoding import unpaste
+from quasi2d_cli.text.names import printable, squash
+from quasi2d_cli.text.yaml_reader import Located, read_yaml
+
+
+@dataclass(frozen=True)
+class Override:
+    """`study` is empty for every study that has the key. A `swept` one is an axis."""
+
+    study: str
+    key: str
+    raw: Any
+    where: str
+    swept: bool
+
+
+def split_option(option: str, text: str, example: str) -> tuple[str, str, str]:
+    """The key, the text of the value, and a location for messages."""
+    where = printable(f"{option} {text[:60]}")
+    key, equals, value = unpaste(text).partition("=")
+    if not equals or not key.strip() or not value.strip():
+        raise SpecError(f"{where}: write it as in {option} {example}")
+    return key.strip(), value.strip(), where
+
+
+def _value(text: str, where: str) -> Any:
+    if not text.startswith(("[", "{", "'", '"')):
+        return Located(text, where)
+    problems: list[str] = []
+    value = read_yaml(text, where, problems, lines=False)
+    if problems:
+        raise SpecError(*problems)
+    return value
+
+
+def _values(text: str, where: str) -> Any:
+    """0.1,1,10 or from:to:count or from:to:count:log."""
+    if text.startswith(("[", "{")):
+        return _value(text, where)
+    if ":" not in text:
+        return _value(f"[{text}]", where)
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) not in (3, 4):
+        raise SpecError(f"{where}: write a range as from:to:count, or from:to:count:log")
+    return dict(zip(("from", "to", "count", "scale"), parts, strict=False))
+
+
+def read_overrides(sets: Sequence[str], overs: Sequence[str]) -> list[Override]:
+    overrides = []
+    for option, texts, example in (("--set", sets, "bq=2"), ("--over", overs, "bq=0.1:3:30")):
+        for text in texts:
+            key, value, where = split_option(option, text, example)
+            parts, study, swept = split(key), "", option == "--over"
+            if squash(parts[0]) == "studies" and len(parts) > 2:
+                study, parts = parts[1], parts[2:]
+            if squash(parts[0]) == "sweep" and len(parts) > 1:
+                swept, parts = True, parts[1:]
+            raw = _values(value, where) if swept else _value(value, where)
+            overrides.append(Override(study, ".".join(parts), raw, where, swept))
+    return overrides

@@ -1,0 +1,149 @@
+"""A study from its layers: the spec's top level, its own keys, and the command line."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+from quasi2d_cli.spec.axes import ZIP, Axis, entries, read_axis, without
+from quasi2d_cli.spec.cleaning import Problems, Vocabulary, canonical, clean, name_keys
+from quasi2d_cli.spec.overrides import Override
+from quasi2d_cli.spec.paths import dotted, resolve, split, with_value
+from quasi2d_cli.spec.study import Study
+from quasi2d_cli.swimmers import SWIMMERS
+from quasi2d_cli.text.keys import Conflict, Group, keys_of
+from quasi2d_cli.text.kinds import Choice, Kind
+from quasi2d_cli.text.names import match, squash
+from quasi2d_cli.text.yaml_reader import Located, where_of
+
+SWIMMER = Choice(tuple(SWIMMERS), about="the swimmer or towed body")
+
+
+@cache
+def vocabulary_of(swimmers: tuple[str, ...]) -> Vocabulary:
+    """The keys that any of these swimmers takes."""
+    keys: dict[str, Kind | Group | None] = {"swimmer": SWIMMER}
+    for name in swimmers:
+        keys = {**keys_of(SWIMMERS[name]), **keys}
+    return keys | {"sweep": None}
+
+
+def _head(name: str) -> str:
+    return split(name)[0]
+
+
+class StudyBuilder:
+    """Later layers override earlier ones. Shared keys that do not apply here are passed over.
+
+    Those that do apply are added to `used`, so that the spec can refuse any that no study takes.
+    """
+
+    def __init__(self, name: str, where: str, problems: Problems, used: set[str]) -> None:
+        self._name, self._where, self._problems, self._used = name, where, problems, used
+        self._keys: dict[str, Any] = {}
+        self._axes: list[Axis] = []
+        self._vocabulary: Vocabulary = {}
+        self._swimmers: tuple[str, ...] = ()
+
+    def build(
+        self, shared: dict[str, Any], own: dict[str, Any], overrides: list[Override]
+    ) -> Study | None:
+        self._swimmers = self._find_swimmers([shared, own], overrides)
+        self._vocabulary = vocabulary_of(self._swimmers or tuple(SWIMMERS))
+        applying = {key: value for key, value in shared.items() if key in self._vocabulary}
+        self._used.update(applying)
+        self._add_layer(applying)
+        self._add_layer(own)
+        for override in overrides:
+            self._override(override)
+        names = [column.name for axis in self._axes for column in axis.columns]
+        for name in {name for name in names if names.count(name) > 1}:
+            self._problems.add(self._where, f"sweep.{name}", "is swept twice; keep one")
+        if not self._swimmers:
+            return None
+        for axis in self._axes:
+            for column in axis.columns:
+                if len(column.path) == 1:
+                    self._keys.pop(column.name, None)
+        ordered = dict(sorted(self._keys.items(), key=lambda item: item[0] != "swimmer"))
+        return Study(self._name, ordered, tuple(self._axes), self._where)
+
+    def _find_swimmers(
+        self, layers: list[dict[str, Any]], overrides: list[Override]
+    ) -> tuple[str, ...]:
+        found: Any = None
+        quiet = Problems("")
+        for layer in layers:
+            found = layer.get("swimmer", found)
+            swept = entries(layer["sweep"], "", quiet) if "sweep" in layer else []
+            zipped = [
+                e for name, raw, _ in swept if squash(name) == ZIP for e in entries(raw, "", quiet)
+            ]
+            found = next(
+                (raw for name, raw, _ in swept + zipped if squash(name) == "swimmer"), found
+            )
+        found = next((o.raw for o in reversed(overrides) if squash(o.key) == "swimmer"), found)
+        if found is None and "swimmer" not in self._problems.meant:
+            self._problems.add(
+                self._where, "swimmer", f"is missing; add one of: {SWIMMER.accepts()}"
+            )
+        names = [
+            match(str(item), SWIMMERS) for item in (found if isinstance(found, list) else [found])
+        ]
+        return tuple(name for name in names if name) if all(names) else ()
+
+    def _add_layer(self, layer: dict[str, Any]) -> None:
+        for key, raw in layer.items():
+            if key not in self._vocabulary:
+                self._problems.add(where_of(key), key, self.foreign(key))
+            elif (holds := self._vocabulary[key]) and raw is not None:
+                value = clean(holds, raw, key, where_of(key), self._problems)
+                earlier = self._keys.pop(key, None)
+                self._keys[key] = earlier | value if key == "physical" and earlier else value
+                for inner in value if key == "physical" else [None]:
+                    self._axes = without(self._axes, (key, inner) if inner else (key,))
+        if layer.get("sweep") is not None:
+            where = where_of(*(key for key in layer if key == "sweep"))
+            swept = entries(layer["sweep"], where, self._problems)
+            read = (read_axis(*entry, self._vocabulary, self._problems) for entry in swept)
+            self._axes = [axis for axis in read if axis]
+
+    def foreign(self, key: str) -> str:
+        """The complaint about another swimmer's key."""
+        owners = [name for name, swimmer in SWIMMERS.items() if key in keys_of(swimmer)]
+        size = SWIMMERS[self._swimmers[0]].size_key if self._swimmers else ""
+        remedy = f"did you mean {size}?" if key.endswith("_over_ls") else "remove it"
+        return f"belongs to {', '.join(owners)}, not to {', '.join(self._swimmers)}; {remedy}"
+
+    def _override(self, override: Override) -> None:
+        head = canonical(_head(override.key), vocabulary_of(tuple(SWIMMERS)))
+        if head and head not in self._vocabulary and self._name and not override.study:
+            return
+        self._used.add(override.where)
+        if override.swept:
+            if axis := read_axis(
+                override.key, override.raw, override.where, self._vocabulary, self._problems
+            ):
+                place = next(
+                    (i for i, old in enumerate(self._axes) if old.name == axis.name),
+                    len(self._axes),
+                )
+                self._axes = [old for old in self._axes if old.name != axis.name]
+                for column in axis.columns:
+                    self._axes = without(self._axes, column.path)
+                self._axes.insert(place, axis)
+            return
+        try:
+            path, holds = resolve(override.key, self._vocabulary)
+            value = clean(holds, override.raw, dotted(path), override.where, self._problems)
+            first = Located(str(path[0]), override.where)
+            self._keys[first] = with_value(self._keys.pop(first, None), path[1:], value)
+            self._axes = without(self._axes, path)
+        except Conflict as conflict:
+            self._problems.add(override.where, conflict.key, conflict.message)
+
+
+def named_layer(
+    raw: Any, extra: Mapping[str, None], where: str, problems: Problems
+) -> dict[str, Any]:
+    """The top level's keys or a study's, under their canonical names."""
+    return name_keys(raw, {**vocabulary_of(tuple(SWIMMERS)), **extra}, "", where, problems)

@@ -1,0 +1,108 @@
+"""A study: fixed keys and a grid of points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import prod
+from typing import Any
+
+from quasi2d_cli.spec.axes import Axis, Column
+from quasi2d_cli.spec.paths import plain, with_value
+from quasi2d_cli.swimmers import SWIMMERS, Swimmer
+from quasi2d_cli.text.keys import Group, Keys, keys_of
+
+
+def build_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Swimmer:
+    own = dict(keys)
+    return SWIMMERS[own.pop("swimmer")].build(own, files)
+
+
+@dataclass(frozen=True)
+class Study:
+    """`name` is empty for a spec without studies. `located` holds the fixed keys as written."""
+
+    name: str
+    located: dict[str, Any]
+    axes: tuple[Axis, ...]
+    where: str
+
+    @cached_property
+    def fixed(self) -> dict[str, Any]:
+        return plain(self.located)
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(axis.size for axis in self.axes)
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for axis in self.axes for column in axis.columns]
+
+    def keys(self, index: int) -> dict[str, Any]:
+        """The keys of the point with this index in C order."""
+        keys = self.fixed
+        for stride, size, column in self._strides:
+            keys = with_value(keys, column.path, column.values[index // stride % size])
+        return keys
+
+    def describe(self, index: int) -> str:
+        """The swept values at a point."""
+        return ", ".join(
+            f"{c.name} = {c.values[index // stride % size]}" for stride, size, c in self._strides
+        )
+
+    def representatives(self) -> list[int]:
+        """The first point, and one for each further value of each text key."""
+        indices = [0]
+        for stride, _, column in self._strides:
+            if isinstance(column.parsed[0], str | bool):
+                indices += [
+                    stride * column.parsed.index(value) for value in dict.fromkeys(column.parsed)
+                ]
+        return list(dict.fromkeys(indices))
+
+    def resolved(self, files: Mapping[str, str]) -> dict[str, Any]:
+        """The study as a spec, with every default that holds at all of its points."""
+        points = [build_point(self.keys(index), files) for index in self.representatives()]
+        swept = {column.name for column in self.columns}
+        first, *others = (
+            _with_defaults(p, self.fixed, "", {*swept, *p.idle_keys(), *p.derived_keys()})
+            for p in points
+        )
+        keys = {
+            key: value for key, value in first.items() if all(o.get(key) == value for o in others)
+        }
+        keys = {key: keys.get(key, self.fixed.get(key)) for key in [*self.fixed, *keys]}
+        return keys | (
+            {"sweep": {axis.name: axis.plain() for axis in self.axes}} if self.axes else {}
+        )
+
+    @cached_property
+    def _strides(self) -> list[tuple[int, int, Column]]:
+        return [
+            (prod(self.shape[place + 1 :]), axis.size, column)
+            for place, axis in enumerate(self.axes)
+            for column in axis.columns
+        ]
+
+
+def _with_defaults(
+    model: Keys, given: dict[str, Any], prefix: str, skipped: set[str]
+) -> dict[str, Any]:
+    keys = dict(given)
+    for key, holds in keys_of(type(model)).items():
+        value, name = getattr(model, key), prefix + key
+        if not isinstance(holds, Group):
+            touched = any(other == name or other.startswith(f"{name}.") for other in skipped)
+            if key not in given and value is not None and not touched:
+                keys[key] = holds.plain(value)
+        elif key in given and holds.repeated:
+            pairs = enumerate(zip(value, given[key], strict=False))
+            keys[key] = [_with_defaults(*pair, f"{name}.{i}.", skipped) for i, pair in pairs]
+        elif key in given:
+            keys[key] = _with_defaults(value, given[key], f"{name}.", skipped)
+    return keys

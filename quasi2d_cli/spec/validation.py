@@ -1,0 +1,126 @@
+"""Checking every point before any is solved, and forecasting the work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.machine import total_memory
+from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.spec.paths import locate, split
+from quasi2d_cli.spec.study import Study, build_point
+from quasi2d_cli.swimmers import SWIMMERS
+from quasi2d_cli.text.keys import Conflict, Group, Keys, keys_of
+
+MOST_STORED = 1e9
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For each point of a study: seconds on one core, and bytes of memory."""
+
+    seconds: Array
+    memory: Array
+
+
+def missing_keys(model: type[Keys], keys: Mapping[str, Any], prefix: str = "") -> list[Conflict]:
+    """A conflict for each required key that is not there."""
+    missing = []
+    for key, holds in keys_of(model).items():
+        if key not in keys and model.model_fields[key].is_required():
+            remedy = "add it" if isinstance(holds, Group) else f"add it ({holds.about})"
+            missing.append(Conflict(prefix + key, f"is missing; {remedy}"))
+        elif isinstance(holds, Group) and keys.get(key) is not None:
+            items = enumerate(keys[key]) if holds.repeated else [("", keys[key])]
+            for index, item in items:
+                missing += missing_keys(
+                    holds.model, item or {}, f"{prefix}{key}.{index}".rstrip(".") + "."
+                )
+    return missing
+
+
+def _structure(keys: dict[str, Any]) -> list[Conflict]:
+    """What is missing from a point's keys, or not its swimmer's."""
+    swimmer = SWIMMERS[keys["swimmer"]]
+    foreign = [key for key in keys if key != "swimmer" and key not in keys_of(swimmer)]
+    implied = (
+        {swimmer.size_key} if "physical" in keys or keys.get("solver") == "local_drag" else set()
+    )
+    implied |= {"bq"} if "amplitude" in keys.get("physical", ()) else set()
+    return [c for c in missing_keys(swimmer, keys) if c.key not in implied] + [
+        Conflict(key, f"is not a key of {swimmer.name}; use studies: for unlike swimmers")
+        for key in foreign
+    ]
+
+
+def _report(study: Study, index: int | None, conflict: Conflict, problems: Problems) -> None:
+    head = split(conflict.key)[0]
+    columns = [c for c in study.columns if c.name == conflict.key or not conflict.key]
+    where = columns[0].where if columns else locate(study.located, conflict.key) or study.where
+    context = [f"study {study.name}"] if study.name else []
+    context += [f"at {study.describe(index)}"] if study.axes and index is not None and head else []
+    suffix = f" ({', '.join(context)})" if context else ""
+    problems.add(where, conflict.key or "sweep", conflict.message + suffix)
+
+
+def check_structure(study: Study, problems: Problems) -> None:
+    """Report missing keys. This works on a study that has other mistakes too."""
+    try:
+        points = [study.keys(index) for index in study.representatives()]
+    except Conflict as conflict:
+        _report(study, None, conflict, problems)
+        return
+    for keys in points:
+        for conflict in _structure(keys) if keys.get("swimmer") else []:
+            if not any(
+                m == conflict.key or m.startswith(f"{conflict.key}.") for m in problems.meant
+            ):
+                _report(study, None, conflict, problems)
+
+
+def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> Forecast:
+    """Build every point. Each kind of mistake is reported at the first point that has it."""
+    costs = np.zeros((study.size, 2))
+    room, stored = total_memory(), 0.0
+    reported: set[str] = set()
+    for index in range(study.size):
+        try:
+            point = build_point(study.keys(index), files)
+            cost = costs[index] = point.cost()
+            stored += point.stored_bytes()
+            if cost.memory > room:
+                raise Conflict(
+                    point.paper_keys[0] if point.scheme == "paper" else "tolerance",
+                    f"needs about {cost.memory / 1e9:,.1f} GB of memory, and this machine has "
+                    f"{room / 1e9:.1f} GB; choose a coarser value",
+                )
+        except SpecError as error:
+            raise SpecError(*problems.found, *error.problems) from None
+        except (Conflict, ValueError) as error:
+            conflict = error if isinstance(error, Conflict) else _first_mistake(error)
+            if conflict.key not in reported:
+                reported.add(conflict.key)
+                _report(study, index, conflict, problems)
+            if index > 1000:
+                break
+        if stored > MOST_STORED:
+            message = f"would store over the limit of {MOST_STORED / 1e9:g} GB; use fewer points"
+            _report(
+                study,
+                None,
+                Conflict("flow" if study.keys(index).get("flow") else "shapes", message),
+                problems,
+            )
+            break
+    return Forecast(costs[:, 0], costs[:, 1])
+
+
+def _first_mistake(error: Any) -> Conflict:
+    """From pydantic, for a swept value that suits one swimmer or one end of a range only."""
+    if not hasattr(error, "errors"):
+        raise error
+    first = error.errors()[0]
+    return Conflict(".".join(map(str, first["loc"])), first["msg"].removeprefix("Value error, "))

@@ -1,0 +1,1 @@
+"""Results in memory and on disk: the HDF5 format, the journal of a run, and provenance."""

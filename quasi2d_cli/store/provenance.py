@@ -1,0 +1,60 @@
+"""What made a result."""
+
+import json
+import platform
+import subprocess
+import sys
+from contextlib import suppress
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from quasi2d_cli.store.tables import FORMAT_VERSION
+from quasi2d_cli.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "h5py", "pydantic", "pyyaml", "pint")
+
+
+def git_commit() -> str:
+    """Of the checkout that this package runs from, or the one that pip built it from."""
+    root = Path(__file__).resolve().parents[2]
+    with suppress(OSError, subprocess.SubprocessError):
+        if (root / ".git").exists():
+            command = [
+                "git",
+                "-C",
+                str(root),
+                "describe",
+                "--always",
+                "--dirty",
+                "--abbrev=40",
+                "--exclude=*",
+            ]
+            return subprocess.run(
+                command, capture_output=True, text=True, check=True, timeout=5
+            ).stdout.strip()
+    with suppress(metadata.PackageNotFoundError, KeyError, ValueError):
+        origin = metadata.distribution("quasi2d").read_text("direct_url.json") or ""
+        return str(json.loads(origin)["vcs_info"]["commit_id"])
+    return "unknown"
+
+
+def provenance(command: str) -> dict[str, Any]:
+    """The root attributes that do not come from the spec."""
+    versions = {"python": platform.python_version()}
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = getattr(
+                sys.modules.get(name), "__version__", None
+            ) or metadata.version(name)
+    return {
+        "format_version": FORMAT_VERSION,
+        "quasi2d_version": __version__,
+        "command": command.encode(errors="replace").decode(),
+        "created_utc": datetime.now(UTC).isoformat(timespec="seconds"),
+        "wall_time_seconds": 0.0,
+        "platform": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "library_versions": json.dumps(versions),
+        "git_commit": git_commit(),
+    }

@@ -1,0 +1,154 @@
+"""Results in memory, laid out as in the file."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from math import prod
+from typing import Any, Self
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.results import ERROR, MESSAGE, STATUS, Output, Solution, Status
+
+FORMAT_VERSION = 1
+
+
+@dataclass
+class Variable:
+    about: Output
+    values: Array
+
+
+@dataclass
+class Batch:
+    """Some solved points of a study: their flat indices, and `numbers` (points, columns)."""
+
+    study: str
+    indices: Array
+    numbers: Array
+    status: Array
+    messages: list[str]
+    arrays: dict[int, dict[str, Array]]
+
+    @classmethod
+    def of(
+        cls, study: str, indices: Iterable[int], columns: list[str], solutions: list[Solution]
+    ) -> Self:
+        """`columns` ends with the error."""
+        solved = np.fromiter(indices, int, len(solutions))
+        numbers = [
+            [s.values.get(name, np.nan) for name in columns[:-1]] + [s.error] for s in solutions
+        ]
+        arrays = {int(i): s.arrays for i, s in zip(solved, solutions, strict=True) if s.arrays}
+        status = np.array([s.status for s in solutions], np.int8)
+        return cls(study, solved, np.array(numbers), status, [s.message for s in solutions], arrays)
+
+
+@dataclass
+class Table:
+    """One study. A coordinate's `about.dims` is the one grid dimension that it runs along.
+
+    A variable's values are shaped as the grid, followed by its own `about.dims`.
+    """
+
+    dims: tuple[str, ...]
+    coordinates: dict[str, Variable]
+    variables: dict[str, Variable] = field(default_factory=dict)
+    #: Arrays that points may bring. Each becomes a variable when the first one does.
+    expected: dict[str, Output] = field(default_factory=dict)
+
+    @classmethod
+    def empty(
+        cls, dims: Iterable[str], coordinates: Iterable[Variable], outputs: Iterable[Output]
+    ) -> Self:
+        table = cls(tuple(dims), {c.about.name: c for c in coordinates})
+        for output in [*outputs, ERROR]:
+            if output.dims:
+                table.expected[output.name] = output
+            else:
+                table.variables[output.name] = Variable(output, np.full(table.shape, np.nan))
+        table.variables[STATUS.name] = Variable(
+            STATUS, np.full(table.shape, Status.PENDING, np.int8)
+        )
+        table.variables[MESSAGE.name] = Variable(MESSAGE, np.full(table.shape, "", object))
+        return table
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.coordinates[dim].values.size for dim in self.dims)
+
+    @property
+    def size(self) -> int:
+        return prod(self.shape)
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of each point's numbers, with the error last."""
+        scalars = (name for name, variable in self.variables.items() if not variable.about.dims)
+        return [name for name in scalars if name not in (STATUS.name, MESSAGE.name)]
+
+    @property
+    def swept(self) -> list[str]:
+        """The swept keys: every coordinate but a zip axis's own index."""
+        return [name for name in self.coordinates if name != "zip"]
+
+    def describe(self, name: str) -> Output:
+        return (self.coordinates.get(name) or self.variables[name]).about
+
+    def grid(self, name: str) -> Array:
+        """A variable, or a coordinate spread over the whole grid."""
+        if name in self.variables:
+            return self.variables[name].values
+        coordinate = self.coordinates[name]
+        shape = [-1 if (dim,) == coordinate.about.dims else 1 for dim in self.dims]
+        return np.broadcast_to(coordinate.values.reshape(shape), self.shape)
+
+    def flat(self, name: str) -> Array:
+        """The same with one row a point. For a variable it is a view."""
+        values = self.grid(name)
+        return values.reshape(self.size, *values.shape[len(self.dims) :])
+
+    def record(self, batch: Batch) -> None:
+        for name, values in zip(self.columns, batch.numbers.T, strict=True):
+            self.flat(name)[batch.indices] = values
+        self.flat(STATUS.name)[batch.indices] = batch.status
+        self.flat(MESSAGE.name)[batch.indices] = batch.messages
+        for index, arrays in batch.arrays.items():
+            for name, values in arrays.items():
+                self._make_room(name, values.shape)
+                self.flat(name)[(index, *map(slice, values.shape))] = values
+
+    def _make_room(self, name: str, shape: tuple[int, ...]) -> None:
+        """Points may differ in their arrays' lengths. The shorter ones are padded with NaN."""
+        if name not in self.variables:
+            self.variables[name] = Variable(
+                self.expected[name], np.full(self.shape + shape, np.nan)
+            )
+        variable = self.variables[name]
+        short = np.maximum(np.subtract(self.shape + shape, variable.values.shape), 0)
+        if short.any():
+            variable.values = np.pad(
+                variable.values, [(0, n) for n in short], constant_values=np.nan
+            )
+
+
+@dataclass
+class Results:
+    """A result file's content. The table of a spec without studies has the empty name."""
+
+    attributes: dict[str, Any]
+    tables: dict[str, Table]
+    inputs: dict[str, str]
+
+    @property
+    def size(self) -> int:
+        return sum(table.size for table in self.tables.values())
+
+    def count(self, *statuses: Status) -> int:
+        return sum(int(np.isin(t.flat(STATUS.name), statuses).sum()) for t in self.tables.values())
+
+    @property
+    def failed(self) -> int:
+        """Points that failed or missed their tolerance. An optimiser's trials do not count."""
+        tables = [self.tables[""]] if "" in self.tables else self.tables.values()
+        return sum(int(np.count_nonzero(table.flat(STATUS.name) > Status.GOOD)) for table in tables)

@@ -1,0 +1,130 @@
+"""The infinite flagellum: a sine wave on an inextensible string without ends."""
+
+from math import pi
+from typing import Annotated, Literal
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.flows import FLOW_LEVEL, wave_flow
+from quasi2d_cli.hydro.membranes import Membrane
+from quasi2d_cli.hydro.periodic import WaveForces, local_drag_wave, solve_wave, wave_nodes
+from quasi2d_cli.hydro.periodic_segments import MOST_IMAGES, solve_segments
+from quasi2d_cli.hydro.refinement import refine
+from quasi2d_cli.hydro.sine_wave import SineWave
+from quasi2d_cli.results import Solution
+from quasi2d_cli.swimmers.base import NODES, Cost, Result, dense_cost, distance, solvers
+from quasi2d_cli.swimmers.physical import POWER, SPEED, WavePhysical
+from quasi2d_cli.swimmers.pictures import FRAMES, split_vectors
+from quasi2d_cli.swimmers.slender import (
+    Slender,
+    Wavelength,
+    amplitude,
+    drag_per_length,
+    segment_notes,
+)
+from quasi2d_cli.text.kinds import AUTO, Whole
+
+_SHOWN_WAVELENGTHS = 2
+
+
+class InfiniteFlagellum(Slender):
+    """A sine wave without ends. Its speed is along −x, against the wave."""
+
+    name = "infinite_flagellum"
+    size_key = "lambda_over_ls"
+    paper_keys = ("N", "M")
+    length_unit, speed_unit = "λ", "c"
+    results = (
+        Result("speed", "c", "swimming speed", "$U/c$", dimension=SPEED),
+        Result("scaled_speed", "c (bq)²", "speed over the amplitude squared", "$U/(c\\,b^2q^2)$"),
+        Result(
+            "anisotropy",
+            "1",
+            "effective drag ratio, 1 + 2 scaled_speed",
+            r"$(\zeta_\perp/\zeta_\parallel)_\mathrm{estim}$",
+        ),
+        Result("power", "η_m c²", "power per wavelength", r"$P/(\eta_m c^2)$", dimension=POWER),
+    )
+    resolution = (NODES, Result("images", "1", "M of the paper scheme, or 0 if all are summed"))
+
+    bq: Annotated[float, amplitude(20)]
+    lambda_over_ls: Wavelength
+    solver: Annotated[str, solvers("bem", "local_drag")] = "bem"
+    M: Annotated[
+        int | Literal["auto"],
+        Whole(
+            0,
+            MOST_IMAGES,
+            auto=True,
+            about="periodic images on each side; auto doubles from 10 until the speed moves by "
+            "under 0.5%",
+            symbol="$M$",
+        ),
+    ] = "auto"
+    physical: WavePhysical | None = None
+
+    def cost(self) -> Cost:
+        if self.uses_segments:
+            cost = dense_cost(max(self.N), 4 * len(self.N))
+            return self.with_pictures(Cost(cost.seconds, 10 * cost.memory), 30)
+        return self.with_pictures(Cost(5e-4 * (1 + 0.3 * self.bq**2), 1e6 * self.bq), 30)
+
+    def solve(self) -> Solution:
+        wave, membrane = SineWave(self.bq), self.membrane(2 * pi)
+
+        def scaled(level: int) -> Array:
+            forces = self._forces(membrane, wave, level)
+            return np.array([forces.scaled_speed, forces.scaled_power])
+
+        (speed, power), error, level = refine(scaled, self.tolerance)
+        nodes, images, notes = wave_nodes(wave, level), 0, self.method_notes()
+        scale = drag_per_length(membrane, 2 * pi) if self.is_local else 1.0
+        if self.uses_segments:
+            exact, fixed = speed, None if self.M == AUTO else int(self.M)
+            (speed, power), images = solve_segments(membrane, self.bq, self.N, fixed)
+            nodes, error = max(self.N), distance(speed, exact, error)
+            notes += segment_notes(self.size * wave.arc_ratio / min(self.N))
+        squared = self.bq**2
+        values = [speed * squared, speed, 1 + 2 * speed, scale * power * squared, nodes, images]
+        arrays = (
+            self._pictures(membrane, wave, values[0], scale) if self.shapes or self.flow else {}
+        )
+        return Solution(self.named(values), error, not self.uses_segments, notes, arrays)
+
+    def _forces(self, membrane: Membrane, wave: SineWave, level: int) -> WaveForces:
+        if self.is_local:
+            return local_drag_wave(wave, self.drag_ratio, level)
+        return solve_wave(membrane, wave, level)
+
+    def _pictures(
+        self, membrane: Membrane, wave: SineWave, speed: float, scale: float
+    ) -> dict[str, Array]:
+        forces = self._forces(membrane, wave, FLOW_LEVEL)
+        s, t = np.linspace(0, 1, self.outline_points()), np.linspace(0, 1, FRAMES)
+        w = wave.parameter_at(2 * pi * wave.arc_ratio * (_SHOWN_WAVELENGTHS * s - t[:, None]))
+        x = wave.x(w)
+        shape = (x + 1j * wave.b * np.sin(x)) / (2 * pi) + (1 - speed) * t[:, None]
+        arrays: dict[str, Array] = {}
+        if self.shapes:
+            pace = wave.x_rate(w) * np.hypot(1, wave.b * np.cos(x))
+            arrays |= {
+                "time": t,
+                "arclength": s,
+                "shape_": shape,
+                "force_": 2 * pi * scale * forces.density(wave.b, w) / pace,
+                "head_": shape[:, 0],
+                "velocity_": np.full(FRAMES, -speed + 0j),
+            }
+        if self.flow:
+            across = np.linspace(0, _SHOWN_WAVELENGTHS, self.flow_points)
+            height = wave.b / (2 * pi) + min(self.flow_margin, 4) * max(1, wave.b / pi)
+            up = np.linspace(-height, height, self.flow_points)
+            flow = wave_flow(membrane, wave, forces, 2 * pi * across, 2 * pi * up)
+            arrays |= {
+                "flow_x": across,
+                "flow_y": up,
+                "flow_velocity_": flow,
+                "flow_body_": shape[0],
+            }
+        return split_vectors(arrays)

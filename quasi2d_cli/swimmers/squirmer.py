@@ -1,0 +1,71 @@
+"""The squirmer: a rigid disk whose rim slips along itself."""
+
+from collections.abc import Mapping
+from math import nan
+from typing import Annotated, Any
+
+from quasi2d_cli.hydro.blobs import blob_speed, rim_slip
+from quasi2d_cli.results import Solution
+from quasi2d_cli.swimmers.base import Result, distance
+from quasi2d_cli.swimmers.circular import Circular, Radius
+from quasi2d_cli.swimmers.physical import SPEED, RadiusPhysical, Ratios
+from quasi2d_cli.text.kinds import Number, Quantity
+
+
+class SquirmerPhysical(RadiusPhysical):
+    B1: Annotated[
+        float | None,
+        Quantity(
+            0,
+            1e3,
+            units="m/s",
+            about="the slip's first mode; B2 is then in units of it",
+            symbol="$B_1$",
+        ),
+    ] = None
+
+    def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
+        slip = {} if self.B1 is None else {"B1": (1.0, "B1")}
+        return super().body_ratios(keys, saffman_length) | slip
+
+    def scales(self) -> tuple[float, float]:
+        return self.radius, nan if self.B1 is None else self.B1
+
+
+class Squirmer(Circular):
+    """A disk with the slip B1 sin φ + B2 sin 2φ on its rim. Its speed is along +x."""
+
+    name = "squirmer"
+    speed_unit = "units of B1"
+    results = (
+        Result("speed", speed_unit, "swimming speed", "$U$", dimension=SPEED),
+        Result("scaled_speed", "B1/2", "speed over its pure 2D value", "$U/(B_1/2)$"),
+    )
+
+    a_over_ls: Radius
+    B1: Annotated[float, Number(-1e12, 1e12, about="the slip's first mode", symbol="$B_1$")] = 1.0
+    B2: Annotated[float, Number(-1e12, 1e12, about="the slip's second mode", symbol="$B_2$")] = 0.0
+    physical: SquirmerPhysical | None = None
+
+    def solve(self) -> Solution:
+        # SciPy's Bessel functions take a third of a second to import, and only disks need them.
+        from quasi2d_cli.hydro.disk import squirmer_speed
+        from quasi2d_cli.hydro.disk_flow import squirmer_flow
+
+        membrane = self.membrane()
+        scaled, error, terms = squirmer_speed(membrane, self.tolerance)
+        nodes = terms
+        if self.scheme == "paper":
+            # B2 is left out. It moves the disk only as far as the tiling differs fore and aft.
+            speed = self.over_tilings(
+                lambda tiling: blob_speed(self.size, tiling, self.epsilon, self.closure)
+            )
+            scaled, exact = 2 * float(speed), scaled
+            error, nodes = distance(scaled, exact, error), self.finest_tiling().points.size
+        values = self.named([scaled * self.B1 / 2, scaled, nodes])
+        arrays = self.pictures(
+            self.B1,
+            lambda angle: rim_slip(angle, self.B1, self.B2),
+            lambda targets: squirmer_flow(membrane, terms, self.B1, self.B2, targets),
+        )
+        return Solution(values, error, self.scheme == "spectral", arrays=arrays)

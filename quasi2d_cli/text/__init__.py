@@ -1,0 +1,1 @@
+"""Text as people write it: encodings, names, numbers, units and YAML."""

@@ -1,0 +1,43 @@
+"""Centreline files made from known strokes, with none of the package's own geometry."""
+
+import numpy as np
+from scipy.integrate import cumulative_simpson
+
+
+def sperm_angle(t, s):
+    return (0.3 + 0.8 * s) * np.cos(2 * np.pi * (t - 1.25 * s))
+
+
+def modal_frames(times, points=40, angle=sperm_angle):
+    """Complex points (frames, points) of a filament of length 1, evenly spaced along it."""
+    s = np.linspace(0, 1, 20 * (points - 1) + 1)
+    psi = angle(np.asarray(times)[:, None], s)
+    x, y = (cumulative_simpson(f(psi), x=s, initial=0)[:, ::20] for f in (np.cos, np.sin))
+    return x + 1j * y
+
+
+def sine_frames(times, bq, wavelengths, points):
+    """The finite flagellum, in units of 1/q, with its head at qx = 0 at the start."""
+    x = np.linspace(-40, 40, 160_001)
+    s = cumulative_simpson(np.hypot(1, bq * np.cos(x)), x=x, initial=0)
+    s -= s[x.size // 2]
+    arc = np.interp(2 * np.pi, x, s)
+    along = arc * (wavelengths * np.linspace(0, 1, points) - np.asarray(times)[:, None])
+    places = np.interp(along, s, x)
+    return places + 1j * bq * np.sin(places), arc * wavelengths
+
+
+def filmed(frames, times, noise=0.0, seed=0):
+    """As a drifting, turning camera sees them, 50 units to the filament's 1."""
+    t = np.asarray(times)[:, None]
+    jitter = np.random.default_rng(seed).normal(0, noise, (*frames.shape, 2)) @ [1, 1j]
+    return 50 * (frames + jitter) * np.exp(1j * (0.4 + 0.5 * t)) + (120 + 80j) + (9 - 4j) * t
+
+
+def as_csv(times, frames, digits=6):
+    rows = (
+        f"{t:.6f},{z.real:.{digits}f},{z.imag:.{digits}f}\n"
+        for t, frame in zip(times, frames, strict=True)
+        for z in frame
+    )
+    return "t,x,y\n" + "".join(rows)
