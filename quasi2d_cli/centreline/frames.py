@@ -66,7 +66,8 @@ def require_enough(frames: Frames) -> None:
     if len(frames.lines) < LEAST_FRAMES:
         raise Conflict(
             "centreline",
-            f"has {len(frames.lines)} usable frames (within time_range, if that is given); at least "
+            f"has {len(frames.lines)} usable frames (within time_range, if that is given); at "
+            "least "
             f"{LEAST_FRAMES} are needed, each of {LEAST_POINTS} or more points in order from head "
             "to tail that share one time",
         )

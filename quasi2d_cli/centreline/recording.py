@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from quasi2d_cli.centreline.beat import Beat
 from quasi2d_cli.centreline.frames import Frames, mend_flips, require_enough, split_frames
@@ -24,11 +25,8 @@ class Recording:
     frames: Frames
     shapes: Shapes
     times: Array
+    length_spread: float
     report: str
-
-    @property
-    def length_spread(self) -> float:
-        return float(self.shapes.lengths.std() / self.shapes.lengths.mean())
 
     def variations(self) -> Iterator[Beat]:
         """Beats from parts of the data, or smoothed more. Their scatter measures its quality.
@@ -88,9 +86,7 @@ def prepare(
     frames, flips = mend_flips(frames)
     shapes = fit_shapes(frames.lines, smoothing[0] if smoothing else None)
 
-    stretch = np.abs(shapes.lengths / np.median(shapes.lengths) - 1)
-    sound = stretch <= np.clip(8 * np.median(stretch), 0.03, 0.3)
-    sound &= shapes.residuals <= max(8 * np.median(shapes.residuals), 0.003)
+    sound = _is_sound(shapes)
     frames = frames.pick(sound)
     require_enough(frames)
     shapes = Shapes(
@@ -105,30 +101,43 @@ def prepare(
     times = (frames.clock - frames.clock[0]) / (period * (fps or 1))
     beat = Beat(times, shapes.modes, smoothing[-1] if smoothing else None)
     _refuse_long_gaps(frames.clock, times, beat.cycle, label)
-    gaps = np.flatnonzero(_gaps(times))
+    clock, spread = frames.clock, _spread(shapes)
     done = [
-        f"used {times.size:,} frames, {label} = {frames.clock[0]:g} to {frames.clock[-1]:g} ({times[-1]:.4g} periods)"
+        f"used {times.size:,} frames, {label} = {clock[0]:g} to {clock[-1]:g} "
+        f"({times[-1]:.4g} periods)",
+        lost and f"dropped {plural(lost, 'lost frame')}",
+        (odd := int((~sound).sum())) and f"dropped {plural(odd, 'frame')} of odd length or shape",
+        _bridges(clock, label),
+        flips and f"reversed {plural(flips, 'head-tail flip')}",
+        f"length {shapes.lengths.mean():.4g} with a spread of {spread:.2%}, made constant",
+        f"smoothing [{shapes.width:.2g} points, {beat.typical_width:.2g} frames] leaves a residual "
+        f"of {np.sqrt(np.mean(shapes.residuals**2)):.3%} of the length and {beat.residual:.2g} rad",
     ]
-    if lost:
-        done.append(f"dropped {plural(lost, 'lost frame')}")
-    if not sound.all():
-        done.append(
-            f"dropped {plural(np.count_nonzero(~sound), 'frame')} of outlying length or shape"
-        )
-    if gaps.size:
-        widest = gaps[np.argmax(np.diff(times)[gaps])]
-        done.append(
-            f"bridged {plural(gaps.size, 'gap')}, the longest between {label} = "
-            f"{frames.clock[widest]:g} and {frames.clock[widest + 1]:g}"
-        )
-    if flips:
-        done.append(f"reversed {plural(flips, 'head-tail flip')}")
-    done += [
-        f"length {shapes.lengths.mean():.4g} with a spread of {shapes.lengths.std() / shapes.lengths.mean():.2%}, made constant",
-        f"smoothing [{shapes.width:.2g} points, {beat.typical_width:.2g} frames] leaves a residual of "
-        f"{np.sqrt(np.mean(shapes.residuals**2)):.3%} of the length and {beat.residual:.2g} rad",
-    ]
-    return Recording(beat, frames, shapes, times, f"{name}: " + "; ".join(done))
+    report = f"{name}: " + "; ".join(str(step) for step in done if step)
+    return Recording(beat, frames, shapes, times, spread, report)
+
+
+def _spread(shapes: Shapes) -> float:
+    return float(shapes.lengths.std() / shapes.lengths.mean())
+
+
+def _bridges(clock: Array, label: str) -> str:
+    steps, count = np.diff(clock), int(_gaps(clock).sum())
+    widest = np.argmax(steps)
+    missing = round(steps[widest] / np.median(steps)) - 1
+    return (
+        f"bridged {plural(count, 'gap')}, the longest of {plural(missing, 'frame')} between "
+        f"{label} = {clock[widest]:g} and {clock[widest + 1]:g}"
+    ) * bool(count)
+
+
+def _is_sound(shapes: Shapes) -> Array:
+    """A length may wander, but not jump; and a frame must fit about as well as the others."""
+    usual = np.median(shapes.lengths)
+    nearby = np.median(sliding_window_view(np.pad(shapes.lengths, 3, "reflect"), 7), axis=1)
+    wander, jump = (np.abs(shapes.lengths / length - 1) for length in (usual, nearby))
+    steady = (np.minimum(wander, jump) <= max(8 * np.median(wander), 0.01)) & (wander < 0.3)
+    return steady & (shapes.residuals <= max(8 * np.median(shapes.residuals), 0.003))
 
 
 def _refuse_long_gaps(clock: Array, times: Array, cycle: float, label: str) -> None:
@@ -139,7 +148,8 @@ def _refuse_long_gaps(clock: Array, times: Array, cycle: float, label: str) -> N
         best = np.argmax(ends - starts)
         raise Conflict(
             "centreline",
-            f"the gap between {label} = {clock[long[0]]:g} and {clock[long[0] + 1]:g} is too long to "
+            f"the gap between {label} = {clock[long[0]]:g} and {clock[long[0] + 1]:g} is too "
+            "long to "
             f"bridge (over {_LONGEST_GAP:.0%} of a beat); pick a part without it, such as "
             f"time_range: [{starts[best]:.12g}, {ends[best]:.12g}] under stroke:",
         )

@@ -47,25 +47,21 @@ class Smoother:
         """The coefficients for values (places, columns): (series, size, columns)."""
         return self._solve(values, width)[0]
 
-    def scores(self, values: Array) -> tuple[Array, Array, Array]:
-        """The terms of each width's restricted likelihood: see `likeliest`."""
-        misfits, volumes = [], []
+    def likeliest(self, values: Array, *, together: bool = False) -> Array:
+        """Each column's width, or one for all, by restricted maximum likelihood."""
+        freedom, rank = (n - _ORDER * self._count for n in (len(values), self.basis.shape[1]))
+        scores = []
         for width in _WIDTHS:
             coefficients, factor = self._solve(values, width)
             residual = values - self.basis @ coefficients.reshape(-1, values.shape[1])
             roughness = (np.diff(coefficients, _ORDER, axis=1) ** 2).sum(axis=(0, 1))
             weight = width ** (2 * _ORDER)
-            misfits.append((residual**2).sum(axis=0) + weight * roughness)
-            rank = self._count * (self._size - _ORDER)
-            volumes.append(2 * np.log(factor[0]).sum() - rank * np.log(weight))
-        return np.array(misfits), np.array(volumes), len(values) - _ORDER * self._count
-
-    def likeliest(self, values: Array, *, together: bool = False) -> Array:
-        """Each column's width, or one for all, by restricted maximum likelihood."""
-        misfits, volumes, freedom = self.scores(values)
-        if together:
-            misfits = misfits.sum(axis=1, keepdims=True)
-        return _WIDTHS[np.argmin(freedom * np.log(misfits + 1e-300) + volumes[:, None], axis=0)]
+            misfit = (residual**2).sum(axis=0) + weight * roughness + 1e-300
+            volume = 2 * np.log(factor[0]).sum() - rank * np.log(weight)
+            scores.append(
+                freedom * np.log(misfit.sum(keepdims=True) if together else misfit) + volume
+            )
+        return _WIDTHS[np.argmin(scores, axis=0)]
 
     def _solve(self, values: Array, width: float) -> tuple[Array, Array]:
         weight = max(width, NARROWEST) ** (2 * _ORDER)

@@ -80,17 +80,9 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str], dict
             roles = [role for role, _ in headings if role]
             if not ({"x", "y"} <= set(roles) and {"t", "frame"} & set(roles)):
                 continue
-            # A title may name the columns too, but it has other words and no table under it.
-            if delimiter == " " and any(mark in line for mark in ",;"):
-                continue
-            below = next(
-                _rows([t for t in lines[number + 1 : number + 9] if t.strip()][:1], delimiter), []
-            )
-            if (
-                {"x", "y"} <= {_heading(cell)[0] for cell in below}
-                and below != cells
-                and len(below) != len(cells)
-            ):
+            # A title may name the columns too, but the rows under it are not split its way.
+            below = [text for text in lines[number + 1 : number + 12] if text.strip()]
+            if below and len(next(_rows(below[-1:], delimiter))) < 3 and delimiter not in below[0]:
                 continue
             where = f"{name}, line {number + 1}"
             if repeated := next((role for role in roles if roles.count(role) > 1), None):
@@ -137,7 +129,8 @@ def _numbers(cells: list[str], lines: list[int], role: str, name: str) -> Array:
             values[row] = float(re.sub(grouping, "", text).replace(",", "."))
         if not abs(values[row]) <= 1e30:
             raise SpecError(
-                f"{name}, line {lines[row]}: {role} is {quote(cell)}, not a number written like the "
+                f"{name}, line {lines[row]}: {role} is {quote(cell)}, not a number written like "
+                "the "
                 "others; correct it, or leave it empty if the point was lost"
             )
     return values
@@ -149,7 +142,8 @@ def read_columns(text: str, name: str) -> Columns:
     if text.count("\n") > MOST_ROWS:
         raise SpecError(f"{name}: over the limit of {MOST_ROWS:,} rows; split the recording")
     lines = unpaste(text).split("\n")
-    kept, numbers = [], []
+    kept: list[list[str]] = []
+    numbers = []
     try:
         start, delimiter, header, columns = _find_header(lines, name)
         for number, row in enumerate(_rows(lines[start + 1 :], delimiter), start + 2):

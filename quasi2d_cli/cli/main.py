@@ -121,7 +121,8 @@ app.command(
 )(sweep)
 app.command(
     "sweep",
-    help="Run a spec over axes from the command line.\n\nIf it is stopped, the same command resumes it.\n\n"
+    help="Run a spec over axes from the command line.\n\nIf it is stopped, the same command "
+    "resumes it.\n\n"
     "\b\nExample:\n  quasi2d sweep spec.yaml --over bq=0.1:3:30 --over lambda_over_ls=0.1,1,10",
 )(sweep)
 

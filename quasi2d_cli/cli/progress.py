@@ -51,7 +51,8 @@ class Progress(Observer):
                 max(_LOG_EVERY_SECONDS, (time.monotonic() - started) / 10),
             )
             tell(
-                f"{done:,}{f' of {total:,}' if total else ''} points after {time.monotonic() - started:.0f} s"
+                f"{done:,}{f' of {total:,}' if total else ''} points after "
+                f"{time.monotonic() - started:.0f} s"
             )
 
     def _bar(self) -> None:

@@ -97,13 +97,13 @@ def tell_bounds(results: Results) -> None:
 
 
 def tell_messages(results: Results, quiet: bool) -> None:
-    """Each cause once, with how many points it touches. Causes that differ in numbers only are one."""
+    """Each cause once, with its count of points. Causes that differ only in numbers are one."""
     causes: dict[tuple[int, str], list[tuple[str, int, str]]] = defaultdict(list)
     for study, table in results.tables.items():
         statuses, messages = table.flat(STATUS.name), table.flat(MESSAGE.name)
         for point in np.flatnonzero(messages != "").tolist():
-            for place, note in enumerate(messages[point].split(" | ")):
-                status = statuses[point] if place == 0 else Status.GOOD
+            for order, note in enumerate(messages[point].split(" | ")):
+                status = statuses[point] if order == 0 else Status.GOOD
                 if status or not quiet:
                     cause = re.sub("[0-9.]+", "", note) if status else note
                     causes[status, cause].append((study, point, note))

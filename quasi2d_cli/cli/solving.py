@@ -42,7 +42,8 @@ def _conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
             return 1
     if results.failed:
         tell(
-            f"{results.failed:,} of {plural(results.size, 'point')} failed or missed the tolerance; the same command tries them again"
+            f"{results.failed:,} of {plural(results.size, 'point')} failed or missed the "
+            "tolerance; the same command tries them again"
         )
     if not quiet:
         say(f"next: quasi2d {'show' if plot else 'plot'} {shlex.quote(str(output))}")

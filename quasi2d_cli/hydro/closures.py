@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from quasi2d_cli.hydro import dense
 from quasi2d_cli.hydro.arrays import Array
 
 
@@ -49,16 +50,14 @@ def force_free(matrix: Array, rigid: Array, slip: Array) -> Balance:
     system[:, :m, m:], system[:, m:, :m] = -rigid, rigid.swapaxes(1, 2)
     right = np.zeros((bodies, m + r, 1 + r))
     right[:, :m, 0], right[:, m:, 1:] = slip, np.eye(r)
-    solution = np.linalg.solve(system, right)
+    solution = dense.solve(system, right)
     resistance = 4 * np.pi * np.linalg.inv(solution[:, m:, 1:])
     return Balance(solution[:, m:, 0], 4 * np.pi * solution[:, :m, 0], resistance)
 
 
 def reciprocal(matrix: Array, rigid: Array, slip: Array) -> Balance:
     """Tow the rigid body each way, then apply F'·U + L'Ω = −∫ u·dF'."""
-    return by_towing(
-        lambda velocities: 4 * np.pi * np.linalg.solve(matrix, velocities), rigid, slip
-    )
+    return by_towing(lambda velocities: 4 * np.pi * dense.solve(matrix, velocities), rigid, slip)
 
 
 def by_towing(drag: Callable[[Array], Array], rigid: Array, slip: Array) -> Balance:

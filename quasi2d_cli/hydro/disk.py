@@ -12,6 +12,7 @@ from quasi2d_cli.hydro.membranes import Membrane
 
 _TERMS = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
 _ROUNDING = 2e-12
+_SHIFT = 1e-13
 
 
 @dataclass(frozen=True)
@@ -34,11 +35,13 @@ class Galerkin:
     def forces(self, velocity: Array) -> Array:
         """The coefficients of the force whose velocity, tested against each φ_i, is this.
 
-        The functions are redundant. A shift at the level of rounding picks a small combination.
+        The functions are redundant. A shift just above rounding picks a small combination, and a
+        second solve takes the shift's bias out.
         """
         scale = 1 / np.sqrt(self.gram.diagonal())
-        shifted = scale[:, None] * self.gram * scale + 1e-14 * np.eye(scale.size)
-        return scale * np.linalg.solve(shifted, scale * velocity)
+        shifted = scale[:, None] * self.gram * scale + _SHIFT * np.eye(scale.size)
+        biased = np.linalg.solve(shifted, scale * velocity)
+        return scale * (biased + np.linalg.solve(shifted, _SHIFT * biased))
 
     @property
     def scaled_speed(self) -> float:

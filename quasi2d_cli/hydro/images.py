@@ -13,6 +13,9 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes import Membrane
 from quasi2d_cli.hydro.quadrature import Rule, chebyshev, join, log_panels, panels
 
+# The window is kept as polynomials of this many terms, this many to a unit of x.
+_WINDOW_TERMS, _WINDOW_PIECES = 5, 8
+
 
 def periodic_stokeslet(dx: Array, rise: Array, b: float) -> tuple[Array, Array, Array]:
     """The pure 2D row in closed form, with A = ½ ln(2 cosh y − 2 cos x).
@@ -33,9 +36,10 @@ def _window(level: int) -> tuple[float, Array, Rule, Array, Array]:
     """
     width = 2 * sqrt(level)
     middle = width * sqrt(level)
-    x = (1 + chebyshev(_WINDOW_TERMS)[0]) / 2 + np.arange(ceil(2 * middle) + 1)[:, None]
+    place = (1 + chebyshev(_WINDOW_TERMS)[0]) / 2
+    x = (place + np.arange(ceil(2 * middle * _WINDOW_PIECES) + 1)[:, None]) / _WINDOW_PIECES
     values = np.vectorize(erfc)((x - middle) / width) / 2
-    pieces = np.linalg.solve(np.vander(x[0]), values.T)
+    pieces = np.linalg.solve(np.vander(place), values.T)
     rule = join(
         panels(np.linspace(0, 2 * middle, 4), level // 2 + 4),
         log_panels(2 * middle, 2 * middle * np.exp(level), 4, level // 2 + 2),
@@ -43,9 +47,6 @@ def _window(level: int) -> tuple[float, Array, Rule, Array, Array]:
     scaled = (rule[0] - middle) / width
     slope = -np.exp(-(np.minimum(scaled, 20) ** 2)) / (width * sqrt(pi))
     return 2 * middle, pieces, rule, np.vectorize(erfc)(-scaled) / 2, slope
-
-
-_WINDOW_TERMS = 9
 
 
 class ImageWindow:
@@ -90,7 +91,9 @@ class ImageWindow:
         return series.chebval(2 * dy**2 / self._top - 1, self._series)
 
     def _share(self, distance: Array) -> Array:
-        place, whole = np.modf(np.minimum(distance, self.extent))
+        place = np.minimum(distance, self.extent) * _WINDOW_PIECES
+        whole = np.floor(place)
+        place -= whole
         piece = whole.astype(np.intp)
         value = self._pieces[0].take(piece)
         for coefficients in self._pieces[1:]:

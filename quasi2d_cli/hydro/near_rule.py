@@ -35,7 +35,7 @@ def near_rule(membrane: Membrane, spacing: float, level: int) -> NearRule:
 
 @lru_cache(maxsize=512)
 def _near_rule(membrane: Membrane, level: int) -> NearRule:
-    count = min(26, max(5, round(0.85 * level - 6.5)))
+    count = min(26, max(4, round(level / 2.2), round(0.85 * level - 6.5)))
     nodes, weights = trapezoid_start(count)
     offsets, weights = join(*_graded(membrane, level), (_CORE + nodes, weights))
     return NearRule(np.concatenate([offsets, -offsets]), np.tile(weights, 2), _CORE + count)

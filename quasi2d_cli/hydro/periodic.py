@@ -37,14 +37,39 @@ def wave_nodes(wave: SineWave, level: int) -> int:
     return 4 * ceil((level * wave.nodes_per_level + 3) / 4)
 
 
-@lru_cache(maxsize=32)
-def _offsets(rule: NearRule, nodes: int, extent: int) -> tuple[Array, Array, Array]:
-    """Steps in w, their weights, and exp(ikw) there, for the trapezoid nodes out to ±extent."""
-    lattice = np.arange(rule.reach, extent + 1)
-    offsets = np.concatenate([rule.offsets, lattice, -lattice])
-    weights = np.concatenate([rule.weights, np.ones(2 * lattice.size)])
-    steps = offsets * (2 * pi / nodes)
-    return steps, weights * (2 * pi / nodes), np.exp(1j * np.outer(steps, np.arange(nodes // 2)))
+@dataclass(frozen=True)
+class _Sources:
+    """Where a target looks along the wave: at `steps` in w, and at their images.
+
+    Entry e is the step `step_of[e]`, shifted by `shift[e]` in x. A step's entries run from `first`.
+    `waves` is exp(ik·step), as pairs of real columns.
+    """
+
+    steps: Array
+    step_of: Array
+    first: Array
+    shift: Array
+    weights: Array
+    waves: Array
+
+
+@lru_cache(maxsize=64)
+def _sources(rule: NearRule, lattice: int, extent: int, modes: int) -> _Sources:
+    """The near rule, then `lattice` nodes a wavelength, whose images go out to ±extent nodes."""
+    beyond = np.arange(rule.reach, extent + 1)
+    turns, places = np.divmod(np.concatenate([beyond, -beyond]), lattice)
+    used, place_of = np.unique(places, return_inverse=True)
+    order, near = np.argsort(place_of), rule.offsets.size
+    step_of = np.concatenate([np.arange(near), near + place_of[order]])
+    steps = np.concatenate([rule.offsets, used]) * (2 * pi / lattice)
+    return _Sources(
+        steps,
+        step_of,
+        np.searchsorted(step_of, np.arange(steps.size)),
+        np.concatenate([np.zeros(near), 2 * pi * turns[order]]),
+        np.concatenate([rule.weights, np.ones(order.size)]) * (2 * pi / lattice),
+        np.exp(1j * np.outer(steps, np.arange(modes))).view(float),
+    )
 
 
 def _moments(membrane: Membrane, wave: SineWave, w: Array, level: int) -> Array:
@@ -53,26 +78,23 @@ def _moments(membrane: Membrane, wave: SineWave, w: Array, level: int) -> Array:
     rule = near_rule(membrane, wave.pace * 2 * pi / nodes, level)
     window = ImageWindow(membrane, level, 2 * wave.b) if membrane.size else None
     if window:
-        sources = nodes
-        steps, weights, waves = _offsets(rule, nodes, ceil((window.extent + 1) / (2 * pi) * nodes))
+        extent = max(ceil((window.extent + 1) / (2 * pi) * nodes), rule.reach + nodes)
+        sources = _sources(rule, nodes, extent, nodes // 2)
     else:
         # One period, cut opposite the target, with room for the near rule on both sides.
-        sources = max(nodes, 2 * rule.reach) + 1
-        steps, weights, waves = _offsets(rule, sources, sources // 2)
-    moments = np.empty((3, w.size, nodes // 2), complex)
-    flat = waves[:, : nodes // 2].view(float)
-    for rows in blocks(w.size, steps.size):
-        dx, rise = wave.chord(w[rows, None], steps)
-        if window:
-            parts = window.near(dx, rise, wave.b)
-        else:
-            parts = periodic_stokeslet(dx, rise, wave.b)
-        moments[:, rows] = ((np.array(parts) * weights) @ flat).view(complex)
+        lattice = max(nodes, 2 * rule.reach) + 1
+        sources = _sources(rule, lattice, lattice // 2, nodes // 2)
+    kernel = window.near if window else periodic_stokeslet
+    dx, rise = wave.chord(w[:, None], sources.steps)
+    sums = np.empty((3, *dx.shape))
+    for rows in blocks(w.size, sources.shift.size):
+        apart = dx[rows].take(sources.step_of, axis=1) + sources.shift
+        parts = np.array(kernel(apart, rise[rows].take(sources.step_of, axis=1), wave.b))
+        parts *= sources.weights
+        sums[:, rows] = np.add.reduceat(parts, sources.first, axis=2)
     if window:
-        steps = np.arange(sources) * (2 * pi / sources)
-        xx, yy = window.far(wave.b * wave.chord(w[:, None], steps)[1])
-        moments[::2] += 2 * pi * np.fft.rfft([xx, yy], norm="forward")[..., : nodes // 2].conj()
-    return moments
+        sums[::2, :, -nodes:] += window.far(wave.b * rise[:, -nodes:]) * (2 * pi / nodes)
+    return (sums @ sources.waves).view(complex)
 
 
 def solve_wave(membrane: Membrane, wave: SineWave, level: int) -> WaveForces:

@@ -12,7 +12,6 @@ from quasi2d_cli.hydro.snapshots import DRAG, POWER, Fluid
 from quasi2d_cli.hydro.strokes import AngleStroke, Solver, Stroke
 from quasi2d_cli.hydro.swimming import Swim, measures, relative_error, solver
 
-
 # Enough for two digits of a difference between nearly equal strokes, whose errors nearly cancel.
 _SCATTER_LEVEL = 8
 _LEAST_STEPS = 10

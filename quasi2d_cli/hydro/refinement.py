@@ -4,7 +4,7 @@ A resolution is a `level`: the e-folds of accuracy that it aims at.
 """
 
 from collections.abc import Callable
-from math import ceil, log
+from math import ceil, exp, log
 
 import numpy as np
 
@@ -24,21 +24,26 @@ def next_level(level: int) -> int:
     return level + max(4, level // 5)
 
 
+def bound(change: float, level: int) -> float:
+    """A level's error, from its change since the level before, which is that level's error.
+
+    Two levels may agree by chance, so it is never taken as better than the level aims at.
+    """
+    return change + exp(2 - level) + ROUNDING
+
+
 def relative_change(old: Array, new: Array) -> float:
     return float(np.max(np.abs(old - new) / np.maximum(np.abs(new), 1e-300)))
 
 
 def refine(evaluate: Callable[[int], Array], tolerance: float) -> tuple[Array, float, int]:
-    """Values, a bound on their relative error, and the level that gave them.
-
-    The bound is the change from the level before, so it is really that level's error.
-    """
+    """Values, a bound on their relative error, and the level that gave them."""
     level = first_level(tolerance)
     values = evaluate(level)
     while True:
         level, before = next_level(level), values
         values = evaluate(level)
-        error = relative_change(before, values) + ROUNDING
+        error = bound(relative_change(before, values), level)
         if error <= tolerance or next_level(level) > TOP_LEVEL:
             return values, error, level
 

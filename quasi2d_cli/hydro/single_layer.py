@@ -4,14 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.arrays import CACHE_ITEMS, Array, blocks
 from quasi2d_cli.hydro.curves import Curves
 from quasi2d_cli.hydro.membranes import Membrane
 from quasi2d_cli.hydro.near_rule import NearRule, near_rule
 from quasi2d_cli.hydro.tip_grid import TipGrid
-
-
-_PARTS = ((0, 0), (0, 1), (1, 1))
 
 
 @lru_cache(maxsize=64)
@@ -22,11 +19,16 @@ def _stencil(grid: TipGrid, rule: NearRule) -> tuple[Array, Array, Array]:
     return grid.steps(rule.offsets), weights, np.sinc(rule.offsets[:, None] - lags)
 
 
-def _unskew(by_lag: Array, count: int) -> Array:
-    """A view out[c, i, j] = by_lag[c, i, j − i + rows − 1]."""
-    curves, rows, _ = by_lag.shape
-    across, down, item = by_lag.strides
-    strides = (across, down - item, item)
+@lru_cache(maxsize=64)
+def _upper(rows: int, columns: int) -> Array:
+    return np.triu(np.ones((rows, columns)))
+
+
+def _unskew(by_lag: Array, curves: int, count: int) -> Array:
+    """For by_lag (curves·rows, lags), the view out[c, i, j] = by_lag[(c, i), j − i + rows − 1]."""
+    rows = len(by_lag) // curves
+    down, item = by_lag.strides
+    strides = (rows * down, down - item, item)
     return np.ndarray((curves, rows, count), float, by_lag, (rows - 1) * item, strides)
 
 
@@ -38,22 +40,24 @@ def single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Arra
     rule = near_rule(membrane, curves.pace / grid.density, grid.level)
     steps, weights, sincs = _stencil(grid, rule)
     n = grid.tau.size
-    x, y = np.ascontiguousarray(points.real), np.ascontiguousarray(points.imag)
-    matrix = np.empty((len(curves), 2, n, 2, n))
+    parts = np.empty((3, len(curves), n, n))
     for rows in blocks(n, len(curves) * rule.offsets.size):
         near = membrane.tensor(*curves.chord(grid.nodes[rows], steps[rows]))
-        for part, (a, b) in zip(near, _PARTS, strict=True):
-            part *= weights[rows]
-            by_lag = part @ sincs[:, n - rows.stop : 2 * n - 1 - rows.start]
-            np.divide(_unskew(by_lag, n), grid.node_envelope, out=matrix[:, a, rows, b])
+        lags = sincs[:, n - rows.stop : 2 * n - 1 - rows.start]
+        for part, values in zip(parts, near, strict=True):
+            values *= weights[rows]
+            part[:, rows] = _unskew(values.reshape(-1, len(lags)) @ lags, len(curves), n)
+    parts *= 1 / grid.node_envelope
     # Beyond the rule's reach the entries are α itself, which is symmetric.
-    for rows in blocks(n - rule.reach, len(curves) * n):
+    x, y = np.ascontiguousarray(points.real), np.ascontiguousarray(points.imag)
+    for rows in blocks(n - rule.reach, len(curves) * n, max(CACHE_ITEMS, 16 * n)):
         columns = slice(rows.start + rule.reach, n)
         far = membrane.tensor(*(v[:, rows, None] - v[:, None, columns] for v in (x, y)))
-        beyond = ~np.tri(*far[0].shape[1:], -1, dtype=bool)
-        for part, (a, b) in zip(far, _PARTS, strict=True):
-            part *= beyond
-            matrix[:, a, rows, b, columns] += part
-            matrix[:, a, columns, b, rows] += part.swapaxes(1, 2)
-    matrix[:, 1, :, 0] = matrix[:, 0, :, 1]
-    return matrix.reshape(len(curves), 2 * n, 2 * n)
+        for part, values in zip(parts, far, strict=True):
+            values *= _upper(*values.shape[1:])
+            part[:, rows, columns] += values
+            part[:, columns, rows] += values.swapaxes(1, 2)
+    matrix = np.empty((len(curves), 2 * n, 2 * n))
+    matrix[:, :n, :n], matrix[:, n:, n:] = parts[0], parts[2]
+    matrix[:, :n, n:] = matrix[:, n:, :n] = parts[1]
+    return matrix

@@ -79,7 +79,7 @@ class SineStroke(Stroke):
     def snapshots(self, level: int) -> int:
         # A tip's passage over a crest is singular about this far off the real axis of 2πt.
         strip = 0.8 * asinh(1 / max(self.wave.b, 1e-3)) / self.wave.arc_ratio
-        return ceil(5 + 2 * (level - 5) / strip)
+        return ceil(5 + 2 * (level - 4) / strip)
 
     def table(self, solve: Solver, count: int, halved: Array | None = None) -> Array:
         if count % 4:
@@ -140,7 +140,7 @@ class AngleStroke(Stroke):
     def _tangent_decay(self, accuracy: float) -> Array:
         """For each degree, the tangent's largest Chebyshev coefficient from that degree on."""
         times = self._probes[:: 1 + self._probes.size // 256]
-        for count in 2 ** np.arange(6, 12):
+        for count in (64, 128, 256, 512, 1024, 2048):
             tangent = np.exp(1j * self._angles(times, arclengths(count))[0])
             sizes = np.abs(tangent @ chebyshev(count)[1].T).max(axis=0)
             decay = np.maximum.accumulate(sizes[::-1])[::-1]

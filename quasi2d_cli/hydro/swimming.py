@@ -7,7 +7,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion import Motion, PeriodicMotion
-from quasi2d_cli.hydro.refinement import ROUNDING, TOP_LEVEL, first_level, next_level
+from quasi2d_cli.hydro.refinement import TOP_LEVEL, bound, first_level, next_level
 from quasi2d_cli.hydro.snapshots import SPIN, Fluid, solve_snapshots
 from quasi2d_cli.hydro.strokes import Solver, Stroke
 
@@ -75,18 +75,18 @@ def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
     probe = measures(stroke, PeriodicMotion(motion.table[:, :: count // few]))
     while True:
         values = measures(stroke, motion)
-        space = relative_error(np.abs(probe - before), values, motion) + ROUNDING
+        space = bound(relative_error(np.abs(probe - before), values, motion), level)
         time = relative_error(motion.time_errors, values, motion)
         if space + time <= tolerance:
             break
-        if space > tolerance / 2 and _can_refine(stroke, level):
+        if space > 0.8 * tolerance and _can_refine(stroke, level):
             gap = np.inf
-            while gap > tolerance / 2 and _can_refine(stroke, level):
+            while gap > 0.8 * tolerance and _can_refine(stroke, level):
                 level, before = next_level(level), probe
                 probe = measures(stroke, sample(level, few))
-                gap = relative_error(np.abs(probe - before), values, motion) + ROUNDING
+                gap = bound(relative_error(np.abs(probe - before), values, motion), level)
             motion = sample(level, count)
-        elif time > space / 2 and 2 * count <= MOST_SNAPSHOTS:
+        elif time > space / 5 and 2 * count <= MOST_SNAPSHOTS:
             count *= 2
             motion = sample(level, count, motion.table)
         else:

@@ -66,7 +66,7 @@ def _series(
         yield (
             tuple(place.get(d, slice(None)) for d in range(len(table.dims))),
             labels,
-            list(place.values()),
+            [int(i) for i in place.values()],
         )
 
 
@@ -90,9 +90,9 @@ class _Painter:
             is_new = layer.colour == "auto" and (
                 key not in self._colours or self.first is None or len(labels) > 1
             )
-            style = {"linestyle": _DASHES[place[1] % 4] if len(place) > 1 else "-"} | _STYLES[
-                layer.style
-            ]
+            style: dict[str, Any] = {
+                "linestyle": _DASHES[place[1] % 4] if len(place) > 1 else "-"
+            } | _STYLES[layer.style]
             style["color"] = "black" if layer.colour == "black" else self._colour(key, leads)
             listed = number % -(-len(series) // _MOST_ENTRIES) == 0
             if labels and is_new and listed:
@@ -103,7 +103,7 @@ class _Painter:
                 self._curve(places[index], heights[index], table.grid(STATUS.name)[index], style)
         if layer.label:
             # A leading underscore would hide the entry.
-            named = {
+            named: dict[str, Any] = {
                 "color": "black" if leads else style["color"],
                 "label": "\u200b" * layer.label.startswith("_") + literal(layer.label),
             }
@@ -126,7 +126,8 @@ class _Painter:
             order = np.argsort(x, kind="stable")
             x, y, status = x[order], y[order], status[order]
         sparse = np.count_nonzero(np.isfinite(y)) < 12 or np.isnan(y).any()
-        self._axes.plot(x, y, **({"marker": "o", "markersize": 3.5} if sparse else {}) | style)
+        dots: dict[str, Any] = {"marker": "o", "markersize": 3.5} if sparse else {}
+        self._axes.plot(x, y, **dots | style)
         if (missed := status == Status.MISSED_TOLERANCE).any():
             self._axes.plot(x[missed], y[missed], "x", color="black", label="missed its tolerance")
         self.first = self.first or (x, y)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from string import ascii_lowercase
+from typing import Any
 
 import matplotlib.style
 from matplotlib.axes import Axes
@@ -53,7 +54,11 @@ def _legend(axes: Axes) -> None:
     if entries:
         longest = max(len(label) - 4 * label.count("\\") - label.count("$") for label in entries)
         columns = 3 if longest < 13 else 2 if longest < 27 else 1
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17), "columnspacing": 1.2}
+        place: dict[str, Any] = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, -0.17),
+            "columnspacing": 1.2,
+        }
         axes.legend(entries.values(), entries.keys(), ncols=columns, **place)
 
 

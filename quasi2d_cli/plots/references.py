@@ -12,7 +12,8 @@ def draw_reference(axes: Axes, name: str, x_name: str, y_name: str, x: Array, y:
     if name == "gray_hancock":
         if x_name != "bq" or y_name not in ("speed", "scaled_speed"):
             raise SpecError(
-                "figure references: gray_hancock is speed or scaled_speed against bq; remove it here"
+                "figure references: gray_hancock is speed or scaled_speed against bq; remove "
+                "it here"
             )
         bq = np.linspace(x.min(), x.max(), 200)
         speed = 0.5 / (1 + bq**2) * (bq**2 if y_name == "speed" else 1)
@@ -21,8 +22,7 @@ def draw_reference(axes: Axes, name: str, x_name: str, y_name: str, x: Array, y:
         # y = ln x + const, a little under the upper part of the curve.
         x, y = x[good], y[good]
         last = np.argmax(x)
-        ends = np.array([x.min() ** 0.45 * x[last] ** 0.55, x[last]])
-        guide = np.geomspace(*ends, 30)
+        guide = np.geomspace(x.min() ** 0.45 * x[last] ** 0.55, x[last], 30)
         level = y[last] - 0.15 * np.ptp(y)
         axes.plot(
             guide, level + np.log(guide / x[last]), ":", color="black", label=r"$\ln x$ + const"

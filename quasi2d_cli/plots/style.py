@@ -1,5 +1,8 @@
 """The look of a figure, and the words on it."""
 
+import re
+from fractions import Fraction
+from math import isclose, isfinite, pi
 from typing import Any
 
 from quasi2d_cli.hydro.arrays import Array
@@ -54,11 +57,28 @@ def axis_label(about: Output) -> str:
     return f"{_name(about)} ({literal(unit)})" if (unit := _unit(about)) else _name(about)
 
 
+def _number(value: float, is_angle: bool) -> str:
+    """As it was probably written: 0.25, but 1/12 and 3π/4."""
+    decimal = f"{value:.4g}"
+    if float(decimal) == value or not isfinite(value):
+        return decimal.replace("inf", "∞")
+    factor, symbol = (pi, "π") if is_angle else (1, "")
+    fraction = Fraction(value / factor).limit_denominator(24)
+    if not isclose(fraction * factor, value, rel_tol=1e-12) or (
+        fraction.denominator == 1 and not symbol
+    ):
+        return decimal
+    top = f"{fraction.numerator}{symbol}"
+    return re.sub(r"\b1π", "π", top) + (
+        f"/{fraction.denominator}" if fraction.denominator > 1 else ""
+    )
+
+
 def value_label(about: Output, value: Any) -> str:
     """Such as "λ = 10 µm"."""
     if isinstance(value, str):
         return f"{_name(about)} = {literal(value)}"
-    number = f"{value / handy(about.units)[1]:.4g}".replace("inf", "∞").replace("-", "−")
+    number = _number(value / handy(about.units)[1], about.units == "rad").replace("-", "−")
     return f"{_name(about)} = {number} {literal(_unit(about))}".rstrip()
 
 

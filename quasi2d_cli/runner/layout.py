@@ -24,7 +24,7 @@ def coordinate(column: Column, dim: str) -> Variable:
 
 
 def study_outputs(study: Study, files: dict[str, str]) -> list[Output]:
-    """Where a sweep's swimmers give one name to results in different units, both units are named."""
+    """Where swept swimmers give one result in different units, both units are named."""
     outputs: dict[str, Output] = {}
     for index in study.representatives():
         point = build_point(study.keys(index), files)

@@ -104,7 +104,7 @@ def read_axis(
 ) -> Axis | None:
     if squash(name) != ZIP:
         column = _read_column(name, raw, where, vocabulary, problems)
-        return column and Axis((column,))
+        return Axis((column,)) if column else None
     read = [_read_column(*entry, vocabulary, problems) for entry in entries(raw, where, problems)]
     columns = tuple(column for column in read if column)
     if len({column.size for column in columns}) > 1:

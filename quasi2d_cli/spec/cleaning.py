@@ -91,7 +91,7 @@ def clean(holds: Kind | Group, raw: Any, key: str, where: str, problems: Problem
                 and not isinstance(holds, Several)
                 and not key.startswith(("sweep", "figure"))
             ):
-                message = f"takes one value, and this is {quote(raw)}; to try several, move it under sweep:"
+                message = f"takes one value, not {quote(raw)}; to try several, move it under sweep:"
             problems.add(where_of(raw) or where, key, message)
             problems.meant.add(key)
             return None

@@ -41,7 +41,7 @@ def check_figure(
 ) -> dict[str, Any]:
     """The figure with its names in canonical form.
 
-    If the command line changed the studies, an x that is no longer swept is left for `plot` to choose.
+    If the command line has taken away the axis that an x names, `plot` chooses another.
     """
     by_name = {study.name: study for study in studies}
 

@@ -87,7 +87,8 @@ def load_spec(
         raw = read_yaml(text, str(path), problems.found)
     if not raw:
         raise SpecError(
-            f"{problems.source or 'the spec'}: is empty; `quasi2d init` lists examples to start from"
+            f"{problems.source or 'the spec'}: is empty; `quasi2d init` lists examples to start "
+            "from"
         )
     top = named_layer(raw, _WHOLE_SPEC, "", problems)
     if not isinstance(raw, Mapping):

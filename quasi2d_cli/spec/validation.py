@@ -70,8 +70,8 @@ def check_structure(study: Study, problems: Problems) -> None:
     """Report missing keys. This works on a study that has other mistakes too."""
     try:
         points = [study.keys(index) for index in study.representatives()]
-    except Conflict as conflict:
-        _report(study, None, conflict, problems)
+    except Conflict as error:
+        _report(study, None, error, problems)
         return
     for keys in points:
         for conflict in _structure(keys) if keys.get("swimmer") else []:

@@ -109,7 +109,8 @@ def _read(file: Any, path: Path) -> Results:
     version = attributes.get("format_version")
     if "quasi2d_version" not in attributes or not isinstance(version, int):
         raise FileError(
-            f"{path}: is an HDF5 file that quasi2d did not write; give a result file from `quasi2d run`"
+            f"{path}: is an HDF5 file that quasi2d did not write; give a result file from "
+            "`quasi2d run`"
         )
     if version > FORMAT_VERSION:
         raise FileError(

@@ -72,7 +72,8 @@ class Claim:
             self._path = self.shown.resolve()
             if self._path.exists() and not self._path.is_file():
                 raise FileError(
-                    f"{self.shown}: is not a regular file; give -o a file name such as results/run.h5"
+                    f"{self.shown}: is not a regular file; give -o a file name such as "
+                    "results/run.h5"
                 )
             self._partial = journal.journal_path(self._path)
             self._path.parent.mkdir(parents=True, exist_ok=True)
@@ -131,7 +132,8 @@ class Claim:
             return results
         if (results or not is_journal) and not self._overwrite:
             raise FileError(
-                f"{self._partial}: holds an unfinished run of another spec, input or version; {_REMEDY}"
+                f"{self._partial}: holds an unfinished run of another spec, input or version; "
+                f"{_REMEDY}"
             )
         self._file.truncate(0)
         return None
@@ -171,6 +173,7 @@ class Claim:
 
     def _stopped(self, error: OSError) -> RunStopped:
         return RunStopped(
-            f"{self.shown}: cannot be written ({error.strerror}); finished points are kept, so free "
+            f"{self.shown}: cannot be written ({error.strerror}); finished points are kept, so "
+            "free "
             "some space and run the same command to resume"
         )

@@ -116,7 +116,7 @@ class Table:
         for index, arrays in batch.arrays.items():
             for name, values in arrays.items():
                 self._make_room(name, values.shape)
-                self.flat(name)[(index, *map(slice, values.shape))] = values
+                self.flat(name)[index][tuple(map(slice, values.shape))] = values
 
     def _make_room(self, name: str, shape: tuple[int, ...]) -> None:
         """Points may differ in their arrays' lengths. The shorter ones are padded with NaN."""

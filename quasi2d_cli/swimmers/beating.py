@@ -98,7 +98,7 @@ class Beating(Slender):
         converged = self.converge(fluid, stroke)
         motion, error, notes = converged.motion, converged.error, self.method_notes()
         values, nodes = measures(stroke, motion), stroke.grid(converged.level).tau.size
-        if is_still(motion):
+        if is_still(motion) and values[2]:
             notes.append(
                 "the speed is nil to rounding, so error is relative to the stroke's own speeds"
             )

@@ -33,7 +33,7 @@ _ARRAYS = (
 
 def split_vectors(arrays: dict[str, Array]) -> dict[str, Array]:
     """Turn each complex array, whose name ends in _, into its x and y parts."""
-    parts = {}
+    parts: dict[str, Array] = {}
     for name, values in arrays.items():
         vector = name.endswith("_")
         parts |= {f"{name}x": values.real, f"{name}y": values.imag} if vector else {name: values}

@@ -74,7 +74,10 @@ class StrokeKeys(Keys):
             raise Conflict("stroke.time_range", "give the earlier time first")
 
     def angles(self, t: Array, s: Array) -> tuple[Array, Array]:
-        """ψ = mean_angle(s) + Σ amplitude(s) cos(2π(harmonic·t − wavenumber·s) + phase), and ∂ψ/∂t."""
+        """ψ and ∂ψ/∂t, shaped (times, arclengths).
+
+        ψ = mean_angle(s) + Σ amplitude(s) cos(2π(harmonic·t − wavenumber·s) + phase).
+        """
         along = np.array(
             [
                 polyval(s, m.amplitude) * np.exp(1j * (m.phase - 2 * np.pi * m.wavenumber * s))

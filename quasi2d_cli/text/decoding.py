@@ -1,6 +1,7 @@
 """From a file's bytes to plain text, whatever saved it."""
 
 import codecs
+import re
 from pathlib import Path
 
 from quasi2d_cli.errors import SpecError
@@ -21,6 +22,8 @@ _PASTED = {
     **dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\u00ad\u202a\u202c", ""),
     **dict.fromkeys("\u2028\u2029\x85\x0b\x0c", "\n"),
     "\uff1a": ": ",
+    "\uff0e": ".",
+    "\u2103": "°C",
     "\ufb01": "fi",
     "\ufb02": "fl",
     **{chr(0xFF10 + digit): str(digit) for digit in range(10)},
@@ -28,12 +31,12 @@ _PASTED = {
 
 
 def unpaste(text: str) -> str:
-    """Replace the look-alikes that come with text from a PDF or a web page."""
+    """Undo the look-alikes and code fences that come with text from a PDF or a web page."""
     if not text.isascii():
         for odd, plain in _PASTED.items():
             if odd in text:
                 text = text.replace(odd, plain)
-    return text
+    return re.sub(r"(?m)^```\w*[ \t]*$", "", text) if "```" in text else text
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:

@@ -90,7 +90,7 @@ class Whole(Number):
         value = super()._parse(raw)
         if abs(value - round(value)) > 1e-9:
             raise ValueError(f"{quote(raw)} is not a whole number")
-        return int(round(value))
+        return round(value)
 
 
 @dataclass(frozen=True)

@@ -100,7 +100,8 @@ class _Reader:
         mark = (error.context_mark if unfinished else None) or error.problem_mark
         line = "".join(text.split("\n", mark.line + 1)[mark.line :][:1]) if mark else ""
         return SpecError(
-            f"{self._where(mark) if mark else self._name}: not valid YAML near {quote(line.strip())} "
+            f"{self._where(mark) if mark else self._name}: not valid YAML near "
+            f"{quote(line.strip())} "
             f"({error.problem}); write `key: value` with a space after the colon, line up the "
             "indentation, close every bracket, and quote text that holds a colon"
         )

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+FIGURES := fig2 fig4 fig5 fig6 fig7 fig9 fig10
+
+.PHONY: run test lint figures bench accuracy docs clean
+
+run: $(VENV)/.installed
+	$(BIN)/quasi2d run configs/fig2.yaml --plot --overwrite
+
+figures: $(VENV)/.installed
+	for name in $(FIGURES); do \
+		$(BIN)/quasi2d run configs/$$name.yaml --plot --overwrite --quiet || exit 1; \
+		echo results/$$name.png; \
+	done
+
+test: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.installed
+	$(BIN)/python -m benchmarks
+
+accuracy: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.accuracy
+
+docs: figures
+	$(BIN)/python -m docs.generate
+
+clean:
+	rm -rf $(VENV) build dist .*_cache .hypothesis
+
+$(VENV)/.installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "quasi2d needs Python 3.11 or later; try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	touch $@

@@ -1,0 +1,17 @@
+"""python -m benchmarks [recipe] [points] [commands] [sweeps]"""
+
+import os
+import sys
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+from quasi2d_cli.runner.threads import ONE_THREAD
+
+# This must come before NumPy is imported.
+os.environ.update(ONE_THREAD)
+
+with tempfile.TemporaryDirectory() as folder:
+    import_module("benchmarks.measure").row("", "measured", "target")
+    for name in sys.argv[1:] or ("recipe", "points", "commands", "sweeps"):
+        import_module(f"benchmarks.{name}").main(Path(folder))
