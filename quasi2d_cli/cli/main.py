@@ -1,5 +1,6 @@
 """The commands and their options. What they do is imported only when one runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -293,6 +294,8 @@ def invoke(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     os.environ.update(ONE_THREAD)
+    # Imports make many objects and no garbage; collecting less often starts a command sooner.
+    gc.set_threshold(100_000)
     prepare_streams()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _interrupt)
@@ -305,4 +308,5 @@ def main() -> None:
             tell(f"{error.filename or 'output'}: {error.strerror}", "error: ")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1
+    gc.freeze()
     sys.exit(status)

@@ -133,7 +133,8 @@ def local_drag_wave(wave: SineWave, ratio: float, level: int) -> WaveForces:
         weight * (1 + extra),
     )
     u_along, u_across = wave.slip(x)
-    speed = (xx @ u_along + xy @ u_across) / xx.sum()
+    # The isotropic part of the drag adds up to no thrust, so it is left out of this sum.
+    speed = -(xy @ (b**2 * slope * u_along - u_across)) / xx.sum()
     u_along -= speed
     along, across = xx * u_along + xy * u_across, b**2 * xy * u_along + yy * u_across
     work = b**2 * along @ u_along + across @ u_across

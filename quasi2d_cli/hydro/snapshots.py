@@ -24,6 +24,9 @@ class Fluid(Protocol):
 
     def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance: ...
 
+    def head_start(self, length: float) -> int:
+        """Levels to add to the first guess for a body this long."""
+
 
 @dataclass(frozen=True)
 class BoundaryElements:
@@ -33,6 +36,11 @@ class BoundaryElements:
     def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
         matrix = single_layer(self.membrane, curves, grid, points)
         return self.closure(matrix, rigid_motions(points), slip)
+
+    def head_start(self, length: float) -> int:
+        # A strong friction that is the same at all k screens the flow, and the tips converge slower.
+        long, short = self.membrane.friction(np.array([1, 2]) / length)
+        return 2 if long > max(100 / length**2, 0.7 * short) else 0
 
 
 @dataclass(frozen=True)
@@ -53,6 +61,9 @@ class LocalDrag:
             return np.concatenate([force.real, force.imag], axis=1)
 
         return by_towing(drag, rigid_motions(points), slip)
+
+    def head_start(self, length: float) -> int:
+        return 0
 
 
 def tabulate(balance: Balance, points: Array, slip: Array) -> Array:

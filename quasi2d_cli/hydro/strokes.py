@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
-from math import asinh, ceil, pi
+from math import asinh, ceil, log, pi
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Stroke(ABC):
     length = 1.0
     start = 0.0
     heading = 0.0
+    #: Levels to add to the first guess, which saves solving every snapshot twice.
+    head_start = 0
 
     @abstractmethod
     def curves(self, t: Array) -> Curves: ...
@@ -67,6 +69,8 @@ class SineStroke(Stroke):
         self.wave = SineWave(b)
         self._arc = 2 * pi * self.wave.arc_ratio
         self.length = wavelengths * self._arc
+        # A short wave's speed is a small difference, and a long one's errors add up in step.
+        self.head_start = min(3, round(2 * abs(log(wavelengths))))
         head = float(self.wave.arclength(np.array(phase % (2 * pi))))
         self.start = (0.25 - wavelengths / 2 - head / self._arc) % 1
 
@@ -79,7 +83,7 @@ class SineStroke(Stroke):
     def snapshots(self, level: int) -> int:
         # A tip's passage over a crest is singular about this far off the real axis of 2πt.
         strip = 0.8 * asinh(1 / max(self.wave.b, 1e-3)) / self.wave.arc_ratio
-        return ceil(5 + 2 * (level - 4) / strip)
+        return ceil(9 + 1.7 * (level - 4) / strip**0.92)
 
     def table(self, solve: Solver, count: int, halved: Array | None = None) -> Array:
         if count % 4:

@@ -61,7 +61,7 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
 
 def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
     """Settle the level on a few snapshots, then add snapshots until they resolve the period."""
-    level = first_level(tolerance)
+    level = first_level(tolerance) + stroke.head_start + fluid.head_start(stroke.length)
     count = stroke.snapshots(level)
     few = 4 * max(2, ceil(count / 24))
     count = few * ceil(count / few)

@@ -38,7 +38,7 @@ class DaskPool:
                 'pip install ".[dask]", or anywhere pip install "dask[distributed]"'
             ) from None
         # What goes wrong is reported here, in a line; Dask would add its tracebacks.
-        self._logger = logging.getLogger("distributed")
+        self._logger = logging.getLogger("distributed.client")
         self._level = self._logger.level
         self._logger.setLevel(logging.CRITICAL + 1)
         self._address, self._notify = address, notify
@@ -95,9 +95,12 @@ class DaskPool:
         return [(task, batch)]
 
     def close(self) -> None:
+        was_connected = self._client.status == "running"
         with suppress(Exception):
             self._client.close(timeout=5)
-        self._logger.setLevel(self._level)
+        # A client that lost its scheduler goes on complaining after it is closed.
+        if was_connected:
+            self._logger.setLevel(self._level)
 
     def _roomiest(self, memory: float) -> str | None:
         """A worker with a thread free, or for small tasks a place in its queue, and the memory."""

@@ -88,5 +88,5 @@ class FiniteFlagellum(Beating):
         return [means.speed, drift, means.power, means.mobility, means.efficiency, turn]
 
     def _nodes(self) -> float:
-        level = next_level(first_level(self.tolerance))
+        level = next_level(first_level(self.tolerance) + (3 if self.n_lambda > 3 else 0))
         return level * (1.5 + self.n_lambda * SineWave(self.bq).nodes_per_level)

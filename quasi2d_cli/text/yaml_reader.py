@@ -17,6 +17,7 @@ from quasi2d_cli.text.names import quote
 MOST_DEPTH = 20
 MOST_VALUES = 200_000
 
+_TOO_DEEP = f"nested beyond the limit of {MOST_DEPTH} levels; check its brackets"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _CURLY_QUOTED = re.compile(
     r"(^|[:\-\[{,][ \t]*)[“”„‘’]([^“”„‘’\n]*)[“”‘’](?=[ \t]*(?:$|[,\]}#:]))", re.M
@@ -96,6 +97,8 @@ class _Reader:
         return f"{self._name}, line {mark.line + 1}" if self._lines else self._name
 
     def _syntax_error(self, error: yaml.MarkedYAMLError, text: str) -> SpecError:
+        if "nesting depth" in str(error.problem):
+            return SpecError(f"{self._name}: {_TOO_DEEP}")
         unfinished = "flow" in str(error.context) or "scanning" in str(error.context)
         mark = (error.context_mark if unfinished else None) or error.problem_mark
         line = "".join(text.split("\n", mark.line + 1)[mark.line :][:1]) if mark else ""
@@ -115,7 +118,7 @@ class _Reader:
             node, size = self._anchors[str(event.anchor)]
             self._values += size
         if depth > MOST_DEPTH:
-            raise SpecError(f"{where}: nested beyond the limit of {MOST_DEPTH} levels")
+            raise SpecError(f"{where}: {_TOO_DEEP}")
         if self._values > MOST_VALUES:
             raise SpecError(
                 f"{where}: over the limit of {MOST_VALUES:,} values, with aliases expanded; "

@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+from common import CONFIGS, FLAGELLUM, WAVE
+from PIL import Image
+
+from quasi2d_cli.plots.drawing import compose
+from quasi2d_cli.plots.views import View
+from quasi2d_cli.store.hdf5 import read_results
+
+BEAT = "swimmer: filament\nlength_over_ls: 1\nstroke: {modes: [{amplitude: 0.7, wavenumber: 1}]}\n"
+
+
+@pytest.fixture
+def drawn(cli, here):
+    def draw(name, *options, **view):
+        cli("run", name, "-o", "a.h5", "--overwrite", *options, status=None)
+        figure = compose(read_results(here / "a.h5"), View(**view))
+        figure.draw_without_rendering()
+        return figure
+
+    return draw
+
+
+def legend(axes):
+    return [text.get_text() for text in axes.get_legend().get_texts()]
+
+
+def test_figure_2_has_all_that_its_caption_lists(drawn):
+    left, right = drawn(CONFIGS / "fig2.yaml").axes
+    ratios = [rf"$\lambda/\ell_S$ = {ratio}" for ratio in (0.1, 1, 10, 100)]
+    assert legend(left) == legend(right) == [*ratios, "pure 2D", "Gray & Hancock (3D)"]
+    assert np.interp(1, *left.lines[1].get_data()) == pytest.approx(0.23735573741)
+    assert np.interp(1, *left.lines[-1].get_data()) == pytest.approx(0.25, rel=1e-4)
+    assert left.lines[4].get_linestyle() == "--"
+    (inset,) = right.child_axes
+    x, y = inset.lines[1].get_data()
+    assert np.ptp(y - np.log(x)) < 1e-12
+    for axes in (left, right):
+        assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
+    covered = inset.get_window_extent()
+    assert not any(
+        covered.count_contains(right.transData.transform(line.get_xydata())) for line in right.lines
+    )
+
+
+def test_two_axes_are_curves_or_a_heat_map(drawn, spec):
+    few = drawn(spec(WAVE), "--over", "bq=0.1:2:10", "--over", "lambda_over_ls=1,10").axes
+    assert (len(few), len(few[0].lines), few[0].get_xlabel()) == (1, 2, "$bq$")
+    axes = drawn(
+        "spec.yaml", "--over", "bq=0.1:1:10", "--over", "lambda_over_ls=0.01:100:9:log"
+    ).axes[0]
+    assert (axes.get_xscale(), axes.get_yscale()) == ("linear", "log")
+    assert axes.collections[0].get_array()[4, 9] == pytest.approx(0.23735573741)
+
+
+def test_plots_use_handy_units(drawn):
+    axes = drawn(CONFIGS / "bilayer.yaml", "--over", "physical.amplitude=1um,2um").axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("$b$ (µm)", "speed (µm/s)")
+    assert axes.lines[0].get_xdata() == pytest.approx([1, 2])
+
+
+def test_missed_points_are_marked(drawn, spec):
+    assert "missed its tolerance" in legend(
+        drawn(spec(WAVE), "--over", "tolerance=1e-15,1e-6").axes[0]
+    )
+
+
+def test_figure_4_shows_every_eighth_of_a_period(drawn):
+    axes = drawn(CONFIGS / "fig4.yaml").axes[0]
+    assert [line.get_linestyle() for line in axes.lines if len(line.get_xdata()) > 100] == [
+        "--",
+        *"-------",
+        "--",
+    ]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        WAVE,
+        "swimmer: rod\nlength_over_ls: 1\n",
+        "swimmer: squirmer\na_over_ls: 0\nB1: 0\n",
+        "swimmer: disk\na_over_ls: 1\ndelta: 0.2\n",
+        WAVE + "sweep: {solver: [bem, local_drag]}\n",
+        WAVE + "N: 20\nsweep: {M: [auto, 3]}\n",
+        WAVE + "sweep: {depth_below_over_ls: [1, 10, inf]}\n",
+        WAVE + "sweep: {bq: [1]}\n",
+        WAVE + "sweep: {solver: [bem, local_drag], bq: [1, 2], zip: {λ/ℓ_S: [1, 2], N: [8, 9]}}\n",
+        FLAGELLUM + "sweep: {λ/ℓ_S: [0], bq: [0, 1]}\nfigure: {y: efficiency, yscale: log}\n",
+        WAVE
+        + "title: '$\\bad{ [/b] 50% 漢字 $'\nstudies:\n  a$^^$: {sweep: {bq: [1, 2]}}\n  b: {}\n",
+    ],
+)
+def test_any_result_gets_a_picture(cli, spec, text):
+    cli("run", spec(text), "--plot")
+    assert np.asarray(Image.open("results/spec.png").convert("L")).std() > 5
+
+
+@pytest.mark.parametrize(
+    "text", [WAVE, FLAGELLUM, BEAT, "swimmer: squirmer\na_over_ls: 1\nB2: 1\n"]
+)
+def test_flows_and_animations(cli, spec, text):
+    cli("run", spec(text), "-o", "a.h5")
+    assert "`flow: true`" in cli("plot", "a.h5", "--kind", "flow", status=2).err
+    cli(
+        "run",
+        "spec.yaml",
+        "-o",
+        "a.h5",
+        "--overwrite",
+        "--set",
+        "flow=yes",
+        "--set",
+        "flow_points=30",
+    )
+    cli("plot", "a.h5", "--kind", "flow")
+    cli("plot", "a.h5", "--kind", "animation")
+    assert Image.open("a_flow.png").width > 500
+    assert Image.open("a_animation.gif").n_frames > 30
+
+
+def test_formats_and_views(cli, spec, here):
+    cli("sweep", spec(FLAGELLUM), "--over", "bq=0.5,1", "-o", "a.h5")
+    for name, mark in (("a.pdf", b"%PDF"), ("a.svg", b"<?xml")):
+        cli("plot", "a.h5", "--x", "speed", "--y", "Efficiency", "-o", name)
+        assert (here / name).read_bytes().startswith(mark)
+    refusals = {
+        "--y sped": "did you mean speed",
+        "--study x": "no study",
+        "--kind shapes": "`shapes: true`",
+        "--kind heatmap": "two axes",
+        "-o a.h5": ".png",
+    }
+    for options, words in refusals.items():
+        assert words in cli("plot", "a.h5", *options.split(), status=2).err
