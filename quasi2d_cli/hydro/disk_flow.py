@@ -14,7 +14,7 @@ from quasi2d_cli.hydro.membranes import Membrane
 from quasi2d_cli.hydro.quadrature import chebyshev, join, log_panels
 
 _CLOSEST = 1e-6
-_RADII = 96
+_RADII = 160
 
 
 def _mode(membrane: Membrane, m: int, coefficients: Array, slip: float, targets: Array) -> Array:
@@ -30,8 +30,8 @@ def _mode(membrane: Membrane, m: int, coefficients: Array, slip: float, targets:
 
     orders, powers = orders_and_powers(m - 1, coefficients.size - 4)
     corner, ray = 1 / widest, np.exp(0.25j * np.pi)
-    flat, flat_weights = log_panels(1e-14 * corner, corner, 3, 10)
-    distance, ray_weights = log_panels(1e-12, 60 / _CLOSEST, 1, 10)
+    flat, flat_weights = log_panels(1e-14 * corner, corner, 3, 14)
+    distance, ray_weights = log_panels(1e-12 * corner, 60 / _CLOSEST, 1, 12)
     k, weights = join((flat + 0j, flat_weights), (corner + ray * distance, ray * ray_weights))
     # Each Bessel function is scaled by exp(−Im k), and each Hankel function by exp(−ikr).
     basis = special.jve(orders[:, None], k) / k ** powers[:, None]

@@ -38,7 +38,7 @@ class BoundaryElements:
         return self.closure(matrix, rigid_motions(points), slip)
 
     def head_start(self, length: float) -> int:
-        # A strong friction that is the same at all k screens the flow, and the tips converge slower.
+        # Strong friction that is the same at all k screens the flow, and tips converge slower.
         long, short = self.membrane.friction(np.array([1, 2]) / length)
         return 2 if long > max(100 / length**2, 0.7 * short) else 0
 
