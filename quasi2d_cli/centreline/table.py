@@ -3,6 +3,7 @@
 import csv
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -16,6 +17,7 @@ from quasi2d_cli.text.names import quote
 
 MOST_BYTES = 64_000_000
 MOST_ROWS = 2_000_000
+_LARGEST = 1e30
 
 _HEADINGS = {
     "t": "t",
@@ -111,7 +113,7 @@ def _numbers(cells: list[str], lines: list[int], role: str, name: str) -> Array:
     try:
         if "_" not in "".join(cells) and (mark == "." or "." not in "".join(cells)):
             values = np.array([c.replace(",", ".") for c in cells] if mark == "," else cells, float)
-            if not np.any(np.abs(values) > 1e30):
+            if not np.any(np.abs(values) > _LARGEST):
                 return values
     except ValueError:
         pass
@@ -127,7 +129,7 @@ def _numbers(cells: list[str], lines: list[int], role: str, name: str) -> Array:
             continue
         if pattern.fullmatch(text):
             values[row] = float(re.sub(grouping, "", text).replace(",", "."))
-        if not abs(values[row]) <= 1e30:
+        if not abs(values[row]) <= _LARGEST:
             raise SpecError(
                 f"{name}, line {lines[row]}: {role} is {quote(cell)}, not a number written like "
                 "the "
@@ -136,36 +138,55 @@ def _numbers(cells: list[str], lines: list[int], role: str, name: str) -> Array:
     return values
 
 
+def _plain_table(lines: list[str], delimiter: str, width: int) -> Array | None:
+    """The rows at once, if they are nothing but plain numbers under every heading."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            table = np.loadtxt(
+                lines, delimiter=delimiter.strip(" ") or None, comments=None, ndmin=2
+            )
+    except ValueError:
+        return None
+    return table if table.shape[1] == width and not np.any(np.abs(table) > _LARGEST) else None
+
+
+def _data_rows(
+    lines: list[str], start: int, delimiter: str, header: list[str], name: str
+) -> Iterator[tuple[int, list[str]]]:
+    """Each row of data with its line's number, padded to the header's width."""
+    has_begun = False
+    for number, row in enumerate(_rows(lines[start:], delimiter), start + 1):
+        joined = "".join(row).strip()
+        if not joined or row == header or (joined[0] == "#" and joined[:2].upper() != "#N"):
+            continue
+        # Some trackers put units or longer names on the lines under the header.
+        has_begun = has_begun or bool(re.search("[0-9]", joined))
+        if "".join(row[len(header) :]).strip():
+            raise SpecError(
+                f"{name}, line {number}: {len(row)} values under {len(header)} headings; "
+                "with decimal commas, separate the columns by semicolons"
+            )
+        if has_begun:
+            yield number, row + [""] * (len(header) - len(row))
+
+
 @lru_cache(maxsize=8)
 def read_columns(text: str, name: str) -> Columns:
     """`name` is for messages."""
     if text.count("\n") > MOST_ROWS:
         raise SpecError(f"{name}: over the limit of {MOST_ROWS:,} rows; split the recording")
     lines = unpaste(text).split("\n")
-    kept: list[list[str]] = []
-    numbers = []
     try:
-        start, delimiter, header, columns = _find_header(lines, name)
-        for number, row in enumerate(_rows(lines[start + 1 :], delimiter), start + 2):
-            joined = "".join(row).strip()
-            if not joined or row == header or (joined[0] == "#" and joined[:2].upper() != "#N"):
-                continue
-            # Some trackers put units or longer names on the lines under the header.
-            if not kept and not re.search("[0-9]", joined):
-                continue
-            if len(row) != len(header):
-                if "".join(row[len(header) :]).strip():
-                    raise SpecError(
-                        f"{name}, line {number}: {len(row)} values under {len(header)} headings; "
-                        "with decimal commas, separate the columns by semicolons"
-                    )
-                row += [""] * (len(header) - len(row))
-            kept.append(row)
-            numbers.append(number)
+        at, delimiter, header, columns = _find_header(lines, name)
+        table = _plain_table(lines[at + 1 :], delimiter, len(header))
+        rows = list(_data_rows(lines, at + 1, delimiter, header, name)) if table is None else []
     except csv.Error as error:
         raise SpecError(f"{name}: not a readable table ({error}); check its quotes") from None
+    numbers = [number for number, _ in rows]
     found = {
-        role: _numbers([row[index] for row in kept], numbers, role, name)
-        for role, index in columns.items()
+        role: _numbers([row[i] for _, row in rows], numbers, role, name)
+        if table is None
+        else table[:, i]
+        for role, i in columns.items()
     }
     return Columns(found.get("t"), found.get("frame"), found["x"] + 1j * found["y"])

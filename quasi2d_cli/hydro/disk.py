@@ -58,21 +58,36 @@ def galerkin(membrane: Membrane, nu: int, count: int) -> Galerkin:
     return Galerkin(rule.gram(*weights), loads(nu, count), traction)
 
 
+def _finest_layer(membrane: Membrane) -> float:
+    """The wavenumber of the rim's thinnest boundary layer.
+
+    Beyond it the friction is small and simply proportional to k. n terms resolve up to k = n².
+    """
+    k = 2.0 ** np.arange(56)
+    friction = membrane.friction(k)
+    bent = np.abs(friction[1:] - 2 * friction[:-1]) > 0.02 * friction[1:]
+    return float(k[np.flatnonzero(bent | (friction > k**2)[:-1]).max(initial=0)])
+
+
 def _converge(
-    evaluate: Callable[[int], Array], order: int, tolerance: float
+    membrane: Membrane, evaluate: Callable[[int], Array], order: int, tolerance: float
 ) -> tuple[Array, float, int]:
     """The limit of values whose error falls as n^−order in the end, its error, and the n used."""
+    wavenumber = _finest_layer(membrane)
     values = [evaluate(count) for count in _TERMS[:2]]
     for count in _TERMS[2:]:
         values.append(evaluate(count))
         before, last = np.diff(values[-3:], axis=0) / values[-1]
         limit = values[-1] * (1 + last / (2**order - 1))
         limit_moved = np.abs(last + (last - before) / (2**order - 1))
-        # Until the terms resolve the rim's boundary layer the steps stay small, and even grow.
         settled = (8 * np.abs(last) <= np.abs(before)) | (np.abs(last) < _ROUNDING)
-        unsettled = (300 if count < _TERMS[-1] else 10) * np.abs(last)
-        bounds = np.where(settled, np.maximum(limit_moved, np.abs(last) / 50), unsettled)
-        error = float(bounds.max()) + _ROUNDING
+        bounds = np.where(settled, np.maximum(limit_moved, np.abs(last) / 50), 10 * np.abs(last))
+        # Until the terms resolve that layer, its share of each step is small and grows as n².
+        unresolved = 20 * wavenumber / count**2 * np.abs(last).max() * (count**2 < 8 * wavenumber)
+        # It cannot cost more than the square of the bulk's share of D where the terms give out.
+        k = np.array(min(wavenumber, count**2), float)
+        at_stake = (membrane.friction(k) / k**2) ** 2
+        error = float(bounds.max() + min(unresolved, at_stake)) + _ROUNDING
         if error <= max(tolerance, 2 * _ROUNDING):
             break
     return limit, error, count
@@ -85,7 +100,7 @@ def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
         problems = (galerkin(membrane, nu, count) for nu in (0, 1))
         return np.array([4 * np.pi, 2 * np.pi]) * [p.load @ p.towed for p in problems]
 
-    return _converge(drags, 6, tolerance)
+    return _converge(membrane, drags, 6, tolerance)
 
 
 def squirmer_speed(membrane: Membrane, tolerance: float) -> tuple[float, float, int]:
@@ -93,6 +108,6 @@ def squirmer_speed(membrane: Membrane, tolerance: float) -> tuple[float, float, 
     if membrane.size == 0:
         return 1.0, 0.0, 0
     speed, error, count = _converge(
-        lambda count: np.array([galerkin(membrane, 0, count).scaled_speed]), 4, tolerance
+        membrane, lambda count: np.array([galerkin(membrane, 0, count).scaled_speed]), 4, tolerance
     )
     return float(speed[0]), error, count

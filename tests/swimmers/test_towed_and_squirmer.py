@@ -6,6 +6,8 @@ from scipy import special
 from quasi2d_cli import SpecError, solve
 from quasi2d_cli.hydro.blobs import Tiling, blob_speed
 from quasi2d_cli.hydro.closures import force_free
+from quasi2d_cli.hydro.disk import galerkin
+from quasi2d_cli.hydro.membranes import make_membrane
 
 
 def disk(a, **keys):
@@ -141,3 +143,10 @@ def test_the_blobs_drag_converges_to_the_spectral_one():
 def test_a_delta_that_cannot_fit_is_refused():
     with pytest.raises(SpecError, match=r"delta: needs about .* GB"):
         squirmer(1, delta=0.001)
+
+
+@pytest.mark.parametrize(("a", "depth"), [(1000, 1e-2), (100, 1e-3), (10, 1e-4)])
+def test_a_layer_too_thin_to_show_at_first_is_within_the_error(a, depth):
+    point = squirmer(a, viscosity_ratio=0, depth_below_over_ls=depth)
+    resolved = galerkin(make_membrane(a, 0, np.inf, depth), 0, 1024).scaled_speed
+    assert abs(point.scaled_speed / resolved - 1) < point.error < 1e-6
