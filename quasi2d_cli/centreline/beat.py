@@ -33,6 +33,9 @@ class Beat:
         self.residual = float(
             np.sqrt(((modes - self._modes(times)) ** 2).mean(axis=0) @ self._norms)
         )
+        self._variances = modes.var(axis=0) * self._norms
+        #: The rms angle by which the frames differ from their mean shape.
+        self.swing = float(np.sqrt(self._variances.sum()))
 
     def angles(self, t: Array, s: Array) -> tuple[Array, Array]:
         """The tangent angle and its rate of change, (times, arclengths) each."""
@@ -42,7 +45,13 @@ class Beat:
     @cached_property
     def typical_width(self) -> float:
         """The smoothing time of the mode that moves most."""
-        return float(self.widths[np.argmax(self._modes(self._times).var(axis=0) * self._norms)])
+        return float(self.widths[np.argmax(self._variances)])
+
+    @cached_property
+    def closes(self) -> bool:
+        """Whether it ends in about the shape that it began with."""
+        change = self._modes(self.duration) - self._modes(0)
+        return bool(np.sqrt(change**2 @ self._norms) <= 0.12 * self.swing + 2 * self.residual)
 
     @cached_property
     def cycle(self) -> float:

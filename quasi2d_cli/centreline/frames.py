@@ -14,6 +14,8 @@ LEAST_FRAMES = 8
 MOST_POINTS = 2000
 MOST_FRAMES = 50_000
 
+_LOST, _JUMPS, _DISORDERED = "are lost", "make a long jump", "go back and forth"
+
 
 @dataclass(frozen=True)
 class Frames:
@@ -56,10 +58,17 @@ def split_frames(
             "centreline", f"a frame has {counts.max():,} points, and the limit is {MOST_POINTS:,}"
         )
     lines = [_distinct(line) for line in np.split(columns.points[order], starts[1:])]
-    usable = np.array([_is_usable(line) for line in lines[: times.size]], bool)
-    frames = Frames(times, lines).pick(usable)
+    flaws = np.array([_flaw(line) for line in lines[: times.size]], object)
+    for flaw in (_JUMPS, _DISORDERED):
+        if np.count_nonzero(flaws == flaw) > 0.3 * np.count_nonzero(flaws != _LOST):
+            raise Conflict(
+                "centreline",
+                f"in many frames, first at {times[flaws == flaw][0]:g}, the points {flaw}; a frame "
+                "must list one object's points once, from head to tail, with nan for any lost",
+            )
+    frames = Frames(times, lines).pick(flaws == "")
     require_enough(frames)
-    return frames, int(np.count_nonzero(~usable))
+    return frames, times.size - len(frames.lines)
 
 
 def require_enough(frames: Frames) -> None:
@@ -78,15 +87,18 @@ def _distinct(line: Array) -> Array:
     return line[np.diff(line, prepend=np.inf) != 0]
 
 
-def _is_usable(line: Array) -> bool:
-    """Enough points, no long hole among them, and few steps that go backward."""
-    if line.size < LEAST_POINTS:
-        return False
-    steps = np.diff(line)
-    lengths = np.abs(steps)
-    backward = (steps[1:] * steps[:-1].conj()).real < 0
-    longest = max(0.2, 2.5 / steps.size) * lengths.sum()
-    return bool(1e-30 < lengths.max() <= longest and backward.mean() < 0.55)
+def _flaw(line: Array) -> str:
+    """Why the frame cannot be used, or nothing."""
+    if line.size < LEAST_POINTS or np.abs(line - line[0]).max() < 1e-30:
+        return _LOST
+    # Noise can put close neighbours in any order, so look at points further apart.
+    steps = np.diff(line[:: 1 + line.size // 30])
+    if np.mean((steps[1:] * steps[:-1].conj()).real < 0) > 0.4:
+        return _DISORDERED
+    lengths = np.abs(np.diff(line))
+    longest = np.argmax(lengths)
+    beside = np.append(lengths[:longest][-2:], lengths[longest + 1 :][:2]).max()
+    return _JUMPS if lengths[longest] > max(4.5 * beside, 0.05 * lengths.sum()) else ""
 
 
 def mend_flips(frames: Frames) -> tuple[Frames, int]:

@@ -26,7 +26,8 @@ class Recording:
     shapes: Shapes
     times: Array
     length_spread: float
-    report: str
+    smoothing_was_given: bool
+    notes: tuple[str, ...]
 
     def variations(self) -> Iterator[Beat]:
         """Beats from parts of the data, or smoothed more. Their scatter measures its quality.
@@ -46,6 +47,8 @@ class Recording:
             chosen[[0, times.size // 2, -1]] = True
             yield Beat(times[chosen], modes[chosen], widths / stride)
         yield Beat(times, modes, 1.5 * widths)
+        if self.smoothing_was_given:
+            yield _likeliest_beat(times, fit_shapes(self.frames.lines, None))
         halved = [np.append(line[:-1:2], line[-1]) for line in self.frames.lines]
         for lines, width in ((halved, 0.5), (self.frames.lines, 1.5)):
             other = fit_shapes(lines, width * self.shapes.width).modes
@@ -99,12 +102,12 @@ def prepare(
         )
 
     times = (frames.clock - frames.clock[0]) / (period * (fps or 1))
-    beat = Beat(times, shapes.modes, smoothing[-1] if smoothing else None)
+    beat = Beat(times, shapes.modes, smoothing[-1]) if smoothing else _likeliest_beat(times, shapes)
     _refuse_long_gaps(frames.clock, times, beat.cycle, label)
     clock, spread = frames.clock, _spread(shapes)
     done = [
         f"used {times.size:,} frames, {label} = {clock[0]:g} to {clock[-1]:g} "
-        f"({times[-1]:.4g} periods)",
+        f"({times[-1]:.4g} periods; a beat takes about {beat.cycle:.2g})",
         lost and f"dropped {plural(lost, 'lost frame')}",
         (odd := int((~sound).sum())) and f"dropped {plural(odd, 'frame')} of odd length or shape",
         _bridges(clock, label),
@@ -114,7 +117,22 @@ def prepare(
         f"of {np.sqrt(np.mean(shapes.residuals**2)):.3%} of the length and {beat.residual:.2g} rad",
     ]
     report = f"{name}: " + "; ".join(str(step) for step in done if step)
-    return Recording(beat, frames, shapes, times, spread, report)
+    notes = [report]
+    if beat.cycle < 6 * np.median(np.diff(times)):
+        notes.append("there are under six frames a beat, too few to tell noise from motion")
+    if not beat.closes:
+        notes.append(
+            "the recording ends in another shape than it began with, so its speed and rotation "
+            "include part of a beat, which error does not cover; time_range can pick whole beats"
+        )
+    return Recording(beat, frames, shapes, times, spread, bool(smoothing), tuple(notes))
+
+
+def _likeliest_beat(times: Array, shapes: Shapes) -> Beat:
+    """With few frames a beat, motion looks like noise in time. The fit in space tells them apart."""
+    beat = Beat(times, shapes.modes, None)
+    is_erased = beat.residual > max(0.3 * beat.swing, 25 * np.median(shapes.residuals))
+    return Beat(times, shapes.modes, 0.0) if is_erased else beat
 
 
 def _spread(shapes: Shapes) -> float:

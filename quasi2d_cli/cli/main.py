@@ -38,13 +38,12 @@ ResultFile = Annotated[
     Path, typer.Argument(metavar="FILE.h5", help="A result file.", readable=False)
 ]
 Output = Annotated[
-    Path | None,
+    str | None,
     typer.Option(
         "--output",
         "-o",
         metavar="FILE",
         help="The result file; by default in results/.",
-        readable=False,
     ),
 ]
 Sets = Annotated[

@@ -19,13 +19,14 @@ def command_line() -> str:
     return shlex.join(["quasi2d", *sys.argv[1:]])
 
 
-def _protect(spec: Path, output: Path) -> None:
-    if (
-        output.suffix.lower()
-        in (".yaml", ".yml", ".csv", ".png", ".pdf", ".svg", ".gif", ".partial")
-        or output == spec
-    ):
-        raise FileError(f"{output}: -o names the HDF5 result file; end its name with .h5")
+def _result_path(given: str | None, name: str) -> Path:
+    """A slip after -o must not put HDF5 in place of a spec, a picture or a folder."""
+    if given is None:
+        return default_output(name)
+    others = (".yaml", ".yml", ".csv", ".png", ".pdf", ".svg", ".gif", ".partial", "/", "\\")
+    if given.lower().endswith(others):
+        raise FileError(f"{given}: -o names the HDF5 result file; end its name with .h5")
+    return Path(given)
 
 
 def _conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
@@ -52,7 +53,7 @@ def _conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
 
 def run(
     spec_path: Path,
-    output: Path | None,
+    output: str | None,
     sets: list[str],
     overs: list[str],
     options: Options,
@@ -61,18 +62,17 @@ def run(
 ) -> int:
     """Returns the exit status."""
     spec = load_spec(spec_path, read_overrides(sets, overs))
-    output = output or default_output(spec.name)
-    _protect(spec_path, output)
+    path = _result_path(output, spec.name)
     with Progress(quiet) as progress:
-        results = execute(spec, output, options, progress)
+        results = execute(spec, path, options, progress)
     if not quiet:
         report.print_tables(results.tables, 12 if len(results.tables) == 1 else 6, 3)
-    return _conclude(results, output, plot, quiet)
+    return _conclude(results, path, plot, quiet)
 
 
 def optimize(
     spec_path: Path,
-    output: Path | None,
+    output: str | None,
     sets: list[str],
     aim: tuple[str | None, str | None, list[str], int],
     options: Options,
@@ -86,17 +86,16 @@ def optimize(
     if bool(largest) == bool(smallest):
         raise SpecError("give one of --maximize RESULT and --minimize RESULT")
     goal = optimizing.Goal(largest or smallest or "", bool(largest), vary, seed)
-    output = output or default_output(f"{spec_path.stem}_best")
-    _protect(spec_path, output)
+    path = _result_path(output, f"{spec_path.stem}_best")
     with Progress(quiet) as progress:
         results = optimizing.optimize(
-            spec_path, read_overrides(sets, []), goal, output, options, progress
+            spec_path, read_overrides(sets, []), goal, path, options, progress
         )
     if not quiet:
         report.print_optimum(results)
         report.print_tables({"": results.tables[""]}, None, None)
     report.tell_bounds(results)
-    return _conclude(results, output, plot, quiet)
+    return _conclude(results, path, plot, quiet)
 
 
 def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:

@@ -122,7 +122,7 @@ class _Painter:
             style = style | {"linestyle": "", "marker": "o"}
         else:
             for level in y[np.isinf(x)]:
-                self._axes.axhline(level, color=style["color"], **_STYLES["dotted"])
+                self._axes.axhline(level, color=style["color"], label="at ∞", **_STYLES["dotted"])
             order = np.argsort(x, kind="stable")
             x, y, status = x[order], y[order], status[order]
         sparse = np.count_nonzero(np.isfinite(y)) < 12 or np.isnan(y).any()
@@ -130,6 +130,16 @@ class _Painter:
         self._axes.plot(x, y, **dots | style)
         if (missed := status == Status.MISSED_TOLERANCE).any():
             self._axes.plot(x[missed], y[missed], "x", color="black", label="missed its tolerance")
+        if (failed := status > Status.MISSED_TOLERANCE).any():
+            floor = self._axes.get_xaxis_transform()
+            self._axes.plot(
+                x[failed],
+                [0.03] * failed.sum(),
+                "v",
+                color="black",
+                transform=floor,
+                label="failed",
+            )
         self.first = self.first or (x, y)
         self.drawn.append(y)
 
@@ -148,9 +158,15 @@ def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
     heights = np.concatenate(painter.drawn)
     finite = heights[np.isfinite(heights)]
     wide = finite.size > 2 and finite.min() > 0 and finite.max() > 1000 * finite.min()
-    x_scale = _scale(frame.xscale, shown(table, x))
+    places = shown(table, x)
+    x_scale = _scale(frame.xscale, places)
     if x_scale == "log":
         axes.set_xscale("log")
+    elif frame.xscale == "auto" and places.dtype.kind == "f" and places.min() == 0:
+        # The pure 2D fluid beside ratios that span decades.
+        if _scale("auto", places[places > 0]) == "log":
+            axes.set_xscale("symlog", linthresh=places[places > 0].min(), linscale=0.6)
+            axes.set_xlim(left=-0.2 * places[places > 0].min())
     axes.set_yscale(
         _scale(
             "log"
@@ -186,7 +202,7 @@ def draw_heatmap(axes: Axes, results: Results, frame: Frame) -> None:
         _edges(np.sort(v), scale)
         for v, scale in ((across, axes.get_xscale()), (up, axes.get_yscale()))
     )
-    wide = values.count() and values.min() > 0 and values.max() > 1e4 * values.min()
+    wide = values.count() and values.min() > 0 and values.max() > 100 * values.min()
     mesh = axes.pcolormesh(
         *edges, values, cmap=COLOUR_MAP, norm="log" if wide else None, rasterized=True
     )
@@ -205,7 +221,14 @@ def _edges(centres: Array, scale: str) -> Array:
 
 
 def _finish(axes: Axes, frame: Frame, table: Table, x: str, y: str) -> None:
-    axes.set(xlabel=axis_label(table.describe(x)), ylabel=axis_label(table.describe(y)))
+    about = table.describe(x)
+    partners = [
+        f"with {value_label(c.about, c.values[0])} to "
+        f"{value_label(c.about, c.values[-1]).partition(' = ')[2]}"
+        for name, c in table.coordinates.items()
+        if c.about.dims == about.dims == ("zip",) and name not in (x, "zip")
+    ]
+    axes.set(xlabel=", ".join([axis_label(about), *partners]), ylabel=axis_label(table.describe(y)))
     if frame.xlim:
         axes.set_xlim(*frame.xlim)
     if frame.ylim:

@@ -48,11 +48,11 @@ class Stored:
         return {"xlabel": f"$x$ / {unit}", "ylabel": f"$y$ / {unit}"}
 
     def frames(self, periods: int) -> tuple[Array, Array]:
-        """Times and shapes. A stroke that ends as it began is carried on for this many periods."""
+        """Times and shapes. One period that ends as it began is carried on for this many."""
         times, shapes = self.scalar("time"), self.vector("shape")
         first, last = (shape - shape.mean() for shape in shapes[[0, -1]])
         turn = np.exp(1j * np.angle(np.vdot(first, last)))
-        if np.abs(last - turn * first).max() > 1e-6 * np.abs(first).max():
+        if times[-1] != 1 or np.abs(last - turn * first).max() > 1e-6 * np.abs(first).max():
             return times, shapes
         shift, pieces = shapes[-1].mean() - turn * shapes[0].mean(), [shapes]
         for _ in range(periods - 1):

@@ -28,14 +28,12 @@ class View:
 
 def natural_kind(table: Table, x: str | None) -> str:
     """For one point, "values" lists its results."""
+    if not table.dims and "flow_x" in table.variables:
+        return "flow"
     if not table.dims:
-        return (
-            "flow"
-            if "flow_x" in table.variables
-            else "shapes"
-            if "shape_x" in table.variables
-            else "values"
-        )
+        # A towed disk's shape says nothing, unless it is made of blobs.
+        is_telling = "speed" in table.variables or "blob_x" in table.variables
+        return "shapes" if is_telling and "shape_x" in table.variables else "values"
     long = [
         table.coordinates[dim].values
         for dim in table.dims

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Group, keys_of
 from quasi2d_cli.text.kinds import Kind, Several
 from quasi2d_cli.text.names import match, nearest, printable, quote, suggest
@@ -51,6 +52,16 @@ def unknown(name: str, vocabulary: Vocabulary) -> str:
         return "is not a key; if it follows a decimal comma, write a decimal point"
     if re.search(r"\w(:|\s*=\s*)\S", name):
         return "is not a key; write `key: value`, with a space after the colon"
+    groups = ((key, holds) for s in SWIMMERS.values() for key, holds in keys_of(s).items())
+    for group, holds in groups:
+        if (
+            group in vocabulary
+            and isinstance(holds, Group)
+            and (inner := canonical(name, keys_of(holds.model)))
+        ):
+            return f"belongs under {group}:; did you mean {group}.{inner}?"
+    if len(vocabulary) > 16 and not nearest(name, vocabulary):
+        return "is not a key; remove it, or see `quasi2d schema` for all the keys"
     return f"is not a key here; {suggest(name, vocabulary)}"
 
 

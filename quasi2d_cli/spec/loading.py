@@ -155,6 +155,12 @@ def _read_studies(
     shared = {key: value for key, value in top.items() if key not in _WHOLE_SPEC}
     layers = _study_layers(top, problems) if "studies" in top else {"": shared}
     used: set[str] = set()
+    targets = [(squash(o.study), squash(o.key)) for o in overrides]
+    for place, override in enumerate(overrides):
+        if targets[place] in targets[:place]:
+            problems.add(override.where, override.key, "an earlier option sets it too; keep one")
+    # One study's own value wins over a value for them all.
+    overrides = sorted(overrides, key=lambda override: bool(override.study))
     studies = []
     for name, layer in layers.items():
         builder = StudyBuilder(str(name), where_of(name), problems, used)

@@ -51,7 +51,8 @@ def with_value(tree: Any, path: Path, value: Any) -> Any:
         mapping = tree or {}
         return {**mapping, key: with_value(mapping.get(key), path[1:], value)}
     items = list(tree or [])
-    if key > len(items):
+    # The next coefficient may be added, but a further mode is more likely a slip of the index.
+    if key > len(items) or (key == len(items) > 0 and len(path) > 1):
         raise Conflict("", f"item {key} is beyond the end of its list, which is numbered from 0")
     items[key : key + 1] = [with_value(items[key] if key < len(items) else None, path[1:], value)]
     return items

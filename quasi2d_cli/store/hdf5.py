@@ -21,6 +21,7 @@ def to_bytes(results: Results) -> memoryview:
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", track_order=True) as file:
         file.attrs.update(results.attributes)
+        file.attrs["studies"] = json.dumps(list(results.tables))
         for name, table in results.tables.items():
             _write_table(file.create_group(name, track_order=True) if name else file, table)
         for number, (name, text) in enumerate(results.inputs.items()):
@@ -52,9 +53,9 @@ def _write_table(group: Any, table: Table) -> None:
             scales[coordinate.about.dims[0]]
         )
     # Arrays come in the order that points finish, which must not show in the file.
-    for variable in sorted(
-        table.variables.values(), key=lambda v: v.about.name if v.about.dims else ""
-    ):
+    variables = sorted(table.variables.values(), key=lambda v: v.about.name if v.about.dims else "")
+    group.attrs["datasets"] = json.dumps([*table.coordinates, *(v.about.name for v in variables)])
+    for variable in variables:
         dataset = _write(group, variable.about, variable.values)
         if zipped:
             dataset.attrs["coordinates"] = " ".join(zipped)
@@ -117,13 +118,11 @@ def _read(file: Any, path: Path) -> Results:
             f"{path}: has format_version {version}, and this quasi2d reads up to {FORMAT_VERSION}; "
             "upgrade quasi2d to open it"
         )
-    groups = {"": file} | {
-        name: item for name, item in file.items() if isinstance(item, h5py.Group)
-    }
-    tables = {name: _read_table(group) for name, group in groups.items() if "axes" in group.attrs}
+    studies = json.loads(attributes["studies"])
+    tables = {name: _read_table(file[name] if name else file) for name in studies}
     if not tables or "resolved_spec" not in attributes:
         raise KeyError
-    attributes.pop("axes", None)
+    attributes = {k: v for k, v in attributes.items() if k not in ("studies", "axes", "datasets")}
     inputs = {d.attrs["file_name"]: d.asstr()[()] for d in file.get(_INPUTS, {}).values()}
     return Results(attributes, tables, inputs)
 
@@ -131,9 +130,8 @@ def _read(file: Any, path: Path) -> Results:
 def _read_table(group: Any) -> Table:
     table = Table(tuple(json.loads(group.attrs["axes"])), {})
     zipped = group[STATUS.name].attrs.get("coordinates", "").split()
-    for name, dataset in group.items():
-        if not isinstance(dataset, h5py.Dataset) or (dataset.is_scale and name not in table.dims):
-            continue
+    for name in json.loads(group.attrs["datasets"]):
+        dataset = group[name]
         is_text = h5py.check_string_dtype(dataset.dtype)
         values = np.array(dataset.asstr()[()], object) if is_text else dataset[...]
         dims = (name,) if dataset.is_scale else tuple(dim.keys()[0] for dim in dataset.dims)
@@ -147,5 +145,6 @@ def _read_table(group: Any) -> Table:
             own,
         )
         (table.coordinates if is_coordinate else table.variables)[name] = Variable(about, values)
-    table.flat(MESSAGE.name)
+    if table.variables[MESSAGE.name].values.shape != table.shape:
+        raise ValueError
     return table

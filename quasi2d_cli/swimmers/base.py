@@ -98,7 +98,7 @@ class Swimmer(Keys):
                     raise Conflict(
                         key, f"belongs to scheme: paper; remove {key} or scheme: spectral"
                     )
-        elif min(self.depth_above_over_ls, self.depth_below_over_ls) < inf:
+        elif self.has_wall:
             raise Conflict(
                 "scheme",
                 "the paper scheme's self term and blobs hold for deep fluids only, and there is a "
@@ -175,6 +175,8 @@ class Swimmer(Keys):
             self.physical.convert(solution, [(r, r.dimension) for r in self.results if r.dimension])
             solution.values[SAFFMAN_LENGTH.name] = self.physical.saffman_length(vars(self))
             solution.values |= {key: getattr(self, key) for key in self.derived_keys()}
+        if self.size == 0 and self.has_wall:
+            solution.notes.append("a wall has no effect on the pure 2D fluid")
         if solution.binding and solution.error > self.tolerance:
             solution.status = Status.MISSED_TOLERANCE
             solution.notes.insert(0, "missed its tolerance at the finest resolution; see its error")
@@ -183,6 +185,10 @@ class Swimmer(Keys):
     @property
     def size(self) -> float:
         return getattr(self, self.size_key)
+
+    @property
+    def has_wall(self) -> bool:
+        return min(self.depth_above_over_ls, self.depth_below_over_ls) < inf
 
     @property
     def closure(self) -> Closure:

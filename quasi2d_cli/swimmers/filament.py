@@ -82,6 +82,14 @@ class Filament(Beating):
                 f"stroke.{conflict.key}", f"{keys.centreline}: {conflict.message}"
             ) from None
         duration = self._recording.beat.duration
+        frequency = self.physical.frequency if self.physical else None
+        is_a_beat = 0.5 < self._recording.beat.cycle < 2
+        if frequency not in (None, 1) and not is_a_beat and "period" not in keys.model_fields_set:
+            raise Conflict(
+                "physical.frequency",
+                "is 1/T, and T is 1 in the file's time units, which is not one beat; set "
+                "stroke.period to T in those units (1/frequency, if they are seconds)",
+            )
         if self.flow and self.flow_time > duration:
             raise Conflict("flow_time", f"the recording ends at {duration:.4g} periods")
         if self.fixed_snapshots() * duration > _MOST_STEPS:
@@ -129,7 +137,14 @@ class Filament(Beating):
         solution = super().solve()
         if self._recording:
             solution.binding = False
-            solution.notes.insert(0, self._recording.report)
+            solution.notes[:0] = self._recording.notes
+            if solution.error > 0.2:
+                solution.notes.append("the data leave the speed uncertain by over 20%")
+            if abs(solution.values[ROTATION.name]) * self._recording.beat.duration > 30:
+                solution.notes.append(
+                    "it turns by over 30° in all, and speed is along the chord, not the curved "
+                    "path; time_range can pick a shorter stretch"
+                )
         return solution
 
     def report(self, means: Means) -> list[float]:

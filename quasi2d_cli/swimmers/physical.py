@@ -45,7 +45,7 @@ def _viscosity(about: str, *aliases: str) -> Quantity:
 
 
 Frequency = Annotated[
-    float | None, Quantity(1e-9, 1e12, units="Hz", about="beat frequency", symbol="$f$")
+    float | None, Quantity(1e-9, 1e12, units="Hz", about="beat frequency, 1/T", symbol="$f$")
 ]
 Temperature = Annotated[
     float | None,
@@ -132,6 +132,11 @@ class Physical(Keys):
                 "is missing; give it, as in '1 mPa s', or both viscosity_above and viscosity_below",
             )
         if above is None and below is None:
+            if keys.get("viscosity_ratio") == inf:
+                raise Conflict(
+                    "viscosity_ratio",
+                    "cannot scale bulk_viscosity; use physical.viscosity_below: 0 Pa s",
+                )
             return bulk * keys.get("viscosity_ratio", 1.0), bulk
         return (bulk if above is None else above), (bulk if below is None else below)
 

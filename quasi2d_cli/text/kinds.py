@@ -172,6 +172,10 @@ class Several(Kind):
 
     def _parse(self, raw: Any) -> list[Any]:
         items = raw if isinstance(raw, list | tuple) else [raw]
+        if isinstance(raw, str) and "," in raw:
+            raise ValueError(
+                f"{quote(raw)} has a comma; write a decimal point, or a list as [1, 2]"
+            )
         if not self.least <= len(items) <= self.most:
             raise ValueError(f"has {len(items)} values; give {self.accepts()}")
         return [self.item.parse(item) for item in items]

@@ -21,6 +21,9 @@ _HANDY = {
     "N m s": ("pN µm s", 1e-18),
 }
 
+# Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
+_MEANT = {("C", "K"): "degC", ("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"}
+
 _SPLIT = re.compile(r"(.*?[0-9.⁰¹²³⁴⁵⁶⁷⁸⁹])\s*((?![eE][+-]?[0-9]|x\s*10)(?:[^\W\d⁰¹²³⁴-⁹]|[°/]).*)")
 _ONE_UNIT = r"(?:[^\W\d]|°)+(?:(?:\^|\*\*)-?[0-9]|⁻?[¹²³])?"
 _UNITS = re.compile(rf"(?:1?/\s*)?\(?{_ONE_UNIT}\)?(?:(?:\s*[*/]\s*|\s+)\(?{_ONE_UNIT}\)?){{0,5}}")
@@ -47,6 +50,7 @@ def _conversion(unit: str, target: str) -> tuple[float, float]:
         return 1.0, 0.0
     spelt = re.sub(r"(?<=[^\W\d])\s*[·⋅•.-]\s*(?=[^\W\d])", " ", unit).replace("Pas", "Pa s")
     spelt = re.sub(r"(?<=[^\W\d])-(?=[0-9])", "^-", spelt).replace("º", "°").replace("° ", "°")
+    spelt = _MEANT.get((spelt, target), spelt)
     if len(spelt) > 60 or not _UNITS.fullmatch(spelt):
         raise LookupError
     registry = _registry()

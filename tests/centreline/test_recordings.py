@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from synthetic import as_csv, filmed, modal_frames, sine_frames
+from synthetic import as_csv, filmed, modal_frames, sine_frames, sperm_angle
 
 from quasi2d_cli import SolveError, SpecError, solve
 from quasi2d_cli.centreline.table import read_columns
@@ -112,6 +112,41 @@ def test_a_measured_crossing_is_reported():
         swim(as_csv(TIMES, frames))
 
 
+@pytest.mark.parametrize("per_beat", [3.5, 4.3, 5, 7])
+def test_a_stroke_filmed_coarsely_is_not_smoothed_away(exact, per_beat):
+    times = np.arange(round(10 * per_beat) + 1) / per_beat
+    point = swim(as_csv(times, filmed(modal_frames(times), times, 0.001)))
+    assert point.speed == pytest.approx(exact.speed, rel=min(0.05, point.error))
+    assert ("under six frames" in point.message) == (per_beat < 6)
+
+
+def test_too_much_smoothing_shows_in_the_error(exact):
+    point = swim(as_csv(TIMES, CLEAN), smoothing=15)
+    assert point.error > abs(exact.speed / point.speed - 1) > 0.3
+
+
+def test_noise_as_large_as_the_spacing(exact):
+    assert_close(swim(as_csv(TIMES, filmed(modal_frames(TIMES, 200), TIMES, 0.005))), exact, 0.03)
+
+
+def test_part_of_a_beat_and_a_curved_path_are_pointed_out():
+    assert "part of a beat" in swim(as_csv(TIMES[:34], CLEAN[:34])).message
+    assert " | " not in swim(as_csv(TIMES, CLEAN)).message
+    times = np.arange(161) / 16
+    frames = modal_frames(times, 20, lambda t, s: sperm_angle(t, s) - 1.5 * s)
+    assert "chord" in swim(as_csv(times, frames)).message
+
+
+def test_a_frequency_cannot_silently_rescale_the_files_clock(exact):
+    physical = {"membrane_viscosity": "4 nPa s m", "bulk_viscosity": "1 cP", "length": "4 um"}
+    keys = {"swimmer": "filament", "physical": physical | {"frequency": "20 Hz"}}
+    keys["embedded"] = {"a.csv": as_csv(TIMES / 20, CLEAN)}
+    with pytest.raises(SpecError, match=r"stroke\.period"):
+        solve(**keys, stroke={"centreline": "a.csv"})
+    point = solve(**keys, stroke={"centreline": "a.csv", "period": 0.05})
+    assert point.speed_si == pytest.approx(exact.speed * 8e-5, rel=1e-4, abs=0)
+
+
 def body(text):
     return text.split("\n", 1)[1]
 
@@ -152,6 +187,12 @@ def test_thousands_separators():
         (SMALL + "total,1,2\n", "t is 'total'"),
         ("t,x (um),y (mm)\n" + body(SMALL), "different units"),
         ("t,x,y,X\n", "two columns"),
+        pytest.param(as_csv(TIMES, np.hstack([CLEAN, CLEAN + 40])), "long jump", id="two objects"),
+        pytest.param(
+            as_csv(TIMES, CLEAN[:, np.random.default_rng(0).permutation(40)]),
+            "back and forth",
+            id="shuffled",
+        ),
         (SMALL[:400], "usable frames"),
     ],
 )

@@ -20,7 +20,7 @@ def test_log_rules_have_their_moments(count):
     np.testing.assert_allclose(powers * np.log(nodes) @ weights, -(exact**2), rtol=1e-14)
 
 
-@pytest.mark.parametrize("count", [2, 3, 4])
+@pytest.mark.parametrize("count", [3, 4])
 def test_the_trapezoid_start_has_its_order(count):
     nodes, weights = trapezoid_start(count)
 

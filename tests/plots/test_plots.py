@@ -65,6 +65,12 @@ def test_missed_points_are_marked(drawn, spec):
     )
 
 
+def test_failed_points_are_marked(drawn, spec):
+    assert "failed" in legend(
+        drawn(spec(BEAT), "--over", "stroke.modes.0.amplitude=0.5,2.4").axes[0]
+    )
+
+
 def test_figure_4_shows_every_eighth_of_a_period(drawn):
     axes = drawn(CONFIGS / "fig4.yaml").axes[0]
     assert [line.get_linestyle() for line in axes.lines if len(line.get_xdata()) > 100] == [
@@ -85,6 +91,7 @@ def test_figure_4_shows_every_eighth_of_a_period(drawn):
         WAVE + "N: 20\nsweep: {M: [auto, 3]}\n",
         WAVE + "sweep: {depth_below_over_ls: [1, 10, inf]}\n",
         WAVE + "sweep: {bq: [1]}\n",
+        WAVE + "sweep: {λ/ℓ_S: [0, 0.1, 1, 10, 100]}\n",
         WAVE + "sweep: {solver: [bem, local_drag], bq: [1, 2], zip: {λ/ℓ_S: [1, 2], N: [8, 9]}}\n",
         FLAGELLUM + "sweep: {λ/ℓ_S: [0], bq: [0, 1]}\nfigure: {y: efficiency, yscale: log}\n",
         WAVE

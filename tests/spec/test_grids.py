@@ -43,7 +43,9 @@ def test_over_replaces_an_axis_in_place_and_set_removes_one(spec):
 def test_top_level_keys_are_defaults_where_they_apply(spec):
     studies = resolved(spec(STUDIES))["studies"]
     assert ("bq" in studies["a"], studies["b"]["bq"], "bq" in studies["c"]) == (False, 3, False)
-    studies = resolved(spec(STUDIES), ["bq=4", "studies.c.tolerance=1e-3"])["studies"]
+    studies = resolved(spec(STUDIES), ["bq=4", "studies.c.tolerance=1e-3", "tolerance=1e-6"])[
+        "studies"
+    ]
     assert (studies["a"]["bq"], studies["b"]["bq"]) == (4, 4)
     assert (studies["a"]["tolerance"], studies["c"]["tolerance"]) == (1e-6, 1e-3)
 
@@ -58,6 +60,8 @@ def test_nested_keys(spec):
     assert loaded.studies[0].keys(1)["stroke"]["modes"] == [
         {"amplitude": [0.1, 2], "phase": np.pi / 2}
     ]
+    with pytest.raises(SpecError, match="beyond the end"):
+        resolved(name, ["stroke.modes.1.amplitude=1"])
 
 
 def test_quantities_and_swimmers_can_be_swept(here):
@@ -78,6 +82,8 @@ def test_quantities_and_swimmers_can_be_swept(here):
     [
         (["bq"], [], "write it as"),
         (["bq=1,5"], [], "--set bq=1,5: bq: .*comma"),
+        (["bq=1"], ["BQ=1,2"], "earlier option"),
+        (["N=10,20"], [], r"\[1, 2\]"),
         (["qb=1"], [], "not a key"),
         ([], ["bq=1:3"], "from:to:count"),
         ([], ["bq=1,-2"], "out of range"),

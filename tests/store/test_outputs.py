@@ -51,7 +51,7 @@ def test_overwriting_leaves_a_reader_its_file(cli, spec):
 
 
 @pytest.mark.parametrize(
-    "output", ["notes.txt", "notes.txt/a.h5", ".", "spec.yaml", "x" * 300 + ".h5"]
+    "output", ["notes.txt", "notes.txt/a.h5", "new/", ".", "spec.yaml", "x" * 300 + ".h5"]
 )
 def test_a_bad_output_is_found_before_solving(cli, spec, here, no_solving, output):
     spec("keep me", "notes.txt")

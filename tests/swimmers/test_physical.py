@@ -81,6 +81,8 @@ def test_no_frequency_means_no_speed_in_si_and_says_so():
         (WAVE | {"wavelength": 10}, {}, "wavelength: '10' needs a number and a unit"),
         (WAVE | {"membrane_viscosity": "4 mPa s"}, {}, "membrane_viscosity: .* wrong dimension"),
         (WAVE | {"frequency": "20 blips"}, {}, "unknown"),
+        (WAVE, {"viscosity_ratio": "inf"}, "viscosity_below"),
+        (WAVE, {"radius": "1 um"}, "belongs under physical"),
         (WAVE, {"bq": 1}, "bq: is given twice"),
         (WAVE, {"lambda_over_ls": 1}, "lambda_over_ls: is given twice"),
         (WAVE | {"viscosity_above": "1 cP"}, {"viscosity_ratio": 2}, "given twice"),

@@ -95,6 +95,8 @@ def test_any_float_reads_back(value):
         ("60 rpm", "Hz", 1),
         ("1 rad/s", "Hz", 1 / math.tau),
         ("37 °C", "K", 310.15),
+        ("37 C", "K", 310.15),
+        ("1 cp", "Pa s", 1e-3),
         ("37 degC", "K", 310.15),
         ("5 µm/s", "m/s", 5e-6),
     ],
