@@ -1,5 +1,6 @@
 """Against the paper's recipe at bq = λ/ℓ_S = 1: speed ratios, and error against time."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,9 +34,7 @@ def _compare(
         speed = solve_point(keys | more, {}).values["speed"]
         return point_seconds(**keys, **more), abs(speed / exact - 1)
 
-    small = [
-        (once(lambda n=n: speed_by(1, 1, n)), abs(speed_by(1, 1, n) / exact - 1)) for n in _SMALL
-    ]
+    small = [(once(partial(speed_by, 1, 1, n)), abs(speed_by(1, 1, n) / exact - 1)) for n in _SMALL]
     scaled = small[-1][0] * np.sum(np.square(plain.SEGMENTS)) / _SMALL[-1] ** 2
     published = [ours(N=[n], **paper) for n in (24, 100, 300)] + [
         ours(N=list(plain.SEGMENTS), **paper)

@@ -1,5 +1,6 @@
 """How sweeps scale with workers and with points."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from benchmarks.measure import duration, point_seconds, row, run_spec
@@ -7,12 +8,25 @@ from benchmarks.measure import duration, point_seconds, row, run_spec
 
 def main(folder: Path) -> None:
     keys = {"swimmer": "finite_flagellum", "bq": 1.0, "lambda_over_ls": 1.0}
-    axis = f"bq=0.9:1.1:{round(40 / point_seconds(**keys))}"
-    one, two = (run_spec(folder, keys, "--over", axis, "--workers", n).seconds for n in (1, 2))
+    points = round(40 / point_seconds(**keys))
+
+    def sweep(name: str, count: int, workers: int) -> float:
+        (folder / name).mkdir()
+        return run_spec(
+            folder / name, keys, "--over", f"bq=0.9:1.1:{count}", "--workers", workers
+        ).seconds
+
+    one, two = sweep("one", points, 1), sweep("two", points, 2)
     row(
         "two workers against one",
         f"{duration(two)} against {duration(one)}, {one / two:.2f}x",
         "1.7x",
+    )
+    with ThreadPoolExecutor() as threads:
+        apart = max(threads.map(lambda name: sweep(name, points // 2, 1), "ab"))
+    row(
+        "  two separate commands, the most this machine gives",
+        f"{duration(apart)}, {one / apart:.2f}x",
     )
 
     # This point's answer is a closed form, so all of its time is the engine's.

@@ -14,6 +14,20 @@ WAVE = "swimmer: infinite_flagellum\nbq: 1\nlambda_over_ls: 1\n"
 FLAGELLUM = WAVE.replace("infinite", "finite")
 COMMAND = [sys.executable, "-m", "quasi2d_cli"]
 
+# As a sitecustomize.py: bq = 2 kills its process, and bq = 3 or 4 fails.
+SABOTAGE = """
+import os
+from quasi2d_cli.swimmers.infinite_flagellum import InfiniteFlagellum as Wave
+solve = Wave.solve
+def sabotaged(self):
+    if self.bq == 2:
+        os.kill(os.getpid(), 9)
+    if self.bq in (3, 4):
+        raise ArithmeticError(f"no luck at {self.bq}")
+    return solve(self)
+Wave.solve = sabotaged
+"""
+
 
 def read(path, name):
     with h5py.File(path) as file:

@@ -1,11 +1,12 @@
 """From rows to frames: each a time and a polyline, all running the same way."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.centreline.table import Columns
+from quasi2d_cli.centreline.table import Columns, read_columns
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
 
@@ -29,6 +30,17 @@ class Frames:
         return type(self)(self.clock[chosen], [self.lines[i] for i in np.flatnonzero(chosen)])
 
 
+@dataclass(frozen=True, eq=False)
+class Track:
+    """A file's frames, and how many were `lost`. Its clock is named `label` and runs at `rate`."""
+
+    name: str
+    frames: Frames
+    lost: int
+    label: str
+    rate: float
+
+
 def fractions(line: Array) -> Array:
     """Each point's share of the way along a polyline."""
     along = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)))])
@@ -40,10 +52,26 @@ def _filled(column: Array) -> Array:
     return column[np.maximum.accumulate(np.where(np.isnan(column), 0, np.arange(column.size)))]
 
 
-def split_frames(
-    columns: Columns, clock: Array, time_range: tuple[float, ...] | None
-) -> tuple[Frames, int]:
-    """The usable frames within the range, in order of time, and how many others there were."""
+def _clock(columns: Columns, fps: float | None) -> tuple[Array, str]:
+    if fps is not None and columns.frame is not None:
+        return columns.frame, "frame"
+    if columns.t is None:
+        raise Conflict(
+            "fps",
+            "is missing; the file has frame numbers and no times, so give the frames a second",
+        )
+    if fps is not None:
+        raise Conflict("fps", "the file has times and no frame numbers; remove fps")
+    return columns.t, "t"
+
+
+@lru_cache(maxsize=8)
+def read_track(
+    text: str, name: str, fps: float | None, time_range: tuple[float, ...] | None
+) -> Track:
+    """The usable frames within the range, which is in the file's t or frame, in order of time."""
+    columns = read_columns(text, name)
+    clock, label = _clock(columns, fps)
     clock = _filled(clock)
     low, high = time_range or (-np.inf, np.inf)
     inside = np.flatnonzero((clock >= low) & (clock <= high))
@@ -68,7 +96,7 @@ def split_frames(
             )
     frames = Frames(times, lines).pick(flaws == "")
     require_enough(frames)
-    return frames, times.size - len(frames.lines)
+    return Track(name, frames, times.size - len(frames.lines), label, fps or 1.0)
 
 
 def require_enough(frames: Frames) -> None:

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quasi2d_cli.centreline.beat import Beat
-from quasi2d_cli.centreline.frames import Frames, mend_flips, require_enough, split_frames
+from quasi2d_cli.centreline.frames import Frames, Track, mend_flips, require_enough
 from quasi2d_cli.centreline.shapes import Shapes, fit_shapes
-from quasi2d_cli.centreline.table import Columns, read_columns
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.names import plural
@@ -60,33 +59,11 @@ def _gaps(times: Array) -> Array:
     return steps > 1.75 * np.median(steps)
 
 
-def _clock(columns: Columns, fps: float | None) -> tuple[Array, str]:
-    if fps is not None and columns.frame is not None:
-        return columns.frame, "frame"
-    if columns.t is None:
-        raise Conflict(
-            "fps",
-            "is missing; the file has frame numbers and no times, so give the frames a second",
-        )
-    if fps is not None:
-        raise Conflict("fps", "the file has times and no frame numbers; remove fps")
-    return columns.t, "t"
-
-
 @lru_cache(maxsize=8)
-def prepare(
-    text: str,
-    name: str,
-    period: float,
-    fps: float | None,
-    time_range: tuple[float, ...] | None,
-    smoothing: tuple[float, ...] | None,
-) -> Recording:
-    """`time_range` is in the file's t or frame; `smoothing` is in points, then in frames."""
-    columns = read_columns(text, name)
-    clock, label = _clock(columns, fps)
-    frames, lost = split_frames(columns, clock, time_range)
-    frames, flips = mend_flips(frames)
+def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) -> Recording:
+    """`smoothing` is in points, then in frames."""
+    label = track.label
+    frames, flips = mend_flips(track.frames)
     shapes = fit_shapes(frames.lines, smoothing[0] if smoothing else None)
 
     sound = _is_sound(shapes)
@@ -101,14 +78,14 @@ def prepare(
             "its points do not follow a curve; list them from head to tail, and smooth less",
         )
 
-    times = (frames.clock - frames.clock[0]) / (period * (fps or 1))
+    times = (frames.clock - frames.clock[0]) / (period * track.rate)
     beat = Beat(times, shapes.modes, smoothing[-1]) if smoothing else _likeliest_beat(times, shapes)
     _refuse_long_gaps(frames.clock, times, beat.cycle, label)
     clock, spread = frames.clock, _spread(shapes)
     done = [
         f"used {times.size:,} frames, {label} = {clock[0]:g} to {clock[-1]:g} "
         f"({times[-1]:.4g} periods; a beat takes about {beat.cycle:.2g})",
-        lost and f"dropped {plural(lost, 'lost frame')}",
+        track.lost and f"dropped {plural(track.lost, 'lost frame')}",
         (odd := int((~sound).sum())) and f"dropped {plural(odd, 'frame')} of odd length or shape",
         _bridges(clock, label),
         flips and f"reversed {plural(flips, 'head-tail flip')}",
@@ -116,7 +93,7 @@ def prepare(
         f"smoothing [{shapes.width:.2g} points, {beat.typical_width:.2g} frames] leaves a residual "
         f"of {np.sqrt(np.mean(shapes.residuals**2)):.3%} of the length and {beat.residual:.2g} rad",
     ]
-    report = f"{name}: " + "; ".join(str(step) for step in done if step)
+    report = f"{track.name}: " + "; ".join(str(step) for step in done if step)
     notes = [report]
     if beat.cycle < 6 * np.median(np.diff(times)):
         notes.append("there are under six frames a beat, too few to tell noise from motion")
@@ -129,7 +106,7 @@ def prepare(
 
 
 def _likeliest_beat(times: Array, shapes: Shapes) -> Beat:
-    """With few frames a beat, motion looks like noise in time. The fit in space tells them apart."""
+    """With few frames a beat, motion looks like noise. The fit in space tells them apart."""
     beat = Beat(times, shapes.modes, None)
     is_erased = beat.residual > max(0.3 * beat.swing, 25 * np.median(shapes.residuals))
     return Beat(times, shapes.modes, 0.0) if is_erased else beat

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from quasi2d_cli.text.names import quote
 
 MOST_BYTES = 64_000_000
 MOST_ROWS = 2_000_000
+_HEAD_LINES = 200
 _LARGEST = 1e30
 
 _HEADINGS = {
@@ -75,7 +77,7 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[list[str]]:
 
 def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str], dict[str, int]]:
     """The header's line, the delimiter, the header's cells, and the columns that are wanted."""
-    for number, line in enumerate(lines[:200]):
+    for number, line in enumerate(lines):
         for delimiter in ",;\t| " if len(line) < 20_000 else "":
             cells = next(_rows([line.lstrip("#%")], delimiter), [])
             headings = [_heading(cell) for cell in cells]
@@ -138,7 +140,16 @@ def _numbers(cells: list[str], lines: list[int], role: str, name: str) -> Array:
     return values
 
 
-def _plain_table(lines: list[str], delimiter: str, width: int) -> Array | None:
+def _lines(text: str) -> Iterator[str]:
+    """Split a piece at a time, since a list of them all takes several times the text's memory."""
+    start = 0
+    while (end := text.find("\n", start + 100_000)) >= 0:
+        yield from text[start:end].split("\n")
+        start = end + 1
+    yield from text[start:].split("\n")
+
+
+def _plain_table(lines: Iterator[str], delimiter: str, width: int) -> Array | None:
     """The rows at once, if they are nothing but plain numbers under every heading."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -175,10 +186,11 @@ def read_columns(text: str, name: str) -> Columns:
     """`name` is for messages."""
     if text.count("\n") > MOST_ROWS:
         raise SpecError(f"{name}: over the limit of {MOST_ROWS:,} rows; split the recording")
-    lines = unpaste(text).split("\n")
+    *lines, rest = unpaste(text + "\n").split("\n", _HEAD_LINES)
     try:
         at, delimiter, header, columns = _find_header(lines, name)
-        table = _plain_table(lines[at + 1 :], delimiter, len(header))
+        table = _plain_table(chain(lines[at + 1 :], _lines(rest)), delimiter, len(header))
+        lines += [] if table is not None else _lines(rest)
         rows = list(_data_rows(lines, at + 1, delimiter, header, name)) if table is None else []
     except csv.Error as error:
         raise SpecError(f"{name}: not a readable table ({error}); check its quotes") from None

@@ -1,6 +1,7 @@
 """Array types, and the loop that keeps temporaries small."""
 
 from collections.abc import Iterator
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ CACHE_ITEMS = 16_000
 
 def blocks(count: int, items_each: float, budget: float = CACHE_ITEMS) -> Iterator[slice]:
     """Cut range(count) into even slices that hold at most about `budget` items."""
-    pieces = max(1, int(np.ceil(count * items_each / budget)))
+    pieces = max(1, ceil(count * items_each / budget))
     step = max(1, -(-count // pieces))
     for start in range(0, count, step):
         yield slice(start, min(start + step, count))

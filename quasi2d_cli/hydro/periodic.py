@@ -97,11 +97,17 @@ def _moments(membrane: Membrane, wave: SineWave, w: Array, level: int) -> Array:
     return (sums @ sources.waves).view(complex)
 
 
+@lru_cache(maxsize=64)
+def _quarter(count: int) -> tuple[Array, Array]:
+    """Nodes on a quarter wavelength, and exp(ikw) at them."""
+    w = (np.arange(count) + 0.5) * (pi / (2 * count))
+    return w, np.exp(1j * np.outer(w, np.arange(2 * count)))
+
+
 def solve_wave(membrane: Membrane, wave: SineWave, level: int) -> WaveForces:
     """The force-free swimming problem, collocated on a quarter of a wavelength."""
     n = wave_nodes(wave, level) // 4
-    w = (np.arange(n) + 0.5) * (pi / (2 * n))
-    phases = np.exp(1j * np.outer(w, np.arange(2 * n)))
+    w, phases = _quarter(n)
     xx, xy, yy = (_moments(membrane, wave, w, level) * phases).real / (4 * pi)
     matrix = np.empty((2 * n, 2 * n))
     matrix[:n, :n], matrix[:n, n:] = xx[:, ::2], xy[:, 1::2]
@@ -121,7 +127,7 @@ def solve_wave(membrane: Membrane, wave: SineWave, level: int) -> WaveForces:
 def local_drag_wave(wave: SineWave, ratio: float, level: int) -> WaveForces:
     """Resistive-force theory, with unit drag along the tangent and `ratio` across it."""
     n = wave_nodes(wave, level)
-    w = (np.arange(n) + 0.5) * (pi / (2 * n))
+    w, phases = _quarter(n)
     b, x = wave.b, wave.x(w)
     slope = np.cos(x)
     stretch = np.hypot(1, b * slope)
@@ -138,5 +144,5 @@ def local_drag_wave(wave: SineWave, ratio: float, level: int) -> WaveForces:
     u_along -= speed
     along, across = xx * u_along + xy * u_across, b**2 * xy * u_along + yy * u_across
     work = b**2 * along @ u_along + across @ u_across
-    waves = np.cos(np.outer(w, np.arange(2 * n))) * (2 / n)
+    waves = phases.real * (2 / n)
     return WaveForces(speed, work * 2 * pi / n, along @ waves[:, ::2], across @ waves[:, 1::2])

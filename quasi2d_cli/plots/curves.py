@@ -39,6 +39,12 @@ def _scale(asked: str, values: Array) -> str:
     return "log" if np.median(distinct) < 0.2 * distinct[-1] else "linear"
 
 
+def _is_log_but_for_zero(values: Array) -> bool:
+    """As with the pure 2D fluid beside ratios that span decades."""
+    has_zero = values.dtype.kind == "f" and values.min() == 0
+    return bool(has_zero and _scale("auto", values[values > 0]) == "log")
+
+
 def _along(table: Table, x: str) -> int | None:
     """The grid dimension that a curve runs along, or None if this study does not sweep x."""
     if x in table.coordinates:
@@ -162,11 +168,10 @@ def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
     x_scale = _scale(frame.xscale, places)
     if x_scale == "log":
         axes.set_xscale("log")
-    elif frame.xscale == "auto" and places.dtype.kind == "f" and places.min() == 0:
-        # The pure 2D fluid beside ratios that span decades.
-        if _scale("auto", places[places > 0]) == "log":
-            axes.set_xscale("symlog", linthresh=places[places > 0].min(), linscale=0.6)
-            axes.set_xlim(left=-0.2 * places[places > 0].min())
+    elif frame.xscale == "auto" and _is_log_but_for_zero(places):
+        least = places[places > 0].min()
+        axes.set_xscale("symlog", linthresh=least, linscale=0.6)
+        axes.set_xlim(left=-0.2 * least)
     axes.set_yscale(
         _scale(
             "log"
@@ -202,7 +207,7 @@ def draw_heatmap(axes: Axes, results: Results, frame: Frame) -> None:
         _edges(np.sort(v), scale)
         for v, scale in ((across, axes.get_xscale()), (up, axes.get_yscale()))
     )
-    wide = values.count() and values.min() > 0 and values.max() > 100 * values.min()
+    wide = values.count() and values.min() > 0 and values.max() > 10 * np.ma.median(values)
     mesh = axes.pcolormesh(
         *edges, values, cmap=COLOUR_MAP, norm="log" if wide else None, rasterized=True
     )

@@ -27,7 +27,11 @@ def _solve(task: Task) -> tuple[str, Batch]:
 
 
 class DaskPool:
-    """Each result is saved and released as it comes, so a worker's death loses none."""
+    """Each result is saved and released as it comes, so a worker's death loses none.
+
+    A task is tied to one worker and comes back to us if that dies. Left to Dask, a point that kills
+    workers would take down several more, and could then wait for ever.
+    """
 
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
@@ -68,9 +72,7 @@ class DaskPool:
         worker = self._roomiest(task.memory)
         assert worker
         try:
-            future = self._client.submit(
-                _solve, task, pure=False, workers=[worker], allow_other_workers=True
-            )
+            future = self._client.submit(_solve, task, pure=False, workers=[worker])
         except Exception:
             raise self._lost_scheduler() from None
         self._running[future] = (task, worker)
@@ -79,9 +81,19 @@ class DaskPool:
     def collect(self) -> list[tuple[Task, Batch | Death]]:
         if time.monotonic() - self._looked > 1:
             self._look()
+        if orphans := [
+            f for f, (_, worker) in self._running.items() if worker not in self._workers
+        ]:
+            for future in orphans:
+                future.release()
+            return [
+                (self._running.pop(future)[0], Death("it left the cluster")) for future in orphans
+            ]
         try:
             future = self._ended.get(timeout=0.2)
         except queue.Empty:
+            return []
+        if future not in self._running:
             return []
         task, worker = self._running.pop(future)
         try:
@@ -109,7 +121,7 @@ class DaskPool:
             loads.get(worker, []).append(task.memory)
         for address, load in sorted(loads.items(), key=lambda item: len(item[1])):
             about = self._workers[address]
-            fits = sum(load) + memory <= 0.6 * (about["memory_limit"] or float("inf"))
+            fits = sum(load) + memory < 0.6 * (about["memory_limit"] or float("inf"))
             if not load or (fits and len(load) <= about["nthreads"]):
                 return address
         return None

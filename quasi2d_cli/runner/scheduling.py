@@ -43,6 +43,9 @@ def solve_all(
         while waiting:
             number, batch = waiting[0]
             memory = float(spec.forecasts[number].memory[batch].max())
+            if deaths[number, batch[0]]:
+                # It may have died of another's fault. Asking for all the memory, it runs alone.
+                memory = np.inf
             if not pool.has_room(memory):
                 break
             waiting.popleft()

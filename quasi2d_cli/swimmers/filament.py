@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from quasi2d_cli.centreline.frames import read_track
 from quasi2d_cli.hydro.motion import Motion
 from quasi2d_cli.hydro.recorded import follow, recorded_stroke, scatter, swim_recorded
 from quasi2d_cli.hydro.snapshots import Fluid
@@ -67,16 +68,16 @@ class Filament(Beating):
         keys.check()
         if keys.centreline is None:
             return
-        from quasi2d_cli.centreline.recording import prepare
-
-        options = (
+        span, smoothing = (
             None if isinstance(v, str | None) else tuple(v)
             for v in (keys.time_range, keys.smoothing)
         )
         try:
-            self._recording = prepare(
-                files[keys.centreline], keys.centreline, keys.period, keys.fps, *options
-            )
+            track = read_track(files[keys.centreline], keys.centreline, keys.fps, span)
+            # SciPy's splines take a second to import, which only a usable file is worth.
+            from quasi2d_cli.centreline.recording import prepare
+
+            self._recording = prepare(track, keys.period, smoothing)
         except Conflict as conflict:
             raise Conflict(
                 f"stroke.{conflict.key}", f"{keys.centreline}: {conflict.message}"

@@ -15,7 +15,7 @@ from quasi2d_cli.text.decoding import unpaste
 from quasi2d_cli.text.names import quote
 
 MOST_DEPTH = 20
-MOST_VALUES = 200_000
+MOST_VALUES = 100_000
 
 _TOO_DEEP = f"nested beyond the limit of {MOST_DEPTH} levels; check its brackets"
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

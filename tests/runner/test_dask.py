@@ -4,10 +4,12 @@ import json
 import os
 import subprocess
 import sys
+from contextlib import suppress
 
 import numpy as np
+import psutil
 import pytest
-from common import CONFIGS, WAVE, finish, read, saved_points, start, wait_for
+from common import CONFIGS, SABOTAGE, WAVE, finish, read, saved_points, start, wait_for
 
 from quasi2d_cli.runner import dask_pool
 
@@ -33,13 +35,13 @@ class Cluster:
             )
         return log
 
-    def add_worker(self, **environment):
+    def add_worker(self, nanny="--no-nanny", **environment):
         log = self.launch(
             "worker",
             self.address,
             "--nthreads",
             1,
-            "--no-nanny",
+            nanny,
             "--local-directory",
             self.folder,
             **environment,
@@ -52,7 +54,10 @@ class Cluster:
 def cluster(tmp_path_factory):
     cluster = Cluster(tmp_path_factory.mktemp("cluster"))
     yield cluster
-    for process in cluster.processes:
+    for process in [p for p in cluster.processes if p.poll() is None]:
+        with suppress(psutil.NoSuchProcess):
+            for child in psutil.Process(process.pid).children(recursive=True):
+                child.kill()
         process.kill()
         process.wait()
 
@@ -94,6 +99,14 @@ def test_losing_every_worker_or_the_scheduler_is_noticed(cli, cluster, long_swee
     assert (status, "lost the scheduler" in err) == (1, True), err
     cli(*arguments[:4])
     np.testing.assert_array_equal(read("a.h5", "speed"), speeds)
+
+
+def test_a_point_that_kills_restarting_workers_is_recorded(cli, spec, cluster):
+    (cluster.folder / "sitecustomize.py").write_text(SABOTAGE)
+    cluster.add_worker("--nanny", PYTHONPATH=str(cluster.folder))
+    options = ("--over", "bq=1,2,2.5", "-o", "a.h5", "--scheduler", cluster.address)
+    assert "worker died" in cli("sweep", spec(WAVE), *options, status=1).err
+    assert read("a.h5", "status").tolist() == [0, 3, 0]
 
 
 def test_another_version_is_refused(cli, spec, cluster, here):

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import psutil
 import pytest
-from common import WAVE, finish, read, saved_points, start, wait_for
+from common import SABOTAGE, WAVE, finish, read, saved_points, start, wait_for
 
 from quasi2d_cli.machine import usable_cores
 
@@ -82,20 +82,6 @@ def test_a_full_disk(cli, spec, here, room):
     cli("run", name, "-o", "a.h5")
     cli("run", name, "-o", "b.h5")
     np.testing.assert_array_equal(read("a.h5", "speed"), read("b.h5", "speed"))
-
-
-SABOTAGE = """
-import os
-from quasi2d_cli.swimmers.infinite_flagellum import InfiniteFlagellum as Wave
-solve = Wave.solve
-def sabotaged(self):
-    if self.bq == 2:
-        os.kill(os.getpid(), 9)
-    if self.bq in (3, 4):
-        raise ArithmeticError(f"no luck at {self.bq}")
-    return solve(self)
-Wave.solve = sabotaged
-"""
 
 
 def test_failures_are_recorded_grouped_and_retried(cli, spec, here):
