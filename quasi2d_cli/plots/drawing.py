@@ -89,6 +89,8 @@ def _draw_panel(axes: Axes, results: Results, panel: Panel, letter: str) -> None
             results,
             panel.inset.model_copy(update={"study": panel.inset.study or panel.study}),
         )
+        if inset.get_legend_handles_labels()[1]:
+            inset.legend(fontsize=8.5, loc="best", borderpad=0.1)
         inset.tick_params(labelsize=8.5)
         for axis in (inset.xaxis, inset.yaxis):
             axis.label.set_fontsize(10)
