@@ -3,7 +3,6 @@
 import codecs
 import io
 import sys
-import unicodedata
 
 from quasi2d_cli.text.names import printable
 
@@ -21,11 +20,8 @@ _SPELLINGS = {
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    spelt = (
-        _SPELLINGS.get(char)
-        or unicodedata.normalize("NFC", char).encode("ascii", "backslashreplace").decode()
-        for char in error.object[error.start : error.end]
-    )
+    chars = error.object[error.start : error.end]
+    spelt = (_SPELLINGS.get(char) or ascii(char)[1:-1] for char in chars)
     return "".join(spelt), error.end
 
 

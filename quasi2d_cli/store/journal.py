@@ -6,6 +6,7 @@ earlier record whole. The first describes the run; each of the others is a batch
 
 import io
 import json
+import os
 import struct
 import zlib
 from collections.abc import Iterator
@@ -24,7 +25,7 @@ _FRAME = struct.Struct("<QI")
 
 
 def journal_path(output: Path) -> Path:
-    return output.with_name(output.name + ".partial")
+    return Path(f"{os.path.realpath(output)}.partial")
 
 
 def _record(description: Any, arrays: list[Array]) -> bytes:

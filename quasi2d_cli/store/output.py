@@ -34,11 +34,7 @@ def write_whole(path: Path, data: bytes | memoryview) -> None:
 def open_results(path: Path) -> tuple[Results, Results | None]:
     """The finished file if there is one, else the unfinished run; and the unfinished run."""
     unfinished = None
-    partial = (
-        path
-        if path.suffix == ".partial"
-        else journal.journal_path(path.resolve() / "_" if not path.name else path.resolve())
-    )
+    partial = path if path.suffix == ".partial" else journal.journal_path(path)
     with suppress(OSError), partial.open("rb") as file:
         unfinished = journal.replay(file)[0]
     if unfinished and (path == partial or not path.exists()):

@@ -24,7 +24,10 @@ _HANDY = {
 # Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
 _MEANT = {("C", "K"): "degC", ("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"}
 
-_SPLIT = re.compile(r"(.*?[0-9.⁰¹²³⁴⁵⁶⁷⁸⁹])\s*((?![eE][+-]?[0-9]|x\s*10)(?:[^\W\d⁰¹²³⁴-⁹]|[°/]).*)")
+# A number and then a unit, which starts at a letter that is no exponent, or a slash with no digit.
+_SPLIT = re.compile(
+    r"(.*?[0-9.⁰¹²³⁴⁵⁶⁷⁸⁹])\s*((?![eE][+-]?[0-9]|x\s*10)(?:[^\W\d⁰¹²³⁴-⁹]|°|/(?!\s*[0-9])).*)"
+)
 _ONE_UNIT = r"(?:[^\W\d]|°)+(?:(?:\^|\*\*)-?[0-9]|⁻?[¹²³])?"
 _UNITS = re.compile(rf"(?:1?/\s*)?\(?{_ONE_UNIT}\)?(?:(?:\s*[*/]\s*|\s+)\(?{_ONE_UNIT}\)?){{0,5}}")
 
@@ -73,9 +76,6 @@ def parse_quantity(raw: object, target: str) -> float:
     if text.lower() in ("inf", ".inf", "infinite", "infinity", "∞"):
         return math.inf
     found = _SPLIT.fullmatch(re.sub(r"\s1/", " /", text)) if isinstance(raw, str) else None
-    while found and re.match(r"/\s*[0-9]", found[2]):
-        rest = _SPLIT.fullmatch(found[2])
-        found = rest and re.fullmatch(r"(.*)\n(.*)", f"{found[1]}{rest[1]}\n{rest[2]}")
     if not found:
         raise ValueError(f"{quote(raw)} needs a number and a unit, {example}")
     number, unit = parse_number(found[1]), found[2]
