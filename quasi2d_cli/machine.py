@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 
@@ -12,6 +13,7 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+@cache
 def total_memory() -> float:
     """In bytes: the machine's memory, or a container's or job's limit if that is less."""
     import psutil

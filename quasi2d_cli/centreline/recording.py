@@ -144,7 +144,6 @@ def _refuse_long_gaps(clock: Array, times: Array, cycle: float, label: str) -> N
         raise Conflict(
             "centreline",
             f"the gap between {label} = {clock[long[0]]:g} and {clock[long[0] + 1]:g} is too "
-            "long to "
-            f"bridge (over {_LONGEST_GAP:.0%} of a beat); pick a part without it, such as "
+            f"long to bridge (over {_LONGEST_GAP:.0%} of a beat); pick a part without it, such as "
             f"time_range: [{starts[best]:.12g}, {ends[best]:.12g}] under stroke:",
         )

@@ -43,6 +43,9 @@ class Observer:
     def warn(self, text: str) -> None:
         """Something to know even when all else is quiet."""
 
+    def reused(self, output: Path) -> None:
+        self.note(f"{output} already holds these results; --overwrite solves them again")
+
     def progress(self, done: int, total: int | None) -> None:
         """Points so far."""
 
@@ -101,7 +104,7 @@ def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> R
     with Claim(output, options.overwrite) as claim:
         finished = claim.finished(spec.fingerprint)
         if finished and not finished.failed:
-            observer.note(f"{output} already holds these results; --overwrite solves them again")
+            observer.reused(output)
             return finished
         resumed = claim.unfinished(spec.fingerprint)
         results = resumed or empty_results(spec, options.command)

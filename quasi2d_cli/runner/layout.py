@@ -8,7 +8,7 @@ import numpy as np
 from quasi2d_cli.results import Output
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.loading import Spec
-from quasi2d_cli.spec.study import Study, build_point
+from quasi2d_cli.spec.study import Study
 from quasi2d_cli.store.provenance import provenance
 from quasi2d_cli.store.tables import Results, Table, Variable
 from quasi2d_cli.text.yaml_writer import write_yaml
@@ -26,8 +26,7 @@ def coordinate(column: Column, dim: str) -> Variable:
 def study_outputs(study: Study, files: dict[str, str]) -> list[Output]:
     """Where swept swimmers give one result in different units, both units are named."""
     outputs: dict[str, Output] = {}
-    for index in study.representatives():
-        point = build_point(study.keys(index), files)
+    for point in study.representative_points(files):
         for output in [*point.outputs(), *point.arrays()]:
             known = outputs.setdefault(output.name, output)
             if output.units not in known.units.split(" or "):

@@ -158,7 +158,7 @@ def optimize(
 
     with Claim(output, options.overwrite) as claim, one_thread():
         if finished := claim.finished(fingerprint):
-            observer.note(f"{output} already holds these results; --overwrite solves them again")
+            observer.reused(output)
             return finished
         claim.unfinished(fingerprint)
         trials = _Trials(corners, columns, result, -1 if goal.maximize else 1, observer)

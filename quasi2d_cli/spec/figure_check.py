@@ -7,7 +7,7 @@ from quasi2d_cli.spec.cleaning import Problems, canonical, clean
 from quasi2d_cli.spec.figure import Figure
 from quasi2d_cli.spec.paths import locate, plain
 from quasi2d_cli.spec.studies import vocabulary_of
-from quasi2d_cli.spec.study import Study, build_point
+from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.validation import missing_keys
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Group
@@ -70,12 +70,9 @@ def check_figure(
         for layer in [frame, *frame.get("overlays", [])]:
             settle(layer, "study", list(by_name))
             if study := by_name.get(layer.get("study", frame.get("study", studies[0].name))):
-                points = (
-                    build_point(study.keys(index), files) for index in study.representatives()
-                )
-                results = [output.name for point in points for output in point.outputs()] + [
-                    "error"
-                ]
+                points = study.representative_points(files)
+                results = [output.name for point in points for output in point.outputs()]
+                results.append("error")
                 settle(layer, "y", list(dict.fromkeys(results)))
                 settle(
                     layer,

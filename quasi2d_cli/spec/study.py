@@ -65,9 +65,12 @@ class Study:
                 ]
         return list(dict.fromkeys(indices))
 
+    def representative_points(self, files: Mapping[str, str]) -> list[Swimmer]:
+        return [build_point(self.keys(index), files) for index in self.representatives()]
+
     def resolved(self, files: Mapping[str, str]) -> dict[str, Any]:
         """The study as a spec, with every default that holds at all of its points."""
-        points = [build_point(self.keys(index), files) for index in self.representatives()]
+        points = self.representative_points(files)
         swept = {column.name for column in self.columns}
         first, *others = (
             _with_defaults(p, self.fixed, "", {*swept, *p.idle_keys(), *p.derived_keys()})
