@@ -12,6 +12,7 @@ ORDER = [
     "machine",
     "hydro",
     "results",
+    "ongoing",
     "text",
     "centreline",
     "swimmers",
@@ -26,7 +27,7 @@ ORDER = [
 
 @pytest.mark.parametrize("part", ORDER)
 def test_a_part_imports_only_those_before_it(part):
-    files = [*PACKAGE.glob(f"{part}/*.py"), *PACKAGE.glob(f"{part}.py")]
+    files = [*PACKAGE.glob(f"{part}/**/*.py"), *PACKAGE.glob(f"{part}.py")]
     source = "".join(path.read_text("utf-8") for path in files)
     assert files
     assert set(re.findall(r"from quasi2d_cli\.(\w+)", source)) <= set(

@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline
 from quasi2d_cli.centreline.frames import fractions
 from quasi2d_cli.centreline.smoothing import DEGREE, Smoother, design, knots
 from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.quadrature import gauss
+from quasi2d_cli.hydro.quadrature.rules import gauss
 
 _MOST_INTERVALS = 120
 _SAMPLED_FRAMES = 32

@@ -1,6 +1,6 @@
 """Raising a resolution until two successive answers agree.
 
-A resolution is a `level`: the e-folds of accuracy that it aims at.
+A resolution is a `efolds`: the e-folds of accuracy that it aims at.
 """
 
 from collections.abc import Callable
@@ -12,24 +12,24 @@ from quasi2d_cli.hydro.arrays import Array
 
 #: No estimate goes below this, which covers the Green function's table and rounding.
 ROUNDING = 2e-13
-TOP_LEVEL = 46
+MOST_EFOLDS = 46
 
 
-def first_level(tolerance: float) -> int:
-    """The level that should just meet the tolerance, so that the next one can confirm it."""
+def first_efolds(tolerance: float) -> int:
+    """The efolds that should just meet the tolerance, so that the next one can confirm it."""
     return min(32, max(9, ceil(1 - log(tolerance))))
 
 
-def next_level(level: int) -> int:
-    return level + max(4, level // 5)
+def finer_efolds(efolds: int) -> int:
+    return efolds + max(4, efolds // 5)
 
 
-def bound(change: float, level: int) -> float:
-    """A level's error, from its change since the level before, which is that level's error.
+def bound(change: float, efolds: int) -> float:
+    """A efolds's error, from its change since the efolds before, which is that efolds's error.
 
-    Two levels may agree by chance, so it is never taken as better than the level aims at.
+    Two levels may agree by chance, so it is never taken as better than the efolds aims at.
     """
-    return change + exp(2 - level) + ROUNDING
+    return change + exp(2 - efolds) + ROUNDING
 
 
 def relative_change(old: Array, new: Array) -> float:
@@ -37,15 +37,15 @@ def relative_change(old: Array, new: Array) -> float:
 
 
 def refine(evaluate: Callable[[int], Array], tolerance: float) -> tuple[Array, float, int]:
-    """Values, a bound on their relative error, and the level that gave them."""
-    level = first_level(tolerance)
-    values = evaluate(level)
+    """Values, a bound on their relative error, and the efolds that gave them."""
+    efolds = first_efolds(tolerance)
+    values = evaluate(efolds)
     while True:
-        level, before = next_level(level), values
-        values = evaluate(level)
-        error = bound(relative_change(before, values), level)
-        if error <= tolerance or next_level(level) > TOP_LEVEL:
-            return values, error, level
+        efolds, before = finer_efolds(efolds), values
+        values = evaluate(efolds)
+        error = bound(relative_change(before, values), efolds)
+        if error <= tolerance or finer_efolds(efolds) > MOST_EFOLDS:
+            return values, error, efolds
 
 
 def extrapolate(steps: Array, values: Array) -> Array:

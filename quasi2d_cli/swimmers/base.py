@@ -9,8 +9,8 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.closures import Closure, force_free, reciprocal
-from quasi2d_cli.hydro.membranes import Membrane, make_membrane
+from quasi2d_cli.hydro.membranes.kinds import Membrane, make_membrane
+from quasi2d_cli.hydro.motion.closures import Closure, force_free, reciprocal
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.swimmers.physical import SAFFMAN_LENGTH, Dimension, Physical
 from quasi2d_cli.text.keys import Conflict, Group, Keys, keys_of

@@ -9,13 +9,20 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion import Motion, PeriodicMotion
+from quasi2d_cli.hydro.flows.laboratory import stroke_flow, trace
+from quasi2d_cli.hydro.motion.periodic_swim import (
+    MOST_SNAPSHOTS,
+    Swim,
+    is_still,
+    measures,
+    solver,
+    swim,
+)
+from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, Fluid, LocalDrag
+from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
+from quasi2d_cli.hydro.published.segments import segment_snapshots
 from quasi2d_cli.hydro.refinement import extrapolate
-from quasi2d_cli.hydro.segments import segment_snapshots
-from quasi2d_cli.hydro.snapshots import BoundaryElements, Fluid, LocalDrag
-from quasi2d_cli.hydro.strokes import Solver, Stroke
-from quasi2d_cli.hydro.swimming import MOST_SNAPSHOTS, Swim, is_still, measures, solver, swim
-from quasi2d_cli.hydro.tracing import stroke_flow, trace
+from quasi2d_cli.hydro.strokes.stroke import Solver, Stroke
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import NODES, Cost, Result, dense_cost, distance, solvers
 from quasi2d_cli.swimmers.physical import MOBILITY
@@ -97,7 +104,7 @@ class Beating(Slender):
         )
         converged = self.converge(fluid, stroke)
         motion, error, notes = converged.motion, converged.error, self.method_notes()
-        values, nodes = measures(stroke, motion), stroke.grid(converged.level).tau.size
+        values, nodes = measures(stroke, motion), stroke.grid(converged.efolds).tau.size
         if is_still(motion) and values[2]:
             notes.append(
                 "the speed is nil to rounding, so error is relative to the stroke's own speeds"
@@ -108,7 +115,7 @@ class Beating(Slender):
             each = [
                 partial(segment_snapshots, membrane, self.closure, length=stroke.length, count=size)
                 if self.uses_segments
-                else solver(fluid, stroke, converged.level)
+                else solver(fluid, stroke, converged.efolds)
                 for size in sizes
             ]
             motions = [self.sample(solve, stroke, per_period) for solve in each]

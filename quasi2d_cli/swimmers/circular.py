@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.blobs import Tiling, ring_count
+from quasi2d_cli.hydro.published.blobs import Tiling, ring_count
 from quasi2d_cli.hydro.refinement import extrapolate
 from quasi2d_cli.swimmers.base import Cost, dense_cost, size_ratio
 from quasi2d_cli.swimmers.pictures import FRAMES, Pictured, split_vectors

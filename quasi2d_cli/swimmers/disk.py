@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from quasi2d_cli.hydro.blobs import blob_drag
+from quasi2d_cli.hydro.published.blobs import blob_drag
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Result, distance
 from quasi2d_cli.swimmers.circular import Circular, TowedRadius
@@ -38,8 +38,8 @@ class Disk(Circular):
 
     def solve(self) -> Solution:
         # SciPy's Bessel functions take a third of a second to import, and only disks need them.
-        from quasi2d_cli.hydro.disk import disk_drag
-        from quasi2d_cli.hydro.disk_flow import towed_flow
+        from quasi2d_cli.hydro.bodies.lone_disk import disk_drag
+        from quasi2d_cli.hydro.flows.lone_disk import towed_flow
 
         membrane = self.membrane()
         drag, error, terms = disk_drag(membrane, self.tolerance)

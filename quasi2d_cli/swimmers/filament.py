@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quasi2d_cli.centreline.frames import read_track
-from quasi2d_cli.hydro.motion import Motion
-from quasi2d_cli.hydro.recorded import follow, recorded_stroke, scatter, swim_recorded
-from quasi2d_cli.hydro.snapshots import Fluid
-from quasi2d_cli.hydro.strokes import AngleStroke, Solver, Stroke
-from quasi2d_cli.hydro.swimming import Swim
+from quasi2d_cli.hydro.motion.periodic_swim import Swim
+from quasi2d_cli.hydro.motion.recorded_swim import follow, recorded_stroke, scatter, swim_recorded
+from quasi2d_cli.hydro.motion.snapshots import Fluid
+from quasi2d_cli.hydro.motion.trajectory import Motion
+from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Solver, Stroke
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result
 from quasi2d_cli.swimmers.beating import EFFICIENCY, MEAN_MOBILITY, ROTATION, Beating, Means

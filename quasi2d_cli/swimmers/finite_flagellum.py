@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from math import ceil, degrees, pi
 from typing import Annotated, Any
 
-from quasi2d_cli.hydro.refinement import first_level, next_level
-from quasi2d_cli.hydro.sine_wave import SineWave
-from quasi2d_cli.hydro.strokes import SineStroke
-from quasi2d_cli.hydro.swimming import MOST_NODES
+from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
+from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
+from quasi2d_cli.hydro.strokes.sine_wave import SineWave
+from quasi2d_cli.hydro.strokes.stroke import SineStroke
 from quasi2d_cli.swimmers.base import Cost, Result
 from quasi2d_cli.swimmers.beating import EFFICIENCY, MEAN_MOBILITY, ROTATION, Beating, Means
 from quasi2d_cli.swimmers.physical import POWER, SPEED, Ratios, WavePhysical, metres
@@ -88,5 +88,5 @@ class FiniteFlagellum(Beating):
         return [means.speed, drift, means.power, means.mobility, means.efficiency, turn]
 
     def _nodes(self) -> float:
-        level = next_level(first_level(self.tolerance) + (3 if self.n_lambda > 3 else 0))
-        return level * (1.5 + self.n_lambda * SineWave(self.bq).nodes_per_level)
+        efolds = finer_efolds(first_efolds(self.tolerance) + (3 if self.n_lambda > 3 else 0))
+        return efolds * (1.5 + self.n_lambda * SineWave(self.bq).nodes_per_efold)

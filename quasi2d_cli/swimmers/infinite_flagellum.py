@@ -6,12 +6,17 @@ from typing import Annotated, Literal
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.flows import FLOW_LEVEL, wave_flow
-from quasi2d_cli.hydro.membranes import Membrane
-from quasi2d_cli.hydro.periodic import WaveForces, local_drag_wave, solve_wave, wave_nodes
-from quasi2d_cli.hydro.periodic_segments import MOST_IMAGES, solve_segments
+from quasi2d_cli.hydro.bodies.endless_wave import (
+    WaveForces,
+    local_drag_wave,
+    solve_wave,
+    wave_nodes,
+)
+from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS, wave_flow
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.published.wave_segments import MOST_IMAGES, solve_segments
 from quasi2d_cli.hydro.refinement import refine
-from quasi2d_cli.hydro.sine_wave import SineWave
+from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import NODES, Cost, Result, dense_cost, distance, solvers
 from quasi2d_cli.swimmers.physical import POWER, SPEED, WavePhysical
@@ -73,12 +78,12 @@ class InfiniteFlagellum(Slender):
     def solve(self) -> Solution:
         wave, membrane = SineWave(self.bq), self.membrane(2 * pi)
 
-        def scaled(level: int) -> Array:
-            forces = self._forces(membrane, wave, level)
+        def scaled(efolds: int) -> Array:
+            forces = self._forces(membrane, wave, efolds)
             return np.array([forces.scaled_speed, forces.scaled_power])
 
-        (speed, power), error, level = refine(scaled, self.tolerance)
-        nodes, images, notes = wave_nodes(wave, level), 0, self.method_notes()
+        (speed, power), error, efolds = refine(scaled, self.tolerance)
+        nodes, images, notes = wave_nodes(wave, efolds), 0, self.method_notes()
         scale = drag_per_length(membrane, 2 * pi) if self.is_local else 1.0
         if self.uses_segments:
             exact, fixed = speed, None if self.M == AUTO else int(self.M)
@@ -92,15 +97,15 @@ class InfiniteFlagellum(Slender):
         )
         return Solution(self.named(values), error, not self.uses_segments, notes, arrays)
 
-    def _forces(self, membrane: Membrane, wave: SineWave, level: int) -> WaveForces:
+    def _forces(self, membrane: Membrane, wave: SineWave, efolds: int) -> WaveForces:
         if self.is_local:
-            return local_drag_wave(wave, self.drag_ratio, level)
-        return solve_wave(membrane, wave, level)
+            return local_drag_wave(wave, self.drag_ratio, efolds)
+        return solve_wave(membrane, wave, efolds)
 
     def _pictures(
         self, membrane: Membrane, wave: SineWave, speed: float, scale: float
     ) -> dict[str, Array]:
-        forces = self._forces(membrane, wave, FLOW_LEVEL)
+        forces = self._forces(membrane, wave, FLOW_EFOLDS)
         s, t = np.linspace(0, 1, self.outline_points()), np.linspace(0, 1, FRAMES)
         w = wave.parameter_at(2 * pi * wave.arc_ratio * (_SHOWN_WAVELENGTHS * s - t[:, None]))
         x = wave.x(w)

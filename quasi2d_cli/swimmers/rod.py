@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from quasi2d_cli.hydro.motion.towed_rod import rod_drag, rod_grid, segment_rod_drag
 from quasi2d_cli.hydro.refinement import extrapolate, refine
-from quasi2d_cli.hydro.rod import rod_drag, rod_grid, segment_rod_drag
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, dense_cost, distance
 from quasi2d_cli.swimmers.physical import DRAG, ROTATIONAL_DRAG, LengthPhysical, Temperature
@@ -67,9 +67,9 @@ class Rod(Swimmer):
 
     def solve(self) -> Solution:
         membrane = self.membrane()
-        exact, error, level = refine(partial(rod_drag, membrane), self.tolerance)
+        exact, error, efolds = refine(partial(rod_drag, membrane), self.tolerance)
         if self.scheme == "spectral":
-            return Solution(self.named([*exact, rod_grid(level).tau.size]), error)
+            return Solution(self.named([*exact, rod_grid(efolds).tau.size]), error)
         drags = np.array([segment_rod_drag(membrane, count) for count in self.N])
         drag = extrapolate(1 / np.array(self.N), drags)
         values, notes = self.named([*drag, max(self.N)]), segment_notes(self.size / min(self.N))

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from math import nan
 from typing import Annotated
 
-from quasi2d_cli.hydro.membranes import Membrane
-from quasi2d_cli.hydro.rod import rod_drag
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.motion.towed_rod import rod_drag
 from quasi2d_cli.swimmers.base import size_ratio
 from quasi2d_cli.swimmers.pictures import Pictured
 from quasi2d_cli.text.keys import Conflict

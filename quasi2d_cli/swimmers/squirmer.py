@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import nan
 from typing import Annotated, Any
 
-from quasi2d_cli.hydro.blobs import blob_speed, rim_slip
+from quasi2d_cli.hydro.published.blobs import blob_speed, rim_slip
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Result, distance
 from quasi2d_cli.swimmers.circular import Circular, Radius
@@ -49,8 +49,8 @@ class Squirmer(Circular):
 
     def solve(self) -> Solution:
         # SciPy's Bessel functions take a third of a second to import, and only disks need them.
-        from quasi2d_cli.hydro.disk import squirmer_speed
-        from quasi2d_cli.hydro.disk_flow import squirmer_flow
+        from quasi2d_cli.hydro.bodies.lone_disk import squirmer_speed
+        from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow
 
         membrane = self.membrane()
         scaled, error, terms = squirmer_speed(membrane, self.tolerance)

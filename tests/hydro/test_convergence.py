@@ -3,29 +3,29 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.disk import galerkin
-from quasi2d_cli.hydro.membranes import Deep, Plane
-from quasi2d_cli.hydro.motion import PeriodicMotion, RecordedMotion
-from quasi2d_cli.hydro.periodic import solve_wave
-from quasi2d_cli.hydro.rod import rod_drag
-from quasi2d_cli.hydro.sine_wave import SineWave
+from quasi2d_cli.hydro.bodies.endless_wave import solve_wave
+from quasi2d_cli.hydro.bodies.lone_disk import galerkin
+from quasi2d_cli.hydro.membranes.kinds import Deep, Plane
+from quasi2d_cli.hydro.motion.towed_rod import rod_drag
+from quasi2d_cli.hydro.motion.trajectory import PeriodicMotion, RecordedMotion
+from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 
 
 @pytest.mark.parametrize("membrane", [Plane(), Deep(0.1), Deep(1e3)])
 @pytest.mark.parametrize("bq", [0.3, 3])
 def test_the_infinite_wave_converges_exponentially(membrane, bq):
     exact = solve_wave(membrane, SineWave(bq), 44).scaled_speed
-    for level in (10, 14, 18, 22, 26):
-        assert abs(solve_wave(membrane, SineWave(bq), level).scaled_speed / exact - 1) < np.exp(
-            3 - level
+    for efolds in (10, 14, 18, 22, 26):
+        assert abs(solve_wave(membrane, SineWave(bq), efolds).scaled_speed / exact - 1) < np.exp(
+            3 - efolds
         )
 
 
 @pytest.mark.parametrize("size", [0.01, 1e4])
 def test_the_rod_converges_exponentially(size):
     exact = rod_drag(Deep(size), 40)
-    for level in (10, 14, 18, 22, 26):
-        assert np.abs(rod_drag(Deep(size), level) / exact - 1).max() < np.exp(3 - level)
+    for efolds in (10, 14, 18, 22, 26):
+        assert np.abs(rod_drag(Deep(size), efolds) / exact - 1).max() < np.exp(3 - efolds)
 
 
 def test_the_squirmer_converges_as_the_fourth_power():

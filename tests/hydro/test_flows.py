@@ -3,18 +3,18 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.blobs import rim_slip
-from quasi2d_cli.hydro.closures import force_free
-from quasi2d_cli.hydro.disk import squirmer_speed
-from quasi2d_cli.hydro.disk_flow import squirmer_flow, towed_flow
-from quasi2d_cli.hydro.flows import FLOW_LEVEL, wave_flow
-from quasi2d_cli.hydro.membranes import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.periodic import solve_wave
-from quasi2d_cli.hydro.sine_wave import SineWave
-from quasi2d_cli.hydro.snapshots import BoundaryElements
-from quasi2d_cli.hydro.strokes import SineStroke
-from quasi2d_cli.hydro.swimming import swim
-from quasi2d_cli.hydro.tracing import stroke_flow
+from quasi2d_cli.hydro.bodies.endless_wave import solve_wave
+from quasi2d_cli.hydro.bodies.lone_disk import squirmer_speed
+from quasi2d_cli.hydro.flows.laboratory import stroke_flow
+from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow, towed_flow
+from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS, wave_flow
+from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
+from quasi2d_cli.hydro.motion.closures import force_free
+from quasi2d_cli.hydro.motion.periodic_swim import swim
+from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
+from quasi2d_cli.hydro.published.blobs import rim_slip
+from quasi2d_cli.hydro.strokes.sine_wave import SineWave
+from quasi2d_cli.hydro.strokes.stroke import SineStroke
 
 WALLED = make_membrane(3, 1, np.inf, 0.1)
 MEMBRANES = [Plane(), Deep(1.0), WALLED]
@@ -52,7 +52,7 @@ def test_a_force_dipole_decays_at_its_rate(membrane, power):
 @pytest.mark.parametrize("membrane", MEMBRANES)
 def test_infinite_wave(membrane):
     wave = SineWave(1.5)
-    forces = solve_wave(membrane, wave, FLOW_LEVEL)
+    forces = solve_wave(membrane, wave, FLOW_EFOLDS)
 
     def flow(z):
         return wave_flow(membrane, wave, forces, z.real, z.imag).diagonal()

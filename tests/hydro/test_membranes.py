@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from quasi2d_cli.hydro.membranes import Blurred, Deep, Plane, Walled, make_membrane
+from quasi2d_cli.hydro.membranes.kinds import Blurred, Deep, Plane, Walled, make_membrane
 
 
 def alphas(membrane, r):

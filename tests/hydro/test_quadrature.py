@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 from quasi2d_cli.hydro import dense
-from quasi2d_cli.hydro.membranes import make_membrane
-from quasi2d_cli.hydro.near_rule import near_rule
-from quasi2d_cli.hydro.quadrature import log_rule, trapezoid_start
-from quasi2d_cli.hydro.tip_grid import tip_grid
+from quasi2d_cli.hydro.membranes.kinds import make_membrane
+from quasi2d_cli.hydro.membranes.near_rule import near_rule
+from quasi2d_cli.hydro.quadrature.rules import log_rule, trapezoid_start
+from quasi2d_cli.hydro.quadrature.tip_grid import tip_grid
 
 
 @pytest.mark.parametrize("count", [7, 10, 14])
@@ -49,9 +49,9 @@ def test_the_near_rule_against_adaptive_quadrature(membrane):
 
 
 @given(st.integers(9, 46), st.integers(2, 600))
-def test_tip_grids_cover_the_curve(level, density):
-    grid = tip_grid(level, density)
-    assert grid.rate(grid.tau).sum() == pytest.approx(1, abs=20 * np.exp(-level) + 1e-13)
+def test_tip_grids_cover_the_curve(efolds, density):
+    grid = tip_grid(efolds, density)
+    assert grid.rate(grid.tau).sum() == pytest.approx(1, abs=20 * np.exp(-efolds) + 1e-13)
     offsets = np.array([-3.3, 1e-9, 0.4])
     plain = grid.parameter(grid.tau[:, None] + offsets) - grid.nodes[:, None]
     np.testing.assert_allclose(grid.steps(offsets), plain, atol=2e-15)

@@ -1,0 +1,1 @@
+"""Each shape's basis forces, their work on each other, and its slip."""

@@ -1,0 +1,54 @@
+"""The flow of a line of force, accurate right up to the line."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.quadrature.rules import gauss
+
+#: From separations (dx, dy) to α_xx, α_xy and α_yy.
+Kernel = Callable[[Array, Array], tuple[Array, Array, Array]]
+
+#: From values of a parameter to the complex positions there, and the forces per unit parameter.
+Line = Callable[[Array], tuple[Array, Array]]
+
+_ORDER = 8
+_MOST_SPLITS = 36
+
+
+def point_flow(kernel: Kernel, apart: Array, forces: Array) -> Array:
+    """The velocity due to forces at these separations, summed over the last axis."""
+    xx, xy, yy = kernel(apart.real, apart.imag)
+    x, y = forces.real / (4 * np.pi), forces.imag / (4 * np.pi)
+    return (xx * x + xy * y).sum(axis=-1) + 1j * (xy * x + yy * y).sum(axis=-1)
+
+
+def line_flow(kernel: Kernel, line: Line, edges: Array, targets: Array) -> Array:
+    """The velocity at the targets (n,), from Gauss panels between evenly spaced `edges`.
+
+    A panel is halved, for the targets within 1.2 lengths of its middle, until none is.
+    """
+    flow = np.zeros(targets.size, complex)
+    nodes, weights = gauss(_ORDER)
+    for rows in blocks(targets.size, edges.size, 1e6):
+        target, panel = np.indices((rows.stop - rows.start, edges.size - 1)).reshape(2, -1)
+        here, starts, width = targets[rows], edges[:-1], edges[1] - edges[0]
+        for splits in range(_MOST_SPLITS + 1):
+            points, density = line(starts[:, None] + width * nodes)
+            forces = density * weights * width
+            reach = 1.25 * np.abs(np.diff(points, axis=1)).sum(axis=1)
+            close = np.abs(here[target] - points.mean(axis=1)[panel]) < reach[panel]
+            close &= splits < _MOST_SPLITS
+            at, source = target[~close], panel[~close]
+            for part in blocks(at.size, _ORDER):
+                apart = here[at[part], None] - points[source[part]]
+                velocity = point_flow(kernel, apart, forces[source[part]])
+                np.add.at(flow[rows], at[part], velocity)
+            if not close.any():
+                break
+            kept, panel = np.unique(panel[close], return_inverse=True)
+            width /= 2
+            starts = (starts[kept, None] + [0, width]).ravel()
+            target, panel = np.repeat(target[close], 2), (2 * panel[:, None] + [0, 1]).ravel()
+    return flow

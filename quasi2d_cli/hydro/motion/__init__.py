@@ -1,0 +1,1 @@
+"""From one body to its velocities, periods and path."""

@@ -1,0 +1,87 @@
+"""The instantaneous swimming problem on open curves."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.bodies.single_layer import single_layer
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing, rigid_motions, stack
+from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
+from quasi2d_cli.hydro.strokes.curves import Curves
+
+#: The rows of a table of snapshots, all in the body frame. DRAG is R_xx.
+VELOCITY_X, VELOCITY_Y, SPIN, POWER, DRAG = range(5)
+
+# Matrix entries assembled at once.
+_BATCH = 1e6
+
+
+class Fluid(Protocol):
+    """A way to balance the forces on curves, given their points and stroke at the nodes."""
+
+    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance: ...
+
+    def head_start(self, length: float) -> int:
+        """Levels to add to the first guess for a body this long."""
+
+
+@dataclass(frozen=True)
+class BoundaryElements:
+    membrane: Membrane
+    closure: Closure
+
+    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
+        matrix = single_layer(self.membrane, curves, grid, points)
+        return self.closure(matrix, rigid_motions(points), slip)
+
+    def head_start(self, length: float) -> int:
+        # Strong friction that is the same at all k screens the flow, and tips converge slower.
+        long, short = self.membrane.friction(np.array([1, 2]) / length)
+        return 2 if long > max(100 / length**2, 0.7 * short) else 0
+
+
+@dataclass(frozen=True)
+class LocalDrag:
+    """Resistive-force theory: drag per length `along` the tangent, and `ratio` times it across."""
+
+    ratio: float
+    along: float = 1.0
+
+    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
+        tangent = curves.tangent(grid.nodes)[..., None]
+        weight = self.along * grid.rate(grid.tau)[:, None] / np.abs(tangent)
+
+        def drag(velocities: Array) -> Array:
+            x, y = np.split(velocities, 2, axis=1)
+            local = (x + 1j * y) * tangent.conj()
+            force = weight * tangent * (local.real + 1j * self.ratio * local.imag)
+            return np.concatenate([force.real, force.imag], axis=1)
+
+        return by_towing(drag, rigid_motions(points), slip)
+
+    def head_start(self, length: float) -> int:
+        return 0
+
+
+def tabulate(balance: Balance, points: Array, slip: Array) -> Array:
+    """The table of snapshots, (5, curves)."""
+    # The rigid part does no work. Keeping it spares a nearly rigid stroke a cancellation.
+    moving = slip + (rigid_motions(points) @ balance.velocity[..., None])[..., 0]
+    power = (balance.force * moving).sum(axis=1)
+    return np.vstack([balance.velocity.T, power, balance.resistance[:, 0, 0]])
+
+
+def solve_snapshots(fluid: Fluid, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
+    """The table of snapshots, and the complex force on the fluid at each node: (curves, n)."""
+    n = grid.tau.size
+    table, forces = np.empty((5, len(curves))), np.empty((len(curves), n), complex)
+    for rows in blocks(len(curves), 4 * n**2, _BATCH):
+        some = curves[rows]
+        points, slip = some.position(grid.nodes), stack(some.velocity(grid.nodes))
+        balance = fluid.balance(some, grid, points, slip)
+        table[:, rows] = tabulate(balance, points, slip)
+        forces[rows] = balance.force[:, :n] + 1j * balance.force[:, n:]
+    return table, forces

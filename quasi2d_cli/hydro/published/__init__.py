@@ -1,0 +1,1 @@
+"""The paper's segments and blobs. Nothing else in `hydro` imports them."""

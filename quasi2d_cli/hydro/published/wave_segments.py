@@ -1,0 +1,114 @@
+"""The infinite flagellum as published: N equal segments and M images on each side."""
+
+from math import log, pi
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.membranes.force_row import periodic_stokeslet
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.published.segments import midpoints, segment_matrix, set_diagonal
+from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_interpolation, gauss
+from quasi2d_cli.hydro.refinement import extrapolate
+from quasi2d_cli.hydro.strokes.sine_wave import SineWave
+
+FIRST_IMAGES = 10
+MOST_IMAGES = 10_000
+_SETTLED = 0.005
+
+# The scaled results move as b², so below this amplitude they are their limits to rounding.
+_LEAST_AMPLITUDE = 1e-8
+
+
+def _points(wave: SineWave, fractions: Array) -> Array:
+    x = wave.x(wave.parameter_at(2 * pi * wave.arc_ratio * fractions))
+    return x + 1j * wave.b * np.sin(x)
+
+
+def _images(membrane: Membrane, points: Array, shifts: Array) -> Array:
+    """α_xx, α_xy and α_yy between the points, summed over these shifts in wavelengths."""
+    total = np.zeros((3, points.size, points.size))
+    for rows in blocks(points.size, points.size * shifts.size):
+        apart = (points[rows, None] - points)[..., None] + 2 * pi * shifts
+        total[:, rows] = np.sum(membrane.tensor(apart.real, apart.imag), axis=-1)
+    # The images on the other side are the same sum, seen from the source.
+    return total + total.swapaxes(1, 2)
+
+
+def _far_images(membrane: Membrane, wave: SineWave, images: int) -> Array:
+    """The images beyond the nearest are smooth along the wave: sum them at Chebyshev points."""
+    x = pi * (1 + chebyshev(32 + 4 * int(min(wave.b, 32)))[0])
+    return _images(membrane, x + 1j * wave.b * np.sin(x), np.arange(2, images + 1))
+
+
+def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
+    """Appendix A: the closed-form periodic Stokeslet, integrated over each segment."""
+    n = points.size
+    parts = np.zeros((3, n, n))
+    for place, weight in zip(*gauss(4), strict=True):
+        sources = _points(wave, (np.arange(n) + place) / n)
+        for rows in blocks(n, n):
+            apart = points[rows, None] - sources
+            parts[:, rows] += weight * np.array(periodic_stokeslet(apart.real, apart.imag, 1.0))
+    matrix = _as_matrix(parts)
+    set_diagonal(matrix, 1 - log(step / 2))
+    return matrix
+
+
+def _as_matrix(parts: Array) -> Array:
+    """(xx, xy, yy) as (2, n, 2, n)."""
+    return parts[[[0, 1], [1, 2]],].swapaxes(1, 2)
+
+
+def _solve(membrane: Membrane, wave: SineWave, count: int, images: int, far: Array) -> Array:
+    b, step = wave.b, 2 * pi * wave.arc_ratio / count
+    points = _points(wave, midpoints(count))
+    if membrane.size == 0:
+        matrix = _plane_matrix(wave, points, step)
+    else:
+        spread = chebyshev_interpolation(points.real / pi - 1, far.shape[1])
+        parts = spread @ far @ spread.T
+        if images:
+            parts += _images(membrane, points, np.ones(1))
+        matrix = segment_matrix(membrane, points, step)
+        matrix += _as_matrix(parts)
+    # The wave is its own image through a node, so half the segments carry all the unknowns.
+    # The forces along x are solved for over b² and those across over b, to keep their digits.
+    half = (count + 1) // 2
+    folded = (matrix[:, :half, :, :half] + matrix[:, :half, :, : -half - 1 : -1]) / 2
+    folded[0, :, 1] /= b
+    folded[1, :, 0] *= b
+    system = np.zeros((2 * half + 2, 2 * half + 2))
+    system[:-2, :-2] = folded.reshape(2 * half, 2 * half)
+    system[-2:, :-2] = np.repeat(np.eye(2), half, axis=1)
+    system[:-2, -2:] = system[-2:, :-2].T
+    along, across = wave.slip(points.real[:half])
+    solution = np.linalg.solve(system, np.concatenate([along, across, [0, 0]]))
+    return np.array([solution[-2], 4 * pi * solution[:-2] @ np.concatenate([b**2 * along, across])])
+
+
+def solve_segments(
+    membrane: Membrane, b: float, counts: list[int], images: int | None
+) -> tuple[Array, int]:
+    """The speed and the power, both over b² and extrapolated to Δs = 0, and the M used.
+
+    With no `images`, M doubles from 10 until the speed moves by under 0.5%.
+    """
+    wave = SineWave(max(b, _LEAST_AMPLITUDE))
+
+    def solve(images: int) -> Array:
+        far = _far_images(membrane, wave, images)
+        values = np.array([_solve(membrane, wave, count, images, far) for count in counts])
+        return extrapolate(1 / np.array(counts), values)
+
+    if membrane.size == 0:
+        return solve(0), 0
+    if images is not None:
+        return solve(images), images
+    images, values = FIRST_IMAGES, solve(FIRST_IMAGES)
+    while 2 * images <= MOST_IMAGES:
+        images, before = 2 * images, values
+        values = solve(images)
+        if abs(values[0] - before[0]) < _SETTLED * abs(values[0]):
+            break
+    return values, images

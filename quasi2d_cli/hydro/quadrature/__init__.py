@@ -1,0 +1,1 @@
+"""Rules and grids. Nothing here knows any physics."""

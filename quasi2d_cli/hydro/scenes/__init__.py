@@ -1,0 +1,1 @@
+"""Several bodies in one membrane: their gaps, velocities and paths."""

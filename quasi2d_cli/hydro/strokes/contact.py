@@ -1,0 +1,65 @@
+"""How close a filament of length 1 comes to itself."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.strokes.curves import Curves
+
+#: Closer than this, a real filament's thickness and lubrication matter, and the model has neither.
+LEAST_GAP = 0.005
+
+
+class SelfContact(ArithmeticError):
+    """The parts at arclengths `places` come within `gap` of each other at `time`."""
+
+    def __init__(self, time: float, places: Array, gap: float) -> None:
+        self.time, self.places, self.gap = time, places, gap
+        super().__init__(
+            f"the filament crosses or nearly touches itself at t = {time:.3f} periods, between "
+            f"s = {places[0]:.2f} and s = {places[1]:.2f} (gap under {LEAST_GAP:.1%} of its "
+            "length); make the stroke gentler"
+        )
+
+
+def _closest(curves: Curves, count: int) -> tuple[Array, Array]:
+    """Each curve's least gap between parts that it has folded together, and their arclengths."""
+    s = np.linspace(0, 1, count)
+    first, second = np.triu_indices(count, 1)
+    # Points whose chord is over 0.6 of their arc are only neighbours.
+    folded = (0.6 * (s[second] - s[first])) ** 2
+    points = curves.position(s)
+    gaps, pairs = np.empty(len(curves)), np.empty(len(curves), int)
+    for rows in blocks(len(curves), first.size, 1e5):
+        chords = points[rows, first] - points[rows, second]
+        squares = chords.real**2 + chords.imag**2
+        squares[squares > folded] = np.inf
+        gaps[rows], pairs[rows] = np.sqrt(squares.min(axis=1)), squares.argmin(axis=1)
+    return gaps, np.column_stack([s[first[pairs]], s[second[pairs]]])
+
+
+def clearance(curves_at: Callable[[Array], Curves], times: Array) -> float:
+    """The least gap over evenly spaced times and between them; infinite if nothing folds.
+
+    Wherever the samples leave room for a contact, time and arclength are sampled more finely.
+    """
+    earliest, latest, step = times[0], times[-1], times[1] - times[0]
+    least = np.inf
+    for count in (65, 129, 257, 513):
+        curves = curves_at(times)
+        gaps, places = _closest(curves, count)
+        worst = int(np.argmin(gaps))
+        if gaps[worst] < LEAST_GAP:
+            raise SelfContact(times[worst], places[worst], gaps[worst])
+        least = min(least, gaps[worst])
+        # A velocity relative to the centroid bounds half the speed at which two parts approach.
+        speeds = np.abs(curves.velocity(np.linspace(0, 1, 33))).max(axis=1)
+        doubtful = gaps - speeds * step - 1 / count < LEAST_GAP
+        if not doubtful.any():
+            break
+        # The closest approaches settle it, however many others there are.
+        order = np.argsort(gaps)[: min(np.count_nonzero(doubtful), 2**22 // count**2 + 16)]
+        step /= 5
+        times = np.clip((times[order, None] + step * np.arange(-2, 3)).ravel(), earliest, latest)
+    return float(least)

@@ -1,0 +1,166 @@
+"""The inextensible travelling wave y = b sin(x − t), in units of 1/q and the wave speed c."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import asinh, ceil, hypot, pi
+from typing import Self
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+
+
+def _sine_change(angle: Array, half_step: Array) -> Array:
+    """sin(angle + 2·half_step) − sin(angle), without cancellation and with a single tangent."""
+    tangent = np.tan(half_step)
+    change = tangent * (-2 * np.sin(angle))
+    change += 2 * np.cos(angle)
+    change *= tangent
+    tangent *= tangent
+    tangent += 1
+    change /= tangent
+    return change
+
+
+@dataclass(frozen=True)
+class SineWave:
+    """The wave in its own frame, in the parameter w with x = w + crowding·sin 2w.
+
+    At large b the crests are far sharper than the flanks; w gives them more of the nodes.
+    """
+
+    b: float
+
+    @cached_property
+    def crowding(self) -> float:
+        return 0.255 * self.b**2 / (1.3 + self.b**2)
+
+    @cached_property
+    def pace(self) -> float:
+        """The largest arclength per unit w, which is on the flanks."""
+        return (1 + 2 * self.crowding) * hypot(1, self.b)
+
+    @cached_property
+    def nodes_per_efold(self) -> float:
+        """Nodes a wavelength for each e-fold of accuracy: set by the crests, then by the gaps."""
+        return 0.55 + 0.52 * self.b
+
+    def x(self, w: Array) -> Array:
+        return w + self.crowding * np.sin(2 * w)
+
+    def x_rate(self, w: Array) -> Array:
+        """dx/dw."""
+        return 1 + 2 * self.crowding * np.cos(2 * w)
+
+    def chord(self, w: Array, step: Array) -> tuple[Array, Array]:
+        """The changes in x and in y/b from w to w + step."""
+        dx = _sine_change(2 * w, step)
+        dx *= self.crowding
+        dx += step
+        return dx, _sine_change(self.x(w), dx / 2)
+
+    def slip(self, x: Array) -> tuple[Array, Array]:
+        """u_x/b² and u_y/b of u = c x̂ − C T, the velocity in the frame that holds the material."""
+        cosine = np.cos(x)
+        stretch = np.hypot(1, self.b * cosine)
+        along = (cosine**2 / (1 + stretch) - self._excess[0]) / stretch
+        return along, -self.arc_ratio * cosine / stretch
+
+    @cached_property
+    def arc_ratio(self) -> float:
+        """Λ/λ, which is also C/c."""
+        return 1 + self.b**2 * float(self._excess[0])
+
+    def arclength(self, x: Array) -> Array:
+        """From x = 0."""
+        k = 2 * np.arange(1, self._excess.size)
+        return self.arc_ratio * x + self.b**2 * np.sin(x[..., None] * k) @ (self._excess[1:] / k)
+
+    def parameter_at(self, arclength: Array) -> Array:
+        """w at these arclengths from x = 0."""
+        grid, lengths = self._half_wave
+        turns, rest = np.divmod(arclength, lengths[-1])
+        w = np.interp(rest, lengths, grid)
+        for _ in range(2):
+            x = self.x(w)
+            w -= (self.arclength(x) - rest) / (np.hypot(1, self.b * np.cos(x)) * self.x_rate(w))
+        return w + pi * turns
+
+    def widest_span(self, length: float) -> float:
+        """About the most w that this arclength covers, which it does around a crest."""
+        grid, lengths = self._half_wave
+        halves, rest = divmod(length, lengths[-1])
+        return float(pi * halves + 2 * np.interp((lengths[-1] + rest) / 2, lengths, grid) - pi)
+
+    @cached_property
+    def _excess(self) -> Array:
+        """The cosine series, in 2x, of (ds/dx − 1)/b², which has no cancellation at small b."""
+        count = 4 + ceil(17 / asinh(1 / max(self.b, 1e-3)))
+        cosine = np.cos(np.arange(2 * count) * (pi / (2 * count)))
+        series = np.fft.rfft(cosine**2 / (1 + np.hypot(1, self.b * cosine))).real[:count] / count
+        series[0] /= 2
+        return series
+
+    @cached_property
+    def _half_wave(self) -> tuple[Array, Array]:
+        grid = np.arange(129) * (pi / 128)
+        return grid, self.arclength(self.x(grid))
+
+
+@dataclass(frozen=True)
+class SineCurves:
+    """Pieces of a wave, each seen from its own material midpoint, with axes along the wave's.
+
+    `marks` is (curves, 3): w at the head, the midpoint and the tail. Velocities are per period.
+    """
+
+    wave: SineWave
+    marks: Array
+
+    @classmethod
+    def around(cls, wave: SineWave, middles: Array, length: float) -> Self:
+        """The pieces of this length whose midpoints are at the arclengths `middles`."""
+        return cls(wave, wave.parameter_at(middles[:, None] + length * np.array([-0.5, 0, 0.5])))
+
+    @cached_property
+    def pace(self) -> float:
+        return self.wave.pace * float(self._span.max())
+
+    def __len__(self) -> int:
+        return len(self.marks)
+
+    def __getitem__(self, rows: slice) -> Self:
+        return type(self)(self.wave, self.marks[rows])
+
+    def position(self, u: Array) -> Array:
+        x, middle = self.wave.x(self._w(u)), self._middle
+        return (x - middle) + 1j * self.wave.b * (np.sin(x) - np.sin(middle))
+
+    def tangent(self, u: Array) -> Array:
+        w = self._w(u)
+        return self._span * self.wave.x_rate(w) * (1 + 1j * self.wave.b * np.cos(self.wave.x(w)))
+
+    def velocity(self, u: Array) -> Array:
+        along, across = self.wave.slip(np.hstack([self._middle, self.wave.x(self._w(u))]))
+        slip = 2 * pi * self.wave.b * (self.wave.b * along + 1j * across)
+        return slip[:, 1:] - slip[:, :1]
+
+    def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
+        dx, rise = self.wave.chord(self._w(u)[..., None], self._span[..., None] * step)
+        rise *= self.wave.b
+        return dx, rise
+
+    def parameter(self, s: Array) -> Array:
+        head, _, tail = self.wave.arclength(self.wave.x(self.marks)).T[..., None]
+        return (self.wave.parameter_at(head + (tail - head) * s) - self.marks[:, :1]) / self._span
+
+    @cached_property
+    def _span(self) -> Array:
+        return self.marks[:, 2:] - self.marks[:, :1]
+
+    @cached_property
+    def _middle(self) -> Array:
+        return self.wave.x(self.marks[:, 1:2])
+
+    def _w(self, u: Array) -> Array:
+        return self.marks[:, :1] + self._span * u

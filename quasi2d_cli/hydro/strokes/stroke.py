@@ -1,0 +1,155 @@
+"""Strokes: the curves that a filament passes through. Time is in periods."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import cached_property
+from math import asinh, ceil, log, pi
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y
+from quasi2d_cli.hydro.motion.trajectory import Motion
+from quasi2d_cli.hydro.quadrature.rules import chebyshev, gauss
+from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid, tip_grid
+from quasi2d_cli.hydro.strokes.contact import clearance
+from quasi2d_cli.hydro.strokes.curves import Curves, SeriesCurves, arclengths
+from quasi2d_cli.hydro.strokes.sine_wave import SineCurves, SineWave
+
+#: From curves to their table of snapshots.
+Solver = Callable[[Curves], Array]
+
+#: From times (m,) and arclengths (n,) to the tangent angle and its rate of change, (m, n) each.
+Angles = Callable[[Array, Array], tuple[Array, Array]]
+
+
+class Stroke(ABC):
+    """The swimmer sets off at the time `start`, with its body frame turned by `heading`."""
+
+    length = 1.0
+    start = 0.0
+    heading = 0.0
+    #: Levels to add to the first guess, which saves solving every snapshot twice.
+    head_start = 0
+
+    @abstractmethod
+    def curves(self, t: Array) -> Curves: ...
+
+    @abstractmethod
+    def grid(self, efolds: int) -> TipGrid: ...
+
+    @abstractmethod
+    def snapshots(self, efolds: int) -> int:
+        """A guess at the snapshots a period that this efolds needs."""
+
+    def table(self, solve: Solver, count: int, halved: Array | None = None) -> Array:
+        """The snapshots at t = j/count. `halved` is the table for count/2, if it is known."""
+        return self._solve(solve, np.arange(count) / count, halved)
+
+    def angle(self, motion: Motion) -> float:
+        """The angle among this stroke's results: here, the turn in a period."""
+        return float(motion.means[1].real)
+
+    def _solve(self, solve: Solver, times: Array, halved: Array | None) -> Array:
+        if halved is None:
+            return solve(self.curves(times))
+        table = np.empty((len(halved), times.size))
+        table[:, ::2] = halved[:, : (times.size + 1) // 2]
+        table[:, 1::2] = solve(self.curves(times[1::2]))
+        return table
+
+
+class SineStroke(Stroke):
+    """`wavelengths` of the wave, in units of 1/q, with the head at qx = `phase` at the start.
+
+    At t = 0 the midpoint is on a crest. Mirror images of the first quarter period make the rest.
+    """
+
+    def __init__(self, b: float, wavelengths: float, phase: float) -> None:
+        self.wave = SineWave(b)
+        self._arc = 2 * pi * self.wave.arc_ratio
+        self.length = wavelengths * self._arc
+        # A short wave's speed is a small difference, and a long one's errors add up in step.
+        self.head_start = min(3, round(2 * abs(log(wavelengths))))
+        head = float(self.wave.arclength(np.array(phase % (2 * pi))))
+        self.start = (0.25 - wavelengths / 2 - head / self._arc) % 1
+
+    def curves(self, t: Array) -> SineCurves:
+        return SineCurves.around(self.wave, (0.25 - t) * self._arc, self.length)
+
+    def grid(self, efolds: int) -> TipGrid:
+        return tip_grid(efolds, efolds * (0.25 + self._turns * self.wave.nodes_per_efold))
+
+    def snapshots(self, efolds: int) -> int:
+        # A tip's passage over a crest is singular about this far off the real axis of 2πt.
+        strip = 0.8 * asinh(1 / max(self.wave.b, 1e-3)) / self.wave.arc_ratio
+        return ceil(9 + 1.7 * (efolds - 4) / strip**0.92)
+
+    def table(self, solve: Solver, count: int, halved: Array | None = None) -> Array:
+        if count % 4:
+            return super().table(solve, count, halved)
+        quarter = self._solve(solve, np.arange(count // 4 + 1) / count, halved)
+        turned_back, mirrored = np.ones((2, 5, 1))
+        turned_back[SPIN] = mirrored[[VELOCITY_Y, SPIN]] = -1
+        half = np.hstack([quarter, turned_back * quarter[:, -2:0:-1]])
+        return np.hstack([half, mirrored * half])
+
+    def angle(self, motion: Motion) -> float:
+        """The drift: from −x at the start, toward +y, to the crest's axis, the line of swimming."""
+        return float(motion.angle(np.array(self.start)))
+
+    @cached_property
+    def _turns(self) -> float:
+        """The most turns of w that the filament spans."""
+        return self.wave.widest_span(self.length) / (2 * pi)
+
+
+class AngleStroke(Stroke):
+    """A filament of length 1 given by its tangent angle, seen from its centroid and mean angle.
+
+    `probes` are evenly spaced times that resolve the whole stroke. Its shapes are held as series
+    good to `accuracy`.
+    """
+
+    def __init__(self, angles: Angles, probes: Array, accuracy: float = 1e-14) -> None:
+        self._angles, self._probes = angles, probes
+        self._decay = self._tangent_decay(accuracy)
+        self._count = self._terms(accuracy) + 2
+        nodes, self._weights = gauss(self._count)
+        self._samples = np.concatenate([arclengths(self._count), nodes])
+        self.heading = float(angles(np.zeros(1), nodes)[0][0] @ self._weights)
+
+    def curves(self, t: Array) -> SeriesCurves:
+        angle, rate = (
+            part[:, : self._count] - part[:, self._count :] @ self._weights[:, None]
+            for part in self._angles(t, self._samples)
+        )
+        return SeriesCurves.from_angles(angle, rate)
+
+    def grid(self, efolds: int) -> TipGrid:
+        bends = efolds / 4 + 0.9 * self._terms(np.exp(-efolds / 2))
+        return tip_grid(efolds, max(bends, efolds / (2 * pi * self.clearance)))
+
+    def snapshots(self, efolds: int) -> int:
+        return ceil(self._probes.size * efolds / 24)
+
+    @cached_property
+    def clearance(self) -> float:
+        """The closest that distant parts come. Raises SelfContact if that is too close."""
+        return clearance(self.curves, self._probes)
+
+    def _terms(self, accuracy: float) -> int:
+        return int(np.count_nonzero(self._decay > accuracy))
+
+    def _tangent_decay(self, accuracy: float) -> Array:
+        """For each degree, the tangent's largest Chebyshev coefficient from that degree on."""
+        times = self._probes[:: 1 + self._probes.size // 256]
+        for count in (64, 128, 256, 512, 1024, 2048):
+            tangent = np.exp(1j * self._angles(times, arclengths(count))[0])
+            sizes = np.abs(tangent @ chebyshev(count)[1].T).max(axis=0)
+            decay = np.maximum.accumulate(sizes[::-1])[::-1]
+            # Long series carry more rounding.
+            decay[decay < 2e-16 * count] = 0
+            if decay[-count // 8] <= accuracy:
+                return decay
+        raise ArithmeticError("the stroke bends too sharply to be resolved")

@@ -1,0 +1,40 @@
+"""What a long solve may ask of whatever runs it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from quasi2d_cli.hydro.arrays import Array
+
+
+class Ongoing:
+    """One point's link to its run. This one, for a point solved on its own, keeps nothing."""
+
+    #: Threads that the point may use. Its digits must not depend on them.
+    cores: int = 1
+    #: What an earlier attempt at this point last gave to `save`.
+    saved: dict[str, Array] | None = None
+
+    def report(self, fraction: float) -> None:
+        """How much of the point is done. It is cheap, and may be called at every step."""
+
+    def save(self, state: dict[str, Array]) -> None:
+        """Keep what a later attempt needs to go on from here. Call it every few seconds at most."""
+
+
+_CURRENT: ContextVar[Ongoing] = ContextVar("ongoing")
+
+
+def ongoing() -> Ongoing:
+    """The link of the point that is being solved."""
+    return _CURRENT.get(None) or Ongoing()
+
+
+@contextmanager
+def linked(link: Ongoing) -> Iterator[None]:
+    """Give this link to the points solved inside."""
+    token = _CURRENT.set(link)
+    try:
+        yield
+    finally:
+        _CURRENT.reset(token)
