@@ -1,51 +1,114 @@
-"""Raising a resolution until two successive answers agree.
+"""Raising a resolution until the answer is good to a tolerance.
 
-A resolution is a `efolds`: the e-folds of accuracy that it aims at.
+Every solver here converges exponentially, so a resolution is named by the error that it aims at:
+`efolds` aims at exp(−efolds), and 14 e-folds are six digits. Each body turns that into its own
+counts of nodes or modes. An aim proves nothing, so `refine` solves again at a finer resolution and
+takes the change as the error.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from math import ceil, exp, log
+from typing import Any, TypeVar
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 
+Answer = TypeVar("Answer")
+
 #: No estimate goes below this, which covers the Green function's table and rounding.
 ROUNDING = 2e-13
-MOST_EFOLDS = 46
+
+#: Below this, errors do not yet fall steadily, and one change says little about the next.
+LEAST_EFOLDS = 9
+
+#: Rounding is met by 32 e-folds. Two further steps are left for shapes that converge slowly.
+_MOST_FIRST_EFOLDS, MOST_EFOLDS = 32, 46
+
+#: In the random trial (benchmarks/accuracy.py), true errors stay within e² of the aim.
+_MISS = 2
+
+
+class Unaffordable(ArithmeticError):
+    """Not even the two coarsest resolutions can be afforded, so no error could be stated."""
 
 
 def first_efolds(tolerance: float) -> int:
-    """The efolds that should just meet the tolerance, so that the next one can confirm it."""
-    return min(32, max(9, ceil(1 - log(tolerance))))
+    """The resolution that should just meet the tolerance, so that the next one can confirm it."""
+    return min(_MOST_FIRST_EFOLDS, max(LEAST_EFOLDS, ceil(1 - log(tolerance))))
 
 
 def finer_efolds(efolds: int) -> int:
+    """A step that cuts the error 50-fold or more, so that the change is the coarser one's error."""
     return efolds + max(4, efolds // 5)
 
 
 def bound(change: float, efolds: int) -> float:
-    """A efolds's error, from its change since the efolds before, which is that efolds's error.
+    """The error at this resolution, given the change from the one before.
 
-    Two levels may agree by chance, so it is never taken as better than the efolds aims at.
+    Two answers may agree by chance, so it is never taken as better than the resolution's aim.
     """
-    return change + exp(2 - efolds) + ROUNDING
+    return change + exp(_MISS - efolds) + ROUNDING
 
 
 def relative_change(old: Array, new: Array) -> float:
+    """The largest change in any entry, as a fraction of that entry."""
     return float(np.max(np.abs(old - new) / np.maximum(np.abs(new), 1e-300)))
 
 
-def refine(evaluate: Callable[[int], Array], tolerance: float) -> tuple[Array, float, int]:
-    """Values, a bound on their relative error, and the efolds that gave them."""
-    efolds = first_efolds(tolerance)
-    values = evaluate(efolds)
+def refine(
+    evaluate: Callable[[int], Answer],
+    tolerance: float,
+    change: Callable[[Any, Any], float] = relative_change,
+    affordable: Callable[[int], bool] = lambda efolds: True,
+    first: int | None = None,
+) -> tuple[Answer, float, int]:
+    """The answer, a bound on its relative error, and the e-folds that gave it.
+
+    `change(old, new)` is the relative distance between two answers. The error is above the
+    tolerance if the resolution that it needs is not `affordable`. A caller that knows better than
+    `first_efolds` where to begin gives `first`.
+    """
+
+    def error(answers: list[Answer], efolds: int) -> float:
+        return bound(change(*answers[-2:]), efolds) if len(answers) > 1 else np.inf
+
+    steps = ladder(first or first_efolds(tolerance), affordable)
+    return climb(steps, evaluate, error, tolerance)
+
+
+def ladder(first: int, affordable: Callable[[int], bool]) -> Iterator[int]:
+    """Rising e-folds, two at the least. They begin lower than `first` if that is what it takes."""
+    efolds = first
+    while not affordable(finer_efolds(efolds)):
+        if efolds <= LEAST_EFOLDS:
+            raise Unaffordable("even the coarsest resolution is too large to solve")
+        efolds -= 1
+    yield efolds
     while True:
-        efolds, before = finer_efolds(efolds), values
-        values = evaluate(efolds)
-        error = bound(relative_change(before, values), efolds)
-        if error <= tolerance or finer_efolds(efolds) > MOST_EFOLDS:
-            return values, error, efolds
+        yield (efolds := finer_efolds(efolds))
+        if finer_efolds(efolds) > MOST_EFOLDS or not affordable(finer_efolds(efolds)):
+            return
+
+
+def climb(
+    resolutions: Iterable[int],
+    evaluate: Callable[[int], Answer],
+    error: Callable[[list[Answer], int], float],
+    tolerance: float,
+) -> tuple[Answer, float, int]:
+    """The first answer within the tolerance, or else the last, with its error and resolution.
+
+    `error` is given all the answers so far. `refine` is this loop for e-folds; what converges in
+    another way, such as a disk's terms or a period's snapshots, brings its own steps and error.
+    """
+    answers = []
+    for resolution in resolutions:
+        answers.append(evaluate(resolution))
+        estimate = error(answers, resolution)
+        if estimate <= tolerance:
+            break
+    return answers[-1], estimate, resolution
 
 
 def extrapolate(steps: Array, values: Array) -> Array:

@@ -6,13 +6,17 @@ from math import ceil, radians
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.snapshots import SPIN, Fluid, solve_snapshots
+from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y, Fluid, Solver, solve_snapshots
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
 from quasi2d_cli.hydro.refinement import MOST_EFOLDS, bound, finer_efolds, first_efolds
-from quasi2d_cli.hydro.strokes.stroke import Solver, Stroke
+from quasi2d_cli.hydro.strokes.stroke import Stroke
 
 MOST_NODES = 4000
 MOST_SNAPSHOTS = 8192
+
+# The signs that a table's rows take under a stroke's two symmetries.
+_TURNED_BACK, _MIRRORED = np.ones((2, 5, 1))
+_TURNED_BACK[SPIN] = _MIRRORED[[VELOCITY_Y, SPIN]] = -1
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,38 @@ def solver(fluid: Fluid, stroke: Stroke, efolds: int) -> Solver:
     return lambda curves: solve_snapshots(fluid, curves, grid)[0]
 
 
+def periodic_motion(
+    solve: Solver, stroke: Stroke, count: int, ends_alike: bool = False, halved: Array | None = None
+) -> PeriodicMotion:
+    """From snapshots at t = j/count, of which symmetry may leave a half or a quarter to solve.
+
+    `ends_alike` is the fluid's. `halved` is the table for count/2, if it is known.
+    """
+    mirrored = stroke.mirrored and count % 2 == 0
+    reversible = mirrored and stroke.reversible and ends_alike and count % 4 == 0
+    times = np.arange(count // 4 + 1 if reversible else count // 2 if mirrored else count) / count
+    if halved is None:
+        table = solve(stroke.curves(times))
+    else:
+        table = np.empty((len(halved), times.size))
+        table[:, ::2] = halved[:, : (times.size + 1) // 2]
+        table[:, 1::2] = solve(stroke.curves(times[1::2]))
+    if reversible:
+        table = np.hstack([table, _TURNED_BACK * table[:, -2:0:-1]])
+    return PeriodicMotion(np.hstack([table, _MIRRORED * table]) if mirrored else table)
+
+
 def measures(stroke: Stroke, motion: Motion) -> Array:
-    """The speed, the stroke's angle, the power and the mobility."""
-    velocity, _, power, mobility = motion.means
-    return np.array([abs(velocity), stroke.angle(motion), power.real, mobility.real])
+    """The speed, an angle, the power and the mobility.
+
+    The angle is the turn in a period. A mirrored stroke does not turn, and swims along the axis of
+    its mirror; its angle is the drift, from −x at the start, toward +y, to that axis.
+    """
+    velocity, angle, power, mobility = motion.means
+    if stroke.mirrored:
+        at_start, halfway = motion.angle(np.array([stroke.start, 0.5]))
+        angle = at_start - halfway / 2
+    return np.array([abs(velocity), angle.real, power.real, mobility.real])
 
 
 def is_still(motion: Motion) -> bool:
@@ -61,13 +93,15 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
 
 def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
     """Settle the efolds on a few snapshots, then add snapshots until they resolve the period."""
-    efolds = first_efolds(tolerance) + stroke.head_start + fluid.head_start(stroke.length)
+    efolds = first_efolds(tolerance) + stroke.shortfall + fluid.shortfall(stroke.length)
     count = stroke.snapshots(efolds)
     few = 4 * max(2, ceil(count / 24))
     count = few * ceil(count / few)
 
     def sample(efolds: int, count: int, known: Array | None = None) -> PeriodicMotion:
-        return PeriodicMotion(stroke.table(solver(fluid, stroke, efolds), count, known))
+        return periodic_motion(
+            solver(fluid, stroke, efolds), stroke, count, fluid.ends_alike, known
+        )
 
     before = measures(stroke, sample(efolds, few))
     efolds = finer_efolds(efolds)

@@ -1,7 +1,8 @@
 """The instantaneous swimming problem on open curves."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
@@ -15,21 +16,48 @@ from quasi2d_cli.hydro.strokes.curves import Curves
 #: The rows of a table of snapshots, all in the body frame. DRAG is R_xx.
 VELOCITY_X, VELOCITY_Y, SPIN, POWER, DRAG = range(5)
 
-# Matrix entries assembled at once.
+#: From curves to their table of snapshots. The default method and the paper's are both one.
+Solver = Callable[[Curves], Array]
+
+# Matrix entries assembled at once: 8 MB, which stays in the last-level cache.
 _BATCH = 1e6
 
 
-class Fluid(Protocol):
-    """A way to balance the forces on curves, given their points and stroke at the nodes."""
+class Fluid(ABC):
+    """What resists a filament's stroke, with anything that is fixed to the filament."""
 
-    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance: ...
+    #: Whether the filament may be turned end for end, which lets a symmetric stroke skip snapshots.
+    ends_alike = False
 
-    def head_start(self, length: float) -> int:
-        """Levels to add to the first guess for a body this long."""
+    @abstractmethod
+    def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
+        """The table of snapshots (5, curves), and each node's complex force on the fluid.
+
+        The forces are (curves, n). Any other part is resolved to `grid.efolds`.
+        """
+
+    def shortfall(self, length: float) -> int:
+        """The e-folds by which a grid is known to miss its aim, on a filament this long."""
+        return 0
+
+
+class BareFilament(Fluid):
+    """A fluid that acts on the nodes alone."""
+
+    ends_alike = True
+
+    @abstractmethod
+    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
+        """Given the curves' points and stacked stroke at the nodes."""
+
+    def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
+        points, slip = curves.position(grid.nodes), stack(curves.velocity(grid.nodes))
+        balance, n = self.balance(curves, grid, points, slip), grid.tau.size
+        return tabulate(balance, points, slip), balance.force[:, :n] + 1j * balance.force[:, n:]
 
 
 @dataclass(frozen=True)
-class BoundaryElements:
+class BoundaryElements(BareFilament):
     membrane: Membrane
     closure: Closure
 
@@ -37,14 +65,14 @@ class BoundaryElements:
         matrix = single_layer(self.membrane, curves, grid, points)
         return self.closure(matrix, rigid_motions(points), slip)
 
-    def head_start(self, length: float) -> int:
+    def shortfall(self, length: float) -> int:
         # Strong friction that is the same at all k screens the flow, and tips converge slower.
         long, short = self.membrane.friction(np.array([1, 2]) / length)
         return 2 if long > max(100 / length**2, 0.7 * short) else 0
 
 
 @dataclass(frozen=True)
-class LocalDrag:
+class LocalDrag(BareFilament):
     """Resistive-force theory: drag per length `along` the tangent, and `ratio` times it across."""
 
     ratio: float
@@ -62,9 +90,6 @@ class LocalDrag:
 
         return by_towing(drag, rigid_motions(points), slip)
 
-    def head_start(self, length: float) -> int:
-        return 0
-
 
 def tabulate(balance: Balance, points: Array, slip: Array) -> Array:
     """The table of snapshots, (5, curves)."""
@@ -75,13 +100,9 @@ def tabulate(balance: Balance, points: Array, slip: Array) -> Array:
 
 
 def solve_snapshots(fluid: Fluid, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
-    """The table of snapshots, and the complex force on the fluid at each node: (curves, n)."""
+    """`fluid.solve` for any number of curves, a few at a time."""
     n = grid.tau.size
     table, forces = np.empty((5, len(curves))), np.empty((len(curves), n), complex)
     for rows in blocks(len(curves), 4 * n**2, _BATCH):
-        some = curves[rows]
-        points, slip = some.position(grid.nodes), stack(some.velocity(grid.nodes))
-        balance = fluid.balance(some, grid, points, slip)
-        table[:, rows] = tabulate(balance, points, slip)
-        forces[rows] = balance.force[:, :n] + 1j * balance.force[:, n:]
+        table[:, rows], forces[rows] = fluid.solve(curves[rows], grid)
     return table, forces

@@ -6,25 +6,25 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import reciprocal, stack
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
-from quasi2d_cli.hydro.published.segments import segment_balance
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid, tip_grid
+from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves
 
-_ROD = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
+ROD = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
 
 
 def rod_grid(efolds: int) -> TipGrid:
-    return tip_grid(efolds, efolds / 4)
+    return tip_grid(efolds, STRAIGHT_DENSITY * efolds)
 
 
 def rod_drag(membrane: Membrane, efolds: int) -> Array:
     """Along it, across it, and turning about its middle."""
     grid = rod_grid(efolds)
-    points = _ROD.position(grid.nodes)
-    towed = BoundaryElements(membrane, reciprocal).balance(_ROD, grid, points, stack(0 * points))
+    points = ROD.position(grid.nodes)
+    towed = BoundaryElements(membrane, reciprocal).balance(ROD, grid, points, stack(0 * points))
     return towed.resistance[0].diagonal()
 
 
 def segment_rod_drag(membrane: Membrane, count: int) -> Array:
-    """The same by the published segments."""
-    return segment_balance(membrane, reciprocal, _ROD, 1.0, count)[0].resistance[0].diagonal()
+    from quasi2d_cli.hydro.published import segments
+
+    return segments.segment_rod_drag(membrane, count)

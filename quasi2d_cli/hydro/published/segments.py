@@ -1,13 +1,15 @@
 """The published discretisation: equal segments, a point force on each, and one self term."""
 
+from functools import partial
 from math import log
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.closures import Balance, Closure, rigid_motions, stack
-from quasi2d_cli.hydro.motion.snapshots import tabulate
+from quasi2d_cli.hydro.motion.closures import Balance, Closure, reciprocal, rigid_motions, stack
+from quasi2d_cli.hydro.motion.snapshots import Solver, tabulate
+from quasi2d_cli.hydro.motion.towed_rod import ROD
 from quasi2d_cli.hydro.strokes.curves import Curves
 
 
@@ -60,3 +62,13 @@ def segment_snapshots(
     return np.hstack(
         [tabulate(*segment_balance(membrane, closure, c, length, count)) for c in each]
     )
+
+
+def segment_solver(membrane: Membrane, closure: Closure, length: float, count: int) -> Solver:
+    """In place of the default's `solver`, for a filament of this length."""
+    return partial(segment_snapshots, membrane, closure, length=length, count=count)
+
+
+def segment_rod_drag(membrane: Membrane, count: int) -> Array:
+    """In place of the default's `rod_drag`."""
+    return segment_balance(membrane, reciprocal, ROD, 1.0, count)[0].resistance[0].diagonal()

@@ -13,6 +13,12 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 
+#: The density, per e-fold, that a straight line needs. Bends add to it.
+STRAIGHT_DENSITY = 0.25
+
+#: About the nodes, per e-fold, that the two tips add to the density.
+TIP_NODES_PER_EFOLD = 1.25
+
 
 def _sigmoid(x: Array) -> Array:
     return np.exp(-np.logaddexp(0, -x))

@@ -8,15 +8,18 @@ from math import asinh, ceil, log, pi
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y
-from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.hydro.quadrature.rules import chebyshev, gauss
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid, tip_grid
+from quasi2d_cli.hydro.quadrature.tip_grid import (
+    STRAIGHT_DENSITY,
+    TIP_NODES_PER_EFOLD,
+    TipGrid,
+    tip_grid,
+)
+from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
 from quasi2d_cli.hydro.strokes.contact import clearance
 from quasi2d_cli.hydro.strokes.curves import Curves, SeriesCurves, arclengths
 from quasi2d_cli.hydro.strokes.sine_wave import SineCurves, SineWave
 
-#: From curves to their table of snapshots.
 Solver = Callable[[Curves], Array]
 
 #: From times (m,) and arclengths (n,) to the tangent angle and its rate of change, (m, n) each.
@@ -29,8 +32,12 @@ class Stroke(ABC):
     length = 1.0
     start = 0.0
     heading = 0.0
-    #: Levels to add to the first guess, which saves solving every snapshot twice.
-    head_start = 0
+    #: The e-folds by which its grids are known to miss their aim; refinement adds them.
+    shortfall = 0
+    #: Whether each half period is the one before, mirrored in the x axis.
+    mirrored = False
+    #: Whether, besides, the shape at −t is the shape at t turned end for end.
+    reversible = False
 
     @abstractmethod
     def curves(self, t: Array) -> Curves: ...
@@ -40,23 +47,12 @@ class Stroke(ABC):
 
     @abstractmethod
     def snapshots(self, efolds: int) -> int:
-        """A guess at the snapshots a period that this efolds needs."""
+        """A guess at the snapshots a period that this resolution needs."""
 
-    def table(self, solve: Solver, count: int, halved: Array | None = None) -> Array:
-        """The snapshots at t = j/count. `halved` is the table for count/2, if it is known."""
-        return self._solve(solve, np.arange(count) / count, halved)
+    def table(self, solve: Solver, count: int) -> Array:
+        from quasi2d_cli.hydro.motion.periodic_swim import periodic_motion
 
-    def angle(self, motion: Motion) -> float:
-        """The angle among this stroke's results: here, the turn in a period."""
-        return float(motion.means[1].real)
-
-    def _solve(self, solve: Solver, times: Array, halved: Array | None) -> Array:
-        if halved is None:
-            return solve(self.curves(times))
-        table = np.empty((len(halved), times.size))
-        table[:, ::2] = halved[:, : (times.size + 1) // 2]
-        table[:, 1::2] = solve(self.curves(times[1::2]))
-        return table
+        return periodic_motion(solve, self, count, True).table
 
 
 class SineStroke(Stroke):
@@ -65,12 +61,13 @@ class SineStroke(Stroke):
     At t = 0 the midpoint is on a crest. Mirror images of the first quarter period make the rest.
     """
 
+    mirrored = reversible = True
+
     def __init__(self, b: float, wavelengths: float, phase: float) -> None:
         self.wave = SineWave(b)
         self._arc = 2 * pi * self.wave.arc_ratio
         self.length = wavelengths * self._arc
-        # A short wave's speed is a small difference, and a long one's errors add up in step.
-        self.head_start = min(3, round(2 * abs(log(wavelengths))))
+        self.shortfall = _sine_shortfall(wavelengths)
         head = float(self.wave.arclength(np.array(phase % (2 * pi))))
         self.start = (0.25 - wavelengths / 2 - head / self._arc) % 1
 
@@ -78,30 +75,32 @@ class SineStroke(Stroke):
         return SineCurves.around(self.wave, (0.25 - t) * self._arc, self.length)
 
     def grid(self, efolds: int) -> TipGrid:
-        return tip_grid(efolds, efolds * (0.25 + self._turns * self.wave.nodes_per_efold))
+        return tip_grid(efolds, _sine_density(self.wave, self._turns, efolds))
 
     def snapshots(self, efolds: int) -> int:
         # A tip's passage over a crest is singular about this far off the real axis of 2πt.
         strip = 0.8 * asinh(1 / max(self.wave.b, 1e-3)) / self.wave.arc_ratio
         return ceil(9 + 1.7 * (efolds - 4) / strip**0.92)
 
-    def table(self, solve: Solver, count: int, halved: Array | None = None) -> Array:
-        if count % 4:
-            return super().table(solve, count, halved)
-        quarter = self._solve(solve, np.arange(count // 4 + 1) / count, halved)
-        turned_back, mirrored = np.ones((2, 5, 1))
-        turned_back[SPIN] = mirrored[[VELOCITY_Y, SPIN]] = -1
-        half = np.hstack([quarter, turned_back * quarter[:, -2:0:-1]])
-        return np.hstack([half, mirrored * half])
-
-    def angle(self, motion: Motion) -> float:
-        """The drift: from −x at the start, toward +y, to the crest's axis, the line of swimming."""
-        return float(motion.angle(np.array(self.start)))
-
     @cached_property
     def _turns(self) -> float:
         """The most turns of w that the filament spans."""
         return self.wave.widest_span(self.length) / (2 * pi)
+
+
+def sine_nodes(b: float, wavelengths: float, tolerance: float) -> float:
+    """About the nodes that a `SineStroke` ends with. It takes microseconds, for forecasts."""
+    efolds = finer_efolds(first_efolds(tolerance) + _sine_shortfall(wavelengths))
+    return TIP_NODES_PER_EFOLD * efolds + _sine_density(SineWave(b), wavelengths, efolds)
+
+
+def _sine_density(wave: SineWave, turns: float, efolds: int) -> float:
+    return efolds * (STRAIGHT_DENSITY + turns * wave.nodes_per_efold)
+
+
+def _sine_shortfall(wavelengths: float) -> int:
+    """A short wave's speed is a small difference, and a long one's errors add up in step."""
+    return min(3, round(2 * abs(log(wavelengths))))
 
 
 class AngleStroke(Stroke):
@@ -127,7 +126,7 @@ class AngleStroke(Stroke):
         return SeriesCurves.from_angles(angle, rate)
 
     def grid(self, efolds: int) -> TipGrid:
-        bends = efolds / 4 + 0.9 * self._terms(np.exp(-efolds / 2))
+        bends = STRAIGHT_DENSITY * efolds + 0.9 * self._terms(np.exp(-efolds / 2))
         return tip_grid(efolds, max(bends, efolds / (2 * pi * self.clearance)))
 
     def snapshots(self, efolds: int) -> int:
