@@ -2,31 +2,46 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from quasi2d_cli.centreline.table import MOST_BYTES
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study
-from quasi2d_cli.text.decoding import decode, read_bytes
-
-_KEY = "stroke.centreline"
+from quasi2d_cli.swimmers import SWIMMERS
+from quasi2d_cli.text.decoding import read_bytes
+from quasi2d_cli.text.files import MOST_BYTES, File, bytes_of, content_of
+from quasi2d_cli.text.keys import Group, keys_of
+from quasi2d_cli.text.kinds import Kind
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """By the name that the spec uses: each file's text, and the SHA-256 of its bytes."""
+    """By the name that the spec uses: each file's content, and the SHA-256 of its bytes."""
 
     texts: dict[str, str] = field(default_factory=dict)
     hashes: dict[str, str] = field(default_factory=dict)
 
 
-def read_inputs(studies: list[Study], embedded: Any, folder: Path, problems: Problems) -> Inputs:
-    """A file that the spec's `embedded:` holds is not looked for on disk."""
+class Named(NamedTuple):
+    """A file's `name`, the dotted `key` that gives it, and `where` that was written."""
+
+    name: str
+    key: str
+    where: str
+
+
+def read_inputs(
+    studies: list[Study],
+    embedded: Any,
+    folder: Path,
+    problems: Problems,
+    others: Iterable[Named] = (),
+) -> Inputs:
+    """The studies' files and the `others`. One that `embedded:` holds is not looked for on disk."""
     embedded = embedded or {}
     if not isinstance(embedded, Mapping) or not all(isinstance(t, str) for t in embedded.values()):
         problems.add(
@@ -34,23 +49,44 @@ def read_inputs(studies: list[Study], embedded: Any, folder: Path, problems: Pro
         )
         problems.raise_any()
     inputs = Inputs()
-    for study in studies:
-        swept = [name for column in study.columns if column.name == _KEY for name in column.values]
-        for name in swept or [study.fixed.get("stroke", {}).get("centreline")]:
-            if name is None or name in inputs.texts:
-                continue
-            try:
-                data = (
-                    embedded[name].encode(errors="replace")
-                    if name in embedded
-                    else read_bytes(_find(folder, name), MOST_BYTES)
-                )
-                inputs.texts[name] = decode(data, name)
-                inputs.hashes[name] = hashlib.sha256(data).hexdigest()
-            except SpecError as error:
-                problems.add(locate(study.located, _KEY), _KEY, str(error))
+    for name, key, where in [*(named for study in studies for named in _named(study)), *others]:
+        if name in inputs.texts:
+            continue
+        try:
+            data = (
+                bytes_of(embedded[name], name)
+                if name in embedded
+                else read_bytes(_find(folder, name), MOST_BYTES)
+            )
+            inputs.texts[name] = content_of(data, name)
+            inputs.hashes[name] = hashlib.sha256(data).hexdigest()
+        except SpecError as error:
+            problems.add(where, key, str(error))
     problems.raise_any()
     return inputs
+
+
+def _named(study: Study) -> Iterator[Named]:
+    """Every value of a swept key of files has a representative point."""
+    for index in study.representatives():
+        keys = study.keys(index)
+        for key, name in _file_keys(Group(SWIMMERS[keys["swimmer"]]), keys, ""):
+            yield Named(name, key, locate(study.located, key))
+
+
+def _file_keys(holds: Kind | Group | None, value: Any, key: str) -> Iterator[tuple[str, str]]:
+    """Text names a file if its key is a `File`, or if it stands for a list of groups."""
+    if isinstance(value, str):
+        is_file = isinstance(holds, File) or key == "stroke.centreline"
+        if is_file or (isinstance(holds, Group) and holds.repeated):
+            yield key, value
+    elif isinstance(holds, Group) and isinstance(value, list):
+        for number, item in enumerate(value):
+            yield from _file_keys(Group(holds.model), item, f"{key}.{number}")
+    elif isinstance(holds, Group) and isinstance(value, dict):
+        known = keys_of(holds.model)
+        for inner, item in value.items():
+            yield from _file_keys(known.get(inner), item, f"{key}.{inner}".lstrip("."))
 
 
 def _find(folder: Path, name: str) -> Path:

@@ -30,6 +30,10 @@ _PASTED = {
 }
 
 
+class NotText(SpecError):
+    """The bytes are a binary file's."""
+
+
 def unpaste(text: str) -> str:
     """Undo the look-alikes and code fences that come with text from a PDF or a web page."""
     if not text.isascii():
@@ -48,7 +52,7 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         raise SpecError(f"{path}: no such file; check the name and the folder") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise SpecError(f"{path}: cannot be read ({reason}); give a readable text file") from None
+        raise SpecError(f"{path}: cannot be read ({reason}); give a readable file") from None
     if too_large or len(data) > most_bytes:
         raise SpecError(f"{path}: larger than the limit of {most_bytes // 10**6} MB; split it")
     return data
@@ -68,5 +72,5 @@ def decode(data: bytes, name: str) -> str:
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
     text = text.rstrip("\x1a\x00")
     if "\x00" in text:
-        raise SpecError(f"{name}: a binary file, not text; save it as plain text")
+        raise NotText(f"{name}: a binary file, not text; save it as plain text")
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,38 @@
+"""A column's heading: its name and its unit."""
+
+import re
+
+_BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
+_LAST_BRACKET = re.compile(rf"(.*?)\s*(?:{_BRACKETED.pattern})")
+_ONE_UNIT = (
+    r"(?:[fpnuµμmck]?(?:m|s|Pa|N|K|Hz|P|rad)|sec|seconds?|microns?|px|pixels?|deg|°C?|1|-)"
+    r"(?:\^?-?[0-9]|[²³])?"
+)
+_UNIT = re.compile(rf"{_ONE_UNIT}(?:[ */·]+{_ONE_UNIT})*")
+_LONGEST = 200
+
+
+def split_heading(heading: str) -> tuple[str, str]:
+    """The name, and the unit in the brackets that end it: "D (µm²/s)" is ("D", "µm²/s")."""
+    text = heading.strip()
+    found = _LAST_BRACKET.fullmatch(text) if len(text) <= _LONGEST else None
+    return (found[1], (found[2] or found[3] or "").strip()) if found else (text, "")
+
+
+def are_units(cells: list[str]) -> bool:
+    """Whether a row holds nothing but units, as some programs write under the headings."""
+    filled = [cell.strip()[:_LONGEST] for cell in cells if cell.strip()]
+    return any(cell not in "1-" for cell in filled) and all(
+        _BRACKETED.fullmatch(cell) or _UNIT.fullmatch(cell) for cell in filled
+    )
+
+
+def with_units(headings: list[str], units: list[str]) -> list[str]:
+    """The headings, each with its unit from the row below in brackets."""
+    bare = [split_heading(unit)[1] or unit.strip() for unit in units] + [""] * len(headings)
+    return [
+        f"{heading} ({unit})"
+        if unit not in ("", "-") and not split_heading(heading)[1]
+        else heading
+        for heading, unit in zip(headings, bare, strict=False)
+    ]

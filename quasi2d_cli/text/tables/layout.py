@@ -1,0 +1,115 @@
+"""From a text's first lines: how its cells are separated, its header, and where its rows begin."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from quasi2d_cli.text.tables.cells import is_number, is_word
+from quasi2d_cli.text.tables.headings import are_units
+
+#: In the order that settles a tie. A space stands for any run of white space.
+DELIMITERS = "\t;,| "
+_SAMPLED_LINES = 20
+# Between headings that hold spaces: after a unit's bracket, or at a wide space.
+_BETWEEN_HEADINGS = (r"(?<=[)\]])\s+(?![(\[])", r"\s{2,}|\t", r"(?<=[)\]])\s+(?![(\[])|\s{2,}|\t")
+
+HeaderTest = Callable[[list[str]], bool]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`start` is the index of the first line that may be a row. `header` is empty if none."""
+
+    delimiter: str
+    header: list[str]
+    start: int
+
+
+def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " ":
+        return (re.sub(r"(?<!\s)\s+(?=[(\[])", "", line).split() for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+
+
+def split_line(line: str, delimiter: str) -> list[str]:
+    return next(split_rows([line], delimiter), [])
+
+
+def is_comment(text: str) -> bool:
+    """A spreadsheet's #N/A and #NUM! are cells."""
+    start = text.lstrip(' \t"')[:4].upper()
+    return start.startswith(("#", "%")) and start not in ("#N/A", "#NUM")
+
+
+def find_layout(lines: list[str], delimiters: str, is_header: HeaderTest | None) -> Layout:
+    return (is_header and _known_header(lines, delimiters, is_header)) or _by_shape(
+        lines, delimiters
+    )
+
+
+def _known_header(lines: list[str], delimiters: str, is_header: HeaderTest) -> Layout | None:
+    for number, line in enumerate(lines):
+        for delimiter in sorted(delimiters, key=",;\t| ".index) if len(line) < 20_000 else "":
+            cells = split_line(line.lstrip("#%"), delimiter)
+            if not is_header(cells):
+                continue
+            # A title may name the columns too, but the rows under it are not split its way.
+            below = [text for text in lines[number + 1 : number + 12] if text.strip()]
+            if not below or len(split_line(below[-1], delimiter)) > 2 or delimiter in below[0]:
+                return Layout(delimiter, cells, number + 1)
+    return None
+
+
+def _by_shape(lines: list[str], delimiters: str) -> Layout:
+    """The rows begin where the columns that hold numbers further down first hold no words."""
+    filled = [line for line in lines if re.search("[0-9]", line) and not is_comment(line)]
+    sample = filled[len(filled) // 2 :][-_SAMPLED_LINES:]
+    delimiter = max(delimiters, key=lambda mark: _merit([split_line(s, mark) for s in sample]))
+    columns = list(zip_longest(*(split_line(s, delimiter) for s in sample), fillvalue=""))
+    numeric = [sum(map(is_number, cells)) > sum(map(is_word, cells)) for cells in columns]
+
+    def count(line: str, test: Callable[[str], bool]) -> int:
+        cells = zip(split_line(line, delimiter), numeric, strict=False)
+        return sum(test(cell) for cell, wanted in cells if wanted)
+
+    def is_row(line: str) -> bool:
+        cells = split_line(line, delimiter)
+        has_value = any(is_number(cell) or cell.strip().lower() == "nan" for cell in cells)
+        return has_value and 2 * len(cells) > len(columns) and not count(line, is_word)
+
+    rows = (i for i, line in enumerate(lines) if not is_comment(line) and is_row(line))
+    first = start = next(rows, len(lines))
+    width = max((i + 1 for i, cells in enumerate(columns) if "".join(cells).strip()), default=0)
+    for number in reversed(range(first)):
+        line = lines[number]
+        is_units = number > 0 and are_units(split_line(line.lstrip("#% "), delimiter))
+        if is_units or (any(numeric) and not is_comment(line) and not count(line, is_word)):
+            continue
+        if not is_comment(line) and count(line, is_number) >= count(line, is_word) > 0:
+            start = number  # a row with a slip in it, or a line of settings over the header
+        elif header := _headings(line, delimiter, width):
+            return Layout(delimiter, header, number + 1)
+    is_slip = start < first and is_number(split_line(lines[start], delimiter)[0])
+    return Layout(delimiter, [], start if is_slip else first)
+
+
+def _merit(rows: list[list[str]]) -> tuple[float, bool]:
+    """The share of the cells that are numbers, and whether anything was split."""
+    cells = [cell.strip() for row in rows for cell in row]
+    numbers = sum(map(is_number, cells))
+    return numbers / max(numbers + sum(map(is_word, cells)), 1), len(cells) > len(rows)
+
+
+def _headings(line: str, delimiter: str, width: int) -> list[str]:
+    """The line's cells, if it can be the header of so many columns."""
+    text = re.sub(r"^[#%][#%\s]*" if delimiter == " " else "^[#%][#% ]*", "", line)
+    own = split_line(text, delimiter)
+    if not any(map(is_word, own)):
+        return []
+    if delimiter != " " and not is_comment(line):
+        return own if sum(bool(cell.strip()) for cell in own) >= min(2, width) else []
+    readings = [own, *(split_line(text, other) for other in DELIMITERS)]
+    readings += [re.split(between, text.strip()) for between in _BETWEEN_HEADINGS]
+    return next((cells for cells in readings if len(cells) == width), [])
