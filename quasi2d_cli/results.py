@@ -5,6 +5,14 @@ from enum import IntEnum
 
 from quasi2d_cli.hydro.arrays import Array
 
+#: The dimension of keys that advance together.
+ZIP = "zip"
+#: An optimiser's points: their dimension, and the group that holds them.
+TRIAL, TRIALS = "trial", "trials"
+
+#: The further dimensions of results that are printed and exported. Other arrays are for pictures.
+BODY, FRAME, MATRIX = "body", "frame", ("row", "column")
+
 
 class Status(IntEnum):
     PENDING = -1
@@ -16,13 +24,17 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class Output:
-    """A result's description. `symbol` is mathtext for an axis; `dims` are an array's own."""
+    """A result's description. `symbol` is mathtext for an axis; `dims` are an array's own.
+
+    `shape` gives their lengths, where these are known before the solve.
+    """
 
     name: str
     units: str
     long_name: str
     symbol: str = ""
     dims: tuple[str, ...] = ()
+    shape: tuple[int | None, ...] = field(default=(), kw_only=True, compare=False)
 
 
 @dataclass

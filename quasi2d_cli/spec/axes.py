@@ -8,18 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from quasi2d_cli.results import ZIP
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.paths import Path, dotted, resolve
 from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Choice, Kind, Number, Several, Whole
-from quasi2d_cli.text.names import quote, squash
+from quasi2d_cli.text.kinds import Choice, Kind, Number, Whole
+from quasi2d_cli.text.names import match, quote, squash
 from quasi2d_cli.text.yaml_reader import where_of
 
 MOST_POINTS = 2_000_000
-ZIP = "zip"
 
 COUNT = Whole(1, MOST_POINTS, about="how many values")
 SCALE = Choice(("linear", "log"), about="their spacing")
+_RANGE_KEYS = dict.fromkeys(("from", "to", "count", "scale"))
 
 
 @dataclass(frozen=True)
@@ -92,11 +93,20 @@ def entries(raw: Any, where: str, problems: Problems) -> list[tuple[str, Any, st
     flat = []
     for key, value in raw.items():
         here = where_of(key) or where
-        if squash(str(key)) in ("physical", "stroke") and isinstance(value, Mapping):
+        if _holds_keys(squash(str(key)), value):
             flat += [(f"{key}.{k}", v, w) for k, v, w in entries(value, here, problems)]
         else:
             flat.append((str(key), value, here))
     return flat
+
+
+def _holds_keys(name: str, value: Any) -> bool:
+    """A mapping that is not a range, nor a misspelt one."""
+    if name == ZIP or not isinstance(value, Mapping):
+        return False
+    has_lists = any(isinstance(item, Mapping | list | tuple) for item in value.values())
+    is_range = any(match(str(key), _RANGE_KEYS) for key in value)
+    return name in ("physical", "stroke") or (has_lists and not is_range)
 
 
 def read_axis(
@@ -117,19 +127,19 @@ def _read_column(
     name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems
 ) -> Column | None:
     try:
-        path, kind = resolve(name, vocabulary)
+        path, holds = resolve(name, vocabulary)
         problems.meant.add(dotted(path))
-        if not isinstance(kind, Kind):
+        kind = holds if isinstance(holds, Kind) else holds.instead
+        if kind is None:
             raise ValueError("holds further keys; sweep one of them by its dotted name")
-        if isinstance(kind, Several):
-            kind = replace(kind.item, about=kind.about, symbol=kind.symbol, auto=kind.auto)
         if isinstance(raw, Mapping):
-            return Column(
-                path, kind, _read_range(kind, raw, f"sweep.{name}.", where, problems), where
-            )
+            keys = name_keys(raw, _RANGE_KEYS, f"sweep.{name}.", where, problems)
+            kind = kind.swept([keys[end] for end in ("from", "to") if end in keys])
+            return Column(path, kind, _read_range(kind, keys), where)
         items = raw if isinstance(raw, list | tuple) else [raw]
         if not items:
             raise ValueError("has no values; list at least one")
+        kind = kind.swept(list(items))
         return Column(path, kind, [kind.plain(kind.parse(item)) for item in items], where)
     except Conflict as conflict:
         problems.add(where, f"sweep.{conflict.key}", conflict.message)
@@ -138,10 +148,7 @@ def _read_column(
     return None
 
 
-def _read_range(
-    kind: Kind, raw: Any, prefix: str, where: str, problems: Problems
-) -> dict[str, Any]:
-    keys = name_keys(raw, dict.fromkeys(("from", "to", "count", "scale")), prefix, where, problems)
+def _read_range(kind: Kind, keys: dict[str, Any]) -> dict[str, Any]:
     if missing := [key for key in ("from", "to", "count") if key not in keys]:
         raise ValueError(
             f"a range needs {' and '.join(missing)}, as in {{from: 0.1, to: 3, count: 30}}"

@@ -6,6 +6,7 @@ from typing import Any
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.swimmers import SWIMMERS
+from quasi2d_cli.text.collections import Either, Named
 from quasi2d_cli.text.keys import Group, keys_of
 from quasi2d_cli.text.kinds import Kind, Several
 from quasi2d_cli.text.names import match, nearest, printable, quote, suggest
@@ -99,15 +100,20 @@ def clean(holds: Kind | Group, raw: Any, key: str, where: str, problems: Problem
             message = str(error)
             if (
                 isinstance(raw, list | dict)
-                and not isinstance(holds, Several)
+                and not isinstance(holds, Several | Either | Named)
                 and not key.startswith(("sweep", "figure"))
             ):
                 message = f"takes one value, not {quote(raw)}; to try several, move it under sweep:"
             problems.add(where_of(raw) or where, key, message)
             problems.meant.add(key)
             return None
+    if holds.instead and holds.is_replaced(raw):
+        return clean(holds.instead, raw, key, where, problems)
     if holds.repeated:
         items = raw if isinstance(raw, list | tuple) else [raw]
+        if len(items) > holds.most:
+            problems.add(where, key, f"has {len(items):,} items, and the limit is {holds.most:,}")
+            problems.raise_any()
         return [
             clean(Group(holds.model), item, f"{key}.{i}", where, problems)
             for i, item in enumerate(items)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.spec.paths import split
 from quasi2d_cli.text.decoding import unpaste
-from quasi2d_cli.text.names import printable, squash
+from quasi2d_cli.text.names import printable, split, squash
 from quasi2d_cli.text.yaml_reader import Located, read_yaml
 
 

@@ -1,18 +1,14 @@
 """Dotted keys, such as stroke.modes.0.amplitude.1."""
 
-import re
 from typing import Any
 
 from quasi2d_cli.spec.cleaning import Vocabulary, canonical, unknown
 from quasi2d_cli.text.keys import Conflict, Group, keys_of
-from quasi2d_cli.text.kinds import Kind, Several
+from quasi2d_cli.text.kinds import AUTO, Kind, list_index
+from quasi2d_cli.text.names import quote, split
 from quasi2d_cli.text.yaml_reader import Located, where_of
 
 Path = tuple[str | int, ...]
-
-
-def split(dotted: str) -> list[str]:
-    return [part.strip() for part in re.sub(r"\[([0-9]+)\]", r".\1", dotted).split(".")]
 
 
 def dotted(path: Path) -> str:
@@ -24,14 +20,13 @@ def resolve(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind | Group]:
     path: list[str | int] = []
     holds: Kind | Group | None = None
     for part in split(name):
-        if isinstance(holds, Several) or (isinstance(holds, Group) and holds.repeated):
-            if not re.fullmatch("[0-9]{1,3}", part):
-                raise Conflict(name, f"{dotted(tuple(path))} is a list; number its item from 0")
-            path.append(int(part))
-            holds = holds.item if isinstance(holds, Several) else Group(holds.model)
+        if isinstance(holds, Kind) or (isinstance(holds, Group) and holds.repeated):
+            try:
+                step, holds = _inner(holds, part)
+            except ValueError as error:
+                raise Conflict(name, f"{dotted(tuple(path))} {error}") from None
+            path.append(step)
             continue
-        if isinstance(holds, Kind):
-            raise Conflict(name, f"{dotted(tuple(path))} holds one value and no further keys")
         known = vocabulary if holds is None else keys_of(holds.model)
         key = canonical(part, known)
         if key is None or known[key] is None:
@@ -42,6 +37,10 @@ def resolve(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind | Group]:
     return tuple(path), holds
 
 
+def _inner(holds: Kind | Group, part: str) -> tuple[str | int, Kind | Group]:
+    return holds.inner(part) if isinstance(holds, Kind) else (list_index(part), Group(holds.model))
+
+
 def with_value(tree: Any, path: Path, value: Any) -> Any:
     """A copy of the tree with this value at the path. What is off the path is shared."""
     if not path:
@@ -50,12 +49,33 @@ def with_value(tree: Any, path: Path, value: Any) -> Any:
     if isinstance(key, str):
         mapping = tree or {}
         return {**mapping, key: with_value(mapping.get(key), path[1:], value)}
-    items = list(tree or [])
+    if isinstance(tree, str) and tree != AUTO:
+        raise Conflict(
+            "", f"its list is in the file {quote(tree)}; change it there, or list it here"
+        )
+    items = [] if tree == AUTO else list(tree or [])
     # The next coefficient may be added, but a further mode is more likely a slip of the index.
     if key > len(items) or (key == len(items) > 0 and len(path) > 1):
         raise Conflict("", f"item {key} is beyond the end of its list, which is numbered from 0")
     items[key : key + 1] = [with_value(items[key] if key < len(items) else None, path[1:], value)]
     return items
+
+
+def with_defaults_along(tree: Any, path: Path, holds: Vocabulary | Kind | Group | None) -> Any:
+    """The tree with the default of any list that is not given, and that the path leads into."""
+    if len(path) < 2 or tree is None or isinstance(holds, Kind):
+        return tree
+    step, rest = path[0], path[1:]
+    if isinstance(holds, Group) and isinstance(step, int):
+        if not isinstance(tree, list) or step >= len(tree):
+            return tree
+        return with_value(tree, (step,), with_defaults_along(tree[step], rest, Group(holds.model)))
+    assert isinstance(step, str) and holds is not None
+    if step in tree:
+        inner = (keys_of(holds.model) if isinstance(holds, Group) else holds)[step]
+        return with_value(tree, (step,), with_defaults_along(tree[step], rest, inner))
+    default = holds.model.model_fields[step].default if isinstance(holds, Group) else None
+    return with_value(tree, (step,), default) if default and isinstance(default, list) else tree
 
 
 def locate(tree: Any, name: str) -> str:

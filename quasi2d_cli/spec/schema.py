@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from quasi2d_cli.results import ZIP
 from quasi2d_cli.spec.axes import COUNT, SCALE
 from quasi2d_cli.spec.figure import Figure
 from quasi2d_cli.spec.loading import TITLE
@@ -19,7 +20,8 @@ def _properties(model: type[Keys]) -> dict[str, Any]:
     for key, holds in keys_of(model).items():
         if isinstance(holds, Group):
             inner = _mapping(_properties(holds.model))
-            properties[key] = {"type": "array", "items": inner} if holds.repeated else inner
+            own = {"type": "array", "items": inner} if holds.repeated else inner
+            properties[key] = {"anyOf": [own, holds.instead.schema()]} if holds.instead else own
         else:
             field = model.model_fields[key]
             has_default = not field.is_required() and field.default not in (None, float("inf"))
@@ -48,7 +50,7 @@ def spec_schema() -> dict[str, Any]:
         "sweep": {
             "description": "a grid: each key's values, with the axes in this order",
             "type": "object",
-            "properties": {"zip": {"type": "object", "additionalProperties": values}},
+            "properties": {ZIP: {"type": "object", "additionalProperties": values}},
             "additionalProperties": values,
         },
     }

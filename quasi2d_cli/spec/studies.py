@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from quasi2d_cli.spec.axes import ZIP, Axis, entries, read_axis, without
+from quasi2d_cli.results import ZIP
+from quasi2d_cli.spec.axes import Axis, entries, read_axis, without
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, canonical, clean, name_keys
 from quasi2d_cli.spec.overrides import Override
-from quasi2d_cli.spec.paths import dotted, resolve, split, with_value
+from quasi2d_cli.spec.paths import dotted, resolve, with_defaults_along, with_value
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Conflict, Group, keys_of
 from quasi2d_cli.text.kinds import Choice, Kind
-from quasi2d_cli.text.names import match, squash
+from quasi2d_cli.text.names import match, split, squash
 from quasi2d_cli.text.yaml_reader import Located, where_of
 
 SWIMMER = Choice(tuple(SWIMMERS), about="the swimmer or towed body")
@@ -64,6 +65,7 @@ class StudyBuilder:
             for column in axis.columns:
                 if len(column.path) == 1:
                     self._keys.pop(column.name, None)
+                self._keys = with_defaults_along(self._keys, column.path, self._vocabulary)
         ordered = dict(sorted(self._keys.items(), key=lambda item: item[0] != "swimmer"))
         return Study(self._name, ordered, tuple(self._axes), self._where)
 
@@ -135,6 +137,7 @@ class StudyBuilder:
         try:
             path, holds = resolve(override.key, self._vocabulary)
             value = clean(holds, override.raw, dotted(path), override.where, self._problems)
+            self._keys = with_defaults_along(self._keys, path, self._vocabulary)
             first = Located(str(path[0]), override.where)
             self._keys[first] = with_value(self._keys.pop(first, None), path[1:], value)
             self._axes = without(self._axes, path)

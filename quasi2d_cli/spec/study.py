@@ -103,9 +103,11 @@ def _with_defaults(
             touched = any(other == name or other.startswith(f"{name}.") for other in skipped)
             if key not in given and value is not None and not touched:
                 keys[key] = holds.plain(value)
-        elif key in given and holds.repeated:
+        elif key not in given or holds.is_replaced(given[key]):
+            continue
+        elif holds.repeated:
             pairs = enumerate(zip(value, given[key], strict=False))
             keys[key] = [_with_defaults(*pair, f"{name}.{i}.", skipped) for i, pair in pairs]
-        elif key in given:
+        else:
             keys[key] = _with_defaults(value, given[key], f"{name}.", skipped)
     return keys

@@ -10,10 +10,11 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.machine import total_memory
 from quasi2d_cli.spec.cleaning import Problems
-from quasi2d_cli.spec.paths import locate, split
+from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study, build_point
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Conflict, Group, Keys, keys_of
+from quasi2d_cli.text.names import split
 
 MOST_STORED = 1e9
 
@@ -31,9 +32,9 @@ def missing_keys(model: type[Keys], keys: Mapping[str, Any], prefix: str = "") -
     missing = []
     for key, holds in keys_of(model).items():
         if key not in keys and model.model_fields[key].is_required():
-            remedy = "add it" if isinstance(holds, Group) else f"add it ({holds.about})"
+            remedy = f"add it ({holds.about})" if holds.about else "add it"
             missing.append(Conflict(prefix + key, f"is missing; {remedy}"))
-        elif isinstance(holds, Group) and keys.get(key) is not None:
+        elif isinstance(holds, Group) and isinstance(keys.get(key), list | dict):
             items = enumerate(keys[key]) if holds.repeated else [("", keys[key])]
             for index, item in items:
                 missing += missing_keys(

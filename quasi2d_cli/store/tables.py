@@ -1,14 +1,15 @@
 """Results in memory, laid out as in the file."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any, Self
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.results import ERROR, MESSAGE, STATUS, Output, Solution, Status
+from quasi2d_cli.results import ERROR, FRAME, MESSAGE, STATUS, ZIP, Output, Solution, Status
+from quasi2d_cli.text.picks import LISTED, Pick, pick_result
 
 FORMAT_VERSION = 1
 
@@ -17,6 +18,12 @@ FORMAT_VERSION = 1
 class Variable:
     about: Output
     values: Array
+
+
+def _reading_order(name: str) -> tuple[bool, bool, bool, str]:
+    """Motion before loads, and x and y before what turns. A file keeps arrays in no such order."""
+    plain = name.removesuffix("_si")
+    return name != plain, "velocity" not in name, not plain.endswith(("_x", "_y")), name
 
 
 @dataclass
@@ -90,15 +97,37 @@ class Table:
     @property
     def swept(self) -> list[str]:
         """The swept keys: every coordinate but a zip axis's own index."""
-        return [name for name in self.coordinates if name != "zip"]
+        return [name for name in self.coordinates if name != ZIP]
+
+    def listed(self, which: str) -> list[str]:
+        """The names of the arrays in one of the tables of `LISTED`. Paths come with their times."""
+        dims = LISTED[which]
+        names = [name for name, v in self.variables.items() if v.about.dims == dims]
+        clocks = [name for name, v in self.variables.items() if v.about.dims == (FRAME,)]
+        return sorted(clocks * bool(names and FRAME in dims)) + sorted(names, key=_reading_order)
+
+    def pick(self, name: str) -> Pick:
+        """A result or an array's item, however it is spelt. Raises ValueError with the remedy."""
+        outputs = (
+            replace(v.about, shape=v.values.shape[len(self.dims) :])
+            for key, v in self.variables.items()
+            if key not in (STATUS.name, MESSAGE.name)
+        )
+        return pick_result(name, outputs)
 
     def describe(self, name: str) -> Output:
-        return (self.coordinates.get(name) or self.variables[name]).about
+        """Here and in `grid` and `flat`, a name may be that of an array's item."""
+        variable = self.coordinates.get(name) or self.variables.get(name)
+        return variable.about if variable else self.pick(name).about
 
     def grid(self, name: str) -> Array:
         """A variable, or a coordinate spread over the whole grid."""
         if name in self.variables:
             return self.variables[name].values
+        if name not in self.coordinates:
+            pick = self.pick(name)
+            rows = self.flat(pick.source.name)
+            return np.reshape([pick.item(row) for row in rows] if pick.index else rows, self.shape)
         coordinate = self.coordinates[name]
         shape = [-1 if (dim,) == coordinate.about.dims else 1 for dim in self.dims]
         return np.broadcast_to(coordinate.values.reshape(shape), self.shape)

@@ -1,8 +1,9 @@
 """The kinds of value that a key can hold. A kind reads, checks, writes and describes its value."""
 
 import math
+import re
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic_core import core_schema
@@ -34,6 +35,14 @@ class Kind(ABC):
         """The value as a spec would hold it."""
         return value
 
+    def inner(self, part: str) -> "tuple[str | int, Kind]":
+        """The index or name, and the kind, of this part of a dotted key. Raises ValueError."""
+        raise ValueError("holds one value and no further keys")
+
+    def swept(self, values: list[Any]) -> "Kind":
+        """The kind of an axis of these values, as they were written."""
+        return self
+
     def schema(self) -> dict[str, Any]:
         body = self._schema()
         return {
@@ -53,6 +62,13 @@ class Kind(ABC):
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
+
+
+def list_index(part: str) -> int:
+    """An item's number in a dotted key."""
+    if not re.fullmatch("[0-9]{1,6}", part):
+        raise ValueError("is a list; number its item from 0")
+    return int(part)
 
 
 @dataclass(frozen=True)
@@ -93,6 +109,14 @@ class Whole(Number):
         return round(value)
 
 
+def _bare(raw: Any) -> float | None:
+    """The number, if it has no unit."""
+    try:
+        return parse_number(raw)
+    except ValueError:
+        return None
+
+
 @dataclass(frozen=True)
 class Quantity(Number):
     """Written with any unit that converts to the SI unit `units`."""
@@ -104,10 +128,37 @@ class Quantity(Number):
         return "inf" if value == math.inf else f"{float(value)!r} {self.units}"
 
     def _read(self, raw: Any) -> float:
-        return parse_quantity(raw, self.units)
+        # Nothing is nothing in any unit.
+        return 0.0 if _bare(raw) == 0 else parse_quantity(raw, self.units)
 
     def _schema(self) -> dict[str, Any]:
         return {"type": ["string", "number"], "examples": [f"1 {handy(self.units)[0]}"]}
+
+
+class InSI(float):
+    """A number that was written with a unit."""
+
+
+@dataclass(frozen=True)
+class Measure(Quantity):
+    """A plain number, or a quantity, which is read as `InSI`."""
+
+    def accepts(self) -> str:
+        return f"{Number.accepts(self)}, plain or in {self.units}"
+
+    def plain(self, value: Any) -> Any:
+        return super().plain(value) if isinstance(value, InSI) else value
+
+    def swept(self, values: list[Any]) -> Kind:
+        given = {isinstance(value, InSI) for value in map(self.parse, values) if value}
+        if len(given) > 1:
+            raise ValueError("some values have a unit and some have none; write them all alike")
+        return Quantity(**vars(self)) if True in given else Number(**vars(self) | {"units": "1"})
+
+    def _read(self, raw: Any) -> float:
+        if isinstance(raw, InSI):
+            return raw
+        return InSI(super()._read(raw)) if (number := _bare(raw)) is None else number
 
 
 @dataclass(frozen=True)
@@ -167,8 +218,19 @@ class Several(Kind):
     most: int = 32
 
     def accepts(self) -> str:
-        count = self.least if self.least == self.most else f"up to {self.most}"
+        count = self.least if self.least == self.most else f"up to {self.most:,}"
         return f"a list of {count}: {self.item.accepts()}"
+
+    def plain(self, value: Any) -> Any:
+        return value if value == AUTO else [self.item.plain(item) for item in value]
+
+    def inner(self, part: str) -> tuple[str | int, Kind]:
+        about = self.item.about or self.about
+        return list_index(part), replace(self.item, about=about)
+
+    def swept(self, values: list[Any]) -> Kind:
+        item = replace(self.item, about=self.about, symbol=self.symbol, auto=self.auto)
+        return item.swept(values)
 
     def _parse(self, raw: Any) -> list[Any]:
         items = raw if isinstance(raw, list | tuple) else [raw]
@@ -177,8 +239,16 @@ class Several(Kind):
                 f"{quote(raw)} has a comma; write a decimal point, or a list as [1, 2]"
             )
         if not self.least <= len(items) <= self.most:
-            raise ValueError(f"has {len(items)} values; give {self.accepts()}")
-        return [self.item.parse(item) for item in items]
+            raise ValueError(f"has {len(items):,} values; give {self.accepts()}")
+        return [self._parse_item(index, item) for index, item in enumerate(items)]
+
+    def _parse_item(self, index: int, raw: Any) -> Any:
+        try:
+            return self.item.parse(raw)
+        except ValueError as error:
+            # A lone value is quoted in its message, and a list must be found by its number.
+            lead = f"item {index}: " if isinstance(self.item, Several) else ""
+            raise ValueError(f"{lead}{error}") from None
 
     def _schema(self) -> dict[str, Any]:
         item = self.item._schema()

@@ -18,6 +18,11 @@ def squash(name: str) -> str:
     return re.sub(r"[\s_\-]+", "", plain)
 
 
+def split(dotted: str) -> list[str]:
+    """The parts of a name such as modes.0.phase, or modes[0].phase."""
+    return [part.strip() for part in re.sub(r"\[(-?[0-9]+)\]", r".\1", dotted).split(".")]
+
+
 def match(name: str, options: Iterable[str]) -> str | None:
     """The option that the name is a spelling of."""
     return next((option for option in options if squash(option) == squash(name)), None)

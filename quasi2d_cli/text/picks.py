@@ -1,0 +1,82 @@
+"""One number of a point, by name: `speed`, or an array's item such as `velocity_x.1`."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import nan
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.results import BODY, FRAME, MATRIX, Output, Solution
+from quasi2d_cli.text.names import match, quote, split, suggest
+
+#: The further dimensions of the results in each table that can be printed or exported.
+LISTED = {"bodies": (BODY,), "paths": (FRAME, BODY), "matrix": MATRIX}
+
+
+@dataclass(frozen=True)
+class Pick:
+    """`index` has a number for each further dimension of `source`. -1 is the last."""
+
+    source: Output
+    index: tuple[int, ...] = ()
+
+    @property
+    def about(self) -> Output:
+        """The number's own description."""
+        source = self.source
+        if not self.index:
+            return source
+        place = ", ".join(f"{dim} {i}" for dim, i in zip(source.dims, self.index, strict=True))
+        return Output(
+            ".".join(map(str, [source.name, *self.index])),
+            source.units,
+            f"{source.long_name} ({place})",
+            source.symbol and f"{source.symbol}, {place}",
+        )
+
+    def of(self, solution: Solution) -> float:
+        """NaN if the point has no such number."""
+        if not self.index:
+            return solution.values.get(self.source.name, nan)
+        values = solution.arrays.get(self.source.name)
+        return nan if values is None else self.item(values)
+
+    def item(self, values: Array) -> float:
+        """Of one point's array."""
+        try:
+            return float((unpadded(values) if min(self.index) < 0 else values)[self.index])
+        except IndexError:
+            return nan
+
+
+def unpadded(values: Array) -> Array:
+    """A point's array without the NaN that longer points' arrays have added to it."""
+    filled = np.nonzero(~np.isnan(values))
+    return values[tuple(slice(index.max(initial=-1) + 1) for index in filled)]
+
+
+def pick_result(name: str, outputs: Iterable[Output]) -> Pick:
+    """A path with one index is that body's at the end. Raises ValueError with the remedy."""
+    known = {output.name: output for output in outputs}
+    head, *parts = split(name)
+    found = match(head, known)
+    if found is None:
+        usual = [o.name for o in known.values() if not o.dims or o.dims in LISTED.values()]
+        raise ValueError(f"there is no result {quote(name)}; {suggest(head, usual)}")
+    source = known[found]
+    if source.dims == LISTED["paths"] and len(parts) == 1:
+        parts.insert(0, "-1")
+    if len(parts) != len(source.dims) or not all(re.fullmatch("-?[0-9]{1,9}", p) for p in parts):
+        if not source.dims:
+            raise ValueError(f"{found} is one number; write it without an index")
+        raise ValueError(
+            f"{found} has a value for each {' and '.join(source.dims)}; pick one, counting from 0, "
+            f"as in {found}{'.0' * len(source.dims)}"
+        )
+    index = tuple(map(int, parts))
+    for dim, number, size in zip(source.dims, index, source.shape, strict=False):
+        if size is not None and not -size <= number < size:
+            raise ValueError(f"{found} has no {dim} {number}; they are numbered 0 to {size - 1}")
+    return Pick(source, index)
