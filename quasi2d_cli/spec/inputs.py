@@ -12,6 +12,7 @@ from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.swimmers import SWIMMERS
+from quasi2d_cli.text.collections import Either
 from quasi2d_cli.text.decoding import read_bytes
 from quasi2d_cli.text.files import MOST_BYTES, File, bytes_of, content_of
 from quasi2d_cli.text.keys import Group, keys_of
@@ -43,7 +44,9 @@ def read_inputs(
 ) -> Inputs:
     """The studies' files and the `others`. One that `embedded:` holds is not looked for on disk."""
     embedded = embedded or {}
-    if not isinstance(embedded, Mapping) or not all(isinstance(t, str) for t in embedded.values()):
+    if not isinstance(embedded, Mapping) or not all(
+        isinstance(t, str | bytes) for t in embedded.values()
+    ):
         problems.add(
             "", "embedded", "expected each file's name with its text, as `show --spec` writes"
         )
@@ -75,10 +78,11 @@ def _named(study: Study) -> Iterator[Named]:
 
 
 def _file_keys(holds: Kind | Group | None, value: Any, key: str) -> Iterator[tuple[str, str]]:
-    """Text names a file if its key is a `File`, or if it stands for a list of groups."""
+    """Each dotted key within this one that names a file, with the name."""
     if isinstance(value, str):
-        is_file = isinstance(holds, File) or key == "stroke.centreline"
-        if is_file or (isinstance(holds, Group) and holds.repeated):
+        kind = holds.instead if isinstance(holds, Group) else holds
+        kind = kind.other if isinstance(kind, Either) else kind
+        if isinstance(kind, File) or key == "stroke.centreline":
             yield key, value
     elif isinstance(holds, Group) and isinstance(value, list):
         for number, item in enumerate(value):

@@ -11,12 +11,11 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.text.decoding import NotText, decode
 from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Kind, Text
+from quasi2d_cli.text.kinds import Text
 from quasi2d_cli.text.names import quote
 
 # The largest recording, 50,000 frames of 50 points, is 40 MB as doubles and about 60 MB as text.
@@ -34,26 +33,10 @@ _DATA_URL = "data:application/octet-stream;base64,\n"
 
 @dataclass(frozen=True)
 class File(Text):
-    """A file's name, relative to the spec. A list in its place is read by `otherwise`."""
-
-    otherwise: Kind | None = None
+    """A file's name, relative to the spec. Whoever loads the spec reads and embeds the file."""
 
     def accepts(self) -> str:
-        return (f"{self.otherwise.accepts()}, or " if self.otherwise else "") + "a file's name"
-
-    def plain(self, value: Any) -> Any:
-        return (
-            value if isinstance(value, str) or not self.otherwise else self.otherwise.plain(value)
-        )
-
-    def _parse(self, raw: Any) -> Any:
-        if self.otherwise and isinstance(raw, list | tuple | dict):
-            return self.otherwise.parse(raw)
-        return super()._parse(raw)
-
-    def _schema(self) -> dict[str, Any]:
-        name = super()._schema()
-        return {"anyOf": [self.otherwise._schema(), name]} if self.otherwise else name
+        return "a file's name"
 
 
 def content_of(data: bytes, name: str) -> str:
@@ -70,8 +53,10 @@ def is_binary(content: str) -> bool:
     return content.startswith(_DATA_URL)
 
 
-def bytes_of(content: str, name: str) -> bytes:
+def bytes_of(content: str | bytes, name: str) -> bytes:
     """A binary file's own bytes, or a text in UTF-8."""
+    if isinstance(content, bytes):
+        return content
     if not is_binary(content):
         return content.encode(errors="replace")
     try:
