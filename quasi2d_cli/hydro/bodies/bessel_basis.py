@@ -1,5 +1,8 @@
 """Forces on a disk of radius 1 in Fourier space, and integrals of their products.
 
+`plain_products` serves any motion, in the basis J_p(k) of disk_modes.py. `products` serves one
+angular order alone, in a basis that keeps its digits to a thousand terms.
+
 Across k, a force of angular order m is spanned by J_ν(k) and J_{ν+1}(k)/k, which sit on the rim,
 and by J_{ν+2j}(k)/k², 1 ≤ j ≤ n, which cover the face. Here ν = |m − 1|. The face nearly spans
 the rim's pair. What it leaves over is J_{ν+2n} and J_{ν+2n+1}/k, and these are listed too, since
@@ -13,6 +16,7 @@ import numpy as np
 from scipy import special
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.rules import join, log_panels, panels
 
 
@@ -28,7 +32,7 @@ def loads(nu: int, count: int) -> Array:
     return np.r_[1, first, first / (2 * nu + 4), np.zeros(count + 1)]
 
 
-def _bessel_j(top: int, k: Array) -> Array:
+def bessel_j(top: int, k: Array) -> Array:
     """J₀ … J_top at real k, from ratios by backward recurrence, far faster than one by one."""
     values = np.empty((top + 1, k.size))
     ratio = np.zeros_like(k)
@@ -44,9 +48,9 @@ def _bessel_j(top: int, k: Array) -> Array:
     return values * np.where(np.abs(j0) > np.abs(j1), j0, j1 / values[1])
 
 
-def _hankel(top: int, k: Array) -> Array:
+def scaled_hankel(top: int, k: Array) -> Array:
     """exp(−ik) H⁽¹⁾ of orders 0 … top, for Re k > top, where forward recurrence is stable."""
-    values = np.empty((top + 1, k.size), complex)
+    values = np.empty((top + 1, *k.shape), complex)
     # Far out SciPy gives NaN, and one correction to the leading term is exact.
     far = np.abs(k) > 1e8
     for order in (0, 1):
@@ -76,15 +80,41 @@ class Products:
         scaled = self.real_basis * np.sqrt(on_real)
         return scaled @ scaled.T + ((self.complex_basis * on_complex) @ self.complex_basis.T).real
 
+    def signed_gram(self, on_real: Array, on_complex: Array) -> Array:
+        """The same for a weight of either sign, at twice the cost."""
+        real = (self.real_basis * on_real) @ self.real_basis.T
+        return real + ((self.complex_basis * on_complex) @ self.complex_basis.T).real
+
+    def mobility(self, membrane: Membrane) -> tuple[Array, Array]:
+        """The weight k/D, at the real and the complex nodes."""
+        real, rising = (k / (k**2 + membrane.friction(k)) for k in (self.real_k, self.complex_k))
+        return real, rising
+
 
 @lru_cache(maxsize=16)
 def products(nu: int, count: int) -> Products:
+    """Of the functions that `orders_and_powers` lists."""
+    return _products(*orders_and_powers(nu, count))
+
+
+@lru_cache(maxsize=32)
+def plain_products(parity: int, count: int) -> Products:
+    """Of J_p(k), for `count` orders p = parity, parity + 2, …."""
+    return _products(parity + 2 * np.arange(count), np.zeros(count, int))
+
+
+def plain_gram(membrane: Membrane, parity: int, count: int) -> Array:
+    """∫ J_p J_q k/D dk for those orders."""
+    rule = plain_products(parity, count)
+    return rule.gram(*rule.mobility(membrane))
+
+
+def _products(orders: Array, powers: Array) -> Products:
     """Beyond the last turning point, J J = ½ Re(H H̄) + ½ Re(H H).
 
     The first part does not oscillate. The second decays at once up the line k = cut + iy.
     """
-    orders, powers = orders_and_powers(nu, count)
-    top = int(orders[-1])
+    top = max(1, int(orders[-1]))
     cut = 12.0 * np.ceil((1.25 * top + 24) / 12)
     head = join(
         log_panels(1e-36, 1e-3, 3, 16),
@@ -104,13 +134,13 @@ def products(nu: int, count: int) -> Products:
     def basis(values: Array, k: Array, weights: Array) -> Array:
         return values[orders] / k ** powers[:, None] * np.sqrt(weights)
 
-    inner = basis(_bessel_j(top, head[0]), *head)
+    inner = basis(bessel_j(top, head[0]), *head)
     # Denormal numbers would slow every product that follows.
     inner[np.abs(inner) < 1e-100] = 0
-    outer = basis(_hankel(top, tail[0]), tail[0], tail[1] / 2)
+    outer = basis(scaled_hankel(top, tail[0]), tail[0], tail[1] / 2)
     return Products(
         np.concatenate([head[0], tail[0], tail[0]]),
         np.hstack([inner, outer.real, outer.imag]),
         rising,
-        basis(_hankel(top, rising), rising, 0.5j * rise_weights * np.exp(2j * rising)),
+        basis(scaled_hankel(top, rising), rising, 0.5j * rise_weights * np.exp(2j * rising)),
     )
