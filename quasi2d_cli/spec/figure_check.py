@@ -1,6 +1,6 @@
 """Finding a figure's mistakes before the solve, not after it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from quasi2d_cli.spec.cleaning import Problems, canonical, clean
@@ -34,7 +34,7 @@ def read_figure(top: dict[str, Any], problems: Problems) -> dict[str, Any] | Non
 
 def check_figure(
     figure: dict[str, Any],
-    studies: list[Study],
+    studies: Sequence[Study],
     files: Mapping[str, str],
     overridden: bool,
     problems: Problems,

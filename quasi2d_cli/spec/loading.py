@@ -1,38 +1,33 @@
 """A whole spec, from a file or a dict."""
 
+import copy
 import hashlib
 import json
-import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
-from quasi2d_cli.errors import SpecError
 from quasi2d_cli.spec.axes import MOST_POINTS
 from quasi2d_cli.spec.cleaning import Problems, clean
+from quasi2d_cli.spec.document import FIT, WHOLE_SPEC, Document, Source, read_document
 from quasi2d_cli.spec.figure_check import check_figure, read_figure
-from quasi2d_cli.spec.inputs import Inputs, read_inputs
+from quasi2d_cli.spec.inputs import Inputs, Named, read_inputs
 from quasi2d_cli.spec.overrides import Override
 from quasi2d_cli.spec.studies import StudyBuilder, named_layer
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.validation import Forecast, check_points, check_structure
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.text.decoding import decode, read_bytes
 from quasi2d_cli.text.kinds import Text
 from quasi2d_cli.text.names import match, quote, squash, suggest
-from quasi2d_cli.text.yaml_reader import MOST_DEPTH, read_yaml, where_of
-from quasi2d_cli.text.yaml_writer import write_yaml
+from quasi2d_cli.text.yaml_reader import where_of
 from quasi2d_cli.version import __version__
 
-MOST_BYTES = 2_000_000
-MOST_EMBEDDED_BYTES = 70_000_000
 MOST_STUDIES = 200
 
 TITLE = Text(about="the figure's title")
-_WHOLE_SPEC = dict.fromkeys(("title", "figure", "studies", "embedded"))
+_PRESENTATION = ("title", "figure")
 
 
 @dataclass(frozen=True)
@@ -69,35 +64,24 @@ class Spec:
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def load_spec(
-    source: str | os.PathLike[str] | Mapping[str, Any],
+def draft_spec(
+    document: Document,
     overrides: Sequence[Override] = (),
     *,
     pictures: bool = True,
+    others: Sequence[Named] = (),
 ) -> Spec:
-    """With `pictures`, a study of one point stores its shapes unless it says not to."""
-    if isinstance(source, Mapping):
-        problems, folder, name = Problems(""), Path(), "run"
-        raw = _from_python(source, 0)
-        text = write_yaml(raw)
-    else:
-        path = Path(source)
-        problems, folder, name = Problems(str(path)), path.parent, path.stem
-        text = _read_text(path)
-        raw = read_yaml(text, str(path), problems.found)
-    if not raw:
-        raise SpecError(
-            f"{problems.source or 'the spec'}: is empty; `quasi2d init` lists examples to start "
-            "from"
-        )
-    top = named_layer(raw, _WHOLE_SPEC, "", problems)
-    if not isinstance(raw, Mapping):
-        problems.raise_any()
+    """With its keys checked and its files read, `others` among them, but no point built.
+
+    So it has no forecasts, and the names in its figure are as they were written.
+    """
+    problems, top = copy.deepcopy(document.found), dict(document.top)
+    if FIT in top:
+        problems.add(where_of(*(k for k in top if k == FIT)), FIT, "is for `quasi2d fit`; run that")
     for override in overrides:
-        if key := match(override.key, ("title", "figure")):
+        if key := match(override.key, _PRESENTATION):
             top[key] = override.raw
-    own = [override for override in overrides if not match(override.key, ("title", "figure"))]
-    studies = _read_studies(top, own, problems)
+    studies = _read_studies(top, _of_studies(overrides), problems)
     if (size := sum(study.size for study in studies)) > MOST_POINTS:
         problems.add(
             "", "sweep", f"has {size:,} points, and the limit is {MOST_POINTS:,}; split it"
@@ -109,50 +93,42 @@ def load_spec(
     presentation = {}
     if top.get("title") is not None:
         presentation["title"] = clean(TITLE, top["title"], "title", "", problems)
-    figure = read_figure(top, problems)
+    if figure := read_figure(top, problems):
+        presentation["figure"] = figure
     problems.raise_any()
+    inputs = read_inputs(studies, top.get("embedded"), document.folder, problems, others)
+    return Spec(document.name, document.text, tuple(studies), (), inputs, presentation)
 
-    inputs = read_inputs(studies, top.get("embedded"), folder, problems)
-    forecasts = tuple(check_points(study, inputs.texts, problems) for study in studies)
+
+def load_spec(
+    source: Source,
+    overrides: Sequence[Override] = (),
+    *,
+    pictures: bool = True,
+    others: Sequence[Named] = (),
+) -> Spec:
+    """With `pictures`, a study of one point stores its shapes unless it says not to."""
+    document = read_document(source)
+    spec = draft_spec(document, overrides, pictures=pictures, others=others)
+    problems, files = Problems(document.source), spec.inputs.texts
+    forecasts = tuple(check_points(study, files, problems) for study in spec.studies)
     problems.raise_any()
-    if figure:
-        presentation["figure"] = check_figure(figure, studies, inputs.texts, bool(own), problems)
+    presentation = dict(spec.presentation)
+    if figure := presentation.get("figure"):
+        overridden = bool(_of_studies(overrides))
+        presentation["figure"] = check_figure(figure, spec.studies, files, overridden, problems)
         problems.raise_any()
-    return Spec(name, text, tuple(studies), forecasts, inputs, presentation)
+    return replace(spec, forecasts=forecasts, presentation=presentation)
 
 
-def _read_text(path: Path) -> str:
-    data = read_bytes(path, MOST_EMBEDDED_BYTES)
-    if data.startswith(b"\x89HDF"):
-        raise SpecError(
-            f"{path}: is a result file, not a spec; use `quasi2d show` or `quasi2d plot`"
-        )
-    if len(data) > MOST_BYTES and not re.search(rb"(?m)^embedded:", data[:MOST_BYTES]):
-        raise SpecError(
-            f"{path}: larger than the limit of {MOST_BYTES // 10**6} MB for a spec; split it"
-        )
-    return decode(data, str(path))
-
-
-def _from_python(value: Any, depth: int) -> Any:
-    """Lists, dicts and plain scalars, from whatever a script holds: arrays, ranges, paths."""
-    if depth > MOST_DEPTH:
-        raise SpecError(f"the spec is nested beyond the limit of {MOST_DEPTH} levels")
-    if hasattr(value, "tolist") and not hasattr(value, "units"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _from_python(item, depth + 1) for key, item in value.items()}
-    if isinstance(value, list | tuple | range):
-        if len(value) > MOST_POINTS:
-            raise SpecError(f"a list has {len(value):,} values, and the limit is {MOST_POINTS:,}")
-        return [_from_python(item, depth + 1) for item in value]
-    return value if value is None or type(value) in (bool, int, float) else str(value)
+def _of_studies(overrides: Sequence[Override]) -> list[Override]:
+    return [override for override in overrides if not match(override.key, _PRESENTATION)]
 
 
 def _read_studies(
     top: dict[str, Any], overrides: list[Override], problems: Problems
 ) -> list[Study]:
-    shared = {key: value for key, value in top.items() if key not in _WHOLE_SPEC}
+    shared = {key: value for key, value in top.items() if key not in WHOLE_SPEC}
     layers = _study_layers(top, problems) if "studies" in top else {"": shared}
     used: set[str] = set()
     targets = [(squash(o.study), squash(o.key)) for o in overrides]

@@ -163,11 +163,16 @@ class Table:
 
 @dataclass
 class Results:
-    """A result file's content. The table of a spec without studies has the empty name."""
+    """A result file's content. The table of a spec without studies has the empty name.
+
+    `summaries` are groups that are not tables of points, such as a fit's. There, `about.dims` are
+    all of a variable's dimensions, and one that is named as its only dimension is its coordinate.
+    """
 
     attributes: dict[str, Any]
     tables: dict[str, Table]
     inputs: dict[str, str]
+    summaries: dict[str, dict[str, Variable]] = field(default_factory=dict)
 
     @property
     def size(self) -> int:

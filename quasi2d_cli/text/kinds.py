@@ -83,7 +83,7 @@ class Number(Kind):
         return " or ".join([f"{self.low:g} to {self.high:g}", *(f"{v:g}" for v in self.also)])
 
     def _read(self, raw: Any) -> float:
-        return raw if type(raw) is float else parse_number(raw, angle=self.units == "rad")
+        return raw if type(raw) is float else parse_number(raw, units=self.units)
 
     def _parse(self, raw: Any) -> Any:
         value = self._read(raw)

@@ -19,16 +19,20 @@ _SYMBOLS = str.maketrans(
 )
 _ANGLE = re.compile(r"(.*?)\s*(°|deg(?:rees?)?|rad(?:ians?)?)")
 
+#: The units of angle, in radians.
+ANGLES = {"rad": 1.0, "degree": math.pi / 180}
 
-def parse_number(raw: object, *, angle: bool = False) -> float:
-    """A decimal, a product or quotient of decimals and pi, or inf; an angle may be in degrees.
 
+def parse_number(raw: object, *, units: str = "1") -> float:
+    """A decimal, a product or quotient of decimals and pi, or inf.
+
+    If `units` is "rad" or "degree", it may be written in either, and is returned in `units`.
     Raises ValueError with the remedy.
     """
     if isinstance(raw, bool) or not isinstance(raw, Real | str):
         raise ValueError(f"expected a number, found {quote(raw)}")
     try:
-        value = _from_text(raw, angle) if isinstance(raw, str) else float(raw)
+        value = _from_text(raw, units) if isinstance(raw, str) else float(raw)
     except OverflowError:
         raise ValueError("this number is too large") from None
     if math.isnan(value):
@@ -36,14 +40,17 @@ def parse_number(raw: object, *, angle: bool = False) -> float:
     return value + 0.0
 
 
-def _from_text(raw: str, angle: bool) -> float:
+def _from_text(raw: str, units: str) -> float:
     text = unpaste(raw[:200]).strip().lower().translate(_SYMBOLS)
     text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda found: "^" + found[0].translate(_RAISED), text)
     unit = 1.0
     if found := _ANGLE.fullmatch(text):
-        if not angle:
+        if units not in ANGLES:
             raise ValueError(f"{quote(raw)} is an angle, and this key is not; give a plain number")
-        text, unit = found[1], 1.0 if found[2].startswith("rad") else math.pi / 180
+        text, unit = (
+            found[1],
+            ANGLES["rad" if found[2].startswith("rad") else "degree"] / ANGLES[units],
+        )
     sign = -1.0 if text.startswith("-") else 1.0
     text = text[text.startswith(("+", "-")) :].strip()
     if text in ("inf", ".inf", "infinity", "infinite"):

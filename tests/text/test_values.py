@@ -32,7 +32,7 @@ from quasi2d_cli.text.units import parse_quantity
     ],
 )
 def test_numbers(text, value):
-    assert parse_number(text, angle=True) == pytest.approx(value, rel=1e-15)
+    assert parse_number(text, units="rad") == pytest.approx(value, rel=1e-15)
 
 
 @pytest.mark.parametrize(

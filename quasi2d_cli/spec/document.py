@@ -1,0 +1,80 @@
+"""A spec's text and top level, from a file or a dict."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.spec.python_values import from_python
+from quasi2d_cli.spec.studies import named_layer
+from quasi2d_cli.text.decoding import decode, read_bytes
+from quasi2d_cli.text.yaml_reader import read_yaml
+from quasi2d_cli.text.yaml_writer import write_yaml
+
+MOST_BYTES = 2_000_000
+#: The largest input file, 64 MB, is 90 MB as embedded text.
+MOST_EMBEDDED_BYTES = 100_000_000
+
+FIT = "fit"
+#: The keys that belong to no study.
+WHOLE_SPEC = dict.fromkeys(("title", "figure", "studies", "embedded", FIT))
+
+
+@dataclass(frozen=True)
+class Document:
+    """A spec as it was read. `top` is its top level under canonical names, and is not yet checked.
+
+    `source` names it in messages, `folder` is where its input files are, and `found` holds the
+    mistakes that reading it showed.
+    """
+
+    name: str
+    text: str
+    folder: Path
+    source: str
+    top: dict[str, Any]
+    found: Problems
+
+
+Source = str | os.PathLike[str] | Mapping[str, Any] | Document
+
+
+def read_document(source: Source, *, stored: bool = True) -> Document:
+    """Only a dict that will not be `stored` in a result file may hold functions."""
+    if isinstance(source, Document):
+        return source
+    if isinstance(source, Mapping):
+        problems, folder, name = Problems(""), Path(), "run"
+        raw = from_python(source, functions=not stored)
+        text = write_yaml(raw) if stored else ""
+    else:
+        path = Path(source)
+        problems, folder, name = Problems(str(path)), path.parent, path.stem
+        text = _read_text(path)
+        raw = read_yaml(text, str(path), problems.found)
+    if not raw:
+        raise SpecError(
+            f"{problems.source or 'the spec'}: is empty; `quasi2d init` lists examples to start "
+            "from"
+        )
+    top = named_layer(raw, WHOLE_SPEC, "", problems)
+    if not isinstance(raw, Mapping):
+        problems.raise_any()
+    return Document(name, text, folder, problems.source, top, problems)
+
+
+def _read_text(path: Path) -> str:
+    data = read_bytes(path, MOST_EMBEDDED_BYTES)
+    if data.startswith(b"\x89HDF"):
+        raise SpecError(
+            f"{path}: is a result file, not a spec; use `quasi2d show` or `quasi2d plot`"
+        )
+    if len(data) > MOST_BYTES and not re.search(rb"(?m)^embedded:", data[:MOST_BYTES]):
+        raise SpecError(
+            f"{path}: larger than the limit of {MOST_BYTES // 10**6} MB for a spec; split it"
+        )
+    return decode(data, str(path))
