@@ -1,7 +1,7 @@
 """What every swimmer and towed body has: a membrane, a method, and results with units."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
@@ -12,6 +12,7 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane, make_membrane
 from quasi2d_cli.hydro.motion.closures import Closure, force_free, reciprocal
 from quasi2d_cli.results import Output, Solution, Status
+from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import SAFFMAN_LENGTH, Dimension, Physical
 from quasi2d_cli.text.keys import Conflict, Group, Keys, keys_of
 from quasi2d_cli.text.kinds import Choice, Kind, Number
@@ -22,6 +23,11 @@ class Cost(NamedTuple):
 
     seconds: float
     memory: float
+
+
+def in_turn(*costs: Cost) -> Cost:
+    """Of these, one after another."""
+    return Cost(sum(cost.seconds for cost in costs), max(cost.memory for cost in costs))
 
 
 def dense_cost(unknowns: float, solves: float, overhead: float = 1e-3) -> Cost:
@@ -37,6 +43,10 @@ class Result(Output):
 
 
 NODES = Result("nodes", "1", "nodes, segments, blobs or terms in the finest solve")
+
+
+def _dimensioned(results: Sequence[Output]) -> list[tuple[Output, Dimension]]:
+    return [(r, r.dimension) for r in results if isinstance(r, Result) and r.dimension]
 
 
 def size_ratio(about: str, symbol: str, *aliases: str, towed: bool = False) -> Number:
@@ -55,7 +65,10 @@ def _depth(side: str) -> Number:
 
 
 class Swimmer(Keys):
-    """A subclass declares its keys as fields and its results in `results`, and writes `solve`."""
+    """A subclass declares its keys as fields and its results in `results`, and writes `solve`.
+
+    What it shares with other swimmers it holds as `parts`, with their keys as annotated types.
+    """
 
     name: ClassVar[str]
     results: ClassVar[tuple[Result, ...]]
@@ -90,6 +103,9 @@ class Swimmer(Keys):
     @abstractmethod
     def cost(self) -> Cost: ...
 
+    def parts(self) -> tuple[Part, ...]:
+        return ()
+
     def check(self, files: Mapping[str, str]) -> None:
         """Raise Conflict for keys that do not go together. `files` holds input files' text."""
         if self.scheme == "spectral":
@@ -104,14 +120,24 @@ class Swimmer(Keys):
                 "the paper scheme's self term and blobs hold for deep fluids only, and there is a "
                 f"wall; use scheme: spectral, without {' or '.join(self.paper_keys)}",
             )
+        for part in self.parts():
+            part.check(files)
+
+    def further_results(self) -> tuple[Output, ...]:
+        """Results that only some points have, such as those of a measured stroke."""
+        return tuple(result for part in self.parts() for result in part.further_results())
 
     def arrays(self) -> tuple[Output, ...]:
-        """The arrays that `solve` may return for pictures."""
-        return ()
+        """The arrays that `solve` may return."""
+        return tuple(array for part in self.parts() for array in part.arrays())
 
     def stored_bytes(self) -> float:
         """About how much those arrays add to the result file."""
-        return 0.0
+        return sum(part.stored_bytes() for part in self.parts())
+
+    def findings(self) -> list[str]:
+        """What was found in the point's input files, in lines for `quasi2d check`."""
+        return [line for part in self.parts() for line in part.findings()]
 
     @classmethod
     def build(cls, keys: dict[str, Any], files: Mapping[str, str]) -> Self:
@@ -152,15 +178,14 @@ class Swimmer(Keys):
 
     def idle_keys(self) -> tuple[str, ...]:
         """Dotted keys whose defaults play no part at this point."""
-        return self.paper_keys if self.scheme == "spectral" else ()
+        idle = tuple(key for part in self.parts() for key in part.idle_keys())
+        return idle + (self.paper_keys if self.scheme == "spectral" else ())
 
     def outputs(self) -> list[Output]:
         """The point's numbers, apart from its error and status."""
-        outputs: list[Output] = list(self.results)
+        outputs: list[Output] = [*self.results, *self.further_results()]
         if self.physical:
-            for result in self.results:
-                if result.dimension:
-                    outputs += self.physical.outputs(result, result.dimension)
+            outputs += self.in_si(outputs)
             outputs.append(SAFFMAN_LENGTH)
             kinds = {key: self._kind(key) for key in self.derived_keys()}
             outputs += [Output(key, "1", kind.about, kind.symbol) for key, kind in kinds.items()]
@@ -172,15 +197,23 @@ class Swimmer(Keys):
         if not np.isfinite([solution.error, solution.values[self.results[0].name]]).all():
             raise ArithmeticError("the solve gave no finite number")
         if self.physical:
-            self.physical.convert(solution, [(r, r.dimension) for r in self.results if r.dimension])
+            results = [*self.results, *self.further_results(), *self.arrays()]
+            self.physical.convert(solution, _dimensioned(results))
             solution.values[SAFFMAN_LENGTH.name] = self.physical.saffman_length(vars(self))
             solution.values |= {key: getattr(self, key) for key in self.derived_keys()}
         if self.size == 0 and self.has_wall:
             solution.notes.append("a wall has no effect on the pure 2D fluid")
-        if solution.binding and solution.error > self.tolerance:
+        if solution.binding and not solution.status and solution.error > self.tolerance:
             solution.status = Status.MISSED_TOLERANCE
             solution.notes.insert(0, "missed its tolerance at the finest resolution; see its error")
         return solution
+
+    def in_si(self, results: Sequence[Output]) -> list[Output]:
+        """The twins in SI of those results, scalars or arrays, that have a dimension."""
+        physical = self.physical
+        return (
+            [si for r in _dimensioned(results) for si in physical.outputs(*r)] if physical else []
+        )
 
     @property
     def size(self) -> float:

@@ -4,20 +4,29 @@ from collections.abc import Mapping
 
 from quasi2d_cli.hydro.published.blobs import blob_drag
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Result, distance
-from quasi2d_cli.swimmers.circular import Circular, TowedRadius
+from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, distance
+from quasi2d_cli.swimmers.circular import Circle, TowedRadius
+from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import DRAG, ROTATIONAL_DRAG, RadiusPhysical, Temperature
+from quasi2d_cli.swimmers.pictures import (
+    Flow,
+    FlowMargin,
+    FlowPoints,
+    Shapes,
+)
+from quasi2d_cli.swimmers.published import BlobSpacings, BlobWidth
 
 
 class DiskPhysical(RadiusPhysical):
     temperature: Temperature = None
 
 
-class Disk(Circular):
+class Disk(Swimmer):
     """A rigid disk: its translational and rotational drag."""
 
     name = "disk"
-    speed_unit = "U"
+    size_key = "a_over_ls"
+    paper_keys = ("delta", "epsilon")
     results = (
         Result("drag", "η_m", "translational drag", r"$\zeta/\eta_m$", dimension=DRAG),
         Result(
@@ -30,7 +39,23 @@ class Disk(Circular):
     )
 
     a_over_ls: TowedRadius
+    delta: BlobSpacings
+    epsilon: BlobWidth
+    shapes: Shapes
+    flow: Flow
+    flow_points: FlowPoints
+    flow_margin: FlowMargin
     physical: DiskPhysical | None = None
+
+    @property
+    def circle(self) -> Circle:
+        return Circle.of(self, speed_unit="U")
+
+    def parts(self) -> tuple[Part, ...]:
+        return self.circle.parts()
+
+    def cost(self) -> Cost:
+        return self.circle.cost()
 
     def check(self, files: Mapping[str, str]) -> None:
         super().check(files)
@@ -41,16 +66,16 @@ class Disk(Circular):
         from quasi2d_cli.hydro.bodies.lone_disk import disk_drag
         from quasi2d_cli.hydro.flows.lone_disk import towed_flow
 
-        membrane = self.membrane()
+        membrane, circle = self.membrane(), self.circle
         drag, error, terms = disk_drag(membrane, self.tolerance)
         nodes = terms
-        if self.scheme == "paper":
+        if blobs := circle.blobs:
             drag, exact = (
-                self.over_tilings(lambda tiling: blob_drag(self.size, tiling, self.epsilon)),
+                blobs.extrapolated(lambda tiling: blob_drag(self.size, tiling, self.epsilon)),
                 drag,
             )
-            error, nodes = distance(drag[0], exact[0], error), self.finest_tiling().points.size
-        arrays = self.pictures(
+            error, nodes = distance(drag[0], exact[0], error), blobs.finest().points.size
+        arrays = circle.draw(
             1, lambda angle: 0j * angle, lambda targets: towed_flow(membrane, terms, targets)
         )
         return Solution(self.named([*drag, nodes]), error, self.scheme == "spectral", arrays=arrays)

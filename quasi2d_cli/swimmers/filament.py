@@ -1,32 +1,30 @@
 """A filament with any stroke: modes of its tangent angle, or a measured centreline."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from math import degrees, nan
-from typing import TYPE_CHECKING
+from typing import Any, Self
 
-import numpy as np
-
-from quasi2d_cli.centreline.frames import read_track
-from quasi2d_cli.hydro.motion.periodic_swim import Swim
-from quasi2d_cli.hydro.motion.recorded_swim import follow, recorded_stroke, scatter, swim_recorded
-from quasi2d_cli.hydro.motion.snapshots import Fluid
-from quasi2d_cli.hydro.motion.trajectory import Motion
-from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Solver, Stroke
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Cost, Result
-from quasi2d_cli.swimmers.beating import EFFICIENCY, MEAN_MOBILITY, ROTATION, Beating, Means
-from quasi2d_cli.swimmers.physical import POWER, SPEED, Frequency, LengthPhysical
-from quasi2d_cli.swimmers.slender import Length
-from quasi2d_cli.swimmers.stroke_keys import MEASURED_KEYS, MODAL_KEYS, StrokeKeys
-from quasi2d_cli.text.keys import Conflict
-
-if TYPE_CHECKING:
-    from quasi2d_cli.centreline.recording import Recording
-
-# Solving a recording far more exactly than it was measured would only cost time.
-_BELOW_THE_DATA = 1e-2
-_MOST_STEPS = 1_000_000
+from quasi2d_cli.swimmers.base import Cost, Result, Swimmer
+from quasi2d_cli.swimmers.fixed_steps import Snapshots
+from quasi2d_cli.swimmers.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
+from quasi2d_cli.swimmers.parts import Part
+from quasi2d_cli.swimmers.physical import LENGTH, POWER, SPEED, Frequency, LengthPhysical
+from quasi2d_cli.swimmers.pictures import (
+    OUTLINE_POINTS,
+    Flow,
+    FlowMargin,
+    FlowPoints,
+    FlowTime,
+    Pictures,
+    Shapes,
+)
+from quasi2d_cli.swimmers.published import SegmentCounts
+from quasi2d_cli.swimmers.slender import DragRatio, Length
+from quasi2d_cli.swimmers.strokes.keys import StrokeKeys
+from quasi2d_cli.swimmers.strokes.measured import implied_quantities
+from quasi2d_cli.swimmers.strokes.source import StrokeSource
+from quasi2d_cli.swimmers.swimming import RESOLUTION, BeatSolver, Swimming
 
 
 class FilamentPhysical(LengthPhysical):
@@ -36,15 +34,19 @@ class FilamentPhysical(LengthPhysical):
         return self.length, self.length * (self.frequency or nan)
 
 
-class Filament(Beating):
+def _speed(name: str, about: str, symbol: str) -> Result:
+    return Result(name, "L/T", about, f"${symbol}T/L$", dimension=SPEED)
+
+
+class Filament(Swimmer):
     """An inextensible filament with your own stroke."""
 
     name = "filament"
     size_key = "length_over_ls"
-    unit = 1.0
-    length_unit, speed_unit = "L", "L/T"
+    paper_keys = ("N",)
+    resolution = RESOLUTION
     results = (
-        Result("speed", "L/T", "net speed of the centroid", "$UT/L$", dimension=SPEED),
+        _speed("speed", "net speed of the centroid", "U"),
         ROTATION,
         Result(
             "power",
@@ -55,98 +57,54 @@ class Filament(Beating):
         ),
         MEAN_MOBILITY,
         EFFICIENCY,
+        _speed("path_speed", "speed along the averaged path", r"U_\mathrm{path}"),
+        _speed("forward_speed", "speed along the mean tangent, head first", r"U_\mathrm{forward}"),
+        Result("turning_radius", "L", "radius of the averaged path", "$R/L$", dimension=LENGTH),
     )
 
     length_over_ls: Length
     stroke: StrokeKeys
+    solver: BeatSolver
+    drag_ratio: DragRatio
+    N: SegmentCounts
+    snapshots_per_period: Snapshots
+    shapes: Shapes
+    flow: Flow
+    flow_points: FlowPoints
+    flow_margin: FlowMargin
+    flow_time: FlowTime
     physical: FilamentPhysical | None = None
-    _recording: "Recording | None" = None
+    _source: StrokeSource
 
-    def check(self, files: Mapping[str, str]) -> None:
-        super().check(files)
-        keys = self.stroke
-        keys.check()
-        if keys.centreline is None:
-            return
-        span, smoothing = (
-            None if isinstance(v, str | None) else tuple(v)
-            for v in (keys.time_range, keys.smoothing)
-        )
-        try:
-            track = read_track(files[keys.centreline], keys.centreline, keys.fps, span)
-            # SciPy's splines take a second to import, which only a usable file is worth.
-            from quasi2d_cli.centreline.recording import prepare
+    @classmethod
+    def build(cls, keys: dict[str, Any], files: Mapping[str, str]) -> Self:
+        if keys.get("physical") is not None and "stroke" in keys:
+            implied = implied_quantities(StrokeKeys.model_validate(keys["stroke"]), files)
+            keys = keys | {"physical": implied | keys["physical"]}
+        return super().build(keys, files)
 
-            self._recording = prepare(track, keys.period, smoothing)
-        except Conflict as conflict:
-            raise Conflict(
-                f"stroke.{conflict.key}", f"{keys.centreline}: {conflict.message}"
-            ) from None
-        duration = self._recording.beat.duration
-        frequency = self.physical.frequency if self.physical else None
-        is_a_beat = 0.5 < self._recording.beat.cycle < 2
-        if frequency not in (None, 1) and not is_a_beat and "period" not in keys.model_fields_set:
-            raise Conflict(
-                "physical.frequency",
-                "is 1/T, and T is 1 in the file's time units, which is not one beat; set "
-                "stroke.period to T in those units (1/frequency, if they are seconds)",
-            )
-        if self.flow and self.flow_time > duration:
-            raise Conflict("flow_time", f"the recording ends at {duration:.4g} periods")
-        if self.fixed_snapshots() * duration > _MOST_STEPS:
-            raise Conflict(
-                "snapshots_per_period", f"makes over {_MOST_STEPS:,} snapshots; check stroke.period"
-            )
+    @property
+    def swimming(self) -> Swimming:
+        units = {"length_unit": "L", "speed_unit": "L/T"}
+        return Swimming(self, Pictures.of(self, **units, outline_points=OUTLINE_POINTS), _report)
+
+    def parts(self) -> tuple[Part, ...]:
+        return *self.swimming.parts(), self._source
 
     def idle_keys(self) -> tuple[str, ...]:
-        idle = MODAL_KEYS if self._recording else MEASURED_KEYS
-        return super().idle_keys() + tuple(f"stroke.{key}" for key in idle)
+        return super().idle_keys() + tuple(f"stroke.{key}" for key in self.stroke.idle_keys())
+
+    def check(self, files: Mapping[str, str]) -> None:
+        self._source = self.stroke.source(self.swimming, files)
+        super().check(files)
 
     def cost(self) -> Cost:
-        if self._recording:
-            beat = self._recording.beat
-            return self.stroke_cost(45, 8 * beat.intervals / beat.duration, beat.duration)
-        waves = max(abs(mode.wavenumber) for mode in self.stroke.modes)
-        return self.stroke_cost(50 + 25 * waves, 50 * max(m.harmonic for m in self.stroke.modes), 1)
-
-    def make_stroke(self) -> AngleStroke:
-        if self._recording:
-            return recorded_stroke(self._recording.beat)
-        return AngleStroke(self.stroke.angles, np.linspace(0, 1, self.stroke.probe_count() + 1))
-
-    def converge(self, fluid: Fluid, stroke: Stroke) -> Swim:
-        if not self._recording:
-            return super().converge(fluid, stroke)
-        beat = self._recording.beat
-        quality = (
-            scatter(fluid, stroke, beat, self._recording.variations())
-            + self._recording.length_spread
-        )
-        tolerance = float(
-            np.clip(_BELOW_THE_DATA * quality, self.tolerance, max(1e-3, self.tolerance))
-        )
-        swim = swim_recorded(fluid, stroke, beat.duration, 2 * beat.intervals, tolerance)
-        return replace(swim, error=swim.error + quality)
-
-    def sample(self, solve: Solver, stroke: Stroke, per_period: int) -> Motion:
-        if not self._recording:
-            return super().sample(solve, stroke, per_period)
-        duration = self._recording.beat.duration
-        return follow(solve, stroke, duration, round(per_period * duration))
+        return self._source.cost()
 
     def solve(self) -> Solution:
-        solution = super().solve()
-        if self._recording:
-            solution.binding = False
-            solution.notes[:0] = self._recording.notes
-            if solution.error > 0.2:
-                solution.notes.append("the data leave the speed uncertain by over 20%")
-            if abs(solution.values[ROTATION.name]) * self._recording.beat.duration > 30:
-                solution.notes.append(
-                    "it turns by over 30° in all, and speed is along the chord, not the curved "
-                    "path; time_range can pick a shorter stretch"
-                )
-        return solution
+        return self._source.solve()
 
-    def report(self, means: Means) -> list[float]:
-        return [means.speed, degrees(means.angle), means.power, means.mobility, means.efficiency]
+
+def _report(means: Means) -> list[float]:
+    first = [means.speed, degrees(means.angle), means.power, means.mobility, means.efficiency]
+    return [*first, means.path_speed, means.forward_speed, means.turning_radius]

@@ -5,13 +5,26 @@ from math import ceil, degrees, pi
 from typing import Annotated, Any
 
 from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
-from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
-from quasi2d_cli.hydro.strokes.stroke import SineStroke
-from quasi2d_cli.swimmers.base import Cost, Result
-from quasi2d_cli.swimmers.beating import EFFICIENCY, MEAN_MOBILITY, ROTATION, Beating, Means
+from quasi2d_cli.hydro.strokes.stroke import SineStroke, sine_nodes
+from quasi2d_cli.results import Solution
+from quasi2d_cli.swimmers.base import Cost, Result, Swimmer
+from quasi2d_cli.swimmers.fixed_steps import Snapshots
+from quasi2d_cli.swimmers.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
+from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import POWER, SPEED, Ratios, WavePhysical, metres
-from quasi2d_cli.swimmers.slender import Wavelength, amplitude
+from quasi2d_cli.swimmers.pictures import (
+    OUTLINE_POINTS,
+    Flow,
+    FlowMargin,
+    FlowPoints,
+    FlowTime,
+    Pictures,
+    Shapes,
+)
+from quasi2d_cli.swimmers.published import SegmentCounts
+from quasi2d_cli.swimmers.slender import DragRatio, Wavelength, amplitude
+from quasi2d_cli.swimmers.swimming import RESOLUTION, BeatSolver, Swimming
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Number
 
@@ -29,13 +42,13 @@ class FinitePhysical(WavePhysical):
         return ratios
 
 
-class FiniteFlagellum(Beating):
+class FiniteFlagellum(Swimmer):
     """A sine wave of finite length, running from head to tail."""
 
     name = "finite_flagellum"
     size_key = "lambda_over_ls"
-    unit = 2 * pi
-    length_unit, speed_unit = "λ", "c"
+    paper_keys = ("N",)
+    resolution = RESOLUTION
     results = (
         Result("speed", "c", "mean swimming speed", "$U/c$", dimension=SPEED),
         Result("drift_angle", "degree", "angle of the path from −x toward +y", r"$\gamma$ (°)"),
@@ -63,7 +76,25 @@ class FiniteFlagellum(Beating):
             aliases=("phi0", "phi"),
         ),
     ] = 0.0
+    solver: BeatSolver
+    drag_ratio: DragRatio
+    N: SegmentCounts
+    snapshots_per_period: Snapshots
+    shapes: Shapes
+    flow: Flow
+    flow_points: FlowPoints
+    flow_margin: FlowMargin
+    flow_time: FlowTime
     physical: FinitePhysical | None = None
+
+    @property
+    def swimming(self) -> Swimming:
+        points = 1 + OUTLINE_POINTS // 2 * ceil(max(2, self.n_lambda))
+        pictures = Pictures.of(self, length_unit="λ", speed_unit="c", outline_points=points)
+        return Swimming(self, pictures, _report, unit=2 * pi, turns=False)
+
+    def parts(self) -> tuple[Part, ...]:
+        return self.swimming.parts()
 
     def check(self, files: Mapping[str, str]) -> None:
         super().check(files)
@@ -75,18 +106,16 @@ class FiniteFlagellum(Beating):
             )
 
     def cost(self) -> Cost:
-        return self.stroke_cost(self._nodes(), 30 + 20 * self.bq**2, 0.25)
+        return self.swimming.cost(self._nodes(), 30 + 20 * self.bq**2, 0.25)
 
-    def outline_points(self) -> int:
-        return 1 + 64 * ceil(max(2, self.n_lambda))
-
-    def make_stroke(self) -> SineStroke:
-        return SineStroke(self.bq, self.n_lambda, self.phase)
-
-    def report(self, means: Means) -> list[float]:
-        drift, turn = degrees(means.angle), degrees(means.turn)
-        return [means.speed, drift, means.power, means.mobility, means.efficiency, turn]
+    def solve(self) -> Solution:
+        swimming, stroke = self.swimming, SineStroke(self.bq, self.n_lambda, self.phase)
+        return swimming.solution([swimming.periodic(stroke)])
 
     def _nodes(self) -> float:
-        efolds = finer_efolds(first_efolds(self.tolerance) + (3 if self.n_lambda > 3 else 0))
-        return efolds * (1.5 + self.n_lambda * SineWave(self.bq).nodes_per_efold)
+        return sine_nodes(self.bq, self.n_lambda, self.tolerance)
+
+
+def _report(means: Means) -> list[float]:
+    drift, turn = degrees(means.angle), degrees(means.turn)
+    return [means.speed, drift, means.power, means.mobility, means.efficiency, turn]

@@ -18,28 +18,39 @@ from quasi2d_cli.hydro.published.wave_segments import MOST_IMAGES, solve_segment
 from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import NODES, Cost, Result, dense_cost, distance, solvers
+from quasi2d_cli.swimmers.base import NODES, Cost, Result, Swimmer, dense_cost, distance, solvers
+from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import POWER, SPEED, WavePhysical
-from quasi2d_cli.swimmers.pictures import FRAMES, split_vectors
+from quasi2d_cli.swimmers.pictures import (
+    FRAMES,
+    OUTLINE_POINTS,
+    Flow,
+    FlowMargin,
+    FlowPoints,
+    Pictures,
+    Shapes,
+    flow_arrays,
+    split_vectors,
+)
+from quasi2d_cli.swimmers.published import SegmentCounts
 from quasi2d_cli.swimmers.slender import (
-    Slender,
+    DragRatio,
+    SlenderDrag,
     Wavelength,
     amplitude,
     drag_per_length,
-    segment_notes,
 )
 from quasi2d_cli.text.kinds import AUTO, Whole
 
 _SHOWN_WAVELENGTHS = 2
 
 
-class InfiniteFlagellum(Slender):
+class InfiniteFlagellum(Swimmer):
     """A sine wave without ends. Its speed is along −x, against the wave."""
 
     name = "infinite_flagellum"
     size_key = "lambda_over_ls"
     paper_keys = ("N", "M")
-    length_unit, speed_unit = "λ", "c"
     results = (
         Result("speed", "c", "swimming speed", "$U/c$", dimension=SPEED),
         Result("scaled_speed", "c (bq)²", "speed over the amplitude squared", "$U/(c\\,b^2q^2)$"),
@@ -56,6 +67,8 @@ class InfiniteFlagellum(Slender):
     bq: Annotated[float, amplitude(20)]
     lambda_over_ls: Wavelength
     solver: Annotated[str, solvers("bem", "local_drag")] = "bem"
+    drag_ratio: DragRatio
+    N: SegmentCounts
     M: Annotated[
         int | Literal["auto"],
         Whole(
@@ -67,38 +80,52 @@ class InfiniteFlagellum(Slender):
             symbol="$M$",
         ),
     ] = "auto"
+    shapes: Shapes
+    flow: Flow
+    flow_points: FlowPoints
+    flow_margin: FlowMargin
     physical: WavePhysical | None = None
 
+    @property
+    def drag(self) -> SlenderDrag:
+        return SlenderDrag.of(self)
+
+    @property
+    def pictures(self) -> Pictures:
+        return Pictures.of(self, length_unit="λ", speed_unit="c", outline_points=OUTLINE_POINTS)
+
+    def parts(self) -> tuple[Part, ...]:
+        return self.drag, self.pictures
+
     def cost(self) -> Cost:
-        if self.uses_segments:
+        if self.drag.segments:
             cost = dense_cost(max(self.N), 4 * len(self.N))
-            return self.with_pictures(Cost(cost.seconds, 10 * cost.memory), 30)
-        return self.with_pictures(Cost(5e-4 * (1 + 0.3 * self.bq**2), 1e6 * self.bq), 30)
+            return self.pictures.added_to(Cost(cost.seconds, 10 * cost.memory), 30)
+        return self.pictures.added_to(Cost(5e-4 * (1 + 0.3 * self.bq**2), 1e6 * self.bq), 30)
 
     def solve(self) -> Solution:
-        wave, membrane = SineWave(self.bq), self.membrane(2 * pi)
+        wave, membrane, drag = SineWave(self.bq), self.membrane(2 * pi), self.drag
 
         def scaled(efolds: int) -> Array:
             forces = self._forces(membrane, wave, efolds)
             return np.array([forces.scaled_speed, forces.scaled_power])
 
         (speed, power), error, efolds = refine(scaled, self.tolerance)
-        nodes, images, notes = wave_nodes(wave, efolds), 0, self.method_notes()
-        scale = drag_per_length(membrane, 2 * pi) if self.is_local else 1.0
-        if self.uses_segments:
+        nodes, images, notes = wave_nodes(wave, efolds), 0, drag.notes(self.size * wave.arc_ratio)
+        scale = drag_per_length(membrane, 2 * pi) if drag.is_local else 1.0
+        if drag.segments:
             exact, fixed = speed, None if self.M == AUTO else int(self.M)
             (speed, power), images = solve_segments(membrane, self.bq, self.N, fixed)
             nodes, error = max(self.N), distance(speed, exact, error)
-            notes += segment_notes(self.size * wave.arc_ratio / min(self.N))
         squared = self.bq**2
         values = [speed * squared, speed, 1 + 2 * speed, scale * power * squared, nodes, images]
         arrays = (
             self._pictures(membrane, wave, values[0], scale) if self.shapes or self.flow else {}
         )
-        return Solution(self.named(values), error, not self.uses_segments, notes, arrays)
+        return Solution(self.named(values), error, not drag.segments, notes, arrays)
 
     def _forces(self, membrane: Membrane, wave: SineWave, efolds: int) -> WaveForces:
-        if self.is_local:
+        if self.drag.is_local:
             return local_drag_wave(wave, self.drag_ratio, efolds)
         return solve_wave(membrane, wave, efolds)
 
@@ -106,7 +133,7 @@ class InfiniteFlagellum(Slender):
         self, membrane: Membrane, wave: SineWave, speed: float, scale: float
     ) -> dict[str, Array]:
         forces = self._forces(membrane, wave, FLOW_EFOLDS)
-        s, t = np.linspace(0, 1, self.outline_points()), np.linspace(0, 1, FRAMES)
+        s, t = self.pictures.arclengths, np.linspace(0, 1, FRAMES)
         w = wave.parameter_at(2 * pi * wave.arc_ratio * (_SHOWN_WAVELENGTHS * s - t[:, None]))
         x = wave.x(w)
         shape = (x + 1j * wave.b * np.sin(x)) / (2 * pi) + (1 - speed) * t[:, None]
@@ -126,10 +153,5 @@ class InfiniteFlagellum(Slender):
             height = wave.b / (2 * pi) + min(self.flow_margin, 4) * max(1, wave.b / pi)
             up = np.linspace(-height, height, self.flow_points)
             flow = wave_flow(membrane, wave, forces, 2 * pi * across, 2 * pi * up)
-            arrays |= {
-                "flow_x": across,
-                "flow_y": up,
-                "flow_velocity_": flow,
-                "flow_body_": shape[0],
-            }
+            arrays |= flow_arrays(across, up, flow, shape[0])
         return split_vectors(arrays)

@@ -29,6 +29,7 @@ class Dimension(NamedTuple):
 
 SPEED = Dimension(0, 0, 1, "m/s")
 POWER = Dimension(1, 0, 2, "W")
+LENGTH = Dimension(0, 1, 0, "m")
 MOBILITY = Dimension(-1, 0, 0, "m/(N s)")
 DRAG = Dimension(1, 0, 0, "N s/m", "m^2/s")
 ROTATIONAL_DRAG = Dimension(1, 2, 0, "N m s", "rad^2/s")
@@ -98,24 +99,28 @@ class Physical(Keys):
         return self.membrane_viscosity / bulk if bulk else inf
 
     def outputs(self, result: Output, dimension: Dimension) -> list[Output]:
-        outputs = [Output(f"{result.name}_si", dimension.units, result.long_name)]
+        names = [(result.name, dimension.units, result.long_name)]
         if dimension.diffusion and getattr(self, "temperature", None):
-            name, long_name = (
-                text.replace("drag", "diffusion") for text in (result.name, result.long_name)
-            )
-            outputs.append(Output(f"{name}_si", dimension.diffusion, long_name))
-        return outputs
+            name, about = (t.replace("drag", "diffusion") for t in (result.name, result.long_name))
+            names.append((name, dimension.diffusion, about))
+        return [
+            Output(f"{name}_si", units, about, dims=result.dims, shape=result.shape)
+            for name, units, about in names
+        ]
 
     def convert(self, solution: Solution, results: list[tuple[Output, Dimension]]) -> None:
-        """Add these results in SI."""
+        """Add these results in SI. One with `dims` is an array, and may be absent."""
         size, speed = self.scales()
         for result, dimension in results:
-            value = solution.values[result.name] * self.membrane_viscosity**dimension.viscosity
+            held: dict[str, Any] = solution.arrays if result.dims else solution.values
+            if result.name not in held:
+                continue
+            value = held[result.name] * self.membrane_viscosity**dimension.viscosity
             value *= size**dimension.length * speed**dimension.speed
             in_si, *diffusion = self.outputs(result, dimension)
-            solution.values[in_si.name] = value
+            held[in_si.name] = value
             for output in diffusion:
-                solution.values[output.name] = _BOLTZMANN * vars(self)["temperature"] / value
+                held[output.name] = _BOLTZMANN * vars(self)["temperature"] / value
         if speed != speed and any(dimension.speed for _, dimension in results):
             missing = "frequency" if "frequency" in vars(self) else "B1"
             solution.notes.append(f"speeds and powers in SI are NaN without physical.{missing}")

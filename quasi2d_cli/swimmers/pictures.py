@@ -1,19 +1,46 @@
 """The keys and arrays for pictures: shapes along the path, and flow fields."""
 
-from typing import Annotated, ClassVar
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output
-from quasi2d_cli.swimmers.base import Cost, Swimmer
+from quasi2d_cli.swimmers.base import Cost
+from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.text.kinds import Flag, Number, Whole
 
 #: Frames of one period, both ends included, so that every eighth is a multiple of T/8.
 FRAMES = 65
+#: Enough for a smooth outline at the size of a page.
+OUTLINE_POINTS = 129
 
-# Name, unit, dimensions and meaning. A name that ends in _ is a vector, stored as two parts.
-_ARRAYS = (
+Shapes = Annotated[
+    bool,
+    Flag(about="store shapes, path and forces; a study of one point does unless told not to"),
+    Field(default=False),
+]
+Flow = Annotated[bool, Flag(about="compute and store the flow field"), Field(default=False)]
+FlowPoints = Annotated[
+    int, Whole(8, 1000, about="grid points along each side of the flow"), Field(default=200)
+]
+FlowMargin = Annotated[
+    float,
+    Number(0.01, 100, about="room around the body in the flow, over the body's extent"),
+    Field(default=0.5),
+]
+FlowTime = Annotated[
+    float, Number(0, 1e6, about="the instant of the flow, in periods"), Field(default=0.0)
+]
+
+#: Name, unit, dimensions and meaning. A name that ends in _ is a vector, stored as two parts.
+ArrayTable = tuple[tuple[str, str, tuple[str, ...], str], ...]
+
+_ARRAYS: ArrayTable = (
     ("time", "T", ("frame",), "time"),
     ("arclength", "1", ("node",), "arclength from the head, as a fraction"),
     ("shape_", "{length}", ("frame", "node"), "position in the frame of the distant fluid"),
@@ -40,59 +67,62 @@ def split_vectors(arrays: dict[str, Array]) -> dict[str, Array]:
     return parts
 
 
-class Pictured(Swimmer):
-    """A body that can store its shapes and its flow."""
-
-    length_unit: ClassVar[str]
-    speed_unit: ClassVar[str]
-
-    shapes: Annotated[
-        bool,
-        Flag(about="store shapes, path and forces; a study of one point does unless told not to"),
-    ] = False
-    flow: Annotated[bool, Flag(about="compute and store the flow field")] = False
-    flow_points: Annotated[int, Whole(8, 1000, about="grid points along each side of the flow")] = (
-        200
+@cache
+def describe_arrays(table: ArrayTable, length: str, speed: str) -> tuple[Output, ...]:
+    """For a swimmer with these units of length and speed."""
+    return tuple(
+        Output(
+            name + part,
+            unit.format(length=length, speed=speed),
+            f"{about}, {part}" if part else about,
+            dims=dims,
+        )
+        for name, unit, dims, about in table
+        for part in ("xy" if name.endswith("_") else [""])
     )
-    flow_margin: Annotated[
-        float, Number(0.01, 100, about="room around the body in the flow, over the body's extent")
-    ] = 0.5
+
+
+@dataclass(frozen=True)
+class Pictures(Part):
+    """The shapes and the flow that a point stores. An outline has `outline_points` points."""
+
+    shapes: bool
+    flow: bool
+    flow_points: int
+    flow_margin: float
+    length_unit: str
+    speed_unit: str
+    outline_points: int
 
     def arrays(self) -> tuple[Output, ...]:
-        units = {"length": self.length_unit, "speed": self.speed_unit}
-        return tuple(
-            Output(
-                name + part, unit.format(**units), f"{about}, {part}" if part else about, "", dims
-            )
-            for name, unit, dims, about in _ARRAYS
-            for part in ("xy" if name.endswith("_") else [""])
-        )
+        return describe_arrays(_ARRAYS, self.length_unit, self.speed_unit)
 
     def idle_keys(self) -> tuple[str, ...]:
-        return super().idle_keys() + (
-            () if self.flow else ("flow_points", "flow_margin", "flow_time")
-        )
+        return () if self.flow else ("flow_points", "flow_margin", "flow_time")
 
     def stored_bytes(self) -> float:
-        return (
-            32.0 * FRAMES * self.outline_points() * self.shapes
-            + 16 * self.flow_points**2 * self.flow
-        )
+        shapes, flow = 32.0 * FRAMES * self.outline_points, 16 * self.flow_points**2
+        return shapes * self.shapes + flow * self.flow
 
-    def outline_points(self) -> int:
-        return 129
+    @property
+    def arclengths(self) -> Array:
+        """Where an outline's points are, as fractions of it."""
+        return np.linspace(0, 1, self.outline_points)
 
-    def with_pictures(self, cost: Cost, nodes: float) -> Cost:
+    def added_to(self, cost: Cost, nodes: float) -> Cost:
         """The cost with that of the pictures, for a solve on about this many nodes."""
-        if not (self.shapes or self.flow):
-            return cost
         shapes = FRAMES * (1e-7 * nodes**2 + 2e-10 * nodes**3) * self.shapes
         flow = 3e-7 * self.flow_points**2 * nodes * self.flow
         return Cost(cost.seconds + shapes + flow, cost.memory + 3e8 * self.flow)
 
-    def flow_grid(self, body: Array) -> tuple[Array, Array]:
-        """x and y of a square around the body's points."""
+    def flow_around(self, body: Array, flow_at: Callable[[Array], Array]) -> dict[str, Array]:
+        """The flow's arrays, on a square around the body's points."""
         low, high = (complex(f(body.real), f(body.imag)) for f in (np.min, np.max))
         half = max((high - low).real, (high - low).imag) * (0.5 + self.flow_margin)
         offsets = np.linspace(-half, half, self.flow_points)
-        return (low + high).real / 2 + offsets, (low + high).imag / 2 + offsets
+        x, y = (low + high).real / 2 + offsets, (low + high).imag / 2 + offsets
+        return flow_arrays(x, y, flow_at(x + 1j * y[:, None]), body)
+
+
+def flow_arrays(x: Array, y: Array, flow: Array, body: Array) -> dict[str, Array]:
+    return {"flow_x": x, "flow_y": y, "flow_velocity_": flow, "flow_body_": body}

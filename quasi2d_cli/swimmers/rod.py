@@ -3,20 +3,15 @@
 from collections.abc import Mapping
 from functools import partial
 
-import numpy as np
-
-from quasi2d_cli.hydro.motion.towed_rod import rod_drag, rod_grid, segment_rod_drag
-from quasi2d_cli.hydro.refinement import extrapolate, refine
+from quasi2d_cli.hydro.motion.towed_rod import rod_drag, rod_grid
+from quasi2d_cli.hydro.published.segments import segment_rod_drag
+from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, dense_cost, distance
+from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import DRAG, ROTATIONAL_DRAG, LengthPhysical, Temperature
-from quasi2d_cli.swimmers.slender import (
-    PUBLISHED_SEGMENTS,
-    Segments,
-    TowedLength,
-    refuse_repeats,
-    segment_notes,
-)
+from quasi2d_cli.swimmers.published import SegmentCounts, Segments, to_zero_step
+from quasi2d_cli.swimmers.slender import TowedLength
 
 
 class RodPhysical(LengthPhysical):
@@ -54,13 +49,15 @@ class Rod(Swimmer):
     )
 
     length_over_ls: TowedLength
-    N: Segments = PUBLISHED_SEGMENTS
+    N: SegmentCounts
     physical: RodPhysical | None = None
+
+    def parts(self) -> tuple[Part, ...]:
+        return (Segments(self.N),)
 
     def check(self, files: Mapping[str, str]) -> None:
         super().check(files)
         self.refuse_plane()
-        refuse_repeats("N", self.N)
 
     def cost(self) -> Cost:
         return dense_cost(2 * max(self.N), len(self.N)) if self.scheme == "paper" else Cost(6e-4, 0)
@@ -70,7 +67,6 @@ class Rod(Swimmer):
         exact, error, efolds = refine(partial(rod_drag, membrane), self.tolerance)
         if self.scheme == "spectral":
             return Solution(self.named([*exact, rod_grid(efolds).tau.size]), error)
-        drags = np.array([segment_rod_drag(membrane, count) for count in self.N])
-        drag = extrapolate(1 / np.array(self.N), drags)
-        values, notes = self.named([*drag, max(self.N)]), segment_notes(self.size / min(self.N))
+        drag = to_zero_step(self.N, partial(segment_rod_drag, membrane))
+        values, notes = self.named([*drag, max(self.N)]), Segments(self.N).notes(self.size)
         return Solution(values, distance(drag[0], exact[0], error), False, notes)

@@ -1,82 +1,71 @@
-"""What flagella and filaments share: local drag, and the published segments."""
+"""What flagella and filaments share: their sizes, and the choice of drag."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from math import nan
 from typing import Annotated
+
+from pydantic import Field
 
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.towed_rod import rod_drag
 from quasi2d_cli.swimmers.base import size_ratio
-from quasi2d_cli.swimmers.pictures import Pictured
+from quasi2d_cli.swimmers.parts import Part
+from quasi2d_cli.swimmers.published import Segments
 from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Number, Several, Whole
-
-Segments = Annotated[
-    list[int],
-    Several(
-        Whole(4, 4000),
-        most=16,
-        about="segments; a list is extrapolated to zero length",
-        symbol="$N$",
-    ),
-]
-PUBLISHED_SEGMENTS = [300, 475, 650, 825, 1000]
+from quasi2d_cli.text.kinds import Number
 
 Wavelength = Annotated[float, size_ratio("wavelength over the Saffman length", r"$\lambda/\ell_S$")]
 _LENGTH = ("length over the Saffman length", r"$L/\ell_S$", "L/ls")
 Length = Annotated[float, size_ratio(*_LENGTH)]
 TowedLength = Annotated[float, size_ratio(*_LENGTH, towed=True)]
+DragRatio = Annotated[
+    float,
+    Number(
+        1e-3,
+        1e6,
+        about="for local_drag: drag across the tangent over drag along it",
+        symbol=r"$\zeta_\perp/\zeta_\parallel$",
+    ),
+    Field(default=2.0),
+]
 
 
 def amplitude(most: float) -> Number:
     return Number(0, most, about="amplitude times wavenumber", symbol="$bq$")
 
 
-def refuse_repeats(key: str, values: list[int]) -> None:
-    if len(set(values)) < len(values):
-        raise Conflict(key, "two of its values give the same resolution; remove one")
+@dataclass(frozen=True)
+class SlenderDrag(Part):
+    """How the membrane holds a thin body back: in full, by local drag, or on segments."""
 
-
-def segment_notes(step_over_ls: float) -> list[str]:
-    if step_over_ls <= 0.1:
-        return []
-    return [
-        "segments are not small beside the Saffman length, as the paper's self term assumes; "
-        "raise N or use scheme: spectral"
-    ]
-
-
-class Slender(Pictured):
-    drag_ratio: Annotated[
-        float,
-        Number(
-            1e-3,
-            1e6,
-            about="for local_drag: drag across the tangent over drag along it",
-            symbol=r"$\zeta_\perp/\zeta_\parallel$",
-        ),
-    ] = 2.0
-    N: Segments = PUBLISHED_SEGMENTS
+    solver: str
+    scheme: str
+    drag_ratio: float
+    N: list[int]
+    flow: bool
+    size: float
+    size_key: str
 
     def check(self, files: Mapping[str, str]) -> None:
-        super().check(files)
-        refuse_repeats("N", self.N)
+        Segments(self.N).check(files)
         if self.flow and self.is_local:
             raise Conflict("flow", "local drag has no flow field; use solver: bem")
 
     def idle_keys(self) -> tuple[str, ...]:
-        return super().idle_keys() + (() if self.is_local else ("drag_ratio",))
+        return () if self.is_local else ("drag_ratio",)
 
     @property
     def is_local(self) -> bool:
         return self.solver == "local_drag"
 
     @property
-    def uses_segments(self) -> bool:
-        return self.scheme == "paper" and not self.is_local
+    def segments(self) -> Segments | None:
+        return Segments(self.N) if self.scheme == "paper" and not self.is_local else None
 
-    def method_notes(self) -> list[str]:
-        notes = []
+    def notes(self, length_over_ls: float) -> list[str]:
+        """For a body, or a wavelength of one, with this arclength."""
+        notes = self.segments.notes(length_over_ls) if self.segments else []
         if not self.is_local and self.drag_ratio != 2:
             notes.append("drag_ratio has no effect without solver: local_drag")
         if self.is_local and self.scheme == "paper":

@@ -6,10 +6,20 @@ from typing import Annotated, Any
 
 from quasi2d_cli.hydro.published.blobs import blob_speed, rim_slip
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Result, distance
-from quasi2d_cli.swimmers.circular import Circular, Radius
+from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, distance
+from quasi2d_cli.swimmers.circular import Circle, Radius
+from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import SPEED, RadiusPhysical, Ratios
+from quasi2d_cli.swimmers.pictures import (
+    Flow,
+    FlowMargin,
+    FlowPoints,
+    Shapes,
+)
+from quasi2d_cli.swimmers.published import BlobSpacings, BlobWidth
 from quasi2d_cli.text.kinds import Number, Quantity
+
+_SPEED_UNIT = "units of B1"
 
 
 class SquirmerPhysical(RadiusPhysical):
@@ -32,38 +42,55 @@ class SquirmerPhysical(RadiusPhysical):
         return self.radius, nan if self.B1 is None else self.B1
 
 
-class Squirmer(Circular):
+class Squirmer(Swimmer):
     """A disk with the slip B1 sin φ + B2 sin 2φ on its rim. Its speed is along +x."""
 
     name = "squirmer"
-    speed_unit = "units of B1"
+    size_key = "a_over_ls"
+    paper_keys = ("delta", "epsilon")
     results = (
-        Result("speed", speed_unit, "swimming speed", "$U$", dimension=SPEED),
+        Result("speed", _SPEED_UNIT, "swimming speed", "$U$", dimension=SPEED),
         Result("scaled_speed", "B1/2", "speed over its pure 2D value", "$U/(B_1/2)$"),
     )
 
     a_over_ls: Radius
     B1: Annotated[float, Number(-1e12, 1e12, about="the slip's first mode", symbol="$B_1$")] = 1.0
     B2: Annotated[float, Number(-1e12, 1e12, about="the slip's second mode", symbol="$B_2$")] = 0.0
+    delta: BlobSpacings
+    epsilon: BlobWidth
+    shapes: Shapes
+    flow: Flow
+    flow_points: FlowPoints
+    flow_margin: FlowMargin
     physical: SquirmerPhysical | None = None
+
+    @property
+    def circle(self) -> Circle:
+        return Circle.of(self, speed_unit=_SPEED_UNIT)
+
+    def parts(self) -> tuple[Part, ...]:
+        return self.circle.parts()
+
+    def cost(self) -> Cost:
+        return self.circle.cost()
 
     def solve(self) -> Solution:
         # SciPy's Bessel functions take a third of a second to import, and only disks need them.
         from quasi2d_cli.hydro.bodies.lone_disk import squirmer_speed
         from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow
 
-        membrane = self.membrane()
+        membrane, circle = self.membrane(), self.circle
         scaled, error, terms = squirmer_speed(membrane, self.tolerance)
         nodes = terms
-        if self.scheme == "paper":
+        if blobs := circle.blobs:
             # B2 is left out. It moves the disk only as far as the tiling differs fore and aft.
-            speed = self.over_tilings(
+            speed = blobs.extrapolated(
                 lambda tiling: blob_speed(self.size, tiling, self.epsilon, self.closure)
             )
             scaled, exact = 2 * float(speed), scaled
-            error, nodes = distance(scaled, exact, error), self.finest_tiling().points.size
+            error, nodes = distance(scaled, exact, error), blobs.finest().points.size
         values = self.named([scaled * self.B1 / 2, scaled, nodes])
-        arrays = self.pictures(
+        arrays = circle.draw(
             self.B1,
             lambda angle: rim_slip(angle, self.B1, self.B2),
             lambda targets: squirmer_flow(membrane, terms, self.B1, self.B2, targets),

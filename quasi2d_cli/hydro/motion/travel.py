@@ -1,0 +1,32 @@
+"""Speeds along the path, which do not depend on when the clock starts."""
+
+from math import ceil
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.motion.snapshots import VELOCITY_X
+from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
+
+# The length of a displacement is less smooth than the displacement, so it is sampled more finely.
+_STARTS_A_SNAPSHOT = 2
+_LEAST_STARTS = 64
+
+
+def travel(motion: Motion, beat: float = 1.0) -> Array:
+    """The path speed, and the forward speed: that along the body frame's −x, so head first.
+
+    The first is |X(t + beat) − X(t)| / beat, averaged over t. A periodic motion's beat is its
+    period, and a recording that is shorter than a beat is taken whole.
+    """
+    count = max(_LEAST_STARTS, ceil(_STARTS_A_SNAPSHOT * motion.table.shape[1]))
+    midpoints = (np.arange(count) + 0.5) / count
+    if isinstance(motion, PeriodicMotion):
+        beat, starts = 1.0, midpoints
+        forward = motion.table[VELOCITY_X].mean()
+    else:
+        beat = min(beat, motion.duration)
+        starts = (motion.duration - beat) * midpoints
+        forward = motion.body_velocity(motion.duration * midpoints)[0].real.mean()
+    steps = motion.path(starts + beat) - motion.path(starts)
+    return np.array([np.abs(steps).mean() / beat, -forward])

@@ -1,0 +1,1 @@
+"""A filament's stroke, of three kinds: modes, a formula, or a recording."""

@@ -1,0 +1,43 @@
+"""The keys under `stroke:`, and which kind of stroke they give."""
+
+from collections.abc import Mapping
+
+from quasi2d_cli.swimmers.strokes.measured import Measured
+from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
+from quasi2d_cli.swimmers.strokes.modelled import Model, Prescribed
+from quasi2d_cli.swimmers.strokes.modes import ModalKeys, Modes
+from quasi2d_cli.swimmers.strokes.source import StrokeSource
+from quasi2d_cli.swimmers.swimming import Swimming
+from quasi2d_cli.text.keys import Conflict, Keys
+
+# Each kind's keys, by the one that selects it. Of two that are given, the first is the kind.
+_KINDS: dict[str, type[Keys]] = {"centreline": MeasuredKeys, "modes": ModalKeys}
+
+
+class StrokeKeys(MeasuredKeys, ModalKeys):
+    @property
+    def kind(self) -> str:
+        """The key that selects the kind. Raises Conflict unless all keys are of that kind."""
+        kind = next((key for key in _KINDS if getattr(self, key) not in (None, [])), None)
+        if kind is None:
+            raise Conflict(
+                "stroke", "needs modes: with at least one mode, or centreline: with a file"
+            )
+        for key in self._foreign(kind):
+            if key in self.model_fields_set:
+                raise Conflict(f"stroke.{key}", f"does not go with {kind}:; remove one of them")
+        return kind
+
+    def idle_keys(self) -> list[str]:
+        return self._foreign(self.kind)
+
+    def model(self) -> Model | None:
+        """ψ(s, t), or None for a measured stroke."""
+        return Modes(self.mean_angle, self.modes) if self.kind == "modes" else None
+
+    def source(self, swimming: Swimming, files: Mapping[str, str]) -> StrokeSource:
+        model = self.model()
+        return Prescribed(model, swimming) if model else Measured(self, swimming, files)
+
+    def _foreign(self, kind: str) -> list[str]:
+        return [key for key in type(self).model_fields if key not in _KINDS[kind].model_fields]
