@@ -1,24 +1,16 @@
-"""A rigid disk, towed: the problem of Hughes, Pailthorpe and White."""
+"""A rigid disk, towed: the problem of Hughes, Pailthorpe and White, or that in a box."""
 
 from collections.abc import Mapping
 
 from quasi2d_cli.hydro.published.blobs import blob_drag
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, distance
+from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, distance, in_turn
+from quasi2d_cli.swimmers.box import BoxFluid, BoxPhysical, BoxWidth, PeriodicBox
 from quasi2d_cli.swimmers.circular import Circle, TowedRadius
 from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import DRAG, ROTATIONAL_DRAG, RadiusPhysical, Temperature
-from quasi2d_cli.swimmers.pictures import (
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    Shapes,
-)
+from quasi2d_cli.swimmers.physical import DRAG, ROTATIONAL_DRAG
+from quasi2d_cli.swimmers.pictures import Flow, FlowMargin, FlowPoints, Shapes
 from quasi2d_cli.swimmers.published import BlobSpacings, BlobWidth
-
-
-class DiskPhysical(RadiusPhysical):
-    temperature: Temperature = None
 
 
 class Disk(Swimmer):
@@ -39,35 +31,46 @@ class Disk(Swimmer):
     )
 
     a_over_ls: TowedRadius
+    box_width_over_ls: BoxWidth
+    box_fluid_over_ls: BoxFluid
     delta: BlobSpacings
     epsilon: BlobWidth
     shapes: Shapes
     flow: Flow
     flow_points: FlowPoints
     flow_margin: FlowMargin
-    physical: DiskPhysical | None = None
+    physical: BoxPhysical | None = None
 
     @property
     def circle(self) -> Circle:
         return Circle.of(self, speed_unit="U")
 
+    @property
+    def box(self) -> PeriodicBox:
+        return PeriodicBox.of(self)
+
     def parts(self) -> tuple[Part, ...]:
-        return self.circle.parts()
+        return (*self.circle.parts(), self.box)
 
     def cost(self) -> Cost:
-        return self.circle.cost()
+        return in_turn(self.circle.cost(), self.box.cost())
 
     def check(self, files: Mapping[str, str]) -> None:
         super().check(files)
-        self.refuse_plane()
+        if not self.box.is_finite:
+            self.refuse_plane()
 
     def solve(self) -> Solution:
         # SciPy's Bessel functions take a third of a second to import, and only disks need them.
+        from quasi2d_cli.hydro.bodies.boxed_disk import boxed_drag
         from quasi2d_cli.hydro.bodies.lone_disk import disk_drag
         from quasi2d_cli.hydro.flows.lone_disk import towed_flow
 
-        membrane, circle = self.membrane(), self.circle
-        drag, error, terms = disk_drag(membrane, self.tolerance)
+        membrane, circle, box = self.membrane(), self.circle, self.box
+        if box.is_finite:
+            drag, error, terms = boxed_drag(box.around_disk(), self.tolerance)
+        else:
+            drag, error, terms = disk_drag(membrane, self.tolerance)
         nodes = terms
         if blobs := circle.blobs:
             drag, exact = (
