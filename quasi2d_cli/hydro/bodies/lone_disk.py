@@ -2,17 +2,31 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.bessel_basis import loads, products
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.refinement import climb
 
-_TERMS = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
-_ROUNDING = 2e-12
-_SHIFT = 1e-13
+# Radial terms, doubling. Each is judged with its half and its quarter. The last takes a second.
+_TERMS = (16, 32, 64, 128, 256, 512, 1024)
+
+# The Gram matrix's rounding, as it shows in a drag, and the shift that keeps that matrix regular.
+_ROUNDING, _SHIFT = 2e-12, 1e-13
+
+# The margins below are what it takes for the random trial to find no error understated.
+# Changes that fall 8-fold at a doubling follow their power law, and Richardson's step then leaves
+# a fiftieth of the last one or more. Before that, the error may be ten times the last change.
+_SETTLED, _LEAST_LEFT, _UNSETTLED = 8, 1 / 50, 10
+
+# A layer at the wavenumber k is resolved once n² is 8k, and may hide 20k/n² changes until then.
+_LAYER_RESOLVED, _LAYER_MARGIN = 8, 20
+
+# The friction counts as proportional to k where doubling k doubles it to within this.
+_PROPORTIONAL = 0.02
 
 
 @dataclass(frozen=True)
@@ -65,32 +79,45 @@ def _finest_layer(membrane: Membrane) -> float:
     """
     k = 2.0 ** np.arange(56)
     friction = membrane.friction(k)
-    bent = np.abs(friction[1:] - 2 * friction[:-1]) > 0.02 * friction[1:]
+    bent = np.abs(friction[1:] - 2 * friction[:-1]) > _PROPORTIONAL * friction[1:]
     return float(k[np.flatnonzero(bent | (friction > k**2)[:-1]).max(initial=0)])
 
 
-def _converge(
+def converge_terms(
     membrane: Membrane, evaluate: Callable[[int], Array], order: int, tolerance: float
 ) -> tuple[Array, float, int]:
     """The limit of values whose error falls as n^−order in the end, its error, and the n used."""
-    wavenumber = _finest_layer(membrane)
-    values = [evaluate(count) for count in _TERMS[:2]]
-    for count in _TERMS[2:]:
-        values.append(evaluate(count))
-        before, last = np.diff(values[-3:], axis=0) / values[-1]
-        limit = values[-1] * (1 + last / (2**order - 1))
-        limit_moved = np.abs(last + (last - before) / (2**order - 1))
-        settled = (8 * np.abs(last) <= np.abs(before)) | (np.abs(last) < _ROUNDING)
-        bounds = np.where(settled, np.maximum(limit_moved, np.abs(last) / 50), 10 * np.abs(last))
-        # Until the terms resolve that layer, its share of each step is small and grows as n².
-        unresolved = 20 * wavenumber / count**2 * np.abs(last).max() * (count**2 < 8 * wavenumber)
-        # It cannot cost more than the square of the bulk's share of D where the terms give out.
-        k = np.array(min(wavenumber, count**2), float)
-        at_stake = (membrane.friction(k) / k**2) ** 2
-        error = float(bounds.max() + min(unresolved, at_stake)) + _ROUNDING
-        if error <= max(tolerance, 2 * _ROUNDING):
-            break
-    return limit, error, count
+    wavenumber, share = _finest_layer(membrane), 1 / (2**order - 1)
+    values = cache(evaluate)
+
+    def limit(count: int) -> Array:
+        """Richardson's step."""
+        return values(count) + share * (values(count) - values(count // 2))
+
+    def error(limits: list[Array], count: int) -> float:
+        latest = [values(count // 4), values(count // 2), values(count)]
+        before, last = np.abs(np.diff(latest, axis=0) / values(count))
+        moved = np.abs((limit(count) - limit(count // 2)) / values(count))
+        settled = (_SETTLED * last <= before) | (last < _ROUNDING)
+        bounds = np.where(settled, np.maximum(moved, _LEAST_LEFT * last), _UNSETTLED * last)
+        return float(bounds.max()) + _layer_error(membrane, wavenumber, count, last) + _ROUNDING
+
+    return climb(_TERMS, limit, error, max(tolerance, 2 * _ROUNDING))
+
+
+def _layer_error(membrane: Membrane, wavenumber: float, count: int, last: Array) -> float:
+    """What a rim layer too thin for these terms may hide, given the last relative change."""
+    if count**2 >= _LAYER_RESOLVED * wavenumber:
+        return 0.0
+    # Its share of each step is small, and grows as n².
+    unseen = _LAYER_MARGIN * wavenumber / count**2 * last.max()
+    # It cannot cost more than the square of the bulk's share of D where the terms give out.
+    k = np.array(min(wavenumber, count**2), float)
+    return float(min(unseen, (membrane.friction(k) / k**2) ** 2))
+
+
+# The name by which the boxed disk still imports it.
+_converge = converge_terms
 
 
 def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
@@ -100,14 +127,14 @@ def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
         problems = (galerkin(membrane, nu, count) for nu in (0, 1))
         return np.array([4 * np.pi, 2 * np.pi]) * [p.load @ p.towed for p in problems]
 
-    return _converge(membrane, drags, 6, tolerance)
+    return converge_terms(membrane, drags, 6, tolerance)
 
 
 def squirmer_speed(membrane: Membrane, tolerance: float) -> tuple[float, float, int]:
     """U/(B1/2), its relative error, and the terms used."""
     if membrane.size == 0:
         return 1.0, 0.0, 0
-    speed, error, count = _converge(
+    speed, error, count = converge_terms(
         membrane, lambda count: np.array([galerkin(membrane, 0, count).scaled_speed]), 4, tolerance
     )
     return float(speed[0]), error, count

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS, filament_flow
+from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
+from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS
 from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, Fluid, solve_snapshots
 from quasi2d_cli.hydro.motion.trajectory import Motion

@@ -1,4 +1,4 @@
-"""Flow around filaments and the infinite wave, in the frame of the fluid far away."""
+"""Flow around the infinite wave, in the frame of the fluid far away."""
 
 from math import ceil, pi
 
@@ -6,29 +6,14 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.endless_wave import WaveForces
-from quasi2d_cli.hydro.flows.line import line_flow, point_flow
 from quasi2d_cli.hydro.membranes.force_row import ImageWindow
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.line_flow import line_flow, point_flow
 from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_interpolation, panels
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
-from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 
-#: Forces at a point converge half as fast as speeds do, so a flow wants a high efolds.
+#: Forces at a point converge half as fast as speeds do, so a flow wants many e-folds.
 FLOW_EFOLDS = 28
-
-
-def filament_flow(
-    membrane: Membrane, curve: Curves, grid: TipGrid, forces: Array, targets: Array
-) -> Array:
-    """At targets of any shape in the body frame, for one curve and its nodes' forces."""
-
-    def line(tau: Array) -> tuple[Array, Array]:
-        points = curve.position(grid.parameter(tau.ravel())).reshape(tau.shape)
-        return points, grid.interpolate(forces, tau)
-
-    edges = np.linspace(grid.tau[0] - 1, grid.tau[-1] + 1, 2 + grid.tau.size // 3)
-    return line_flow(membrane.tensor, line, edges, targets.ravel()).reshape(targets.shape)
 
 
 def wave_flow(membrane: Membrane, wave: SineWave, forces: WaveForces, x: Array, y: Array) -> Array:

@@ -22,9 +22,3 @@ def rod_drag(membrane: Membrane, efolds: int) -> Array:
     points = ROD.position(grid.nodes)
     towed = BoundaryElements(membrane, reciprocal).balance(ROD, grid, points, stack(0 * points))
     return towed.resistance[0].diagonal()
-
-
-def segment_rod_drag(membrane: Membrane, count: int) -> Array:
-    from quasi2d_cli.hydro.published import segments
-
-    return segments.segment_rod_drag(membrane, count)

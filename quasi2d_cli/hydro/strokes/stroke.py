@@ -49,11 +49,6 @@ class Stroke(ABC):
     def snapshots(self, efolds: int) -> int:
         """A guess at the snapshots a period that this resolution needs."""
 
-    def table(self, solve: Solver, count: int) -> Array:
-        from quasi2d_cli.hydro.motion.periodic_swim import periodic_motion
-
-        return periodic_motion(solve, self, count, True).table
-
 
 class SineStroke(Stroke):
     """`wavelengths` of the wave, in units of 1/q, with the head at qx = `phase` at the start.
