@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from quasi2d_cli.hydro import dense
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
@@ -50,6 +52,10 @@ class BareFilament(Fluid):
     def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
         """Given the curves' points and stacked stroke at the nodes."""
 
+    @abstractmethod
+    def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
+        """The nodes' forces on the fluid for each column of their velocities: (curves, 2n, k)."""
+
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
         points, slip = curves.position(grid.nodes), stack(curves.velocity(grid.nodes))
         balance, n = self.balance(curves, grid, points, slip), grid.tau.size
@@ -65,6 +71,10 @@ class BoundaryElements(BareFilament):
         matrix = single_layer(self.membrane, curves, grid, points)
         return self.closure(matrix, rigid_motions(points), slip)
 
+    def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
+        matrix = single_layer(self.membrane, curves, grid, points)
+        return 4 * np.pi * dense.solve(matrix, velocities)
+
     def shortfall(self, length: float) -> int:
         # Strong friction that is the same at all k screens the flow, and tips converge slower.
         long, short = self.membrane.friction(np.array([1, 2]) / length)
@@ -79,16 +89,15 @@ class LocalDrag(BareFilament):
     along: float = 1.0
 
     def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
+        return by_towing(partial(self.drag, curves, grid, points), rigid_motions(points), slip)
+
+    def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         tangent = curves.tangent(grid.nodes)[..., None]
         weight = self.along * grid.rate(grid.tau)[:, None] / np.abs(tangent)
-
-        def drag(velocities: Array) -> Array:
-            x, y = np.split(velocities, 2, axis=1)
-            local = (x + 1j * y) * tangent.conj()
-            force = weight * tangent * (local.real + 1j * self.ratio * local.imag)
-            return np.concatenate([force.real, force.imag], axis=1)
-
-        return by_towing(drag, rigid_motions(points), slip)
+        x, y = np.split(velocities, 2, axis=1)
+        local = (x + 1j * y) * tangent.conj()
+        force = weight * tangent * (local.real + 1j * self.ratio * local.imag)
+        return np.concatenate([force.real, force.imag], axis=1)
 
 
 def tabulate(balance: Balance, points: Array, slip: Array) -> Array:

@@ -30,6 +30,9 @@ class Curves(Protocol):
     def velocity(self, u: Array) -> Array:
         """The velocity of the material at X(u)."""
 
+    def spin(self, u: Array) -> Array:
+        """How fast the material at X(u) turns."""
+
     def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
         """The parts of X(u + step) − X(u) for u (n,) and step (n, q), accurate for tiny steps."""
 
@@ -75,6 +78,9 @@ class SeriesCurves:
 
     def velocity(self, u: Array) -> Array:
         return _evaluate(self.motion, u)
+
+    def spin(self, u: Array) -> Array:
+        return (_evaluate(series.chebder(self.motion, scl=2, axis=1), u) / self.tangent(u)).imag
 
     def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
         # The divided differences of T_k obey T_k's own recurrence, driven by T_k at the target.

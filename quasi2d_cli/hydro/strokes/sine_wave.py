@@ -145,6 +145,11 @@ class SineCurves:
         slip = 2 * pi * self.wave.b * (self.wave.b * along + 1j * across)
         return slip[:, 1:] - slip[:, :1]
 
+    def spin(self, u: Array) -> Array:
+        # The material slides back along the wave by one arc a period, and turns as that curves.
+        b, x = self.wave.b, self.wave.x(self._w(u))
+        return 2 * pi * self.wave.arc_ratio * b * np.sin(x) / np.hypot(1, b * np.cos(x)) ** 3
+
     def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
         dx, rise = self.wave.chord(self._w(u)[..., None], self._span[..., None] * step)
         rise *= self.wave.b

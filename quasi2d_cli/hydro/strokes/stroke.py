@@ -102,12 +102,14 @@ class AngleStroke(Stroke):
     """A filament of length 1 given by its tangent angle, seen from its centroid and mean angle.
 
     `probes` are evenly spaced times that resolve the whole stroke. Its shapes are held as series
-    good to `accuracy`.
+    good to `accuracy`, and searched for their finest feature with `least_terms` or more.
     """
 
-    def __init__(self, angles: Angles, probes: Array, accuracy: float = 1e-14) -> None:
+    def __init__(
+        self, angles: Angles, probes: Array, accuracy: float = 1e-14, least_terms: int = 0
+    ) -> None:
         self._angles, self._probes = angles, probes
-        self._decay = self._tangent_decay(accuracy)
+        self._decay = self._tangent_decay(accuracy, least_terms)
         self._count = self._terms(accuracy) + 2
         nodes, self._weights = gauss(self._count)
         self._samples = np.concatenate([arclengths(self._count), nodes])
@@ -135,7 +137,7 @@ class AngleStroke(Stroke):
     def _terms(self, accuracy: float) -> int:
         return int(np.count_nonzero(self._decay > accuracy))
 
-    def _tangent_decay(self, accuracy: float) -> Array:
+    def _tangent_decay(self, accuracy: float, least_terms: int) -> Array:
         """For each degree, the tangent's largest Chebyshev coefficient from that degree on."""
         times = self._probes[:: 1 + self._probes.size // 256]
         for count in (64, 128, 256, 512, 1024, 2048):
@@ -144,6 +146,6 @@ class AngleStroke(Stroke):
             decay = np.maximum.accumulate(sizes[::-1])[::-1]
             # Long series carry more rounding.
             decay[decay < 2e-16 * count] = 0
-            if decay[-count // 8] <= accuracy:
+            if decay[-count // 8] <= accuracy and count >= least_terms:
                 return decay
         raise ArithmeticError("the stroke bends too sharply to be resolved")
