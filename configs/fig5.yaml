@@ -11,8 +11,7 @@ studies:
       phase: [0, pi/4, pi/2, 3 pi/4]
       n_lambda: {from: 0.1, to: 4, count: 118}
 figure:
-  columns: 3
   panels:
     - {study: odd, kind: shapes, periods: 4, every: 4, title: odd start}
     - {study: even, kind: shapes, periods: 4, every: 4, title: even start}
-    - {study: drift, y: drift_angle, xlim: [0, 4]}
+    - {study: drift, y: drift_angle, xlim: [0, 4], span: 2}

@@ -16,6 +16,10 @@ class SpecError(Quasi2dError, ValueError):
         return "\n".join(self.problems)
 
 
+class Quasi2dWarning(UserWarning):
+    """Something to know about a result or a picture that was made all the same."""
+
+
 class FileError(Quasi2dError):
     """A result file cannot be read, or an output cannot or must not be written."""
 

@@ -1,5 +1,6 @@
 """What a point's solve returns, and how each of its results is described."""
 
+import re
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -35,6 +36,11 @@ class Output:
     symbol: str = ""
     dims: tuple[str, ...] = ()
     shape: tuple[int | None, ...] = field(default=(), kw_only=True, compare=False)
+
+
+def is_si(units: str) -> bool:
+    """Whether these are SI units, and not the scales of a dimensionless result, such as η_m c²."""
+    return not {"m", "s", "N", "W", "J", "K", "Pa", "Hz"}.isdisjoint(re.findall(r"\w+", units))
 
 
 @dataclass

@@ -3,15 +3,19 @@
 import io
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from quasi2d_cli.cli import report
-from quasi2d_cli.cli.terminal import say
+from quasi2d_cli.cli.terminal import say, tell
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.plots.selection import pick_study
+from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store import export
 from quasi2d_cli.store.output import open_results
 from quasi2d_cli.store.tables import Results
+
+if TYPE_CHECKING:
+    from quasi2d_cli.plots.views import View
 
 _MOST_ROWS = 200
 
@@ -49,29 +53,35 @@ def show(path: Path, study: str | None, as_csv: bool, as_json: bool, as_spec: bo
         report.tell_messages(results, quiet=False)
 
 
-def draw(results: Results, picture: Path, *, quiet: bool = False, **view: Any) -> None:
-    from quasi2d_cli.plots.drawing import save_plot
+def draw(results: Results, picture: Path, *, quiet: bool = False) -> None:
+    """A file's own figure."""
     from quasi2d_cli.plots.views import View
 
-    save_plot(results, View(**view), picture)
+    _draw({"": results}, View(), picture, quiet)
+
+
+def _draw(files: dict[str, Results], view: "View", picture: Path, quiet: bool) -> None:
+    from quasi2d_cli.plots import drawing
+
+    for warning in drawing.draw(files, view, picture).warnings:
+        tell(warning, "warning: ")
     if not quiet:
         say(f"the picture is in {picture}")
 
 
-def plot(path: Path, picture: Path | None, **view: Any) -> None:
+def plot(paths: list[Path], picture: Path | None, **options: Any) -> None:
     """A view other than the file's own figure gets its own name, so that it does not replace it."""
-    results = _open(path)
-    parts = [
-        view[key] for key in ("study", "kind", "y", "x", "point") if view[key] not in (None, "auto")
-    ]
-    stem = "_".join(
-        [
-            Path(path.name.removesuffix(".partial")).stem,
-            *(str(part).replace("/", "_") for part in parts),
-        ]
-    )
-    default = path.with_name(stem + (".gif" if view["kind"] == "animation" else ".png"))
+    from quasi2d_cli.plots.drawing import labels_of
+    from quasi2d_cli.plots.views import View
+
+    for key in ("xlim", "ylim"):
+        options[key] = options[key] and [end.strip() or "auto" for end in options[key].split(":")]
+    view, opened = View.of(**options), [_open(path) for path in paths]
+    labels = labels_of(paths)
+    files = "_vs_".join(labels[:2]) + (f"_and_{len(paths) - 2}" if len(paths) > 2 else "")
+    stem = "_".join(map(str, [files, *view.choices])).replace("/", "_")
+    default = paths[0].with_name(stem + (".gif" if view.kind == ANIMATION else ".png"))
     try:
-        draw(results, picture or default, **view)
+        _draw(dict(zip(labels, opened, strict=True)), view, picture or default, quiet=False)
     except SpecError as error:
-        raise SpecError(f"{path}: {error}") from None
+        raise error if len(paths) > 1 else SpecError(f"{paths[0]}: {error}") from None

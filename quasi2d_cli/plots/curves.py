@@ -1,55 +1,54 @@
-"""A result against a swept key: curves, or a heat map over two keys."""
+"""A result against a swept key."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 
-from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.references import draw_reference
+from quasi2d_cli.plots.scales import MANY_DECADES, allowed_scale, is_text, set_key_scale, set_limits
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
-from quasi2d_cli.plots.style import COLOUR_MAP, COLOURS, axis_label, literal, shown, value_label
-from quasi2d_cli.results import STATUS, Status
-from quasi2d_cli.spec.figure import Frame, Layer
+from quasi2d_cli.plots.style import (
+    COLOUR_MAP,
+    COLOURS,
+    axis_label,
+    literal,
+    result_name,
+    shown,
+    value_label,
+)
+from quasi2d_cli.results import STATUS, ZIP, Output, Status
+from quasi2d_cli.spec.figure import STYLES, Frame, Layer
 from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.text.names import split
 
 _MOST_CURVES = 200
 _MOST_ENTRIES = 12
 _DASHES = ("-", "--", ":", "-.")
+_OPEN = {"linestyle": "", "markerfacecolor": "none", "markersize": 6}
+# Points from one further vertical axis to the next.
+_AXIS_STEP = 52
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
     "dashed": {"linestyle": "--"},
     "dotted": {"linestyle": ":", "linewidth": 1.2},
-    "circles": {"linestyle": "", "marker": "o", "markerfacecolor": "none", "markersize": 6},
+    "dash_dot": {"linestyle": "-."},
+    "circles": _OPEN | {"marker": "o"},
+    "squares": _OPEN | {"marker": "s"},
+    "triangles": _OPEN | {"marker": "^"},
 }
 
 
-def _scale(asked: str, values: Array) -> str:
-    """Logarithmic if the values are spread more evenly that way."""
-    if values.dtype.kind in "OU":
-        return "linear"
-    distinct = np.unique(values[np.isfinite(values)])
-    if asked != "auto":
-        return asked if (distinct > 0).any() else "linear"
-    if distinct.size < 3 or distinct[0] <= 0 or distinct[-1] < 30 * distinct[0]:
-        return "linear"
-    return "log" if np.median(distinct) < 0.2 * distinct[-1] else "linear"
-
-
-def _is_log_but_for_zero(values: Array) -> bool:
-    """As with the pure 2D fluid beside ratios that span decades."""
-    has_zero = values.dtype.kind == "f" and values.min() == 0
-    return bool(has_zero and _scale("auto", values[values > 0]) == "log")
-
-
-def _along(table: Table, x: str) -> int | None:
+def along_of(table: Table, x: str) -> int | None:
     """The grid dimension that a curve runs along, or None if this study does not sweep x."""
     if x in table.coordinates:
         return table.dims.index(table.describe(x).dims[0])
-    return int(np.argmax(table.shape)) if x in table.variables and table.dims else None
+    return int(np.argmax(table.shape)) if split(x)[0] in table.variables and table.dims else None
 
 
 def _series(
@@ -76,20 +75,35 @@ def _series(
         )
 
 
+@dataclass
+class _Side:
+    """A vertical axis, the first result drawn on it, and all the heights."""
+
+    axes: Axes
+    about: Output
+    heights: list[Array] = field(default_factory=list)
+
+
 class _Painter:
-    """Draws a panel's layers, and gives a swept value the same colour in all of them."""
+    """Draws a panel's layers, and gives a swept value the same colour in all of them.
+
+    Results in the same unit share a vertical axis.
+    """
 
     def __init__(self, axes: Axes, x: str) -> None:
         self._axes, self._x = axes, x
         self._colours: dict[str, Any] = {}
         self.first: tuple[Array, Array] | None = None
-        self.drawn = [np.empty(0)]
+        self.sides: dict[str, _Side] = {}
+        self.places: list[Array] = []
 
     def layer(self, table: Table, layer: Layer, y: str) -> None:
-        along = _along(table, self._x)
+        along, side = along_of(table, self._x), self._side(table.describe(y))
         series = list(_series(table, along))
         heights = shown(table, y)
+        side.heights.append(heights.ravel())
         places = None if along is None else shown(table, self._x)
+        self.places += [] if places is None else [places.ravel()]
         leads = list(dict.fromkeys(labels[0] for _, labels, _ in series if labels))
         for number, (index, labels, place) in enumerate(series):
             key = labels[0] if labels else layer.label or f"layer {len(self._colours)}"
@@ -104,16 +118,24 @@ class _Painter:
             if labels and is_new and listed:
                 style["label"] = ", ".join(labels)
             if places is None:
-                self._axes.axhline(heights[index], **style)
+                side.axes.axhline(heights[index], **style)
             else:
-                self._curve(places[index], heights[index], table.grid(STATUS.name)[index], style)
+                status = table.grid(STATUS.name)[index]
+                self._curve(side.axes, places[index], heights[index], status, style)
         if layer.label:
             # A leading underscore would hide the entry.
-            named: dict[str, Any] = {
-                "color": "black" if leads else style["color"],
-                "label": "\u200b" * layer.label.startswith("_") + literal(layer.label),
-            }
-            self._axes.plot([], [], **(_STYLES[layer.style] | named))
+            label = "\u200b" * layer.label.startswith("_") + literal(layer.label)
+            named = {"color": "black" if leads else style["color"], "label": label}
+            side.axes.plot([], [], **(_STYLES[layer.style] | named))
+
+    def _side(self, about: Output) -> _Side:
+        if about.units not in self.sides:
+            axes = self._axes.twinx() if self.sides else self._axes
+            if self.sides:
+                self._axes.tick_params(right=False, which="both")
+                axes.spines.right.set_position(("outward", _AXIS_STEP * (len(self.sides) - 1)))
+            self.sides[about.units] = _Side(axes, about)
+        return self.sides[about.units]
 
     def _colour(self, key: str, leads: list[str]) -> Any:
         if len(leads) > len(COLOURS):
@@ -122,23 +144,23 @@ class _Painter:
             )
         return self._colours.setdefault(key, COLOURS[len(self._colours) % len(COLOURS)])
 
-    def _curve(self, x: Array, y: Array, status: Array, style: dict[str, Any]) -> None:
-        if x.dtype.kind in "OU":
+    def _curve(self, axes: Axes, x: Array, y: Array, status: Array, style: dict[str, Any]) -> None:
+        if is_text(x):
             x = np.array([literal(text) for text in x])
             style = style | {"linestyle": "", "marker": "o"}
         else:
             for level in y[np.isinf(x)]:
-                self._axes.axhline(level, color=style["color"], label="at ∞", **_STYLES["dotted"])
+                axes.axhline(level, color=style["color"], label="at ∞", **_STYLES["dotted"])
             order = np.argsort(x, kind="stable")
             x, y, status = x[order], y[order], status[order]
         sparse = np.count_nonzero(np.isfinite(y)) < 12 or np.isnan(y).any()
         dots: dict[str, Any] = {"marker": "o", "markersize": 3.5} if sparse else {}
-        self._axes.plot(x, y, **dots | style)
+        axes.plot(x, y, **dots | style)
         if (missed := status == Status.MISSED_TOLERANCE).any():
-            self._axes.plot(x[missed], y[missed], "x", color="black", label="missed its tolerance")
+            axes.plot(x[missed], y[missed], "x", color="black", label="missed its tolerance")
         if (failed := status > Status.MISSED_TOLERANCE).any():
-            floor = self._axes.get_xaxis_transform()
-            self._axes.plot(
+            floor = axes.get_xaxis_transform()
+            axes.plot(
                 x[failed],
                 [0.03] * failed.sum(),
                 "v",
@@ -147,94 +169,64 @@ class _Painter:
                 label="failed",
             )
         self.first = self.first or (x, y)
-        self.drawn.append(y)
+
+
+def _layers(results: Results, frame: Frame) -> list[tuple[Table, Layer, str]]:
+    """Each with its result. Unlike results are named and told apart, unless the spec does so."""
+    table = pick_table(results, frame.study)
+    layers: list[tuple[Table, Layer, str]] = [(table, frame, pick_y(table, frame.y))]
+    for layer in frame.overlays:
+        other = pick_table(results, frame.study if layer.study is None else layer.study)
+        layers.append((other, layer, pick_y(other, layer.y or layers[0][2])))
+    names = list(dict.fromkeys(y for _, _, y in layers))
+    for number, (table, layer, y) in enumerate(layers if len(names) > 1 else []):
+        defaults = {"label": result_name(y), "style": STYLES[names.index(y) % len(STYLES)]}
+        unset = {key: value for key, value in defaults.items() if key not in layer.model_fields_set}
+        layers[number] = table, layer.model_copy(update=unset), y
+    return layers
 
 
 def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
     table = pick_table(results, frame.study)
-    x, y = pick_x(table, frame.x), pick_y(table, frame.y)
+    x, layers = pick_x(table, frame.x), _layers(results, frame)
     painter = _Painter(axes, x)
-    painter.layer(table, frame, y)
-    for layer in frame.overlays:
-        other = pick_table(results, frame.study if layer.study is None else layer.study)
-        painter.layer(other, layer, pick_y(other, layer.y or y))
+    for layer in layers:
+        painter.layer(*layer)
     for name in frame.references:
         assert painter.first
-        draw_reference(axes, name, x, y, *painter.first)
-    heights = np.concatenate(painter.drawn)
+        draw_reference(axes, name, x, layers[0][2], *painter.first)
+    about, places = table.describe(x), np.concatenate(painter.places)
+    set_key_scale(axes, frame.xscale, places, about)
+    axes.set_xlabel(key_label(table, x))
+    set_limits(axes, frame, "x", about.units, places)
+    for side in painter.sides.values():
+        _finish_side(side, frame if side.axes is axes else Frame())
+
+
+def _finish_side(side: _Side, frame: Frame) -> None:
+    heights = np.concatenate(side.heights)
     finite = heights[np.isfinite(heights)]
-    wide = finite.size > 2 and finite.min() > 0 and finite.max() > 1000 * finite.min()
-    places = shown(table, x)
-    x_scale = _scale(frame.xscale, places)
-    if x_scale == "log":
-        axes.set_xscale("log")
-    elif frame.xscale == "auto" and _is_log_but_for_zero(places):
-        least = places[places > 0].min()
-        axes.set_xscale("symlog", linthresh=least, linscale=0.6)
-        axes.set_xlim(left=-0.2 * least)
-    axes.set_yscale(
-        _scale(
-            "log"
-            if wide and x_scale == "log" and frame.yscale == "auto"
-            else frame.yscale.replace("auto", "linear"),
-            heights,
-        )
-    )
-    _finish(axes, frame, table, x, y)
+    is_wide = finite.size > 2 and finite.min() > 0 and finite.max() > MANY_DECADES * finite.min()
+    is_log_log = frame.yscale == "auto" and is_wide and side.axes.get_xscale() == "log"
+    side.axes.set_yscale("log" if is_log_log else allowed_scale(frame.yscale, finite))
+    side.axes.set_ylabel(axis_label(side.about))
+    set_limits(side.axes, frame, "y", side.about.units, finite)
 
 
-def draw_heatmap(axes: Axes, results: Results, frame: Frame) -> None:
-    table = pick_table(results, frame.study)
-    x, y = pick_x(table, frame.x), pick_y(table, frame.y)
-    others = [
-        n
-        for n in table.swept
-        if table.describe(n).dims != table.describe(x).dims and table.coordinates[n].values.size > 1
-    ]
-    if x not in table.coordinates or not others or sum(size > 1 for size in table.shape) != 2:
-        raise SpecError("a heat map needs a study that sweeps exactly two axes; use --kind curves")
-    grids = [shown(table, name).squeeze() for name in (x, others[0], y)]
-    if any(grid.dtype.kind in "OU" or np.isinf(grid).any() for grid in grids[:2]):
-        raise SpecError("a heat map needs finite numbers along both axes; use --kind curves")
-    if table.dims.index(table.describe(x).dims[0]) < table.dims.index(
-        table.describe(others[0]).dims[0]
-    ):
-        grids = [grid.T for grid in grids]
-    across, up = grids[0][0], grids[1][:, 0]
-    axes.set(xscale=_scale(frame.xscale, across), yscale=_scale(frame.yscale, up))
-    values = np.ma.masked_invalid(grids[2][np.ix_(np.argsort(up), np.argsort(across))])
-    edges = (
-        _edges(np.sort(v), scale)
-        for v, scale in ((across, axes.get_xscale()), (up, axes.get_yscale()))
-    )
-    wide = values.count() and values.min() > 0 and values.max() > 10 * np.ma.median(values)
-    mesh = axes.pcolormesh(
-        *edges, values, cmap=COLOUR_MAP, norm="log" if wide else None, rasterized=True
-    )
-    axes.figure.colorbar(mesh, ax=axes, label=axis_label(table.describe(y)))
-    if (missed := table.grid(STATUS.name).squeeze() == Status.MISSED_TOLERANCE).any():
-        places = (shown(table, name).squeeze()[missed] for name in (x, others[0]))
-        axes.plot(*places, "x", color="black", label="missed its tolerance")
-    _finish(axes, frame, table, x, others[0])
-
-
-def _edges(centres: Array, scale: str) -> Array:
-    if scale == "log" and centres[0] > 0:
-        return np.exp(_edges(np.log(centres), "linear"))
-    padded = np.pad(centres, 1, mode="reflect", reflect_type="odd")
-    return (padded[1:] + padded[:-1]) / 2
-
-
-def _finish(axes: Axes, frame: Frame, table: Table, x: str, y: str) -> None:
-    about = table.describe(x)
+def key_label(table: Table, key: str) -> str:
+    """With the keys that advance together with it."""
+    about = table.describe(key)
     partners = [
         f"with {value_label(c.about, c.values[0])} to "
         f"{value_label(c.about, c.values[-1]).partition(' = ')[2]}"
         for name, c in table.coordinates.items()
-        if c.about.dims == about.dims == ("zip",) and name not in (x, "zip")
+        if c.about.dims == about.dims == (ZIP,) and name not in (key, ZIP)
     ]
-    axes.set(xlabel=", ".join([axis_label(about), *partners]), ylabel=axis_label(table.describe(y)))
-    if frame.xlim:
-        axes.set_xlim(*frame.xlim)
-    if frame.ylim:
-        axes.set_ylim(*frame.ylim)
+    return ", ".join([axis_label(about), *partners])
+
+
+def _is_swept(table: Table) -> bool:
+    return bool(table.dims)
+
+
+PICTURE = Picture("curves", draw_curves, _is_swept, is_default=_is_swept)

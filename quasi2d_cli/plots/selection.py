@@ -1,16 +1,44 @@
 """Finding the study, axis and result that a user names, or the ones they would want."""
 
+import re
+
+import numpy as np
+
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.results import ERROR, is_si
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.names import match, quote, suggest
+from quasi2d_cli.text.names import match, quote, split, suggest
+
+# A scene's default result is looked for among this many bodies.
+_MOST_BODIES = 4
+# Results in SI that only restate the spec.
+_SCALE = re.compile("^saffman_length|_unit_")
 
 
 def _find(name: str, options: list[str], what: str) -> str:
-    found = match(name, options) or match(f"physical.{name}", options)
+    found = name if name in options else match(name, options) or match(f"physical.{name}", options)
     if found is None:
         remedy = suggest(name, filter(None, options)) if any(options) else "leave the option out"
         raise SpecError(f"the file has no {what} {quote(name)}; {remedy}")
     return found
+
+
+def _find_number(table: Table, name: str, options: list[str], what: str) -> str:
+    """One of the options, or an item of an array."""
+    arrays = [key for key, variable in table.variables.items() if variable.about.dims]
+    if not match(split(name)[0], arrays):
+        return _find(name, [*options, *table.items(1)], what)
+    try:
+        return table.pick(name).about.name
+    except ValueError as error:
+        raise SpecError(str(error)) from None
+
+
+def check_point(table: Table, point: int) -> None:
+    if point >= table.size:
+        raise SpecError(
+            f"there is no point {point}; this study's are numbered 0 to {table.size - 1}"
+        )
 
 
 def pick_study(results: Results, name: str | None) -> str:
@@ -22,14 +50,32 @@ def pick_table(results: Results, name: str | None) -> Table:
 
 
 def pick_y(table: Table, name: str | None) -> str:
-    """By default the first result, in SI if the spec gave what that needs."""
+    """By default the first result, in SI if the spec gave what that needs.
+
+    If that ignores an axis, as drag does the temperature, it is the first that ignores fewest.
+    """
     if name:
-        return _find(name, table.columns, "result")
-    first, in_si = table.columns[0], f"{table.columns[0]}_si"
-    return (
-        in_si
-        if in_si in table.variables and (table.flat(in_si) == table.flat(in_si)).any()
-        else first
+        return _find_number(table, name, table.columns, "result")
+    first, items = table.columns[0], table.items(_MOST_BODIES)
+    in_si = (key for key in table.columns if key.endswith("_si") and not _SCALE.search(key))
+    known = [key for key in in_si if not np.isnan(table.flat(key)).all()]
+    if f"{first}_si" in known:
+        known += [key for key in items if is_si(table.describe(key).units)]
+    else:
+        known = [first, *items]
+    return max(known, key=lambda key: _axes_felt(table, key))
+
+
+def _axes_felt(table: Table, name: str) -> int:
+    """The number of axes along which a result changes by more than its error."""
+    values = np.ma.masked_invalid(table.grid(name))
+    errors = np.nan_to_num(table.grid(ERROR.name)) + 1e-12
+    # An item's error is relative to the largest of its array.
+    whole = np.ma.masked_invalid(table.grid(split(name)[0]))
+    noise = 2 * errors * np.ma.abs(whole).reshape(*table.shape, -1).max(-1)
+    return sum(
+        bool(np.ma.filled((values - noise).max(d) > (values + noise).min(d), False).any())
+        for d in range(len(table.dims))
     )
 
 
@@ -38,7 +84,7 @@ def pick_x(table: Table, name: str | None) -> str:
     if not table.swept:
         raise SpecError("this study is one point, so there is no curve to draw; sweep a key")
     if name:
-        return _find(name, [*table.swept, *table.columns], "swept key")
+        return _find_number(table, name, [*table.swept, *table.columns], "swept key")
 
     def merit(key: str) -> tuple[bool, bool, int, int]:
         coordinate = table.coordinates[key]

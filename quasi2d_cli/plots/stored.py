@@ -1,61 +1,130 @@
-"""One point's stored arrays."""
+"""One point's stored arrays, in laboratory units if its spec has them."""
+
+from dataclasses import replace
+from math import isfinite, nan
+from typing import Any
 
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.plots.selection import check_point
 from quasi2d_cli.plots.style import literal
 from quasi2d_cli.results import MESSAGE
-from quasi2d_cli.store.tables import Table
+from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.text.picks import unpadded
+from quasi2d_cli.text.units import handy
+
+_LENGTH_KEYS = ("wavelength", "length", "radius")
+# Arrays' units that are a swimmer's own speed. A towed body's flow is in units of any speed.
+_OWN_SPEEDS = ("c", "L/T", "units of B1")
+
+
+def with_quantities(results: Results, spec: dict[str, Any]) -> Results:
+    """Each table with what its study of the resolved spec has under `physical:`."""
+    studies = spec.get("studies", {})
+    tables = {
+        name: replace(table, quantities=studies.get(name, spec).get("physical", {}))
+        for name, table in results.tables.items()
+    }
+    return replace(results, tables=tables)
+
+
+class Scales:
+    """A point's units of length, time and speed, in SI. Each is NaN if the spec leaves it open."""
+
+    def __init__(self, table: Table, point: int) -> None:
+        check_point(table, point)
+        self._table, self._point = table, point
+        self.length = self._first("length_unit_si", *_LENGTH_KEYS)
+        frequency, slip = self._first("frequency"), self._first("B1")
+        self.time = 1 / frequency if isfinite(frequency) else self._first("time_unit_si")
+        self.speed = slip if isfinite(slip) else self.length / self.time
+
+    @property
+    def time_unit(self) -> str:
+        return "s" if isfinite(self.time) else "T"
+
+    def _first(self, *names: str) -> float:
+        table = self._table
+        for name in names:
+            for key in (name, f"physical.{name}"):
+                if key in table.columns or (key != name and key in table.coordinates):
+                    return float(table.flat(key)[self._point])
+            if name in table.quantities:
+                return float(table.quantities[name].split()[0])
+        return nan
 
 
 class Stored:
-    """`key` is the spec key that stores the array `needed`."""
+    """`key` is the spec key that stores the array `needed`, which holds lengths."""
 
     def __init__(self, table: Table, point: int, needed: str, key: str) -> None:
-        self.table, self.point = table, point
-        if point >= table.size:
-            raise SpecError(
-                f"there is no point {point}; this study's are numbered 0 to {table.size - 1}"
-            )
-        if needed not in table.variables or np.isnan(table.flat(needed)[point]).all():
+        self.table, self.point, self.scales = table, point, Scales(table, point)
+        if not self.has(needed):
             if np.isnan(table.flat(table.columns[0])[point]):
                 reason = table.flat(MESSAGE.name)[point] or "it is not solved yet"
                 raise SpecError(f"point {point} has no {key} to draw: {reason}")
-            if "drag_parallel" in table.variables:
+            if "drag_parallel" in table.variables and "centre_x" not in table.variables:
                 raise SpecError(f"a rod stores no {key}; draw its drag with --kind curves")
             raise SpecError(
                 f"the file holds no {key}; set `{key}: true` in the spec and run it again"
             )
-        self.length_unit = table.describe(needed).units
+        self._needed = needed
+        self._in_si = {
+            table.describe(needed).units: (self.scales.length, "m"),
+            "T": (self.scales.time, "s"),
+            **dict.fromkeys(_OWN_SPEEDS, (self.scales.speed, "m/s")),
+        }
 
     def has(self, name: str) -> bool:
         return (
             name in self.table.variables and not np.isnan(self.table.flat(name)[self.point]).all()
         )
 
+    def unit(self, name: str) -> tuple[str, float]:
+        """The unit that an array is drawn in, and the factor that takes it there."""
+        own = self.table.describe(name).units
+        size, in_si = self._in_si.get(own, (nan, ""))
+        return (handy(in_si)[0], size / handy(in_si)[1]) if isfinite(size) else (own, 1.0)
+
     def scalar(self, name: str) -> Array:
-        """Without the padding that longer points' arrays have given it."""
         values = self.table.flat(name)[self.point]
-        filled = np.nonzero(~np.isnan(values))
-        return values[tuple(slice(index.max() + 1) for index in filled)]
+        return (unpadded(values) if values.ndim else values) * self.unit(name)[1]
 
     def vector(self, name: str) -> Array:
         return self.scalar(f"{name}_x") + 1j * self.scalar(f"{name}_y")
 
     def labels(self) -> dict[str, str]:
-        unit = literal(self.length_unit)
-        return {"xlabel": f"$x$ / {unit}", "ylabel": f"$y$ / {unit}"}
+        unit, is_physical = literal(self.unit(self._needed)[0]), isfinite(self.scales.length)
+        return {f"{a}label": f"${a}$ ({unit})" if is_physical else f"${a}$ / {unit}" for a in "xy"}
 
-    def frames(self, periods: int) -> tuple[Array, Array]:
-        """Times and shapes. One period that ends as it began is carried on for this many."""
-        times, shapes = self.scalar("time"), self.vector("shape")
+    def time_label(self) -> str:
+        return "$t$ (s)" if isfinite(self.scales.time) else "$t/T$"
+
+    def frames(self, periods: int, name: str = "shape") -> tuple[Array, Array]:
+        """Times, and an array that moves with the shape.
+
+        One period that ends as it began is carried on for this many.
+        """
+        times, shapes, pieces = self.scalar("time"), self.vector("shape"), [self.vector(name)]
+        if times[-1] != self.unit("time")[1]:
+            return times, pieces[0]
         first, last = (shape - shape.mean() for shape in shapes[[0, -1]])
         turn = np.exp(1j * np.angle(np.vdot(first, last)))
-        if times[-1] != 1 or np.abs(last - turn * first).max() > 1e-6 * np.abs(first).max():
-            return times, shapes
-        shift, pieces = shapes[-1].mean() - turn * shapes[0].mean(), [shapes]
+        if not np.abs(last - turn * first).max() <= 1e-6 * np.abs(first).max():
+            return times, pieces[0]
+        shift = shapes[-1].mean() - turn * shapes[0].mean()
         for _ in range(periods - 1):
             pieces.append(turn * pieces[-1][1 - len(shapes) :] + shift)
-        shapes = np.concatenate(pieces)
-        return np.linspace(0, periods * times[-1], len(shapes)), shapes
+        whole = np.concatenate(pieces)
+        return np.linspace(0, periods * times[-1], len(whole)), whole
+
+
+def parts(points: Array) -> tuple[Array, Array]:
+    return points.real, points.imag
+
+
+def pieces_of(points: Array) -> list[Array]:
+    """The curves of an array in which NaN separates them."""
+    return [points[run] for run in np.ma.clump_unmasked(np.ma.masked_invalid(points))]

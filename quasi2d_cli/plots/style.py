@@ -5,8 +5,11 @@ from fractions import Fraction
 from math import isclose, isfinite, pi
 from typing import Any
 
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.results import Output
+from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.store.tables import Table
 from quasi2d_cli.text.names import printable
 from quasi2d_cli.text.units import handy
@@ -14,7 +17,6 @@ from quasi2d_cli.text.units import handy
 #: Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
 COLOUR_MAP = "viridis"
-PANEL_INCHES = (4.6, 4.1)
 
 SETTINGS: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
@@ -41,20 +43,35 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
+def result_name(name: str) -> str:
+    """In words, and without what the unit says."""
+    head, *index = name.removeprefix("physical.").split(".")
+    return ".".join([head.removesuffix("_si"), *index]).replace("_", " ")
+
+
 def _name(about: Output) -> str:
-    return about.symbol or literal(
-        about.name.removeprefix("physical.").removesuffix("_si").replace("_", " ")
-    )
+    return about.symbol or literal(result_name(about.name))
 
 
 def _unit(about: Output) -> str:
     """A symbol already shows how a dimensionless result is scaled."""
-    is_si = about.name.startswith("physical.") or about.name.endswith("_si")
-    return handy(about.units)[0] if is_si or (about.units != "1" and not about.symbol) else ""
+    is_needed = is_si(about.units) or (about.units != "1" and not about.symbol)
+    return handy(about.units)[0] if is_needed else ""
+
+
+def colour_bar(axes: Axes, colours: ScalarMappable, label: str) -> None:
+    """As tall as the panel, whatever its proportions."""
+    bar = axes.inset_axes((1.03, 0, 0.035, 1))
+    axes.figure.colorbar(colours, cax=bar, label=label)
 
 
 def axis_label(about: Output) -> str:
     return f"{_name(about)} ({literal(unit)})" if (unit := _unit(about)) else _name(about)
+
+
+def number_label(value: float, about: Output) -> str:
+    """A value that is already in handy units."""
+    return _number(value, about.units == "rad").replace("-", "−")
 
 
 def _number(value: float, is_angle: bool) -> str:
@@ -78,7 +95,7 @@ def value_label(about: Output, value: Any) -> str:
     """Such as "λ = 10 µm"."""
     if isinstance(value, str):
         return f"{_name(about)} = {literal(value)}"
-    number = _number(value / handy(about.units)[1], about.units == "rad").replace("-", "−")
+    number = number_label(value / handy(about.units)[1], about)
     return f"{_name(about)} = {number} {literal(_unit(about))}".rstrip()
 
 

@@ -1,105 +1,126 @@
 """Which panels to draw: the spec's figure, or a sensible one for what the file holds."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from quasi2d_cli.plots.selection import pick_study, pick_x
-from quasi2d_cli.spec.figure import Figure
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.plots.registry import FIGURES, FILMS, PICTURES
+from quasi2d_cli.plots.selection import pick_study, pick_x, pick_y
+from quasi2d_cli.plots.stored import with_quantities
+from quasi2d_cli.results import TRIAL
+from quasi2d_cli.spec.figure import Figure, Panel
+from quasi2d_cli.spec.figure_check import MOST_PANELS
+from quasi2d_cli.spec.picture_kinds import ANIMATION, KINDS
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.yaml_reader import read_yaml
+from quasi2d_cli.text.keys import keys_of
+from quasi2d_cli.text.kinds import Choice, Kind
+from quasi2d_cli.text.yaml_reader import read_own_yaml
 
-_MOST_CURVES = 8
-_MOST_PANELS = 6
+_MOST_POINTS = 6
+_STYLING = ("xlabel", "ylabel", "xscale", "yscale", "xlim", "ylim")
 
 
 @dataclass(frozen=True)
 class View:
-    """What the command line asks for."""
+    """What the user asks for. The first five choose other panels; the rest restyle any."""
 
     x: str | None = None
     y: str | None = None
     study: str | None = None
     kind: str = "auto"
     point: int | None = None
+    title: str | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+    xscale: str | None = None
+    yscale: str | None = None
+    xlim: list[Any] | None = None
+    ylim: list[Any] | None = None
+
+    @classmethod
+    def of(cls, **options: Any) -> "View":
+        """Each option is read as a panel's key is."""
+        kinds = {**keys_of(Panel), "kind": Choice((*KINDS, ANIMATION))}
+        read = {}
+        for key, raw in options.items():
+            kind = kinds[key]
+            assert isinstance(kind, Kind)
+            try:
+                read |= {} if raw is None else {key: kind.parse(raw)}
+            except ValueError as error:
+                raise SpecError(f"--{key}: {error}") from None
+        return cls(**read)
+
+    @property
+    def choices(self) -> list[Any]:
+        """What sets it apart from the file's own figure."""
+        given = (self.study, self.kind, self.y, self.x, self.point)
+        return [choice for choice in given if choice not in (None, "auto")]
+
+    @property
+    def styling(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in _STYLING if getattr(self, key) is not None}
 
 
-def natural_kind(table: Table, x: str | None) -> str:
-    """For one point, "values" lists its results."""
-    if not table.dims and "flow_x" in table.variables:
-        return "flow"
-    if not table.dims:
-        # A towed disk's shape says nothing, unless it is made of blobs.
-        is_telling = "speed" in table.variables or "blob_x" in table.variables
-        return "shapes" if is_telling and "shape_x" in table.variables else "values"
-    long = [
-        table.coordinates[dim].values
-        for dim in table.dims
-        if table.coordinates[dim].values.size > 1
-    ]
-    fills_a_map = len(long) == 2 and all(
-        values.size > _MOST_CURVES and values.dtype.kind not in "OU" and np.isfinite(values).all()
-        for values in long
-    )
-    return "heatmap" if fills_a_map and pick_x(table, x) in table.coordinates else "curves"
+@dataclass(frozen=True)
+class Sheet:
+    """A figure to draw. Each panel comes with the results that it is drawn from."""
+
+    panels: list[tuple[Results, Panel]]
+    columns: int
+    title: str
 
 
-def studies_for(results: Results, view: View) -> list[str]:
+def columns_for(panels: int) -> int:
+    return 2 if panels < 5 else 3
+
+
+def _suits(table: Table, view: View) -> bool:
+    try:
+        if view.x:
+            pick_x(table, view.x)
+        if view.y:
+            pick_y(table, view.y)
+    except SpecError:
+        return False
+    if view.kind == "auto":
+        return bool(table.dims or not view.y)
+    ways = FILMS if view.kind == ANIMATION else [p for p in PICTURES if p.kind == view.kind]
+    return any(way.suits(table) for way in ways)
+
+
+def _studies_for(results: Results, view: View) -> list[str]:
     """The named study, or those that have what the view needs."""
     if view.study:
         return [pick_study(results, view.study)]
-    needed = {"shapes": "shape_x", "animation": "shape_x", "flow": "flow_x"}.get(view.kind)
-
-    def suits(table: Table) -> bool:
-        names = [*table.variables, *table.coordinates]
-        is_graph = bool(view.x or view.y or view.kind in ("curves", "heatmap"))
-        return all(name in names for name in (needed, view.x, view.y) if name) and bool(
-            table.dims or not is_graph
-        )
-
-    return [name for name, table in results.tables.items() if suits(table)] or [
-        next(iter(results.tables))
-    ]
+    suited = [name for name, table in results.tables.items() if _suits(table, view)]
+    return suited or [next(iter(results.tables))]
 
 
-def choose_figure(results: Results, view: View) -> tuple[Figure, str]:
-    """The figure and its title."""
-    spec = read_yaml(results.attributes["resolved_spec"], "the stored spec", []) or {}
-    title = spec.get("title", "")
-    if view == View() and "optimization" in results.attributes:
-        return Figure.model_validate({"panels": _trial_panels(results)}), title
-    if view == View() and "figure" in spec:
-        return Figure.model_validate(spec["figure"]), title
-    panels: list[dict[str, Any]] = []
-    for study in studies_for(results, view):
+def _panels_for(results: Results, view: View) -> list[dict[str, Any]]:
+    panels = []
+    kind = "auto" if view.kind == ANIMATION else view.kind
+    is_each = view.point is None and any(p.kind == kind and p.of_a_point for p in PICTURES)
+    for study in _studies_for(results, view):
         table = results.tables[study]
-        panel = {"study": study, "title": study, "x": view.x, "y": view.y, "kind": view.kind}
-        if table.dims == ("trial",):
-            panel["style"] = "circles"
-        is_picture = view.kind in ("shapes", "flow")
-        points = (
-            range(min(table.size, _MOST_PANELS))
-            if is_picture and view.point is None
-            else [view.point or 0]
-        )
+        panel = {"study": study, "title": study, "x": view.x, "y": view.y, "kind": kind}
+        panel["style"] = "circles" if table.dims == (TRIAL,) else None
+        points = range(min(table.size, _MOST_POINTS)) if is_each else [view.point or 0]
         panels += [{k: v for k, v in panel.items() if v} | {"point": point} for point in points]
-    return Figure.model_validate(
-        {"columns": 2 if len(panels) < 5 else 3, "panels": panels[:24]}
-    ), title
+    return panels[:MOST_PANELS]
 
 
-def _trial_panels(results: Results) -> list[dict[str, Any]]:
-    goal = json.loads(results.attributes["optimization"])
-    shared = {
-        "study": "trials",
-        "y": goal.get("maximize") or goal["minimize"],
-        "style": "circles",
-        "label": "points tried",
-    }
-    best = {"study": "", "style": "dotted", "colour": "black", "label": "best"}
-    return [
-        shared | {"x": key, "xscale": span["scale"], "overlays": [best]}
-        for key, span in goal["vary"].items()
-    ]
+def choose_sheet(results: Results, view: View) -> Sheet:
+    spec = read_own_yaml(results.attributes["resolved_spec"])
+    results = with_quantities(results, spec)
+    special = None if view.choices else next(filter(None, (f(results) for f in FIGURES)), None)
+    if "figure" in spec and not view.choices and not special:
+        figure = Figure.model_validate(spec["figure"])
+    else:
+        panels = special or _panels_for(results, view)
+        figure = Figure.model_validate({"columns": columns_for(len(panels)), "panels": panels})
+    return Sheet(
+        [(results, panel.model_copy(update=view.styling)) for panel in figure.panels],
+        figure.columns,
+        spec.get("title", "") if view.title is None else view.title,
+    )

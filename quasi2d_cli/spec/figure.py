@@ -1,16 +1,57 @@
 """The `figure:` of a spec: what `plot` draws."""
 
-from typing import Annotated
+import re
+from dataclasses import dataclass
+from typing import Annotated, Any
 
+from quasi2d_cli.results import is_si
+from quasi2d_cli.spec.picture_kinds import KINDS, SCALES
 from quasi2d_cli.text.keys import Keys
-from quasi2d_cli.text.kinds import Choice, Number, Several, Text, Whole
+from quasi2d_cli.text.kinds import AUTO, Choice, Number, Several, Text, Whole
+from quasi2d_cli.text.names import quote
+from quasi2d_cli.text.numbers import ANGLES, parse_number
+from quasi2d_cli.text.units import handy, parse_quantity
 
-KINDS = ("auto", "curves", "heatmap", "shapes", "flow")
 REFERENCES = ("gray_hancock", "log_guide")
+STYLES = ("line", "dashed", "dotted", "dash_dot", "circles", "squares", "triangles")
 
-_ANY = Number(-1e300, 1e300)
-Scale = Annotated[str, Choice(("auto", "linear", "log"), about="the axis's scale")]
-Limits = Annotated[list[float] | None, Several(_ANY, 2, 2, about="the axis's ends")]
+
+@dataclass(frozen=True)
+class End(Number):
+    """An axis's end. One with a unit stays text until the axis is known."""
+
+    def accepts(self) -> str:
+        return "a number as the axis shows it, a quantity, or auto"
+
+    def _parse(self, raw: Any) -> Any:
+        try:
+            return super()._parse(raw)
+        except ValueError:
+            if isinstance(raw, str) and _WITH_UNIT.match(raw):
+                return str(raw)
+            raise
+
+
+_WITH_UNIT = re.compile(r"\s*[+\-−]?[0-9.]+(?:[eE][+\-−]?[0-9]+)?+[^,]*[^\W\d]|.*°")
+
+
+def shown_end(end: float | str, units: str) -> float | None:
+    """An end as an axis of these units shows it; None for auto. Raises ValueError."""
+    if not isinstance(end, str) or end == AUTO:
+        return None if isinstance(end, str) else end
+    if units in ANGLES:
+        return parse_number(end, units=units)
+    if not is_si(units):
+        raise ValueError(f"{quote(end)} has a unit, and this axis has none; give a plain number")
+    return parse_quantity(end, units) / handy(units)[1]
+
+
+Scale = Annotated[str, Choice(SCALES, about="the axis's scale")]
+Limits = Annotated[
+    list[float | str] | None,
+    Several(End(-1e300, 1e300, auto=True), 2, 2, about="the axis's ends"),
+]
+Label = Annotated[str | None, Text(about="the axis's label, in place of its name and unit")]
 
 
 class Layer(Keys):
@@ -21,7 +62,7 @@ class Layer(Keys):
     style: Annotated[
         str,
         Choice(
-            ("line", "dashed", "dotted", "circles"),
+            STYLES,
             about="how to draw it; a study that does not sweep x gives level lines",
         ),
     ] = "line"
@@ -37,6 +78,8 @@ class Frame(Layer):
     yscale: Scale = "auto"
     xlim: Limits = None
     ylim: Limits = None
+    xlabel: Label = None
+    ylabel: Label = None
     overlays: list[Layer] = []
     references: Annotated[
         list[str], Several(Choice(REFERENCES), 0, about="closed-form curves to add")
@@ -55,6 +98,7 @@ class Inset(Frame):
 class Panel(Frame):
     kind: Annotated[str, Choice(KINDS, about="what sort of picture")] = "auto"
     title: Annotated[str | None, Text(about="text above the panel")] = None
+    span: Annotated[int, Whole(1, 6, about="how many columns it takes")] = 1
     point: Annotated[int, Whole(0, 10**7, about="for shapes and flow: which point, from 0")] = 0
     periods: Annotated[int, Whole(1, 100, about="for shapes: periods of a periodic stroke")] = 1
     every: Annotated[

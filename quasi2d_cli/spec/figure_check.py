@@ -1,17 +1,20 @@
 """Finding a figure's mistakes before the solve, not after it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+from quasi2d_cli.results import ERROR, Output
 from quasi2d_cli.spec.cleaning import Problems, canonical, clean
-from quasi2d_cli.spec.figure import Figure
+from quasi2d_cli.spec.figure import Figure, shown_end
 from quasi2d_cli.spec.paths import locate, plain
 from quasi2d_cli.spec.studies import vocabulary_of
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.validation import missing_keys
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Group
-from quasi2d_cli.text.names import match, quote, suggest
+from quasi2d_cli.text.names import match, quote, split, suggest
+from quasi2d_cli.text.picks import pick_result
 from quasi2d_cli.text.yaml_reader import where_of
 
 MOST_PANELS = 24
@@ -44,39 +47,69 @@ def check_figure(
     If the command line has taken away the axis that an x names, `plot` chooses another.
     """
     by_name = {study.name: study for study in studies}
-
-    def settle(layer: dict[str, Any], key: str, options: list[str]) -> None:
-        if key in layer:
-            name = layer[key]
-            if found := match(name, options) or match(
-                canonical(name, vocabulary_of(tuple(SWIMMERS))) or "/", options
-            ):
-                layer[key] = found
-            elif key == "x" and overridden:
-                del layer[key]
-            else:
-                remedy = (
-                    suggest(name, options) if any(options) else "the spec has none, so remove it"
-                )
-                problems.add(
-                    locate(layer, key),
-                    f"figure {key}",
-                    f"there is no {quote(name)} to draw; {remedy}",
-                )
-
-    for frame in [
-        f for panel in figure["panels"] for f in (panel, panel.get("inset")) if f is not None
-    ]:
+    frames = [f for panel in figure["panels"] for f in (panel, panel.get("inset")) if f is not None]
+    for frame in frames:
         for layer in [frame, *frame.get("overlays", [])]:
-            settle(layer, "study", list(by_name))
+            with _reporting(layer, "study", problems):
+                if "study" in layer:
+                    layer["study"] = _study_name(layer["study"], list(by_name))
             if study := by_name.get(layer.get("study", frame.get("study", studies[0].name))):
-                points = study.representative_points(files)
-                results = [output.name for point in points for output in point.outputs()]
-                results.append("error")
-                settle(layer, "y", list(dict.fromkeys(results)))
-                settle(
-                    layer,
-                    "x",
-                    [column.name for column in study.columns] + results * bool(study.axes),
-                )
+                _check_axes(layer, study, files, overridden, problems)
     return plain(figure)
+
+
+@contextmanager
+def _reporting(layer: dict[str, Any], key: str, problems: Problems) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        problems.add(locate(layer, key), f"figure {key}", str(error))
+
+
+def _nothing_to_draw(name: str, options: list[str]) -> ValueError:
+    remedy = suggest(name, options) if any(options) else "the spec has none, so remove it"
+    return ValueError(f"there is no {quote(name)} to draw; {remedy}")
+
+
+def _study_name(name: str, options: list[str]) -> str:
+    if not (found := match(name, options)):
+        raise _nothing_to_draw(name, options)
+    return found
+
+
+def _check_axes(
+    layer: dict[str, Any],
+    study: Study,
+    files: Mapping[str, str],
+    overridden: bool,
+    problems: Problems,
+) -> None:
+    """A limit is checked here only if its axis is named; otherwise `plot` chooses the axis."""
+    points = study.representative_points(files)
+    results = [*(o for point in points for o in (*point.outputs(), *point.arrays())), ERROR]
+    keys = [Output(column.name, column.kind.units, "") for column in study.columns]
+    for axis, swept, outputs in (("y", [], results), ("x", keys, results * bool(keys))):
+        if axis not in layer:
+            continue
+        about = None
+        with _reporting(layer, axis, Problems("") if axis == "x" and overridden else problems):
+            about = _axis(layer[axis], swept, outputs)
+        if about is None:
+            del layer[axis]
+            continue
+        layer[axis] = about.name
+        # A heat map's y is its colour, and its ylim is of a swept key.
+        if axis == "x" or len(study.axes) < 2 or layer.get("kind") == "curves":
+            with _reporting(layer, f"{axis}lim", problems):
+                for end in layer.get(f"{axis}lim", []):
+                    shown_end(end, about.units)
+
+
+def _axis(name: str, swept: list[Output], results: list[Output]) -> Output:
+    known = {output.name: output for output in [*results, *swept] if not output.dims}
+    alias = canonical(name, vocabulary_of(tuple(SWIMMERS))) or "/"
+    if found := match(name, known) or match(alias, known) or match(f"physical.{name}", known):
+        return known[found]
+    if match(split(name)[0], [output.name for output in results]):
+        return pick_result(name, results).about
+    raise _nothing_to_draw(name, list(known))

@@ -63,6 +63,8 @@ class Table:
     variables: dict[str, Variable] = field(default_factory=dict)
     #: Arrays that points may bring. Each becomes a variable when the first one does.
     expected: dict[str, Output] = field(default_factory=dict)
+    #: The study's fixed keys under `physical:`, as text. Pictures fill it in from the spec.
+    quantities: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def empty(
@@ -105,6 +107,12 @@ class Table:
         names = [name for name, v in self.variables.items() if v.about.dims == dims]
         clocks = [name for name, v in self.variables.items() if v.about.dims == (FRAME,)]
         return sorted(clocks * bool(names and FRAME in dims)) + sorted(names, key=_reading_order)
+
+    def items(self, most: int) -> list[str]:
+        """The names of the first bodies' results, body by body, as `pick` takes them."""
+        names = self.listed("bodies")
+        count = self.variables[names[0]].values.shape[-1] if names else 0
+        return [f"{name}.{body}" for body in range(min(count, most)) for name in names]
 
     def pick(self, name: str) -> Pick:
         """A result or an array's item, however it is spelt. Raises ValueError with the remedy."""

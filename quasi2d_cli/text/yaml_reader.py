@@ -188,3 +188,14 @@ class _Reader:
             else:
                 own[key], lines[key] = value, event.start_mark.line + 1
         return merged | own
+
+
+def read_own_yaml(text: str) -> dict[str, Any]:
+    """What `write_yaml` wrote, with every scalar as text, however many values it has."""
+    try:
+        tree = yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    except yaml.YAMLError:
+        tree = None
+    if not isinstance(tree, dict):
+        raise SpecError("the spec that it holds is damaged; run its spec again with --overwrite")
+    return tree

@@ -3,7 +3,7 @@ import pytest
 from common import CONFIGS, FLAGELLUM, WAVE
 from PIL import Image
 
-from quasi2d_cli.plots.drawing import compose
+from quasi2d_cli.plots.drawing import draw
 from quasi2d_cli.plots.views import View
 from quasi2d_cli.store.hdf5 import read_results
 
@@ -12,17 +12,17 @@ BEAT = "swimmer: filament\nlength_over_ls: 1\nstroke: {modes: [{amplitude: 0.7, 
 
 @pytest.fixture
 def drawn(cli, here):
-    def draw(name, *options, **view):
+    def run_and_draw(name, *options, **view):
         cli("run", name, "-o", "a.h5", "--overwrite", *options, status=None)
-        figure = compose(read_results(here / "a.h5"), View(**view))
+        figure = draw({"a": read_results(here / "a.h5")}, View.of(**view), None).figure
         figure.draw_without_rendering()
         return figure
 
-    return draw
+    return run_and_draw
 
 
 def legend(axes):
-    return [text.get_text() for text in axes.get_legend().get_texts()]
+    return [text.get_text() for text in (axes.get_legend() or axes.figure.legends[0]).get_texts()]
 
 
 def test_figure_2_has_all_that_its_caption_lists(drawn):
@@ -36,7 +36,7 @@ def test_figure_2_has_all_that_its_caption_lists(drawn):
     x, y = inset.lines[1].get_data()
     assert np.ptp(y - np.log(x)) < 1e-12
     for axes in (left, right):
-        assert not axes.get_legend().get_window_extent().overlaps(axes.get_window_extent())
+        assert not axes.figure.legends[0].get_window_extent().overlaps(axes.get_window_extent())
     covered = inset.get_window_extent()
     assert not any(
         covered.count_contains(right.transData.transform(line.get_xydata())) for line in right.lines

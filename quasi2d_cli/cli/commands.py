@@ -1,0 +1,226 @@
+"""The commands. What they do is imported only when one runs."""
+
+from typing import Annotated
+
+import typer
+
+from quasi2d_cli.cli.options import (
+    Label,
+    Limits,
+    Output,
+    Overs,
+    Overwrite,
+    PictureFile,
+    PictureKind,
+    Plot,
+    Point,
+    Quiet,
+    ResultFile,
+    ResultFiles,
+    Scale,
+    Scheduler,
+    Sets,
+    SpecFile,
+    Study,
+    Varies,
+    Workers,
+    text,
+)
+from quasi2d_cli.cli.terminal import say
+from quasi2d_cli.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        say(f"quasi2d {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def commands(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", is_eager=True, callback=_print_version, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Swimming and drag in viscous membranes, to a stated error.
+
+    \b
+    Example:
+      quasi2d init fig2
+      quasi2d run fig2.yaml --plot
+    """
+
+
+def sweep(
+    spec: SpecFile,
+    over: Overs = None,
+    output: Output = None,
+    sets: Sets = None,
+    plot: Plot = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    from quasi2d_cli.cli import solving
+    from quasi2d_cli.runner.engine import Options
+
+    options = Options(overwrite, workers, scheduler, solving.command_line())
+    raise typer.Exit(solving.run(spec, output, sets or [], over or [], options, plot, quiet))
+
+
+# One engine serves both commands.
+app.command(
+    "run",
+    help="Solve every point of a spec, and write a result file.\n\n"
+    "\b\nExample:\n  quasi2d run fig2.yaml --set tolerance=1e-8 --plot",
+)(sweep)
+app.command(
+    "sweep",
+    help="Run a spec over axes from the command line.\n\nIf it is stopped, the same command "
+    "resumes it.\n\n"
+    "\b\nExample:\n  quasi2d sweep spec.yaml --over bq=0.1:3:30 --over lambda_over_ls=0.1,1,10",
+)(sweep)
+
+
+@app.command()
+def plot(
+    files: ResultFiles,
+    output: PictureFile = None,
+    x: Annotated[str | None, text("KEY", "The horizontal axis.", "--x")] = None,
+    y: Annotated[str | None, text("RESULT", "The result to draw.", "--y")] = None,
+    study: Study = None,
+    kind: PictureKind = "auto",
+    point: Point = None,
+    title: Annotated[str | None, text("TEXT", "The text above the picture.")] = None,
+    xlabel: Label = None,
+    ylabel: Label = None,
+    xscale: Scale = None,
+    yscale: Scale = None,
+    xlim: Limits = None,
+    ylim: Limits = None,
+) -> None:
+    """Draw a result file, or several in one picture.
+
+    \b
+    Example:
+      quasi2d plot results/fig2.h5 --study membrane --y power -o power.pdf
+    """
+    from quasi2d_cli.cli import viewing
+
+    choices = {"x": x, "y": y, "study": study, "kind": kind, "point": point}
+    words = {"title": title, "xlabel": xlabel, "ylabel": ylabel}
+    viewing.plot(
+        files, output, **choices, **words, xscale=xscale, yscale=yscale, xlim=xlim, ylim=ylim
+    )
+
+
+@app.command()
+def show(
+    file: ResultFile,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print every point as CSV.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print it all as JSON.")] = False,
+    as_spec: Annotated[
+        bool, typer.Option("--spec", help="Print a spec that reproduces the file.")
+    ] = False,
+    study: Study = None,
+) -> None:
+    """Print a result file's results and provenance.
+
+    \b
+    Example:
+      quasi2d show results/fig2.h5 --csv > fig2.csv
+    """
+    from quasi2d_cli.cli import viewing
+
+    viewing.show(file, study, as_csv, as_json, as_spec)
+
+
+@app.command()
+def check(spec: SpecFile, over: Overs = None, sets: Sets = None) -> None:
+    """Validate a spec and count its points, without solving.
+
+    \b
+    Example:
+      quasi2d check fig2.yaml
+    """
+    from quasi2d_cli.cli import solving
+
+    solving.check(spec, sets or [], over or [])
+
+
+@app.command()
+def optimize(
+    spec: SpecFile,
+    maximize: Annotated[
+        str | None, typer.Option(metavar="RESULT", help="The result to raise.")
+    ] = None,
+    minimize: Annotated[
+        str | None, typer.Option(metavar="RESULT", help="The result to lower.")
+    ] = None,
+    vary: Varies = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="For the global stage.")] = 0,
+    output: Output = None,
+    sets: Sets = None,
+    plot: Plot = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Find the values of some keys that give the best result.
+
+    \b
+    Example:
+      quasi2d optimize best_wave.yaml --maximize efficiency --vary bq=0.5:3
+    """
+    from quasi2d_cli.cli import solving
+    from quasi2d_cli.runner.engine import Options
+
+    options = Options(overwrite, workers, scheduler, solving.command_line())
+    aim = (maximize, minimize, vary or [], seed)
+    raise typer.Exit(solving.optimize(spec, output, sets or [], aim, options, plot, quiet))
+
+
+@app.command()
+def init(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="The config to write here.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """List the bundled configs, or write one here.
+
+    \b
+    Example:
+      quasi2d init fig2
+    """
+    from quasi2d_cli.cli import examples
+
+    examples.init(name, overwrite)
+
+
+@app.command()
+def schema() -> None:
+    """Print the spec's JSON Schema, for editors.
+
+    \b
+    Example:
+      quasi2d schema > quasi2d.schema.json
+    """
+    import json
+
+    from quasi2d_cli.spec.schema import spec_schema
+
+    print(json.dumps(spec_schema(), indent=1))

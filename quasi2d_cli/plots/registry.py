@@ -1,0 +1,37 @@
+"""Every picture, animation and default figure. Of those that apply, the first is used."""
+
+from collections.abc import Callable
+from typing import Any
+
+from quasi2d_cli.plots import bodies, curves, flows, heatmap, trials, values
+from quasi2d_cli.plots.picture import Film, Picture
+from quasi2d_cli.spec.figure import Panel
+from quasi2d_cli.store.tables import Results, Table
+
+PICTURES: tuple[Picture, ...] = (
+    flows.PICTURE,
+    bodies.PICTURE,
+    heatmap.PICTURE,
+    curves.PICTURE,
+    values.PICTURE,
+)
+
+FILMS: tuple[Film, ...] = (bodies.FILM,)
+
+#: Each gives the panels for its own sort of file, and None for any other.
+FIGURES: tuple[Callable[[Results], list[dict[str, Any]] | None], ...] = (trials.default_panels,)
+
+
+def picture_for(table: Table, panel: Panel) -> Picture:
+    """If no picture of the panel's kind suits, the last of that kind will say what is missing."""
+    if panel.kind != "auto":
+        named = [picture for picture in PICTURES if picture.kind == panel.kind]
+        return next((picture for picture in named if picture.suits(table)), named[-1])
+    if panel.overlays or panel.references or (panel.x and panel.x not in table.coordinates):
+        return curves.PICTURE if table.dims or panel.x else values.PICTURE
+    is_graph = bool(panel.x or panel.y)
+    return next(p for p in PICTURES if p.is_default(table) and not (is_graph and p.of_a_point))
+
+
+def film_for(table: Table) -> Film:
+    return next((film for film in FILMS if film.suits(table)), FILMS[-1])

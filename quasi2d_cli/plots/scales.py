@@ -1,0 +1,87 @@
+"""An axis's scale and limits."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from quasi2d_cli.errors import Quasi2dWarning, SpecError
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.results import Output, is_si
+from quasi2d_cli.spec.figure import Frame, shown_end
+from quasi2d_cli.text.units import handy
+
+# From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
+_SOME_DECADES, MANY_DECADES = 30, 999
+
+
+def is_text(values: Array) -> bool:
+    return values.dtype.kind in "OU"
+
+
+def allowed_scale(asked: str, values: Array) -> str:
+    """A log axis needs something above zero."""
+    return "log" if asked == "log" and not is_text(values) and (values > 0).any() else "linear"
+
+
+def key_scale(asked: str, values: Array, about: Output) -> str:
+    """Logarithmic if the values span many decades, or are spread more evenly that way.
+
+    Even steps of a ratio from near 0, such as 0.001 to 4, stand for a linear range from 0.
+    """
+    if asked != "auto" or is_text(values):
+        return allowed_scale(asked, values)
+    distinct = np.unique(values[np.isfinite(values)])
+    if distinct.size < 2 or distinct[0] <= 0 or distinct[-1] < _SOME_DECADES * distinct[0]:
+        return "linear"
+    steps = np.diff(distinct)
+    is_ramp = steps.size > 1 and np.allclose(steps, steps[0], atol=0) and not is_si(about.units)
+    is_wide = distinct[-1] > MANY_DECADES * distinct[0] and not is_ramp
+    return "log" if is_wide or np.median(distinct) < 0.2 * distinct[-1] else "linear"
+
+
+def set_key_scale(axes: Axes, asked: str, values: Array, about: Output) -> None:
+    """A zero beside values that span decades, as the pure 2D fluid is, gets a place of its own."""
+    axes.set_xscale(key_scale(asked, values, about))
+    if asked == "auto" and values.dtype.kind == "f" and values.min() == 0:
+        rest = values[values > 0]
+        if key_scale(asked, rest, about) == "log":
+            axes.set_xscale("symlog", linthresh=rest.min(), linscale=0.6)
+            axes.set_xlim(left=-0.2 * rest.min())
+
+
+def set_limits(
+    axes: Axes,
+    frame: Frame,
+    axis: str,
+    units: str,
+    values: Array,
+    place: Callable[[float], float] = float,
+) -> None:
+    """`axis` is x or y. `values` are those drawn along it, and `place` finds one on the axis."""
+    key = f"{axis}lim"
+    if not (limits := getattr(frame, key)):
+        return
+    try:
+        ends = [shown_end(end, units) for end in limits]
+    except ValueError as error:
+        raise SpecError(f"{key}: {error}") from None
+    if ends[0] is not None and ends[0] == ends[1]:
+        raise SpecError(f"{key}: its ends are equal; give a range")
+    axes.set(**{key: [None if end is None else place(end) for end in ends]})
+    if not is_text(values):
+        _warn_if_empty(key, ends, units, values[np.isfinite(values)])
+
+
+def _warn_if_empty(key: str, ends: list[float | None], units: str, values: Array) -> None:
+    low, high = sorted(
+        [-np.inf if ends[0] is None else ends[0], np.inf if ends[1] is None else ends[1]]
+    )
+    if not values.size or (values.min() <= high and values.max() >= low):
+        return
+    unit = handy(units)[0] if is_si(units) else ""
+    span = f"{values.min():.3g} to {values.max():.3g} {unit}".rstrip()
+    remedy = f"plain limits are in {unit}, or give each a unit" if unit else "change it"
+    text = f"no data is in view, since {key} leaves out all of {span}; {remedy}"
+    warnings.warn(text, Quasi2dWarning, stacklevel=2)
