@@ -17,6 +17,8 @@ _HANDY = {
     "W": ("fW", 1e-15),
     "Pa s": ("mPa s", 1e-3),
     "Pa s m": ("nPa s m", 1e-9),
+    "N": ("pN", 1e-12),
+    "N m": ("pN µm", 1e-18),
     "N s/m": ("pN s/µm", 1e-6),
     "N m s": ("pN µm s", 1e-18),
 }
