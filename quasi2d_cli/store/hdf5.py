@@ -2,6 +2,7 @@
 
 import io
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from quasi2d_cli.results import MESSAGE, STATUS, Output
 from quasi2d_cli.store.tables import FORMAT_VERSION, Results, Table, Variable
 
 _INPUTS = "_inputs"
+# The attributes that list what the file holds.
+_CONTENTS = ("studies", "summaries", "axes", "datasets")
 
 
 def to_bytes(results: Results) -> memoryview:
@@ -24,9 +27,14 @@ def to_bytes(results: Results) -> memoryview:
         file.attrs["studies"] = json.dumps(list(results.tables))
         for name, table in results.tables.items():
             _write_table(file.create_group(name, track_order=True) if name else file, table)
+        if results.summaries:
+            file.attrs["summaries"] = json.dumps(list(results.summaries))
+        for name, variables in results.summaries.items():
+            _write_summary(file.create_group(name, track_order=True), variables)
+        # netCDF4 cannot append to a file unless every group keeps its order.
+        inputs = file.create_group(_INPUTS, track_order=True) if results.inputs else file
         for number, (name, text) in enumerate(results.inputs.items()):
-            group = file.require_group(_INPUTS)
-            group.create_dataset(f"file_{number}", data=text).attrs["file_name"] = name
+            inputs.create_dataset(f"file_{number}", data=text).attrs["file_name"] = name
     return buffer.getbuffer()
 
 
@@ -42,16 +50,12 @@ def _write(group: Any, about: Output, values: Array) -> Any:
 
 def _write_table(group: Any, table: Table) -> None:
     group.attrs["axes"] = json.dumps(table.dims)
-    scales = {}
-    for dim in table.dims:
-        scales[dim] = _write(group, table.coordinates[dim].about, table.coordinates[dim].values)
-        scales[dim].make_scale(dim)
+    axes = [table.coordinates[dim] for dim in table.dims]
+    scales = {axis.about.name: _write_scale(group, axis.about, axis.values) for axis in axes}
     zipped = [name for name in table.coordinates if name not in table.dims]
     for name in zipped:
         coordinate = table.coordinates[name]
-        _write(group, coordinate.about, coordinate.values).dims[0].attach_scale(
-            scales[coordinate.about.dims[0]]
-        )
+        _attach(_write(group, coordinate.about, coordinate.values), coordinate.about.dims, scales)
     # Arrays come in the order that points finish, which must not show in the file.
     variables = sorted(table.variables.values(), key=lambda v: v.about.name if v.about.dims else "")
     group.attrs["datasets"] = json.dumps([*table.coordinates, *(v.about.name for v in variables)])
@@ -59,13 +63,35 @@ def _write_table(group: Any, table: Table) -> None:
         dataset = _write(group, variable.about, variable.values)
         if zipped:
             dataset.attrs["coordinates"] = " ".join(zipped)
-        for axis, dim in enumerate(table.dims + variable.about.dims):
-            if dim not in scales:
-                scales[dim] = _write(
-                    group, Output(dim, "1", "index"), np.arange(dataset.shape[axis])
-                )
-                scales[dim].make_scale(dim)
-            dataset.dims[axis].attach_scale(scales[dim])
+        _attach(dataset, table.dims + variable.about.dims, scales)
+
+
+def _write_scale(group: Any, about: Output, values: Array) -> Any:
+    scale = _write(group, about, values)
+    scale.make_scale(about.name)
+    return scale
+
+
+def _attach(dataset: Any, dims: tuple[str, ...], scales: dict[str, Any]) -> None:
+    """A dimension that has no coordinate gets an index."""
+    for axis, dim in enumerate(dims):
+        if dim not in scales:
+            index = np.arange(dataset.shape[axis])
+            scales[dim] = _write_scale(dataset.parent, Output(dim, "1", "index"), index)
+        dataset.dims[axis].attach_scale(scales[dim])
+
+
+def _write_summary(group: Any, variables: dict[str, Variable]) -> None:
+    group.attrs["datasets"] = json.dumps(list(variables))
+    scales = {
+        name: _write_scale(group, variable.about, np.asarray(variable.values))
+        for name, variable in variables.items()
+        if variable.about.dims == (name,)
+    }
+    for name, variable in variables.items():
+        if name not in scales:
+            dataset = _write(group, variable.about, np.asarray(variable.values))
+            _attach(dataset, variable.about.dims, scales)
 
 
 def read_results(path: Path) -> Results:
@@ -122,29 +148,37 @@ def _read(file: Any, path: Path) -> Results:
     tables = {name: _read_table(file[name] if name else file) for name in studies}
     if not tables or "resolved_spec" not in attributes:
         raise KeyError
-    attributes = {k: v for k, v in attributes.items() if k not in ("studies", "axes", "datasets")}
+    summaries = {
+        name: _read_variables(file[name]) for name in json.loads(attributes.get("summaries", "[]"))
+    }
+    attributes = {key: value for key, value in attributes.items() if key not in _CONTENTS}
     inputs = {d.attrs["file_name"]: d.asstr()[()] for d in file.get(_INPUTS, {}).values()}
-    return Results(attributes, tables, inputs)
+    return Results(attributes, tables, inputs, summaries)
 
 
-def _read_table(group: Any) -> Table:
-    table = Table(tuple(json.loads(group.attrs["axes"])), {})
-    zipped = group[STATUS.name].attrs.get("coordinates", "").split()
+def _read_variables(group: Any) -> dict[str, Variable]:
+    """Each with all of its dimensions."""
+    variables = {}
     for name in json.loads(group.attrs["datasets"]):
         dataset = group[name]
         is_text = h5py.check_string_dtype(dataset.dtype)
         values = np.array(dataset.asstr()[()], object) if is_text else dataset[...]
         dims = (name,) if dataset.is_scale else tuple(dim.keys()[0] for dim in dataset.dims)
-        is_coordinate = dataset.is_scale or name in zipped
-        own = dims if is_coordinate else dims[len(table.dims) :]
-        about = Output(
-            name,
-            dataset.attrs["units"],
-            dataset.attrs["long_name"],
-            dataset.attrs.get("symbol", ""),
-            own,
-        )
-        (table.coordinates if is_coordinate else table.variables)[name] = Variable(about, values)
+        said = dataset.attrs
+        about = Output(name, said["units"], said["long_name"], said.get("symbol", ""), dims)
+        variables[name] = Variable(about, values)
+    return variables
+
+
+def _read_table(group: Any) -> Table:
+    table = Table(tuple(json.loads(group.attrs["axes"])), {})
+    zipped = group[STATUS.name].attrs.get("coordinates", "").split()
+    for name, variable in _read_variables(group).items():
+        if name in table.dims or name in zipped:
+            table.coordinates[name] = variable
+        else:
+            about = replace(variable.about, dims=variable.about.dims[len(table.dims) :])
+            table.variables[name] = Variable(about, variable.values)
     if table.variables[MESSAGE.name].values.shape != table.shape:
         raise ValueError
     return table
