@@ -6,6 +6,9 @@ from contextvars import ContextVar
 
 from quasi2d_cli.hydro.arrays import Array
 
+#: What a long point needs to go on from where it was.
+State = dict[str, Array]
+
 
 class Ongoing:
     """One point's link to its run. This one, for a point solved on its own, keeps nothing."""
@@ -13,12 +16,12 @@ class Ongoing:
     #: Threads that the point may use. Its digits must not depend on them.
     cores: int = 1
     #: What an earlier attempt at this point last gave to `save`.
-    saved: dict[str, Array] | None = None
+    saved: State | None = None
 
     def report(self, fraction: float) -> None:
         """How much of the point is done. It is cheap, and may be called at every step."""
 
-    def save(self, state: dict[str, Array]) -> None:
+    def save(self, state: State) -> None:
         """Keep what a later attempt needs to go on from here. Call it every few seconds at most."""
 
 

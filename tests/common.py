@@ -64,10 +64,10 @@ def saved_points(output):
 
     try:
         with journal_path(Path(output)).open("rb") as file:
-            results = replay(file)[0]
+            journal = replay(file)
     except FileNotFoundError:
         return 0
-    return results.count(Status.GOOD) if results else 0
+    return journal.results.count(Status.GOOD) + len(journal.tried) if journal else 0
 
 
 def segment_limit(solve_with, name, counts=(40, 80, 160, 320)):

@@ -3,10 +3,11 @@
 import sys
 import threading
 import time
-from typing import Any, Self
+from typing import Self
 
 from quasi2d_cli.cli.terminal import tell
-from quasi2d_cli.runner.engine import Observer
+from quasi2d_cli.runner.options import Observer
+from quasi2d_cli.text.names import plural
 
 _BAR_AFTER_SECONDS = 0.7
 _LOG_EVERY_SECONDS = 10.0
@@ -17,7 +18,7 @@ class Progress(Observer):
 
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
-        self._state: tuple[int, int | None] = (0, None)
+        self._state: tuple[float, int | None] = (0, None)
         self._ended = threading.Event()
         self._display = threading.Thread(
             target=self._bar if sys.stderr.isatty() else self._log, daemon=True
@@ -38,22 +39,25 @@ class Progress(Observer):
     def warn(self, text: str) -> None:
         tell(text, "warning: ")
 
-    def progress(self, done: int, total: int | None) -> None:
+    def progress(self, done: float, total: int | None) -> None:
         self._state = (done, total)
         if not self._quiet and self._display.ident is None:
             self._display.start()
 
+    def _count(self) -> str:
+        """With a share, where long points have got part of the way."""
+        done, total = self._state
+        if total is None:
+            return plural(int(done), "point")
+        if total == 1:
+            return f"{int(100 * done)}% of the point"
+        return f"{f'{done:,.2f}'.removesuffix('.00')} of {total:,} points"
+
     def _log(self) -> None:
         started, wait = time.monotonic(), 2.0
         while not self._ended.wait(wait):
-            (done, total), wait = (
-                self._state,
-                max(_LOG_EVERY_SECONDS, (time.monotonic() - started) / 10),
-            )
-            tell(
-                f"{done:,}{f' of {total:,}' if total else ''} points after "
-                f"{time.monotonic() - started:.0f} s"
-            )
+            wait = max(_LOG_EVERY_SECONDS, (time.monotonic() - started) / 10)
+            tell(f"{self._count()} after {time.monotonic() - started:.0f} s")
 
     def _bar(self) -> None:
         if self._ended.wait(_BAR_AFTER_SECONDS):
@@ -61,15 +65,16 @@ class Progress(Observer):
         from rich import progress
         from rich.console import Console
 
-        parts: list[Any] = ["points", progress.BarColumn(), progress.MofNCompleteColumn()]
-        parts += [progress.TimeElapsedColumn(), progress.TimeRemainingColumn()]
         with progress.Progress(
-            *parts,
+            progress.BarColumn(),
+            "{task.description}",
+            progress.TimeElapsedColumn(),
+            progress.TimeRemainingColumn(),
             console=Console(stderr=True),
             transient=True,
             auto_refresh=False,
             redirect_stdout=False,
         ) as bar:
-            task = bar.add_task("", completed=self._state[0], total=self._state[1])
+            task = bar.add_task(self._count(), completed=int(self._state[0]), total=self._state[1])
             while not self._ended.wait(0.15):
-                bar.update(task, completed=self._state[0], refresh=True)
+                bar.update(task, completed=self._state[0], description=self._count(), refresh=True)

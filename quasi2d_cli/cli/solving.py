@@ -19,7 +19,7 @@ def command_line() -> str:
     return shlex.join(["quasi2d", *sys.argv[1:]])
 
 
-def _result_path(given: str | None, name: str) -> Path:
+def result_path(given: str | None, name: str) -> Path:
     """A slip after -o must not put HDF5 in place of a spec, a picture or a folder."""
     if given is None:
         return default_output(name)
@@ -29,7 +29,7 @@ def _result_path(given: str | None, name: str) -> Path:
     return Path(given)
 
 
-def _conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
+def conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
     report.tell_messages(results, quiet)
     if not quiet:
         say(f"results are in {output}")
@@ -62,12 +62,12 @@ def run(
 ) -> int:
     """Returns the exit status."""
     spec = load_spec(spec_path, read_overrides(sets, overs))
-    path = _result_path(output, spec.name)
+    path = result_path(output, spec.name)
     with Progress(quiet) as progress:
         results = execute(spec, path, options, progress)
     if not quiet:
         report.print_tables(results.tables, 12 if len(results.tables) == 1 else 6, 3)
-    return _conclude(results, path, plot, quiet)
+    return conclude(results, path, plot, quiet)
 
 
 def optimize(
@@ -86,7 +86,7 @@ def optimize(
     if bool(largest) == bool(smallest):
         raise SpecError("give one of --maximize RESULT and --minimize RESULT")
     goal = optimizing.Goal(largest or smallest or "", bool(largest), vary, seed)
-    path = _result_path(output, f"{spec_path.stem}_best")
+    path = result_path(output, f"{spec_path.stem}_best")
     with Progress(quiet) as progress:
         results = optimizing.optimize(
             spec_path, read_overrides(sets, []), goal, path, options, progress
@@ -95,7 +95,7 @@ def optimize(
         report.print_optimum(results)
         report.print_tables({"": results.tables[""]}, None, None)
     report.tell_bounds(results)
-    return _conclude(results, path, plot, quiet)
+    return conclude(results, path, plot, quiet)
 
 
 def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -48,12 +49,15 @@ def _empty_table(study: Study, files: dict[str, str]) -> Table:
     return Table.empty((axis.name for axis in study.axes), coordinates, study_outputs(study, files))
 
 
-def empty_results(spec: Spec, command: str) -> Results:
-    attributes = provenance(command) | {
+def spec_attributes(spec: Spec, command: str) -> dict[str, Any]:
+    return provenance(command) | {
         "spec": spec.text,
         "resolved_spec": write_yaml(spec.resolved),
         "input_hashes": json.dumps(spec.inputs.hashes),
         "fingerprint": spec.fingerprint,
     }
+
+
+def empty_results(spec: Spec, command: str) -> Results:
     tables = {study.name: _empty_table(study, spec.inputs.texts) for study in spec.studies}
-    return Results(attributes, tables, spec.inputs.texts)
+    return Results(spec_attributes(spec, command), tables, spec.inputs.texts)

@@ -1,4 +1,8 @@
-"""Solving on this machine: in this process, or in worker processes."""
+"""Solving on this machine: in this process, or in worker processes.
+
+The pool is our own because loky's and multiprocessing's fail every task when one worker dies, leave
+their workers running when the command is killed, and cannot start inside another pool's worker.
+"""
 
 import os
 import pickle
@@ -7,15 +11,37 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
-from quasi2d_cli.runner.tasks import Death, Task, solve_task
+from quasi2d_cli.errors import RunStopped
+from quasi2d_cli.machine import usable_cores
+from quasi2d_cli.ongoing import linked
+from quasi2d_cli.results import Solution
+from quasi2d_cli.runner.options import Observer
+from quasi2d_cli.runner.tasks import Death, Ended, Hear, Link, News, Task, solve_point, solve_task
 from quasi2d_cli.runner.threads import ONE_THREAD, one_thread
+from quasi2d_cli.runner.worker import READY
 from quasi2d_cli.store.tables import Batch
+
+_Answers = queue.SimpleQueue[tuple["_Worker", Batch | News | Death]]
+
+
+def solve_alone(
+    keys: Mapping[str, Any], files: Mapping[str, str], observer: Observer | None = None
+) -> Solution:
+    """One point outside any run, in this process and with all of its cores."""
+    listener, task = observer or Observer(), Task("", [], [], [], 0.0, usable_cores())
+    with one_thread(), linked(Link(task, 0, lambda news: listener.progress(news.fraction, 1))):
+        return solve_point(keys, files)
 
 
 class InProcess:
-    def __init__(self) -> None:
+    size = 1
+
+    def __init__(self, files: Mapping[str, str], hear: Hear) -> None:
+        self._files, self._hear = files, hear
         self._task: Task | None = None
 
     def has_room(self, memory: float) -> bool:
@@ -24,85 +50,107 @@ class InProcess:
     def submit(self, task: Task) -> None:
         self._task = task
 
-    def collect(self) -> list[tuple[Task, Batch | Death]]:
+    def collect(self) -> Ended:
         task, self._task = self._task, None
         with one_thread():
-            return [(task, solve_task(task))] if task else []
+            return [(task, solve_task(task, self._files, self._hear))] if task else []
 
     def close(self) -> None:
         self._task = None
 
 
-class _Worker:
+def _start() -> subprocess.Popen[bytes]:
     """A fresh interpreter. Unlike multiprocessing's, it never imports the user's script."""
-
-    def __init__(self, answers: "queue.SimpleQueue[tuple[_Worker, Batch | Death]]") -> None:
-        paths = os.pathsep.join(path or os.getcwd() for path in sys.path)
-        # Its own session keeps the terminal's Ctrl-C from it; the command decides when it stops.
-        self._process = subprocess.Popen(
+    # Imports pass over whatever else a script has put there, such as a Path.
+    paths = [path or os.getcwd() for path in sys.path if isinstance(path, str)]
+    # Its own session, or on Windows its own group, keeps the terminal's Ctrl-C from it.
+    flags = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
+    try:
+        return subprocess.Popen(
             [sys.executable, "-P", "-c", "from quasi2d_cli.runner.worker import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**os.environ, **ONE_THREAD, "PYTHONPATH": paths},
+            env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(paths)},
             start_new_session=True,
+            creationflags=sum(getattr(subprocess, flag, 0) for flag in flags),
         )
-        self._answers = answers
-        self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._listener.start()
+    except OSError as error:
+        raise RunStopped(
+            f"a worker cannot be started ({error.strerror}); resume with fewer --workers"
+        ) from None
 
-    def send(self, task: Task) -> None:
-        assert self._process.stdin
-        # If it is dead, the listener says so.
-        with suppress(OSError):
-            pickle.dump(task, self._process.stdin)
-            self._process.stdin.flush()
+
+class _Worker:
+    """One thread writes to the process and one reads, so that the command waits for neither."""
+
+    def __init__(self, files: Mapping[str, str], answers: _Answers) -> None:
+        self._process, self._answers = _start(), answers
+        self.is_ready = False
+        self.inbox: queue.SimpleQueue[Task | Mapping[str, str] | None] = queue.SimpleQueue()
+        self.inbox.put(files)
+        self._threads = [
+            threading.Thread(target=f, daemon=True) for f in (self._feed, self._listen)
+        ]
+        for thread in self._threads:
+            thread.start()
 
     def stop(self) -> None:
         self._process.kill()
-        self._listener.join()
-        for pipe in (self._process.stdin, self._process.stdout):
-            with suppress(OSError):
-                assert pipe
-                pipe.close()
+        self.inbox.put(None)
+        for thread in self._threads:
+            thread.join()
+
+    def _feed(self) -> None:
+        assert self._process.stdin
+        # If the process is dead, the listener says so.
+        with suppress(OSError), self._process.stdin as pipe:
+            while (item := self.inbox.get()) is not None:
+                pickle.dump(item, pipe)
+                pipe.flush()
 
     def _listen(self) -> None:
         assert self._process.stdout
-        with suppress(EOFError, OSError, pickle.UnpicklingError):
+        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as pipe:
+            self.is_ready = any(line.endswith(READY) for line in pipe)
             while True:
-                self._answers.put((self, pickle.load(self._process.stdout)))
+                if (answer := pickle.load(pipe)) is not None:
+                    self._answers.put((self, answer))
         code = self._process.wait()
-        self._answers.put(
-            (self, Death(signal.strsignal(-code) or "" if code < 0 else f"exit status {code}"))
-        )
+        reason = signal.strsignal(-code) or "" if code < 0 else f"exit status {code}"
+        self._answers.put((self, Death(reason)))
 
 
 class Workers:
-    """Up to `count` processes, whose tasks together need at most `memory` bytes."""
+    """Up to `size` processes, whose tasks together need at most `memory` bytes."""
 
-    def __init__(self, count: int, memory: float) -> None:
-        self._count, self._memory = count, memory
-        self._answers: queue.SimpleQueue[tuple[_Worker, Batch | Death]] = queue.SimpleQueue()
+    def __init__(self, files: Mapping[str, str], hear: Hear, size: int, memory: float) -> None:
+        self._files, self._hear = files, hear
+        self.size, self.memory = size, memory
+        self._answers: _Answers = queue.SimpleQueue()
         self._idle: list[_Worker] = []
         self._busy: dict[_Worker, Task] = {}
+        self._false_starts = 0
 
     def has_room(self, memory: float) -> bool:
         needed = memory + sum(task.memory for task in self._busy.values())
-        return not self._busy or (len(self._busy) < self._count and needed <= self._memory)
+        return not self._busy or (len(self._busy) < self.size and needed <= self.memory)
 
     def submit(self, task: Task) -> None:
-        worker = self._idle.pop() if self._idle else _Worker(self._answers)
+        worker = self._idle.pop() if self._idle else _Worker(self._files, self._answers)
         self._busy[worker] = task
-        worker.send(task)
+        worker.inbox.put(task)
 
-    def collect(self) -> list[tuple[Task, Batch | Death]]:
+    def collect(self) -> Ended:
         try:
             worker, answer = self._answers.get(timeout=0.2)
         except queue.Empty:
             return []
+        if isinstance(answer, News):
+            self._hear(answer)
+            return []
         task = self._busy.pop(worker, None)
         if isinstance(answer, Death):
-            self._idle = [other for other in self._idle if other is not worker]
-            worker.stop()
+            self._bury(worker, answer)
         else:
             self._idle.append(worker)
         return [(task, answer)] if task else []
@@ -110,3 +158,14 @@ class Workers:
     def close(self) -> None:
         for worker in [*self._idle, *self._busy]:
             worker.stop()
+
+    def _bury(self, worker: _Worker, death: Death) -> None:
+        self._idle = [other for other in self._idle if other is not worker]
+        worker.stop()
+        self._false_starts = 0 if worker.is_ready else self._false_starts + 1
+        # No point is to blame for these.
+        if self._false_starts > 1:
+            raise RunStopped(
+                f"workers end as they start ({death.reason}); mend what they print, or resume "
+                "with --workers 1"
+            )

@@ -1,28 +1,39 @@
-"""A batch of points to solve. It carries all that it needs, so it can be solved anywhere."""
+"""A batch of points to solve. With the input files it has all that it needs, anywhere."""
 
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Protocol
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from quasi2d_cli.errors import RunStopped
+from quasi2d_cli.ongoing import Ongoing, State, linked
 from quasi2d_cli.results import Solution, Status
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.store.tables import Batch
 
 # A batch that runs longer than this hands back what it has, so a kill loses little.
 _MOST_SECONDS = 1.0
+# Often enough for a progress bar. A quicker point never reports.
+_REPORT_SECONDS = 0.25
+# Large states are passed on less often, at about this many bytes a second, which any disk or
+# network bears; but never so seldom that a kill could lose a minute.
+_SAVED_BYTES_A_SECOND = 1e6
+_MOST_UNSAVED_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
 class Task:
+    """`saved` holds, by index, the states that earlier attempts at its points left."""
+
     study: str
     indices: list[int]
     points: list[dict[str, Any]]
-    files: Mapping[str, str]
     columns: list[str]
     memory: float
+    cores: int = 1
+    saved: dict[int, State] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -32,18 +43,57 @@ class Death:
     reason: str
 
 
+class News(NamedTuple):
+    """From a long point that is under way."""
+
+    study: str
+    point: int
+    fraction: float
+    state: State | None = None
+
+
+Hear = Callable[[News], None]
+Ended = list[tuple[Task, Batch | Death]]
+
+
 class Pool(Protocol):
-    """Somewhere to solve tasks."""
+    """Somewhere to solve tasks. It is made with the input files, and with a `Hear`."""
+
+    @property
+    def size(self) -> int:
+        """How many tasks can run at once."""
 
     def has_room(self, memory: float) -> bool:
-        """Whether a task that needs this many bytes can start now."""
+        """Whether a task that needs this many bytes can be submitted now."""
 
     def submit(self, task: Task) -> None: ...
 
-    def collect(self) -> list[tuple[Task, Batch | Death]]:
-        """Whatever has ended. It waits a moment at most."""
+    def collect(self) -> Ended:
+        """Pass on any news, and return whatever has ended. It waits a moment at most."""
 
     def close(self) -> None: ...
+
+
+class Link(Ongoing):
+    """Turns what a point reports and saves into news."""
+
+    def __init__(self, task: Task, index: int, hear: Hear) -> None:
+        self.cores, self.saved = task.cores, task.saved.get(index)
+        self._news, self._hear = News(task.study, index, 0.0), hear
+        self._reported = self._kept = time.monotonic()
+
+    def report(self, fraction: float) -> None:
+        self._news = self._news._replace(fraction=min(max(float(fraction), 0.0), 1.0))
+        if time.monotonic() - self._reported > _REPORT_SECONDS:
+            self._reported = time.monotonic()
+            self._hear(self._news)
+
+    def save(self, state: State) -> None:
+        pause = sum(np.asarray(array).nbytes for array in state.values()) / _SAVED_BYTES_A_SECOND
+        if time.monotonic() - self._kept >= min(pause, _MOST_UNSAVED_SECONDS):
+            self._kept = time.monotonic()
+            copy = {name: np.array(array) for name, array in state.items()}
+            self._hear(self._news._replace(state=copy))
 
 
 def solve_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Solution:
@@ -51,6 +101,8 @@ def solve_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Solution:
     try:
         with np.errstate(divide="raise", over="raise", invalid="raise"):
             return build_point(keys, files).evaluate()
+    except RunStopped:
+        raise
     except Exception as error:
         explained = isinstance(error, ArithmeticError) and not isinstance(
             error, FloatingPointError | ZeroDivisionError
@@ -59,11 +111,12 @@ def solve_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Solution:
         return Solution(status=Status.FAILED, notes=[reason])
 
 
-def solve_task(task: Task) -> Batch:
+def solve_task(task: Task, files: Mapping[str, str], hear: Hear) -> Batch:
     """The task's first points: all of them, unless that takes too long."""
     deadline, solutions = time.monotonic() + _MOST_SECONDS, []
-    for keys in task.points:
-        solutions.append(solve_point(keys, task.files))
+    for index, keys in zip(task.indices, task.points, strict=True):
+        with linked(Link(task, index, hear)):
+            solutions.append(solve_point(keys, files))
         if time.monotonic() > deadline:
             break
     return Batch.of(task.study, task.indices, task.columns, solutions)

@@ -1,7 +1,10 @@
 """One BLAS thread a process: faster on small matrices, and the same digits with any workers."""
 
-from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
 from os import environ
 from typing import Any
 
@@ -9,14 +12,59 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
+# A library reads the environment as it loads, so what is there now says nothing of an earlier one.
+_NUMPY_CAME_FIRST = "numpy" in sys.modules
 
-@cache
-def _controller() -> Any:
+
+@lru_cache(maxsize=1)
+def _controller(modules: int) -> Any:
+    """The libraries that this many modules have loaded. Looking takes some milliseconds."""
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
 
 
-def one_thread() -> AbstractContextManager[Any]:
-    """For a process that did not start with `ONE_THREAD` in its environment."""
-    return nullcontext() if ONE_THREAD.items() <= environ.items() else _controller().limit(limits=1)
+@contextmanager
+def _limited() -> Iterator[None]:
+    """SciPy brings its own BLAS, perhaps in mid-solve. The environment limits that one."""
+    known = _controller(len(sys.modules))
+    threads = {library.filepath: library.num_threads for library in known.lib_controllers}
+    earlier = {name: environ[name] for name in ONE_THREAD if name in environ}
+    try:
+        environ.update(ONE_THREAD)
+        known.limit(limits=1)
+        yield
+    finally:
+        for name in ONE_THREAD:
+            environ.pop(name, None)
+        environ.update(earlier)
+        for library in _controller(len(sys.modules)).lib_controllers:
+            library.set_num_threads(threads.get(library.filepath, max(threads.values(), default=1)))
+
+
+class _Shared:
+    """The limit holds for the whole process, from the first thread in to the last one out."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limit = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            is_needed = _NUMPY_CAME_FIRST or not ONE_THREAD.items() <= environ.items()
+            if is_needed and not self._users:
+                self._limit.enter_context(_limited())
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.close()
+
+
+_SHARED = _Shared()
+
+
+def one_thread() -> _Shared:
+    """A context for a process that may not have started with `ONE_THREAD` in its environment."""
+    return _SHARED

@@ -1,31 +1,51 @@
-"""A worker process: pickled tasks on standard input, pickled batches on standard output."""
+"""A worker process. Standard input brings pickles: the input files, and then tasks.
+
+Standard output takes back `READY`, and then pickled news and batches.
+"""
 
 import os
 import pickle
-import queue
 import sys
 import threading
+import time
+from contextlib import suppress
 
-from quasi2d_cli.runner.tasks import Task, solve_task
+from quasi2d_cli.runner.tasks import solve_task
 
+#: Whatever comes before this was printed as Python started.
+READY = b"\0quasi2d worker ready\n"
 
-def _listen(tasks: queue.SimpleQueue[Task]) -> None:
-    """The pipe closes however the command ends, and the worker ends with it, even in mid-solve."""
-    try:
-        while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
+_PULSE_SECONDS = 0.5
 
 
 def serve() -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
-    try:
+    tasks, answers = (os.fdopen(os.dup(fd), mode) for fd, mode in ((0, "rb"), (1, "wb")))
+    # Nothing else may touch the pipes.
+    for fd in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), fd)
+    sys.stdout = sys.stderr
+    lock = threading.Lock()
+
+    def send(data: bytes) -> None:
+        try:
+            with lock:
+                answers.write(data)
+                answers.flush()
+        except OSError:
+            os._exit(0)
+
+    def pulse() -> None:
+        # A write fails however the command ends, and so ends the worker, even in mid-solve. A
+        # thread that waited to read would on Windows deadlock the loading of SciPy's libraries.
         while True:
-            pickle.dump(solve_task(tasks.get()), answers)
-            answers.flush()
-    except BrokenPipeError:
-        os._exit(0)
+            time.sleep(_PULSE_SECONDS)
+            send(pickle.dumps(None))
+
+    send(READY)
+    threading.Thread(target=pulse, daemon=True).start()
+    with suppress(EOFError, pickle.UnpicklingError):
+        files = pickle.load(tasks)
+        while True:
+            batch = solve_task(pickle.load(tasks), files, lambda news: send(pickle.dumps(news)))
+            send(pickle.dumps(batch))
+    os._exit(0)

@@ -1,7 +1,8 @@
 """The journal of an unfinished run: FILE.partial, beside the result file.
 
-Records are only appended, each with its length and checksum, so a kill at any moment leaves every
-earlier record whole. The first describes the run; each of the others is a batch of points.
+Records are appended, each with its length and checksum, so a kill at any moment leaves every
+earlier record whole. The first describes the run. Each of the others is a batch of a table's
+points, a batch of a search's points, or the state of a long point that is under way.
 """
 
 import io
@@ -10,25 +11,96 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import astuple
+from dataclasses import astuple, dataclass, field
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.results import Output
+from quasi2d_cli.ongoing import State
+from quasi2d_cli.results import MESSAGE, STATUS, Output, Status
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
 
-MAGIC = b"quasi2d journal 1\n"
+MAGIC = b"quasi2d journal 2\n"
+# The first version had batches of tables' points only, written in the same way.
+_READABLE = (MAGIC, b"quasi2d journal 1\n")
 _FRAME = struct.Struct("<QI")
+
+
+class Tried(NamedTuple):
+    """Points that belong to no table. Each is known by a label made from its keys."""
+
+    labels: list[str]
+    columns: list[str]
+    batch: Batch
+
+
+class Saved(NamedTuple):
+    """The state of the long point with this label. An empty one means that it has ended."""
+
+    label: str
+    state: State
+
+
+Entry = Batch | Tried | Saved
+
+
+@dataclass
+class Journal:
+    """A run as far as it has got."""
+
+    results: Results
+    tried: list[Tried] = field(default_factory=list)
+    saved: dict[str, State] = field(default_factory=dict)
+
+    @property
+    def has_work(self) -> bool:
+        return (
+            bool(self.tried or self.saved) or self.results.count(Status.PENDING) < self.results.size
+        )
+
+    def add(self, entry: Entry) -> None:
+        if isinstance(entry, Batch):
+            self.results.tables[entry.study].record(entry)
+        elif isinstance(entry, Tried):
+            self.tried.append(entry)
+        elif entry.state:
+            self.saved[entry.label] = entry.state
+        else:
+            self.saved.pop(entry.label, None)
+
+    def records(self) -> Iterator[bytes]:
+        """A whole file that holds this much."""
+        yield _header(self.results)
+        for study, table in self.results.tables.items():
+            solved = np.flatnonzero(table.flat(STATUS.name) != Status.PENDING)
+            if solved.size:
+                yield record(batch_of(study, table, solved))
+        yield from map(record, [*self.tried, *map(Saved._make, self.saved.items())])
+
+
+def batch_of(study: str, table: Table, indices: Array) -> Batch:
+    """These points of a table, as they were recorded."""
+    numbers = np.column_stack([table.flat(name)[indices] for name in table.columns])
+    rows = {name: table.flat(name) for name, v in table.variables.items() if v.about.dims}
+    arrays = {int(i): {name: rows[name][i] for name in rows} for i in indices} if rows else {}
+    status, messages = (table.flat(about.name)[indices] for about in (STATUS, MESSAGE))
+    return Batch(study, indices, numbers, status, messages.tolist(), arrays)
 
 
 def journal_path(output: Path) -> Path:
     return Path(f"{os.path.realpath(output)}.partial")
 
 
-def _record(description: Any, arrays: list[Array]) -> bytes:
+def is_journal(file: IO[bytes]) -> bool:
+    """Also if it was cut within its first line."""
+    file.seek(0)
+    start = file.read(len(MAGIC))
+    return any(magic.startswith(start) for magic in _READABLE)
+
+
+def _pack(description: Any, arrays: list[Array]) -> bytes:
     body = io.BytesIO()
     body.write(json.dumps([description, len(arrays)]).encode() + b"\n")
     for array in arrays:
@@ -37,11 +109,10 @@ def _record(description: Any, arrays: list[Array]) -> bytes:
     return _FRAME.pack(len(payload), zlib.crc32(payload)) + payload
 
 
-def _records(file: IO[bytes]) -> Iterator[tuple[Any, list[Array], int]]:
-    """Each whole record's description and arrays, and where it ends."""
+def _unpack(file: IO[bytes]) -> Iterator[tuple[Any, list[Array]]]:
+    """Each whole record's description and arrays."""
     size = file.seek(0, io.SEEK_END)
-    file.seek(0)
-    if file.read(len(MAGIC)) != MAGIC:
+    if not is_journal(file):
         return
     while len(frame := file.read(_FRAME.size)) == _FRAME.size:
         length, checksum = _FRAME.unpack(frame)
@@ -50,11 +121,11 @@ def _records(file: IO[bytes]) -> Iterator[tuple[Any, list[Array], int]]:
             return
         body = io.BytesIO(payload)
         description, count = json.loads(body.readline())
-        yield description, [np.load(body) for _ in range(count)], file.tell()
+        yield description, [np.load(body) for _ in range(count)]
 
 
-def header(results: Results) -> bytes:
-    """What a journal starts with: the run's provenance and its empty tables."""
+def _header(results: Results) -> bytes:
+    """The run's provenance and its empty tables."""
     tables = {
         name: [
             table.dims,
@@ -66,43 +137,55 @@ def header(results: Results) -> bytes:
         ]
         for name, table in results.tables.items()
     }
-    return MAGIC + _record([results.attributes, tables, results.inputs], [])
+    return MAGIC + _pack([results.attributes, tables, results.inputs], [])
 
 
-def batch_record(batch: Batch) -> bytes:
-    names = [(index, name) for index, arrays in batch.arrays.items() for name in arrays]
-    arrays = [
-        batch.indices,
-        batch.numbers,
-        batch.status,
-        *(batch.arrays[i][name] for i, name in names),
-    ]
-    return _record([batch.study, batch.messages, names], arrays)
+def _read_header(attributes: Any, layouts: Any, inputs: Any) -> Results:
+    def output(fields: list[Any]) -> Output:
+        name, units, long_name, symbol, dims = fields[:5]
+        return Output(name, units, long_name, symbol, tuple(dims))
 
-
-def _output(fields: list[Any]) -> Output:
-    name, units, long_name, symbol, dims = fields[:5]
-    return Output(name, units, long_name, symbol, tuple(dims))
-
-
-def replay(file: IO[bytes]) -> tuple[Results | None, int]:
-    """The run as far as it got, and the length of the journal's whole records."""
-    records = _records(file)
-    first = next(records, None)
-    if first is None:
-        return None, 0
-    (attributes, layouts, inputs), _, end = first
     tables = {
         name: Table.empty(
             dims,
-            (Variable(_output(about), np.array(values)) for about, values in axes),
-            map(_output, outputs),
+            (Variable(output(about), np.array(values)) for about, values in axes),
+            map(output, outputs),
         )
         for name, (dims, axes, outputs) in layouts.items()
     }
-    for (study, messages, names), (indices, numbers, status, *rest), end in records:  # noqa: B007
-        arrays: dict[int, dict[str, Array]] = {}
-        for (index, name), values in zip(names, rest, strict=True):
-            arrays.setdefault(index, {})[name] = values
-        tables[study].record(Batch(study, indices, numbers, status, messages, arrays))
-    return Results(attributes, tables, inputs), end
+    return Results(attributes, tables, inputs)
+
+
+def record(entry: Entry) -> bytes:
+    if isinstance(entry, Saved):
+        return _pack({"label": entry.label, "names": list(entry.state)}, [*entry.state.values()])
+    batch, more = (entry, []) if isinstance(entry, Batch) else (entry.batch, entry[:2])
+    names = [(index, name) for index, arrays in batch.arrays.items() for name in arrays]
+    arrays = [batch.arrays[index][name] for index, name in names]
+    return _pack(
+        [batch.study, batch.messages, names, *more],
+        [batch.indices, batch.numbers, batch.status, *arrays],
+    )
+
+
+def _entry(description: Any, values: list[Array]) -> Entry:
+    if isinstance(description, dict):
+        return Saved(description["label"], dict(zip(description["names"], values, strict=True)))
+    (study, messages, names, *more), (indices, numbers, status, *rest) = description, values
+    arrays: dict[int, dict[str, Array]] = {}
+    for (index, name), array in zip(names, rest, strict=True):
+        arrays.setdefault(index, {})[name] = array
+    batch = Batch(study, indices, numbers, status, messages, arrays)
+    return Tried(more[0], more[1], batch) if more else batch
+
+
+def replay(file: IO[bytes]) -> Journal | None:
+    """What the file's whole records hold."""
+    records = _unpack(file)
+    first = next(records, None)
+    if first is None:
+        return None
+    journal = Journal(_read_header(*first[0]))
+    for description, arrays in records:
+        journal.add(_entry(description, arrays))
+    return journal

@@ -1,67 +1,62 @@
 """An output path that one run holds: its journal, and the file that replaces the old one whole."""
 
-import errno
-import glob
 import os
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import IO, Self
 
-from quasi2d_cli.errors import FileError, RunStopped
-from quasi2d_cli.store import journal
+from quasi2d_cli.errors import FileError, RunStopped, SolveError
+from quasi2d_cli.store.disk import Lock, patiently, remove_temporaries, write_whole
 from quasi2d_cli.store.hdf5 import read_results, to_bytes
-from quasi2d_cli.store.tables import Batch, Results
+from quasi2d_cli.store.journal import (
+    Entry,
+    Journal,
+    Saved,
+    is_journal,
+    journal_path,
+    record,
+    replay,
+)
+from quasi2d_cli.store.tables import Results
+from quasi2d_cli.version import __version__
+
+_REMEDY = "--overwrite to replace it, or -o NAME to write elsewhere"
 
 _SYNC_SECONDS = 2.0
-_REMEDY = "add --overwrite to replace it, or -o NAME to write elsewhere"
-
-
-def write_whole(path: Path, data: bytes | memoryview) -> None:
-    """Write under a temporary name and rename, so that a reader sees the old file or the new."""
-    temporary = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
+# Each saved state outdates the last. When they outweigh the rest of the journal by this many
+# bytes it is written afresh, which keeps it small and at most doubles the writing.
+_SPARE_BYTES = 20_000_000
 
 
 def open_results(path: Path) -> tuple[Results, Results | None]:
     """The finished file if there is one, else the unfinished run; and the unfinished run."""
-    unfinished = None
-    partial = path if path.suffix == ".partial" else journal.journal_path(path)
+    journal = None
+    partial = path if path.suffix == ".partial" else journal_path(path)
     with suppress(OSError), partial.open("rb") as file:
-        unfinished = journal.replay(file)[0]
+        journal = replay(file)
+    unfinished = journal.results if journal else None
     if unfinished and (path == partial or not path.exists()):
         return unfinished, unfinished
     return read_results(path), unfinished
 
 
-def _lock(descriptor: int) -> bool:
-    """False if another process holds the file. The system frees it however its holder ends."""
-    try:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except ImportError:
-        return True
-    except OSError as error:
-        # Some network file systems have no locks. Checksums and renaming still keep files whole.
-        return error.errno not in (errno.EAGAIN, errno.EACCES)
-    return True
+def other_version(results: Results) -> str:
+    """The version that solved these points, unless it is this one."""
+    version = str(results.attributes["quasi2d_version"])
+    return "" if version == __version__ else version
 
 
 class Claim:
     """Use as a context manager. On entry the path is known to be writable, and is ours alone."""
 
+    #: From `begin` on, all that the journal's file holds.
+    journal: Journal
+
     def __init__(self, path: Path, overwrite: bool) -> None:
         self.shown, self._overwrite = path, overwrite
-        self._synced = time.monotonic()
+        self._file: IO[bytes] | None = None
+        self._synced, self._spare_bytes = time.monotonic(), 0
 
     def __enter__(self) -> Self:
         try:
@@ -71,94 +66,121 @@ class Claim:
                     f"{self.shown}: is not a regular file; give -o a file name such as "
                     "results/run.h5"
                 )
-            self._partial = journal.journal_path(self._path)
+            self._partial = journal_path(self._path)
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            self._open_journal()
-        except (OSError, ValueError, RuntimeError) as error:
-            reason = getattr(error, "strerror", None) or error
+            self._lock = Lock(self._path)
+        except BlockingIOError:
             raise FileError(
-                f"{self.shown}: cannot be written ({reason}); choose another place with -o"
+                f"{self.shown}: another quasi2d is writing it; wait for that, or use -o NAME"
             ) from None
+        except (OSError, ValueError, RuntimeError) as error:
+            raise self._unwritable(error) from None
+        for path in (self._path, self._partial):
+            remove_temporaries(path)
         return self
 
-    def _open_journal(self) -> None:
-        while True:
-            self._file = self._partial.open("a+b", buffering=0)
-            if not _lock(self._file.fileno()):
-                self._file.close()
-                raise FileError(
-                    f"{self.shown}: another quasi2d is writing it; wait for that, or use -o NAME"
-                )
-            # The last holder may have removed the journal between our opening and locking it.
-            with suppress(FileNotFoundError):
-                if os.path.samestat(os.fstat(self._file.fileno()), self._partial.stat()):
-                    return
-            self._file.close()
+    def __exit__(self, kind: type | None, error: BaseException | None, _: object) -> None:
+        # A search that found no answer has nothing to resume.
+        if isinstance(error, SolveError) and self._file:
+            self.discard_journal()
+        self._close()
+        self._lock.release()
 
-    def __exit__(self, *_: object) -> None:
-        with suppress(OSError):
-            if os.fstat(self._file.fileno()).st_size == 0:
-                self._partial.unlink()
-        self._file.close()
+    def existing(self) -> Results | None:
+        """The result file that is there. Refuses to lose a file of another kind."""
+        try:
+            return read_results(self._path) if self._path.exists() else None
+        except FileError:
+            if self._overwrite:
+                return None
+            raise FileError(
+                f"{self.shown}: exists, and is not a result file that can be reused; add {_REMEDY}"
+            ) from None
+
+    def interrupted(self) -> Journal | None:
+        """The journal that is there. Refuses to lose a file of another kind."""
+        try:
+            with self._partial.open("rb") as file:
+                if not (is_journal(file) or self._overwrite):
+                    raise FileError(f"{self._partial}: exists, and is not a journal; add {_REMEDY}")
+                return replay(file)
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise self._unwritable(error) from None
 
     def finished(self, fingerprint: str) -> Results | None:
         """This run's own finished file, if it may be reused. Refuses to lose any other."""
-        if self._overwrite or not self._path.exists():
-            return None
-        try:
-            results = read_results(self._path)
-        except FileError:
-            raise FileError(
-                f"{self.shown}: exists, and is not a result file that can be reused; {_REMEDY}"
-            ) from None
-        if results.attributes.get("fingerprint") != fingerprint:
-            raise FileError(
-                f"{self.shown}: holds the results of another spec, input or version; {_REMEDY}"
-            )
+        results = None if self._overwrite else self.existing()
+        if results and results.attributes.get("fingerprint") != fingerprint:
+            raise self.refusal(results, is_finished=True)
         return results
 
-    def unfinished(self, fingerprint: str) -> Results | None:
+    def unfinished(self, fingerprint: str) -> Journal | None:
         """This run as far as an earlier attempt got. Refuses to lose another's work."""
-        with open(self._file.fileno(), "rb", closefd=False) as file:
-            results, end = journal.replay(file)
-            file.seek(0)
-            is_journal = journal.MAGIC.startswith(file.read(len(journal.MAGIC)))
-        if results and results.attributes["fingerprint"] == fingerprint:
-            self._file.truncate(end)
-            return results
-        if (results or not is_journal) and not self._overwrite:
-            raise FileError(
-                f"{self._partial}: holds an unfinished run of another spec, input or version; "
-                f"{_REMEDY}"
-            )
-        self._file.truncate(0)
-        return None
+        journal = self.interrupted()
+        if journal and journal.results.attributes["fingerprint"] != fingerprint:
+            if self._overwrite or not journal.has_work:
+                return None
+            raise self.refusal(journal.results, is_finished=False)
+        return journal
 
-    def begin(self, results: Results) -> None:
+    def refusal(self, other: Results, is_finished: bool, can_grow: bool = False) -> FileError:
+        """For the results of another run, which are in the way."""
+        path, what = (
+            (self.shown, "the results") if is_finished else (self._partial, "an unfinished run")
+        )
+        if version := other_version(other):
+            return FileError(
+                f"{path}: holds {what} of another version, {version}, whose numbers are not mixed "
+                f"with those of {__version__}; add {_REMEDY}"
+            )
+        grow = "--extend to keep the points that they share, " if can_grow else ""
+        return FileError(f"{path}: holds {what} of another spec or input; add {grow}{_REMEDY}")
+
+    def begin(self, journal: Journal) -> None:
+        """Start from this much. An earlier journal stays until the new one is whole."""
+        self.journal = journal
         try:
-            self._write(journal.header(results))
+            self._rewrite()
         except OSError as error:
-            self._file.truncate(0)
             raise FileError(
                 f"{self.shown}: cannot be written ({error.strerror}); free some space or use -o"
             ) from None
 
-    def append(self, batch: Batch) -> None:
+    def append(self, entry: Entry) -> None:
+        self.journal.add(entry)
+        data = record(entry)
         try:
-            self._write(journal.batch_record(batch))
+            self._write(data)
+            self._spare_bytes -= len(data) if isinstance(entry, Saved) else -len(data)
+            if self._spare_bytes < 0:
+                # It can wait, if a reader on Windows holds the file.
+                with suppress(PermissionError):
+                    self._rewrite()
         except OSError as error:
             raise self._stopped(error) from None
 
     def finish(self, results: Results) -> None:
         try:
-            for stale in self._path.parent.glob(f".{glob.escape(self._path.name)}.????????.tmp"):
-                stale.unlink(missing_ok=True)
             write_whole(self._path, to_bytes(results))
-            self._partial.unlink(missing_ok=True)
         except OSError as error:
             raise self._stopped(error) from None
+        self.discard_journal()
+
+    def discard_journal(self) -> None:
+        """One that cannot be removed does no harm, since the result file has all its points."""
+        self._close()
+        with suppress(OSError):
+            patiently(lambda: self._partial.unlink(missing_ok=True))
+
+    def _rewrite(self) -> None:
+        self._close()
+        write_whole(self._partial, self.journal.records())
+        self._spare_bytes = _SPARE_BYTES + self._partial.stat().st_size
 
     def _write(self, data: bytes) -> None:
+        self._file = self._file or self._partial.open("ab", buffering=0)
         rest = memoryview(data)
         while rest:
             rest = rest[self._file.write(rest) :]
@@ -167,9 +189,21 @@ class Claim:
             os.fsync(self._file.fileno())
             self._synced = time.monotonic()
 
+    def _close(self) -> None:
+        file, self._file = self._file, None
+        if file:
+            file.close()
+
+    def _unwritable(self, error: Exception) -> FileError:
+        reason = getattr(error, "strerror", None) or error
+        return FileError(
+            f"{self.shown}: cannot be written ({reason}); choose another place with -o"
+        )
+
     def _stopped(self, error: OSError) -> RunStopped:
+        is_held = isinstance(error, PermissionError)
+        remedy = "close any program that has it open" if is_held else "free some space"
         return RunStopped(
             f"{self.shown}: cannot be written ({error.strerror}); finished points are kept, so "
-            "free "
-            "some space and run the same command to resume"
+            f"{remedy} and run the same command to resume"
         )

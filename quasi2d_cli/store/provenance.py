@@ -58,3 +58,15 @@ def provenance(command: str) -> dict[str, Any]:
         "library_versions": json.dumps(versions),
         "git_commit": git_commit(),
     }
+
+
+def inherit(attributes: dict[str, Any], earlier: dict[str, Any]) -> None:
+    """Add to `history` a line for each earlier command, some of whose points are kept."""
+    libraries = ", ".join(map(" ".join, json.loads(earlier["library_versions"]).items()))
+    command = " ".join(earlier["command"].splitlines())
+    line = (
+        f"{earlier['created_utc']}: {command} (commit {earlier['git_commit']}; "
+        f"{earlier['platform']}; {libraries})"
+    )
+    lines = [*attributes.get("history", "").split("\n"), *earlier.get("history", "").split("\n")]
+    attributes["history"] = "\n".join(dict.fromkeys(filter(None, [*lines, line])))

@@ -11,7 +11,7 @@ import psutil
 import pytest
 from common import CONFIGS, SABOTAGE, WAVE, finish, read, saved_points, start, wait_for
 
-from quasi2d_cli.runner import dask_pool
+from quasi2d_cli.runner import dask_cluster, dask_pool
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -86,7 +86,7 @@ def test_losing_every_worker_or_the_scheduler_is_noticed(cli, cluster, long_swee
             worker.kill()
         return ended
 
-    monkeypatch.setattr(dask_pool, "LOST_WORKER_WAIT", 2.0)
+    monkeypatch.setattr(dask_cluster, "LOST_WORKER_WAIT", 2.0)
     monkeypatch.setattr(dask_pool.DaskPool, "collect", collect_then_kill)
     assert "no workers left" in cli(*arguments, status=1).err
     saved = saved_points("a.h5")

@@ -1,46 +1,47 @@
 from contextlib import closing
 
 import numpy as np
-from common import WAVE
 
-from quasi2d_cli.runner import engine
+from quasi2d_cli.runner import pools
 from quasi2d_cli.runner.local_pools import InProcess, Workers
+from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.tasks import Task
-from quasi2d_cli.spec.loading import load_spec
+
+ROD = {"swimmer": "rod", "length_over_ls": 1}
 
 
-def pool_for(name, observer=None):
-    loaded = load_spec(name)
-    return engine._open_pool(
-        loaded, [np.arange(loaded.size)], engine.Options(), observer or engine.Observer()
-    )
+def suited(*rounds, observer=None, **options):
+    """The choice after rounds of points with these forecasts in seconds."""
+    chosen = pools.Pools({}, print, Options(**options), observer or Observer())
+    for seconds in rounds:
+        chosen.suit(np.array(seconds), 1e6)
+    return chosen
 
 
-def test_workers_start_only_where_they_pay(spec, monkeypatch):
-    monkeypatch.setattr(engine, "usable_cores", lambda: 4)
-    assert isinstance(
-        pool_for(spec(WAVE + "sweep: {bq: {from: 0, to: 1, count: 100}}\n")), InProcess
-    )
-    assert isinstance(
-        pool_for(spec(WAVE + "sweep: {bq: {from: 0, to: 4, count: 9000}}\n")), Workers
-    )
+def test_workers_start_only_where_they_pay(monkeypatch):
+    monkeypatch.setattr(pools, "usable_cores", lambda: 4)
+    assert isinstance(suited([0.001] * 100).current, InProcess)
+    assert suited([0.001] * 9000).current.size == 4
+    assert isinstance(suited(*[[0.01] * 10] * 5).current, InProcess)
+    assert suited(*[[0.01] * 10] * 50).current.size == 4
 
 
-def test_a_long_run_warns_before_it_starts(spec):
-    heard, observer = [], engine.Observer()
+def test_few_points_share_the_cores_out(monkeypatch):
+    monkeypatch.setattr(pools, "usable_cores", lambda: 8)
+    assert [suited([50] * count).cores for count in (1, 2, 3, 8, 99)] == [8, 4, 2, 1, 1]
+    assert suited([50], workers=3).cores == 3
+
+
+def test_a_long_run_warns_once_before_it_starts():
+    heard, observer = [], Observer()
     observer.warn = heard.append
-    pool_for(
-        spec(
-            "swimmer: finite_flagellum\nbq: 4\nn_lambda: 30\nsweep: "
-            "{lambda_over_ls: {from: 1, to: 9, count: 9000}}\n"
-        ),
-        observer,
-    )
-    assert "this will take about" in heard[0]
+    suited([3600] * 5, [3600] * 5, observer=observer, workers=1)
+    assert len(heard) == 1
+    assert "this will take about 5 hours on 1 core" in heard[0]
 
 
 def test_hungry_tasks_do_not_run_together():
-    with closing(Workers(4, memory=10e9)) as pool:
+    with closing(Workers({}, print, 4, memory=10e9)) as pool:
         assert pool.has_room(20e9)
-        pool.submit(Task("", [0], [{"swimmer": "rod", "length_over_ls": 1}], {}, ["error"], 6e9))
+        pool.submit(Task("", [0], [ROD], ["error"], 6e9))
         assert (pool.has_room(6e9), pool.has_room(1e9)) == (False, True)

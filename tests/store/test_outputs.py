@@ -75,16 +75,15 @@ def records(spec):
     batches = (
         Batch.of("", [i], results.tables[""].columns, [Solution({"speed": 7.0}, 0)]) for i in (0, 1)
     )
-    return [journal.header(results), *map(journal.batch_record, batches)]
+    return [*journal.Journal(results).records(), *map(journal.record, batches)]
 
 
 def test_a_journal_cut_anywhere_keeps_its_whole_records(records):
     data, ends = b"".join(records), np.cumsum([len(record) for record in records])
     for cut in [*range(0, len(data), 13), *ends]:
-        results, end = journal.replay(io.BytesIO(data[:cut]))
+        found = journal.replay(io.BytesIO(data[:cut]))
         whole = np.count_nonzero(ends <= cut)
-        assert (results.count(Status.GOOD) + 1 if results else 0) == whole
-        assert end == (ends[whole - 1] if whole else 0)
+        assert (found.results.count(Status.GOOD) + 1 if found else 0) == whole
 
 
 def test_resuming_keeps_saved_points_and_redoes_a_damaged_one(cli, here, records):

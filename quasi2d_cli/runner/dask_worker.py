@@ -1,0 +1,65 @@
+"""What a task does on a Dask worker."""
+
+import pickle
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from math import inf
+
+from quasi2d_cli.errors import RunStopped
+from quasi2d_cli.runner.tasks import Death, News, Task, solve_task
+from quasi2d_cli.runner.threads import one_thread
+
+# Dask by default starts to spill at this share of a worker's memory, and pauses it at 0.8.
+_USABLE_SHARE = 0.6
+
+_turns = threading.Condition()
+_running: list[float] = []
+
+
+@contextmanager
+def memory_held(needed: float, limit: float) -> Iterator[None]:
+    """Dask knows no forecasts. So a worker's threads wait here until their tasks fit together."""
+    with _turns:
+        _turns.wait_for(lambda: not _running or sum(_running) + needed < _USABLE_SHARE * limit)
+        _running.append(needed)
+    try:
+        yield
+    finally:
+        with _turns:
+            _running.remove(needed)
+            _turns.notify_all()
+
+
+def solve(key: str, pickled: bytes, files: Mapping[str, str], mailbox: str) -> bytes:
+    """A pickled Batch or Death. An event named `key` is set while the task is being solved.
+
+    If its worker dies, Dask starts a task again elsewhere. It then finds the event set and goes
+    back unsolved: it might kill that worker too, and it does not hold its latest saved state.
+    """
+    from distributed import Event, Queue, get_worker
+
+    worker, started = get_worker(), Event(key)
+    task: Task = pickle.loads(pickled)
+    queues: list[Queue] = []
+
+    def hear(news: News) -> None:
+        # Dask cannot stop a thread, so a long point that no one waits for stops itself.
+        if worker.state.tasks[key].state == "cancelled":
+            raise RunStopped
+        with suppress(Exception):
+            queues[:] = queues or [Queue(mailbox)]
+            queues[0].put((key, pickle.dumps(news)))
+
+    try:
+        if started.is_set():
+            return pickle.dumps(Death("it left the cluster"))
+        with memory_held(task.memory, worker.memory_manager.memory_limit or inf), one_thread():
+            started.set()
+            own = replace(task, cores=min(task.cores, worker.state.nthreads))
+            return pickle.dumps(solve_task(own, files, hear))
+    except RunStopped:
+        return pickle.dumps(Death("it was cancelled"))
+    finally:
+        started.clear()

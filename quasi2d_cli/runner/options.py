@@ -1,0 +1,39 @@
+"""What the caller asks of a run, and what it hears back."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from quasi2d_cli.text.names import plural
+
+
+@dataclass(frozen=True)
+class Options:
+    overwrite: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+    command: str = ""
+    extend: bool = False
+
+
+class Observer:
+    """Hears how a run is going. This one ignores it."""
+
+    def note(self, text: str) -> None:
+        """Something to know."""
+
+    def warn(self, text: str) -> None:
+        """Something to know even when all else is quiet."""
+
+    def reused(self, output: Path) -> None:
+        self.note(f"{output} already holds these results; --overwrite solves them again")
+
+    def progress(self, done: float, total: int | None) -> None:
+        """Points so far, with the finished parts of long ones."""
+
+
+def duration(seconds: float) -> str:
+    """A forecast, no more exact than it is."""
+    for size, unit in ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second")):
+        if seconds >= (2 * size if size > 1 else 1):
+            return "about " + plural(round(float(f"{seconds / size:.2g}")), unit)
+    return "under a second"

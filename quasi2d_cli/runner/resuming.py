@@ -1,0 +1,93 @@
+"""What a run starts from: the points that an earlier file or journal at its output has for it."""
+
+from dataclasses import replace
+
+from quasi2d_cli.errors import FileError, SpecError
+from quasi2d_cli.results import Status
+from quasi2d_cli.runner.growing import SOLVED, overlap, with_status
+from quasi2d_cli.runner.layout import empty_results
+from quasi2d_cli.runner.options import Options
+from quasi2d_cli.spec.loading import Spec
+from quasi2d_cli.store.journal import Journal, batch_of
+from quasi2d_cli.store.output import Claim, other_version
+from quasi2d_cli.store.provenance import inherit
+from quasi2d_cli.store.tables import Batch, Results
+from quasi2d_cli.text.names import plural
+
+#: The attribute that is equal for specs that differ in their title and figure at most.
+POINTS_FINGERPRINT = "points_fingerprint"
+
+
+def is_restyled(earlier: Results, results: Results) -> bool:
+    """Whether their specs differ in title or figure, and in nothing else."""
+    return _share(earlier, results, POINTS_FINGERPRINT) and not _share(earlier, results)
+
+
+def _share(earlier: Results, results: Results, attribute: str = "fingerprint") -> bool:
+    return earlier.attributes.get(attribute) == results.attributes[attribute]
+
+
+class Start:
+    """`journal` holds every point that need not be solved. Raises FileError rather than lose one.
+
+    `finished` is the file that is there, if it is to be used.
+    """
+
+    def __init__(
+        self, spec: Spec, options: Options, claim: Claim, finished: Results | None
+    ) -> None:
+        self._spec, self._options, self._claim = spec, options, claim
+        self.journal = Journal(empty_results(spec, options.command))
+        results = self.journal.results
+        bare = replace(spec, presentation={}) if spec.presentation else spec
+        results.attributes[POINTS_FINGERPRINT] = bare.fingerprint
+        if finished:
+            # The same command tries failures again, but a change of style solves nothing.
+            statuses = tuple(Status) if is_restyled(finished, results) else (Status.GOOD,)
+            self._take(finished, statuses, is_finished=True)
+        interrupted = claim.interrupted()
+        if interrupted and interrupted.has_work:
+            if self._take(interrupted.results, SOLVED, is_finished=False):
+                self.journal.saved = interrupted.saved
+            if _share(interrupted.results, results):
+                results.attributes = interrupted.results.attributes
+
+    def _take(self, earlier: Results, statuses: tuple[Status, ...], is_finished: bool) -> bool:
+        """`statuses` are those to keep if the points are the same. False if it is passed over."""
+        results, options = self.journal.results, self._options
+        if _share(earlier, results) or _share(earlier, results, POINTS_FINGERPRINT):
+            batches = [
+                batch_of(study, table, with_status(table, statuses))
+                for study, table in earlier.tables.items()
+            ]
+        elif options.extend and _can_grow(earlier):
+            batches = self._shared_with(earlier, is_finished)
+        elif options.overwrite:
+            return False
+        else:
+            raise self._claim.refusal(earlier, is_finished, can_grow=_can_grow(earlier))
+        for batch in batches:
+            self.journal.add(batch)
+        if any(batch.indices.size for batch in batches):
+            inherit(results.attributes, earlier.attributes)
+        return True
+
+    def _shared_with(self, earlier: Results, is_finished: bool) -> list[Batch]:
+        try:
+            batches, dropped, first = overlap(earlier, self._spec, self.journal.results)
+        except SpecError:
+            if self._options.overwrite:
+                return []
+            raise self._claim.refusal(earlier, is_finished) from None
+        if dropped and not self._options.overwrite:
+            raise FileError(
+                f"{self._claim.shown}: --extend would drop {plural(dropped, 'solved point')} that "
+                f"this spec does not have{f', first at {first}' if first else ''}; keep them in "
+                "the spec, add --overwrite to drop them, or -o NAME to write elsewhere"
+            )
+        return batches
+
+
+def _can_grow(earlier: Results) -> bool:
+    """A search's file has no fingerprint of points."""
+    return POINTS_FINGERPRINT in earlier.attributes and not other_version(earlier)

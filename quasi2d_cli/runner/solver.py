@@ -1,0 +1,98 @@
+"""Solving whatever points a search asks for, round after round, on the ordinary pools."""
+
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+
+from quasi2d_cli.results import ERROR, Solution, Status
+from quasi2d_cli.runner.layout import spec_attributes
+from quasi2d_cli.runner.options import Observer, Options
+from quasi2d_cli.runner.scheduling import Dispatcher, Work, label
+from quasi2d_cli.spec.loading import Spec
+from quasi2d_cli.spec.study import build_point
+from quasi2d_cli.spec.validation import Forecast
+from quasi2d_cli.store.journal import Journal, Tried
+from quasi2d_cli.store.output import Claim
+from quasi2d_cli.store.tables import Batch, Results, Table
+from quasi2d_cli.text.names import plural
+
+
+def _solutions(tried: Tried) -> Iterator[tuple[str, Solution]]:
+    batch = tried.batch
+    for row, (*values, error) in enumerate(batch.numbers.tolist()):
+        yield (
+            tried.labels[row],
+            Solution(
+                dict(zip(tried.columns[:-1], values, strict=True)),
+                error,
+                notes=batch.messages[row].split(" | ") if batch.messages[row] else [],
+                arrays=batch.arrays.get(batch.indices[row], {}),
+                status=Status(batch.status[row]),
+            ),
+        )
+
+
+class PointSolver:
+    """Use as a context manager, inside the claim's. `fingerprint` stands for the whole search.
+
+    Every point goes to the journal under its keys. So a search that always asks for the same points
+    in the same circumstances resumes by starting again.
+    """
+
+    def __init__(
+        self, spec: Spec, options: Options, observer: Observer, claim: Claim, fingerprint: str
+    ) -> None:
+        self._inputs, self._claim = spec.inputs, claim
+        attributes = spec_attributes(spec, options.command) | {"fingerprint": fingerprint}
+        awaited = Results(attributes, {"": Table.empty((), (), ())}, {})
+        self._journal = claim.unfinished(fingerprint) or Journal(awaited)
+        self._known = {
+            name: solution
+            for tried in self._journal.tried
+            for name, solution in _solutions(tried)
+            if solution.status != Status.WORKER_DIED
+        }
+        self._has_begun = False
+        self._dispatcher = Dispatcher(spec.inputs, options, observer, claim)
+        self._dispatcher.done = len(self._known)
+        if self._known:
+            observer.note(f"resuming after {plural(len(self._known), 'point')}")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, _: object) -> None:
+        self._dispatcher.close()
+
+    def solve(self, points: list[dict[str, Any]]) -> list[Solution]:
+        """In the same order. A point whose keys do not go together fails, like any other."""
+        labels = [label(keys, self._inputs) for keys in points]
+        new = {n: keys for n, keys in zip(labels, points, strict=True) if n not in self._known}
+        if new:
+            self._solve_new(list(new), self._work(list(new.values())))
+        return [self._known[name] for name in labels]
+
+    def _work(self, points: list[dict[str, Any]]) -> Work:
+        costs, columns = np.zeros((len(points), 2)), {}
+        for index, keys in enumerate(points):
+            try:
+                point = build_point(keys, self._inputs.texts)
+                costs[index] = point.cost()
+            except Exception:  # Solving it gives the reason.
+                continue
+            columns |= dict.fromkeys(output.name for output in point.outputs())
+        forecast, names = Forecast(costs[:, 0], costs[:, 1]), [*columns, ERROR.name]
+        return Work("", np.arange(len(points)), points.__getitem__, forecast, names)
+
+    def _solve_new(self, labels: list[str], work: Work) -> None:
+        def record(batch: Batch) -> None:
+            tried = Tried([labels[index] for index in batch.indices], work.columns, batch)
+            self._claim.append(tried)
+            self._known.update(_solutions(tried))
+
+        self._dispatcher.prepare([work])
+        if not self._has_begun:
+            self._claim.begin(self._journal)
+            self._has_begun = True
+        self._dispatcher.solve(record)
