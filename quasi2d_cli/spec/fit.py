@@ -1,0 +1,144 @@
+"""The `fit:` of a spec, and the options that do the same."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from quasi2d_cli.spec.axes import entries
+from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
+from quasi2d_cli.spec.document import FIT, Document
+from quasi2d_cli.spec.overrides import Override, split_option
+from quasi2d_cli.spec.paths import Path, dotted, resolve
+from quasi2d_cli.spec.ranges import Range, read_range
+from quasi2d_cli.text.files import File
+from quasi2d_cli.text.keys import Conflict, Keys, keys_of
+from quasi2d_cli.text.kinds import Kind, Several, Text, Whole
+from quasi2d_cli.text.names import quote, split, squash
+from quasi2d_cli.text.yaml_reader import where_of
+
+#: A profile's work grows as the square of the keys, and few tables settle even this many.
+MOST_KEYS = 12
+MOST_COLUMNS = 500
+
+
+@dataclass(frozen=True)
+class _Ranges(Kind):
+    """Only the swimmer knows what they mean, so `read_ranges` judges them."""
+
+    def accepts(self) -> str:
+        return f"up to {MOST_KEYS} keys, each with [low, high] or [low, high, log]"
+
+    def _parse(self, raw: Any) -> Any:
+        if not isinstance(raw, Mapping):
+            raise ValueError(f"expected lines such as `bq: [0.5, 3]` under it, found {quote(raw)}")
+        return raw
+
+    def _schema(self) -> dict[str, Any]:
+        return {"type": "object", "additionalProperties": {"type": ["array", "object", "string"]}}
+
+
+@dataclass(frozen=True)
+class _Heading(Text):
+    def _parse(self, raw: Any) -> str:
+        return "" if raw is None else super()._parse(raw)
+
+
+class Fit(Keys):
+    data: Annotated[str | None, File(about="the table of measurements")] = None
+    columns: Annotated[
+        list[str] | None,
+        Several(_Heading(), 1, MOST_COLUMNS, about="its headings by position; `skip` skips one"),
+    ] = None
+    vary: Annotated[dict[str, Any] | None, _Ranges(about="the keys to fit, with their bounds")] = (
+        None
+    )
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the options add. `vary` holds KEY=LOW:HIGH[:log], and `targets` RESULT=VALUE."""
+
+    data: str | None = None
+    vary: Sequence[str] = ()
+    targets: Sequence[str] = ()
+    overrides: Sequence[Override] = ()
+
+
+def is_of_fit(override: Override) -> bool:
+    return squash(split(override.key)[0]) == FIT
+
+
+def read_block(document: Document, request: Request, problems: Problems) -> dict[str, Any]:
+    """The block's values under its keys, which know where they were written."""
+    kinds: Mapping[str, Any] = keys_of(Fit)
+    here = where_of(*(key for key in document.top if key == FIT))
+    layers = [(document.top.get(FIT) or {}, here)]
+    layers += [
+        ({o.key.partition(".")[2]: o.raw}, o.where) for o in filter(is_of_fit, request.overrides)
+    ]
+    block: dict[str, Any] = {}
+    for layer, where in layers:
+        for key, raw in name_keys(layer, kinds, f"{FIT}.", where, problems).items():
+            block.pop(key, None)
+            try:
+                block |= {} if raw is None else {key: kinds[key].parse(raw)}
+            except ValueError as error:
+                problems.add(where_of(key), f"{FIT}.{key}", str(error))
+    return block
+
+
+def find_key(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind]:
+    """A key of one value, whose `physical.` may be left out. Raises Conflict."""
+    try:
+        path, holds = resolve(name, vocabulary)
+    except Conflict as conflict:
+        try:
+            path, holds = resolve(f"physical.{name}", vocabulary)
+        except Conflict:
+            raise conflict from None
+    if not isinstance(holds, Kind):
+        raise Conflict(name, "holds further keys; give one of them by its dotted name")
+    return path, holds
+
+
+def read_ranges(
+    block: Mapping[str, Any], request: Request, vocabulary: Vocabulary, problems: Problems
+) -> list[Range]:
+    """An option's range replaces the block's, and `--set` holds one of the block's keys fixed."""
+    written = entries(block.get("vary", {}), "", problems)
+    own = _ranges(written, f"{FIT}.vary.", vocabulary, problems)
+    options = (split_option("--vary", text, "bq=0.5:3") for text in request.vary)
+    added = _ranges(list(options), "", vocabulary, problems)
+    fixed = {squash(override.key) for override in request.overrides}
+    for name in added:
+        if squash(name) in fixed:
+            problems.add(added[name].where, name, "is fixed by --set too; keep one")
+    ranges = {name: span for name, span in own.items() if squash(name) not in fixed} | added
+    if not problems.found and not 0 < len(ranges) <= MOST_KEYS:
+        problems.add(
+            "",
+            f"{FIT}.vary",
+            f"give 1 to {MOST_KEYS} keys to fit, each with its bounds, there or as in --vary "
+            "'physical.membrane_viscosity=1e-11 Pa s m:1e-6 Pa s m'",
+        )
+    return list(ranges.values())
+
+
+def _ranges(
+    written: list[tuple[str, Any, str]], prefix: str, vocabulary: Vocabulary, problems: Problems
+) -> dict[str, Range]:
+    ranges: dict[str, Range] = {}
+    for name, raw, where in written:
+        try:
+            path, kind = find_key(name, vocabulary)
+            span = read_range(path, kind, raw, where)
+            if isinstance(span.kind, Whole):
+                raise ValueError("is a whole number, and a fit needs smooth keys; set it instead")
+            if dotted(path) in ranges:
+                raise ValueError("is given twice; keep one")
+            ranges[dotted(path)] = span
+        except Conflict as conflict:
+            problems.add(where, prefix + conflict.key, conflict.message)
+        except ValueError as error:
+            problems.add(where, prefix + name[:80], str(error))
+    return ranges

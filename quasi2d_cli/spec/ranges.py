@@ -1,0 +1,79 @@
+"""The range over which a search varies a key, mapped to the fractions from 0 to 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import isfinite, log
+from typing import Any
+
+from quasi2d_cli.spec.axes import SCALE
+from quasi2d_cli.spec.paths import Path, dotted
+from quasi2d_cli.text.kinds import Kind, Number
+from quasi2d_cli.text.names import quote
+
+# Unless its scale is given, a range is logarithmic if its ends differ by this factor.
+_WIDE = 10
+
+
+@dataclass(frozen=True)
+class Range:
+    """`low` and `high` are in SI."""
+
+    path: Path
+    kind: Number
+    low: float
+    high: float
+    is_log: bool
+    where: str
+
+    @property
+    def name(self) -> str:
+        return dotted(self.path)
+
+    def value(self, fraction: float) -> float:
+        """At 0 and 1 it is exactly the ends."""
+        low, high, fraction = self.low, self.high, float(fraction)
+        value = low * (high / low) ** fraction if self.is_log else low + (high - low) * fraction
+        return high if fraction >= 1 else min(max(value, low), high)
+
+    def fraction(self, value: float) -> float:
+        if self.is_log:
+            return log(value / self.low) / log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+    def slope(self, fraction: float) -> float:
+        """Of `value`."""
+        if self.is_log:
+            return self.value(fraction) * log(self.high / self.low)
+        return self.high - self.low
+
+    def plain(self) -> list[Any]:
+        """As a spec would hold it."""
+        ends = [self.kind.plain(end) for end in (self.low, self.high)]
+        return [*ends, "log" if self.is_log else "linear"]
+
+
+def _parts(raw: Any) -> list[Any]:
+    if isinstance(raw, Mapping) and set(raw) <= {"from", "to", "scale"}:
+        raw = [raw.get("from"), raw.get("to"), *filter(None, [raw.get("scale")])]
+    parts = [part.strip() for part in raw.split(":")] if isinstance(raw, str) else raw
+    if not isinstance(parts, list | tuple) or len(parts) not in (2, 3) or None in parts:
+        form = "LOW:HIGH, or LOW:HIGH:log" if isinstance(raw, str) else "[LOW, HIGH]"
+        raise ValueError(f"needs the two ends of its range; write {form}")
+    return list(parts)
+
+
+def read_range(path: Path, kind: Kind, raw: Any, where: str) -> Range:
+    """From [low, high] or "low:high", with a scale as a third part. Raises ValueError."""
+    *ends, scale = [*_parts(raw), None][:3]
+    kind = kind.swept(ends)
+    if not isinstance(kind, Number):
+        raise ValueError("is not a number, so it cannot be varied")
+    low, high = map(kind.parse, ends)
+    if not all(isinstance(end, int | float) and isfinite(end) for end in (low, high)):
+        raise ValueError("a range needs finite numbers at its ends")
+    if low >= high:
+        raise ValueError(f"{quote(ends[0])} is not below {quote(ends[1])}; give the low end first")
+    is_log = 0 < _WIDE * low <= high if scale is None else SCALE.parse(scale) == "log"
+    if is_log and low <= 0 <= high:
+        raise ValueError("a log range cannot reach 0; start it at a small value")
+    return Range(path, kind, low, high, is_log, where)
