@@ -1,15 +1,15 @@
-"""A filament with any stroke: modes of its tangent angle, or a measured centreline."""
+"""A filament with any stroke: modes or a formula for its tangent angle, or a recording."""
 
 from collections.abc import Mapping
 from math import degrees, nan
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer
 from quasi2d_cli.swimmers.fixed_steps import Snapshots
 from quasi2d_cli.swimmers.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
 from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import LENGTH, POWER, SPEED, Frequency, LengthPhysical
+from quasi2d_cli.swimmers.physical import LENGTH, POWER, SPEED, Frequency, Physical, Ratios, metres
 from quasi2d_cli.swimmers.pictures import (
     OUTLINE_POINTS,
     Flow,
@@ -25,13 +25,21 @@ from quasi2d_cli.swimmers.strokes.keys import StrokeKeys
 from quasi2d_cli.swimmers.strokes.measured import implied_quantities
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import RESOLUTION, BeatSolver, Swimming
+from quasi2d_cli.text.keys import Conflict
 
 
-class FilamentPhysical(LengthPhysical):
+class FilamentPhysical(Physical):
+    length: Annotated[float | None, metres("length, unless a recording states it", "$L$")] = None
     frequency: Frequency = None
 
+    def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
+        if self.length is None:
+            raise Conflict("physical.length", "is missing; add it, as in '50 µm'")
+        return {"length_over_ls": (self.length / saffman_length, "length")}
+
     def scales(self) -> tuple[float, float]:
-        return self.length, self.length * (self.frequency or nan)
+        length = self.length or nan
+        return length, length * (self.frequency or nan)
 
 
 def _speed(name: str, about: str, symbol: str) -> Result:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from quasi2d_cli.swimmers.strokes.formula import FormulaKeys, formula_model
 from quasi2d_cli.swimmers.strokes.measured import Measured
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
 from quasi2d_cli.swimmers.strokes.modelled import Model, Prescribed
@@ -11,17 +12,23 @@ from quasi2d_cli.swimmers.swimming import Swimming
 from quasi2d_cli.text.keys import Conflict, Keys
 
 # Each kind's keys, by the one that selects it. Of two that are given, the first is the kind.
-_KINDS: dict[str, type[Keys]] = {"centreline": MeasuredKeys, "modes": ModalKeys}
+_KINDS: dict[str, type[Keys]] = {
+    "centreline": MeasuredKeys,
+    "angle": FormulaKeys,
+    "modes": ModalKeys,
+}
 
 
-class StrokeKeys(MeasuredKeys, ModalKeys):
+class StrokeKeys(MeasuredKeys, FormulaKeys, ModalKeys):
     @property
     def kind(self) -> str:
         """The key that selects the kind. Raises Conflict unless all keys are of that kind."""
         kind = next((key for key in _KINDS if getattr(self, key) not in (None, [])), None)
         if kind is None:
             raise Conflict(
-                "stroke", "needs modes: with at least one mode, or centreline: with a file"
+                "stroke",
+                "needs modes: with at least one mode, angle: with a formula, or "
+                "centreline: with a file",
             )
         for key in self._foreign(kind):
             if key in self.model_fields_set:
@@ -33,6 +40,8 @@ class StrokeKeys(MeasuredKeys, ModalKeys):
 
     def model(self) -> Model | None:
         """ψ(s, t), or None for a measured stroke."""
+        if self.kind == "angle":
+            return formula_model(self)
         return Modes(self.mean_angle, self.modes) if self.kind == "modes" else None
 
     def source(self, swimming: Swimming, files: Mapping[str, str]) -> StrokeSource:

@@ -1,31 +1,51 @@
 """A stroke of period 1 that is known at every time and arclength."""
 
-from dataclasses import dataclass
-from typing import Protocol
-
-import numpy as np
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
+from quasi2d_cli.hydro.strokes.survey import Survey
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost
+from quasi2d_cli.swimmers.means import Leg
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import Swimming
 
 
-class Model(Protocol):
+class Model(ABC):
+    """A tangent angle ψ(s, t)."""
+
+    @abstractmethod
     def angles(self, t: Array, s: Array) -> tuple[Array, Array]:
         """ψ and ∂ψ/∂t, shaped (times, arclengths)."""
 
+    @property
+    @abstractmethod
+    def survey(self) -> Survey:
+        """How finely it must be sampled. Raises ArithmeticError if no sampling would do."""
+
+    @abstractmethod
+    def effort(self) -> tuple[float, float]:
+        """At a glance: the nodes, and the snapshots a period, at the default tolerance."""
+
+    def notes(self) -> list[str]:
+        return []
+
     def probe_count(self) -> int:
         """Times a period that resolve the stroke."""
-
-    def effort(self) -> tuple[float, float]:
-        """Roughly the nodes, and the snapshots a period, at the default tolerance."""
+        return self.survey.probes
 
 
 def stroke_of(model: Model) -> AngleStroke:
-    return AngleStroke(model.angles, np.linspace(0, 1, model.probe_count() + 1))
+    return model.survey.stroke(model.angles)
+
+
+def modelled_solution(model: Model, swimming: Swimming, leg: Leg) -> Solution:
+    """With what the model's sharp features add to the error, and its notes."""
+    solution = swimming.solution([replace(leg, error=leg.error + model.survey.unresolved)])
+    solution.notes[:0] = model.notes()
+    return solution
 
 
 @dataclass(frozen=True)
@@ -39,4 +59,5 @@ class Prescribed(StrokeSource):
         return self.swimming.cost(*self.model.effort(), 1)
 
     def solve(self) -> Solution:
-        return self.swimming.solution([self.swimming.periodic(stroke_of(self.model))])
+        leg = self.swimming.periodic(stroke_of(self.model))
+        return modelled_solution(self.model, self.swimming, leg)

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.strokes.survey import Survey
+from quasi2d_cli.swimmers.strokes.modelled import Model
 from quasi2d_cli.text.keys import Conflict, Keys
 from quasi2d_cli.text.kinds import Number, Several, Whole
 
@@ -32,7 +34,7 @@ class ModalKeys(Keys):
 
 
 @dataclass(frozen=True)
-class Modes:
+class Modes(Model):
     mean_angle: list[float]
     modes: list[Mode]
 
@@ -55,11 +57,12 @@ class Modes:
         cycles = np.exp(np.outer(t, rates))
         return polyval(s, self.mean_angle) + (cycles @ along).real, ((rates * cycles) @ along).real
 
-    def probe_count(self) -> int:
-        """Times a period that resolve the modes, and the harmonics that their size brings."""
+    @property
+    def survey(self) -> Survey:
+        """Modes are smooth. The probes resolve them, and the harmonics that their size brings."""
         s = np.linspace(0, 1, 33)
         swing = sum(m.harmonic * np.abs(polyval(s, m.amplitude)).max() for m in self.modes)
-        return min(4096, ceil(16 * max(1, *(m.harmonic for m in self.modes)) + 24 * swing))
+        return Survey(ceil(16 * max(1, *(m.harmonic for m in self.modes)) + 24 * swing))
 
     def effort(self) -> tuple[float, float]:
         waves = max(abs(mode.wavenumber) for mode in self.modes)
