@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-# NumPy's temporaries stay in the second-efolds cache up to about this many numbers.
+# NumPy's temporaries stay in the second-level cache up to about this many numbers.
 CACHE_ITEMS = 16_000
 
 

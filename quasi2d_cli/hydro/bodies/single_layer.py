@@ -1,63 +1,100 @@
 """The matrix that takes forces at the nodes of an open curve to velocities there."""
 
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import lru_cache, partial
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import CACHE_ITEMS, Array, blocks
-from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.membranes.near_rule import NearRule, near_rule
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.membranes.kinds import Membrane, tensor_from
+from quasi2d_cli.hydro.membranes.lag_table import LagTable, last_lag
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.curves import Curves
 
+# Up to this many nodes, the lists of pairs take under 2 MB, and are kept for the next solve.
+_FEW_NODES = 256
 
-@lru_cache(maxsize=64)
-def _stencil(grid: TipGrid, rule: NearRule) -> tuple[Array, Array, Array]:
-    """Steps in u to the offsets (n, q), their weights (n, q), and sinc by lag (q, 2n − 1)."""
-    lags = np.arange(1 - grid.tau.size, grid.tau.size)
-    weights = rule.weights * grid.envelope(grid.tau[:, None] + rule.offsets)
-    return grid.steps(rule.offsets), weights, np.sinc(rule.offsets[:, None] - lags)
-
-
-@lru_cache(maxsize=64)
-def _upper(rows: int, columns: int) -> Array:
-    return np.triu(np.ones((rows, columns)))
+# A chord per step lies within these factors of the least and the greatest spacing at the nodes.
+# It is far below the spacing only across a fold, and even that is wider than a tip's last step.
+_BELOW_SPACINGS, _ABOVE_SPACINGS = 0.02, 1.5
 
 
-def _unskew(by_lag: Array, curves: int, count: int) -> Array:
-    """For by_lag (curves·rows, lags), the view out[c, i, j] = by_lag[(c, i), j − i + rows − 1]."""
-    rows = len(by_lag) // curves
-    down, item = by_lag.strides
-    strides = (rows * down, down - item, item)
-    return np.ndarray((curves, rows, count), float, by_lag, (rows - 1) * item, strides)
+@dataclass(frozen=True)
+class _Pairs:
+    """Each pair of nodes once. The first `lags.size` of them are within the lag table's reach.
+
+    A pair's separation is the `_places` at `ends` less those at `starts`. `entries` (2n, 2n) says
+    where the matrix finds its entries among the pairs' xx, xy and yy parts.
+    """
+
+    starts: Array
+    ends: Array
+    lags: Array
+    per_step: Array
+    entries: Array
+
+
+def _list_pairs(n: int, reach: int) -> _Pairs:
+    first, second = np.triu_indices(n)
+    order = np.argsort(second - first > reach, kind="stable")
+    first, second = first[order], second[order]
+    lags = second - first
+    number = np.empty((n, n), np.intp if n <= _FEW_NODES else np.int32)
+    number[first, second] = number[second, first] = np.arange(lags.size)
+    xy = number + lags.size
+    shift = n * (lags > 0) * (1 + ((first < n // 2) == (second < n // 2)))
+    starts, near = np.where(lags > 0, first + shift, 3 * n), lags[lags <= reach]
+    entries = np.block([[number, xy], [xy, xy + lags.size]])
+    return _Pairs(starts, second + shift, near, 1 / np.maximum(near, 1), entries)
+
+
+_kept_pairs = lru_cache(maxsize=32)(_list_pairs)
+
+
+def _places(curves: Curves, grid: TipGrid, points: Array) -> Array:
+    """x and y (2, curves, 3n + 1) of the nodes' tangents per step, their positions, and a zero.
+
+    Positions come twice, the second time from the nearer tip, where nodes are too close together
+    for a difference of plain positions to keep any digits.
+    """
+    n = grid.tau.size
+    from_tip = grid.nodes[: n - n // 2]
+    x, y = curves.chord(np.array([0.0, 1.0]), np.array([from_tip, -from_tip]))
+    tips, steps = x + 1j * y, curves.tangent(grid.nodes) * grid.node_rate
+    parts = [steps, points, tips[:, 0, : n // 2], tips[:, 1, ::-1], np.zeros((len(curves), 1))]
+    places = np.concatenate(parts, axis=1)
+    return np.array([places.real, places.imag])
 
 
 def single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Array) -> Array:
     """α integrated against each node's basis function: (curves, 2n, 2n), x parts before y parts.
 
-    `points` is the curves' positions at the nodes.
+    `points` is the curves' positions at the nodes. The matrix is symmetric.
     """
-    rule = near_rule(membrane, curves.pace / grid.density, grid.efolds)
-    steps, weights, sincs = _stencil(grid, rule)
-    n = grid.tau.size
-    parts = np.empty((3, len(curves), n, n))
-    for rows in blocks(n, len(curves) * rule.offsets.size):
-        near = membrane.tensor(*curves.chord(grid.nodes[rows], steps[rows]))
-        lags = sincs[:, n - rows.stop : 2 * n - 1 - rows.start]
-        for part, values in zip(parts, near, strict=True):
-            values *= weights[rows]
-            part[:, rows] = _unskew(values.reshape(-1, len(lags)) @ lags, len(curves), n)
-    parts *= 1 / grid.node_envelope
-    # Beyond the rule's reach the entries are α itself, which is symmetric.
-    x, y = np.ascontiguousarray(points.real), np.ascontiguousarray(points.imag)
-    for rows in blocks(n - rule.reach, len(curves) * n, max(CACHE_ITEMS, 16 * n)):
-        columns = slice(rows.start + rule.reach, n)
-        far = membrane.tensor(*(v[:, rows, None] - v[:, None, columns] for v in (x, y)))
-        for part, values in zip(parts, far, strict=True):
-            values *= _upper(*values.shape[1:])
-            part[:, rows, columns] += values
-            part[:, columns, rows] += values.swapaxes(1, 2)
-    matrix = np.empty((len(curves), 2 * n, 2 * n))
-    matrix[:, :n, :n], matrix[:, n:, n:] = parts[0], parts[2]
-    matrix[:, :n, n:] = matrix[:, n:, :n] = parts[1]
-    return matrix
+    n, count = grid.tau.size, len(curves)
+    pairs = (_kept_pairs if n <= _FEW_NODES else _list_pairs)(n, last_lag(grid.efolds))
+    places = _places(curves, grid, points)
+    spacings = np.hypot(*places[..., :n])
+    least, most = _BELOW_SPACINGS * spacings.min(), _ABOVE_SPACINGS * spacings.max()
+    table = LagTable(membrane, grid.efolds, least, most)
+    parts = np.empty((count, 3, pairs.ends.size))
+    by_part, near = parts.swapaxes(0, 1), pairs.lags.size
+
+    def apart(some: slice) -> Array:
+        chords = places.take(pairs.ends[some], axis=2)
+        chords -= places.take(pairs.starts[some], axis=2)
+        return chords
+
+    for some in blocks(near, count):
+        steps = apart(some)
+        steps *= pairs.per_step[some]
+        response = partial(table.response, pairs.lags[some])
+        by_part[0, :, some], by_part[1, :, some], by_part[2, :, some] = tensor_from(
+            response, *steps
+        )
+    for some in blocks(pairs.ends.size - near, count):
+        some = slice(near + some.start, near + some.stop)
+        by_part[0, :, some], by_part[1, :, some], by_part[2, :, some] = membrane.tensor(
+            *apart(some)
+        )
+    return parts.reshape(count, -1).take(pairs.entries, axis=1)

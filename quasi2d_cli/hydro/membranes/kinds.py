@@ -5,6 +5,7 @@ A force f gives the velocity α·f/4π, with α = α⊥ I + (α∥ − α⊥) r�
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import inf
@@ -14,10 +15,35 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.radial_table import RadialTable
-from quasi2d_cli.hydro.membranes.transforms import deep_response, response_from_spectrum
+from quasi2d_cli.hydro.membranes.transforms import (
+    LOWEST_LOG_RADIUS,
+    deep_response,
+    response_from_spectrum,
+)
 
 # Added to r², so that coincident points give a finite response.
 _TINY = 1e-80
+
+# Quartics on eighths of the table's step reproduce a response to about 2e-14.
+_PIECES, _DEGREE = 8, 4
+
+#: From r² to α⊥ and α∥ − α⊥.
+Response = Callable[[Array], tuple[Array, Array]]
+
+
+def tensor_from(response: Response, dx: Array, dy: Array) -> tuple[Array, Array, Array]:
+    """α_xx, α_xy and α_yy at the separations (dx, dy)."""
+    xx, yy = dx * dx, dy * dy
+    r_squared = xx + yy
+    r_squared += _TINY
+    perpendicular, excess = response(r_squared)
+    excess = excess / r_squared
+    for diagonal in (xx, yy):
+        diagonal *= excess
+        diagonal += perpendicular
+    excess *= dx
+    excess *= dy
+    return xx, excess, yy
 
 
 @dataclass(frozen=True)
@@ -32,21 +58,12 @@ class Membrane(ABC):
 
     def response(self, r_squared: Array) -> tuple[Array, Array]:
         """α⊥ and α∥ − α⊥."""
-        return self._table(r_squared, self.size)
+        both = self._table(r_squared * self.size**2)
+        return both.real, both.imag
 
     def tensor(self, dx: Array, dy: Array) -> tuple[Array, Array, Array]:
         """α_xx, α_xy and α_yy at the separations (dx, dy)."""
-        xx, yy = dx * dx, dy * dy
-        r_squared = xx + yy
-        r_squared += _TINY
-        perpendicular, excess = self.response(r_squared)
-        excess /= r_squared
-        for diagonal in (xx, yy):
-            diagonal *= excess
-            diagonal += perpendicular
-        excess *= dx
-        excess *= dy
-        return xx, excess, yy
+        return tensor_from(self.response, dx, dy)
 
     def resized(self, size: float) -> Self:
         """The same membrane in another unit of length."""
@@ -65,7 +82,10 @@ class Membrane(ABC):
 
 @lru_cache(maxsize=16)
 def _shared_table(membrane: Membrane) -> RadialTable:
-    return RadialTable(*membrane._samples())
+    perpendicular, excess = membrane._samples()
+    table = RadialTable((perpendicular + 1j * excess)[None], LOWEST_LOG_RADIUS, _PIECES, _DEGREE)
+    table.continue_as_logarithm()
+    return table
 
 
 @dataclass(frozen=True)

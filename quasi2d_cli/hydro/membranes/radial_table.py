@@ -1,4 +1,7 @@
-"""Functions of distance as piecewise polynomials in ln r."""
+"""Pairs of functions of distance, as piecewise polynomials in ln r.
+
+A pair is held as one complex function, which halves the look-ups.
+"""
 
 from functools import cache
 
@@ -6,67 +9,65 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.quadrature.rules import chebyshev
 
+#: Samples are this far apart in ln r. Interpolation over `_STENCIL` of them is then exact to
+#: rounding, for any function that is analytic within π/8 of the real axis of ln r.
 STEP = 1 / 16
 _STENCIL = 16
-_PIECES = 8
-_DEGREE = 4
-_LOWEST, _HIGHEST = -60, 44
 
-#: Where a table wants its samples: ln r, evenly spaced.
-LOG_RADII = np.arange(_LOWEST / STEP - _STENCIL // 2 + 1, _HIGHEST / STEP + _STENCIL // 2) * STEP
+
+def log_radii(lowest: int, highest: int) -> Array:
+    """Where a table that spans these values of ln r wants its samples."""
+    return np.arange(lowest / STEP - _STENCIL // 2 + 1, highest / STEP + _STENCIL // 2) * STEP
 
 
 @cache
-def _samples_to_coefficients() -> Array:
-    """(stencil, pieces, degree + 1): from the samples around a step to its pieces' monomials."""
-    fit_points = (1 - np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))) / 2
-    points = (np.arange(_PIECES)[:, None] + fit_points) / _PIECES
+def _samples_to_coefficients(pieces: int, degree: int) -> Array:
+    """(degree + 1, stencil, pieces): from the samples around a step to its pieces' monomials."""
+    fit_points = (1 + chebyshev(degree + 1)[0]) / 2
+    points = (np.arange(pieces)[:, None] + fit_points) / pieces
     stencil = np.arange(_STENCIL) - (_STENCIL // 2 - 1)
-    lagrange = np.array(
-        [np.prod([(points - b) / (a - b) for b in stencil if b != a], axis=0) for a in stencil]
-    )
-    vandermonde = np.vander(fit_points, increasing=True)
-    return np.linalg.solve(vandermonde, lagrange[..., None])[..., 0]
-
-
-def _fit(samples: Array) -> Array:
-    """(degree + 1, pieces) coefficients, each piece in a variable from 0 to 1."""
-    windows = sliding_window_view(samples, _STENCIL)
-    start = windows[:, _STENCIL // 2 - 1, None]
-    coefficients = np.tensordot(windows - start, _samples_to_coefficients(), axes=1)
-    coefficients[..., 0] += start
-    coefficients = coefficients.reshape(-1, _DEGREE + 1)
-    # Below the table a kernel is a constant plus a whole multiple of ln r.
-    width = STEP / _PIECES
-    coefficients[0, 1] = np.round(coefficients[0, 1] / width) * width
-    coefficients[0, 2:] = 0
-    return np.ascontiguousarray(coefficients.T)
+    gaps = stencil[:, None] - stencil + np.eye(_STENCIL)
+    factors = (points[..., None, None] - stencil) / gaps
+    lagrange = np.where(np.eye(_STENCIL), 1, factors).prod(axis=-1)
+    return np.linalg.solve(np.vander(fit_points, increasing=True), lagrange).transpose(1, 2, 0)
 
 
 class RadialTable:
-    """Two functions of r, given at `LOG_RADII`, reproduced to about 2e-14."""
+    """Rows of complex functions, from their `samples` (rows, radii) at `log_radii(lowest, …)`.
 
-    def __init__(self, first: Array, second: Array) -> None:
-        self._coefficients = (_fit(first), _fit(second))
+    Each step is cut into `pieces`, with a polynomial of this `degree` on each.
+    """
 
-    def __call__(self, r_squared: Array, scale: float) -> tuple[Array, Array]:
-        """Both functions at scale·r, for r > 0."""
-        position = np.log(r_squared * scale**2)
-        position *= 0.5 * _PIECES / STEP
-        first_piece = _LOWEST * _PIECES / STEP
+    def __init__(self, samples: Array, lowest: int, pieces: int, degree: int) -> None:
+        windows = sliding_window_view(samples, _STENCIL, axis=1)
+        start = windows[..., _STENCIL // 2 - 1].reshape(-1, 1)
+        changes = windows.reshape(-1, _STENCIL) - start
+        coefficients = changes @ _samples_to_coefficients(pieces, degree).astype(complex)
+        coefficients[0] += start
+        self._coefficients = coefficients.reshape(degree + 1, -1)
+        self._pieces_per_efold = pieces / STEP
+        self._first_piece = lowest * self._pieces_per_efold
+        self._row_length = pieces * windows.shape[1]
+
+    def continue_as_logarithm(self) -> None:
+        """Below the table, take the first row as a constant plus a whole multiple of ln r."""
+        first = self._coefficients[:, 0]
+        first[1] = np.round(first[1] * self._pieces_per_efold) / self._pieces_per_efold
+        first[2:] = 0
+
+    def __call__(self, r_squared: Array, rows: Array | int = 0) -> Array:
+        """At r > 0, which must not be above the table unless there is a single row."""
+        position = np.log(r_squared)
+        position *= self._pieces_per_efold / 2
         whole = np.floor(position)
-        np.maximum(whole, first_piece, out=whole)
+        np.maximum(whole, self._first_piece, out=whole)
         position -= whole
-        whole -= first_piece
-        piece = whole.astype(np.intp)
-        first, second = self._coefficients
-        return _horner(first, piece, position), _horner(second, piece, position)
-
-
-def _horner(coefficients: Array, piece: Array, position: Array) -> Array:
-    value = coefficients[_DEGREE].take(piece, mode="clip")
-    for power in range(_DEGREE - 1, -1, -1):
-        value *= position
-        value += coefficients[power].take(piece, mode="clip")
-    return value
+        whole += rows * self._row_length - self._first_piece
+        piece, place = whole.astype(np.intp), position.astype(complex)
+        value = self._coefficients[-1].take(piece, mode="clip")
+        for coefficients in self._coefficients[-2::-1]:
+            value *= place
+            value += coefficients.take(piece, mode="clip")
+        return value

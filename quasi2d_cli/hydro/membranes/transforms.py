@@ -9,7 +9,11 @@ from functools import cache
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.membranes.radial_table import LOG_RADII, STEP
+from quasi2d_cli.hydro.membranes.radial_table import STEP, log_radii
+
+#: A response is tabulated from 1e-26 to 1e19 Saffman lengths, which spans every body's keys.
+LOWEST_LOG_RADIUS = -60
+LOG_RADII = log_radii(LOWEST_LOG_RADIUS, 44)
 
 # Along this ray H⁽¹⁾(kr) decays instead of oscillating, and a Gaussian in k decays too.
 _RAY = np.exp(1j * np.pi / 8)

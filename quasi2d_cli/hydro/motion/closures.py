@@ -1,7 +1,8 @@
 """From an operator and a stroke to the motion of a body that is free of force and torque.
 
 Vectors over nodes are stacked, x parts before y parts. `matrix` (bodies, m, m) is α between the
-nodes, `rigid` (bodies, m, r) holds the rigid motions, and `slip` (bodies, m) the stroke.
+nodes, which is symmetric. `rigid` (bodies, m, r) holds the rigid motions, and `slip` (bodies, m)
+the stroke.
 """
 
 from collections.abc import Callable
@@ -15,11 +16,15 @@ from quasi2d_cli.hydro.arrays import Array
 
 @dataclass(frozen=True)
 class Balance:
-    """The rigid velocities (bodies, r), the nodes' forces, and the resistance matrix."""
+    """The rigid velocities (bodies, r), the resistance matrix, and the power.
+
+    `forces()` gives the nodes' forces (bodies, m), which may take a further solve.
+    """
 
     velocity: Array
-    force: Array
     resistance: Array
+    power: Array
+    forces: Callable[[], Array]
 
 
 Closure = Callable[[Array, Array, Array], Balance]
@@ -40,19 +45,24 @@ def rigid_motions(points: Array) -> Array:
 
 
 def force_free(matrix: Array, rigid: Array, slip: Array) -> Balance:
-    """Solve no slip and zero net force and torque together, for forces and velocities.
+    """Solve no slip and zero net force and torque together, eliminating the forces first.
 
-    Further right-hand sides put unit loads on the rigid body, which gives its mobility.
+    What is left is a least-squares problem: the free body moves so as to dissipate the least.
     """
-    bodies, m, r = rigid.shape
-    system = np.empty((bodies, m + r, m + r))
-    system[:, :m, :m], system[:, m:, m:] = matrix, 0
-    system[:, :m, m:], system[:, m:, :m] = -rigid, rigid.swapaxes(1, 2)
-    right = np.zeros((bodies, m + r, 1 + r))
-    right[:, :m, 0], right[:, m:, 1:] = slip, np.eye(r)
-    solution = dense.solve(system, right)
-    resistance = 4 * np.pi * np.linalg.inv(solution[:, m:, 1:])
-    return Balance(solution[:, m:, 0], 4 * np.pi * solution[:, :m, 0], resistance)
+    try:
+        white = dense.whiten(matrix, np.concatenate([rigid, slip[..., None]], axis=2))
+    except np.linalg.LinAlgError:
+        # The paper's self term is negative on segments of many Saffman lengths.
+        return reciprocal(matrix, rigid, slip)
+    motions, stroke = white[..., :-1], white[..., -1:]
+    products = motions.swapaxes(1, 2) @ white
+    velocity = -np.linalg.solve(products[..., :-1], products[..., -1:])
+    power = 4 * np.pi * ((stroke + motions @ velocity) ** 2).sum(axis=(1, 2))
+
+    def forces() -> Array:
+        return 4 * np.pi * dense.solve(matrix, slip[..., None] + rigid @ velocity)[..., 0]
+
+    return Balance(velocity[..., 0], 4 * np.pi * products[..., :-1], power, forces)
 
 
 def reciprocal(matrix: Array, rigid: Array, slip: Array) -> Balance:
@@ -67,4 +77,7 @@ def by_towing(drag: Callable[[Array], Array], rigid: Array, slip: Array) -> Bala
     resistance = towing.swapaxes(1, 2) @ rigid
     velocity = -np.linalg.solve(resistance, towing.swapaxes(1, 2) @ slip[..., None])
     # The velocities owe nothing to the last column. It gives the forces, and so the power.
-    return Balance(velocity[..., 0], held + (towing @ velocity)[..., 0], resistance)
+    free = held + (towing @ velocity)[..., 0]
+    # The rigid part does no work. Keeping it spares a nearly rigid stroke a cancellation.
+    power = (free * (slip + (rigid @ velocity)[..., 0])).sum(axis=1)
+    return Balance(velocity[..., 0], resistance, power, lambda: free)

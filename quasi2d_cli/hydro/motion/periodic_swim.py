@@ -6,7 +6,7 @@ from math import ceil, radians
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y, Fluid, Solver, solve_snapshots
+from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y, Fluid, Solver, snapshot_table
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
 from quasi2d_cli.hydro.refinement import MOST_EFOLDS, bound, finer_efolds, first_efolds
 from quasi2d_cli.hydro.strokes.stroke import Stroke
@@ -32,7 +32,7 @@ def solver(fluid: Fluid, stroke: Stroke, efolds: int) -> Solver:
     grid = stroke.grid(efolds)
     if grid.tau.size > MOST_NODES:
         raise ArithmeticError(f"this shape needs over {MOST_NODES} nodes; raise the tolerance")
-    return lambda curves: solve_snapshots(fluid, curves, grid)[0]
+    return lambda curves: snapshot_table(fluid, curves, grid)
 
 
 def periodic_motion(

@@ -1,7 +1,7 @@
 """The instantaneous swimming problem on open curves."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -38,6 +38,10 @@ class Fluid(ABC):
         The forces are (curves, n). Any other part is resolved to `grid.efolds`.
         """
 
+    def table(self, curves: Curves, grid: TipGrid) -> Array:
+        """The table alone, which a fluid may find for less."""
+        return self.solve(curves, grid)[0]
+
     def shortfall(self, length: float) -> int:
         """The e-folds by which a grid is known to miss its aim, on a filament this long."""
         return 0
@@ -57,9 +61,16 @@ class BareFilament(Fluid):
         """The nodes' forces on the fluid for each column of their velocities: (curves, 2n, k)."""
 
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
+        balance = self._free(curves, grid)
+        x, y = np.split(balance.forces(), 2, axis=1)
+        return tabulate(balance), x + 1j * y
+
+    def table(self, curves: Curves, grid: TipGrid) -> Array:
+        return tabulate(self._free(curves, grid))
+
+    def _free(self, curves: Curves, grid: TipGrid) -> Balance:
         points, slip = curves.position(grid.nodes), stack(curves.velocity(grid.nodes))
-        balance, n = self.balance(curves, grid, points, slip), grid.tau.size
-        return tabulate(balance, points, slip), balance.force[:, :n] + 1j * balance.force[:, n:]
+        return self.balance(curves, grid, points, slip)
 
 
 @dataclass(frozen=True)
@@ -93,25 +104,28 @@ class LocalDrag(BareFilament):
 
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         tangent = curves.tangent(grid.nodes)[..., None]
-        weight = self.along * grid.rate(grid.tau)[:, None] / np.abs(tangent)
+        weight = self.along * grid.node_rate[:, None] / np.abs(tangent)
         x, y = np.split(velocities, 2, axis=1)
         local = (x + 1j * y) * tangent.conj()
         force = weight * tangent * (local.real + 1j * self.ratio * local.imag)
         return np.concatenate([force.real, force.imag], axis=1)
 
 
-def tabulate(balance: Balance, points: Array, slip: Array) -> Array:
+def tabulate(balance: Balance) -> Array:
     """The table of snapshots, (5, curves)."""
-    # The rigid part does no work. Keeping it spares a nearly rigid stroke a cancellation.
-    moving = slip + (rigid_motions(points) @ balance.velocity[..., None])[..., 0]
-    power = (balance.force * moving).sum(axis=1)
-    return np.vstack([balance.velocity.T, power, balance.resistance[:, 0, 0]])
+    return np.array([*balance.velocity.T, balance.power, balance.resistance[:, 0, 0]])
+
+
+def snapshot_table(fluid: Fluid, curves: Curves, grid: TipGrid) -> Array:
+    """`fluid.table` for any number of curves."""
+    return np.concatenate([fluid.table(some, grid) for some in _batches(curves, grid)], axis=1)
 
 
 def solve_snapshots(fluid: Fluid, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
-    """`fluid.solve` for any number of curves, a few at a time."""
-    n = grid.tau.size
-    table, forces = np.empty((5, len(curves))), np.empty((len(curves), n), complex)
-    for rows in blocks(len(curves), 4 * n**2, _BATCH):
-        table[:, rows], forces[rows] = fluid.solve(curves[rows], grid)
-    return table, forces
+    """`fluid.solve` for any number of curves."""
+    tables, forces = zip(*(fluid.solve(some, grid) for some in _batches(curves, grid)), strict=True)
+    return np.hstack(tables), np.vstack(forces)
+
+
+def _batches(curves: Curves, grid: TipGrid) -> Iterator[Curves]:
+    return (curves[rows] for rows in blocks(len(curves), 4 * grid.tau.size**2, _BATCH))

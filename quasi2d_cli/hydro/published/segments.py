@@ -60,7 +60,7 @@ def segment_snapshots(
     """The table of snapshots."""
     each = (curves[i : i + 1] for i in range(len(curves)))
     return np.hstack(
-        [tabulate(*segment_balance(membrane, closure, c, length, count)) for c in each]
+        [tabulate(segment_balance(membrane, closure, c, length, count)[0]) for c in each]
     )
 
 

@@ -67,6 +67,10 @@ class TipGrid:
         g, slope = self._stretch(-np.abs(tau))
         return slope * (_sigmoid(g + self._half) - _sigmoid(g - self._half)) / (2 * self._half)
 
+    @cached_property
+    def node_rate(self) -> Array:
+        return self.rate(self.tau)
+
     def envelope(self, tau: Array) -> Array:
         """About [u(1 − u)]^¼. Forces are interpolated as multiples of it.
 
