@@ -23,7 +23,7 @@ class SelfContact(ArithmeticError):
         )
 
 
-def _closest(curves: Curves, count: int) -> tuple[Array, Array]:
+def closest(curves: Curves, count: int) -> tuple[Array, Array]:
     """Each curve's least gap between parts that it has folded together, and their arclengths."""
     s = np.linspace(0, 1, count)
     first, second = np.triu_indices(count, 1)
@@ -48,7 +48,7 @@ def clearance(curves_at: Callable[[Array], Curves], times: Array) -> float:
     least = np.inf
     for count in (65, 129, 257, 513):
         curves = curves_at(times)
-        gaps, places = _closest(curves, count)
+        gaps, places = closest(curves, count)
         worst = int(np.argmin(gaps))
         if gaps[worst] < LEAST_GAP:
             raise SelfContact(times[worst], places[worst], gaps[worst])
