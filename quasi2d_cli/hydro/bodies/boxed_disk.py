@@ -15,7 +15,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.bessel_basis import bessel_j, plain_gram
-from quasi2d_cli.hydro.bodies.lone_disk import _converge as converge
+from quasi2d_cli.hydro.bodies.lone_disk import converge_terms
 from quasi2d_cli.hydro.membranes.periodic import Box
 from quasi2d_cli.hydro.refinement import refine
 
@@ -112,5 +112,5 @@ def boxed_drag(box: Box, tolerance: float) -> tuple[Array, float, int]:
     rounding = _ROUNDING * box.cancellation
     share = max((tolerance - rounding) / 2, 2 * rounding)
     _, image_error, efolds = refine(lambda efolds: efolds, share, change)
-    drag, error, terms = converge(box.membrane, lambda count: drags(efolds, count), 6, share)
+    drag, error, terms = converge_terms(box.membrane, lambda count: drags(efolds, count), 6, share)
     return drag, error + image_error + rounding, terms
