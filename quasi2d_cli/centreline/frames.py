@@ -1,148 +1,164 @@
-"""From rows to frames: each a time and a polyline, all running the same way."""
+"""From a file of any format to frames: each a time, a polyline and a fate."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Self
+from functools import lru_cache, partial
 
 import numpy as np
 
-from quasi2d_cli.centreline.table import Columns, read_columns
+from quasi2d_cli.centreline.damage import flaws, flips, repeats
+from quasi2d_cli.centreline.fates import Fate
+from quasi2d_cli.centreline.formats import read_tracked
+from quasi2d_cli.centreline.lost_points import judge_ends
+from quasi2d_cli.centreline.picking import in_plane, off_the_midline, pick
+from quasi2d_cli.centreline.polylines import evenly, for_each
+from quasi2d_cli.centreline.tracked import (
+    LEAST_FRAMES,
+    LEAST_POINTS,
+    Clock,
+    Tracked,
+    Wanted,
+    as_yaml,
+    listing,
+    to_add,
+)
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
 
-LEAST_POINTS = 5
-LEAST_FRAMES = 8
-MOST_POINTS = 2000
-MOST_FRAMES = 50_000
-
-_LOST, _JUMPS, _DISORDERED = "are lost", "make a long jump", "go back and forth"
-
-
-@dataclass(frozen=True)
-class Frames:
-    """`clock` is the file's own t, or its frame number."""
-
-    clock: Array
-    lines: list[Array]
-
-    def pick(self, chosen: Array) -> Self:
-        """The frames where `chosen` is true."""
-        return type(self)(self.clock[chosen], [self.lines[i] for i in np.flatnonzero(chosen)])
+# A fault in more than this share of the frames is in how the file is read, not in the tracking.
+_SYSTEMATIC = 0.3
+# Points at which frames are compared with one another.
+_OUTLINE = 24
+_FPS = to_add("fps: 30") + ", with the camera's frames a second"
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A file's frames, and how many were `lost`. Its clock is named `label` and runs at `rate`."""
+    """A file's frames within the range. The sound ones all run the same way, and `flipped` marks
+    those that were reversed for it. `resting` marks the sound frames that repeat the one before.
+
+    `trimmed` counts the points that every frame lacks at the head and at the tail, which leave the
+    `share` of the body. `lost_within` counts each frame's other lost points. `stray` is the rms
+    distance from the plane, and `advice` says how to choose other points.
+    """
 
     name: str
-    frames: Frames
-    lost: int
-    label: str
-    rate: float
-
-
-def fractions(line: Array) -> Array:
-    """Each point's share of the way along a polyline."""
-    along = np.concatenate([[0], np.cumsum(np.abs(np.diff(line)))])
-    return along / along[-1]
-
-
-def _filled(column: Array) -> Array:
-    """Empty cells take the value above them, as merged cells do."""
-    return column[np.maximum.accumulate(np.where(np.isnan(column), 0, np.arange(column.size)))]
-
-
-def _clock(columns: Columns, fps: float | None) -> tuple[Array, str]:
-    if fps is not None and columns.frame is not None:
-        return columns.frame, "frame"
-    if columns.t is None:
-        raise Conflict(
-            "fps",
-            "is missing; the file has frame numbers and no times, so give the frames a second",
-        )
-    if fps is not None:
-        raise Conflict("fps", "the file has times and no frame numbers; remove fps")
-    return columns.t, "t"
+    kind: str
+    clock: Clock
+    length_unit: str
+    lines: list[Array]
+    fates: Array
+    flipped: Array
+    resting: Array
+    trimmed: tuple[int, int]
+    share: float
+    lost_within: Array
+    stray: float
+    advice: str
 
 
 @lru_cache(maxsize=8)
-def read_track(
-    text: str, name: str, fps: float | None, time_range: tuple[float, ...] | None
-) -> Track:
-    """The usable frames within the range, which is in the file's t or frame, in order of time."""
-    columns = read_columns(text, name)
-    clock, label = _clock(columns, fps)
-    clock = _filled(clock)
-    low, high = time_range or (-np.inf, np.inf)
-    inside = np.flatnonzero((clock >= low) & (clock <= high))
-    order = inside[np.argsort(clock[inside], kind="stable")]
-    times, starts, counts = np.unique(clock[order], return_index=True, return_counts=True)
-    if times.size > MOST_FRAMES:
-        raise Conflict(
-            "time_range", f"{times.size:,} frames, and the limit is {MOST_FRAMES:,}; pick a part"
+def read_track(content: str, name: str, wanted: Wanted) -> Track:
+    whole = read_tracked(content, name, wanted)
+    tracked = pick(whole, wanted)
+    if tracked.counts.size < LEAST_FRAMES:
+        raise too_few(np.zeros(tracked.counts.size, int), whole.clock)
+    points, stray = in_plane(tracked)
+    ends = judge_ends(points, tracked.counts)
+    lines, lost_within = _lines(ends.points, tracked.counts)
+    lost_within = np.maximum(lost_within - ends.head - ends.tail, 0)
+
+    fates = for_each(lines, flaws)
+    fates[(ends.cut & (fates == Fate.USED)) | ((fates == Fate.JUMPS) & (lost_within > 0))] = (
+        Fate.CUT
+    )
+    fates[_doubled(tracked.clock.values, lines, fates)] = Fate.DOUBLED
+    advice = _advice(whole, tracked, wanted)
+    _refuse_systematic_faults(fates, tracked.clock, advice)
+    if wanted.points is None and (corner := off_the_midline(tracked, points)):
+        raise Conflict("points", f"the line through its points turns back at {corner}; {advice}")
+    if tracked.clock.rate is None:
+        raise Conflict("fps", f"is missing; the file has frame numbers and no times, so {_FPS}")
+    sound = np.flatnonzero(fates == Fate.USED)
+    if sound.size < LEAST_FRAMES:
+        raise too_few(fates, tracked.clock)
+
+    flipped, resting = np.zeros((2, fates.size), bool)
+    outlines = for_each([lines[i] for i in sound], partial(evenly, count=_OUTLINE))
+    flipped[sound] = flips(outlines)
+    outlines = np.where(flipped[sound, None], outlines[:, ::-1], outlines)
+    frozen, resting[sound] = repeats(outlines, tracked.clock.values[sound])
+    fates[sound[frozen]] = Fate.FROZEN
+    return Track(
+        name,
+        tracked.kind,
+        tracked.clock,
+        tracked.length_unit,
+        [line[::-1] if flip else line for line, flip in zip(lines, flipped, strict=True)],
+        fates,
+        flipped,
+        resting,
+        (ends.head, ends.tail),
+        ends.share,
+        lost_within,
+        stray,
+        advice,
+    )
+
+
+def _lines(points: Array, counts: Array) -> tuple[list[Array], Array]:
+    """Each frame's distinct points, and how many it has lost."""
+    frame, seen = np.repeat(np.arange(counts.size), counts), ~np.isnan(points)
+    lost = np.bincount(frame[~seen], minlength=counts.size)
+    frame, points = frame[seen], points[seen]
+    is_new = (np.diff(points, prepend=np.inf) != 0) | (np.diff(frame, prepend=-1) != 0)
+    ends = np.cumsum(np.bincount(frame[is_new], minlength=counts.size))
+    return np.split(points[is_new], ends[:-1]), lost
+
+
+def _doubled(clock: Array, lines: list[Array], fates: Array) -> Array:
+    """The sound frames that share a time. Of mere copies, the first is kept."""
+    sound = np.flatnonzero(fates == Fate.USED)
+    same = np.flatnonzero(np.diff(clock[sound]) == 0)
+    differ = [i for i in same if not np.array_equal(lines[sound[i]], lines[sound[i + 1]])]
+    return sound[np.union1d(same + 1, np.array(differ, int))]
+
+
+def _advice(whole: Tracked, picked: Tracked, wanted: Wanted) -> str:
+    """What to do about points that form no curve."""
+    advice = "a frame must list one object's points once, from head to tail, with nan for any lost"
+    if whole.names:
+        advice = (
+            f"the file's points are {listing(map(as_yaml, whole.names))}; "
+            f"{to_add('points: [NAME, NAME, …]')} with those on the midline, head to tail"
         )
-    if counts.max(initial=0) > MOST_POINTS:
-        raise Conflict(
-            "centreline", f"a frame has {counts.max():,} points, and the limit is {MOST_POINTS:,}"
-        )
-    lines = [_distinct(line) for line in np.split(columns.points[order], starts[1:])]
-    flaws = np.array([_flaw(line) for line in lines[: times.size]], object)
-    for flaw in (_JUMPS, _DISORDERED):
-        if np.count_nonzero(flaws == flaw) > 0.3 * np.count_nonzero(flaws != _LOST):
-            raise Conflict(
-                "centreline",
-                f"in many frames, first at {times[flaws == flaw][0]:g}, the points {flaw}; a frame "
-                "must list one object's points once, from head to tail, with nan for any lost",
-            )
-    frames = Frames(times, lines).pick(flaws == "")
-    require_enough(frames)
-    return Track(name, frames, times.size - len(frames.lines), label, fps or 1.0)
+    if whole.scores is not None and wanted.min_score is None:
+        advice += ", and perhaps `min_score: 0.5`"
+    return advice + (f"; and {_FPS}" if picked.clock.rate is None else "")
 
 
-def require_enough(frames: Frames) -> None:
-    if len(frames.lines) < LEAST_FRAMES:
-        raise Conflict(
-            "centreline",
-            f"has {len(frames.lines)} usable frames (within time_range, if that is given); at "
-            "least "
-            f"{LEAST_FRAMES} are needed, each of {LEAST_POINTS} or more points in order from head "
-            "to tail that share one time",
-        )
+def _refuse_systematic_faults(fates: Array, clock: Clock, advice: str) -> None:
+    problems = {
+        Fate.JUMPS: f"the points make a long jump; {advice}",
+        Fate.DISORDERED: f"the points go back and forth; {advice}",
+        Fate.DOUBLED: "several rows have one time; give the times more digits, or if the rows are "
+        "different animals, name their column as in `columns: {track: animal}` under stroke:",
+    }
+    for fate, problem in problems.items():
+        if np.count_nonzero(fates == fate) > _SYSTEMATIC * np.count_nonzero(fates != Fate.LOST):
+            first = clock.values[fates == fate][0]
+            raise Conflict("centreline", f"in many frames, first at {first:.12g}, {problem}")
 
 
-def _distinct(line: Array) -> Array:
-    line = line[~np.isnan(line)]
-    return line[np.diff(line, prepend=np.inf) != 0]
-
-
-def _flaw(line: Array) -> str:
-    """Why the frame cannot be used, or nothing."""
-    if line.size < LEAST_POINTS or np.abs(line - line[0]).max() < 1e-30:
-        return _LOST
-    # Noise can put close neighbours in any order, so look at points further apart.
-    steps = np.diff(line[:: 1 + line.size // 30])
-    if np.mean((steps[1:] * steps[:-1].conj()).real < 0) > 0.4:
-        return _DISORDERED
-    lengths = np.abs(np.diff(line))
-    longest = np.argmax(lengths)
-    beside = np.append(lengths[:longest][-2:], lengths[longest + 1 :][:2]).max()
-    return _JUMPS if lengths[longest] > max(4.5 * beside, 0.05 * lengths.sum()) else ""
-
-
-def mend_flips(frames: Frames) -> tuple[Frames, int]:
-    """Reverse the frames whose head and tail the tracker swapped, and count them.
-
-    A frame is flipped if it points against the one before. Where it has turned by about a right
-    angle, that says nothing, and the way round that better matches the shape is taken.
-    """
-    even = np.linspace(0, 1, 24)
-    outlines = np.array([np.interp(even, fractions(line), line) for line in frames.lines])
-    outlines -= outlines.mean(axis=1, keepdims=True)
-    same, opposite = ((outlines[1:, ::way] * outlines[:-1].conj()).sum(axis=1) for way in (1, -1))
-    sideways = np.abs(same.real - opposite.real) < 0.4 * (np.abs(same) + np.abs(opposite))
-    swapped = np.where(sideways, np.abs(opposite) > np.abs(same), opposite.real > same.real)
-    flipped = np.concatenate([[0], np.cumsum(swapped)]) % 2 == 1
-    if flipped.mean() > 0.5:
-        flipped = ~flipped
-    lines = [line[::-1] if flip else line for line, flip in zip(frames.lines, flipped, strict=True)]
-    return Frames(frames.clock, lines), int(flipped.sum())
+def too_few(fates: Array, clock: Clock) -> Conflict:
+    known = clock.values[np.isfinite(clock.values)]
+    span = (
+        f"; its {clock.label} runs from {known.min():.12g} to {known.max():.12g}"
+        if known.size
+        else ""
+    )
+    return Conflict(
+        "centreline",
+        f"has {np.count_nonzero(fates == Fate.USED)} usable frames (within time_range, if that is "
+        f"given{span}); at least {LEAST_FRAMES} are needed with no long gap between them, each of "
+        f"{LEAST_POINTS} or more points in order from head to tail",
+    )

@@ -1,13 +1,13 @@
 """From each frame's points to its tangent angle along the arclength."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.polynomial import legendre
 from scipy.interpolate import BSpline
 
-from quasi2d_cli.centreline.frames import fractions
-from quasi2d_cli.centreline.smoothing import DEGREE, Smoother, design, knots
+from quasi2d_cli.centreline.smoothing import DEGREE, Smoother, knots, slopes
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.quadrature.rules import gauss
 
@@ -27,6 +27,11 @@ class Shapes:
     lengths: Array
     residuals: Array
     width: float
+
+    def pick(self, chosen: Array) -> Self:
+        return type(self)(
+            self.modes[chosen], self.lengths[chosen], self.residuals[chosen], self.width
+        )
 
 
 def fit_shapes(lines: list[Array], width: float | None) -> Shapes:
@@ -54,10 +59,16 @@ def _fit(lines: list[Array], intervals: int, width: float | None) -> Shapes:
     counts = np.array([line.size for line in lines])
     series, last = np.repeat(np.arange(len(lines)), counts), np.cumsum(counts) - 1
     first = last - counts + 1
-    scale = np.median([np.abs(line - line.mean()).max() for line in lines])
-    points = np.concatenate([line - line.mean() for line in lines]) / scale
+    points = np.concatenate(lines)
+    points -= (np.add.reduceat(points, first) / counts)[series]
+    scale = np.median(np.maximum.reduceat(np.abs(points), first))
+    points /= scale
     values = np.column_stack([points.real, points.imag])
-    places = np.concatenate([fractions(line) for line in lines])
+
+    def as_fractions(along: Array) -> Array:
+        return (along - along[first][series]) / (along[last] - along[first])[series]
+
+    places = as_fractions(np.cumsum(np.abs(np.diff(points, prepend=points[0]))))
     for remaining in (3, 2, 1, 0):
         smoother = Smoother(places, series, intervals)
         chosen = smoother.likeliest(values, together=True)[0] if width is None else width
@@ -66,16 +77,10 @@ def _fit(lines: list[Array], intervals: int, width: float | None) -> Shapes:
         coefficients = smoother.fit(values, used) @ np.array([1, 1j])
         misfit = points - smoother.basis @ coefficients.ravel()
         if remaining:
-            ahead, behind = (np.clip(places + step, 0, 1) for step in (1e-4, -1e-4))
-            chord = (
-                design(ahead, series, intervals) - design(behind, series, intervals)
-            ) @ coefficients.ravel()
-            slide = (misfit * chord.conj()).real * (ahead - behind) / (np.abs(chord) ** 2 + 1e-30)
-            places = _arclength(
-                coefficients, intervals, places, series, np.clip(slide, -0.05, 0.05)
-            )
-            places = (places - places[first][series]) / (places[last] - places[first])[series]
-            places = np.clip(places, 0, 1)
+            tangent = slopes(coefficients, places, series)
+            slide = (misfit * tangent.conj()).real / (np.abs(tangent) ** 2 + 1e-30)
+            along = _arclength(coefficients, intervals, places, series, np.clip(slide, -0.05, 0.05))
+            places = np.clip(as_fractions(along), 0, 1)
     modes, lengths = _angle_modes(coefficients, intervals)
     residuals = np.sqrt(np.bincount(series, np.abs(misfit) ** 2) / counts) / lengths
     return Shapes(modes, lengths * scale, residuals, float(chosen))

@@ -4,7 +4,10 @@ The penalty is on third differences of the coefficients. Its weight is width⁶,
 how many knots the data are averaged over.
 """
 
+from functools import cache
+
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.interpolate import BSpline
 from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse import csr_array
@@ -22,12 +25,38 @@ def knots(intervals: int) -> Array:
     return np.arange(-DEGREE, intervals + DEGREE + 1) / intervals
 
 
+@cache
+def _pieces(degree: int) -> Array:
+    """The B-splines that reach into an interval, as polynomials in the place within it."""
+    within = np.linspace(0, 1, degree + 1)
+    values = BSpline(np.arange(-degree, degree + 2.0), np.eye(degree + 1), degree)(within)
+    return np.linalg.solve(np.vander(within, increasing=True), values)
+
+
+def _splines(places: Array, intervals: int, degree: int) -> tuple[Array, Array]:
+    """Each place's interval, and the values there of the B-splines that reach it."""
+    scaled = np.clip(places, 0, 1) * intervals
+    interval = np.minimum(scaled.astype(int), intervals - 1)
+    return interval, np.vander(scaled - interval, degree + 1, increasing=True) @ _pieces(degree)
+
+
 def design(places: Array, series: Array, intervals: int) -> csr_array:
     """The B-splines at these places, each in the columns of its own series."""
     size = intervals + DEGREE
-    one = BSpline.design_matrix(np.clip(places, 0, 1), knots(intervals), DEGREE)
-    columns = one.indices + np.repeat(series * size, DEGREE + 1)
-    return csr_array((one.data, columns, one.indptr), (places.size, (series[-1] + 1) * size))
+    interval, values = _splines(places, intervals, DEGREE)
+    columns = (interval + series * size)[:, None] + np.arange(DEGREE + 1)
+    starts = np.arange(0, values.size + 1, DEGREE + 1)
+    return csr_array(
+        (values.ravel(), columns.ravel(), starts), (places.size, (series[-1] + 1) * size)
+    )
+
+
+def slopes(coefficients: Array, places: Array, series: Array) -> Array:
+    """The derivative at each place of its own series, whose coefficients are a row."""
+    intervals = coefficients.shape[1] - DEGREE
+    interval, values = _splines(places, intervals, DEGREE - 1)
+    differences = sliding_window_view(intervals * np.diff(coefficients), DEGREE, axis=1)
+    return np.einsum("pk,pk->p", values, differences[series, interval])
 
 
 class Smoother:

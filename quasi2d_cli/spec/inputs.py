@@ -82,7 +82,7 @@ def _file_keys(holds: Kind | Group | None, value: Any, key: str) -> Iterator[tup
     if isinstance(value, str):
         kind = holds.instead if isinstance(holds, Group) else holds
         kind = kind.other if isinstance(kind, Either) else kind
-        if isinstance(kind, File) or key == "stroke.centreline":
+        if isinstance(kind, File):
             yield key, value
     elif isinstance(holds, Group) and isinstance(value, list):
         for number, item in enumerate(value):

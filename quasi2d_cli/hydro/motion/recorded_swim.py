@@ -1,20 +1,27 @@
 """The motion of a stroke that is known for a while and need not repeat."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, relative_error, solver
-from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, Fluid
-from quasi2d_cli.hydro.motion.trajectory import RecordedMotion
-from quasi2d_cli.hydro.refinement import MOST_EFOLDS, finer_efolds, first_efolds
-from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Solver, Stroke
+from quasi2d_cli.hydro.motion.periodic_swim import measures, solver
+from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, Fluid, Solver
+from quasi2d_cli.hydro.motion.trajectory import Motion, RecordedMotion
+from quasi2d_cli.hydro.motion.travel import travel
+from quasi2d_cli.hydro.refinement import refine
+from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Stroke
 
 # Enough for two digits of a difference between nearly equal strokes, whose errors nearly cancel.
 _SCATTER_EFOLDS = 8
 _LEAST_STEPS = 10
+# A long recording's variations are solved in windows of this many steps: some beats.
+_WINDOW = 100
+
+#: The entries of an array of errors. They are absolute, and the turn is in radians a period.
+SPEED, TURN, MEAN_POWER, PATH_SPEED = range(4)
 
 
 class Recorded(Protocol):
@@ -30,43 +37,79 @@ def recorded_stroke(beat: Recorded) -> AngleStroke:
     return AngleStroke(beat.angles, np.linspace(0, beat.duration, beat.intervals + 1), 1e-7)
 
 
-def scatter(fluid: Fluid, stroke: Stroke, beat: Recorded, variations: Iterable[Recorded]) -> float:
-    """Twice the most that the variations on a beat change its speed, as a fraction of it."""
-    solve = solver(fluid, stroke, _SCATTER_EFOLDS)
+def _table(solve: Solver, stroke: Stroke, times: Array) -> Array:
+    return np.hstack([solve(stroke.curves(times[rows])) for rows in blocks(times.size, 1, 2000)])
 
-    def speed(other: Stroke) -> float:
-        return float(abs(follow(solve, other, beat.duration, beat.intervals).means[0]))
 
-    own = speed(stroke)
-    return 2 * max(abs(speed(recorded_stroke(other)) - own) for other in variations) / (own or 1.0)
+def _times(duration: float, steps: int) -> Array:
+    return np.linspace(0, duration, max(steps, _LEAST_STEPS) + 1)
 
 
 def follow(solve: Solver, stroke: Stroke, duration: float, steps: int) -> RecordedMotion:
     """From snapshots at both ends of `steps` equal steps."""
-    times = np.linspace(0, duration, max(steps, _LEAST_STEPS) + 1)
-    tables = [solve(stroke.curves(times[rows])) for rows in blocks(times.size, 1, 2000)]
-    return RecordedMotion(np.hstack(tables), duration)
+    return RecordedMotion(_table(solve, stroke, _times(duration, steps)), duration)
+
+
+def steady_turn(motion: Motion, beat: float) -> float:
+    """The turn in a beat over its time, averaged over the starting time, as the path speed is."""
+    beat = min(beat, motion.duration)
+    starts = np.linspace(0, motion.duration - beat, motion.table.shape[1])
+    return float(np.mean(motion.angle(starts + beat) - motion.angle(starts)) / beat)
+
+
+@dataclass(frozen=True)
+class RecordedSwim:
+    """One unbroken stretch in a fluid. `beat_time` is what its path is averaged over."""
+
+    fluid: Fluid
+    beat: Recorded
+    stroke: Stroke
+    beat_time: float
+
+    def means(self, table: Array) -> Array:
+        """The speed, turn, power and path speed that evenly spaced snapshots give."""
+        motion = RecordedMotion(table, self.beat.duration)
+        return np.append(measures(self.stroke, motion)[:3], travel(motion, self.beat_time)[0])
+
+    def weights(self, times: Array, share: float) -> Array:
+        """Smooth windows from 0 to 1, evenly spread over about this share of the stretch."""
+        count = round(share * self.beat.intervals / _WINDOW)
+        if share >= 1 or count < 2:
+            return np.ones(times.size)
+        from_centre = (count * times / self.beat.duration) % 1 - 0.5
+        return np.where(
+            np.abs(from_centre) < share / 2, np.cos(np.pi * from_centre / share) ** 2, 0
+        )
+
+    def scatter(self, variations: Iterable[Recorded], share: float) -> tuple[Array, Array]:
+        """The `means`, roughly, and twice the most that the variations on the beat change them.
+
+        A variation counts only where the `weights` do, and its effect is scaled up to the whole.
+        That is right for a bias, and overstates what is random.
+        """
+        solve = solver(self.fluid, self.stroke, _SCATTER_EFOLDS)
+        times = _times(self.beat.duration, self.beat.intervals)
+        table, weights = _table(solve, self.stroke, times), self.weights(times, share)
+        own, counted, changes = self.means(table), weights > 0, []
+        for beat in variations:
+            varied = table.copy()
+            change = _table(solve, recorded_stroke(beat), times[counted]) - table[:, counted]
+            varied[:, counted] += weights[counted] * change
+            changes.append(np.abs(self.means(varied) - own))
+        return own, 2 * np.max(changes, axis=0) / weights.mean()
+
+    def converge(self, tolerance: float) -> tuple[RecordedMotion, int, Array]:
+        """The motion, its e-folds, which a few snapshots settle, and the errors in its `means`."""
+        probes = self.stroke.curves(np.linspace(0, self.beat.duration, 17))
+        _, space, efolds = refine(
+            lambda efolds: solver(self.fluid, self.stroke, efolds)(probes), tolerance, _change
+        )
+        solve = solver(self.fluid, self.stroke, efolds)
+        motion = follow(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)
+        means, halved = self.means(motion.table), self.means(motion.table[:, ::2])
+        return motion, efolds, space * np.abs(means) + np.abs(means - halved)
 
 
 def _change(old: Array, new: Array) -> float:
     groups = (slice(0, POWER), POWER, DRAG)
     return max(np.abs(new[g] - old[g]).max() / (np.abs(new[g]).max() + 1e-300) for g in groups)
-
-
-def swim_recorded(
-    fluid: Fluid, stroke: Stroke, duration: float, steps: int, tolerance: float
-) -> Swim:
-    """Settle the efolds on a few snapshots. `steps` is even, so that half of them can check it."""
-    probes = stroke.curves(np.linspace(0, duration, 17))
-    efolds = first_efolds(tolerance)
-    table = solver(fluid, stroke, efolds)(probes)
-    while True:
-        efolds, before = finer_efolds(efolds), table
-        table = solver(fluid, stroke, efolds)(probes)
-        space = _change(before, table)
-        if space <= tolerance or finer_efolds(efolds) > MOST_EFOLDS:
-            break
-    motion = follow(solver(fluid, stroke, efolds), stroke, duration, steps)
-    values = measures(stroke, motion)
-    halved = measures(stroke, RecordedMotion(motion.table[:, ::2], duration))
-    return Swim(motion, space + relative_error(np.abs(values - halved), values, motion), efolds)

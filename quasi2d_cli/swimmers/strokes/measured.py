@@ -2,96 +2,160 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from math import degrees, inf
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from quasi2d_cli.centreline.frames import read_track
-from quasi2d_cli.hydro.motion.recorded_swim import follow, recorded_stroke, scatter, swim_recorded
-from quasi2d_cli.hydro.motion.snapshots import Solver
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.motion.periodic_swim import Swim
+from quasi2d_cli.hydro.motion.recorded_swim import (
+    MEAN_POWER,
+    PATH_SPEED,
+    SPEED,
+    TURN,
+    RecordedSwim,
+    follow,
+    recorded_stroke,
+    steady_turn,
+)
+from quasi2d_cli.hydro.motion.snapshots import SPIN, Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion
-from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Cost
-from quasi2d_cli.swimmers.means import Leg
+from quasi2d_cli.results import Output, Solution
+from quasi2d_cli.swimmers.base import Cost, Result
+from quasi2d_cli.swimmers.means import Leg, over_time
+from quasi2d_cli.swimmers.strokes import measured_pictures
+from quasi2d_cli.swimmers.strokes.measured_file import (
+    contradictions,
+    read_recording,
+    require_a_period,
+)
+from quasi2d_cli.swimmers.strokes.measured_file import implied_quantities as implied_quantities
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import Swimming
 from quasi2d_cli.text.keys import Conflict
 
+if TYPE_CHECKING:
+    from quasi2d_cli.centreline.stretches import Stretch
+
 # Solving a recording far more exactly than it was measured would only cost time.
 _BELOW_THE_DATA = 1e-2
 _MOST_STEPS = 1_000_000
+# The variations that measure the data's quality are solved on about this many frames: 50 beats.
+_VARIED_FRAMES = 1500
+# An uncertainty that is pointed out.
+_LARGE = 0.2
 
-
-def implied_quantities(keys: MeasuredKeys, files: Mapping[str, str]) -> dict[str, str]:
-    """Keys of `physical:` that the file states, as a spec would write them. The spec's own win."""
-    return {}
+COVERAGE = Result("coverage", "1", "share of the recording's time that was used")
+POWER_UNCERTAINTY = Result("power_uncertainty", "1", "relative uncertainty of the power")
+ROTATION_UNCERTAINTY = Result(
+    "rotation_uncertainty", "degree", "uncertainty of the rotation per period"
+)
 
 
 class Measured(StrokeSource):
     def __init__(self, keys: MeasuredKeys, swimming: Swimming, files: Mapping[str, str]) -> None:
-        assert keys.centreline is not None
-        self.keys, self.swimming = keys, swimming
-        if keys.time_range and keys.time_range[0] >= keys.time_range[1]:
-            raise Conflict("stroke.time_range", "give the earlier time first")
-        span, smoothing = (
-            None if isinstance(v, str | None) else tuple(v)
-            for v in (keys.time_range, keys.smoothing)
-        )
-        try:
-            track = read_track(files[keys.centreline], keys.centreline, keys.fps, span)
-            # SciPy's splines take a second to import, which only a usable file is worth.
-            from quasi2d_cli.centreline.recording import prepare
-
-            self.recording = prepare(track, keys.period, smoothing)
-        except Conflict as conflict:
-            raise Conflict(
-                f"stroke.{conflict.key}", f"{keys.centreline}: {conflict.message}"
-            ) from None
+        self.keys, self.swimming, self.recording = keys, swimming, read_recording(keys, files)
+        # A body that has lost an end in every frame is solved at the size of what is left.
+        swimming.unit = 1 / self.recording.track.share
 
     def check(self, files: Mapping[str, str]) -> None:
-        swimming, beat = self.swimming, self.recording.beat
-        frequency = getattr(swimming.point.physical, "frequency", None)
-        is_a_beat = 0.5 < beat.cycle < 2
-        has_period = "period" in self.keys.model_fields_set
-        if frequency not in (None, 1) and not is_a_beat and not has_period:
-            raise Conflict(
-                "physical.frequency",
-                "is 1/T, and T is 1 in the file's time units, which is not one beat; set "
-                "stroke.period to T in those units (1/frequency, if they are seconds)",
-            )
-        if swimming.pictures.flow and swimming.flow_time > beat.duration:
-            raise Conflict("flow_time", f"the recording ends at {beat.duration:.4g} periods")
-        if swimming.steps.per_period * beat.duration > _MOST_STEPS:
+        swimming, recording = self.swimming, self.recording
+        require_a_period(recording, self.keys, swimming.point.physical)
+        longest = max((stretch.beat.duration for stretch in recording.stretches), default=inf)
+        if swimming.pictures.flow and swimming.flow_time > longest:
+            solved = "its longest stretch" if recording.stretches[1:] else "the recording"
+            raise Conflict("flow_time", f"{solved} ends at {longest:.4g} periods")
+        if swimming.steps.per_period * recording.duration > _MOST_STEPS:
             raise Conflict(
                 "snapshots_per_period", f"makes over {_MOST_STEPS:,} snapshots; check stroke.period"
             )
 
+    def further_results(self) -> tuple[Output, ...]:
+        return COVERAGE, POWER_UNCERTAINTY, ROTATION_UNCERTAINTY
+
+    def arrays(self) -> tuple[Output, ...]:
+        return measured_pictures.describe(self.recording)
+
+    def stored_bytes(self) -> float:
+        return measured_pictures.stored_bytes(self.recording) * self.swimming.pictures.shapes
+
+    def findings(self) -> list[str]:
+        steps, warnings = self._account()
+        return [f"{self.keys.centreline}: {steps[0]}", *steps[1:], *warnings]
+
     def cost(self) -> Cost:
-        beat = self.recording.beat
-        return self.swimming.cost(45, 8 * beat.intervals / beat.duration, beat.duration)
+        frames = sum(stretch.beat.intervals for stretch in self.recording.stretches)
+        duration = self.recording.duration or 1.0
+        return self.swimming.cost(
+            45, (2 * frames + 6 * min(frames, _VARIED_FRAMES)) / duration, duration
+        )
 
     def solve(self) -> Solution:
-        solution = self.swimming.solution([self._leg()])
-        solution.binding = False
-        solution.notes[:0] = self.recording.notes
-        if solution.error > 0.2:
-            solution.notes.append("the data leave the speed uncertain by over 20%")
-        if abs(solution.values["rotation_per_period"]) * self.recording.beat.duration > 30:
-            solution.notes.append(
-                "it turns by over 30° in all, and speed is along the chord, not the curved "
-                "path; time_range can pick a shorter stretch"
-            )
+        recording, (steps, warnings) = self.recording, self._account()
+        if not recording.stretches:
+            raise ArithmeticError(f"{self.keys.centreline}: {warnings[0]}")
+        legs, errors = zip(*map(self._leg, recording.stretches), strict=True)
+        solution = self.swimming.solution(legs)
+        solution.notes[:0] = [f"{self.keys.centreline}: {'; '.join(steps)}", *warnings]
+        solution.values[COVERAGE.name] = recording.coverage
+        self._judge(solution, legs, over_time(legs, errors))
+        if self.swimming.pictures.shapes:
+            solution.arrays |= measured_pictures.recording_arrays(recording)
         return solution
 
-    def _leg(self) -> Leg:
-        beat, fluid = self.recording.beat, self.swimming.fluid
-        stroke, asked = recorded_stroke(beat), self.swimming.point.tolerance
-        quality = scatter(fluid, stroke, beat, self.recording.variations())
-        quality += self.recording.length_spread
+    def _account(self) -> tuple[list[str], list[str]]:
+        from quasi2d_cli.centreline.account import findings, warnings
+
+        at_odds = contradictions(self.recording, self.keys, self.swimming.point.physical)
+        return findings(self.recording), warnings(self.recording) + at_odds
+
+    def _leg(self, stretch: "Stretch") -> tuple[Leg, Array]:
+        """With the absolute errors that the data and the solve leave in its means."""
+        recording, beat, stroke = self.recording, stretch.beat, recorded_stroke(stretch.beat)
+        swim = RecordedSwim(self.swimming.fluid, beat, stroke, recording.beat_time)
+        share = _VARIED_FRAMES / sum(other.times.size for other in recording.stretches)
+        varied = swim.weights(stretch.times, share) > 0
+        means, errors = swim.scatter(
+            stretch.variations(varied, recording.smoothing_was_given), share
+        )
+        # A body's speed goes about as the square of how much of it beats, and its power faster.
+        doubt = recording.length_spread + recording.track.share**-2 - 1
+        errors += doubt * np.abs(means) * np.where(np.arange(means.size) == MEAN_POWER, 2, 1)
+
+        asked, quality = self.swimming.point.tolerance, errors[SPEED] / (means[SPEED] or 1.0)
         tolerance = float(np.clip(_BELOW_THE_DATA * quality, asked, max(1e-3, asked)))
-        swim = swim_recorded(fluid, stroke, beat.duration, 2 * beat.intervals, tolerance)
+        motion, efolds, numerical = swim.converge(tolerance)
 
         def sample(solve: Solver, per_period: int) -> Motion:
             return follow(solve, stroke, beat.duration, round(per_period * beat.duration))
 
-        return self.swimming.leg(stroke, replace(swim, error=swim.error + quality), sample)
+        leg = self.swimming.leg(stroke, Swim(motion, 0.0, efolds), sample, recording.beat_time)
+        return replace(leg, binding=False), errors + numerical
+
+    def _judge(self, solution: Solution, legs: tuple[Leg, ...], errors: Array) -> None:
+        """Add the uncertainties. The solution's own error is that of steps which the spec fixed."""
+        values, unit = solution.values, self.swimming.unit
+        means = over_time(legs, [leg.values[[0, 1, 2, 4]] for leg in legs])
+        scales = np.abs(means)
+        nil = [place for place in (SPEED, PATH_SPEED) if means[place] <= errors[place]]
+        scales[nil] = max(np.abs(leg.motion.table[: SPIN + 1]).max() for leg in legs)
+        relative = errors / np.where(scales > 0, scales, 1.0)
+        solution.error = max(relative[[SPEED, PATH_SPEED]]) + solution.error * (not nil)
+        values[POWER_UNCERTAINTY.name] = relative[MEAN_POWER]
+        # Part of a beat at a stretch's end adds its sway to the net turn, but not to the path's.
+        turn = over_time(legs, [steady_turn(leg.motion, self.recording.beat_time) for leg in legs])
+        values[ROTATION_UNCERTAINTY.name] = degrees(errors[TURN] + abs(means[TURN] - turn))
+        is_curved = abs(turn) > errors[TURN]
+        values["turning_radius"] = values["path_speed"] / abs(turn) if is_curved else inf
+        if SPEED in nil and errors[SPEED]:
+            solution.notes.append(
+                f"the speed is nil within its uncertainty of {errors[SPEED] / unit:.2g} L/T, so its "
+                "error is relative to the stroke's own speeds"
+            )
+        sizes = {"speed": solution.error, "power": relative[MEAN_POWER]}
+        if large := [name for name, size in sizes.items() if size > _LARGE]:
+            solution.notes.append(
+                f"the data leave the {' and the '.join(large)} uncertain by over {_LARGE:.0%}"
+            )

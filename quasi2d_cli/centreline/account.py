@@ -1,0 +1,166 @@
+"""What was found in a recording and done to it, in words. Times are on the file's clock."""
+
+import numpy as np
+
+from quasi2d_cli.centreline.fates import Fate
+from quasi2d_cli.centreline.recording import Recording
+from quasi2d_cli.centreline.stretches import is_gap
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.names import plural, printable
+
+_MOST_SPANS = 6
+# A share of the length, or of the time, that would show in a figure.
+_NOTICEABLE = 0.02
+
+
+def findings(recording: Recording) -> list[str]:
+    """What the file holds and what was done with it, a step a line."""
+    track, stretches = recording.track, recording.stretches
+    sizes = np.array([track.lines[i].size for i in np.flatnonzero(track.fates == Fate.USED)])
+    points = f"{sizes.min()} to {sizes.max()}" if np.ptp(sizes) else str(sizes[0])
+    clock = track.clock
+    rate = f" at {clock.rate:g} a second" if clock.label == "frame" and clock.unit else ""
+    held = f"{printable(track.kind)}, with {track.fates.size:,} frames of {points} points{rate}"
+    if not stretches:
+        return [held, _left_out(recording)]
+    flips = sum(min(f.sum(), (~f).sum()) for f in (track.flipped[s.numbers] for s in stretches))
+    used = recording.fates == Fate.USED
+    lost, rests = track.lost_within[used], np.count_nonzero(track.resting[used])
+    beat = max((stretch.beat for stretch in stretches), key=lambda beat: beat.duration)
+    steps = [
+        held,
+        _used(recording),
+        _dropped(recording.fates),
+        _bridged(recording),
+        lost.any()
+        and f"did without {plural(lost.sum(), 'lost point')} in "
+        f"{plural(np.count_nonzero(lost), 'frame')}",
+        rests and f"took {plural(rests, 'repeated frame')} for rest, since no jump follows",
+        flips and f"reversed {plural(flips, 'head-tail flip')}",
+        track.stray
+        and f"projected on its best plane, from which it strays by "
+        f"{track.stray / recording.length:.2%} of the length (rms)",
+        f"length {recording.length:.4g} {_unit(track.length_unit)}with a spread of "
+        f"{recording.length_spread:.2%}, made constant",
+        f"smoothing [{recording.shapes.width:.2g} points, {beat.typical_width:.2g} frames] leaves "
+        f"a residual of {np.sqrt(np.mean(recording.shapes.residuals**2)):.3%} of the length and "
+        f"{beat.residual:.2g} rad",
+    ]
+    return [str(step) for step in steps if step]
+
+
+def warnings(recording: Recording) -> list[str]:
+    """What limits the meaning of the results."""
+    track, stretches, beat_time = recording.track, recording.stretches, recording.beat_time
+    if not stretches:
+        return [always_touching(recording)]
+    step = np.median(np.concatenate([np.diff(stretch.times) for stretch in stretches]))
+    unfinished = sum(min(beat_time, s.beat.duration) for s in stretches if not s.beat.closes)
+    notes = [
+        _trimmed(recording),
+        _left_out(recording),
+        track.stray > _NOTICEABLE * recording.length
+        and "the stroke leaves its plane, and error does not cover what the projection loses",
+        beat_time < 6 * step
+        and "there are under six frames a beat, too few to tell noise from motion",
+        unfinished > _NOTICEABLE * recording.duration
+        and f"{'a stretch' if stretches[1:] else 'the recording'} ends in another shape than it "
+        "began with, so speed includes part of a beat, which error does not "
+        "cover; prefer path_speed, or pick whole beats with time_range",
+    ]
+    return [str(note) for note in notes if note]
+
+
+def always_touching(recording: Recording) -> str:
+    return (
+        f"the filament crosses or nearly touches itself, first at {recording.track.clock.label} = "
+        f"{recording.contacts[0]:.8g}, and no stretch between contacts is long enough to solve; "
+        f"{recording.track.advice}"
+    )
+
+
+def _unit(unit: str) -> str:
+    return f"{printable(unit[:30])} " if unit else ""
+
+
+def _span(recording: Recording, start: float, end: float) -> str:
+    return f"{recording.track.clock.label} = {start:.12g} to {end:.12g}"
+
+
+def _some(items: list[str]) -> str:
+    more = len(items) - _MOST_SPANS
+    return ", ".join(items[:_MOST_SPANS]) + f" and {more:,} more" * (more > 0)
+
+
+def _used(recording: Recording) -> str:
+    clock, stretches = recording.track.clock.values, recording.stretches
+    spans = _some([_span(recording, *clock[s.numbers[[0, -1]]]) for s in stretches])
+    several = f" in {len(stretches):,} stretches" * (len(stretches) > 1)
+    beat = f"; a beat takes about {recording.beat_time:.3g}" * bool(
+        np.isfinite(recording.beat_time)
+    )
+    frames = sum(stretch.numbers.size for stretch in stretches)
+    return f"used {frames:,} frames{several}, {spans} ({recording.duration:.4g} periods{beat})"
+
+
+def _frames(fate: Fate, count: int) -> str:
+    return f"{count:,} {fate.noun.format('' if count == 1 else 's')}"
+
+
+def _dropped(fates: Array) -> str:
+    counts = np.bincount(fates, minlength=len(Fate)).tolist()
+    dropped = [_frames(fate, counts[fate]) for fate in Fate if fate and counts[fate]]
+    return f"dropped {', '.join(dropped)}" * bool(dropped)
+
+
+def _bridged(recording: Recording) -> str:
+    gaps = [
+        (round(np.diff(s.times)[i] / np.median(np.diff(s.times))) - 1, *s.numbers[i : i + 2])
+        for s in recording.stretches
+        for i in np.flatnonzero(is_gap(s.times))
+    ]
+    if not gaps:
+        return ""
+    missing, *ends = max(gaps)
+    start, end = recording.track.clock.values[ends]
+    return (
+        f"bridged {plural(len(gaps), 'gap')}, the longest of {plural(missing, 'frame')} between "
+        f"{recording.track.clock.label} = {start:.12g} and {end:.12g}"
+    )
+
+
+def _left_out(recording: Recording) -> str:
+    """Each span that no stretch covers, with the reason."""
+    clock, fates = recording.track.clock.values, recording.fates
+    edges = [0, *(number for s in recording.stretches for number in s.numbers[[0, -1]]), -1]
+    spans = []
+    for start, end in np.reshape(edges, (-1, 2)) % fates.size:
+        if start == end:
+            continue
+        found = [Fate(fate) for fate in np.unique(fates[start : end + 1]) if fate]
+        why = [_frames(fate, np.count_nonzero(fates[start : end + 1] == fate)) for fate in found]
+        if first := [t for t in recording.contacts if clock[start] <= t <= clock[end]]:
+            why.insert(0, f"it first touches itself at {first[0]:.{_digits(clock)}f}")
+        if found in ([], [Fate.STRANDED]):
+            why.insert(0, "a gap too long to bridge")
+        spans.append(f"{_span(recording, clock[start], clock[end])} ({', '.join(why)})")
+    return f"coverage is {recording.coverage:.1%}; left out {_some(spans)}" * bool(spans)
+
+
+def _digits(clock: Array) -> int:
+    """The decimals that tell one frame from the next."""
+    return max(0, int(np.ceil(-np.log10(np.ptp(clock) / clock.size))))
+
+
+def _trimmed(recording: Recording) -> str:
+    track = recording.track
+    ends = [
+        f"the {end} {plural(count, 'point')}"
+        for end, count in zip(("first", "last"), track.trimmed, strict=True)
+        if count
+    ]
+    return (
+        f"{' and '.join(ends)} of the body are lost in most or all frames, so only the other "
+        f"{track.share:.0%} of L is solved, and error grows by what is missing; if the rest is the "
+        "whole body, name its points in stroke.points"
+    ) * bool(ends)

@@ -1,0 +1,112 @@
+"""MATLAB's files of versions 5 to 7."""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+from math import prod
+
+import numpy as np
+
+from quasi2d_cli.centreline.containers.container import (
+    CELLS,
+    NUMBERS,
+    Container,
+    Stored,
+    holding,
+    require_small,
+)
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.files import MATLAB, MOST_UNPACKED_BYTES, require_unpacked
+
+_HEADER = 128
+# The format's codes for types of element, and for classes of matrix.
+_MATRIX, _COMPRESSED, _PLAIN_TYPES = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+_CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
+_COMPLEX = 0x800
+
+
+def open_mat(data: bytes, name: str) -> Container | None:
+    if not data.startswith(MATLAB):
+        return None
+    from scipy.io import loadmat
+
+    variables = loadmat(io.BytesIO(_vetted(data, name)))
+    arrays: dict[str, Stored] = {}
+    for key, value in variables.items():
+        if isinstance(value, np.ndarray) and not key.startswith("__"):
+            arrays |= _stored(key, value, name)
+    return Container("a MATLAB file", arrays)
+
+
+def _stored(key: str, value: Array, name: str) -> dict[str, Stored]:
+    """A struct's fields are named as in a v7.3 file: the struct's name, a slash, and their own."""
+    if value.dtype.names and value.size == 1:
+        fields = (_stored(f"{key}/{f}", value[f].item(), name) for f in value.dtype.names)
+        return {inner: stored for field in fields for inner, stored in field.items()}
+    if value.dtype != object:
+        require_small(value.shape, value.dtype, name)
+        return {key: Stored(value.shape, holding(value.dtype), lambda: value)}
+    cells = [
+        cell
+        if isinstance(cell, np.ndarray) and holding(cell.dtype) == NUMBERS
+        else np.zeros((0, 0))
+        for cell in value.ravel("F")
+    ]
+    return {key: Stored(value.shape, CELLS, lambda: cells)}
+
+
+def _vetted(data: bytes, name: str) -> bytes:
+    """The file unpacked, with only its variables of numbers, text, cells and structs.
+
+    SciPy's reader trusts the sizes and types that a file states, and a damaged one can crash it.
+    """
+    order = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">"
+    kept, size = [data[:_HEADER]], 0
+    for kind, body in _elements(memoryview(data)[_HEADER:], order):
+        if kind == _COMPRESSED:
+            unpacked = zlib.decompressobj().decompress(body, MOST_UNPACKED_BYTES - size + 1)
+            require_unpacked(size := size + len(unpacked), name)
+            kind, body = next(_elements(memoryview(unpacked), order))
+        if kind == _MATRIX and len(body) and _is_plain(body, order):
+            kept += [struct.pack(f"{order}II", kind, len(body)), bytes(body)]
+    return b"".join(kept)
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    """Each element's type and body. One of up to 4 bytes shares 8 bytes with its tag."""
+    at = 0
+    while at < len(data):
+        kind, size = struct.unpack_from(f"{order}II", data, at)
+        start, end = at + 8, at + 8 + size + (kind != _COMPRESSED) * (-size % 8)
+        if kind >> 16:
+            kind, size, start, end = kind & 0xFFFF, kind >> 16, at + 4, at + 8
+        if start + size > min(end, len(data)):
+            raise ValueError("a variable is cut short")
+        yield kind, data[start : start + size]
+        at = end
+
+
+def _is_plain(matrix: memoryview, order: str) -> bool:
+    """Whether it holds no objects or sparse matrices. Raises ValueError if it is malformed."""
+    if not len(matrix):
+        return True
+    (_, flags), *parts = _elements(matrix, order)
+    bits = struct.unpack(f"{order}II", flags)[0]
+    group = bits & 0xFF
+    if group not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
+        return False
+    count = prod(np.frombuffer(parts[0][1], f"{order}u4").tolist())
+    inner = [body for kind, body in parts if kind == _MATRIX]
+    plain = {_CELL: 2, _STRUCT: 4, _CHAR: 3}.get(group, 4 if bits & _COMPLEX else 3)
+    expected = count if group == _CELL else 0
+    if group == _STRUCT:  # its fields' names follow the length that each is padded to
+        expected = count * (len(parts[3][1]) // max(struct.unpack(f"{order}I", parts[2][1])[0], 1))
+    is_typed = all(kind in _PLAIN_TYPES for kind, _ in parts[:plain])
+    if (
+        not is_typed
+        or count > len(matrix)
+        or (len(inner), len(parts)) != (expected, plain + expected)
+    ):
+        raise ValueError("a variable is not what its header says")
+    return all(_is_plain(body, order) for body in inner)

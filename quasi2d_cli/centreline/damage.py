@@ -1,0 +1,65 @@
+"""A tracker's faults that show in the points themselves: disorder, swapped ends and freezing."""
+
+import numpy as np
+
+from quasi2d_cli.centreline.fates import Fate
+from quasi2d_cli.centreline.polylines import lengths, runs
+from quasi2d_cli.centreline.tracked import LEAST_POINTS
+from quasi2d_cli.hydro.arrays import Array
+
+# Frames that differ by less than this share of the length are one frame, rounded.
+_SAME = 1e-4
+# A step of under this share of the length may be a resting animal's points flickering by a pixel.
+_FLICKER = 0.01
+
+
+def flaws(stack: Array) -> Array:
+    """The fate of each of these frames (frames, points), judged alone."""
+    if stack.shape[1] < LEAST_POINTS:
+        return np.full(len(stack), Fate.LOST)
+    # Noise can put close neighbours in any order, so look at points further apart, from both ends.
+    steps = np.diff(np.stack([stack, stack[:, ::-1]])[..., :: 1 + stack.shape[1] // 30])
+    turns_back = np.mean((steps[..., 1:] * steps[..., :-1].conj()).real < 0, axis=(0, 2))
+    sizes = np.pad(np.abs(np.diff(stack)), ((0, 0), (2, 2)))
+    around = np.argmax(sizes, axis=1)[:, None] + np.array([-2, -1, 1, 2])
+    beside = np.take_along_axis(sizes, around, axis=1).max(axis=1)
+    jumps = sizes.max(axis=1) > np.maximum(4.5 * beside, 0.05 * sizes.sum(axis=1))
+    return np.select(
+        [sizes.sum(axis=1) < 1e-30, turns_back > 0.4, jumps],
+        [Fate.LOST, Fate.DISORDERED, Fate.JUMPS],
+        Fate.USED,
+    )
+
+
+def flips(outlines: Array) -> Array:
+    """Which of these frames (frames, evenly spaced points) have head and tail swapped.
+
+    A frame is flipped if it points against the one before. Where it has turned by about a right
+    angle, that says nothing, and the way round that better matches the shape is taken.
+    """
+    outlines = outlines - outlines.mean(axis=1, keepdims=True)
+    same, opposite = ((outlines[1:, ::way] * outlines[:-1].conj()).sum(axis=1) for way in (1, -1))
+    sideways = np.abs(same.real - opposite.real) < 0.4 * (np.abs(same) + np.abs(opposite))
+    swapped = np.where(sideways, np.abs(opposite) > np.abs(same), opposite.real > same.real)
+    return np.concatenate([[0], np.cumsum(swapped)]) % 2 == 1
+
+
+def repeats(outlines: Array, times: Array) -> tuple[Array, Array]:
+    """Which frames a tracker froze, and which repeat the one before because the animal rests.
+
+    An animal sets off from where it lay. A tracker that wakes jumps to where the animal has got to,
+    by more than the step that follows. Frames that only nearly repeat must be several,
+    and need a far clearer jump.
+    """
+    steps = np.sqrt(np.mean(np.abs(np.diff(outlines, axis=0)) ** 2, axis=1))
+    # Across lost frames, a step is shared among them.
+    steps /= np.median(lengths(outlines)) * np.diff(times) / np.median(np.diff(times))
+    frozen = np.zeros(len(outlines), bool)
+    for still, lead, later in ((_SAME, 1.6, 1), (0.2 * np.quantile(steps, 0.9), 3.0, 3)):
+        for start, end in runs(steps < still):
+            jump, after = steps[end : end + 1], steps[end + 1 : end + 1 + later]
+            if min(after.size, end - start) >= later and jump[0] > max(
+                lead * after.max(), _FLICKER
+            ):
+                frozen[start + 1 : end + 1] = True
+    return frozen, np.append(False, steps < _SAME) & ~frozen

@@ -1,0 +1,74 @@
+"""Trackers' formats, told apart by content.
+
+A format is a module whose `read(source, wanted)` gives a `Tracked`, or None if the source is not
+of its kind. The first in its list that answers is taken, and the last of each list always does.
+"""
+
+import numpy as np
+
+from quasi2d_cli.centreline.containers import OPENERS
+from quasi2d_cli.centreline.formats import (
+    angle_table,
+    any_array,
+    bare_table,
+    deeplabcut,
+    long_table,
+    sleap,
+    tierpsy,
+    wcon,
+    wide_table,
+)
+from quasi2d_cli.centreline.tracked import Tracked, Wanted, as_yaml, listing, to_add
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.text.files import PICKLES, bytes_of, is_binary, reading
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.tables import read_table
+from quasi2d_cli.text.tables.workbook import is_workbook
+
+IN_TABLES = (angle_table, deeplabcut, wide_table, bare_table, long_table)
+IN_CONTAINERS = (sleap, tierpsy, any_array)
+
+# A key that a format passed over would leave its user believing that it had been obeyed.
+_OPTIONAL = ("track", "columns", "array", "frame_axis")
+
+
+def read_tracked(content: str, name: str, wanted: Wanted) -> Tracked:
+    """Raises Conflict if a key under `stroke:` can mend it, and otherwise SpecError."""
+    data = bytes_of(content, name) if is_binary(content) else b""
+    with np.errstate(all="ignore"):
+        if data and not is_workbook(data):
+            tracked = _from_binary(data, name, wanted)
+        else:
+            tracked = wcon.read(content, name, wanted) or _from_table(content, name, wanted)
+    for key in _OPTIONAL:
+        if getattr(wanted, key) is not None and key not in tracked.used:
+            raise Conflict(key, f"is {tracked.kind}, which has no use for {key}; remove it")
+    return tracked
+
+
+def _is_header(cells: list[str]) -> bool:
+    return long_table.is_header(cells) or deeplabcut.is_header(cells)
+
+
+def _from_table(content: str, name: str, wanted: Wanted) -> Tracked:
+    table = read_table(content, name, _is_header, wanted.array[0] if wanted.array else None)
+    if len(table.sheets) > 1 and not wanted.array:
+        line = to_add(f"array: {as_yaml(table.sheets[0])}")
+        raise Conflict("array", f"has numbers in the sheets {listing(table.sheets)}; {line}")
+    tracked = next(filter(None, (module.read(table, wanted) for module in IN_TABLES)))
+    tracked.used.update(["array"] if table.sheets else [])
+    return tracked
+
+
+def _from_binary(data: bytes, name: str, wanted: Wanted) -> Tracked:
+    with reading(name, "a whole file of its kind"):
+        if container := next(filter(None, (opener(data, name) for opener in OPENERS)), None):
+            return next(filter(None, (module.read(container, wanted) for module in IN_CONTAINERS)))
+        if tracked := wcon.read_zipped(data, name, wanted):
+            return tracked
+    problem = (
+        "a pickle, which is never loaded since it can run code"
+        if data.startswith(PICKLES)
+        else "a binary file of a kind that is not read"
+    )
+    raise SpecError(f"{name}: {problem}; save it as CSV, xlsx, WCON, HDF5, .npy, .npz or .mat")

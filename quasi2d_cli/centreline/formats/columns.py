@@ -1,0 +1,145 @@
+"""Which of a table's columns holds what, by its heading or by `stroke.columns`."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+from quasi2d_cli.centreline.tracked import Clock, Wanted, as_yaml, listing
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.names import match, quote
+from quasi2d_cli.text.tables import Table, split_heading
+
+SCORES = ("score", "likelihood", "confidence", "conf")
+_WORDS = {
+    "t": ("t", "time", "timestamp"),
+    "frame": ("frame", "frames"),
+    "x": ("x",),
+    "y": ("y",),
+    "z": ("z",),
+    "point": (
+        "point",
+        "pt",
+        "node",
+        "bodypart",
+        "keypoint",
+        "landmark",
+        "marker",
+        "vertex",
+        "name",
+    ),
+    "track": ("track", "animal", "individual", "worm", "fish", "cell", "object"),
+    "score": SCORES,
+}
+ROLES = {word: role for role, words in _WORDS.items() for word in words}
+_FILLERS = {"pos", "position", "coord", "coordinate", "number", "no", "nr", "index", "id", "in"}
+_TIMES = ("s", "sec", "ms", "seconds")
+_UNITS = {*_TIMES, "m", "cm", "mm", "um", "nm", "micron", "microns", "px", "pixel", "pixels"}
+# Headings that count only where no plainer one does.
+_OTHER_SPELLINGS = {
+    "frame": r"(frame|slice)[ _]?(idx|num)?",
+    "point": r"(point|pt|node|keypoint)[ _]?(idx|num|name|label)|body[ _]part|label|index|idx",
+    "track": r"id|(track|animal)[ _]name",
+}
+_JOINED_UNIT = re.compile(r"(?:t|time)(sec|ms)|\w*[xyz](mm|um|nm|cm)")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+
+
+def parse_heading(heading: str) -> tuple[list[str], str]:
+    """Its telling words, and its unit: "X position (µm)" is (["x"], "um")."""
+    text = unicodedata.normalize("NFKC", heading[:200]).casefold().replace("μ", "u")
+    words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", text))
+    if bracketed := _BRACKETS.search(text):
+        unit = "" if bracketed[1].isdecimal() else bracketed[1].strip()
+    elif joined := _JOINED_UNIT.fullmatch(text):
+        unit = joined[1] or joined[2]
+    else:
+        unit = " ".join(word for word in words if word in _UNITS)
+    return [word for word in words if word not in _UNITS and word not in _FILLERS], unit
+
+
+def role_of(heading: str) -> str | None:
+    words = parse_heading(heading)[0]
+    return ROLES.get(words[0]) if len(words) == 1 else None
+
+
+def find_roles(table: Table, wanted: Wanted, roles: Iterable[str]) -> dict[str, int]:
+    """The column of each of these roles that the table has."""
+    found = {role: _column(table, role, name) for role, name in wanted.columns or ()}
+    roles = list(roles)
+    for role in found.keys() - roles:
+        raise Conflict(f"columns.{role}", f"this table has a row a frame; remove {role}")
+    has_clock = bool(found.keys() & {"t", "frame"})
+    free = {i: heading for i, heading in enumerate(table.headings) if i not in found.values()}
+    named = {i: role_of(heading) for i, heading in free.items()}
+    for role in roles:
+        if role in found or (has_clock and role in ("t", "frame")):
+            continue
+        spelling = _OTHER_SPELLINGS.get(role)
+        columns = [i for i in free if named[i] == role] or [
+            i for i in free if spelling and re.fullmatch(spelling, free[i].lower())
+        ]
+        if len(columns) > 1 and role in ("t", "frame", "x", "y") and named[columns[0]]:
+            raise Conflict(
+                "columns",
+                f"two columns could be {role}: {listing(free[i] for i in columns)}; under stroke: "
+                f"add `columns: {{{role}: {columns[0]}}}`, which counts them from 0",
+            )
+        found |= {role: columns[0]} if columns else {}
+    return found
+
+
+def _column(table: Table, role: str, name: str) -> int:
+    for names in (table.headings, [split_heading(heading)[0] for heading in table.headings]):
+        if (found := name if name in names else match(name, names)) is not None:
+            return names.index(found)
+    if re.fullmatch("[0-9]{1,6}", name) and int(name) < table.width:
+        return int(name)
+    raise Conflict(f"columns.{role}", f"has no column {quote(name)}; {contents(table)}")
+
+
+def contents(table: Table) -> str:
+    if table.headings:
+        return f"its columns are {listing(map(as_yaml, table.headings))}"
+    return f"it has no header, and {table.width:,} columns, which are numbered from 0"
+
+
+def unit_of(table: Table, columns: Iterable[int]) -> str:
+    """The unit that these columns of coordinates or times state."""
+    units = {parse_heading(table.headings[i])[1] for i in columns if table.headings} - {""}
+    if len(units) > 1:
+        raise SpecError(f"{table.name}: x and y are in different units; convert one of them")
+    return units.pop() if units else ""
+
+
+def read_clock(table: Table, wanted: Wanted, roles: dict[str, int]) -> Clock:
+    """An entry a row. With no column of either kind, the rows are the frames."""
+    if "t" in roles and (wanted.fps is None or "frame" not in roles):
+        return Clock.choose(wanted, table.numbers(roles["t"]), None, unit_of(table, [roles["t"]]))
+    if "frame" in roles:
+        return Clock.choose(wanted, None, table.numbers(roles["frame"]))
+    # A lost frame may be an empty line, unless one follows every row.
+    steps = np.diff(table.lines, prepend=table.lines[:1])
+    return Clock.choose(wanted, None, np.cumsum(steps) / steps[1:].min(initial=2))
+
+
+def guess_clock(column: Array) -> str:
+    """Whether an unnamed clock is t or frame."""
+    is_whole = not np.any(np.nan_to_num(column) % 1)
+    return "frame" if is_whole else "t"
+
+
+def leading_clock(table: Table, roles: dict[str, int]) -> dict[str, int]:
+    """The roles, with a first column that has no heading as the clock, if it rises like one."""
+    is_unnamed = not (table.headings and table.headings[0]) and table.width > 0
+    if roles.keys() & {"t", "frame"} or not is_unnamed or not table.is_numeric(0):
+        return roles
+    column = table.numbers(0)
+    steps = np.diff(column)
+    if not (steps.size and np.all(steps > 0)):
+        return roles
+    is_steady = np.median(np.abs(steps / np.median(steps) - 1)) < 0.05
+    return roles | {guess_clock(column): 0} if is_steady else roles

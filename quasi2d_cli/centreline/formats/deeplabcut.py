@@ -1,0 +1,37 @@
+"""DeepLabCut's CSV: rows headed scorer, individuals (if several), bodyparts and coords."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from quasi2d_cli.centreline.formats.wide_table import Points, gather, whole_points
+from quasi2d_cli.centreline.tracked import LEAST_POINTS, Clock, Tracked, Wanted, pick_track
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.tables import Table
+
+
+def is_header(cells: list[str]) -> bool:
+    return len(cells) > 2 and cells[0].strip().lower() == "coords"
+
+
+def read(table: Table, wanted: Wanted) -> Tracked | None:
+    above = {row[0].strip().lower(): row for row in table.above if row}
+    if not is_header(table.headings) or "bodyparts" not in above:
+        return None
+    animals: dict[str, Points] = {}
+    owners = above.get("individuals", ["0"] * table.width)
+    columns = zip(owners, above["bodyparts"], table.headings, strict=False)
+    for column, (animal, point, part) in list(enumerate(columns))[1:]:
+        animals.setdefault(animal.strip(), {}).setdefault(point.strip(), {})[part.lower()] = column
+    # Landmarks of the arena are listed as one more individual, with few points.
+    bodies = {name: whole_points(points) for name, points in animals.items()}
+    bodies = {name: points for name, points in bodies.items() if len(points) >= LEAST_POINTS}
+    if not bodies:
+        raise Conflict("centreline", f"has no animal with {LEAST_POINTS} or more body parts")
+    frames = [
+        max(np.count_nonzero(~np.isnan(table.numbers(parts["x"]))) for parts in points.values())
+        for points in bodies.values()
+    ]
+    points = list(bodies.values())[pick_track(wanted, list(bodies), frames)]
+    clock = Clock.choose(wanted, None, table.numbers(0))
+    return replace(gather("DeepLabCut's table", table, clock, points), used={"track"})

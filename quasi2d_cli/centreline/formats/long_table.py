@@ -1,0 +1,141 @@
+"""A table with a row a point."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from quasi2d_cli.centreline.formats.columns import (
+    ROLES,
+    contents,
+    find_roles,
+    read_clock,
+    role_of,
+    unit_of,
+)
+from quasi2d_cli.centreline.tracked import (
+    LEAST_POINTS,
+    MOST_POINTS,
+    Tracked,
+    Wanted,
+    as_yaml,
+    distinct,
+    natural_order,
+    places_within,
+    rows_of_track,
+    to_add,
+)
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.tables import Table
+
+# What a heading may hold to be offered for a role. It is never taken on so little.
+_LIKELY = {"t": r"^t(?!r)|time|sec", "frame": "frame|slice|image", "x": "x", "y": "y"}
+
+
+def is_header(cells: list[str]) -> bool:
+    roles = set(map(role_of, cells))
+    return {"x", "y"} <= roles and bool({"t", "frame"} & roles)
+
+
+def read(table: Table, wanted: Wanted) -> Tracked:
+    roles = find_roles(table, wanted, dict.fromkeys(ROLES.values()))
+    if not ({"x", "y"} <= roles.keys() and {"t", "frame"} & roles.keys()):
+        raise _doubt(table, roles)
+    given = dict(wanted.columns or ())
+    roles = {role: i for role, i in roles.items() if role in given or _serves(table, role, roles)}
+    clock = read_clock(table, wanted, roles)
+    times = _filled(clock.values)
+    rows = np.flatnonzero(~np.isnan(times))
+    if "track" in roles:
+        labels = np.array(table.texts(roles["track"]), object)[rows]
+        if wanted.track is not None or "track" in given or _are_animals(labels, times[rows]):
+            rows = rows[rows_of_track(wanted, labels, times[rows])]
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    values, counts = np.unique(times[rows], return_counts=True)
+    axes = [roles[axis] for axis in "xyz" if axis in roles]
+    tracked = Tracked(
+        "a table with a row a point",
+        replace(clock, values=values),
+        counts,
+        np.column_stack([table.numbers(column)[rows] for column in axes]),
+        places_within(counts),
+        scores=table.numbers(roles["score"])[rows] if "score" in roles else None,
+        length_unit=unit_of(table, axes),
+        used={"columns", *roles.keys() & {"track"}},
+    )
+    if "point" not in roles:
+        return tracked
+    return _by_name(tracked, np.array(table.texts(roles["point"]), object)[rows], "point" in given)
+
+
+def _serves(table: Table, role: str, roles: dict[str, int]) -> bool:
+    """A column that nobody asked for is passed over if it is not what its heading suggests."""
+    if role not in ("z", "score"):
+        return True
+    if not table.is_numeric(roles[role]):
+        return False
+    unit = unit_of(table, [roles[role]])
+    is_filled = np.all(np.isnan(table.numbers(roles[role])) <= np.isnan(table.numbers(roles["x"])))
+    return role == "score" or bool(is_filled and unit in ("", unit_of(table, [roles["x"]])))
+
+
+def _filled(column: Array) -> Array:
+    """Empty cells take the value above them, as merged cells do."""
+    return column[np.maximum.accumulate(np.where(np.isnan(column), 0, np.arange(column.size)))]
+
+
+def _are_animals(labels: Array, times: Array) -> bool:
+    """Whether whole bodies share a time. To a tracker of spots, each point is a track."""
+    bodies = np.unique(distinct(labels)[1] + 1j * times).size
+    return np.unique(times).size < bodies <= times.size / LEAST_POINTS
+
+
+def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
+    """With each frame's points in the natural order of their names, if that is what they are."""
+    names, ids = distinct(labels)
+    frames = np.repeat(np.arange(tracked.counts.size), tracked.counts)
+    if len(names) > MOST_POINTS:  # a running number, or an arclength
+        names, ids = [], np.argsort(natural_order(names))[ids]
+    else:
+        natural = natural_order(names)
+        names, ids = [names[i] for i in natural], np.argsort(natural)[ids]
+    order = np.lexsort((ids, frames))
+    within = np.diff(frames) == 0
+
+    def length(positions: Array) -> float:
+        return float(np.nansum(np.hypot(*np.diff(positions[:, :2], axis=0)[within].T)))
+
+    if np.any(np.diff(ids[order])[within] == 0) and not is_asked:
+        return tracked
+    if length(tracked.positions[order]) > 1.2 * length(tracked.positions) and not is_asked:
+        order = np.arange(ids.size)
+    return replace(
+        tracked,
+        positions=tracked.positions[order],
+        scores=None if tracked.scores is None else tracked.scores[order],
+        ids=ids[order] if names else tracked.ids,
+        names=names,
+    )
+
+
+def _doubt(table: Table, roles: dict[str, int]) -> Conflict:
+    if not table.size:
+        return Conflict("centreline", "holds no rows of numbers; give a tracker's file")
+    names = {role: as_yaml(table.label(i).removeprefix("column ")) for role, i in roles.items()}
+    for role, pattern in _LIKELY.items():
+        likely = [
+            h for h in table.headings if re.search(pattern, re.sub("pix|px|index", "", h.lower()))
+        ]
+        if likely and role not in names:
+            names[role] = as_yaml(likely[-1])
+    guess = {"frame" if "frame" in names and "t" not in names else "t": "0", "x": "1", "y": "2"}
+    guess = {role: names.get(role, column) for role, column in guess.items()}
+    guess |= {"point": names["point"]} if "point" in names else {}
+    line = ", ".join(f"{role}: {name}" for role, name in guess.items())
+    return Conflict(
+        "columns",
+        f"it is not clear which columns are t (or frame), x and y; {contents(table)}. If a row is "
+        f"a point, {to_add(f'columns: {{{line}}}')} or the like. If it is a frame, head the columns "
+        "x1, y1, x2, …, or for angles add `holds: tangent_angles` or `holds: joint_angles`",
+    )

@@ -1,0 +1,96 @@
+"""A table with a row a frame, headed x1, y1, … or head.x, head.y, …, as SLEAP's CSV is."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from quasi2d_cli.centreline.formats.columns import (
+    SCORES,
+    find_roles,
+    leading_clock,
+    read_clock,
+    unit_of,
+)
+from quasi2d_cli.centreline.tracked import (
+    LEAST_POINTS,
+    Clock,
+    Tracked,
+    Wanted,
+    natural_order,
+    require_few_positions,
+    rows_of_track,
+)
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.tables import Table, split_heading
+
+#: By a point's name, its columns: x, y, and perhaps z and score.
+Points = dict[str, dict[str, int]]
+
+_PART = f"(?P<part>[xyz]|{'|'.join(SCORES)})"
+_UNIT = "(?:[ _](?:[mucnµ]m|px))?"
+_FORMS = [
+    re.compile(form + _UNIT, re.I)
+    for form in (
+        rf"(?P<name>.+)[._ :/-]{_PART}",
+        rf"{_PART}[._ :/-](?P<name>.+?)",
+        rf"{_PART}[(\[]?(?P<name>[0-9]*)[)\]]?",
+        rf"(?P<name>.*[0-9]|(?-i:.*[a-z](?=[XYZ]))){_PART}",
+    )
+]
+
+
+def read(table: Table, wanted: Wanted) -> Tracked | None:
+    points = whole_points(_named_columns(table.headings))
+    if len(points) < LEAST_POINTS or "x" in dict(wanted.columns or ()):
+        return None
+    roles = leading_clock(table, find_roles(table, wanted, ("t", "frame", "track")))
+    clock, rows = read_clock(table, wanted, roles), np.ones(table.size, bool)
+    if "track" in roles:
+        labels = np.array(table.texts(roles["track"]), object)
+        # A column that changes with every row numbers the rows, not the animals.
+        if wanted.track is not None or len(set(labels)) < table.size:
+            rows = rows_of_track(wanted, labels, clock.values)
+    tracked = gather("a table with a row a frame", table, clock, points, rows)
+    return replace(tracked, used={"columns", *roles.keys() & {"track"}})
+
+
+def _named_columns(headings: list[str]) -> Points:
+    points: Points = {}
+    unnamed: dict[str, int] = {}
+    for column, heading in enumerate(headings):
+        name, unit = split_heading(heading)
+        text = heading if unit.isdecimal() else name
+        if found := next(filter(None, (form.fullmatch(text[:200]) for form in _FORMS)), None):
+            part = found["part"].lower()
+            unnamed[part] = unnamed.get(part, -1) + (not found["name"])
+            points.setdefault(found["name"] or f"#{unnamed[part]}", {})[part] = column
+    # A lone x and y beside named points are the centroid's.
+    return {name: parts for name, parts in points.items() if name != "#0" or "#1" in points}
+
+
+def whole_points(points: Points) -> Points:
+    """Those with both an x and a y, in natural order."""
+    names = [name for name, parts in points.items() if {"x", "y"} <= parts.keys()]
+    return {names[i]: points[names[i]] for i in natural_order(names)}
+
+
+def gather(
+    kind: str, table: Table, clock: Clock, points: Points, rows: Array | slice = slice(None)
+) -> Tracked:
+    """The frames in these rows."""
+    require_few_positions(clock.values[rows].size * len(points))
+    shared = set.intersection(*(set(parts) for parts in points.values()))
+
+    def grid(part: str) -> Array:
+        return np.column_stack([table.numbers(parts[part])[rows] for parts in points.values()])
+
+    axes = [axis for axis in "xyz" if axis in shared]
+    return Tracked.from_grid(
+        kind,
+        replace(clock, values=clock.values[rows]),
+        np.stack([grid(axis) for axis in axes], axis=-1),
+        next((grid(part) for part in SCORES if part in shared), None),
+        names=[name.removeprefix("#") for name in points],
+        length_unit=unit_of(table, (parts[axis] for parts in points.values() for axis in axes)),
+    )

@@ -1,0 +1,78 @@
+"""Frames that lack points at an end. None may pass for a whole body."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quasi2d_cli.centreline.polylines import runs
+from quasi2d_cli.centreline.tracked import LEAST_FRAMES, LEAST_POINTS, places_within
+from quasi2d_cli.hydro.arrays import Array
+
+# A frame may lack this share of the body: it moves the speed by about as much.
+_NEGLIGIBLE = 0.01
+# A frame with fewer points is cut if it is this much shorter. Skeletons of one point a pixel
+# differ by up to a tenth from frame to frame.
+_SHORTER = 0.15
+# The whole body is solved if runs of whole frames make up this share of the frames.
+_ENOUGH = 1 / 3
+
+
+@dataclass(frozen=True)
+class Ends:
+    """`cut` marks the frames that lack more than the `head` and `tail` points that all now do.
+
+    `share` is what is left of the body, if its points are evenly spaced.
+    """
+
+    points: Array
+    cut: Array
+    head: int = 0
+    tail: int = 0
+    share: float = 1.0
+
+
+def judge_ends(points: Array, counts: Array) -> Ends:
+    """For frames that follow one another in `points`, with NaN where one is lost."""
+    frame, place = np.repeat(np.arange(counts.size), counts), places_within(counts)
+    seen = np.flatnonzero(~np.isnan(points))
+    first, last = counts.copy(), np.full(counts.size, -1)
+    first[frame[seen[::-1]]], last[frame[seen]] = place[seen[::-1]], place[seen]
+    usable = np.bincount(frame[seen], minlength=counts.size) >= LEAST_POINTS
+    if not usable.any():
+        return Ends(points, usable)
+    steps = np.abs(np.diff(points[seen])) * (np.diff(frame[seen]) == 0)
+    lengths = np.bincount(frame[seen[1:]], steps, counts.size)
+    fewer, shorter = _shortfalls(last - first, lengths, usable)
+    has_fewer = usable & (fewer > 0)
+    lost = np.array([first, counts - 1 - last])
+    # An array pads frames of fewer points with NaN, and those are no shorter.
+    is_padded = has_fewer.any() and np.median(shorter[has_fewer] / fewer[has_fewer]) < 0.2
+    is_short = has_fewer & (shorter > np.maximum(fewer / 2, _SHORTER))
+    if is_padded or not lost[:, usable].any():
+        return Ends(points, is_short)
+
+    for quantile in (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1):
+        trim = np.quantile(lost[:, usable], quantile, axis=1, method="higher")
+        cut = usable & (np.maximum(lost - trim[:, None], 0).sum(axis=0) > _NEGLIGIBLE * counts)
+        if _are_enough(~cut[usable]):
+            break
+    is_trimmed = (place < trim[0]) | (place >= counts[frame] - trim[1])
+    share = 1 - trim.sum() / (np.median(counts[usable]) - 1)
+    cut |= is_short & ~lost.any(axis=0)
+    return Ends(np.where(is_trimmed, np.nan, points), cut, *trim.tolist(), float(share))
+
+
+def _shortfalls(segments: Array, lengths: Array, usable: Array) -> tuple[Array, Array]:
+    """By what share each frame has fewer segments than the fullest frames, and is shorter."""
+    most = np.quantile(segments[usable], 0.9, method="higher")
+    whole = np.median(lengths[usable & (segments >= most)])
+    return 1 - segments / most, 1 - lengths / (whole or 1.0)
+
+
+def _are_enough(whole: Array) -> bool:
+    """One or two frames between whole ones are bridged."""
+    bridged = whole.copy()
+    for start, end in runs(~whole):
+        bridged[start:end] = end - start <= 2
+    sizes = np.array([whole[start:end].sum() for start, end in runs(bridged)], int)
+    return bool(sizes[sizes >= LEAST_FRAMES].sum() >= _ENOUGH * whole.size)

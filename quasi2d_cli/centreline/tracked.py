@@ -1,0 +1,188 @@
+"""What is asked of a tracker's file, and the one form in which every format answers."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.names import match, printable, quote
+
+LEAST_POINTS, MOST_POINTS = 5, 2000
+LEAST_FRAMES, MOST_FRAMES = 8, 50_000
+# Of one animal, before time_range: an hour of 49 points at 25 frames a second is 4.4 million.
+MOST_POSITIONS = 5_000_000
+POSITIONS, TANGENT_ANGLES, JOINT_ANGLES = "positions", "tangent_angles", "joint_angles"
+_MOST_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The keys under `stroke:` that say how to read the file."""
+
+    fps: float | None = None
+    time_range: tuple[float, ...] | None = None
+    points: tuple[str, ...] | None = None
+    track: str | None = None
+    columns: tuple[tuple[str, str], ...] | None = None
+    array: tuple[str, ...] | None = None
+    frame_axis: int | None = None
+    min_score: float | None = None
+    holds: str = POSITIONS
+    angle_unit: str = "radian"
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """The file's own t or frame numbers. `rate` of them make one `unit`; None if it is unknown."""
+
+    values: Array
+    label: str
+    rate: float | None
+    unit: str
+
+    @classmethod
+    def choose(
+        cls,
+        wanted: Wanted,
+        t: Array | None,
+        frame: Array | None,
+        unit: str = "",
+        fps: float | None = None,
+    ) -> Self:
+        """The times, in this `unit`, unless a frame rate is given. `fps` is the file's own."""
+        if t is not None and wanted.fps is None:
+            return cls(t, "t", 1.0, unit)
+        if frame is None:
+            raise Conflict("fps", "the file has times and no frame numbers; remove fps")
+        rate = wanted.fps or fps
+        # A rate of 1 is the usual way to count time in frames.
+        return cls(frame, "frame", rate, "" if rate == 1 else "s")
+
+
+@dataclass(frozen=True, eq=False)
+class Tracked:
+    """One animal's frames, one after another in `positions` (points, 2 or 3); NaN if lost.
+
+    The clock and `counts` have an entry a frame. `scores` has one a point, and so has `ids`, which
+    indexes `names`. `kind` says what the file is, and `used` which optional keys its format read.
+    """
+
+    kind: str
+    clock: Clock
+    counts: Array
+    positions: Array
+    ids: Array
+    names: Sequence[str] = ()
+    scores: Array | None = None
+    length_unit: str = ""
+    used: set[str] = field(default_factory=set)
+
+    @classmethod
+    def from_grid(
+        cls, kind: str, clock: Clock, grid: Array, scores: Array | None = None, **others: Any
+    ) -> Self:
+        """From (frames, points, coordinates), and scores (frames, points)."""
+        frames, points, coordinates = grid.shape
+        require_few_positions(frames * points)
+        return cls(
+            kind,
+            clock,
+            np.full(frames, points),
+            grid.reshape(-1, coordinates).astype(float),
+            np.tile(np.arange(points), frames),
+            scores=None if scores is None else scores.ravel(),
+            **others,
+        )
+
+    @classmethod
+    def from_frames(cls, kind: str, clock: Clock, frames: list[Array], **others: Any) -> Self:
+        """From each frame's (points, coordinates), however many it has."""
+        counts = np.array([len(frame) for frame in frames], int)
+        require_few_positions(counts.sum())
+        positions = np.concatenate([frame for frame in frames if len(frame)] or [np.zeros((0, 2))])
+        return cls(kind, clock, counts, positions.astype(float), places_within(counts), **others)
+
+
+def places_within(counts: Array) -> Array:
+    """Each point's number within its frame."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def require_few_positions(count: int) -> None:
+    if count > MOST_POSITIONS:
+        raise Conflict(
+            "centreline",
+            f"has {count:,} points in all, and the limit is {MOST_POSITIONS:,}; save a part of it",
+        )
+
+
+def as_yaml(name: str) -> str:
+    """A name from the file, as a spec can hold it."""
+    is_plain = re.fullmatch(r"\w[\w./]*(?: [\w./]+)*", name) and name.lower() != "null"
+    return name[:80] if is_plain else printable(json.dumps(name[:80], ensure_ascii=False))
+
+
+def listing(items: Iterable[str]) -> str:
+    items = list(items)
+    more = f" and {len(items) - _MOST_LISTED:,} more" * (len(items) > _MOST_LISTED)
+    return printable(", ".join(item[:100] for item in items[:_MOST_LISTED])) + more
+
+
+def to_add(line: str) -> str:
+    return f"under stroke: add `{line}`"
+
+
+def find(name: str, names: Sequence[str]) -> int | None:
+    """The place of a name, or of a number from 0 unless the names are numbers themselves."""
+    found = name if name in names else match(name, names)
+    if found is not None:
+        return names.index(found)
+    is_place = re.fullmatch("[0-9]{1,9}", name) and int(name) < len(names)
+    return int(name) if is_place and not any(other.isdecimal() for other in names) else None
+
+
+def pick_track(wanted: Wanted, names: Sequence[str], frames: Sequence[int] | Array) -> int:
+    """Which of the animals, given how many frames each is seen in."""
+    seen = np.flatnonzero(frames)
+    if wanted.track is None and seen.size <= 1:
+        return int(seen[0]) if seen.size else 0
+    chosen = None if wanted.track is None else find(wanted.track, names)
+    if chosen is not None:
+        return chosen
+    seen = seen[np.argsort(-np.asarray(frames)[seen], kind="stable")]
+    held = listing(f"{as_yaml(names[i])} ({frames[i]:,} frames)" for i in seen) or "none"
+    problem = "holds several animals" if wanted.track is None else f"has no {quote(wanted.track)}"
+    example = as_yaml(names[seen[0]]) if seen.size else "0"
+    raise Conflict("track", f"{problem}; its tracks are {held}; {to_add(f'track: {example}')}")
+
+
+def rows_of_track(wanted: Wanted, labels: Array, clock: Array) -> Array:
+    """Which rows are the wanted animal's, given each row's animal and time."""
+    names, ids = distinct(labels)
+    frames = np.bincount(np.unique(ids + 1j * np.nan_to_num(clock)).real.astype(int))
+    return ids == pick_track(wanted, names, frames)
+
+
+def distinct(labels: Array | list[str]) -> tuple[list[str], Array]:
+    """The labels in order of first appearance, and each one's place among them."""
+    places: dict[Any, int] = {}
+    items = labels if isinstance(labels, list) else labels.tolist()
+    ids = np.array([places.setdefault(label, len(places)) for label in items], int)
+    return [str(label) for label in places], ids
+
+
+def natural_order(names: Sequence[str]) -> Array:
+    """The order that puts p2 before p10. Names that differ in more than a number stay put."""
+    alike: dict[tuple[str, str], list[tuple[float, int]]] = {}
+    for place, name in enumerate(names):
+        if parts := re.fullmatch(r"(\D*?)((?<!\S)-?[0-9]*\.?[0-9]+|[0-9]+)(\D*)", name[:100]):
+            alike.setdefault((parts[1], parts[3]), []).append((float(parts[2]), place))
+    order = np.arange(len(names))
+    for group in alike.values():
+        order[[place for _, place in group]] = [place for _, place in sorted(group)]
+    return order

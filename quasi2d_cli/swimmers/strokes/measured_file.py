@@ -1,0 +1,93 @@
+"""A measured stroke's file: the recording that it gives, and the quantities that it states."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from quasi2d_cli.centreline.units import size_of
+from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
+from quasi2d_cli.text.keys import Conflict, Keys
+
+if TYPE_CHECKING:
+    from quasi2d_cli.centreline.recording import Recording
+
+# How far a quantity may be from the file's before it is pointed out. A frequency is typed from the
+# same figures as the period, but a length is often a round figure for the species.
+_FREQUENCY_SLACK, _LENGTH_SLACK = 0.02, 0.2
+
+
+def read_recording(keys: MeasuredKeys, files: Mapping[str, str]) -> "Recording":
+    """Raises Conflict with a key that starts with `stroke.`."""
+    assert keys.centreline is not None
+    smoothing = None if isinstance(keys.smoothing, str) else tuple(keys.smoothing)
+    try:
+        from quasi2d_cli.centreline.frames import read_track
+
+        track = read_track(files[keys.centreline], keys.centreline, keys.wanted())
+        # SciPy's splines take a second to import, which only a usable file is worth.
+        from quasi2d_cli.centreline.recording import prepare
+
+        return prepare(track, keys.period, smoothing)
+    except Conflict as conflict:
+        raise Conflict(f"stroke.{conflict.key}", f"{keys.centreline}: {conflict.message}") from None
+
+
+def _length(recording: "Recording") -> float | None:
+    """The whole body's, in metres."""
+    unit = size_of(recording.track.length_unit, "m")
+    return unit and unit * recording.length / recording.track.share
+
+
+def _frequency(recording: "Recording", keys: MeasuredKeys) -> float | None:
+    """1/T, in hertz."""
+    unit = size_of(recording.track.clock.unit, "s")
+    return unit and 1 / (unit * keys.period)
+
+
+def implied_quantities(keys: MeasuredKeys, files: Mapping[str, str]) -> dict[str, str]:
+    """Keys of `physical:` that the file states, as a spec would write them. The spec's own win."""
+    if keys.centreline is None:
+        return {}
+    recording = read_recording(keys, files)
+    length, frequency = _length(recording), _frequency(recording, keys)
+    # Six digits are more than the data hold, and are the same on every machine.
+    implied = {"length": f"{length:.6g} m"} if length and 1e-12 < length < 1e3 else {}
+    is_usable = frequency and 1e-9 < frequency < 1e12
+    return implied | ({"frequency": f"{frequency:.15g} Hz"} if is_usable else {})
+
+
+def contradictions(recording: "Recording", keys: MeasuredKeys, physical: Keys | None) -> list[str]:
+    """Where `physical:` and the file disagree. People rescale on purpose, so these only warn."""
+    length, frequency = (getattr(physical, key, None) for key in ("length", "frequency"))
+    own_length, own_frequency = _length(recording), _frequency(recording, keys)
+    notes = []
+    if length and own_length and abs(length / own_length - 1) > _LENGTH_SLACK:
+        notes.append(
+            f"physical.length is {1e6 * length:.4g} µm and the file's body is "
+            f"{1e6 * own_length:.4g} µm long; results are for the first, so remove it unless you "
+            "mean to rescale"
+        )
+    if_seconds = ""
+    if not recording.track.clock.unit and recording.track.clock.label == "t" and keys.period < 1:
+        own_frequency, if_seconds = 1 / keys.period, ", if its times are seconds"
+    if frequency and own_frequency and abs(frequency / own_frequency - 1) > _FREQUENCY_SLACK:
+        notes.append(
+            f"physical.frequency is {frequency:.4g} Hz and the file with stroke.period gives "
+            f"{own_frequency:.4g} Hz{if_seconds}; results in SI are for the first, so correct it "
+            "unless you mean to rescale"
+        )
+    return notes
+
+
+def require_a_period(recording: "Recording", keys: MeasuredKeys, physical: Keys | None) -> None:
+    """A beat's frequency beside a T that is no beat is a slip, not a rescaling."""
+    frequency = getattr(physical, "frequency", None)
+    if frequency in (None, 1) or "period" in keys.model_fields_set or not recording.stretches:
+        return
+    is_the_files = abs(frequency / (_frequency(recording, keys) or 1) - 1) < _FREQUENCY_SLACK
+    beats = (recording.beat_time, *(stretch.beat.cycle for stretch in recording.stretches))
+    if not is_the_files and not any(0.5 < beat < 2 for beat in beats):
+        raise Conflict(
+            "physical.frequency",
+            "is 1/T, and T is 1 in the file's time units, which is not one beat; set "
+            "stroke.period to T in those units (1/frequency, if they are seconds)",
+        )
