@@ -103,13 +103,9 @@ def _used(recording: Recording) -> str:
     return f"used {frames:,} frames{several}, {spans} ({recording.duration:.4g} periods{beat})"
 
 
-def _frames(fate: Fate, count: int) -> str:
-    return f"{count:,} {fate.noun.format('' if count == 1 else 's')}"
-
-
 def _dropped(fates: Array) -> str:
     counts = np.bincount(fates, minlength=len(Fate)).tolist()
-    dropped = [_frames(fate, counts[fate]) for fate in Fate if fate and counts[fate]]
+    dropped = [fate.count(counts[fate]) for fate in Fate if fate and counts[fate]]
     return f"dropped {', '.join(dropped)}" * bool(dropped)
 
 
@@ -138,7 +134,7 @@ def _left_out(recording: Recording) -> str:
         if start == end:
             continue
         found = [Fate(fate) for fate in np.unique(fates[start : end + 1]) if fate]
-        why = [_frames(fate, np.count_nonzero(fates[start : end + 1] == fate)) for fate in found]
+        why = [fate.count(np.count_nonzero(fates[start : end + 1] == fate)) for fate in found]
         if first := [t for t in recording.contacts if clock[start] <= t <= clock[end]]:
             why.insert(0, f"it first touches itself at {first[0]:.{_digits(clock)}f}")
         if found in ([], [Fate.STRANDED]):

@@ -17,10 +17,9 @@ class Fate(IntEnum):
     TOUCHING = 8
     STRANDED = 9
 
-    @property
-    def noun(self) -> str:
-        """Such frames, with {} where a plural's s goes."""
-        return _NOUNS[self]
+    def count(self, number: int) -> str:
+        """So many such frames, in words."""
+        return f"{number:,} {_NOUNS[self].format('' if number == 1 else 's')}"
 
 
 _NOUNS = {

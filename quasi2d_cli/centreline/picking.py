@@ -86,7 +86,7 @@ def _chosen_points(tracked: Tracked, points: tuple[str, ...]) -> Tracked:
 
 
 def off_the_midline(tracked: Tracked, points: Array) -> str:
-    """Of an animal's named parts, one at which the line mostly turns back, as at an eye or a fin."""
+    """A named part at which the line mostly turns back, as it does at an eye or a fin."""
     is_grid = np.all(tracked.counts == len(tracked.names))
     if not is_grid or len({re.sub("[0-9.]", "", name) for name in tracked.names}) < 3:
         return ""

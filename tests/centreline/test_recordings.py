@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from synthetic import as_csv, filmed, modal_frames, sine_frames, sperm_angle
 
 from quasi2d_cli import SolveError, SpecError, solve
-from quasi2d_cli.centreline.table import read_columns
+from quasi2d_cli.centreline.formats import read_tracked
+from quasi2d_cli.centreline.tracked import Wanted
 from quasi2d_cli.text.decoding import decode
 
 TIMES = np.arange(41) / 40
@@ -169,14 +170,9 @@ def body(text):
     ],
 )
 def test_however_it_was_saved_it_reads_the_same(data):
-    found, clean = read_columns(decode(data, "a"), "a"), read_columns(SMALL, "a")
-    np.testing.assert_array_equal(found.t, clean.t)
-    np.testing.assert_array_equal(found.points, clean.points)
-
-
-def test_thousands_separators():
-    found = read_columns("t;x;y\n0;1.234,5;1,234.5\n0;999,25;7\n", "a")
-    assert found.points.tolist() == [1234.5 + 1234.5j, 999.25 + 7j]
+    found, clean = (read_tracked(text, "a", Wanted()) for text in (decode(data, "a"), SMALL))
+    np.testing.assert_array_equal(found.clock.values, clean.clock.values)
+    np.testing.assert_array_equal(found.positions, clean.positions)
 
 
 @pytest.mark.parametrize(

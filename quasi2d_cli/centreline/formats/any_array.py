@@ -179,10 +179,10 @@ def _frames_first(values: Array, wanted: Wanted) -> Array:
     if wanted.frame_axis is None:
         best = least_stretched(readings)
     if best is None:
-        either = (f"`frame_axis: {axis}` if it has {values.shape[axis]:,} frames" for axis in axes)
+        either = ", or ".join(f"`frame_axis: {i}` for {values.shape[i]:,} frames" for i in axes)
         raise Conflict(
             "frame_axis",
-            f"it is not clear which axis counts the frames; under stroke: add {', or '.join(either)}",
+            f"it is not clear which axis counts the frames; under stroke: add {either}",
         )
     return readings[best]
 

@@ -136,6 +136,6 @@ def _doubt(table: Table, roles: dict[str, int]) -> Conflict:
     return Conflict(
         "columns",
         f"it is not clear which columns are t (or frame), x and y; {contents(table)}. If a row is "
-        f"a point, {to_add(f'columns: {{{line}}}')} or the like. If it is a frame, head the columns "
-        "x1, y1, x2, …, or for angles add `holds: tangent_angles` or `holds: joint_angles`",
+        f"a point, {to_add(f'columns: {{{line}}}')} or the like. If it is a frame, head the "
+        "columns x1, y1, x2, …, or for angles add `holds: tangent_angles` or `holds: joint_angles`",
     )

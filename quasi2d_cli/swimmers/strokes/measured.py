@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from quasi2d_cli.centreline.tracked import POSITIONS
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.periodic_swim import Swim
 from quasi2d_cli.hydro.motion.recorded_swim import (
@@ -52,6 +53,8 @@ POWER_UNCERTAINTY = Result("power_uncertainty", "1", "relative uncertainty of th
 ROTATION_UNCERTAINTY = Result(
     "rotation_uncertainty", "degree", "uncertainty of the rotation per period"
 )
+# The file may have set these, so the spec alone does not tell them.
+_SCALES = (Output("length_unit_si", "m", "the length L"), Output("time_unit_si", "s", "the time T"))
 
 
 class Measured(StrokeSource):
@@ -73,7 +76,13 @@ class Measured(StrokeSource):
             )
 
     def further_results(self) -> tuple[Output, ...]:
-        return COVERAGE, POWER_UNCERTAINTY, ROTATION_UNCERTAINTY
+        scales = _SCALES if self.swimming.point.physical else ()
+        return COVERAGE, POWER_UNCERTAINTY, ROTATION_UNCERTAINTY, *scales
+
+    def idle_keys(self) -> tuple[str, ...]:
+        """What the file implies may differ from point to point, so it is no default."""
+        for_angles = ("stroke.angle_unit",) if self.keys.holds == POSITIONS else ()
+        return "physical.length", "physical.frequency", *for_angles
 
     def arrays(self) -> tuple[Output, ...]:
         return measured_pictures.describe(self.recording)
@@ -100,6 +109,9 @@ class Measured(StrokeSource):
         solution = self.swimming.solution(legs)
         solution.notes[:0] = [f"{self.keys.centreline}: {'; '.join(steps)}", *warnings]
         solution.values[COVERAGE.name] = recording.coverage
+        if physical := self.swimming.point.physical:
+            length, speed = physical.scales()
+            solution.values |= {_SCALES[0].name: length, _SCALES[1].name: length / speed}
         self._judge(solution, legs, over_time(legs, errors))
         if self.swimming.pictures.shapes:
             solution.arrays |= measured_pictures.recording_arrays(recording)
@@ -151,8 +163,8 @@ class Measured(StrokeSource):
         values["turning_radius"] = values["path_speed"] / abs(turn) if is_curved else inf
         if SPEED in nil and errors[SPEED]:
             solution.notes.append(
-                f"the speed is nil within its uncertainty of {errors[SPEED] / unit:.2g} L/T, so its "
-                "error is relative to the stroke's own speeds"
+                f"the speed is nil within its uncertainty of {errors[SPEED] / unit:.2g} L/T, so "
+                "its error is relative to the stroke's own speeds"
             )
         sizes = {"speed": solution.error, "power": relative[MEAN_POWER]}
         if large := [name for name, size in sizes.items() if size > _LARGE]:

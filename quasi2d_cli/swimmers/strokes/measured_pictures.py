@@ -8,6 +8,7 @@ from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output
 from quasi2d_cli.swimmers.pictures import ArrayTable, describe_arrays, split_vectors
+from quasi2d_cli.text.names import printable
 
 if TYPE_CHECKING:
     from quasi2d_cli.centreline.recording import Recording
@@ -26,10 +27,11 @@ _ARRAYS: ArrayTable = (
 
 
 def describe(recording: "Recording") -> tuple[Output, ...]:
-    """The times are on the file's own clock, whose name stands as their unit."""
-    clock = recording.track.clock.label
+    """The times are on the file's own clock."""
+    clock = recording.track.clock
+    unit = f" ({printable(clock.unit[:30])})" if clock.label == "t" and clock.unit else ""
     times = (
-        Output(f"{name}_time", "1", f"the file's {clock}", dims=(dim,))
+        Output(f"{name}_time", "1", f"the file's {clock.label}{unit}", dims=(dim,))
         for name, dim in (("file", "file_frame"), ("curvature", "curvature_frame"), ("sample",) * 2)
     )
     return (*times, *describe_arrays(_ARRAYS, "L", "L/T"))
