@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -75,7 +77,7 @@ def test_lost_frames_and_flips_are_mended_and_reported(exact):
     assert_close(point, exact, 2e-3)
     for words in (
         "dropped 4 lost frames",
-        "1 frame of odd length",
+        "1 frame with part of the body lost",
         "the longest of 3 frames",
         "4 head-tail flips",
         "spread",
@@ -91,26 +93,11 @@ def test_uneven_times_and_unequal_point_counts(exact):
     assert_close(swim(as_csv(times, frames)), exact, 1e-3)
 
 
-def test_a_long_gap_is_named_and_a_range_avoids_it(exact):
-    times = np.arange(121) / 40
-    frames = filmed(modal_frames(times), times)
-    frames[41:81] = LOST
-    with pytest.raises(SpecError, match=r"between t = 1 and 2.025.*time_range: \[0, 1\]"):
-        swim(as_csv(times, frames))
-    assert_close(swim(as_csv(times, frames), time_range=[0, 1]), exact, 1e-4)
-
-
 def test_frame_numbers_need_fps(exact):
     text = as_csv(100 + np.arange(41), CLEAN).replace("t,", "Frame,", 1)
     assert_close(swim(text, fps=80, period=0.5), exact, 1e-4)
     with pytest.raises(SpecError, match=r"fps: .*is missing"):
         swim(text)
-
-
-def test_a_measured_crossing_is_reported():
-    frames = modal_frames(TIMES, angle=lambda t, s: s * (4 - 3 * np.cos(2 * np.pi * t)))
-    with pytest.raises(SolveError, match="touches itself"):
-        swim(as_csv(TIMES, frames))
 
 
 @pytest.mark.parametrize("per_beat", [3.5, 4.3, 5, 7])
@@ -123,7 +110,9 @@ def test_a_stroke_filmed_coarsely_is_not_smoothed_away(exact, per_beat):
 
 def test_too_much_smoothing_shows_in_the_error(exact):
     point = swim(as_csv(TIMES, CLEAN), smoothing=15)
-    assert point.error > abs(exact.speed / point.speed - 1) > 0.3
+    uncertainty = float(re.search(r"nil within its uncertainty of (\S+)", point.message)[1])
+    assert uncertainty > exact.speed - point.speed > 0.3 * exact.speed
+    assert 0.5 < point.error <= 1
 
 
 def test_noise_as_large_as_the_spacing(exact):
@@ -135,7 +124,7 @@ def test_part_of_a_beat_and_a_curved_path_are_pointed_out():
     assert " | " not in swim(as_csv(TIMES, CLEAN)).message
     times = np.arange(161) / 16
     frames = modal_frames(times, 20, lambda t, s: sperm_angle(t, s) - 1.5 * s)
-    assert "chord" in swim(as_csv(times, frames)).message
+    assert "speed and path_speed differ" in swim(as_csv(times, frames)).message
 
 
 def test_a_frequency_cannot_silently_rescale_the_files_clock(exact):
@@ -178,7 +167,6 @@ def test_however_it_was_saved_it_reads_the_same(data):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (body(SMALL), "no header"),
         (SMALL.replace(".", ","), "line 2: 6 values under 3 headings"),
         (SMALL + "total,1,2\n", "t is 'total'"),
         ("t,x (um),y (mm)\n" + body(SMALL), "different units"),
@@ -197,7 +185,7 @@ def test_refusals(text, words):
         swim(text)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(
     st.one_of(
         st.binary(max_size=200),

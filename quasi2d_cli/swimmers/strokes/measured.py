@@ -152,7 +152,8 @@ class Measured(StrokeSource):
         means = over_time(legs, [leg.values[[0, 1, 2, 4]] for leg in legs])
         scales = np.abs(means)
         nil = [place for place in (SPEED, PATH_SPEED) if means[place] <= errors[place]]
-        scales[nil] = max(np.abs(leg.motion.table[: SPIN + 1]).max() for leg in legs)
+        fastest = max(np.abs(leg.motion.table[: SPIN + 1]).max() for leg in legs)
+        scales[nil] = np.maximum(fastest, errors[nil])
         relative = errors / np.where(scales > 0, scales, 1.0)
         solution.error = max(relative[[SPEED, PATH_SPEED]]) + solution.error * (not nil)
         values[POWER_UNCERTAINTY.name] = relative[MEAN_POWER]
