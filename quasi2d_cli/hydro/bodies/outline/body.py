@@ -1,0 +1,72 @@
+"""A solid polygon as a body."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import exp
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
+from quasi2d_cli.hydro.bodies.outline import polygon
+from quasi2d_cli.hydro.bodies.outline.adaptive import Solved, solve
+from quasi2d_cli.hydro.bodies.outline.condensed import condensed
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+
+
+@dataclass(frozen=True)
+class Outline(Body):
+    """The complex `corners` of a simple polygon, in either direction, and closed or not.
+
+    They may be given as any sequence. Raises `polygon.NotSimple`.
+    """
+
+    corners: tuple[complex, ...]
+
+    def __post_init__(self) -> None:
+        corners = polygon.cleaned(np.array(self.corners, complex))
+        object.__setattr__(self, "corners", tuple(corners.tolist()))
+
+    @cached_property
+    def points(self) -> Array:
+        """The corners that turn, anticlockwise."""
+        return np.array(self.corners)
+
+    @cached_property
+    def centroid(self) -> complex:
+        return polygon.centroid(self.points)
+
+    @cached_property
+    def radius(self) -> float:
+        """From the centroid to the farthest corner."""
+        return float(np.abs(self.points - self.centroid).max())
+
+    @property
+    def reach(self) -> float:
+        return float(np.abs(self.points).max())
+
+    def edge(self, u: Array) -> Array:
+        along = np.r_[0, np.cumsum(np.abs(polygon.chords(self.points)))]
+        return np.interp(u, along / along[-1], np.append(self.points, self.points[0]))
+
+    def distance(self, points: Array) -> Array:
+        return polygon.distance(self.points, np.asarray(points))
+
+    def solve(self, membrane: Membrane, aim: float, clearance: Clearance = alone) -> Solved:
+        """To this relative error, with lengths from the centroid and in units of the radius."""
+        return solve(
+            (self.points - self.centroid) / self.radius,
+            membrane.resized(membrane.size * self.radius),
+            aim,
+            lambda points: clearance(self.centroid + self.radius * points) / self.radius,
+        )
+
+    def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
+        """Corners converge slowly, so 11 e-folds aim at 1e-4, and each further one counts half."""
+        aim = 1e-4 * exp((11 - efolds) / 2)
+        solved = self.solve(membrane, aim, clearance)
+        nodes = condensed(solved, aim)
+        assert nodes.forces is not None
+        count = nodes.forces.shape[1]
+        placed = Nodes(self.centroid + self.radius * nodes.points, nodes.forces)
+        return Basis(placed, np.eye(count), np.zeros(count))

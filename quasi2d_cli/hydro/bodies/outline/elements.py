@@ -1,0 +1,125 @@
+"""Straight elements, each with Legendre polynomials in a parameter that may crowd its ends.
+
+A mode is P_j(t) dt, so its density by length is P_j(t)/s'(t). At a crowded end s ~ t², and the
+modes span s^(−1/2), 1, s^(1/2), …, which hold a slit's singularity and nearly that of any corner.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
+from typing import Self
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.quadrature.rules import gauss
+
+START, END = 1, 2
+# The coefficients of t, t² and t³ in s(t), with neither end crowded, the start, the end, or both.
+_MAPS = np.array([[1.0, 0, 0], [0, 1, 0], [2, -1, 0], [0, 3, -2]]).T
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """From the complex `start` to `end`. `crowded` holds the flags START and END."""
+
+    start: Array
+    end: Array
+    crowded: Array
+    degree: Array
+
+    def __len__(self) -> int:
+        return self.start.size
+
+    def __getitem__(self, chosen: Array | slice) -> Self:
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+    @cached_property
+    def chord(self) -> Array:
+        return self.end - self.start
+
+    @cached_property
+    def middle(self) -> Array:
+        return self.start + self.chord / 2
+
+    @cached_property
+    def length(self) -> Array:
+        return np.abs(self.chord)
+
+    @cached_property
+    def first_mode(self) -> Array:
+        """Each element's first mode, and then the number of modes."""
+        return np.r_[0, np.cumsum(self.degree + 1)]
+
+    @cached_property
+    def modes(self) -> tuple[Array, Array]:
+        """Each mode's element and degree."""
+        return enumerated(self.degree + 1)
+
+    def share(self, t: Array) -> Array:
+        """s(t), the share of the length. The last axis of t runs over the elements."""
+        linear, square, cube = _MAPS[:, self.crowded]
+        return t * (linear + t * (square + t * cube))
+
+    def pace(self, t: Array) -> Array:
+        """s'(t)."""
+        linear, square, cube = _MAPS[:, self.crowded]
+        return linear + t * (2 * square + 3 * t * cube)
+
+    def at(self, t: Array) -> Array:
+        return self.start + self.chord * self.share(t)
+
+    def nearest(self, points: Array) -> tuple[Array, Array]:
+        """The parameter of each element's nearest place to its point, and the distance."""
+        s, distance = nearest_on_segments(points, self.start, self.chord)
+        both = np.where(s == 0, 0, np.where(s == 1, 1, 0.5 - np.sin(np.arcsin(1 - 2 * s) / 3)))
+        return np.choose(self.crowded, [s, np.sqrt(s), 1 - np.sqrt(1 - s), both]), distance
+
+    def halved(self, chosen: Array) -> Self:
+        """With the chosen elements cut in two. The halves keep the degree and the outer flags."""
+        owner, second = enumerated(1 + chosen)
+        whole, cut = self[owner], chosen[owner]
+        middle, first = whole.middle, cut & (second == 0)
+        return type(self)(
+            np.where(second, middle, whole.start),
+            np.where(first, middle, whole.end),
+            np.where(cut, whole.crowded & np.where(first, START, END), whole.crowded),
+            whole.degree,
+        )
+
+
+def enumerated(counts: Array) -> tuple[Array, Array]:
+    """For runs of these lengths, each item's run and its place in the run."""
+    owner = np.repeat(np.arange(counts.size), counts)
+    return owner, np.arange(owner.size) - (np.cumsum(counts) - counts)[owner]
+
+
+def nearest_on_segments(points: Array, start: Array, chord: Array) -> tuple[Array, Array]:
+    """The share of the way along each segment to its nearest place, and the distance from it."""
+    offset = points - start
+    share = np.clip((offset / chord).real, 0, 1)
+    return share, np.abs(offset - share * chord)
+
+
+def legendre(t: Array, degree: int) -> Array:
+    """P₀ … P_degree on [0, 1], along a new first axis."""
+    return np.moveaxis(np.polynomial.legendre.legvander(2 * t - 1, degree), -1, 0)
+
+
+def gauss_runs(counts: Array) -> tuple[Array, Array, Array]:
+    """Gauss rules on [0, 1] with these numbers of nodes: each node's rule, place and weight."""
+    owner, place = enumerated(counts)
+    nodes, weights = _gauss_table(16 * (int(counts.max(initial=0)) // 16 + 1))
+    return owner, nodes[counts[owner], place], weights[counts[owner], place]
+
+
+@cache
+def _gauss_table(size: int) -> Array:
+    table = np.zeros((2, size, size))
+    for count in range(1, size):
+        table[:, count, :count] = gauss(count)
+    return table

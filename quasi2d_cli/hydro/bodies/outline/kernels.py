@@ -1,0 +1,104 @@
+"""How forces and monopoles work on each other's flows, times 4π.
+
+Only a force's curl moves the membrane. A monopole is a point of that curl, and what it feels of a
+flow is the stream function ψ, where u = (∂ψ/∂y, −∂ψ/∂x). Monopoles that sum to zero inside an
+outline are a force on its face. Their kernel is Ψ(r), with Ψ' = −r α∥. Monopoles spread evenly over
+the face are reduced to its rim by Green's theorem, through ∇·(r Ψ₁) = Ψ and ∇²Ψ₂ = Ψ.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.radial_table import LOG_RADII, STEP, RadialTable
+from quasi2d_cli.hydro.quadrature.rules import gauss
+
+# Added to r², so that coincident points give a finite value.
+_TINY = 1e-60
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """`parts` gives its components at (dx, dy). Within `layer` it goes as r^`smoothness` ln r."""
+
+    parts: Callable[[Array, Array], tuple[Array, ...]]
+    smoothness: int
+    layer: float
+
+
+@dataclass(frozen=True)
+class Kernels:
+    """Each takes the separation from its second member to its first."""
+
+    membrane: Membrane
+
+    @cached_property
+    def layer(self) -> float:
+        """The distance at which the bulk's friction overtakes the membrane's viscosity."""
+        k = 2.0 ** np.arange(-12, 48, 0.25)
+        return float(1 / k[np.flatnonzero(self.membrane.friction(k) > k**2).max(initial=0)])
+
+    @property
+    def force_force(self) -> Kernel:
+        """The parts xx, xy and yy."""
+        return Kernel(self.membrane.tensor, 0, self.layer)
+
+    @property
+    def force_monopole(self) -> Kernel:
+        """The parts x and y."""
+
+        def parts(dx: Array, dy: Array) -> tuple[Array, Array]:
+            parallel = np.add(*self.membrane.response(dx * dx + dy * dy + _TINY))
+            return -dy * parallel, dx * parallel
+
+        return Kernel(parts, 1, self.layer)
+
+    @property
+    def monopole_monopole(self) -> Kernel:
+        return Kernel(lambda dx, dy: (self._primitive(0, dx, dy),), 2, self.layer)
+
+    @property
+    def monopole_flux(self) -> Kernel:
+        """−r Ψ₁, whose flux out of a region is Ψ's integral over it."""
+
+        def parts(dx: Array, dy: Array) -> tuple[Array, Array]:
+            value = -self._primitive(1, dx, dy)
+            return dx * value, dy * value
+
+        return Kernel(parts, 2, self.layer)
+
+    @property
+    def flux_flux(self) -> Kernel:
+        """−Ψ₂, to be multiplied by the product of two normals."""
+        return Kernel(
+            lambda dx, dy: (-(dx * dx + dy * dy) * self._primitive(2, dx, dy),), 2, self.layer
+        )
+
+    @cached_property
+    def _tables(self) -> list[RadialTable]:
+        return _tables(self.membrane.resized(1.0))
+
+    def _primitive(self, which: int, dx: Array, dy: Array) -> Array:
+        """Ψ, Ψ₁ or Ψ₂/r²."""
+        r_squared = dx * dx + dy * dy + _TINY
+        return r_squared * self._tables[which](r_squared, self.membrane.size)[0]
+
+
+@lru_cache(maxsize=16)
+def _tables(membrane: Membrane) -> list[RadialTable]:
+    """Ψ/r², Ψ₁/r² and Ψ₂/r⁴. Each is r⁻ᵐ ∫₀ʳ f rᵐ d ln r, where f is the one before."""
+    nodes, weights = gauss(6)
+    radii = np.exp(LOG_RADII[:, None] - STEP * nodes)
+    values, tables = -np.add(*membrane.response(radii**2)), []
+    for power in (2, 4, 4):
+        steps = STEP * (values * radii**power) @ weights
+        # All that lies below the table, where f barely changes.
+        steps[0] /= 1 - np.exp(-power * STEP)
+        samples = np.cumsum(steps) * np.exp(-power * LOG_RADII)
+        tables.append(RadialTable(samples, samples))
+        values = tables[-1](radii**2, 1.0)[0]
+    return tables

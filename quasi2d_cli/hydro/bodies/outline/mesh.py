@@ -1,0 +1,123 @@
+"""Where an outline's elements go, and their first degrees. The outline's radius is 1."""
+
+from dataclasses import dataclass, replace
+from math import log
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Clearance
+from quasi2d_cli.hydro.bodies.outline import polygon
+from quasi2d_cli.hydro.bodies.outline.elements import END, START, Elements
+
+# In radians. A corner that turns less is resolved as well by plain polynomials.
+_SHARP = 0.3
+# An element is halved before its degree goes beyond this.
+MOST_DEGREE = 18
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """`rim` carries forces and `face` monopoles; either may be empty.
+
+    The face's elements lie on contours, of which the first is the rim. `odd` marks those of every
+    other contour. `even_face` adds one mode of monopoles spread evenly within the `edges`.
+    """
+
+    edges: Elements
+    rim: Elements
+    face: Elements
+    odd: Array
+    even_face: bool
+
+    @property
+    def unknowns(self) -> int:
+        return int(2 * self.rim.first_mode[-1] + self.face.first_mode[-1] + self.even_face)
+
+
+def line_elements(line: Array, aim: float, clearance: Clearance) -> Elements:
+    """On a line of points, with degrees for this relative error. A ring repeats its start."""
+    chords, turns = np.diff(line), _turns(line)
+    lengths = np.abs(chords)
+    sharpness = np.minimum(np.abs(turns), 1.5).max(axis=0)
+    # Fitted to the gains of each degree on regular polygons and staircases.
+    degree = np.ceil((0.1 * lengths**1.5 * sharpness**2 / aim) ** 0.2 - 1.5)
+    degree = np.maximum(degree, np.log(aim / 2e-3) / np.log(np.minimum(lengths / 4, 0.4)) / 2)
+    degree = np.clip(np.ceil(degree), 1, MOST_DEGREE).astype(int)
+    start, end = (turns > _SHARP) | ((turns < -_SHARP) & (degree > 3))
+    degree = np.maximum(degree, 2 * (start & end))
+    elements = Elements(line[:-1], line[1:], START * start + END * end, degree)
+    return _fitted(elements, aim, clearance)
+
+
+def _turns(line: Array) -> Array:
+    """(2, edges): how far the line turns left at each edge's start and end.
+
+    A corner that is rounded within a quarter of the edge's length counts as sharp.
+    """
+    chords = np.diff(line)
+    along = np.r_[0, np.cumsum(np.abs(chords))]
+
+    def at(arclength: Array) -> Array:
+        return np.interp(arclength % along[-1], along, line)
+
+    reach = np.abs(chords) / 4
+    before, after = line[:-1] - at(along[:-1] - reach), at(along[1:] + reach) - line[1:]
+    turns = np.angle([chords * before.conj(), after * chords.conj()])
+    if line[0] != line[-1]:
+        turns[0, along[:-1] < reach] = turns[1, along[1:] + reach > along[-1]] = 0
+    return turns
+
+
+def _fitted(elements: Elements, aim: float, clearance: Clearance) -> Elements:
+    """Halved until none is longer than twice its clearance, and of a degree to follow that flow."""
+    for _ in range(16):
+        places = elements.start + np.linspace(0, 1, 5)[:, None] * elements.chord
+        ratio = elements.length / clearance(places.ravel()).reshape(places.shape).min(axis=0)
+        if ratio.max() <= 2:
+            break
+        elements = elements.halved(ratio > 2)
+    # The ellipse of analyticity of a flow whose source is that far from the element.
+    ellipse = np.arcsinh(2 / np.maximum(ratio, 1e-9))
+    degree = np.ceil(-log(aim) / (2 * ellipse) * (1 + (elements.crowded > 0) / 2) - 1)
+    degree = np.clip(degree, elements.degree, MOST_DEGREE).astype(int)
+    return replace(elements, degree=degree)
+
+
+def face_elements(
+    contours: list[list[Array]], aim: float, layer: float, clearance: Clearance
+) -> tuple[Elements, Array]:
+    """The elements on each contour's lines, and whether each one's contour is odd."""
+    parts, odd = [], []
+    for number, lines in enumerate(contours):
+        for line in lines:
+            part = line_elements(line, aim, clearance)
+            # Within the layer, the rim's forces do the work of all but its even monopoles.
+            degree = part.degree * ((number > 0) | (part.length > layer / 2))
+            parts.append(replace(part, degree=degree, crowded=part.crowded * (degree > 3)))
+            odd += [number % 2 == 1] * len(part)
+    return Elements.joined(parts), np.array(odd)
+
+
+def contour_lines(corners: Array, depths: Array) -> list[list[Array]]:
+    """The lines at each depth inside the polygon. The first depth is 0."""
+    steps = np.diff(depths)
+    insets = polygon.inset(corners, depths[1:], steps / 6)
+    return [[np.append(corners, corners[0])], *(polygon.lines(inset) for inset in insets)]
+
+
+def contour_depths(deepest: float, count: int, layer: float) -> Array:
+    """Depths that crowd into the rim's boundary layer.
+
+    Beyond the layer, the force grows toward the rim as the depth's inverse square root. The cubes
+    of even steps share the error of that equally.
+    """
+    cubes = np.linspace(min(0.4, (0.3 * layer / deepest) ** (1 / 3)), 1, count + 1) ** 3
+    return deepest * (cubes - cubes[0]) / (1 - cubes[0])
+
+
+def raised(elements: Elements, chosen: Array) -> Elements:
+    """With higher degrees on the chosen elements, which are halved if that takes them too high."""
+    degree = elements.degree + chosen * np.maximum(elements.degree // 2, 1 + (elements.degree > 1))
+    cut = degree > MOST_DEGREE
+    return replace(elements, degree=np.where(cut, MOST_DEGREE * 2 // 3, degree)).halved(cut)

@@ -1,0 +1,163 @@
+"""The geometry of polygons, each an array of complex corners that is not closed."""
+
+from typing import Any
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.bodies.outline.elements import nearest_on_segments
+
+# Over a polygon's size. Corners closer than this are one, as the ends of a computed curve may be.
+_SAME = 1e-9
+
+
+class NotSimple(ValueError):
+    """The corners do not bound one region. The message numbers them from 1, as they were given."""
+
+
+def area(corners: Array) -> float:
+    """Positive if they run anticlockwise."""
+    offsets = corners - corners[0]
+    return float((offsets.conj() * np.roll(offsets, -1)).imag.sum() / 2)
+
+
+def chords(corners: Array) -> Array:
+    """From each corner to the next."""
+    return np.roll(corners, -1) - corners
+
+
+def centroid(corners: Array) -> complex:
+    offsets = corners - corners[0]
+    following = np.roll(offsets, -1)
+    moment = (offsets.conj() * following).imag @ (offsets + following) / 6
+    return complex(corners[0] + moment / area(corners))
+
+
+def cleaned(corners: Array) -> Array:
+    """Anticlockwise, without repeated corners or those that do not turn. Raises NotSimple."""
+    size = np.abs(corners - corners[0]).max() if corners.size else 0
+    numbers = np.flatnonzero(np.abs(chords(corners)) > _SAME * size)
+    kept = corners[numbers]
+    if kept.size < 3 or np.abs(((kept - kept[0]) / _longest(kept)).imag).max() < _SAME:
+        raise NotSimple("has no area; it needs three corners that are not on one line")
+    _refuse_crossing((kept - kept[0]) / size, numbers, corners)
+    kept = kept[np.abs(np.angle(chords(kept) / np.roll(chords(kept), 1))) > _SAME]
+    return kept if area(kept) > 0 else kept[::-1]
+
+
+def _longest(corners: Array) -> complex:
+    offsets = corners - corners[0]
+    return offsets[np.abs(offsets).argmax()]
+
+
+def _refuse_crossing(corners: Array, numbers: Array, given: Array) -> None:
+    import shapely
+
+    if shapely.is_simple(shapely.linearrings(_pairs(corners))):
+        return
+    edges = _edges(corners)
+    tree = shapely.STRtree(edges)
+    # One edge at a time: a scribble's crossings are as many as the square of its corners.
+    for first, edge in enumerate(edges):
+        for second in np.sort(tree.query(edge, "intersects")):
+            neighbours = second - first in (1, corners.size - 1)
+            if second > first and not (neighbours and shapely.touches(edge, edges[second])):
+                one, other = (_edge_name(numbers[index], given) for index in (first, second))
+                raise NotSimple(f"crosses or touches itself: the edge {one} meets the edge {other}")
+
+
+def _edge_name(number: int, given: Array) -> str:
+    start, end = (
+        f"{index + 1} ({given[index].real:.6g}, {given[index].imag:.6g})"
+        for index in (number, (number + 1) % given.size)
+    )
+    return f"from corner {start} to {end}"
+
+
+def width(corners: Array) -> float:
+    """Twice the area over the perimeter: a disk's radius, or a strip's width."""
+    return 2 * area(corners) / float(np.abs(chords(corners)).sum())
+
+
+def inset(corners: Array, depths: Array | float, allowed: Array | float = 0.0) -> Any:
+    """Shapely's regions at these depths, with their corners thinned to within `allowed`."""
+    import shapely
+
+    region = shapely.polygons(_pairs(corners))
+    return shapely.simplify(
+        shapely.buffer(region, -depths, join_style="mitre", mitre_limit=1.5), allowed
+    )
+
+
+def deepest(corners: Array) -> float:
+    """A little under the greatest depth at which an inset is left."""
+    low, high = width(corners) / 4, np.sqrt(area(corners) / np.pi)
+    while high > 1.03 * low:
+        middle = np.sqrt(low * high)
+        low, high = (low, middle) if inset(corners, middle).is_empty else (middle, high)
+    return 0.96 * float(low)
+
+
+def lines(geometry: Any) -> list[Array]:
+    """The complex points of each of shapely's lines, or of each region's rim, anticlockwise."""
+    import shapely
+
+    solid = shapely.get_dimensions(geometry) == 2
+    parts = shapely.get_parts(shapely.boundary(geometry) if solid else geometry)
+    found = [shapely.get_coordinates(part) @ [1, 1j] for part in parts if not part.is_empty]
+    return [line[::-1] if solid and area(line) < 0 else line for line in found]
+
+
+def thinned(corners: Array, allowed: float) -> tuple[Array, float]:
+    """A polygon of fewer corners within `allowed` of these, and the depth that this may be worth.
+
+    Each run of edges becomes two, which enclose the same area, so nothing changes to first order.
+    To second order a rough edge acts as if it lay further out by its height times its slope.
+    """
+    import shapely
+
+    ring = shapely.linearrings(_pairs(corners))
+    kept = np.flatnonzero(np.isin(corners, lines(shapely.simplify(ring, allowed))[0]))
+    runs = np.split(np.roll(corners, -kept[0]), kept[1:] - kept[0])
+    parts, roughness = [], 0.0
+    for run, end in zip(runs, np.roll(corners[kept], -1), strict=True):
+        if run.size <= 2:
+            parts.append(run)
+            continue
+        whole, chord = np.append(run, end), end - run[0]
+        apex = run[0] + chord / 2 - 2j * area(whole) / chord.conjugate()
+        parts.append([run[0], apex])
+        roughness += _roughness(whole, np.array([run[0], apex, end]))
+    fewer = np.concatenate(parts)
+    if not shapely.is_simple(shapely.linearrings(_pairs(fewer))):
+        return thinned(corners, allowed / 2)
+    return fewer, roughness / np.abs(chords(fewer)).sum()
+
+
+def _roughness(line: Array, smooth: Array) -> float:
+    """∫ |height · slope| ds of a line about a smoother one, from the greatest height."""
+    gaps = nearest_on_segments(line[:, None], smooth[:-1], np.diff(smooth))[1]
+    slopes = np.diff(line) * np.exp(-1j * np.angle(np.diff(smooth)))[gaps[:-1].argmin(axis=1)]
+    return float(gaps.min(axis=1).max() * np.abs(slopes.imag).sum() / 2)
+
+
+def _pairs(points: Array) -> Array:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def _edges(corners: Array) -> Array:
+    import shapely
+
+    return shapely.linestrings(_pairs(np.column_stack([corners, np.roll(corners, -1)])))
+
+
+def distance(corners: Array, points: Array) -> Array:
+    """From the points to the polygon; negative inside it."""
+    import shapely
+
+    flat, along = points.ravel(), chords(corners)
+    gaps = np.empty(flat.size)
+    for some in blocks(flat.size, corners.size):
+        gaps[some] = nearest_on_segments(flat[some, None], corners, along)[1].min(axis=1)
+    inside = shapely.contains_xy(shapely.polygons(_pairs(corners)), flat.real, flat.imag)
+    return np.where(inside, -gaps, gaps).reshape(points.shape)
