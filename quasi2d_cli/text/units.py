@@ -24,7 +24,14 @@ _HANDY = {
 }
 
 # Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
-_MEANT = {("C", "K"): "degC", ("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"}
+_MEANT = {("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"}
+# To pint the "degrees" of "degrees kelvin" would be an angle.
+_TEMPERATURE = re.compile(
+    r"(?i)(?:deg(?:ree)?s?|°)?[\s_]*(c|celsius|centigrade|k|kelvins?|f|fahrenheit)"
+)
+_SCALES = {"c": "degC", "k": "K", "f": "degF"}
+# Below this many metres, a length reads better in nm.
+_MOLECULAR = 1e-7
 
 # A number and then a unit, which starts at a letter that is no exponent, or a slash with no digit.
 _SPLIT = re.compile(
@@ -34,8 +41,10 @@ _ONE_UNIT = r"(?:[^\W\d]|°)+(?:(?:\^|\*\*)-?[0-9]|⁻?[¹²³])?"
 _UNITS = re.compile(rf"(?:1?/\s*)?\(?{_ONE_UNIT}\)?(?:(?:\s*[*/]\s*|\s+)\(?{_ONE_UNIT}\)?){{0,5}}")
 
 
-def handy(unit: str) -> tuple[str, float]:
-    """The unit to show, and what to divide the stored values by."""
+def handy(unit: str, size: float | None = None) -> tuple[str, float]:
+    """The unit to show, for values of about this size, and what to divide the stored values by."""
+    if unit == "m" and size and abs(size) < _MOLECULAR:
+        return "nm", 1e-9
     return _HANDY.get(unit, (unit, 1.0))
 
 
@@ -48,27 +57,40 @@ def _registry() -> Any:
     return registry
 
 
-@lru_cache(maxsize=256)
-def _conversion(unit: str, target: str) -> tuple[float, float]:
-    """The scale and offset to the SI unit."""
-    if unit == target:
-        return 1.0, 0.0
+def _spelt(unit: str, target: str) -> str:
+    """As pint reads what is meant. Raises LookupError for what is no unit."""
     spelt = re.sub(r"(?<=[^\W\d])\s*[·⋅•.-]\s*(?=[^\W\d])", " ", unit).replace("Pas", "Pa s")
-    spelt = re.sub(r"(?<=[^\W\d])-(?=[0-9])", "^-", spelt).replace("º", "°").replace("° ", "°")
+    spelt = re.sub(r"(?<=[^\W\d])(?=-?[0-9])", "^", spelt).replace("º", "°").replace("° ", "°")
+    if target == "K" and (found := _TEMPERATURE.fullmatch(spelt)):
+        return _SCALES[found[1][0].lower()]
     spelt = _MEANT.get((spelt, target), spelt)
     if len(spelt) > 60 or not _UNITS.fullmatch(spelt):
         raise LookupError
-    registry = _registry()
+    return "1" + spelt if spelt.startswith("/") else spelt
+
+
+@lru_cache(maxsize=256)
+def _conversion(unit: str, target: str) -> tuple[float, float]:
+    """The scale and offset to the target. Raises LookupError, or TypeError with the dimension."""
+    if unit == target:
+        return 1.0, 0.0
+    spelt, registry = _spelt(unit, target), _registry()
     try:
-        parsed = registry.parse_units("1" + spelt if spelt.startswith("/") else spelt)
+        parsed = registry.parse_units(spelt)
     except Exception:  # pint's parser raises many unrelated types
         raise LookupError from None
     zero, one = (registry.Quantity(value, parsed).to_base_units() for value in (0.0, 1.0))
-    if one.dimensionality != registry.parse_units(target).dimensionality:
+    goal = registry.Quantity(1.0, target).to_base_units()
+    if one.dimensionality != goal.dimensionality:
         raise TypeError(str(one.dimensionality))
-    # pint counts a radian as 1, which would make 1 rad/s a whole cycle a second.
-    turns = (2 * math.pi) ** dict(one.unit_items()).get("radian", 0)
-    return (one.magnitude - zero.magnitude) / turns, zero.magnitude
+    # pint counts a radian as 1. That would let an angle into any unit, and make 1 rad/s a whole
+    # cycle a second. Radians may be left out, as in 1/s for a rotational diffusion.
+    angles, expected = (dict(q.unit_items()).get("radian", 0) for q in (one, goal))
+    is_turning = target == "Hz" and angles == 1
+    if angles not in (0, expected) and not is_turning:
+        raise TypeError("which has an angle in it")
+    size = goal.magnitude * (2 * math.pi if is_turning else 1)
+    return (one.magnitude - zero.magnitude) / size, zero.magnitude / size
 
 
 def parse_quantity(raw: object, target: str) -> float:
