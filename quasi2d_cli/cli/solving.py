@@ -1,14 +1,14 @@
 """What `run`, `sweep`, `optimize` and `check` do."""
 
-import shlex
 import sys
 from pathlib import Path
 
 from quasi2d_cli.cli import report
 from quasi2d_cli.cli.progress import Progress
-from quasi2d_cli.cli.terminal import say, tell
+from quasi2d_cli.cli.terminal import say, shell_line, tell
 from quasi2d_cli.errors import FileError, SpecError
-from quasi2d_cli.runner.engine import Options, default_output, duration, execute
+from quasi2d_cli.runner.engine import default_output, execute
+from quasi2d_cli.runner.options import Options, duration
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.overrides import read_overrides
 from quasi2d_cli.store.tables import Results
@@ -16,7 +16,7 @@ from quasi2d_cli.text.names import plural
 
 
 def command_line() -> str:
-    return shlex.join(["quasi2d", *sys.argv[1:]])
+    return shell_line(["quasi2d", *sys.argv[1:]])
 
 
 def result_path(given: str | None, name: str) -> Path:
@@ -47,7 +47,7 @@ def conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
             "tolerance; the same command tries them again"
         )
     if not quiet:
-        say(f"next: quasi2d {'show' if plot else 'plot'} {shlex.quote(str(output))}")
+        say("next: " + shell_line(["quasi2d", "show" if plot else "plot", str(output)]))
     return int(results.failed > 0)
 
 

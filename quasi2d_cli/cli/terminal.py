@@ -2,27 +2,55 @@
 
 import codecs
 import io
+import re
+import shlex
+import subprocess
 import sys
+import unicodedata
 
 from quasi2d_cli.text.names import printable
 
+# Greek letters are spelt by their names, and raised or lowered signs as plain ones.
 _SPELLINGS = {
     "µ": "u",
-    "η": "eta",
-    "λ": "lambda",
-    "Λ": "Lambda",
-    "ℓ": "l",
-    "²": "^2",
     "−": "-",
+    "–": "-",
     "°": " deg",
+    "×": "x",
+    "·": " ",
+    "±": "+-",
+    "≤": "<=",
+    "≥": ">=",
+    "≈": "~",
+    "∞": "inf",
+    "∂": "d",
+    "√": "sqrt",
 }
+
+
+def _spelling(char: str) -> str:
+    if char in _SPELLINGS:
+        return _SPELLINGS[char]
+    name, plain = unicodedata.name(char, ""), unicodedata.normalize("NFKC", char)
+    if plain != char:
+        return "^" * name.startswith("SUPERSCRIPT") + "".join(map(_spelling, plain))
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", name):
+        letter = greek[2].replace("LAMDA", "LAMBDA")
+        return letter.lower() if greek[1] == "SMALL" else letter.capitalize()
+    return char if char.isascii() else ascii(char)[1:-1]
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeEncodeError)
-    chars = error.object[error.start : error.end]
-    spelt = (_SPELLINGS.get(char) or ascii(char)[1:-1] for char in chars)
-    return "".join(spelt), error.end
+    spelt = "".join(map(_spelling, error.object[error.start : error.end]))
+    return spelt.replace("^-^", "^-"), error.end
+
+
+def shell_line(words: list[str]) -> str:
+    """A command as this system's shell takes it. That of Windows knows no single quotes."""
+    if sys.platform == "win32":
+        return subprocess.list2cmdline(words)
+    return shlex.join(words)
 
 
 def prepare_streams() -> None:
