@@ -1,6 +1,5 @@
 """Solving whatever points a search asks for, round after round, on the ordinary pools."""
 
-from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -18,19 +17,16 @@ from quasi2d_cli.store.tables import Batch, Results, Table
 from quasi2d_cli.text.names import plural
 
 
-def _solutions(tried: Tried) -> Iterator[tuple[str, Solution]]:
+def _solution(tried: Tried, row: int) -> Solution:
     batch = tried.batch
-    for row, (*values, error) in enumerate(batch.numbers.tolist()):
-        yield (
-            tried.labels[row],
-            Solution(
-                dict(zip(tried.columns[:-1], values, strict=True)),
-                error,
-                notes=batch.messages[row].split(" | ") if batch.messages[row] else [],
-                arrays=batch.arrays.get(batch.indices[row], {}),
-                status=Status(batch.status[row]),
-            ),
-        )
+    *values, error = batch.numbers[row].tolist()
+    return Solution(
+        dict(zip(tried.columns[:-1], values, strict=True)),
+        error,
+        notes=batch.messages[row].split(" | ") if batch.messages[row] else [],
+        arrays=batch.arrays.get(batch.indices[row], {}),
+        status=Status(batch.status[row]),
+    )
 
 
 class PointSolver:
@@ -48,10 +44,10 @@ class PointSolver:
         awaited = Results(attributes, {"": Table.empty((), (), ())}, {})
         self._journal = claim.unfinished(fingerprint) or Journal(awaited)
         self._known = {
-            name: solution
+            name: (tried, row)
             for tried in self._journal.tried
-            for name, solution in _solutions(tried)
-            if solution.status != Status.WORKER_DIED
+            for row, name in enumerate(tried.labels)
+            if tried.batch.status[row] != Status.WORKER_DIED
         }
         self._has_begun = False
         self._dispatcher = Dispatcher(spec.inputs, options, observer, claim)
@@ -62,7 +58,7 @@ class PointSolver:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: BaseException | None, _: object) -> None:
+    def __exit__(self, *_: object) -> None:
         self._dispatcher.close()
 
     def solve(self, points: list[dict[str, Any]]) -> list[Solution]:
@@ -71,7 +67,7 @@ class PointSolver:
         new = {n: keys for n, keys in zip(labels, points, strict=True) if n not in self._known}
         if new:
             self._solve_new(list(new), self._work(list(new.values())))
-        return [self._known[name] for name in labels]
+        return [_solution(*self._known[name]) for name in labels]
 
     def _work(self, points: list[dict[str, Any]]) -> Work:
         costs, columns = np.zeros((len(points), 2)), {}
@@ -89,7 +85,7 @@ class PointSolver:
         def record(batch: Batch) -> None:
             tried = Tried([labels[index] for index in batch.indices], work.columns, batch)
             self._claim.append(tried)
-            self._known.update(_solutions(tried))
+            self._known |= {name: (tried, row) for row, name in enumerate(tried.labels)}
 
         self._dispatcher.prepare([work])
         if not self._has_begun:

@@ -65,7 +65,7 @@ def test_the_search_finds_the_deepest_valley_around_holes(seed):
         ripples = np.sum((x - 0.7) ** 2 - 0.1 * np.cos(20 * (x - 0.7)))
         return tried.setdefault(tuple(x), np.inf if x[0] < 0.2 else ripples)
 
-    search(cost, 2, seed)
+    search(lambda places: np.array([*map(cost, places)]), 2, seed)
     assert min(tried, key=tried.get) == pytest.approx((0.7, 0.7), abs=1e-4)
 
 
