@@ -108,4 +108,8 @@ def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
             plural(study.size, "point") + (f" ({grid})" if grid else ""),
         ]
         say(": ".join(filter(None, parts)))
+        points = study.representative_points(spec.inputs.texts)
+        for lines in dict.fromkeys(tuple(point.findings()) for point in points):
+            for line in lines:
+                say(f"  {line}")
     say(f"{spec_path} is valid: {plural(spec.size, 'point')}, {duration(spec.seconds)} on one core")
