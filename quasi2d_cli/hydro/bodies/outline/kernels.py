@@ -14,11 +14,15 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.membranes.radial_table import LOG_RADII, STEP, RadialTable
+from quasi2d_cli.hydro.membranes.radial_table import STEP, RadialTable, log_radii
 from quasi2d_cli.hydro.quadrature.rules import gauss
 
 # Added to r², so that coincident points give a finite value.
 _TINY = 1e-60
+# The tables' range of ln(r/ℓ_S), from where no face matters to beyond the largest body.
+_LOWEST, _HIGHEST = -50, 30
+# Quartics on quarters of the tables' step are good to about 1e-12.
+_PIECES, _DEGREE = 4, 4
 
 
 @dataclass(frozen=True)
@@ -85,20 +89,20 @@ class Kernels:
     def _primitive(self, which: int, dx: Array, dy: Array) -> Array:
         """Ψ, Ψ₁ or Ψ₂/r²."""
         r_squared = dx * dx + dy * dy + _TINY
-        return r_squared * self._tables[which](r_squared, self.membrane.size)[0]
+        return r_squared * self._tables[which](r_squared * self.membrane.size**2).real
 
 
 @lru_cache(maxsize=16)
 def _tables(membrane: Membrane) -> list[RadialTable]:
     """Ψ/r², Ψ₁/r² and Ψ₂/r⁴. Each is r⁻ᵐ ∫₀ʳ f rᵐ d ln r, where f is the one before."""
-    nodes, weights = gauss(6)
-    radii = np.exp(LOG_RADII[:, None] - STEP * nodes)
+    (nodes, weights), logs = gauss(6), log_radii(_LOWEST, _HIGHEST)
+    radii = np.exp(logs[:, None] - STEP * nodes)
     values, tables = -np.add(*membrane.response(radii**2)), []
     for power in (2, 4, 4):
         steps = STEP * (values * radii**power) @ weights
         # All that lies below the table, where f barely changes.
         steps[0] /= 1 - np.exp(-power * STEP)
-        samples = np.cumsum(steps) * np.exp(-power * LOG_RADII)
-        tables.append(RadialTable(samples, samples))
-        values = tables[-1](radii**2, 1.0)[0]
+        samples = np.cumsum(steps) * np.exp(-power * logs)
+        tables.append(RadialTable(samples[None], _LOWEST, _PIECES, _DEGREE))
+        values = tables[-1](radii**2).real
     return tables
