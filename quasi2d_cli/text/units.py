@@ -93,16 +93,22 @@ def _conversion(unit: str, target: str) -> tuple[float, float]:
     return (one.magnitude - zero.magnitude) / size, zero.magnitude / size
 
 
+def split_quantity(text: str) -> tuple[str, str]:
+    """The number as it is written, and the unit, which is empty if there is none."""
+    text = unpaste(text[:200]).strip()
+    found = _SPLIT.fullmatch(re.sub(r"\s1/", " /", text))
+    return (found[1], found[2]) if found else (text, "")
+
+
 def parse_quantity(raw: object, target: str) -> float:
     """The value in the SI unit `target`. Raises ValueError with the remedy."""
     example = f"as in '1 {handy(target)[0]}'"
-    text = unpaste(str(raw)[:200]).strip()
+    text, unit = split_quantity(str(raw))
     if text.lower() in ("inf", ".inf", "infinite", "infinity", "∞"):
         return math.inf
-    found = _SPLIT.fullmatch(re.sub(r"\s1/", " /", text)) if isinstance(raw, str) else None
-    if not found:
+    if not (unit and isinstance(raw, str)):
         raise ValueError(f"{quote(raw)} needs a number and a unit, {example}")
-    number, unit = parse_number(found[1]), found[2]
+    number = parse_number(text)
     try:
         scale, offset = _conversion(unit, target)
     except LookupError:
