@@ -25,10 +25,12 @@ figure:
   panels:
     - study: widths
       y: scaled_speed
+      smooth: true
       overlays:
         - {study: limit, style: dashed, colour: black, label: no blobs}
     - study: bem
       y: scaled_speed
+      smooth: true
       colour: black
       label: boundary elements
       title: ε = δ/12

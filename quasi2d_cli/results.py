@@ -43,6 +43,11 @@ def is_si(units: str) -> bool:
     return not {"m", "s", "N", "W", "J", "K", "Pa", "Hz"}.isdisjoint(re.findall(r"\w+", units))
 
 
+def is_scale(name: str) -> bool:
+    """Whether a result only restates the spec, as the Saffman length and the units in SI do."""
+    return name.startswith("saffman_length") or name.endswith("_unit_si")
+
+
 @dataclass
 class Solution:
     """One point. `error` is relative; `binding` says whether the tolerance applies to it."""

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from quasi2d_cli.cli.options import (
+    Extend,
     Label,
     Limits,
     Output,
@@ -27,6 +28,7 @@ from quasi2d_cli.cli.options import (
     text,
 )
 from quasi2d_cli.cli.terminal import say
+from quasi2d_cli.errors import SpecError
 from quasi2d_cli.version import __version__
 
 app = typer.Typer(
@@ -70,13 +72,14 @@ def sweep(
     plot: Plot = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    extend: Extend = False,
     overwrite: Overwrite = False,
     quiet: Quiet = False,
 ) -> None:
     from quasi2d_cli.cli import solving
-    from quasi2d_cli.runner.engine import Options
+    from quasi2d_cli.runner.options import Options
 
-    options = Options(overwrite, workers, scheduler, solving.command_line())
+    options = Options(overwrite, workers, scheduler, solving.command_line(), extend)
     raise typer.Exit(solving.run(spec, output, sets or [], over or [], options, plot, quiet))
 
 
@@ -135,6 +138,12 @@ def show(
         bool, typer.Option("--spec", help="Print a spec that reproduces the file.")
     ] = False,
     study: Study = None,
+    units: Annotated[
+        bool, typer.Option("--units", help="Head the CSV's columns with units.")
+    ] = False,
+    table: Annotated[
+        str | None, text("bodies|paths|matrix", "A scene's CSV with a row for each of these.")
+    ] = None,
 ) -> None:
     """Print a result file's results and provenance.
 
@@ -144,7 +153,10 @@ def show(
     """
     from quasi2d_cli.cli import viewing
 
-    viewing.show(file, study, as_csv, as_json, as_spec)
+    if as_csv + as_json + as_spec > 1:
+        raise SpecError("give only one of --csv, --json and --spec")
+    form = "csv" if as_csv else "json" if as_json else "spec" if as_spec else None
+    viewing.show(file, study, form, table, units)
 
 
 @app.command()
@@ -186,7 +198,7 @@ def optimize(
       quasi2d optimize best_wave.yaml --maximize efficiency --vary bq=0.5:3
     """
     from quasi2d_cli.cli import solving
-    from quasi2d_cli.runner.engine import Options
+    from quasi2d_cli.runner.options import Options
 
     options = Options(overwrite, workers, scheduler, solving.command_line())
     aim = (maximize, minimize, vary or [], seed)

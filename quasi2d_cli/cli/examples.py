@@ -34,7 +34,9 @@ def init(name: str | None, overwrite: bool) -> None:
         raise SpecError(f"there is no config {quote(name)}; {suggest(name, configs)}")
     config = configs[found]
     text = config.read_text("utf-8")
-    sources = [config, *(config.with_name(data) for data in re.findall(r"centreline: (\S+)", text))]
+    words = set(re.findall(r"[\w.-]+", text))
+    data = (path for path in sorted(config.parent.iterdir()) if path.suffix != ".yaml")
+    sources = [config, *(path for path in data if path.name in words)]
     try:
         for source in sources:
             target = Path(source.name)

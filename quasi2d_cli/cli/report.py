@@ -1,20 +1,20 @@
 """Results as a person reads them."""
 
 import json
-import math
 import re
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from quasi2d_cli.cli.terminal import columns, say, tell
-from quasi2d_cli.results import ERROR, MESSAGE, STATUS, Status
+from quasi2d_cli.results import MESSAGE, STATUS, Status
+from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import plural
-from quasi2d_cli.text.units import handy
 
 _MOST_CAUSES = 8
+_UNPRINTED = ("spec", "resolved_spec", "fingerprint", "points_fingerprint", "optimization")
 _LEADS = {
     Status.GOOD: "note",
     Status.MISSED_TOLERANCE: "warning",
@@ -23,70 +23,20 @@ _LEADS = {
 }
 
 
-def _cell(table: Table, name: str, point: int) -> str:
-    """A result is given to about as many digits as its error leaves."""
-    value, units = table.flat(name)[point], table.describe(name).units
-    if isinstance(value, str):
-        return value
-    if name == ERROR.name:
-        return f"{value:.1e}"
-    error = table.flat(ERROR.name)[point]
-    digits = math.ceil(0.5 - math.log10(error)) if error > 0 and name in table.variables else 8
-    digits = min(max(digits, 5), 13)
-    value = value / handy(units)[1]
-    # An angle is good to a share of a degree, however small it is.
-    return f"{(round(value, digits) if units == 'degree' else value) + 0.0:.{digits}g}"
-
-
-def _unit(table: Table, name: str) -> str:
-    unit = handy(table.describe(name).units)[0]
-    return "" if unit == "1" else unit
-
-
-def _print_point(table: Table) -> None:
-    names = [*table.columns, STATUS.name]
-    columns([[name, _cell(table, name, 0), _unit(table, name)] for name in names])
-
-
-def _print_grid(table: Table, most_rows: int | None, most_results: int | None) -> None:
-    in_si = [
-        name
-        for name in table.columns
-        if name.endswith("_si") and not np.isnan(table.flat(name)).all()
-    ]
-    results = list(dict.fromkeys(in_si[:-1] + table.columns[:-1]))[:most_results]
-    names = [*table.swept, *results, ERROR.name, STATUS.name]
-    points: list[Any] = list(range(table.size))
-    if most_rows and table.size > most_rows:
-        points = [*points[: most_rows // 2], None, *points[-(most_rows // 2) :]]
-    rows = [
-        ["..." if point is None else _cell(table, name, point) for name in names]
-        for point in points
-    ]
-    units = [_unit(table, name) for name in names]
-    columns([names, *([units] if any(units) else []), *rows])
-
-
-def print_tables(tables: dict[str, Table], most_rows: int | None, most_results: int | None) -> None:
-    for study, table in tables.items():
-        if study or table.dims:
-            say(": ".join(filter(None, [study, plural(table.size, "point")])))
-        if table.dims:
-            _print_grid(table, most_rows, most_results)
-        else:
-            _print_point(table)
+def print_blocks(blocks: Iterable[listing.Block]) -> None:
+    for block in blocks:
+        if block.caption:
+            say(block.caption)
+        columns(block.rows)
         say()
 
 
+def print_tables(tables: dict[str, Table], most_rows: int | None, most_results: int | None) -> None:
+    print_blocks(listing.blocks(tables, most_rows, most_results))
+
+
 def print_optimum(results: Results) -> None:
-    goal, trials = json.loads(results.attributes["optimization"]), results.tables["trials"]
-    aim = f"largest {goal['maximize']}" if "maximize" in goal else f"smallest {goal['minimize']}"
-    say(f"the {aim} of {plural(trials.size, 'point')} tried is at")
-    scaled = (
-        (key, value / handy(trials.describe(key).units)[1]) for key, value in goal["best"].items()
-    )
-    columns([[key, f"{value:.5g}", _unit(trials, key)] for key, value in scaled])
-    say()
+    print_blocks([listing.optimum(results)])
 
 
 def tell_bounds(results: Results) -> None:
@@ -112,7 +62,7 @@ def tell_messages(results: Results, quiet: bool) -> None:
         study, point, note = found[0]
         table = results.tables[study]
         first = ", ".join(
-            [study] * bool(study) + [f"{n} = {_cell(table, n, point)}" for n in table.swept]
+            [study] * bool(study) + [f"{n} = {listing.cell(table, n, point)}" for n in table.swept]
         )
         place = (
             f" ({plural(len(found), 'point')}, first at {first})"
@@ -131,8 +81,9 @@ def print_provenance(results: Results) -> None:
     for key, value in results.attributes.items():
         if key in ("library_versions", "input_hashes"):
             value = ", ".join(f"{name} {detail}" for name, detail in json.loads(value).items())
-        if key not in ("spec", "resolved_spec", "fingerprint", "optimization") and value != "":
-            rows.append([key, f"{value:.3g}" if isinstance(value, float) else str(value)])
+        if key not in _UNPRINTED:
+            text = f"{value:.3g}" if isinstance(value, float) else str(value)
+            rows += [[key, line] for line in text.split("\n") if line]
     columns(rows)
 
 

@@ -1,6 +1,7 @@
 """What `show` and `plot` do."""
 
 import io
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,9 @@ from quasi2d_cli.plots.selection import pick_study
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store import export
 from quasi2d_cli.store.output import open_results
-from quasi2d_cli.store.tables import Results
+from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.text.names import match, quote, suggest
+from quasi2d_cli.text.picks import LISTED
 
 if TYPE_CHECKING:
     from quasi2d_cli.plots.views import View
@@ -27,22 +30,42 @@ def _open(path: Path) -> Results:
     return results
 
 
-def show(path: Path, study: str | None, as_csv: bool, as_json: bool, as_spec: bool) -> None:
-    if as_csv + as_json + as_spec > 1:
-        raise SpecError("give only one of --csv, --json and --spec")
+def _export(tables: dict[str, Table], which: str | None, with_units: bool) -> None:
+    if which and not match(which, LISTED):
+        raise SpecError(f"--table: there is no table {quote(which)}; {suggest(which, LISTED)}")
+    sheet = export.Csv(tables, which and match(which, LISTED))
+    # An export must not lose characters to the terminal's encoding.
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="quasi2d")
+    sheet.write(sys.stdout, with_units)
+    by_unit: dict[str, dict[str, None]] = {}
+    for name, unit in sheet.units.items():
+        if unit != "1" and not with_units:
+            # An array's items are named once, as the array.
+            by_unit.setdefault(unit, {})[re.sub(r"^(\w+)(\.[0-9]+)+$", r"\1", name)] = None
+    if by_unit:
+        units = "; ".join(f"{', '.join(names)} in {unit}" for unit, names in by_unit.items())
+        tell(f"the CSV has {units}; --units puts these in its headings", "note: ")
+    for other in sheet.left_out:
+        tell(f"add --table {other} for the {other}", "note: ")
+
+
+def show(
+    path: Path, study: str | None, form: str | None, which: str | None, with_units: bool
+) -> None:
+    """`form` is csv, json, spec, or None for people."""
+    if (which or with_units) and form != "csv":
+        raise SpecError(f"{'--table' if which else '--units'} goes with --csv; add that")
     results = _open(path)
     tables = results.tables
-    if study or ("" in tables and not as_json):
+    if study or ("" in tables and form != "json"):
         name = pick_study(results, study)
         tables = {name: tables[name]}
-    if as_csv:
-        # An export must not lose characters to the terminal's encoding.
-        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8", errors="quasi2d")
-        export.write_csv(tables, sys.stdout)
-    elif as_json:
+    if form == "csv":
+        _export(tables, which, with_units)
+    elif form == "json":
         export.write_json(results, tables, sys.stdout)
-    elif as_spec:
+    elif form == "spec":
         sys.stdout.write(export.reproducing_spec(results))
     else:
         if "optimization" in results.attributes:

@@ -7,11 +7,19 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.references import draw_reference
-from quasi2d_cli.plots.scales import MANY_DECADES, allowed_scale, is_text, set_key_scale, set_limits
+from quasi2d_cli.plots.scales import (
+    MANY_DECADES,
+    allowed_scale,
+    is_text,
+    set_key_scale,
+    set_limits,
+    smooth,
+)
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
 from quasi2d_cli.plots.style import (
     COLOUR_MAP,
@@ -96,6 +104,7 @@ class _Painter:
         self.first: tuple[Array, Array] | None = None
         self.sides: dict[str, _Side] = {}
         self.places: list[Array] = []
+        self.to_smooth: list[Line2D] = []
 
     def layer(self, table: Table, layer: Layer, y: str) -> None:
         along, side = along_of(table, self._x), self._side(table.describe(y))
@@ -121,7 +130,8 @@ class _Painter:
                 side.axes.axhline(heights[index], **style)
             else:
                 status = table.grid(STATUS.name)[index]
-                self._curve(side.axes, places[index], heights[index], status, style)
+                line = self._curve(side.axes, places[index], heights[index], status, style)
+                self.to_smooth += [line] * layer.smooth
         if layer.label:
             # A leading underscore would hide the entry.
             label = "\u200b" * layer.label.startswith("_") + literal(layer.label)
@@ -144,7 +154,9 @@ class _Painter:
             )
         return self._colours.setdefault(key, COLOURS[len(self._colours) % len(COLOURS)])
 
-    def _curve(self, axes: Axes, x: Array, y: Array, status: Array, style: dict[str, Any]) -> None:
+    def _curve(
+        self, axes: Axes, x: Array, y: Array, status: Array, style: dict[str, Any]
+    ) -> Line2D:
         if is_text(x):
             x = np.array([literal(text) for text in x])
             style = style | {"linestyle": "", "marker": "o"}
@@ -155,7 +167,7 @@ class _Painter:
             x, y, status = x[order], y[order], status[order]
         sparse = np.count_nonzero(np.isfinite(y)) < 12 or np.isnan(y).any()
         dots: dict[str, Any] = {"marker": "o", "markersize": 3.5} if sparse else {}
-        axes.plot(x, y, **dots | style)
+        (line,) = axes.plot(x, y, **dots | style)
         if (missed := status == Status.MISSED_TOLERANCE).any():
             axes.plot(x[missed], y[missed], "x", color="black", label="missed its tolerance")
         if (failed := status > Status.MISSED_TOLERANCE).any():
@@ -169,6 +181,7 @@ class _Painter:
                 label="failed",
             )
         self.first = self.first or (x, y)
+        return line
 
 
 def _layers(results: Results, frame: Frame) -> list[tuple[Table, Layer, str]]:
@@ -201,6 +214,8 @@ def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
     set_limits(axes, frame, "x", about.units, places)
     for side in painter.sides.values():
         _finish_side(side, frame if side.axes is axes else Frame())
+    for line in painter.to_smooth:
+        smooth(line)
 
 
 def _finish_side(side: _Side, frame: Frame) -> None:

@@ -21,7 +21,7 @@ from quasi2d_cli.plots.style import SETTINGS, literal
 from quasi2d_cli.plots.views import View, choose_sheet
 from quasi2d_cli.results import Status
 from quasi2d_cli.spec.picture_kinds import ANIMATION
-from quasi2d_cli.store.output import write_whole
+from quasi2d_cli.store.disk import write_whole
 from quasi2d_cli.store.tables import Results
 
 FORMATS = ("png", "pdf", "svg")

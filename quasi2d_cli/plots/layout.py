@@ -6,14 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.legends import add_legends
 from quasi2d_cli.plots.panels import draw_panel
 from quasi2d_cli.plots.views import Sheet
 
-#: A column's width in inches, with its labels. A lone panel is larger.
-COLUMN, _LONE_COLUMN = 4.6, 5.75
+# A column's width in inches, with its labels. A lone panel is larger.
+_COLUMN, _LONE_COLUMN = 4.6, 5.75
 # A graph's height over its width, and the range of that for a picture of the plane.
 _GRAPH, _FLATTEST, _TALLEST = 0.74, 0.3, 1.2
+# A picture that would fill less than this share of its row's height gets a frame that fits it.
+_FILLED = 0.7
 # In inches: room to start from, so that the longest legend leaves the first layout some panel.
 _FIRST_ROW = 8.0
 
@@ -34,7 +37,7 @@ def fill(figure: Figure, sheet: Sheet) -> None:
     columns = min(sheet.columns, sum(panel.span for _, panel in sheet.panels))
     cells, is_lone = _cells(sheet, columns), len(sheet.panels) == 1
     rows: list[list[Axes]] = [[] for _ in range(cells[-1][0] + 1)]
-    width = _LONE_COLUMN if is_lone and columns == 1 else COLUMN * columns
+    width = _LONE_COLUMN if is_lone and columns == 1 else _COLUMN * columns
     figure.set_size_inches(width, _FIRST_ROW * len(rows))
     grid = figure.add_gridspec(len(rows), columns)
     for cell, (results, panel), letter in zip(cells, sheet.panels, ascii_lowercase, strict=False):
@@ -54,23 +57,36 @@ def _proportions(axes: Axes) -> float | None:
 
 
 def fit_heights(figure: Figure) -> None:
-    """Lay the figure out, and then give each row the height that its panels' widths call for."""
-    grid, engine = figure.axes[0].get_gridspec(), figure.get_layout_engine()
-    assert grid and engine
-    wanted = {axes: _proportions(axes) for axes in figure.axes}
-    for axes, proportions in wanted.items():
-        if proportions and axes.get_adjustable() == "datalim":
-            axes.set_box_aspect(proportions)
+    """Give each row the height that its panels' widths call for."""
+    planes = {axes: own for axes in figure.axes if (own := _proportions(axes))}
+    # A panel that does not fill its cell would hide from the layout how much room its labels need.
+    for axes in planes:
+        axes.set_aspect("auto")
     # The second pass corrects for the labels that the first has changed.
     for _ in range(2):
-        engine.execute(figure)
-        heights, now = np.zeros(grid.nrows), np.zeros(grid.nrows)
-        for axes, proportions in wanted.items():
-            cell = axes.get_subplotspec()
-            assert cell
-            width, height = axes.get_position(original=True).size * figure.get_size_inches()
-            own = min(proportions, _TALLEST) if proportions else _GRAPH / len(cell.colspan)
-            row = cell.rowspan.start
-            heights[row], now[row] = max(heights[row], own * width), height
-        grid.set_height_ratios(heights)
-        figure.set_figheight(figure.get_figheight() + (heights - now).sum())
+        _resize_rows(figure, planes)
+    for axes, own in planes.items():
+        axes.set_aspect("equal")
+        width, height = _inches(axes)
+        if axes.get_adjustable() == "datalim" and own * width < _FILLED * height:
+            axes.set_box_aspect(own)
+
+
+def _inches(axes: Axes) -> Array:
+    """The width and height of a panel's cell."""
+    return axes.get_position(original=True).size * axes.figure.bbox.size / axes.figure.dpi
+
+
+def _resize_rows(figure: Figure, planes: dict[Axes, float]) -> None:
+    grid, engine = figure.axes[0].get_gridspec(), figure.get_layout_engine()
+    assert grid and engine
+    engine.execute(figure)
+    wanted, now = np.zeros(grid.nrows), np.zeros(grid.nrows)
+    for axes in figure.axes:
+        cell = axes.get_subplotspec()
+        assert cell
+        row, (width, height) = cell.rowspan.start, _inches(axes)
+        own = min(planes.get(axes, _GRAPH / len(cell.colspan)), _TALLEST)
+        wanted[row], now[row] = max(wanted[row], own * width), height
+    grid.set_height_ratios(wanted)
+    figure.set_figheight(figure.get_figheight() + (wanted - now).sum())

@@ -1,10 +1,11 @@
-"""An axis's scale and limits."""
+"""An axis's scale and limits, and lines that are smooth on it."""
 
 import warnings
 from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from quasi2d_cli.errors import Quasi2dWarning, SpecError
 from quasi2d_cli.hydro.arrays import Array
@@ -14,6 +15,8 @@ from quasi2d_cli.text.units import handy
 
 # From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
 _SOME_DECADES, MANY_DECADES = 30, 999
+# Straight pieces from one point of a smooth line to the next.
+_PIECES = 12
 
 
 def is_text(values: Array) -> bool:
@@ -85,3 +88,16 @@ def _warn_if_empty(key: str, ends: list[float | None], units: str, values: Array
     remedy = f"plain limits are in {unit}, or give each a unit" if unit else "change it"
     text = f"no data is in view, since {key} leaves out all of {span}; {remedy}"
     warnings.warn(text, Quasi2dWarning, stacklevel=2)
+
+
+def smooth(line: Line2D) -> None:
+    """Join a line's points by monotone cubics, on the scales that its axes have."""
+    from scipy.interpolate import PchipInterpolator
+
+    assert line.axes
+    scales = line.axes.transScale
+    x, y = scales.transform(line.get_xydata()).T
+    if x.size > 2 and np.isfinite([x, y]).all() and (np.diff(x) > 0).all():
+        fine = np.interp(np.arange((x.size - 1) * _PIECES + 1) / _PIECES, np.arange(x.size), x)
+        line.set_data(*scales.inverted().transform(np.c_[fine, PchipInterpolator(x, y)(fine)]).T)
+        line.set_markevery(_PIECES)

@@ -1,18 +1,14 @@
 """Finding the study, axis and result that a user names, or the ones they would want."""
 
-import re
-
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.results import ERROR, is_si
+from quasi2d_cli.results import ERROR, is_scale, is_si
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import match, quote, split, suggest
 
 # A scene's default result is looked for among this many bodies.
 _MOST_BODIES = 4
-# Results in SI that only restate the spec.
-_SCALE = re.compile("^saffman_length|_unit_")
 
 
 def _find(name: str, options: list[str], what: str) -> str:
@@ -57,7 +53,7 @@ def pick_y(table: Table, name: str | None) -> str:
     if name:
         return _find_number(table, name, table.columns, "result")
     first, items = table.columns[0], table.items(_MOST_BODIES)
-    in_si = (key for key in table.columns if key.endswith("_si") and not _SCALE.search(key))
+    in_si = (key for key in table.columns if key.endswith("_si") and not is_scale(key))
     known = [key for key in in_si if not np.isnan(table.flat(key)).all()]
     if f"{first}_si" in known:
         known += [key for key in items if is_si(table.describe(key).units)]

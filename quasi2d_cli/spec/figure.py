@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from quasi2d_cli.results import is_si
 from quasi2d_cli.spec.picture_kinds import KINDS, SCALES
 from quasi2d_cli.text.keys import Keys
-from quasi2d_cli.text.kinds import AUTO, Choice, Number, Several, Text, Whole
+from quasi2d_cli.text.kinds import AUTO, Choice, Flag, Number, Several, Text, Whole
 from quasi2d_cli.text.names import quote
 from quasi2d_cli.text.numbers import ANGLES, parse_number
 from quasi2d_cli.text.units import handy, parse_quantity
@@ -70,6 +70,7 @@ class Layer(Keys):
         str, Choice(("auto", "black"), about="by swept value, or black", aliases=("color",))
     ] = "auto"
     label: Annotated[str | None, Text(about="its entry in the legend")] = None
+    smooth: Annotated[bool, Flag(about="join the points by a cubic that never overshoots")] = False
 
 
 class Frame(Layer):

@@ -1,0 +1,169 @@
+"""Results as rows of text, for a terminal or a notebook."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.results import BODY, ERROR, STATUS, TRIALS, is_scale
+from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.text.names import plural, split
+from quasi2d_cli.text.picks import unpadded
+from quasi2d_cli.text.units import handy
+
+# A sweep's table has columns for this many bodies, and a larger matrix is not printed.
+_MOST_BODIES, _MOST_MATRIX = 3, 12
+
+
+class Block(NamedTuple):
+    """A caption, and rows of cells of which the first `headings` head the columns."""
+
+    caption: str
+    rows: list[list[str]]
+    headings: int = 0
+
+
+def _digits(table: Table, point: int) -> int:
+    """About as many as the point's error leaves."""
+    error = table.flat(ERROR.name)[point]
+    return min(max(math.ceil(0.5 - math.log10(error)), 5), 13) if 0 < error < math.inf else 8
+
+
+def _number(value: float, units: str, digits: int, largest: float = 0.0) -> str:
+    """With `largest`, the digits are counted from that: an array's error is relative to it."""
+    size = handy(units)[1]
+    value, largest = float(value) / size, largest / size
+    if units == "degree":
+        # An angle is good to a share of a degree, however small it is.
+        value = round(value, digits)
+    elif 0 < largest < math.inf:
+        value = round(value, digits - 1 - math.floor(math.log10(largest)))
+    return f"{value + 0.0:.{digits}g}"
+
+
+def _largest(table: Table, name: str, point: int) -> float:
+    """Of an array and its partner: x and y are of one kind."""
+    names = {name, name.replace("_x", "_y"), name.replace("_y", "_x")} & table.variables.keys()
+    return max(np.nanmax(np.abs(table.flat(n)[point]), initial=0) for n in names)
+
+
+def cell(table: Table, name: str, point: int) -> str:
+    units = table.describe(name).units
+    if name not in table.variables and name not in table.coordinates:
+        pick = table.pick(name)
+        value = pick.item(table.flat(pick.source.name)[point])
+        return _number(value, units, _digits(table, point), _largest(table, split(name)[0], point))
+    value = table.flat(name)[point]
+    if isinstance(value, str):
+        return value
+    if name == ERROR.name:
+        return f"{value:.1e}"
+    return _number(value, units, _digits(table, point) if name in table.variables else 8)
+
+
+def unit(table: Table, name: str) -> str:
+    shown = handy(table.describe(name).units)[0]
+    return "" if shown == "1" else shown
+
+
+def _abridged(count: int, most: int | None) -> list[int | None]:
+    """The first and last rows, with None for those left out."""
+    if not most or count <= most:
+        return list(range(count))
+    return [*range(most // 2), None, *range(count - most // 2, count)]
+
+
+def _headed(caption: str, names: list[str], units: list[str], rows: list[list[str]]) -> Block:
+    headings = [names, units] if any(units) else [names]
+    return Block(caption, [*headings, *rows], len(headings))
+
+
+def _known_in_si(table: Table, names: Sequence[str]) -> list[str]:
+    in_si = (name for name in names if split(name)[0].endswith("_si"))
+    return [name for name in in_si if not np.isnan(table.flat(name)).all()]
+
+
+def _grid(table: Table, caption: str, most_rows: int | None, most_results: int | None) -> Block:
+    """Results in SI come first, and a scene's bodies after its first result."""
+    items, columns = table.items(_MOST_BODIES), table.columns[:-1]
+    leading = [name for name in _known_in_si(table, columns) if not is_scale(name)]
+    leading += _known_in_si(table, items)
+    results = list(dict.fromkeys([*leading, *columns[:1], *items, *columns]))[:most_results]
+    names = [*table.swept, *results, ERROR.name, STATUS.name]
+    rows = [
+        ["..." if point is None else cell(table, name, point) for name in names]
+        for point in _abridged(table.size, most_rows)
+    ]
+    return _headed(caption, names, [unit(table, name) for name in names], rows)
+
+
+def _cells(table: Table, name: str, values: Array) -> list[str]:
+    """Of a lone point's array."""
+    style = table.describe(name).units, _digits(table, 0), _largest(table, name, 0)
+    return [_number(value, *style) for value in values]
+
+
+def _by_body(table: Table, which: str, caption: str, most_rows: int | None) -> Iterator[Block]:
+    """Of a path, the last frame is given. What is in SI has a block of its own."""
+    names = [name for name in table.listed(which) if BODY in table.describe(name).dims]
+    plain = [name for name in names if not name.endswith("_si")]
+    for group in filter(None, (plain, _known_in_si(table, names))):
+        last = [np.atleast_2d(unpadded(table.flat(name)[0]))[-1:].ravel() for name in group]
+        bodies = _abridged(max(map(len, last)), most_rows)
+        shown = [body for body in bodies if body is not None]
+        cells = (
+            _cells(table, n, np.append(v, np.nan).take(shown, mode="clip"))
+            for n, v in zip(group, last, strict=True)
+        )
+        rows = [list(row) for row in zip(map(str, shown), *cells, strict=True)]
+        if None in bodies:
+            rows.insert(bodies.index(None), ["..."] * (len(group) + 1))
+        yield _headed(caption, [BODY, *group], ["", *(unit(table, n) for n in group)], rows)
+
+
+def _matrices(table: Table) -> Iterator[Block]:
+    for name in table.listed("matrix"):
+        matrix = table.flat(name)[0]
+        caption = f"{name} ({unit(table, name)})".removesuffix(" ()")
+        if len(matrix) > _MOST_MATRIX:
+            yield Block(
+                f"{caption} has {len(matrix):,} rows; `show --csv --table matrix` has them", []
+            )
+        else:
+            # Its entries are of several kinds, so each has digits of its own, down to rounding.
+            floor = 1e-14 * np.sqrt(np.abs(np.outer(matrix.diagonal(), matrix.diagonal())))
+            style = table.describe(name).units, _digits(table, 0)
+            kept = np.where(np.abs(matrix) < floor, 0, matrix)
+            yield Block(caption, [[_number(value, *style) for value in row] for row in kept])
+
+
+def blocks(
+    tables: dict[str, Table], most_rows: int | None, most_results: int | None
+) -> Iterator[Block]:
+    for study, table in tables.items():
+        caption = ": ".join(filter(None, [study, plural(table.size, "point")]))
+        if table.dims:
+            yield _grid(table, caption, most_rows, most_results)
+            continue
+        names = [*table.columns, STATUS.name]
+        yield Block(
+            caption if study else "", [[n, cell(table, n, 0), unit(table, n)] for n in names]
+        )
+        yield from _by_body(table, "bodies", "at the start", most_rows)
+        if clocks := [n for n in table.listed("paths") if BODY not in table.describe(n).dims]:
+            end = " = ".join(f"{cell(table, f'{n}.-1', 0)} {unit(table, n)}" for n in clocks)
+            yield from _by_body(table, "paths", f"at t = {end}", most_rows)
+        yield from _matrices(table)
+
+
+def optimum(results: Results) -> Block:
+    goal, trials = json.loads(results.attributes["optimization"]), results.tables[TRIALS]
+    aim = f"largest {goal['maximize']}" if "maximize" in goal else f"smallest {goal['minimize']}"
+    rows = [
+        [key, _number(value, trials.describe(key).units, 5), unit(trials, key)]
+        for key, value in goal["best"].items()
+    ]
+    return Block(f"the {aim} of {plural(trials.size, 'point')} tried is at", rows)
