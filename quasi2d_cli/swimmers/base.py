@@ -237,6 +237,16 @@ class Swimmer(Keys):
         outputs = self.results + self.resolution
         return {output.name: float(value) for output, value in zip(outputs, values, strict=True)}
 
+    def refuse_paper_scheme(self, what: str) -> None:
+        """For a point that has something which the paper does not."""
+        if self.scheme == "paper":
+            given = [key for key in self.paper_keys if key in self.model_fields_set]
+            raise Conflict(
+                given[0] if given else "scheme",
+                f"scheme: paper does not apply to {what}; use scheme: spectral, without "
+                f"{' or '.join(self.paper_keys)}",
+            )
+
     def refuse_plane(self) -> None:
         """For a towed body."""
         if self.size == 0:

@@ -21,8 +21,9 @@ from quasi2d_cli.swimmers.pictures import (
 )
 from quasi2d_cli.swimmers.published import SegmentCounts
 from quasi2d_cli.swimmers.slender import DragRatio, Length
+from quasi2d_cli.swimmers.strokes.elastic import BendingStiffness, Stiffness
 from quasi2d_cli.swimmers.strokes.keys import StrokeKeys
-from quasi2d_cli.swimmers.strokes.measured import implied_quantities
+from quasi2d_cli.swimmers.strokes.measured_file import implied_quantities
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import RESOLUTION, BeatSolver, Swimming
 from quasi2d_cli.text.keys import Conflict
@@ -31,11 +32,20 @@ from quasi2d_cli.text.keys import Conflict
 class FilamentPhysical(Physical):
     length: Annotated[float | None, metres("length, unless a recording states it", "$L$")] = None
     frequency: Frequency = None
+    bending_stiffness: BendingStiffness
 
     def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
         if self.length is None:
             raise Conflict("physical.length", "is missing; add it, as in '50 µm'")
-        return {"length_over_ls": (self.length / saffman_length, "length")}
+        ratios = {"length_over_ls": (self.length / saffman_length, "length")}
+        if self.bending_stiffness is not None:
+            if self.frequency is None:
+                raise Conflict(
+                    "physical.frequency", "is missing, and bending_stiffness needs it; add it"
+                )
+            viscous = self.membrane_viscosity * self.length**3 * self.frequency
+            ratios["stiffness"] = (self.bending_stiffness / viscous, "bending_stiffness")
+        return ratios
 
     def scales(self) -> tuple[float, float]:
         length = self.length or nan
@@ -72,6 +82,7 @@ class Filament(Swimmer):
 
     length_over_ls: Length
     stroke: StrokeKeys
+    stiffness: Stiffness
     solver: BeatSolver
     drag_ratio: DragRatio
     N: SegmentCounts
@@ -100,10 +111,12 @@ class Filament(Swimmer):
         return *self.swimming.parts(), self._source
 
     def idle_keys(self) -> tuple[str, ...]:
-        return super().idle_keys() + tuple(f"stroke.{key}" for key in self.stroke.idle_keys())
+        foreign = (f"stroke.{key}" for key in self.stroke.idle_keys())
+        return *super().idle_keys(), *foreign, "stiffness"
 
     def check(self, files: Mapping[str, str]) -> None:
-        self._source = self.stroke.source(self.swimming, files)
+        stiffness = self.stiffness if "stiffness" in self.model_fields_set else None
+        self._source = self.stroke.source(self.swimming, stiffness, files)
         super().check(files)
 
     def cost(self) -> Cost:

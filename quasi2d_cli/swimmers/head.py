@@ -1,7 +1,23 @@
-"""The keys of a head: a rigid ellipse at the front of a filament."""
+"""A head: a rigid ellipse at the front of a filament."""
 
-from typing import Annotated
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Self
 
+import numpy as np
+
+from quasi2d_cli.hydro.strokes.head_contact import HeadContact, head_clearance
+from quasi2d_cli.hydro.strokes.stroke import Stroke
+from quasi2d_cli.results import Output
+from quasi2d_cli.swimmers.base import Swimmer
+from quasi2d_cli.swimmers.parts import Part
+from quasi2d_cli.swimmers.pictures import (
+    FRAMES,
+    OUTLINE_POINTS,
+    ArrayTable,
+    Pictures,
+    describe_arrays,
+)
 from quasi2d_cli.text.keys import Conflict, Keys
 from quasi2d_cli.text.kinds import InSI, Measure, Several
 
@@ -9,8 +25,13 @@ from quasi2d_cli.text.kinds import InSI, Measure, Several
 _LEAST, _MOST = 1e-6, 100
 #: That of `rigid_body`, whose ellipse a head is.
 MOST_ASPECT = 20
+# As many snapshots as this resolution asks for follow a stroke closely enough to see a contact.
+_PROBE_EFOLDS = 24
 
 _SIZE = Measure(1e-12, 1e3, units="m")
+_ARRAYS: ArrayTable = (
+    ("solid_", "{length}", ("frame", "solid_node"), "position of the head's rim"),
+)
 
 
 class HeadKeys(Keys):
@@ -24,17 +45,69 @@ class HeadKeys(Keys):
 
     def axes(self, unit_in_metres: float | None = None, key: str = "head") -> tuple[float, float]:
         """The semi-axes in the swimmer's unit of length, which `physical:` may give in metres."""
-        if (self.radius is None) == (self.semi_axes is None):
+        sizes = self.semi_axes if self.radius is None else [self.radius] * 2
+        if sizes is None or (self.radius and self.semi_axes):
             raise Conflict(key, "give either radius: or semi_axes: [along, across]")
         key += ".semi_axes" if self.semi_axes else ".radius"
-        a, b = (_ratio(size, unit_in_metres, key) for size in self.semi_axes or [self.radius] * 2)
+        a, b = (_ratio(size, unit_in_metres, key) for size in sizes)
         if max(a / b, b / a) > MOST_ASPECT * (1 + 1e-12):
             raise Conflict(key, f"the limit is an ellipse of {MOST_ASPECT}:1")
         return a, b
 
 
-def _ratio(size: float | None, unit_in_metres: float | None, key: str) -> float:
-    assert size is not None
+@dataclass(frozen=True)
+class Head(Part):
+    """The semi-`axes` are in the swimmer's unit of length. `key` is where they were given."""
+
+    axes: tuple[float, float]
+    key: str
+    point: Swimmer
+    pictures: Pictures
+
+    @classmethod
+    def on(cls, point: Swimmer, pictures: Pictures) -> Self | None:
+        """The head that a point has, under `head:` or `physical.head:`."""
+        own, physical = (getattr(keys, "head", None) for keys in (point, point.physical))
+        keys = physical if own is None else own
+        if keys is None:
+            return None
+        if own is not None and physical is not None:
+            raise Conflict("head", "is given twice, since physical.head sets it; keep one")
+        key = "physical.head" if own is None else "head"
+        unit = point.physical.scales()[0] if point.physical else None
+        return cls(keys.axes(unit, key), key, point, pictures)
+
+    def check(self, files: Mapping[str, str]) -> None:
+        self.point.refuse_paper_scheme("a head")
+        if self.point.solver == "local_drag" and self.point.size == 0:
+            raise Conflict(
+                self.point.size_key,
+                "must be above 0 for a head under solver: local_drag, which takes the drags of "
+                "head and filament from the membrane",
+            )
+
+    def require_clear(self, stroke: Stroke, unit: float) -> None:
+        """Raise HeadContact if a periodic stroke touches it. `unit` is as in `Swimming`."""
+        times = np.linspace(0, 1, 1 + stroke.snapshots(_PROBE_EFOLDS))
+        head_clearance(stroke, unit * self.axes[0], unit * self.axes[1], times)
+
+    def refuse_contact(self, stroke: Callable[[], Stroke], unit: float) -> None:
+        """As bad input. A stroke that has some other fault is left to fail when it is solved."""
+        try:
+            self.require_clear(stroke(), unit)
+        except HeadContact as contact:
+            raise Conflict(self.key, str(contact)) from None
+        except ArithmeticError:
+            pass
+
+    def arrays(self) -> tuple[Output, ...]:
+        return describe_arrays(_ARRAYS, self.pictures.length_unit, self.pictures.speed_unit)
+
+    def stored_bytes(self) -> float:
+        return 16.0 * FRAMES * OUTLINE_POINTS * self.pictures.shapes
+
+
+def _ratio(size: float, unit_in_metres: float | None, key: str) -> float:
     if isinstance(size, InSI):
         if unit_in_metres is None:
             raise Conflict(key, "has a unit, which needs a physical: block; or give a plain ratio")

@@ -6,6 +6,7 @@ from math import inf, radians
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.trajectory import Motion
@@ -68,7 +69,7 @@ class Means:
         return cls(speed, angle, turn, *costs, path_speed, forward_speed, radius)
 
 
-def over_time(legs: Sequence[Leg], values: Sequence[float] | Sequence[list[float]]) -> Array:
+def over_time(legs: Sequence[Leg], values: ArrayLike) -> Array:
     """The mean of one value, or one list of them, for each leg."""
     durations = np.array([leg.motion.duration for leg in legs])
     return durations / durations.sum() @ np.array(values)

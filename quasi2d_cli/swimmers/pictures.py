@@ -117,7 +117,7 @@ class Pictures(Part):
 
     def flow_around(self, body: Array, flow_at: Callable[[Array], Array]) -> dict[str, Array]:
         """The flow's arrays, on a square around the body's points."""
-        low, high = (complex(f(body.real), f(body.imag)) for f in (np.min, np.max))
+        low, high = (complex(f(body.real), f(body.imag)) for f in (np.nanmin, np.nanmax))
         half = max((high - low).real, (high - low).imag) * (0.5 + self.flow_margin)
         offsets = np.linspace(-half, half, self.flow_points)
         x, y = (low + high).real / 2 + offsets, (low + high).imag / 2 + offsets

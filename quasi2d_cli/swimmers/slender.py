@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from math import nan
 from typing import Annotated
 
 from pydantic import Field
 
+from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.towed_rod import rod_drag
 from quasi2d_cli.swimmers.base import size_ratio
@@ -14,6 +16,9 @@ from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.published import Segments
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Number
+
+# Twelve digits, so that these drags add nothing to a point's error.
+_ROD_EFOLDS = 28
 
 Wavelength = Annotated[float, size_ratio("wavelength over the Saffman length", r"$\lambda/\ell_S$")]
 _LENGTH = ("length over the Saffman length", r"$L/\ell_S$", "L/ls")
@@ -79,6 +84,17 @@ class SlenderDrag(Part):
 
 def drag_per_length(membrane: Membrane, length: float) -> float:
     """Local drag's scale: that of a straight rod of this length, towed along itself."""
-    if membrane.size == 0:
-        return nan
-    return float(rod_drag(membrane.resized(membrane.size * length), 28)[0]) / length
+    return float(_rod_drag(membrane, length)[0]) / length if membrane.size else nan
+
+
+def turning_drag_per_length(membrane: Membrane) -> float:
+    """The local drag across a rod of length 1 that would resist its turning as the membrane does.
+
+    Unlike a drag in translation, it is finite in the pure 2D fluid.
+    """
+    return 12 * float(_rod_drag(membrane, 1.0)[2])
+
+
+@lru_cache(maxsize=16)
+def _rod_drag(membrane: Membrane, length: float) -> Array:
+    return rod_drag(membrane.resized(membrane.size * length), _ROD_EFOLDS)

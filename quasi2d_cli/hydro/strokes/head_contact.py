@@ -1,9 +1,10 @@
-"""How close a filament comes to its own head."""
+"""Where a filament's head is, and how close the filament comes to it."""
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.strokes.contact import LEAST_GAP
+from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 
 # Points at most half of LEAST_GAP from any part of the filament.
@@ -32,7 +33,8 @@ def head_clearance(stroke: Stroke, a: float, b: float, times: Array) -> float:
     least = np.inf
     for _ in range(_ROUNDS):
         pieces = blocks(times.size, _ARCLENGTHS.size, 1e5)
-        gaps, places = np.hstack([_nearest(stroke, a, b, times[rows]) for rows in pieces])
+        each = (stroke.curves(stroke.start + times[rows]) for rows in pieces)
+        gaps, places = np.hstack([head_gaps(curves, a, b, stroke.length) for curves in each])
         if (touching := gaps < LEAST_GAP).any():
             earliest = np.argmin(np.where(touching, times, np.inf))
             raise HeadContact(times[earliest], places[earliest])
@@ -44,15 +46,21 @@ def head_clearance(stroke: Stroke, a: float, b: float, times: Array) -> float:
     return float(least)
 
 
-def _nearest(stroke: Stroke, a: float, b: float, times: Array) -> Array:
-    """At each time, the least gap and its arclength."""
-    curves, start = stroke.curves(stroke.start + times), np.zeros(1)
-    tangent = curves.tangent(start)
-    points = curves.position(curves.parameter(_ARCLENGTHS)) - curves.position(start)
-    points = a + points * np.abs(tangent) / tangent
+def head_frame(curves: Curves, a: float) -> tuple[Array, Array]:
+    """The centre of each curve's head, and its first axis as a unit complex number: (curves, 1)."""
+    front = np.zeros(1)
+    tangent = curves.tangent(front)
+    axis = tangent / np.abs(tangent)
+    return curves.position(front) - a * axis, axis
+
+
+def head_gaps(curves: Curves, a: float, b: float, length: float = 1.0) -> Array:
+    """Each curve's least gap to its head, and where along it that is, both over its length."""
+    centre, axis = head_frame(curves, a)
+    points = (curves.position(curves.parameter(_ARCLENGTHS)) - centre) / axis
     # Newton's step to the rim is exact for a circle, and for any ellipse as the gap closes.
     radius = np.hypot(points.real / a, points.imag / b)
     slope = np.hypot(points.real / a**2, points.imag / b**2) / radius
-    gaps = (radius - 1) / slope / stroke.length
+    gaps = (radius - 1) / slope / length
     gaps[gaps > _LEAVING * _ARCLENGTHS] = np.inf
     return np.array([gaps.min(axis=1), _ARCLENGTHS[gaps.argmin(axis=1)]])

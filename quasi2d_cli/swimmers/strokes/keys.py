@@ -1,7 +1,9 @@
 """The keys under `stroke:`, and which kind of stroke they give."""
 
 from collections.abc import Mapping
+from math import inf
 
+from quasi2d_cli.swimmers.strokes.elastic import Elastic, stiffness_key
 from quasi2d_cli.swimmers.strokes.formula import FormulaKeys, formula_model
 from quasi2d_cli.swimmers.strokes.measured import Measured
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
@@ -44,9 +46,18 @@ class StrokeKeys(MeasuredKeys, FormulaKeys, ModalKeys):
             return formula_model(self)
         return Modes(self.mean_angle, self.modes) if self.kind == "modes" else None
 
-    def source(self, swimming: Swimming, files: Mapping[str, str]) -> StrokeSource:
-        model = self.model()
-        return Prescribed(model, swimming) if model else Measured(self, swimming, files)
+    def source(
+        self, swimming: Swimming, stiffness: float | None, files: Mapping[str, str]
+    ) -> StrokeSource:
+        """`stiffness` is None unless the spec gives it."""
+        if model := self.model():
+            return Elastic(model, swimming, stiffness) if stiffness else Prescribed(model, swimming)
+        if stiffness not in (None, inf):
+            raise Conflict(
+                stiffness_key(swimming.point),
+                "a measured stroke is already the real shape; remove this, or model the stroke",
+            )
+        return Measured(self, swimming, files)
 
     def _foreign(self, kind: str) -> list[str]:
         return [key for key in type(self).model_fields if key not in _KINDS[kind].model_fields]

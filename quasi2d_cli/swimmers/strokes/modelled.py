@@ -1,6 +1,7 @@
 """A stroke of period 1 that is known at every time and arclength."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from quasi2d_cli.hydro.arrays import Array
@@ -54,6 +55,10 @@ class Prescribed(StrokeSource):
 
     model: Model
     swimming: Swimming
+
+    def check(self, files: Mapping[str, str]) -> None:
+        if head := self.swimming.head:
+            head.refuse_contact(lambda: stroke_of(self.model), self.swimming.unit)
 
     def cost(self) -> Cost:
         return self.swimming.cost(*self.model.effort(), 1)
