@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
 from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS
 from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
-from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, Fluid, solve_snapshots
+from quasi2d_cli.hydro.motion.snapshots import Fluid, solve_snapshots
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.stroke import Stroke
@@ -27,7 +26,7 @@ class Trace:
     spin: Array
 
 
-def _placement(stroke: Stroke, motion: Motion, times: Array) -> tuple[Array, Array]:
+def placement(stroke: Stroke, motion: Motion, times: Array) -> tuple[Array, Array]:
     """The body frame's origin and its rotation, as a unit complex number."""
     t = stroke.start + np.append(0, times)
     angle, path = motion.angle(t), motion.path(t)
@@ -45,7 +44,7 @@ def _grid(stroke: Stroke, efolds: int) -> TipGrid:
 
 def trace(fluid: Fluid, stroke: Stroke, motion: Motion, times: Array, s: Array) -> Trace:
     """At these times from the start, and fractions of the arclength from 0 to 1."""
-    origin, rotation = _placement(stroke, motion, times)
+    origin, rotation = placement(stroke, motion, times)
     curves, grid = stroke.curves(stroke.start + times), _grid(stroke, _FORCE_EFOLDS)
     u = curves.parameter(s)
     tau = grid.index(u[:, 1:-1])
@@ -59,16 +58,14 @@ def trace(fluid: Fluid, stroke: Stroke, motion: Motion, times: Array, s: Array) 
 
 
 def stroke_flow(
-    fluid: BoundaryElements, stroke: Stroke, motion: Motion, time: float, s: Array
+    fluid: Fluid, stroke: Stroke, motion: Motion, time: float, s: Array
 ) -> tuple[Array, Callable[[Array], Array]]:
     """The body's points at this time from the start, and the flow as a function of position."""
-    (origin,), (rotation,) = _placement(stroke, motion, np.array([time]))
+    (origin,), (rotation,) = placement(stroke, motion, np.array([time]))
     curve, grid = stroke.curves(np.array([stroke.start + time])), _grid(stroke, FLOW_EFOLDS)
-    forces = solve_snapshots(fluid, curve, grid)[1][0]
+    in_body_frame = fluid.flow(curve, grid)
 
     def flow_at(targets: Array) -> Array:
-        return rotation * filament_flow(
-            fluid.membrane, curve, grid, forces, (targets - origin) / rotation
-        )
+        return rotation * in_body_frame((targets - origin) / rotation)
 
     return origin + rotation * curve.position(curve.parameter(s))[0], flow_at

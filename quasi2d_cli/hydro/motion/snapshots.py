@@ -9,6 +9,7 @@ import numpy as np
 
 from quasi2d_cli.hydro import dense
 from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing, rigid_motions, stack
@@ -41,6 +42,10 @@ class Fluid(ABC):
     def table(self, curves: Curves, grid: TipGrid) -> Array:
         """The table alone, which a fluid may find for less."""
         return self.solve(curves, grid)[0]
+
+    def flow(self, curve: Curves, grid: TipGrid) -> Callable[[Array], Array]:
+        """For one free curve, from points of the body frame to the flow there."""
+        raise NotImplementedError("this fluid has no flow field")
 
     def shortfall(self, length: float) -> int:
         """The e-folds by which a grid is known to miss its aim, on a filament this long."""
@@ -85,6 +90,9 @@ class BoundaryElements(BareFilament):
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         matrix = single_layer(self.membrane, curves, grid, points)
         return 4 * np.pi * dense.solve(matrix, velocities)
+
+    def flow(self, curve: Curves, grid: TipGrid) -> Callable[[Array], Array]:
+        return partial(filament_flow, self.membrane, curve, grid, self.solve(curve, grid)[1][0])
 
     def shortfall(self, length: float) -> int:
         # Strong friction that is the same at all k screens the flow, and tips converge slower.
