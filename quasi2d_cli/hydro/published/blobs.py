@@ -5,12 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Blurred
-from quasi2d_cli.hydro.motion.closures import Balance, Closure, reciprocal, stack
+from quasi2d_cli.hydro.motion.closures import Balance, Closure, reciprocal
+from quasi2d_cli.hydro.published.reduction import on_enough_modes
+from quasi2d_cli.hydro.published.ring_harmonics import couplings, shared_modes
 
 # A pure 2D fluid is this much bulk friction. It moves a force-free speed by about as much.
 _NEARLY_PLANE = 1e-13
+
+# The angular orders to try before all of them. Aliasing moves an order by the 6 or 7 blobs that one
+# ring has over the last, so the first try takes in one such move from m = 1, and each other more.
+_ORDERS = (9, 13, 20, 30, 50, 90)
 
 
 def ring_count(delta: float) -> int:
@@ -25,80 +31,63 @@ class Tiling:
     rings: int
 
     @cached_property
-    def _layout(self) -> tuple[Array, Array, Array]:
-        counts = np.maximum(1, np.round(2 * np.pi * np.arange(self.rings + 1))).astype(int)
-        ring = np.repeat(np.arange(self.rings + 1), counts)
-        return ring, np.concatenate([np.arange(count) for count in counts]), counts[ring]
+    def counts(self) -> tuple[int, ...]:
+        return tuple(max(1, round(2 * np.pi * ring)) for ring in range(self.rings + 1))
 
     @cached_property
     def points(self) -> Array:
-        ring, place, count = self._layout
-        return ring / self.rings * np.exp(2j * np.pi * place / count)
+        turns = np.concatenate([np.arange(count) / count for count in self.counts])
+        return self._ring / self.rings * np.exp(2j * np.pi * turns)
 
     @property
     def on_rim(self) -> Array:
-        return self._layout[0] == self.rings
+        return self._ring == self.rings
 
-    def slip(self, b1: float, b2: float) -> Array:
-        """The squirmer's velocity in its own frame: B1 sin φ + B2 sin 2φ along the rim."""
-        return self.on_rim * rim_slip(np.angle(self.points), b1, b2)
-
-    def halves(self) -> tuple[Array, Array]:
-        """Which blobs have y ≥ 0, and which of those have y = 0."""
-        _, place, count = self._layout
-        upper = 2 * place <= count
-        return upper, (2 * place % count == 0)[upper]
+    @property
+    def _ring(self) -> Array:
+        return np.repeat(np.arange(self.rings + 1), self.counts)
 
 
 def rim_slip(angle: Array, b1: float, b2: float) -> Array:
+    """The squirmer's velocity in its own frame: B1 sin φ + B2 sin 2φ along the rim."""
     return 1j * np.exp(1j * angle) * (b1 * np.sin(angle) + b2 * np.sin(2 * angle))
 
 
-def _solve(
-    size: float, tiling: Tiling, epsilon: float, rigid: Array, slip: Array, closure: Closure
-) -> Balance:
-    """Solve on the upper half. Motion along x is its own mirror image; turning is its opposite.
+def _couplings(size: float, tiling: Tiling, epsilon: float) -> Array:
+    return couplings(Blurred(max(size, _NEARLY_PLANE), epsilon / tiling.rings), tiling.counts)
 
-    An unknown is the force of a blob and its mirror image together.
-    """
-    upper, on_axis = tiling.halves()
-    points, n = tiling.points[upper], on_axis.size
-    parity = 1 if np.isrealobj(rigid) else -1
-    membrane = Blurred(max(size, _NEARLY_PLANE), epsilon / tiling.rings)
-    matrix = np.empty((2, n, 2, n))
-    for rows in blocks(n, n):
-        rest = slice(rows.start, n)
-        dx = points.real[rows, None] - points.real[rest]
-        y, other = points.imag[rows, None], points.imag[rest]
-        xx, xy, yy = membrane.tensor(dx, y - other)
-        image_xx, image_xy, image_yy = (parity * part for part in membrane.tensor(dx, y + other))
-        for a, b, part in (
-            (0, 0, xx + image_xx),
-            (0, 1, xy - image_xy),
-            (1, 0, xy + image_xy),
-            (1, 1, yy - image_yy),
-        ):
-            part /= 2
-            matrix[a, rows, b, rest], matrix[b, rest, a, rows] = part, part.T
-    # On the axis one part of the force is nil, and so are its row and column.
-    part, axis = (1 + parity) // 2, np.flatnonzero(on_axis)
-    matrix[part, axis, part, axis] = 1
-    motion, stroke = stack(rigid[upper]), stack(slip[upper])
-    return closure(matrix.reshape(1, 2 * n, 2 * n), motion[None, :, None], stroke[None])
+
+def _balance(
+    tiling: Tiling, coupled: Array, closure: Closure, turning: bool, b1: float, b2: float
+) -> Balance:
+    """With one rigid motion, turning or along x, and the squirmer's slip."""
+    # Velocities by part, ring and angular order: u_r = a cos mθ and u_θ = −b sin mθ, or b if m = 0.
+    rigid, slip = np.zeros((2, 2, tiling.rings + 1, 3))
+    slip[1, -1, 1:] = -b1, -b2
+    if turning:
+        rigid[1, :, 0] = np.linspace(0, 1, tiling.rings + 1)
+    else:
+        rigid[:, :, 1] = 1
+
+    def solve(top: int) -> Balance:
+        modes = shared_modes(tiling.counts, -1 if turning else 1, top)
+        motion, stroke = modes.work(rigid), modes.work(slip)
+        return closure(modes.matrix(coupled)[None], motion[None, :, None], stroke[None])
+
+    every = tiling.counts[-1] // 2
+    return on_enough_modes(solve, [*(top for top in _ORDERS if top < every), every])
 
 
 def blob_speed(
     size: float, tiling: Tiling, epsilon: float, closure: Closure, b1: float = 1, b2: float = 0
 ) -> float:
     """The squirmer's speed along +x, with blobs `epsilon` ring spacings wide."""
-    along = np.ones(tiling.points.size)
-    return float(_solve(size, tiling, epsilon, along, tiling.slip(b1, b2), closure).velocity[0, 0])
+    coupled = _couplings(size, tiling, epsilon)
+    return float(_balance(tiling, coupled, closure, False, b1, b2).velocity[0, 0])
 
 
 def blob_drag(size: float, tiling: Tiling, epsilon: float) -> Array:
     """The translational and the rotational drag."""
-    still = np.zeros(tiling.points.size)
-    towed = (
-        _solve(size, tiling, epsilon, v, still, reciprocal) for v in (still + 1, 1j * tiling.points)
-    )
+    coupled = _couplings(size, tiling, epsilon)
+    towed = (_balance(tiling, coupled, reciprocal, turning, 0, 0) for turning in (False, True))
     return np.array([balance.resistance[0, 0, 0] for balance in towed])

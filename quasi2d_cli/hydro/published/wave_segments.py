@@ -7,7 +7,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.force_row import periodic_stokeslet
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.published.segments import midpoints, segment_matrix, set_diagonal
+from quasi2d_cli.hydro.published.segments import as_matrix, midpoints, segment_matrix, set_diagonal
 from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_interpolation, gauss
 from quasi2d_cli.hydro.refinement import extrapolate
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
@@ -50,14 +50,9 @@ def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
         for rows in blocks(n, n):
             apart = points[rows, None] - sources
             parts[:, rows] += weight * np.array(periodic_stokeslet(apart.real, apart.imag, 1.0))
-    matrix = _as_matrix(parts)
+    matrix = as_matrix(parts)
     set_diagonal(matrix, 1 - log(step / 2))
     return matrix
-
-
-def _as_matrix(parts: Array) -> Array:
-    """(xx, xy, yy) as (2, n, 2, n)."""
-    return parts[[[0, 1], [1, 2]],].swapaxes(1, 2)
 
 
 def _solve(membrane: Membrane, wave: SineWave, count: int, images: int, far: Array) -> Array:
@@ -71,7 +66,7 @@ def _solve(membrane: Membrane, wave: SineWave, count: int, images: int, far: Arr
         if images:
             parts += _images(membrane, points, np.ones(1))
         matrix = segment_matrix(membrane, points, step)
-        matrix += _as_matrix(parts)
+        matrix += as_matrix(parts)
     # The wave is its own image through a node, so half the segments carry all the unknowns.
     # The forces along x are solved for over b² and those across over b, to keep their digits.
     half = (count + 1) // 2
