@@ -5,7 +5,7 @@ import socket
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 from quasi2d_cli.errors import RunStopped, SpecError
@@ -47,35 +47,31 @@ class Cluster:
         self._logger = logging.getLogger("distributed.client")
         self._level = self._logger.level
         self._logger.setLevel(logging.CRITICAL + 1)
+        self._quiet = ExitStack()
+        self._quiet.enter_context(warnings.catch_warnings())
+        warnings.filterwarnings("ignore", "Mismatched versions|Sending large graph")
         self.address, self._notify = address, notify
         self.workers: dict[str, Any] = {}
-        self._patience, self._alone_since, self._mismatch = FIRST_WORKER_WAIT, 0.0, ""
+        self._patience, self._alone_since, self.mismatch = FIRST_WORKER_WAIT, 0.0, ""
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                self.client: Any = distributed.Client(
-                    address, timeout=CONNECTION_WAIT, set_as_default=False
-                )
+            self.client: Any = distributed.Client(
+                address, timeout=CONNECTION_WAIT, set_as_default=False
+            )
         except Exception as error:
             self._logger.setLevel(self._level)
+            self._quiet.close()
             raise SpecError(f"--scheduler {address}: {_no_connection(address, error)}") from None
         try:
             self._check_versions()
+            self.workers = self._describe_workers()
         except RunStopped as error:
             self.close()
             raise SpecError(str(error)) from None
 
     def look(self) -> None:
-        try:
-            if self.client.status != "running":
-                raise ConnectionError
-            try:
-                self.workers = self.client.scheduler_info(n_workers=-1)["workers"]
-            except TypeError:  # Older releases list every worker unasked.
-                self.workers = self.client.scheduler_info()["workers"]
-        except Exception:
-            if not (self.client.status == "running" and self.client.scheduler):
-                raise self.failure() from None
+        known, self.workers = self.workers, self._describe_workers()
+        if self.workers and not known:
+            self._check_versions()
 
     @property
     def paused(self) -> list[str]:
@@ -87,20 +83,22 @@ class Cluster:
         if is_solving or len(self.workers) > len(self.paused):
             self._patience, self._alone_since = LOST_WORKER_WAIT, 0.0
             return
+        if self.mismatch and self._patience == LOST_WORKER_WAIT:
+            raise self.failure()
         lack = "only workers that are paused for memory" if self.workers else "no workers"
         if not self._alone_since:
             self._alone_since = time.monotonic()
             self._notify(f"{self.address} has {lack}; waiting up to {self._patience:g} s")
         elif time.monotonic() - self._alone_since > self._patience:
             raise RunStopped(
-                f"{self.address} has {lack} left; start some with `dask worker`, and run the same "
-                "command to resume"
+                f"{self.address} has {lack} left; start some with `dask worker`, with this Dask, "
+                "and run the same command to resume"
             )
 
     def failure(self, error: BaseException | None = None) -> RunStopped:
         """The likeliest cause of this error, or without one, of a broken connection."""
-        if self._mismatch:
-            cause = f"{self.address} cannot run this Dask's tasks: {self._mismatch}; then"
+        if self.mismatch:
+            cause = f"{self.address} cannot run this Dask's tasks: {self.mismatch}, and"
         elif error and self.client.status == "running":
             cause = f"Dask at {self.address} reports {type(error).__name__}: {error}; mend it, and"
         else:
@@ -111,21 +109,30 @@ class Cluster:
         was_connected = self.client.status == "running"
         with suppress(Exception):
             self.client.close(timeout=5)
+        self._quiet.close()
         # A client that lost its scheduler goes on complaining after it is closed.
         if was_connected:
             self._logger.setLevel(self._level)
+
+    def _describe_workers(self) -> dict[str, Any]:
+        if self.client.status == "running" and self.client.scheduler:
+            with suppress(OSError):
+                try:
+                    return self.client.scheduler_info(n_workers=-1)["workers"]
+                except TypeError:  # Older releases list every worker unasked.
+                    return self.client.scheduler_info()["workers"]
+        raise self.failure()
 
     def _check_versions(self) -> None:
         """Unlike versions of Dask may work together, so they are named only if something fails."""
         versions = {}
         with suppress(Exception):
-            self._mismatch = _mismatch(self.client.get_versions())
+            self.mismatch = self.mismatch or _mismatch(self.client.get_versions())
         with suppress(Exception):
             versions = self.client.run(eval, ASK_VERSION, on_error="return")
         for address, version in versions.items():
             if isinstance(version, str):
                 require_version(version, f"the worker {address}")
-        self.look()
 
 
 def _mismatch(versions: dict[str, Any]) -> str:

@@ -4,7 +4,6 @@ import pickle
 import queue
 import time
 import uuid
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -58,12 +57,10 @@ class DaskPool:
     def submit(self, task: Task) -> None:
         key = _unique("quasi2d")
         try:
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                self._prepare()
-                arguments = [key, pickle.dumps(task), self._files, self._mailbox.name]
-                names = {"version": __version__, "arguments": arguments}
-                future = self._client.submit(eval, _SOLVE, names, key=key)
+            self._prepare()
+            arguments = [key, pickle.dumps(task), self._files, self._mailbox.name]
+            names = {"version": __version__, "arguments": arguments}
+            future = self._client.submit(eval, _SOLVE, names, key=key)
         except Exception as error:
             raise self._cluster.failure(error) from None
         self._running[key] = task, future
@@ -102,6 +99,8 @@ class DaskPool:
         try:
             answer = future.result(timeout=dask_cluster.LOST_WORKER_WAIT)
         except (KilledWorker, TimeoutError):
+            if self._cluster.mismatch:
+                raise self._cluster.failure() from None
             return Death("it left the cluster")
         except Exception as error:
             raise self._cluster.failure(None if future.cancelled() else error) from None
