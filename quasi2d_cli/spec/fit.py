@@ -1,5 +1,6 @@
 """The `fit:` of a spec, and the options that do the same."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -56,9 +57,12 @@ class Fit(Keys):
 
 @dataclass(frozen=True)
 class Request:
-    """What the options add. `vary` holds KEY=LOW:HIGH[:log], and `targets` RESULT=VALUE."""
+    """What the options add. `vary` holds KEY=LOW:HIGH[:log], and `targets` RESULT=VALUE.
 
-    data: str | None = None
+    `data` is a file, found from the working folder, or a script's columns by heading.
+    """
+
+    data: str | os.PathLike[str] | Mapping[str, Any] | None = None
     vary: Sequence[str] = ()
     targets: Sequence[str] = ()
     overrides: Sequence[Override] = ()

@@ -1,0 +1,67 @@
+"""The columns of a table that set keys: the conditions under which each row was measured."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.fitting.headings import Heading
+from quasi2d_cli.spec.axes import Column
+from quasi2d_cli.spec.cleaning import Vocabulary
+from quasi2d_cli.spec.fit import find_key
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.kinds import Kind, Measure, Number, Quantity
+from quasi2d_cli.text.tables import Table
+from quasi2d_cli.text.tables.cells import MISSING
+from quasi2d_cli.text.units import handy, parse_quantity
+
+
+def read_conditions(
+    table: Table, headings: list[Heading], vocabulary: Vocabulary, barred: Collection[str]
+) -> dict[Heading, Column]:
+    """A column's values are as a spec would hold them, and None where a cell is empty."""
+    columns: dict[Heading, Column] = {}
+    for heading in headings:
+        try:
+            path, kind = find_key(heading.name, vocabulary)
+        except Conflict:
+            continue
+        if path[0] in barred:
+            continue
+        if any(path == column.path for column in columns.values()):
+            raise SpecError(f"{heading.where}: an earlier column sets this key too; keep one")
+        try:
+            kind = _kind_in(heading, kind)
+        except ValueError as error:
+            raise SpecError(f"{heading.where}: {error}") from None
+        columns[heading] = Column(path, kind, _values(table, heading, kind), table.name)
+    return columns
+
+
+def _kind_in(heading: Heading, kind: Kind) -> Kind:
+    """The kind that the column's cells have. Raises ValueError if its unit does not suit."""
+    if isinstance(kind, Measure):
+        kind = Quantity(**vars(kind)) if heading.unit else Number(**vars(kind) | {"units": "1"})
+    if not isinstance(kind, Number):
+        narrower = kind.swept([f"1 {heading.unit}".strip()])
+        return kind if narrower == kind else _kind_in(heading, narrower)
+    if isinstance(kind, Quantity):
+        if not heading.unit:
+            raise ValueError(f"needs its unit, as in '{heading.name} ({handy(kind.units)[0]})'")
+        parse_quantity(f"1 {heading.unit}", kind.units)
+    return replace(kind, auto=False)
+
+
+def _values(table: Table, heading: Heading, kind: Kind) -> list[Any]:
+    cells = table.texts(heading.column)
+    if isinstance(kind, Number) and table.is_numeric(heading.column):
+        cells = list(map(repr, table.numbers(heading.column).tolist()))
+    values: list[Any] = []
+    for row, cell in enumerate(cells):
+        # An infinite depth or box has no unit.
+        text = f"{cell} {heading.unit}".strip() if cell[-1:].isdigit() else cell
+        try:
+            values.append(None if cell.lower() in MISSING else kind.plain(kind.parse(text)))
+        except ValueError as error:
+            raise SpecError(f"{table.where(row)}: {heading.name}: {error}") from None
+    return values

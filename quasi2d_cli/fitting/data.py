@@ -1,0 +1,106 @@
+"""Finding a fit's table: in a file, in `--target`, or in a script's arrays."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.spec.document import FIT, Document
+from quasi2d_cli.spec.fit import Request
+from quasi2d_cli.spec.inputs import Inputs, Named, read_inputs
+from quasi2d_cli.spec.overrides import split_option
+from quasi2d_cli.spec.python_values import from_python
+from quasi2d_cli.text.numbers import parse_number
+from quasi2d_cli.text.tables import Table, read_table
+from quasi2d_cli.text.units import split_quantity
+from quasi2d_cli.text.yaml_reader import where_of
+
+#: Each row is solved some hundreds of times, so this many disks take a quarter of an hour.
+MOST_ROWS = 5000
+
+
+def open_data(
+    document: Document, block: dict[str, Any], request: Request, problems: Problems
+) -> tuple[Table, Inputs]:
+    """The table, and the file to embed. A table made here has its own header, so the block loses
+    its `columns`."""
+    key, folder, embedded = f"{FIT}.data", Path(), None
+    if request.targets and request.data is not None:
+        raise SpecError("give only one of --data and --target")
+    if request.targets:
+        named, embedded = Named("target", "", ""), {"target": _table_of_targets(request.targets)}
+    elif isinstance(request.data, str | os.PathLike):
+        named = Named(os.fspath(request.data), "", "--data")
+    elif request.data is not None:
+        named, embedded = Named("data", "", ""), {"data": _table_of_columns(request.data)}
+    else:
+        if "data" not in block:
+            problems.add("", key, "is missing; name a table there, or give --data or --target")
+        problems.raise_any()
+        named = Named(block["data"], key, where_of(*(k for k in block if k == "data")))
+        folder, embedded = document.folder, document.top.get("embedded")
+    if not named.where and not named.key:
+        block.pop("columns", None)
+    inputs = read_inputs([], embedded, folder, problems, [named])
+    table = read_table(inputs.texts[named.name], named.name)
+    if not table.size:
+        raise SpecError(f"{table.name}: has no rows of numbers; give a row for each measurement")
+    if table.size > MOST_ROWS:
+        raise SpecError(
+            f"{table.name}: has {table.size:,} rows, and the limit for a fit is {MOST_ROWS:,}; "
+            "average rows with like keys, and give each mean its error"
+        )
+    return table, inputs
+
+
+def _as_csv(headings: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([headings, *rows])
+    return text.getvalue()
+
+
+def _heading(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def _amount(text: str) -> tuple[float, str]:
+    number, unit = (text[:-1], "%") if text.endswith("%") else split_quantity(text)
+    return parse_number(number), unit
+
+
+def _table_of_targets(targets: Sequence[str]) -> str:
+    """One row, from texts such as "diffusion=2 µm²/s" or "diffusion=2 ± 0.1 µm²/s"."""
+    cells: list[tuple[str, float]] = []
+    for text in targets:
+        name, value, where = split_option("--target", text, "'diffusion=2 µm²/s'")
+        try:
+            (number, unit), *errors = map(
+                _amount, re.split(r"\s*(?:±|\+/?-)\s*", value, maxsplit=1)
+            )
+        except ValueError as error:
+            raise SpecError(f"{where}: {error}") from None
+        unit = unit or next((own for _, own in errors if own != "%"), "")
+        cells.append((_heading(name, unit), number))
+        cells += [(_heading(f"{name} error", own or unit), size) for size, own in errors]
+    headings, row = zip(*cells, strict=True)
+    return _as_csv(headings, [row])
+
+
+def _table_of_columns(columns: Mapping[str, Any]) -> str:
+    """From a script's arrays by heading. A pint array brings its own unit."""
+    cells = {}
+    for name in columns:
+        values, unit = columns[name], ""
+        if hasattr(values, "magnitude"):
+            values, unit = values.magnitude, f"{values.units:~C}"
+        values = from_python(values)
+        cells[_heading(str(name), unit)] = values if isinstance(values, list) else [values]
+    if len({len(values) for values in cells.values()}) != 1:
+        sizes = ", ".join(f"{name} has {len(values)}" for name, values in cells.items())
+        raise SpecError(f"data: needs columns of one length, and {sizes or 'has none'}")
+    return _as_csv(cells, zip(*cells.values(), strict=True))

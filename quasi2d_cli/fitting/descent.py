@@ -1,0 +1,89 @@
+"""Least squares on the unit cube, from one start or from several."""
+
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import least_squares, lsq_linear
+
+from quasi2d_cli.fitting.misfit import Misfit
+from quasi2d_cli.hydro.arrays import Array
+
+# Gauss-Newton needs under 15 steps from anywhere in a smooth valley; the rest is for crooked ones.
+_MOST_STEPS = 60
+# Shares of χ² that may be left ungained: when comparing valleys, and for the answer itself.
+_ROUGH, _FINE = 1e-4, 1e-9
+
+
+class _Arrived(Exception):
+    """SciPy's own tests know nothing of noise, and would go on solving rows for no gain."""
+
+
+def _gauss_newton(place: Array, jacobian: Array, residuals: Array) -> tuple[Array, float]:
+    """Where the linearised problem is least within the cube, and the χ² that this would gain."""
+    # SciPy's tolerance is absolute, so the problem is given a size of 1.
+    size = float(np.linalg.norm(residuals)) or 1.0
+    found = lsq_linear(jacobian / size, -residuals / size, (-place, 1 - place), "bvls")
+    end = np.where(found.active_mask, found.active_mask > 0, place + found.x)
+    return np.clip(end, 0, 1), float(residuals @ residuals - 2 * found.cost * size**2)
+
+
+def descend(
+    misfit: Misfit, start: Array, held: int | None = None, gain: float = 0.0, fine: bool = False
+) -> Array:
+    """The bottom of the start's valley, with the key `held` left as it is.
+
+    It stops when less than `gain` of χ² is to be had, or less than the noise could give.
+    """
+    free = np.array([key for key in range(start.size) if key != held], int)
+    if not free.size or misfit.chi_square(start) == np.inf:
+        return start
+    best = start
+
+    # SciPy's first trust radius is the start's length, so the cube is moved away from the origin.
+    def placed(x: Array) -> Array:
+        place = start.copy()
+        place[free] = np.where(x == start[free] + 1, start[free], x - 1)
+        return place
+
+    def jacobian(x: Array) -> Array:
+        nonlocal best
+        best = placed(x)
+        slopes = misfit.jacobian(best, free, central=fine)
+        end, promise = _gauss_newton(best[free], slopes, misfit.residuals(best))
+        enough = (_FINE if fine else _ROUGH) * misfit.chi_square(best)
+        if promise <= max(gain, enough, (misfit.noise(best) / 10) ** 2):
+            # SciPy's steps only approach a bound. This one lands on it.
+            best = min(placed(end + 1), best, key=misfit.chi_square) if fine else best
+            raise _Arrived
+        return slopes
+
+    def residuals(x: Array) -> Array:
+        return misfit.residuals(placed(x))
+
+    with suppress(_Arrived), np.errstate(all="ignore"):
+        limits = {"ftol": _FINE, "xtol": 1e-12, "gtol": None, "max_nfev": _MOST_STEPS}
+        best = placed(least_squares(residuals, start[free] + 1, jacobian, (1, 2), **limits).x)
+    return min(best, start, key=misfit.chi_square)
+
+
+def survey(keys: int) -> Array:
+    """Places spread evenly over the cube: 8 or more for each key, and two opposite corners."""
+    # Importing scipy.stats would take longer than a small fit. Steps of irrational lengths, the
+    # powers of the root of x^(keys + 1) = x + 1, fill a cube as evenly as Sobol's points do.
+    root = np.roots([1, *[0] * (keys - 1), -1, -1]).real.max()
+    steps = np.arange(4 + 6 * keys)[:, None] / root ** np.arange(1, keys + 1)
+    return np.vstack([(0.5 + steps) % 1, np.zeros(keys), np.ones(keys)])
+
+
+def valleys(misfit: Misfit, keys: int) -> list[Array]:
+    """Where descents from the survey's best places end, lowest first; none if all are holes."""
+    places = survey(keys)
+    misfit.solve(places)
+    heights = np.array([misfit.chi_square(place) for place in places])
+    apart = np.linalg.norm(places[:, None] - places, axis=2)
+    neighbours = np.argsort(apart, axis=1)[:, : 2 * keys + 1]
+    is_slope = heights > heights[neighbours].min(axis=1)
+    # Each dip of the survey is a start. Its lowest other places make the number up to three.
+    order = [i for i in np.lexsort((heights, is_slope)) if heights[i] < np.inf]
+    count = np.clip(np.count_nonzero(~is_slope[order]), 3, 4 + keys)
+    return sorted((descend(misfit, places[i]) for i in order[:count]), key=misfit.chi_square)

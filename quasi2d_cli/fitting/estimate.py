@@ -1,0 +1,144 @@
+"""The best place for a misfit, and how well the measurements settle it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from quasi2d_cli.fitting.descent import descend, valleys
+from quasi2d_cli.fitting.misfit import Misfit
+from quasi2d_cli.fitting.profiles import End, Profile
+from quasi2d_cli.fitting.summary import SUPPOSED_ERROR
+from quasi2d_cli.hydro.arrays import Array
+
+CONFIDENCE = 0.95
+
+# Slopes that are parallel to within this angle are parallel for all that differences can tell.
+_PARALLEL = 1e-7
+# A profile may stumble on a lower valley. The fit then starts again there, this often at most.
+_MOST_RESTARTS = 4
+
+
+class NoAnswer(Exception):
+    """The model has none at any place of the survey."""
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
+    low_end: End
+    high_end: End
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """All in the unit cube. `variance` is a residual's: 1 with errors, else from the scatter.
+
+    `unit_covariance` is (JᵀJ)⁻¹, and `felt` tells which keys have any slope. `rivals` are separate
+    valleys that fit about as well; the intervals cover them.
+    """
+
+    place: Array
+    chi_square: float
+    freedom: int
+    variance: float
+    rise: float
+    jacobian: Array
+    unit_covariance: Array
+    intervals: list[Interval]
+    profiles: list[tuple[Array, Array]]
+    rivals: list[Array]
+
+    @property
+    def felt(self) -> Array:
+        return self.jacobian.any(axis=0)
+
+    @property
+    def standard_errors(self) -> Array:
+        return np.where(self.felt, np.sqrt(self.variance * self.unit_covariance.diagonal()), np.inf)
+
+    @property
+    def correlation(self) -> Array:
+        sizes = np.sqrt(self.unit_covariance.diagonal())
+        return self.unit_covariance / np.outer(sizes, sizes)
+
+    @property
+    def inflation(self) -> Array:
+        """For each key, how many times its variance would shrink if the others were known."""
+        return self.unit_covariance.diagonal() * np.sum(self.jacobian**2, axis=0)
+
+
+def _unit_covariance(jacobian: Array) -> Array:
+    """Finite even for keys that are not felt, or not told apart: these get vast variances."""
+    sizes = np.linalg.norm(jacobian, axis=0)
+    sizes[sizes == 0] = _PARALLEL
+    _, singular, axes = np.linalg.svd(jacobian / sizes, full_matrices=False)
+    halves = axes / np.maximum(singular, _PARALLEL)[:, None] / sizes
+    return halves.T @ halves
+
+
+def _scatter(misfit: Misfit, place: Array, has_errors: bool) -> tuple[float, float]:
+    """A residual's variance, and the rise in χ² that bounds an interval.
+
+    A variance taken from the residuals is itself uncertain, which Student's t allows for.
+    """
+    count = misfit.measured.size
+    if has_errors or count == place.size:
+        variance = 1.0 if has_errors else SUPPOSED_ERROR**2
+        return variance, variance * special.ndtri((1 + CONFIDENCE) / 2) ** 2
+    freedom = count - place.size
+    variance = max(misfit.chi_square(place) / freedom, misfit.noise(place) ** 2 / count, 1e-26)
+    return variance, variance * special.stdtrit(freedom, (1 + CONFIDENCE) / 2) ** 2
+
+
+def _interval(profile: Profile, places: list[Array]) -> Interval:
+    """Outward from the outermost of these places."""
+    ordered = sorted(places, key=lambda place: place[profile.key])
+    (low, low_end), (high, high_end) = profile.end(ordered[0], -1), profile.end(ordered[-1], 1)
+    return Interval(low, high, low_end, high_end)
+
+
+def _around(misfit: Misfit, best: Array, others: list[Array], has_errors: bool) -> Estimate:
+    least, keys = misfit.chi_square(best), np.arange(best.size)
+    variance, rise = _scatter(misfit, best, has_errors)
+    jacobian = misfit.jacobian(best, keys, central=True)
+    covariance = _unit_covariance(jacobian)
+    profiles = [Profile(misfit, key, least, rise, covariance[key]) for key in keys]
+    intervals = [_interval(profile, [best]) for profile in profiles]
+    rivals: list[Array] = []
+    for other in others:
+        is_apart = any(not i.low <= x <= i.high for x, i in zip(other, intervals, strict=True))
+        if is_apart and misfit.chi_square(other) < least + 0.99 * rise:
+            rivals.append(descend(misfit, other, fine=True))
+            intervals = [_interval(profile, [best, *rivals]) for profile in profiles]
+    curves = [profile.curve() for profile in profiles]
+    freedom = misfit.measured.size - best.size
+    return Estimate(
+        best, least, freedom, variance, rise, jacobian, covariance, intervals, curves, rivals
+    )
+
+
+def estimate(misfit: Misfit, keys: int, has_errors: bool) -> Estimate:
+    """There must be at least as many measurements as keys."""
+    found = valleys(misfit, keys)
+    if not found:
+        raise NoAnswer
+    lowest = found[0]
+    for _ in range(_MOST_RESTARTS):
+        result = _around(misfit, descend(misfit, lowest, fine=True), found, has_errors)
+        lowest = min(misfit.tried()[0], key=misfit.chi_square)
+        if misfit.chi_square(lowest) > result.chi_square - 1e-3 * result.rise:
+            break
+    return result
+
+
+def reach(misfit: Misfit, index: int) -> tuple[float, float]:
+    """The least and the greatest that one prediction can be made, whatever becomes of the rest."""
+    for side in (-1, 1):
+        places, predictions = misfit.tried()
+        values = side * predictions[:, index]
+        beyond = side * (values.max() + np.ptp(values))
+        descend(misfit.aimed_at(index, beyond), places[values.argmax()], fine=True)
+    values = misfit.tried()[1][:, index]
+    return float(values.min()), float(values.max())

@@ -1,0 +1,189 @@
+"""What a fit must say in words: all that its numbers alone would hide."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from quasi2d_cli.fitting.estimate import Estimate, reach
+from quasi2d_cli.fitting.misfit import Misfit
+from quasi2d_cli.fitting.problem import Problem
+from quasi2d_cli.fitting.profiles import End
+from quasi2d_cli.fitting.summary import SUPPOSED_ERROR, amount
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.text.names import plural
+
+# χ² is far too large if right errors and a right model would give as much this seldom.
+_UNLIKELY = 1e-3
+# Without errors, a scatter above this share of the values is more than measuring explains.
+_WIDE_SCATTER = 0.3
+# Keys trade off if not knowing the others widens a variance this much: a correlation of 0.99.
+_TRADING = 50
+# A measurement is out of reach if it lies this many errors beyond all that the model gives.
+_BEYOND = 3
+# The model's own error may be this share of a measurement's before it adds a tenth to χ².
+_ROUGH = 0.3
+# An error below this share of a value is under any measurement's, whatever exact data may suggest.
+_SLIGHT = 1e-4
+# A disk's diffusion goes as less than this power of the viscosity from 4 Saffman lengths up.
+_WEAK = 0.2
+
+_VISCOSITY = "physical.membrane_viscosity"
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`model_errors` are the best model's own, for each measurement."""
+
+    problem: Problem
+    misfit: Misfit
+    estimate: Estimate
+    model_errors: Array
+
+    @property
+    def has_intervals(self) -> bool:
+        """Whether anything tells how large the errors are."""
+        return self.problem.has_errors or self.estimate.freedom > 0
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether every measurement is out of reach, so that the best values explain nothing."""
+        return bool(self._out_of_reach[0].all())
+
+    def sentences(self) -> list[str]:
+        """The gravest first."""
+        found = [*self._unreachable(), *self._poor_fit(), *self._on_bounds()]
+        if not self.is_hopeless:
+            found += [*self._open_ends(), *self._trade_offs(), *self._rivals()]
+        return [*found, *self._rough_model()]
+
+    def _value(self, key: int, fraction: float) -> str:
+        span = self.problem.ranges[key]
+        return amount(span.value(fraction), span.kind.units)
+
+    def _beyond(self) -> Array:
+        """How far each measurement lies outside the predictions so far, over what chance allows."""
+        misfit, estimate, tried = self.misfit, self.estimate, self.misfit.tried()[1]
+        past = np.maximum(tried.min(axis=0) - misfit.measured, misfit.measured - tried.max(axis=0))
+        past = past / misfit.scales
+        noise = misfit.noise(estimate.place) + _SLIGHT
+        # If all lie outside, a scatter taken from the residuals is that miss itself.
+        if not self.problem.has_errors and (past > noise).all():
+            return past / noise
+        return past / (_BEYOND * np.sqrt(estimate.variance))
+
+    @cached_property
+    def _out_of_reach(self) -> tuple[Array, int, tuple[float, float]]:
+        """Which are; and the worst of them, with its reach. That is searched for, to be sure."""
+        worst, ends = int(self._beyond().argmax()), (np.nan, np.nan)
+        if self._beyond()[worst] > 1:
+            ends = reach(self.misfit, worst)
+        return (self._beyond() > 1) & (self._beyond()[worst] > 1), worst, ends
+
+    def _unreachable(self) -> Iterator[str]:
+        are_out, worst, ends = self._out_of_reach
+        if are_out.any():
+            result, row = self.problem.measurement(worst)
+            value, low, high = (
+                amount(v, result.pick.about.units) for v in (result.values[row], *ends)
+            )
+            place = f"{self.problem.rows.wheres[row]}: " * (self.problem.rows.size > 1)
+            keys = " and ".join(span.name for span in self.problem.ranges)
+            more = f" ({plural(are_out.sum(), 'measurement')} are out of reach)" * int(
+                are_out.sum() > 1
+            )
+            yield (
+                f"{place}no {keys} within the bounds can give {result.heading.name} = {value}; the "
+                f"range that can be reached is {low} to {high}{more}; check the units, the other "
+                "keys and the bounds"
+            )
+
+    def _poor_fit(self) -> Iterator[str]:
+        chi_square, freedom = self.estimate.chi_square, self.estimate.freedom
+        if self.problem.has_errors and special.chdtrc(max(freedom, 1), chi_square) < _UNLIKELY:
+            yield (
+                f"chi-square is far too large, {chi_square:.4g} for {plural(freedom, 'degree')} of "
+                "freedom: the model does not describe the data, or the errors are too small; "
+                "the intervals cannot be trusted, and would be "
+                f"{np.sqrt(chi_square / max(freedom, 1)):.1f} times wider if it is the errors"
+            )
+        elif not self.problem.has_errors and self.estimate.variance > _WIDE_SCATTER**2:
+            yield (
+                f"the fit is poor: it misses the values by {np.sqrt(self.estimate.variance):.0%} "
+                "of their size; look at the residuals before you trust it"
+            )
+
+    def _on_bounds(self) -> Iterator[str]:
+        for key, fraction in enumerate(self.estimate.place):
+            if fraction in (0, 1) and self.estimate.felt[key]:
+                yield (
+                    f"the best {self.problem.ranges[key].name} lies on its "
+                    f"{'upper' if fraction else 'lower'} bound, {self._value(key, fraction)}, so "
+                    "it is no estimate; widen its range to look beyond"
+                )
+
+    def _open_ends(self) -> Iterator[str]:
+        supposing = "" if self.has_intervals else f"if the error is {SUPPOSED_ERROR:.0%}, "
+        for key, interval in enumerate(self.estimate.intervals):
+            name = self.problem.ranges[key].name
+            low, high = self._value(key, interval.low), self._value(key, interval.high)
+            stop = "where the model has no answer" if End.HOLE in interval else "its bound"
+            match (interval.low_end == End.DATA, interval.high_end == End.DATA):
+                case (False, False):
+                    said = f"do not settle {name}: every value from {low} to {high} fits"
+                case (False, True):
+                    said = (
+                        f"give only an upper limit for {name}: it is below {high}, and every "
+                        f"value down to {low}, {stop}, fits too{self._too_large(key)}"
+                    )
+                case (True, False):
+                    said = (
+                        f"give only a lower limit for {name}: it is above {low}, and every value "
+                        f"up to {high}, {stop}, fits too"
+                    )
+                case _ if supposing:
+                    said = f"put {name} between {low} and {high}"
+                case _:
+                    continue
+            yield f"{supposing}the data {said}"
+
+    def _too_large(self, key: int) -> str:
+        """The usual cause of an upper limit, if the results hardly follow the viscosity."""
+        span, estimate = self.problem.ranges[key], self.estimate
+        change = np.linalg.norm(estimate.jacobian[:, key]) / span.slope(estimate.place[key])
+        size = np.linalg.norm(self.misfit.measured / self.misfit.scales)
+        is_weak = (
+            span.name == _VISCOSITY and change * span.value(estimate.place[key]) < _WEAK * size
+        )
+        return "; bodies much larger than the Saffman length hardly feel it" * bool(is_weak)
+
+    def _trade_offs(self) -> Iterator[str]:
+        trading = np.flatnonzero(self.estimate.inflation > _TRADING)
+        if trading.size > 1:
+            pairs = np.triu(self.estimate.correlation[np.ix_(trading, trading)], 1)
+            names = " and ".join(self.problem.ranges[key].name for key in trading)
+            yield (
+                f"{names} trade off against each other (correlation "
+                f"{pairs.flat[np.abs(pairs).argmax()]:.4f}): the data settle a combination of them "
+                "far better than any one; fix one, or measure another result too"
+            )
+
+    def _rivals(self) -> Iterator[str]:
+        for rival in self.estimate.rivals:
+            spans = enumerate(self.problem.ranges)
+            values = ", ".join(f"{span.name} = {self._value(k, rival[k])}" for k, span in spans)
+            yield (
+                f"a second solution fits about as well, {values}, and the intervals span both; "
+                "narrow the bounds to choose one"
+            )
+
+    def _rough_model(self) -> Iterator[str]:
+        allowed = self.misfit.scales * np.sqrt(self.estimate.variance)
+        slight = _SLIGHT * np.abs(self.misfit.measured)
+        if (self.model_errors > np.maximum(_ROUGH * allowed, slight)).any():
+            yield (
+                "the model's own error is comparable with the measurements', and the intervals "
+                "leave it out; see each row's error, and lower the tolerance if that sets it"
+            )

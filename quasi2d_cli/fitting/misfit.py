@@ -1,0 +1,102 @@
+"""How far a model is from measurements, and how that changes from place to place.
+
+A place is a point of the unit cube, with one coordinate for each varied key.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+
+#: From places (m, keys) to predictions (m, measurements), which are NaN where there is no answer,
+#: and to their noise: how far each may jump when the solver changes its resolution.
+Model = Callable[[Array], tuple[Array, Array]]
+
+# A slope is taken to change by its own size over this much of the cube. Keys are varied over some
+# ten e-folds, and results go roughly as their powers.
+_BEND = 0.1
+_FIRST_STEP, _LEAST_STEP, _MOST_STEP = 3e-4, 1e-8, 0.03
+# A step within this factor of the best one is kept, since another would cost a solve of each row.
+_SLACK = 8
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """Residuals are (model − measured)/scales. No place is solved twice."""
+
+    model: Model
+    measured: Array
+    scales: Array
+    _solved: dict[tuple[float, ...], tuple[Array, Array]] = field(default_factory=dict)
+    _steps: dict[int, float] = field(default_factory=dict)
+
+    def solve(self, places: Array) -> None:
+        """Have these ready. They go to the model together, so that workers can share them."""
+        if new := [p for p in dict.fromkeys(map(tuple, places)) if p not in self._solved]:
+            answers = zip(*self.model(np.array(new)), strict=True)
+            self._solved.update(zip(new, answers, strict=True))
+
+    def tried(self) -> tuple[Array, Array]:
+        """Every place that had an answer, and its predictions."""
+        good = {p: values for p, (values, _) in self._solved.items() if np.isfinite(values).all()}
+        return np.array(list(good)), np.array(list(good.values()))
+
+    def residuals(self, place: Array) -> Array:
+        self.solve(place[None])
+        return (self._solved[tuple(place)][0] - self.measured) / self.scales
+
+    def noise(self, place: Array) -> float:
+        """The length that the solver's noise may add to the residuals."""
+        self.solve(place[None])
+        return float(np.linalg.norm(self._solved[tuple(place)][1] / self.scales))
+
+    def chi_square(self, place: Array) -> float:
+        """Infinite where the model has no answer."""
+        residuals = self.residuals(place)
+        return float(residuals @ residuals) if np.isfinite(residuals).all() else np.inf
+
+    def aimed_at(self, index: int, value: float) -> Self:
+        """The misfit of one prediction alone from this value. It shares what has been solved."""
+        alone = np.arange(self.measured.size) == index
+        return replace(
+            self,
+            measured=np.where(alone, value, self.measured),
+            scales=np.where(alone, self.scales, np.inf),
+            _steps={},
+        )
+
+    def jacobian(self, place: Array, keys: Array, central: bool = False) -> Array:
+        """The residuals' slopes (measurements, keys). A slope lost in the noise is zero."""
+        self.solve(np.vstack([self._ends(place, key, central) for key in keys]))
+        return np.column_stack([self._slope(place, key, central) for key in keys])
+
+    def _ends(self, place: Array, key: int, central: bool) -> Array:
+        """Two places a step or two apart, inside the cube."""
+        step = self._steps.setdefault(key, _FIRST_STEP)
+        offsets = (-step, step) if central else (0, step) if place[key] + step <= 1 else (-step, 0)
+        ends = np.array([place, place])
+        ends[:, key] = np.clip(place[key] + np.array(offsets), 0, 1)
+        return ends
+
+    def _answered_ends(self, place: Array, key: int, central: bool) -> list[Array]:
+        """Beside a hole, the difference is taken on the side that has an answer."""
+        ends = list(self._ends(place, key, central))
+        if max(map(self.chi_square, ends)) == np.inf:
+            both = self._ends(place, key, central=True)
+            ends = [end if self.chi_square(end) < np.inf else place for end in both]
+        return ends
+
+    def _slope(self, place: Array, key: int, central: bool) -> Array:
+        """Noise spoils a difference by noise/change, and bending by step/_BEND: balance the two."""
+        for _ in range(4):
+            low, high = self._answered_ends(place, key, central)
+            change, step = self.residuals(high) - self.residuals(low), self._steps[key]
+            size, noise = np.linalg.norm(change), self.noise(low) + self.noise(high)
+            best = np.sqrt(_BEND * step * noise / size) if size else _MOST_STEP
+            self._steps[key] = best = float(np.clip(best, _LEAST_STEP, _MOST_STEP))
+            if 1 / _SLACK < best / step < _SLACK:
+                break
+        return change / (high[key] - low[key]) if size > noise else np.zeros_like(change)

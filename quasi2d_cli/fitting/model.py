@@ -1,0 +1,71 @@
+"""A problem's rows, solved at places of the unit cube."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from quasi2d_cli.fitting.problem import Problem, Rows
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.refinement import ROUNDING
+from quasi2d_cli.results import Solution, Status
+from quasi2d_cli.runner.growing import is_picture_key
+from quasi2d_cli.spec.study import build_point
+from quasi2d_cli.swimmers import Swimmer
+from quasi2d_cli.text.picks import Pick
+
+Keys = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class RowModel:
+    """`solve` answers a list of points, in order."""
+
+    problem: Problem
+    solve: Callable[[list[Keys]], list[Solution]]
+
+    @cached_property
+    def sample(self) -> Swimmer:
+        """A valid point, for what all have in common."""
+        return build_point(self.problem.spec.studies[0].keys(0), self.problem.spec.inputs.texts)
+
+    def points(self, place: Array, rows: Rows | None = None, pictures: bool = False) -> list[Keys]:
+        """Of the table's rows, unless others are given."""
+        study = (rows or self.problem.rows).study(self.problem.spec.studies[0], place)
+        return [
+            {k: v for k, v in study.keys(row).items() if pictures or not is_picture_key(k)}
+            for row in range(study.size)
+        ]
+
+    def values(self, solutions: Sequence[Solution]) -> Array:
+        """The measured results (results, points), NaN where a point has no answer."""
+        picks = [result.pick for result in self.problem.results]
+        return np.array(
+            [[p.of(s) if self._is_whole(s) else np.nan for s in solutions] for p in picks]
+        )
+
+    def __call__(self, places: Array) -> tuple[Array, Array]:
+        """As `misfit.Model`."""
+        solutions = self.solve([keys for place in places for keys in self.points(place)])
+        noise = [[self._noise(m.pick, s) for s in solutions] for m in self.problem.results]
+        both = np.reshape([self.values(solutions), noise], (2, len(noise), len(places), -1))
+        values, noises = both.swapaxes(1, 2)[:, :, self.problem.is_measured]
+        return values, noises
+
+    def _is_whole(self, solution: Solution) -> bool:
+        """A point that only missed its tolerance still shows the way. One that ended early lies."""
+        is_rough = solution.error > self.sample.tolerance
+        return not solution.status or (solution.status == Status.MISSED_TOLERANCE and is_rough)
+
+    def _noise(self, pick: Pick, solution: Solution) -> float:
+        """An error above the tolerance in a good point is a fixed scheme's, and is smooth."""
+        error = solution.error if solution.status else min(solution.error, self.sample.tolerance)
+        return max(error, ROUNDING) * scale_of_error(pick, solution)
+
+
+def scale_of_error(pick: Pick, solution: Solution) -> float:
+    """What a point's error is relative to: the result, or the largest item of its array."""
+    items = solution.arrays.get(pick.source.name, pick.of(solution))
+    return float(np.fmax.reduce(np.abs(items), axis=None))

@@ -1,0 +1,89 @@
+"""A fit that is ready to run: the spec at each row, what was measured there, and what may vary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from quasi2d_cli.fitting.measurements import Measured
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.spec.axes import Axis, Column
+from quasi2d_cli.spec.loading import Spec
+from quasi2d_cli.spec.ranges import Range
+from quasi2d_cli.spec.study import Study
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The points of a table. `wheres` has each row's file and line."""
+
+    conditions: list[Column]
+    ranges: list[Range]
+    wheres: list[str]
+
+    @property
+    def size(self) -> int:
+        return len(self.wheres)
+
+    def columns_at(self, place: Array) -> list[Column]:
+        """With the varied keys at this place of the unit cube."""
+        varied = [
+            Column(span.path, span.kind, [span.kind.plain(span.value(x))] * self.size, span.where)
+            for span, x in zip(self.ranges, place, strict=True)
+        ]
+        return [*self.conditions, *varied]
+
+    def study(self, base: Study, place: Array) -> Study:
+        """These points, with their other keys from `base`."""
+        return replace(base, axes=(Axis(tuple(self.columns_at(place)), zipped=True),))
+
+    def only(self, rows: Sequence[int] | Array) -> Self:
+        conditions = [replace(c, given=[c.given[row] for row in rows]) for c in self.conditions]
+        return replace(self, conditions=conditions, wheres=[self.wheres[row] for row in rows])
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`spec` has the rows at a place where they are all valid, and every input file.
+
+    `resolved` is a spec that repeats the fit. `notes` say what was made of the table's oddities.
+    """
+
+    spec: Spec
+    rows: Rows
+    results: list[Measured]
+    resolved: dict[str, Any]
+    notes: list[str]
+
+    @property
+    def ranges(self) -> list[Range]:
+        return self.rows.ranges
+
+    @property
+    def has_errors(self) -> bool:
+        return self.results[0].errors is not None
+
+    @property
+    def seconds(self) -> float:
+        """A rough forecast, on one core. Trials solved the table 50 times for 1 key, 150 for 2."""
+        return self.spec.seconds * (15 + 35 * len(self.ranges) ** 2)
+
+    @cached_property
+    def is_measured(self) -> Array:
+        """(results, rows). Measurements are listed in this order wherever they are flat."""
+        return np.array([result.is_usable for result in self.results])
+
+    @property
+    def measured(self) -> Array:
+        return np.array([result.values for result in self.results])[self.is_measured]
+
+    @property
+    def scales(self) -> Array:
+        return np.array([result.scales for result in self.results])[self.is_measured]
+
+    def measurement(self, index: int) -> tuple[Measured, int]:
+        """The result and the row of one in the flat list."""
+        result, row = np.argwhere(self.is_measured)[index]
+        return self.results[result], int(row)

@@ -1,0 +1,92 @@
+"""Intervals from the profile of χ²: its least value over the other keys, as one key is moved."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+from scipy.optimize import brentq
+
+from quasi2d_cli.fitting.descent import descend
+from quasi2d_cli.fitting.misfit import Misfit
+from quasi2d_cli.hydro.arrays import Array
+
+# An end is found to this share of its distance from the best value.
+_PRECISION = 2e-3
+# No stride is longer than this much of the cube, lest it pass over a ridge.
+_MOST_STRIDE = 0.2
+# The height that stands for a hole, since Brent's method needs finite numbers.
+_HOLE = 10.0
+
+
+class End(Enum):
+    """What an interval stops at."""
+
+    DATA = "data"
+    BOUND = "bound"
+    HOLE = "hole"
+
+
+@dataclass
+class Profile:
+    """One key's. Its interval is where χ² is at most `least` + `rise`.
+
+    `spread` is the covariance's column for this key, which tells where the valley first runs.
+    """
+
+    misfit: Misfit
+    key: int
+    least: float
+    rise: float
+    spread: Array
+    #: For each value of the key that was tried, the best place with that value.
+    floor: dict[float, Array] = field(default_factory=dict)
+
+    def curve(self) -> tuple[Array, Array]:
+        """The values tried that had an answer, ascending, and the χ² of each."""
+        values = np.array(sorted(self.floor))
+        heights = np.array([self.misfit.chi_square(self.floor[value]) for value in values])
+        return values[heights < np.inf], heights[heights < np.inf]
+
+    def end(self, start: Array, side: int) -> tuple[float, End]:
+        """Where the interval ends, going from a place inside it down (−1) or up (+1)."""
+        origin = inside = float(start[self.key])
+        self.floor[origin] = start
+        bound = float(side > 0)
+        # The first stride falls short on purpose, so that a picture has the curve's shape.
+        stride = 0.55 * np.sqrt(self.rise * self.spread[self.key])
+        while inside != bound:
+            outside = float(np.clip(inside + side * min(stride, _MOST_STRIDE), 0, 1))
+            if self._excess(outside) >= 0:
+                return self._crossing(origin, inside, outside)
+            slope = (self._excess(outside) - self._excess(inside)) / stride
+            needed = -self._excess(outside) / slope if slope > 0 else np.inf
+            stride, inside = min(max(needed, stride / 20), 4 * stride, _MOST_STRIDE), outside
+        return bound, End.BOUND
+
+    def _crossing(self, origin: float, inside: float, outside: float) -> tuple[float, End]:
+        close = _PRECISION * abs(outside - origin) / 20
+        value = brentq(self._excess, inside, outside, xtol=max(close, 1e-300))
+        beyond = [v for v in self.floor if abs(v - value) < 3 * close]
+        if any(self.misfit.chi_square(self.floor[v]) == np.inf for v in beyond):
+            return value, End.HOLE
+        self._excess(float(np.clip(value + 0.3 * (value - origin), 0, 1)))
+        return value, End.DATA
+
+    def _excess(self, value: float) -> float:
+        """√(Δχ²/rise) − 1, which is nearly linear in the value. It is 0 if it is close enough."""
+        if value not in self.floor:
+            starts = self._starts(value)
+            start = next((s for s in starts if self.misfit.chi_square(s) < np.inf), starts[0])
+            self.floor[value] = descend(self.misfit, start, self.key, _PRECISION * self.rise)
+        above = self.misfit.chi_square(self.floor[value]) - self.least
+        excess = min(np.sqrt(max(above, 0) / self.rise), _HOLE) - 1
+        return 0.0 if abs(excess) < _PRECISION else float(excess)
+
+    def _starts(self, value: float) -> Array:
+        """Along the valley as it has run so far; and, if that is a hole, straight across."""
+        known = [v for v, place in self.floor.items() if self.misfit.chi_square(place) < np.inf]
+        near, *others = (self.floor[v] for v in sorted(known, key=lambda v: abs(v - value)))
+        heading = others[0] - near if others else self.spread
+        starts = np.array([near + heading * ((value - near[self.key]) / heading[self.key]), near])
+        starts[:, self.key] = value
+        return np.clip(starts, 0, 1)

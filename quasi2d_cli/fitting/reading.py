@@ -1,0 +1,206 @@
+"""From a spec, its table and the options to a problem. Every mistake shows before any solve."""
+
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.fitting.conditions import read_conditions
+from quasi2d_cli.fitting.data import open_data
+from quasi2d_cli.fitting.descent import survey
+from quasi2d_cli.fitting.headings import Heading, guess_meaning, read_headings
+from quasi2d_cli.fitting.measurements import Measured, read_measured
+from quasi2d_cli.fitting.problem import Problem, Rows
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.results import Output
+from quasi2d_cli.spec.axes import Column
+from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.spec.document import FIT, Document
+from quasi2d_cli.spec.figure_check import check_figure
+from quasi2d_cli.spec.fit import Request, is_of_fit, read_block, read_ranges
+from quasi2d_cli.spec.inputs import Inputs
+from quasi2d_cli.spec.loading import Spec, draft_spec
+from quasi2d_cli.spec.overrides import Override
+from quasi2d_cli.spec.paths import plain
+from quasi2d_cli.spec.ranges import Range
+from quasi2d_cli.spec.studies import vocabulary_of
+from quasi2d_cli.spec.study import build_point
+from quasi2d_cli.spec.validation import check_points
+from quasi2d_cli.swimmers import SWIMMERS, Swimmer
+from quasi2d_cli.text.keys import Group, keys_of
+from quasi2d_cli.text.kinds import Kind, Number
+from quasi2d_cli.text.names import match, plural, squash
+from quasi2d_cli.text.tables import Table
+
+
+def read_problem(document: Document, request: Request) -> Problem:
+    """Raises SpecError."""
+    problems = deepcopy(document.found)
+    block = read_block(document, request, problems)
+    overrides = [override for override in request.overrides if not is_of_fit(override)]
+    # A figure that was drawn up for a sweep does not suit its fit.
+    dropped = (FIT,) if FIT in document.top else ("figure",)
+    document = replace(document, top={k: v for k, v in document.top.items() if k not in dropped})
+    swimmer = _swimmer(document, overrides)
+    vocabulary = vocabulary_of((swimmer.name,))
+    ranges = read_ranges(block, request, vocabulary, problems)
+    table, data = open_data(document, block, request, problems)
+
+    headings = read_headings(table, block.get("columns"))
+    # A column `n` counts tracks, and must not become the paper scheme's N.
+    conditions = read_conditions(table, headings, vocabulary, ("swimmer", *swimmer.paper_keys))
+    others = [heading for heading in headings if heading not in conditions]
+    is_whole = _whole_rows(table, conditions, ranges, overrides)
+    rows = Rows(list(conditions.values()), ranges, [table.where(row) for row in range(table.size)])
+    spec = _draft(document, overrides, rows.only(np.flatnonzero(is_whole)), others, swimmer)
+
+    point = _first_point(spec, rows.only([is_whole.argmax()]), document.source)
+    outputs = [o for o in (*point.outputs(), *point.arrays()) if o not in point.resolution]
+    results, unknown = read_measured(table, others, outputs)
+    notes = [_unknown(heading, outputs, swimmer) for heading in unknown]
+    kept = _kept_rows(table, results, is_whole, len(ranges), notes)
+    rows, results = rows.only(kept), [m.of_rows(kept) for m in results if m.is_usable[kept].any()]
+    if point.physical:
+        notes += filter(None, (measured.doubt_about_unit(outputs) for measured in results))
+
+    spec = _valid_spec(spec, rows, document.source)
+    if figure := spec.presentation.get("figure"):
+        figure = check_figure(figure, spec.studies, spec.inputs.texts, False, problems)
+        problems.raise_any()
+        spec = replace(spec, presentation=spec.presentation | {"figure": figure})
+    inputs = Inputs(spec.inputs.texts | data.texts, spec.inputs.hashes | data.hashes)
+    block = plain(block) | {
+        "data": table.name,
+        "vary": {span.name: span.plain() for span in ranges},
+    }
+    resolved = {key: value for key, value in spec.resolved.items() if key != "sweep"}
+    return Problem(replace(spec, inputs=inputs), rows, results, resolved | {FIT: block}, notes)
+
+
+def _swimmer(document: Document, overrides: list[Override]) -> type[Swimmer]:
+    if "studies" in document.top:
+        raise SpecError(
+            f"{document.source or 'the spec'}: a fit takes a spec without studies; copy one study "
+            "to its own file"
+        )
+    given = [document.top.get("swimmer"), *(o.raw for o in overrides if squash(o.key) == "swimmer")]
+    if name := match(str(given[-1]), SWIMMERS):
+        return SWIMMERS[name]
+    draft_spec(document, overrides)
+    raise SpecError(f"{document.source}: sweep.swimmer: a fit needs one swimmer; set it")
+
+
+def _whole_rows(
+    table: Table, conditions: dict[Heading, Column], ranges: list[Range], overrides: list[Override]
+) -> Array:
+    """Whether each row has every key. Refuses a key that is given in another way too."""
+    ways = {squash(override.key): "set by --set" for override in overrides}
+    ways |= {squash(span.name): "varied by the fit" for span in ranges}
+    is_whole = np.ones(table.size, bool)
+    for heading, column in conditions.items():
+        if way := ways.get(squash(column.name)):
+            raise SpecError(
+                f"{heading.where}: is {way} too; remove one, or skip the column in fit.columns"
+            )
+        is_whole &= [value is not None for value in column.given]
+        if not is_whole.any():
+            raise SpecError(f"{heading.where}: leaves no row with all its keys; fill or remove it")
+    return is_whole
+
+
+def _draft(
+    document: Document,
+    overrides: list[Override],
+    rows: Rows,
+    others: list[Heading],
+    swimmer: type[Swimmer],
+) -> Spec:
+    """With each column and varied key as an axis, so that none of them is missing."""
+    axes = [
+        Override("", column.name, _telling_values(column), column.where, swept=True)
+        for column in rows.columns_at(np.full(len(rows.ranges), 0.5))
+    ]
+    try:
+        spec = draft_spec(document, [*overrides, *axes], pictures=False)
+    except SpecError as error:
+        is_missing = any("is missing" in problem for problem in error.problems)
+        hints = [(h, guess_meaning(h, _quantities(swimmer))) for h in others if is_missing]
+        raise SpecError(
+            *error.problems, *(f"{h.where}: is no key{t}" for h, t in hints if t)
+        ) from None
+    for column in spec.studies[0].columns:
+        if column.name not in (axis.key for axis in axes):
+            raise SpecError(
+                f"{column.where}: sweep.{column.name}: a fit needs one value for it; add "
+                f"--set {column.name}=VALUE, vary it, or give it a column in the table"
+            )
+    return spec
+
+
+def _telling_values(column: Column) -> list[Any]:
+    """One number stands for all, but each file has to be read."""
+    values = list(dict.fromkeys(column.given))
+    return values[:1] if isinstance(column.kind, Number) else values
+
+
+def _quantities(swimmer: type[Swimmer]) -> list[Output]:
+    """The keys that a column is likely to be meant for."""
+    keys = keys_of(swimmer)
+    physical = keys["physical"]
+    assert isinstance(physical, Group)
+    kinds = (keys | keys_of(physical.model)).items()
+    return [Output(name, kind.units, "") for name, kind in kinds if isinstance(kind, Kind)]
+
+
+def _unknown(heading: Heading, outputs: list[Output], swimmer: type[Swimmer]) -> str:
+    remedy = guess_meaning(heading, [*outputs, *_quantities(swimmer)])
+    if "diffusion" in heading.name.lower() and not any("diffusion" in o.name for o in outputs):
+        remedy = "; a towed body has a diffusion coefficient once physical.temperature is given"
+    return f"{heading.where}: is not a key, a result or a result's error, and is left out{remedy}"
+
+
+def _kept_rows(
+    table: Table, results: list[Measured], is_whole: Array, keys: int, notes: list[str]
+) -> Array:
+    """The rows that have their keys and a measurement. What is lost is added to `notes`."""
+    if not results:
+        raise SpecError(
+            *notes,
+            f"{table.name}: no column is a result, so there is nothing to fit; head one with a "
+            "result's name and unit, as in 'diffusion (µm²/s)'",
+        )
+    is_given = ~np.isnan([measured.values for measured in results])
+    is_used = is_whole & [measured.is_usable for measured in results]
+    if (lost := is_given & ~is_used).any():
+        notes.append(
+            f"{table.where(lost.any(axis=0).argmax())}: a key or an error is empty, so the "
+            f"measurement is left out ({plural(lost.sum(), 'such measurement')} in all)"
+        )
+    if is_used.sum() < keys:
+        raise SpecError(
+            *notes,
+            f"{table.name}: {plural(is_used.sum(), 'measurement')} cannot settle "
+            f"{plural(keys, 'key')}{', which would trade off freely' * is_used.any().item()}; "
+            "measure more, or vary fewer",
+        )
+    return np.flatnonzero(is_used.any(axis=0))
+
+
+def _valid_spec(spec: Spec, rows: Rows, source: str) -> Spec:
+    """The spec of the rows at some place where all are valid. The bounds may hold others too."""
+    complaints = []
+    for place in survey(len(rows.ranges)):
+        study, problems = rows.study(spec.studies[0], place), Problems(source)
+        forecast = check_points(study, spec.inputs.texts, problems)
+        if not problems.found:
+            return replace(spec, studies=(study,), forecasts=(forecast,))
+        complaints.append(problems.found)
+    raise SpecError(*complaints[0])
+
+
+def _first_point(spec: Spec, row: Rows, source: str) -> Swimmer:
+    """Only a point can tell which results there are."""
+    study = _valid_spec(spec, row, source).studies[0]
+    return build_point(study.keys(0), spec.inputs.texts)

@@ -1,0 +1,78 @@
+"""Running a fit: claim the output, search, and write the file."""
+
+import hashlib
+import json
+import time
+from pathlib import Path
+
+import numpy as np
+
+from quasi2d_cli.errors import SolveError
+from quasi2d_cli.fitting.curves import trace_curves
+from quasi2d_cli.fitting.estimate import NoAnswer, estimate
+from quasi2d_cli.fitting.findings import Findings
+from quasi2d_cli.fitting.misfit import Misfit
+from quasi2d_cli.fitting.model import RowModel, scale_of_error
+from quasi2d_cli.fitting.problem import Problem
+from quasi2d_cli.fitting.record import fit_group, row_table
+from quasi2d_cli.fitting.unbounded import unbounded
+from quasi2d_cli.runner.layout import spec_attributes
+from quasi2d_cli.runner.options import Observer, Options
+from quasi2d_cli.runner.solver import PointSolver
+from quasi2d_cli.spec.document import FIT, Document
+from quasi2d_cli.store.output import Claim
+from quasi2d_cli.store.tables import Results
+from quasi2d_cli.text.yaml_writer import write_yaml
+from quasi2d_cli.version import __version__
+
+
+def default_name(document: Document) -> str:
+    """A spec without a fit: block may be run as well, and that file is not to be in the way."""
+    return document.name if FIT in document.top else f"{document.name}_fit"
+
+
+def fit(problem: Problem, output: Path, options: Options, observer: Observer) -> Results:
+    """Raises FileError before solving, and SolveError if the rows have no answer anywhere."""
+    started, spec = time.monotonic(), problem.spec
+    parts = [__version__, problem.resolved, spec.inputs.texts]
+    fingerprint = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+    with Claim(output, options.overwrite) as claim:
+        if finished := claim.finished(fingerprint):
+            observer.reused(output)
+            return finished
+        with PointSolver(spec, options, observer, claim, fingerprint) as solver:
+            results = best_model(RowModel(problem, solver.solve))
+        results.attributes = spec_attributes(spec, options.command) | {
+            "resolved_spec": write_yaml(problem.resolved),
+            "fingerprint": fingerprint,
+            "wall_time_seconds": time.monotonic() - started,
+        }
+        claim.finish(results)
+    return results
+
+
+def best_model(model: RowModel) -> Results:
+    """Without provenance."""
+    problem = model.problem
+    misfit = Misfit(model, problem.measured, problem.scales)
+    try:
+        best = estimate(misfit, len(problem.ranges), problem.has_errors)
+    except NoAnswer:
+        raise SolveError(_why_no_answer(model)) from None
+    solutions = model.solve(model.points(best.place, pictures=True))
+    errors = [[s.error * scale_of_error(m.pick, s) for s in solutions] for m in problem.results]
+    found = Findings(problem, misfit, best, np.array(errors)[problem.is_measured])
+    table = row_table(found, solutions, unbounded(model, best))
+    group = fit_group(found, trace_curves(model, best.place))
+    return Results({}, {"": table}, problem.spec.inputs.texts, {FIT: group})
+
+
+def _why_no_answer(model: RowModel) -> str:
+    problem, study = model.problem, model.problem.spec.studies[0]
+    solutions = model.solve([study.keys(row) for row in range(study.size)])
+    lacking = ~np.isfinite(model.values(solutions)[problem.is_measured])
+    result, row = problem.measurement(int(lacking.argmax()))
+    return (
+        f"no values that were tried give every row an answer; {problem.rows.wheres[row]} has no "
+        f"{result.name}: {solutions[row].message or 'it is not finite'}"
+    )

@@ -1,0 +1,142 @@
+"""A stored fit in words and handy units. It needs no solver, so `show` and `plot` can use it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.spec.document import FIT
+from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.text.names import plural
+from quasi2d_cli.text.units import handy
+
+#: The dimension of the best model.
+ROW = "row"
+#: What is stored along it for each measured result, as patterns for the result's name.
+MEASURED, RESIDUAL, UNBOUNDED = "measured_{}", "residual_{}", "unbounded_{}"
+
+#: With no errors and no measurement to spare, a fit is explored as if its errors were this share.
+SUPPOSED_ERROR = 0.01
+
+# Up to this many different unbounded values are printed. The file has them all.
+_MOST_UNBOUNDED = 6
+
+
+def error_name(pattern: str) -> str:
+    return f"{pattern}_error"
+
+
+def _shown(unit: str, size: float) -> tuple[str, float]:
+    name, factor = handy(unit, abs(size))
+    return ("" if name == "1" else name), factor
+
+
+def amount(value: float | str, unit: str) -> str:
+    """From SI to a few digits and a handy unit."""
+    if isinstance(value, str):
+        return value
+    name, factor = _shown(unit, value)
+    return f"{value / factor:.4g} {name}".rstrip()
+
+
+def _digits(value: float, error: float) -> int:
+    """Enough for a value to reach the second digit of its error, and three at least."""
+    if not 0 < error < math.inf or value == 0:
+        return 6
+    return min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 3), 8)
+
+
+def _with_error(value: float, error: float, unit: str) -> str:
+    name, factor = _shown(unit, value)
+    spread = f" ± {error / factor:.2g}" if error == error else ""
+    return f"{value / factor:.{_digits(value, error)}g}{spread} {name}".rstrip()
+
+
+@dataclass(frozen=True)
+class StoredFit:
+    """`fit["value"]` is a variable of the file's group."""
+
+    results: Results
+
+    def __getitem__(self, name: str) -> Any:
+        return self.results.summaries[FIT][name].values[()]
+
+    @property
+    def curve_key(self) -> str | None:
+        """What the fitted curves run along, if there are any."""
+        return self["curve_key"] if "curve_key" in self.results.summaries[FIT] else None
+
+    @property
+    def table(self) -> Table:
+        return self.results.tables[""]
+
+    @property
+    def has_errors(self) -> bool:
+        return error_name(MEASURED).format(self["result"][0]) in self.table.variables
+
+    @property
+    def has_intervals(self) -> bool:
+        return self.has_errors or self["degrees_of_freedom"] > 0
+
+    @property
+    def warnings(self) -> list[str]:
+        return str(self["warnings"]).splitlines()
+
+    def estimates(self) -> list[list[str]]:
+        """A table of the keys, with its headings."""
+        rows = [["key", "value", "standard error", "95% interval", "unit"]]
+        for key, name in enumerate(self["key"]):
+            unit, factor = _shown(self["unit"][key], self["value"][key])
+            value, error, low, high = (
+                self[column][key] / factor for column in ("value", "standard_error", "low", "high")
+            )
+            digits = _digits(value, error)
+            low, high = f"{low:.{digits}g}", f"{high:.{digits}g}"
+            interval = {
+                (1, 1): f"{low} to {high}",
+                (0, 1): f"below {high}",
+                (1, 0): f"above {low}",
+                (0, 0): "not settled",
+            }[self["low_is_settled"][key], self["high_is_settled"][key]]
+            rows.append([name, f"{value:.{digits}g}", f"{error:.2g}", interval, unit])
+        return rows if self.has_intervals else [[*row[:2], row[-1]] for row in rows]
+
+    def remarks(self) -> list[str]:
+        """How well it fits, and what it says of an unbounded membrane."""
+        freedom = int(self["degrees_of_freedom"])
+        counts = f"{plural(freedom + len(self['key']), 'measurement')}, {plural(freedom, 'degree')}"
+        if self.has_errors:
+            quality = f"chi-square {self['chi_square']:.4g} ({counts} of freedom)"
+        elif freedom:
+            quality = (
+                f"no errors were given, so they are taken from the scatter: "
+                f"{100 * self['variance'] ** 0.5:.2g}% of each value ({counts} of freedom)"
+            )
+        else:
+            quality = "there is no interval without an error; give one, as in 'VALUE ± 5%'"
+        return [quality, *(line for name in self["result"] for line in self._unbounded(name))]
+
+    def _unbounded(self, result: str) -> Iterator[str]:
+        name, table = UNBOUNDED.format(result), self.table
+        if name not in table.variables:
+            return
+        values, lead = table.flat(name), f"{result.removesuffix('_si')} in an unbounded membrane"
+        distinct = list(dict.fromkeys(values[np.isfinite(values)]))
+        if not distinct:
+            yield f"{lead} needs a bulk viscosity above 0"
+        for value in distinct[:_MOST_UNBOUNDED]:
+            rows = values == value
+            marks = [f"{k} = {amount(v, table.describe(k).units)}" for k, v in self.marks_of(rows)]
+            place = f" at {', '.join(marks)}" if marks else ""
+            error = table.flat(error_name(name))[rows][0]
+            yield f"{lead}{place}: {_with_error(value, error, table.describe(name).units)}"
+        if (more := len(distinct) - _MOST_UNBOUNDED) > 0:
+            yield f"and {more:,} more; each row's is {name} in the result file"
+
+    def marks_of(self, rows: Array) -> list[tuple[str, Any]]:
+        """The keys and values that these rows share, and that other rows differ in."""
+        keys = ((name, self.table.flat(name)) for name in self.table.swept if name != ROW)
+        return [(name, v[rows][0]) for name, v in keys if len(set(v[rows])) == 1 < len(set(v))]

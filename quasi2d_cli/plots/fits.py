@@ -1,0 +1,199 @@
+"""A fit: the data and the best model, the residuals, and the profile of χ² for each key."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.fitting.summary import (
+    MEASURED,
+    RESIDUAL,
+    ROW,
+    SUPPOSED_ERROR,
+    UNBOUNDED,
+    StoredFit,
+    error_name,
+)
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.plots.picture import Picture
+from quasi2d_cli.plots.scales import allowed_scale, is_text, set_limits
+from quasi2d_cli.plots.selection import pick_x
+from quasi2d_cli.plots.style import COLOURS, axis_label, literal, result_name, shown, value_label
+from quasi2d_cli.results import Output
+from quasi2d_cli.spec.document import FIT
+from quasi2d_cli.spec.figure import Panel
+from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.text.names import match, quote, suggest
+from quasi2d_cli.text.units import handy
+from quasi2d_cli.text.yaml_reader import read_own_yaml
+
+_GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 1}
+# Up to this many rises above the best χ². The profile is known to about 1.7 of them.
+_PROFILE_HEIGHT = 1.6
+
+
+def _stored(results: Results) -> StoredFit:
+    if FIT not in results.summaries:
+        raise SpecError("holds no fit; `quasi2d fit SPEC` makes one")
+    return StoredFit(results)
+
+
+def _choose(name: str | None, options: list[str], default: int, what: str) -> int:
+    """`physical.` and `_si` may be left out."""
+    if not name:
+        return min(default, len(options) - 1)
+    found = (
+        match(name, options) or match(f"physical.{name}", options) or match(f"{name}_si", options)
+    )
+    if not found:
+        raise SpecError(f"the fit has no {what} {quote(name)}; {suggest(name, options)}")
+    return options.index(found)
+
+
+def _scale(asked: str, values: Array) -> str:
+    """Logarithmic from a decade up, since results go roughly as powers."""
+    finite = values if is_text(values) else values[np.isfinite(values)]
+    if asked == "auto" and not is_text(values) and finite.size:
+        asked = "log" if 0 < 10 * finite.min() < finite.max() else "linear"
+    return allowed_scale(asked, finite)
+
+
+def _along(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
+    """Set the horizontal axis up, and give its name and each row's place on it."""
+    name = pick_x(fit.table, panel.x) if panel.x else fit.curve_key or ROW
+    about, x = fit.table.describe(name), shown(fit.table, name)
+    x = np.array(list(map(literal, x))) if is_text(x) else x
+    axes.set(xlabel=axis_label(about), xscale=_scale(panel.xscale, x))
+    if name == ROW:
+        axes.locator_params("x", integer=True, min_n_ticks=1)
+    return name, x
+
+
+def _series(fit: StoredFit) -> list[tuple[Array, str, str]]:
+    """Each curve's rows, its colour, and the keys that set it apart."""
+    of_row = fit["curve_of_row"] if fit.curve_key else np.zeros(fit.table.size, int)
+    return [
+        (
+            of_row == curve,
+            COLOURS[curve],
+            ", ".join(
+                value_label(fit.table.describe(name), value)
+                for name, value in fit.marks_of(of_row == curve)
+            ),
+        )
+        for curve in np.unique(of_row)
+    ]
+
+
+def _draw_data(axes: Axes, x: Array, y: Array, errors: Array | None, **style: Any) -> None:
+    size = 4.5 if x.size < 100 else 2
+    axes.errorbar(x, y, errors, fmt="o", markersize=size, linewidth=1, **style)
+
+
+def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
+    fit = _stored(results)
+    number = _choose(panel.y, list(fit["result"]), 0, "measured result")
+    table, name, (along, x) = fit.table, fit["result"][number], _along(axes, fit, panel)
+    about, measured = table.describe(name), shown(table, MEASURED.format(name))
+    errors = shown(table, error_name(MEASURED).format(name)) if fit.has_errors else None
+    for curve, (rows, colour, label) in enumerate(series := _series(fit)):
+        own = None if errors is None else errors[rows]
+        _draw_data(axes, x[rows], measured[rows], own, color=colour, label=label or "measured")
+        style = {"color": colour} if len(series) > 1 else {"color": "black", "label": "best fit"}
+        if along == fit.curve_key:
+            across = fit["curve_x"][curve] / handy(table.describe(along).units)[1]
+            axes.plot(across, fit["curve_y"][number, curve] / handy(about.units)[1], **style)
+        else:
+            axes.plot(x[rows], shown(table, name)[rows], "_", markersize=14, **style)
+        _draw_unbounded(axes, table, UNBOUNDED.format(name), rows, colour)
+    axes.set(ylabel=axis_label(about), yscale=_scale(panel.yscale, measured))
+    set_limits(axes, panel, "x", table.describe(along).units, x)
+    set_limits(axes, panel, "y", about.units, measured)
+
+
+def _draw_unbounded(axes: Axes, table: Table, name: str, rows: Array, colour: str) -> None:
+    """If these rows differ in their boxes alone."""
+    values = shown(table, name)[rows] if name in table.variables else np.array([])
+    if (levels := np.unique(values[np.isfinite(values)])).size == 1:
+        axes.axhline(levels[0], color=colour, linestyle="dashed", linewidth=1.2, label="unbounded")
+
+
+def draw_residuals(axes: Axes, results: Results, panel: Panel) -> None:
+    fit = _stored(results)
+    name = fit["result"][_choose(panel.y, list(fit["result"]), 0, "measured result")]
+    along, x = _along(axes, fit, panel)
+    residuals = fit.table.flat(RESIDUAL.format(name)) * (1 if fit.has_errors else 100)
+    axes.axhline(0, **_GUIDE)
+    for rows, colour, _ in _series(fit):
+        errors = np.ones(rows.sum()) if fit.has_errors else None
+        _draw_data(axes, x[rows], residuals[rows], errors, color=colour)
+    scale = "errors" if fit.has_errors else "% of measured"
+    axes.set_ylabel(f"{literal(result_name(name))}: measured − fit ({scale})")
+    set_limits(axes, panel, "x", fit.table.describe(along).units, x)
+    set_limits(axes, panel, "y", "1", residuals)
+
+
+def _smooth_profile(x: Array, rises: Array, is_log: bool) -> tuple[Array, Array]:
+    """Through the signed root of the rise, which is nearly straight."""
+    from scipy.interpolate import PchipInterpolator
+
+    u, first = np.unique(np.log(x) if is_log else x, return_index=True)
+    if u.size < 2:
+        return x, rises
+    roots = np.sqrt(np.maximum(rises[first], 0)) * np.sign(u - u[rises[first].argmin()])
+    fine = np.interp(np.linspace(0, u.size - 1, 30 * u.size), np.arange(u.size), u)
+    return np.exp(fine) if is_log else fine, PchipInterpolator(u, roots)(fine) ** 2
+
+
+def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
+    fit = _stored(results)
+    key = _choose(panel.x, list(fit["key"]), panel.point, "varied key")
+    about = Output(fit["key"][key], fit["unit"][key], "", fit["symbol"][key])
+    unit, factor = handy(about.units, abs(fit["value"][key]))
+    is_known = np.isfinite(fit["profile_value"][key])
+    x = fit["profile_value"][key][is_known] / factor
+    rises = (fit["profile_chi_square"][key][is_known] - fit["chi_square"]) / fit["variance"]
+    axes.plot(*_smooth_profile(x, rises, x.min() > 0), color=COLOURS[0])
+    level = fit["profile_rise"] / fit["variance"]
+    label = (
+        "95% interval"
+        if fit.has_intervals
+        else f"95% interval, were the error {SUPPOSED_ERROR:.0%}"
+    )
+    axes.axhline(level, linestyle="dotted", label=label, **_GUIDE)
+    if fit.has_intervals:
+        ends = (fit[end][key] / factor for end in ("low", "high"))
+        axes.axvspan(*ends, color=COLOURS[0], alpha=0.1, linewidth=0)
+    axes.plot(fit["value"][key] / factor, 0, "o", color="black", label="best value", clip_on=False)
+    axes.locator_params("x", nbins=5)
+    axes.set_ylim(0, _PROFILE_HEIGHT * level)
+    if _scale(panel.xscale, x) == "log":
+        axes.set_xscale("log")
+    axes.set_xlabel(axis_label(about).replace(f"({handy(about.units)[0]})", f"({unit})"))
+    axes.set_ylabel(r"$\chi^2 - \chi^2_\mathrm{best}$")
+    ratio = handy(about.units)[1] / factor
+    set_limits(axes, panel, "x", about.units, x / ratio, lambda end: end * ratio)
+    set_limits(axes, panel, "y", "1", rises)
+
+
+def default_panels(results: Results) -> list[dict[str, Any]] | None:
+    """Unless the spec has a figure of its own."""
+    if FIT not in results.summaries or "figure" in read_own_yaml(
+        results.attributes["resolved_spec"]
+    ):
+        return None
+    fit = StoredFit(results)
+    panels = [{"kind": kind, "y": name} for name in fit["result"] for kind in ("fit", "residuals")]
+    return panels + [{"kind": "profile", "x": key} for key in fit["key"]]
+
+
+def _is_fit(table: Table) -> bool:
+    return table.dims == (ROW,)
+
+
+PICTURES = (
+    Picture("fit", draw_fit, _is_fit),
+    Picture("residuals", draw_residuals, _is_fit),
+    Picture("profile", draw_profile, _is_fit),
+)
