@@ -1,26 +1,16 @@
-"""What `fit` does, and what `run`, `check` and `show` do with a fit."""
+"""What `fit` does, and what `run` and `check` do with a fit."""
 
+from quasi2d_cli.cli import report
 from quasi2d_cli.cli.progress import Progress
 from quasi2d_cli.cli.solving import conclude, result_path
-from quasi2d_cli.cli.terminal import columns, say, tell
+from quasi2d_cli.cli.terminal import say, tell
+from quasi2d_cli.fitting import run
+from quasi2d_cli.fitting.reading import read_problem
 from quasi2d_cli.fitting.summary import StoredFit
 from quasi2d_cli.runner.options import Options, duration
 from quasi2d_cli.spec.document import Document
 from quasi2d_cli.spec.fit import Request
-from quasi2d_cli.store.tables import Results
 from quasi2d_cli.text.names import plural
-
-
-def print_fit(results: Results) -> None:
-    stored = StoredFit(results)
-    columns(stored.estimates())
-    for line in ["", *stored.remarks(), ""]:
-        say(line)
-
-
-def tell_warnings(results: Results) -> None:
-    for line in StoredFit(results).warnings:
-        tell(line, "warning: ")
 
 
 def fit(
@@ -32,21 +22,17 @@ def fit(
     quiet: bool,
 ) -> int:
     """Returns the exit status, which is 1 if every measurement is out of the model's reach."""
-    from quasi2d_cli.fitting import reading, run
-
-    problem = reading.read_problem(document, request)
+    problem = read_problem(document, request)
     path = result_path(output, run.default_name(document))
     with Progress(quiet) as progress:
         results = run.fit(problem, path, options, progress)
     if not quiet:
-        print_fit(results)
-    tell_warnings(results)
+        report.print_fit(results)
+    report.tell_fit_warnings(results)
     return max(conclude(results, path, plot, quiet), int(StoredFit(results)["is_out_of_reach"]))
 
 
 def check(document: Document, request: Request) -> None:
-    from quasi2d_cli.fitting.reading import read_problem
-
     problem = read_problem(document, request)
     keys = ", ".join(span.name for span in problem.ranges)
     say(f"{problem.resolved['swimmer']}: a fit of {keys} to {plural(problem.rows.size, 'row')}")

@@ -15,6 +15,7 @@ from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.fitting.model import RowModel, scale_of_error
 from quasi2d_cli.fitting.problem import Problem
 from quasi2d_cli.fitting.record import fit_group, row_table
+from quasi2d_cli.fitting.summary import GROUP
 from quasi2d_cli.fitting.unbounded import unbounded
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
@@ -64,7 +65,7 @@ def best_model(model: RowModel) -> Results:
     found = Findings(problem, misfit, best, np.array(errors)[problem.is_measured])
     table = row_table(found, solutions, unbounded(model, best))
     group = fit_group(found, trace_curves(model, best.place))
-    return Results({}, {"": table}, problem.spec.inputs.texts, {FIT: group})
+    return Results({}, {"": table}, problem.spec.inputs.texts, {GROUP: group})
 
 
 def _why_no_answer(model: RowModel) -> str:

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.spec.document import FIT
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import plural
 from quasi2d_cli.text.units import handy
 
-#: The dimension of the best model.
-ROW = "row"
+#: The group of the estimates, and the dimension of the best model.
+GROUP, ROW = "fit", "row"
 #: What is stored along it for each measured result, as patterns for the result's name.
 MEASURED, RESIDUAL, UNBOUNDED = "measured_{}", "residual_{}", "unbounded_{}"
 
@@ -23,6 +22,10 @@ SUPPOSED_ERROR = 0.01
 
 # Up to this many different unbounded values are printed. The file has them all.
 _MOST_UNBOUNDED = 6
+
+
+def is_fit(results: Results) -> bool:
+    return GROUP in results.summaries
 
 
 def error_name(pattern: str) -> str:
@@ -62,12 +65,12 @@ class StoredFit:
     results: Results
 
     def __getitem__(self, name: str) -> Any:
-        return self.results.summaries[FIT][name].values[()]
+        return self.results.summaries[GROUP][name].values[()]
 
     @property
     def curve_key(self) -> str | None:
         """What the fitted curves run along, if there are any."""
-        return self["curve_key"] if "curve_key" in self.results.summaries[FIT] else None
+        return self["curve_key"] if "curve_key" in self.results.summaries[GROUP] else None
 
     @property
     def table(self) -> Table:

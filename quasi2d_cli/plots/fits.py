@@ -14,6 +14,7 @@ from quasi2d_cli.fitting.summary import (
     UNBOUNDED,
     StoredFit,
     error_name,
+    is_fit,
 )
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.picture import Picture
@@ -21,7 +22,6 @@ from quasi2d_cli.plots.scales import allowed_scale, is_text, set_limits
 from quasi2d_cli.plots.selection import pick_x
 from quasi2d_cli.plots.style import COLOURS, axis_label, literal, result_name, shown, value_label
 from quasi2d_cli.results import Output
-from quasi2d_cli.spec.document import FIT
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import match, quote, suggest
@@ -34,7 +34,7 @@ _PROFILE_HEIGHT = 1.6
 
 
 def _stored(results: Results) -> StoredFit:
-    if FIT not in results.summaries:
+    if not is_fit(results):
         raise SpecError("holds no fit; `quasi2d fit SPEC` makes one")
     return StoredFit(results)
 
@@ -179,21 +179,19 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
 
 def default_panels(results: Results) -> list[dict[str, Any]] | None:
     """Unless the spec has a figure of its own."""
-    if FIT not in results.summaries or "figure" in read_own_yaml(
-        results.attributes["resolved_spec"]
-    ):
+    if not is_fit(results) or "figure" in read_own_yaml(results.attributes["resolved_spec"]):
         return None
     fit = StoredFit(results)
     panels = [{"kind": kind, "y": name} for name in fit["result"] for kind in ("fit", "residuals")]
     return panels + [{"kind": "profile", "x": key} for key in fit["key"]]
 
 
-def _is_fit(table: Table) -> bool:
+def _has_rows(table: Table) -> bool:
     return table.dims == (ROW,)
 
 
 PICTURES = (
-    Picture("fit", draw_fit, _is_fit),
-    Picture("residuals", draw_residuals, _is_fit),
-    Picture("profile", draw_profile, _is_fit),
+    Picture("fit", draw_fit, _has_rows),
+    Picture("residuals", draw_residuals, _has_rows),
+    Picture("profile", draw_profile, _has_rows),
 )
