@@ -27,7 +27,7 @@ def fit(
     with Progress(quiet) as progress:
         results = run.fit(problem, path, options, progress)
     if not quiet:
-        report.print_fit(results)
+        report.print_blocks(StoredFit(results).blocks())
     report.tell_fit_warnings(results)
     return max(conclude(results, path, plot, quiet), int(StoredFit(results)["is_out_of_reach"]))
 

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.store import listing
+from quasi2d_cli.store.listing import Block
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import plural
 from quasi2d_cli.text.units import handy
@@ -58,6 +60,11 @@ def _with_error(value: float, error: float, unit: str) -> str:
     return f"{value / factor:.{_digits(value, error)}g}{spread} {name}".rstrip()
 
 
+def _brief(table: Table, name: str, row: int) -> str:
+    text = listing.cell(table, name, row)
+    return f"{float(text):.5g}".replace("nan", "") if name in table.variables else text
+
+
 @dataclass(frozen=True)
 class StoredFit:
     """`fit["value"]` is a variable of the file's group."""
@@ -88,11 +95,29 @@ class StoredFit:
     def warnings(self) -> list[str]:
         return str(self["warnings"]).splitlines()
 
+    def blocks(self) -> list[Block]:
+        """The answer, for a terminal or a notebook."""
+        return [Block("", self.estimates(), 1), Block("", [[line] for line in self.remarks()])]
+
+    def comparisons(self, most_rows: int) -> Iterator[Block]:
+        """For each measured result, its first rows beside the best model's."""
+        table, rows = self.table, range(min(self.table.size, most_rows))
+        for result in self["result"]:
+            names = {key: key for key in table.swept} | {"measured": MEASURED.format(result)}
+            names |= {"error": error_name(names["measured"])} if self.has_errors else {}
+            names |= {"fit": result, "residual": RESIDUAL.format(result)}
+            columns = [
+                [heading, listing.unit(table, name), *(_brief(table, name, row) for row in rows)]
+                for heading, name in names.items()
+            ]
+            caption = f"{result}: {len(rows):,} of {plural(table.size, 'row')}"
+            yield Block(caption, [list(line) for line in zip(*columns, strict=True)], 2)
+
     def estimates(self) -> list[list[str]]:
         """A table of the keys, with its headings."""
         rows = [["key", "value", "standard error", "95% interval", "unit"]]
         for key, name in enumerate(self["key"]):
-            unit, factor = _shown(self["unit"][key], self["value"][key])
+            shown, factor = _shown(self["unit"][key], self["value"][key])
             value, error, low, high = (
                 self[column][key] / factor for column in ("value", "standard_error", "low", "high")
             )
@@ -104,7 +129,7 @@ class StoredFit:
                 (1, 0): f"above {low}",
                 (0, 0): "not settled",
             }[self["low_is_settled"][key], self["high_is_settled"][key]]
-            rows.append([name, f"{value:.{digits}g}", f"{error:.2g}", interval, unit])
+            rows.append([name, f"{value:.{digits}g}", f"{error:.2g}", interval, shown])
         return rows if self.has_intervals else [[*row[:2], row[-1]] for row in rows]
 
     def remarks(self) -> list[str]:
