@@ -78,10 +78,11 @@ def test_an_ascii_terminal_and_a_closed_pipe(spec):
 
 def test_a_terminal_gets_a_progress_bar(spec):
     ours, theirs = os.openpty()
-    arguments = ("sweep", spec(FLAGELLUM), "--over", "bq=0.5:1.5:400", "--workers", 1)
+    arguments = ("sweep", spec(FLAGELLUM), "--over", "bq=0.5:1.5:4000", "--workers", 1)
     process = start(*arguments, stderr=theirs, env=os.environ | {"TERM": "xterm"})
+    os.close(theirs)
     seen = b""
-    while b"/400" not in seen:
+    while b"of 4,000 points" not in seen:
         seen += os.read(ours, 1000)
     process.terminate()
     assert process.wait(60) == 130
