@@ -9,6 +9,8 @@ from quasi2d_cli.cli.terminal import say, shell_line, tell
 from quasi2d_cli.errors import FileError, SpecError
 from quasi2d_cli.runner.engine import default_output, execute
 from quasi2d_cli.runner.options import Options, duration
+from quasi2d_cli.spec.document import FIT, read_document
+from quasi2d_cli.spec.fit import Request
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.overrides import read_overrides
 from quasi2d_cli.store.tables import Results
@@ -61,7 +63,12 @@ def run(
     quiet: bool,
 ) -> int:
     """Returns the exit status."""
-    spec = load_spec(spec_path, read_overrides(sets, overs))
+    document, overrides = read_document(spec_path), read_overrides(sets, overs)
+    if FIT in document.top:
+        from quasi2d_cli.cli import fitting
+
+        return fitting.fit(document, Request(overrides=overrides), output, options, plot, quiet)
+    spec = load_spec(document, overrides)
     path = result_path(output, spec.name)
     with Progress(quiet) as progress:
         results = execute(spec, path, options, progress)
@@ -99,7 +106,12 @@ def optimize(
 
 
 def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
-    spec = load_spec(spec_path, read_overrides(sets, overs))
+    document, overrides = read_document(spec_path), read_overrides(sets, overs)
+    if FIT in document.top:
+        from quasi2d_cli.cli import fitting
+
+        return fitting.check(document, Request(overrides=overrides))
+    spec = load_spec(document, overrides)
     for study in spec.studies:
         grid = " x ".join(f"{axis.size} {axis.name}" for axis in study.axes)
         parts = [
