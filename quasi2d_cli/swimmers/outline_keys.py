@@ -21,6 +21,8 @@ from quasi2d_cli.text.units import parse_quantity
 
 #: The pixels around a body that fills a large camera's frame are about half as many.
 MOST_CORNERS = 20_000
+#: The default `tolerance` with an outline, whose corners make further digits dear.
+OUTLINE_TOLERANCE = 1e-4
 _LARGEST = 1e12
 # An outline's radius, in the unit of length.
 _LEAST_RADIUS, _MOST_RADIUS = 1e-9, 1e9

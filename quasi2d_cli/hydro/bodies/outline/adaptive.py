@@ -1,4 +1,4 @@
-"""Refining an outline's mesh until its resistance is good to an aim. The outline's radius is 1.
+"""Refining an outline's mesh until its drag is good to an aim.
 
 The error has four sources: the degrees on the rim, the degrees on the face, the number of contours,
 and the quadrature. Each is measured in every solve, and those that are too large are refined.
@@ -6,33 +6,23 @@ and the quadrature. Each is measured in every solve, and those that are too larg
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil, log
-from typing import NamedTuple, Self
+from math import exp
+from typing import NamedTuple
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.bodies.body import Clearance
-from quasi2d_cli.hydro.bodies.outline import polygon
-from quasi2d_cli.hydro.bodies.outline.elements import Elements
+from quasi2d_cli.hydro.bodies.outline.forces import Forces
 from quasi2d_cli.hydro.bodies.outline.galerkin import FACE_DEGREE, ODD_CONTOUR, RIM_DEGREE, System
-from quasi2d_cli.hydro.bodies.outline.kernels import Kernels
-from quasi2d_cli.hydro.bodies.outline.mesh import (
-    Mesh,
-    contour_depths,
-    contour_lines,
-    face_elements,
-    line_elements,
-    raised,
+from quasi2d_cli.hydro.bodies.outline.mesh import raised
+from quasi2d_cli.hydro.bodies.outline.planning import (
+    MOST_EFOLDS,
+    MOST_UNKNOWNS,
+    Plan,
+    contour_count,
 )
-from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import Unaffordable
 
-#: The matrix then takes 650 MB, and about 15 s to build and factorise.
-MOST_UNKNOWNS = 9000
-_MOST_CONTOURS = 96
 _MOST_SOLVES = 8
-_MOST_EFOLDS = 28
 
 # Errors fall as the third to fourth power of the contours' spacing, so what is still to be gained
 # is 1/7 to 1/15 of what the odd contours gained. This share is added, and the next is the error.
@@ -42,193 +32,113 @@ _DEGREE_ERROR = 0.5
 
 
 class Errors(NamedTuple):
-    """Relative errors of the resistance, by their source. Refining does not change `model`."""
+    """Relative errors, by their source."""
 
     rim: float
     face: float
     contours: float
     quadrature: float
-    model: float
-
-
-@dataclass(frozen=True, eq=False)
-class Plan:
-    """All that sets a mesh. `omitted` is the error from what no mesh of this plan has."""
-
-    corners: Array
-    kernels: Kernels
-    clearance: Clearance
-    rim: Elements
-    deepest: float
-    contours: int
-    face_aim: float
-    efolds: float
-    omitted: float
-
-    @cached_property
-    def mesh(self) -> Mesh:
-        corners, layer = self.corners, self.kernels.layer
-        plain = np.zeros(corners.size, int)
-        edges = Elements(corners, np.roll(corners, -1), plain, plain)
-        if not self.contours:
-            return Mesh(edges, self.rim, edges[:0], plain[:0] > 0, False)
-        lines = contour_lines(corners, contour_depths(self.deepest, self.contours, layer))
-        face, odd = face_elements(lines, self.face_aim, layer, self.clearance)
-        even_face = _wall_friction(self.kernels.membrane) * self.deepest**2 > 1
-        return Mesh(edges, self.rim, face, odd, even_face)
 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """Works and amplitudes here are those of the system's orthonormal modes."""
+    """Work here is on the system's orthonormal modes, scaled so that its square is extrapolated."""
 
     plan: Plan
 
     @cached_property
-    def system(self) -> System:
-        return System(self.plan.mesh, self.plan.kernels, self.plan.efolds)
-
-    def extrapolated(self, work: Array) -> Array:
-        """From the work on the system's own modes, that whose square is the best resistance."""
-        return self.system.whitened(work) * self._boost[:, None]
+    def forces(self) -> Forces:
+        return Forces(self.plan.mesh, self.plan.kernels, self.plan.efolds)
 
     @cached_property
     def rigid(self) -> Array:
         """The work (modes, 3) of the three rigid motions."""
-        return self.extrapolated(self.system.rigid_work())
+        return self._system.orthonormal_work(self.forces.rigid_work()) * self._boost
 
-    @property
-    def resistance(self) -> Array:
-        return self.rigid.T @ self.rigid
+    @cached_property
+    def probed(self) -> Array:
+        """The work (modes, 2p) of the probes' flows."""
+        work = self.forces.point_work(self.plan.probes.points)
+        return self._system.orthonormal_work(work) * self._boost
 
     def amplitudes(self, work: Array) -> Array:
-        """Of the system's own modes, for the motions with this extrapolated work."""
-        return self.system.amplitudes(work * self._boost[:, None])
+        """Of the forces' modes, for the motions with this work."""
+        return self._system.amplitudes(work * self._boost)
+
+    @cached_property
+    def loads(self) -> Array:
+        """The work of three orthonormal rigid motions, and then of each probe on the free body.
+
+        A column's square is a relative change: in a drag, or in the mobility at a probe.
+        """
+        rigid = np.linalg.qr(self.rigid)[0]
+        probed = self.probed / self.plan.probes.sizes(self.forces)
+        return np.hstack([rigid, probed - rigid @ (rigid.T @ probed)])
 
     @property
     def error(self) -> float:
-        return sum(self.errors)
+        return sum(self.errors) + self.plan.omitted
 
     @cached_property
     def errors(self) -> Errors:
-        """Each is the largest share of the dissipation, over all rigid motions."""
-
-        def largest(gains: Array) -> float:
-            return float(np.linalg.eigvalsh(gains.T @ gains)[-1])
-
-        shifted = self.system.amplitudes(self._gains) * np.sqrt(self.system.shift)[:, None]
+        gains, roles = self.loads / self._boost, self._system.roles
+        shifted = self._system.amplitudes(gains) * np.sqrt(self._system.shift)[:, None]
         return Errors(
-            _DEGREE_ERROR * largest(self._gains[self._roles == RIM_DEGREE]),
-            _DEGREE_ERROR * largest(self._gains[self._roles == FACE_DEGREE]),
-            _CONTOURS_ERROR * largest(self._gains[self._roles == ODD_CONTOUR]),
-            3 * largest(shifted) + 10 * np.exp(-self.plan.efolds),
-            self.plan.omitted,
+            _DEGREE_ERROR * _largest(gains[roles == RIM_DEGREE]),
+            _DEGREE_ERROR * _largest(gains[roles == FACE_DEGREE]),
+            _CONTOURS_ERROR * _largest(gains[roles == ODD_CONTOUR]),
+            3 * _largest(shifted) + 10 * exp(-self.plan.efolds),
         )
 
-    def finer(self, aim: float) -> Self:
+    def finer(self, aim: float) -> Plan:
         """With every source of more than its share of the aim refined."""
         plan, errors = self.plan, self.errors
-        share = max(aim - errors.model, errors.model / 4) / 3
-        worst = min(share, max(errors[:-1]))
+        share = max(aim - plan.omitted, plan.omitted / 4) / 3
+        worst = min(share, max(errors))
         if errors.rim >= worst:
             plan = replace(plan, rim=raised(plan.rim, self._worst_elements(share / errors.rim)))
         if errors.face >= worst:
             plan = replace(plan, face_aim=plan.face_aim * np.clip(share / errors.face, 1e-2, 0.2))
         if errors.contours >= worst:
             growth = np.clip((errors.contours / (1.5 * share)) ** 0.3, 1.15, 2)
-            plan = replace(plan, contours=_even(plan.contours * growth))
+            plan = replace(plan, contours=contour_count(plan.contours * growth))
         if errors.quadrature >= worst / 4:
-            plan = replace(plan, efolds=min(plan.efolds + 4, _MOST_EFOLDS))
-        return type(self)(plan)
+            plan = replace(plan, efolds=min(plan.efolds + 4, MOST_EFOLDS))
+        return plan
 
     def _worst_elements(self, allowed: float) -> Array:
         """The fewest of the rim's elements that leave this share of its top degrees' gain."""
-        rim, top = self.plan.rim, self._roles == RIM_DEGREE
-        owners = np.tile(rim.modes[0], 2)[self.system.order[top]]
-        gains = np.bincount(owners, (self._gains[top] ** 2).sum(axis=1), len(rim))
+        rim, top = self.plan.rim, self._system.roles == RIM_DEGREE
+        owners = np.tile(rim.modes[0], 2)[self._system.order[top]]
+        gains = np.bincount(owners, (self.loads[top] ** 2).max(axis=1), len(rim))
         ascending = np.sort(gains)
         left = np.searchsorted(np.cumsum(ascending), min(allowed, 1) / 2 * gains.sum())
         # Mirror images of a chosen element are chosen too.
         return gains >= 0.99 * ascending[left]
 
     @cached_property
-    def _roles(self) -> Array:
-        return self.system.roles[self.system.order]
+    def _system(self) -> System:
+        return System(self.forces)
 
     @cached_property
     def _boost(self) -> Array:
-        return np.sqrt(1 + _CONTOURS_ADDED * (self._roles == ODD_CONTOUR))
-
-    @cached_property
-    def _gains(self) -> Array:
-        """The work of three rigid motions that are orthonormal in their dissipation."""
-        return np.linalg.qr(self.rigid / self._boost[:, None])[0]
+        return np.sqrt(1 + _CONTOURS_ADDED * (self._system.roles == ODD_CONTOUR))[:, None]
 
 
-def solve(corners: Array, membrane: Membrane, aim: float, clearance: Clearance) -> Solved:
-    """The error is above the aim if that takes too many unknowns."""
-    solved = Solved(affordable_plan(corners, Kernels(membrane), aim, clearance))
+def _largest(gains: Array) -> float:
+    """The greatest square, over all rigid motions and over the probes."""
+    rigid, probed = gains[:, :3], gains[:, 3:]
+    return float(max(np.linalg.eigvalsh(rigid.T @ rigid)[-1], *(probed**2).sum(axis=0)))
+
+
+def solve(plan: Plan, aim: float) -> Solved:
+    """The error stays above the aim if that takes too many unknowns."""
+    solved = Solved(plan)
     for _ in range(_MOST_SOLVES - 1):
-        if solved.error <= max(aim, 1.3 * solved.errors.model):
+        if solved.error <= max(aim, 1.3 * plan.omitted):
             break
-        finer = solved.finer(aim)
-        if finer.plan.mesh.unknowns > MOST_UNKNOWNS:
+        plan = solved.finer(aim)
+        if plan.mesh.unknowns > MOST_UNKNOWNS:
             break
-        solved = finer
+        solved = Solved(plan)
     return solved
-
-
-def affordable_plan(corners: Array, kernels: Kernels, aim: float, clearance: Clearance) -> Plan:
-    """The first plan for the aim, or for the nearest that can be afforded."""
-    while aim < 1:
-        fewer, error = _thinned(corners, aim, clearance)
-        # No edge has fewer than four unknowns.
-        if 4 * fewer.size < MOST_UNKNOWNS:
-            plan = _first_plan(fewer, kernels, aim, clearance, error)
-            if plan.mesh.unknowns <= MOST_UNKNOWNS:
-                return plan
-        aim *= 2
-    raise Unaffordable("the outline has too many sharp corners or narrow gaps to be solved")
-
-
-def _thinned(corners: Array, aim: float, clearance: Clearance) -> tuple[Array, float]:
-    """Without the corners that the aim can spare, and the error of leaving them out."""
-    width = min(polygon.width(corners), clearance(corners).min())
-    for allowed in width * aim * np.array([4, 1]):
-        fewer, depth = polygon.thinned(corners, allowed)
-        # No drag grows faster than the fourth power of the size.
-        error = (4 * depth + allowed / 25) / width
-        if fewer.size < 0.8 * corners.size and error < aim / 2:
-            return fewer, error
-    return corners, 0.0
-
-
-def _first_plan(
-    corners: Array, kernels: Kernels, aim: float, clearance: Clearance, omitted: float
-) -> Plan:
-    """A guess from how disks converge, and from the bulk's share of D across the face."""
-    rim = line_elements(np.append(corners, corners[0]), aim, clearance)
-    deepest, membrane = polygon.deepest(corners), kernels.membrane
-    k = np.array(8 / deepest)
-    friction = float(membrane.friction(k))
-    share = friction / (k**2 + friction)
-    # The even face takes up a wall's uniform friction.
-    uneven = share * (1 - _wall_friction(membrane) / friction)
-    contours = _even((0.6 * uneven**2 * np.sqrt(deepest) / aim) ** 0.3)
-    without_face, without_rim = 10 * share**2, 10 * kernels.layer / polygon.width(corners)
-    if without_face < aim / 20:
-        contours, omitted = 0, omitted + without_face
-    elif without_rim < aim / 20:
-        rim, omitted = rim[:0], omitted + without_rim
-    efolds = min(7 - log(aim), _MOST_EFOLDS)
-    face_aim = aim / min(1, 3 * share)
-    return Plan(corners, kernels, clearance, rim, deepest, contours, face_aim, efolds, omitted)
-
-
-def _wall_friction(membrane: Membrane) -> float:
-    """The friction on a uniform flow."""
-    return float(membrane.friction(np.array(1e-30)))
-
-
-def _even(contours: float) -> int:
-    return int(np.clip(2 * ceil(contours / 2), 2, _MOST_CONTOURS))

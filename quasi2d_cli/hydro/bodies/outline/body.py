@@ -7,10 +7,11 @@ from math import exp
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
+from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, alone
 from quasi2d_cli.hydro.bodies.outline import polygon
-from quasi2d_cli.hydro.bodies.outline.adaptive import Solved, solve
-from quasi2d_cli.hydro.bodies.outline.condensed import condensed
+from quasi2d_cli.hydro.bodies.outline.adaptive import solve
+from quasi2d_cli.hydro.bodies.outline.basis import OutlineBasis
+from quasi2d_cli.hydro.bodies.outline.planning import Plan, first_plan
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 
 
@@ -52,21 +53,25 @@ class Outline(Body):
     def distance(self, points: Array) -> Array:
         return polygon.distance(self.points, np.asarray(points))
 
-    def solve(self, membrane: Membrane, aim: float, clearance: Clearance = alone) -> Solved:
-        """To this relative error, with lengths from the centroid and in units of the radius."""
-        return solve(
+    def pieces(self, count: int) -> list[Array]:
+        return [np.append(self.points, self.points[0])]
+
+    def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
+        """Corners converge slowly, so 11 e-folds aim at 1e-4, and each further one counts half."""
+        return self.basis_within(membrane, 1e-4 * exp((11 - efolds) / 2), clearance)
+
+    def basis_within(
+        self, membrane: Membrane, aim: float, clearance: Clearance = alone
+    ) -> OutlineBasis:
+        """Its `error` is under this aim, unless that takes too many unknowns."""
+        solved = solve(self.plan(membrane, aim, clearance), aim)
+        return OutlineBasis.condensed(solved, aim, self.centroid, self.radius)
+
+    def plan(self, membrane: Membrane, aim: float, clearance: Clearance = alone) -> Plan:
+        """The first mesh, with lengths from the centroid and in units of the radius."""
+        return first_plan(
             (self.points - self.centroid) / self.radius,
             membrane.resized(membrane.size * self.radius),
             aim,
             lambda points: clearance(self.centroid + self.radius * points) / self.radius,
         )
-
-    def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
-        """Corners converge slowly, so 11 e-folds aim at 1e-4, and each further one counts half."""
-        aim = 1e-4 * exp((11 - efolds) / 2)
-        solved = self.solve(membrane, aim, clearance)
-        nodes = condensed(solved, aim)
-        assert nodes.forces is not None
-        count = nodes.forces.shape[1]
-        placed = Nodes(self.centroid + self.radius * nodes.points, nodes.forces)
-        return Basis(placed, np.eye(count), np.zeros(count))

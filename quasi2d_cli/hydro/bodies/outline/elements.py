@@ -4,7 +4,7 @@ A mode is P_j(t) dt, so its density by length is P_j(t)/s'(t). At a crowded end 
 modes span s^(−1/2), 1, s^(1/2), …, which hold a slit's singularity and nearly that of any corner.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
 from typing import Self
@@ -90,6 +90,17 @@ class Elements:
             np.where(cut, whole.crowded & np.where(first, START, END), whole.crowded),
             whole.degree,
         )
+
+    def cut_to(self, longest: Callable[[Array], Array]) -> Self:
+        """Halved until none is longer than this function allows at its ends and middle."""
+        elements = self
+        while (long := elements.length > elements.least(longest)).any():
+            elements = elements.halved(long)
+        return elements
+
+    def least(self, function: Callable[[Array], Array]) -> Array:
+        """Of its values at each element's ends and middle."""
+        return function(np.r_[self.start, self.middle, self.end]).reshape(3, -1).min(axis=0)
 
 
 def enumerated(counts: Array) -> tuple[Array, Array]:

@@ -1,14 +1,17 @@
 """Where an outline's elements go, and their first degrees. The outline's radius is 1."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import log
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.bodies.body import Clearance
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import END, START, Elements
+
+#: From points of the outline to their clearance.
+Room = Callable[[Array], Array]
 
 # In radians. A corner that turns less is resolved as well by plain polynomials.
 _SHARP = 0.3
@@ -35,7 +38,13 @@ class Mesh:
         return int(2 * self.rim.first_mode[-1] + self.face.first_mode[-1] + self.even_face)
 
 
-def line_elements(line: Array, aim: float, clearance: Clearance) -> Elements:
+def edges_of(corners: Array) -> Elements:
+    """With one even mode each."""
+    plain = np.zeros(corners.size, int)
+    return Elements(corners, np.roll(corners, -1), plain, plain)
+
+
+def line_elements(line: Array, aim: float, room: Room) -> Elements:
     """On a line of points, with degrees for this relative error. A ring repeats its start."""
     chords, turns = np.diff(line), _turns(line)
     lengths = np.abs(chords)
@@ -47,7 +56,7 @@ def line_elements(line: Array, aim: float, clearance: Clearance) -> Elements:
     start, end = (turns > _SHARP) | ((turns < -_SHARP) & (degree > 3))
     degree = np.maximum(degree, 2 * (start & end))
     elements = Elements(line[:-1], line[1:], START * start + END * end, degree)
-    return _fitted(elements, aim, clearance)
+    return _fitted(elements, aim, room)
 
 
 def _turns(line: Array) -> Array:
@@ -69,29 +78,24 @@ def _turns(line: Array) -> Array:
     return turns
 
 
-def _fitted(elements: Elements, aim: float, clearance: Clearance) -> Elements:
+def _fitted(elements: Elements, aim: float, room: Room) -> Elements:
     """Halved until none is longer than twice its clearance, and of a degree to follow that flow."""
-    for _ in range(16):
-        places = elements.start + np.linspace(0, 1, 5)[:, None] * elements.chord
-        ratio = elements.length / clearance(places.ravel()).reshape(places.shape).min(axis=0)
-        if ratio.max() <= 2:
-            break
-        elements = elements.halved(ratio > 2)
+    elements = elements.cut_to(lambda points: 2 * room(points))
     # The ellipse of analyticity of a flow whose source is that far from the element.
-    ellipse = np.arcsinh(2 / np.maximum(ratio, 1e-9))
+    ellipse = np.arcsinh(2 * elements.least(room) / elements.length)
     degree = np.ceil(-log(aim) / (2 * ellipse) * (1 + (elements.crowded > 0) / 2) - 1)
     degree = np.clip(degree, elements.degree, MOST_DEGREE).astype(int)
     return replace(elements, degree=degree)
 
 
 def face_elements(
-    contours: list[list[Array]], aim: float, layer: float, clearance: Clearance
+    contours: list[list[Array]], aim: float, layer: float, room: Room
 ) -> tuple[Elements, Array]:
     """The elements on each contour's lines, and whether each one's contour is odd."""
     parts, odd = [], []
     for number, lines in enumerate(contours):
         for line in lines:
-            part = line_elements(line, aim, clearance)
+            part = line_elements(line, aim, room)
             # Within the layer, the rim's forces do the work of all but its even monopoles.
             degree = part.degree * ((number > 0) | (part.length > layer / 2))
             parts.append(replace(part, degree=degree, crowded=part.crowded * (degree > 3)))

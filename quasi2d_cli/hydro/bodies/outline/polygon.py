@@ -1,5 +1,6 @@
 """The geometry of polygons, each an array of complex corners that is not closed."""
 
+from math import ceil, sqrt
 from typing import Any
 
 import numpy as np
@@ -151,13 +152,24 @@ def _edges(corners: Array) -> Array:
     return shapely.linestrings(_pairs(np.column_stack([corners, np.roll(corners, -1)])))
 
 
-def distance(corners: Array, points: Array) -> Array:
-    """From the points to the polygon; negative inside it."""
+def is_outside(corners: Array, points: Array) -> Array:
     import shapely
 
-    flat, along = points.ravel(), chords(corners)
-    gaps = np.empty(flat.size)
-    for some in blocks(flat.size, corners.size):
-        gaps[some] = nearest_on_segments(flat[some, None], corners, along)[1].min(axis=1)
-    inside = shapely.contains_xy(shapely.polygons(_pairs(corners)), flat.real, flat.imag)
-    return np.where(inside, -gaps, gaps).reshape(points.shape)
+    return ~shapely.contains_xy(shapely.polygons(_pairs(corners)), points.real, points.imag)
+
+
+def distance(corners: Array, points: Array) -> Array:
+    """From the points to the polygon; negative inside it."""
+    # Runs of edges, the last filled up with repeats. Only those that may be nearest are searched.
+    run = ceil(sqrt(corners.size))
+    edges = np.arange(run * ceil(corners.size / run)).reshape(-1, run) % corners.size
+    start, along, flat = corners[edges], chords(corners)[edges], points.ravel()
+    middle = start[:, run // 2]
+    reach = np.abs(np.c_[start, start + along] - middle[:, None]).max(axis=1)
+    gaps = np.full(flat.size, np.inf)
+    for some in blocks(flat.size, 3 * run, 1e5):
+        to_middle = np.abs(flat[some, None] - middle)
+        point, near = np.nonzero(to_middle - reach <= to_middle.min(axis=1, keepdims=True))
+        found = nearest_on_segments(flat[some][point, None], start[near], along[near])[1]
+        np.minimum.at(gaps[some], point, found.min(axis=1))
+    return np.where(is_outside(corners, flat), gaps, -gaps).reshape(points.shape)

@@ -1,0 +1,112 @@
+"""A first mesh for an outline of radius 1, and what it leaves out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil, exp, log
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.outline import polygon
+from quasi2d_cli.hydro.bodies.outline.elements import Elements
+from quasi2d_cli.hydro.bodies.outline.kernels import Kernels
+from quasi2d_cli.hydro.bodies.outline.mesh import (
+    Mesh,
+    Room,
+    contour_depths,
+    contour_lines,
+    edges_of,
+    face_elements,
+    line_elements,
+)
+from quasi2d_cli.hydro.bodies.outline.probes import Probes, affordable_room
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.refinement import Unaffordable
+
+#: The matrix then takes 650 MB, and about 15 s to build and factorise.
+MOST_UNKNOWNS = 9000
+#: Finer quadrature than this is lost in the kernels' tables.
+MOST_EFOLDS = 28
+_MOST_CONTOURS = 96
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """All that sets a mesh. `omitted` is the error from what no refinement of it would have."""
+
+    kernels: Kernels
+    probes: Probes
+    rim: Elements
+    deepest: float
+    contours: int
+    face_aim: float
+    efolds: float
+    omitted: float
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        edges, layer = self.probes.edges, self.kernels.layer
+        if not self.contours:
+            return Mesh(edges, self.rim, edges[:0], np.zeros(0, bool), False)
+        lines = contour_lines(edges.start, contour_depths(self.deepest, self.contours, layer))
+        face, odd = face_elements(lines, self.face_aim, layer, self.probes.room)
+        even_face = _wall_friction(self.kernels.membrane) * self.deepest**2 > 1
+        return Mesh(edges, self.rim, face, odd, even_face)
+
+
+def first_plan(corners: Array, membrane: Membrane, aim: float, room: Room) -> Plan:
+    """For the aim, or for the nearest one that can be afforded."""
+    room, followed = affordable_room(edges_of(corners), room)
+    # Where the gap is narrower than the probes' floor, each e-fold is worth that much less.
+    narrow = min(1, exp(3) * aim**followed) if followed < 1 else 0
+    while aim < 1:
+        fewer, error = _thinned(corners, aim, room)
+        # No edge has fewer than four unknowns.
+        if 4 * fewer.size < MOST_UNKNOWNS:
+            plan = _guess(Probes(edges_of(fewer), room), Kernels(membrane), aim, error + narrow)
+            if plan.mesh.unknowns <= MOST_UNKNOWNS:
+                return plan
+        aim *= 2
+    raise Unaffordable("the outline has too many sharp corners or narrow gaps to be solved")
+
+
+def contour_count(least: float) -> int:
+    """An even number, so that the deepest contour is not an odd one."""
+    return int(np.clip(2 * ceil(least / 2), 2, _MOST_CONTOURS))
+
+
+def _thinned(corners: Array, aim: float, room: Room) -> tuple[Array, float]:
+    """Without the corners that the aim can spare, and the error of leaving them out."""
+    width = min(polygon.width(corners), room(corners).min())
+    for allowed in width * aim * np.array([4, 1]):
+        fewer, depth = polygon.thinned(corners, allowed)
+        # No drag grows faster than the fourth power of the size.
+        error = (4 * depth + allowed / 25) / width
+        if fewer.size < 0.8 * corners.size and error < aim / 2:
+            return fewer, error
+    return corners, 0.0
+
+
+def _guess(probes: Probes, kernels: Kernels, aim: float, omitted: float) -> Plan:
+    """From how disks converge, and from the bulk's share of D across the face."""
+    corners, membrane = probes.edges.start, kernels.membrane
+    rim = line_elements(np.append(corners, corners[0]), aim, probes.room)
+    deepest = polygon.deepest(corners)
+    k = np.array(8 / deepest)
+    friction = float(membrane.friction(k))
+    share = friction / (k**2 + friction)
+    # The even face takes up a wall's uniform friction.
+    uneven = share * (1 - _wall_friction(membrane) / friction)
+    contours = contour_count((0.6 * uneven**2 * np.sqrt(deepest) / aim) ** 0.3)
+    without_face, without_rim = 10 * share**2, 10 * kernels.layer / polygon.width(corners)
+    if without_face < aim / 20:
+        contours, omitted = 0, omitted + without_face
+    elif without_rim < aim / 20:
+        rim, omitted = rim[:0], omitted + without_rim
+    efolds, face_aim = min(7 - log(aim), MOST_EFOLDS), aim / min(1, 3 * share)
+    return Plan(kernels, probes, rim, deepest, contours, face_aim, efolds, omitted)
+
+
+def _wall_friction(membrane: Membrane) -> float:
+    """The friction on a uniform flow."""
+    return float(membrane.friction(np.array(1e-30)))

@@ -1,0 +1,51 @@
+"""A rigid body's resistance on its own axes."""
+
+from dataclasses import dataclass
+from math import atan2, degrees, hypot, sqrt
+from typing import Self
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+
+# An angle or a coordinate is rounded if that moves it by under this share of its error, so that a
+# symmetric body shows its symmetry.
+_ROUNDED = 0.1
+
+
+@dataclass(frozen=True)
+class Principal:
+    """The least and greatest drag, and the drag on turning about the `centre` of resistance.
+
+    A force there does not turn the body. `angle` is the least drag's direction in degrees, above
+    −90 and up to 90. `doubt` is its error, which is 90 if the two drags cannot be told apart.
+    """
+
+    least: float
+    most: float
+    rotation: float
+    angle: float
+    centre: complex
+    doubt: float
+
+    @classmethod
+    def of(cls, resistance: Array, error: float, origin: complex = 0) -> Self:
+        """From the resistance (3, 3) about this origin, with this relative error."""
+        (xx, xy), (_, yy) = sliding = resistance[:2, :2]
+        # A free body that is turned about the origin slides too.
+        slide = -np.linalg.solve(sliding, resistance[:2, 2])
+        rotation = float(resistance[2, 2] + slide @ resistance[:2, 2])
+        mean, half = (xx + yy) / 2, hypot((xx - yy) / 2, xy)
+        angle, doubt = 0.0, 90.0
+        if half > error * mean:
+            doubt = degrees(error * mean / half) / 2
+            angle = degrees(atan2(-2 * xy, yy - xx)) / 2
+            angle = _rounded(angle, 90 * round(angle / 90), doubt)
+        centre, spread = origin + 1j * complex(*slide), error * sqrt(rotation / (mean + half))
+        x, y = (_rounded(part, 0, spread) for part in (centre.real, centre.imag))
+        angle = 90 if angle == -90 else angle
+        return cls(mean - half, mean + half, rotation, angle, complex(x, y), doubt)
+
+
+def _rounded(value: float, round_value: float, error: float) -> float:
+    return round_value if abs(value - round_value) <= _ROUNDED * error else value

@@ -1,0 +1,101 @@
+"""The two kinds of shape that `rigid_body` has, each with its own way to a tolerance."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property, partial
+from math import log
+from typing import NamedTuple
+
+from quasi2d_cli.hydro.bodies.body import Basis, Body
+from quasi2d_cli.hydro.bodies.outline import polygon
+from quasi2d_cli.hydro.bodies.outline.body import Outline
+from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.refinement import refine, relative_change
+from quasi2d_cli.swimmers.base import Cost
+from quasi2d_cli.swimmers.parts import Part
+
+
+class Towed(NamedTuple):
+    """`resolution` counts an outline's unknowns, or an ellipse's e-folds."""
+
+    basis: Basis
+    error: float
+    resolution: int
+
+
+class RigidShape(Part, ABC):
+    """Its `body` lies about 0, since the drag on turning about a far point is lost in rounding."""
+
+    @property
+    def middle(self) -> complex:
+        """Where the spec puts the body's 0."""
+        return 0
+
+    @property
+    @abstractmethod
+    def body(self) -> Body: ...
+
+    @abstractmethod
+    def towed(self, membrane: Membrane, tolerance: float) -> Towed: ...
+
+    @abstractmethod
+    def cost(self, size: float, tolerance: float) -> Cost:
+        """`size` is the body's reach over the Saffman length."""
+
+
+@dataclass(frozen=True)
+class Oval(RigidShape):
+    a: float
+    b: float
+
+    @property
+    def body(self) -> Body:
+        # SciPy's Bessel functions take a third of a second to import.
+        from quasi2d_cli.hydro.bodies.ellipse import Ellipse
+
+        return Ellipse(self.a, self.b)
+
+    def towed(self, membrane: Membrane, tolerance: float) -> Towed:
+        def change(old: Basis, new: Basis) -> float:
+            return relative_change(old.resistance.diagonal(), new.resistance.diagonal())
+
+        basis, error, efolds = refine(partial(self.body.basis, membrane), tolerance, change)
+        return Towed(basis, error + basis.error, efolds)
+
+    def cost(self, size: float, tolerance: float) -> Cost:
+        return Cost(0.01 + 1e-3 * min(size, 1e4), 1e6 * min(size, 300))
+
+
+@dataclass(frozen=True)
+class Polygon(RigidShape):
+    outline: Outline
+
+    @property
+    def middle(self) -> complex:
+        return self.outline.centroid
+
+    @cached_property
+    def body(self) -> Outline:
+        return Outline(tuple(self.outline.points - self.middle))
+
+    def towed(self, membrane: Membrane, tolerance: float) -> Towed:
+        basis = self.body.basis_within(membrane, tolerance)
+        return Towed(basis, basis.error, basis.forces.mesh.unknowns)
+
+    def cost(self, size: float, tolerance: float) -> Cost:
+        """Fitted to the benchmark's outlines."""
+        contours = 1 + log(1 + min(size, 1e4)) / 4
+        unknowns = (120 + 6 * self.outline.points.size) * contours * (1e-4 / tolerance) ** 0.25
+        unknowns = min(unknowns, MOST_UNKNOWNS)
+        return Cost(0.02 + 3e-4 * unknowns + 1.5e-7 * unknowns**2, 1e8 + 9 * unknowns**2)
+
+    def stored_bytes(self) -> float:
+        return 16.0 * self.outline.points.size
+
+    def findings(self) -> list[str]:
+        corners, middle = self.outline.points, self.middle
+        return [
+            f"outline: {corners.size:,} corners, area {polygon.area(corners):.6g} L², "
+            f"centroid ({middle.real:.6g}, {middle.imag:.6g}) L"
+        ]
