@@ -1,7 +1,12 @@
-"""Centreline files made from known strokes, with none of the package's own geometry."""
+"""Centreline files made from known strokes, with none of the package's own geometry, and solved."""
+
+from functools import cache
 
 import numpy as np
 from scipy.integrate import cumulative_simpson
+
+from quasi2d_cli import solve
+from quasi2d_cli.text.files import content_of
 
 
 def sperm_angle(t, s):
@@ -41,3 +46,20 @@ def as_csv(times, frames, digits=6):
         for z in frame
     )
     return "t,x,y\n" + "".join(rows)
+
+
+def swim(content, size=2, keys=None, **stroke):
+    """Solve a file with this content. `keys` are the spec's, beside `stroke:`."""
+    keys = keys or {}
+    keys = keys if "physical" in keys else keys | {"length_over_ls": size}
+    content = content if isinstance(content, str) else content_of(content, "beat.csv")
+    stroke["centreline"] = "beat.csv"
+    return solve(swimmer="filament", stroke=stroke, embedded={"beat.csv": content}, **keys)
+
+
+@cache
+def modelled(size=2, amplitude=(0.3, 0.8), wavenumber=1.25, mean_angle=(0,)):
+    """The results of `sperm_angle`, or of a stroke like it, from its modes."""
+    mode = {"amplitude": amplitude, "wavenumber": wavenumber}
+    stroke = {"modes": [mode], "mean_angle": mean_angle}
+    return solve(swimmer="filament", length_over_ls=size, stroke=stroke)

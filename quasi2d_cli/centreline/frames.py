@@ -64,11 +64,9 @@ def read_track(content: str, name: str, wanted: Wanted) -> Track:
         raise too_few(np.zeros(tracked.counts.size, int), whole.clock)
     points, stray = in_plane(tracked)
     ends = judge_ends(points, tracked.counts)
-    lines, lost_within = _lines(ends.points, tracked.counts)
-    lost_within = np.maximum(lost_within - ends.head - ends.tail, 0)
-
+    lines = _lines(ends.points, tracked.counts)
     fates = for_each(lines, flaws)
-    fates[(ends.cut & (fates == Fate.USED)) | ((fates == Fate.JUMPS) & (lost_within > 0))] = (
+    fates[(ends.cut & (fates == Fate.USED)) | ((fates == Fate.JUMPS) & (ends.within > 0))] = (
         Fate.CUT
     )
     fates[_doubled(tracked.clock.values, lines, fates)] = Fate.DOUBLED
@@ -99,20 +97,19 @@ def read_track(content: str, name: str, wanted: Wanted) -> Track:
         resting,
         (ends.head, ends.tail),
         ends.share,
-        lost_within,
+        ends.within,
         stray,
         advice,
     )
 
 
-def _lines(points: Array, counts: Array) -> tuple[list[Array], Array]:
-    """Each frame's distinct points, and how many it has lost."""
+def _lines(points: Array, counts: Array) -> list[Array]:
+    """Each frame's distinct points."""
     frame, seen = np.repeat(np.arange(counts.size), counts), ~np.isnan(points)
-    lost = np.bincount(frame[~seen], minlength=counts.size)
     frame, points = frame[seen], points[seen]
     is_new = (np.diff(points, prepend=np.inf) != 0) | (np.diff(frame, prepend=-1) != 0)
     ends = np.cumsum(np.bincount(frame[is_new], minlength=counts.size))
-    return np.split(points[is_new], ends[:-1]), lost
+    return np.split(points[is_new], ends[:-1])
 
 
 def _doubled(clock: Array, lines: list[Array], fates: Array) -> Array:

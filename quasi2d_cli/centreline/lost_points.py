@@ -21,11 +21,13 @@ _ENOUGH = 1 / 3
 class Ends:
     """`cut` marks the frames that lack more than the `head` and `tail` points that all now do.
 
-    `share` is what is left of the body, if its points are evenly spaced.
+    `within` counts each frame's lost points between its ends. `share` is what is left of the body,
+    if its points are evenly spaced.
     """
 
     points: Array
     cut: Array
+    within: Array
     head: int = 0
     tail: int = 0
     share: float = 1.0
@@ -37,9 +39,10 @@ def judge_ends(points: Array, counts: Array) -> Ends:
     seen = np.flatnonzero(~np.isnan(points))
     first, last = counts.copy(), np.full(counts.size, -1)
     first[frame[seen[::-1]]], last[frame[seen]] = place[seen[::-1]], place[seen]
-    usable = np.bincount(frame[seen], minlength=counts.size) >= LEAST_POINTS
+    found = np.bincount(frame[seen], minlength=counts.size)
+    usable, within = found >= LEAST_POINTS, np.maximum(last - first + 1 - found, 0)
     if not usable.any():
-        return Ends(points, usable)
+        return Ends(points, usable, within)
     steps = np.abs(np.diff(points[seen])) * (np.diff(frame[seen]) == 0)
     lengths = np.bincount(frame[seen[1:]], steps, counts.size)
     fewer, shorter = _shortfalls(last - first, lengths, usable)
@@ -49,7 +52,7 @@ def judge_ends(points: Array, counts: Array) -> Ends:
     is_padded = has_fewer.any() and np.median(shorter[has_fewer] / fewer[has_fewer]) < 0.2
     is_short = has_fewer & (shorter > np.maximum(fewer / 2, _SHORTER))
     if is_padded or not lost[:, usable].any():
-        return Ends(points, is_short)
+        return Ends(points, is_short, within)
 
     for quantile in (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1):
         trim = np.quantile(lost[:, usable], quantile, axis=1, method="higher")
@@ -59,7 +62,8 @@ def judge_ends(points: Array, counts: Array) -> Ends:
     is_trimmed = (place < trim[0]) | (place >= counts[frame] - trim[1])
     share = 1 - trim.sum() / (np.median(counts[usable]) - 1)
     cut |= is_short & ~lost.any(axis=0)
-    return Ends(np.where(is_trimmed, np.nan, points), cut, *trim.tolist(), float(share))
+    head, tail = trim.tolist()
+    return Ends(np.where(is_trimmed, np.nan, points), cut, within, head, tail, float(share))
 
 
 def _shortfalls(segments: Array, lengths: Array, usable: Array) -> tuple[Array, Array]:

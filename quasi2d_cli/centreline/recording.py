@@ -85,7 +85,9 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
     if not stretches and not beginnings:
         raise too_few(np.zeros(max(piece.size for piece in pieces), int), track.clock)
 
-    long = [s for s in stretches if s.beat.duration >= _NEARLY_A_BEAT * beat_time]
+    long = [
+        s for s in stretches if s.beat.duration >= _NEARLY_A_BEAT * min(beat_time, s.beat.cycle)
+    ]
     stretches = sorted(long or stretches, key=lambda stretch: stretch.numbers[0])
     for stretch in stretches:
         fates[stretch.numbers] = Fate.USED

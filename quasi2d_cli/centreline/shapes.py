@@ -68,7 +68,10 @@ def _fit(lines: list[Array], intervals: int, width: float | None) -> Shapes:
     def as_fractions(along: Array) -> Array:
         return (along - along[first][series]) / (along[last] - along[first])[series]
 
-    places = as_fractions(np.cumsum(np.abs(np.diff(points, prepend=points[0]))))
+    # In shares of their own frame's size, so that a wild frame costs the others no digits.
+    steps = np.abs(np.diff(points, prepend=points[0]))
+    steps[first] = 0
+    places = as_fractions(np.cumsum(steps / np.add.reduceat(steps, first)[series]))
     for remaining in (3, 2, 1, 0):
         smoother = Smoother(places, series, intervals)
         chosen = smoother.likeliest(values, together=True)[0] if width is None else width

@@ -35,7 +35,8 @@ def _pieces(degree: int) -> Array:
 
 def _splines(places: Array, intervals: int, degree: int) -> tuple[Array, Array]:
     """Each place's interval, and the values there of the B-splines that reach it."""
-    scaled = np.clip(places, 0, 1) * intervals
+    # A NaN would become an index that sparse matrices use unchecked.
+    scaled = np.clip(np.asarray_chkfinite(places), 0, 1) * intervals
     interval = np.minimum(scaled.astype(int), intervals - 1)
     return interval, np.vander(scaled - interval, degree + 1, increasing=True) @ _pieces(degree)
 

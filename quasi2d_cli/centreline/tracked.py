@@ -10,7 +10,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.names import match, printable, quote
+from quasi2d_cli.text.names import match, plural, printable, quote
 
 LEAST_POINTS, MOST_POINTS = 5, 2000
 LEAST_FRAMES, MOST_FRAMES = 8, 50_000
@@ -155,7 +155,7 @@ def pick_track(wanted: Wanted, names: Sequence[str], frames: Sequence[int] | Arr
     if chosen is not None:
         return chosen
     seen = seen[np.argsort(-np.asarray(frames)[seen], kind="stable")]
-    held = listing(f"{as_yaml(names[i])} ({frames[i]:,} frames)" for i in seen) or "none"
+    held = listing(f"{as_yaml(names[i])} ({plural(frames[i], 'frame')})" for i in seen) or "none"
     problem = "holds several animals" if wanted.track is None else f"has no {quote(wanted.track)}"
     example = as_yaml(names[seen[0]]) if seen.size else "0"
     raise Conflict("track", f"{problem}; its tracks are {held}; {to_add(f'track: {example}')}")

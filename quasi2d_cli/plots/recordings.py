@@ -45,9 +45,9 @@ def _draw_tracking(axes: Axes, results: Results, panel: Panel) -> None:
     middles = (shapes.imag.max(axis=1) + shapes.imag.min(axis=1)) / 2
     places = (1.15 * length * columns - 1j * (rise * rows + middles))[:, None]
     shapes, points = shapes + places, points + places
-    size = np.clip(60 / points.shape[1], 1.5, 4)
-    axes.plot(*parts(points.ravel()), "o", ms=size, mew=0, color=COLOURS[1], label="tracked")
     axes.plot(*parts(shapes.T), color=COLOURS[0], lw=0.9)[0].set_label("solved")
+    size = np.clip(60 / points.shape[1], 1.6, 4)
+    axes.plot(*parts(points.ravel()), "o", ms=size, mew=0, color=COLOURS[1], label="tracked")
     for shape, time in zip(shapes, stored.scalar("sample_time"), strict=True):
         corner = (shape.real.min(), shape.imag.max() + 0.03 * length)
         axes.annotate(f"{time:.7g}", corner, size=8, color="0.35")
@@ -85,10 +85,10 @@ def _draw_frames(axes: Axes, results: Results, panel: Panel) -> None:
     if spans:
         across = axes.get_xaxis_transform()
         axes.broken_barh(spans, (0, 1), transform=across, color=_LEFT_OUT, lw=0, label="left out")
-    # Frames with no length, or a wild one, are drawn at the edge.
-    usual = lengths[fates == Fate.USED]
-    reach = max(np.ptp(usual), 0.25 * np.median(usual))
-    lengths = np.clip(lengths, usual.min() - reach, usual.max() + reach)
+    # A wild length is drawn at the top, and frames with none just under the others.
+    usual, is_lost = np.median(lengths[fates == Fate.USED]), fates == Fate.LOST
+    lengths = np.minimum(lengths, 2 * usual)
+    lengths[is_lost] = lengths[~is_lost].min() - 0.15 * np.ptp(lengths[~is_lost]) - 0.01 * usual
     for place, fate in enumerate(Fate(int(fate)) for fate in np.unique(fates)):
         same = fates == fate
         axes.plot(
@@ -115,4 +115,6 @@ def default_panels(results: Results) -> list[dict[str, Any]] | None:
     table, *others = results.tables.values()
     if others or table.dims or not _suits(table):
         return None
-    return [{"kind": "auto"}, *({"kind": picture.kind} for picture in PICTURES)]
+    is_split = np.nanmax(table.flat("file_stretch")) > 0
+    swimming = {"title": "the longest stretch"} if is_split else {}
+    return [swimming, *({"kind": picture.kind} for picture in PICTURES)]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from synthetic import as_csv, filmed, modal_frames, sine_frames, sperm_angle
+from synthetic import as_csv, filmed, modal_frames, modelled, sine_frames, sperm_angle, swim
 
 from quasi2d_cli import SolveError, SpecError, solve
 from quasi2d_cli.centreline.formats import read_tracked
@@ -17,17 +17,9 @@ LOST = complex(np.nan, np.nan)
 SMALL = as_csv(TIMES[::4], CLEAN[::4, ::4], 3)
 
 
-def swim(text, size=2, **stroke):
-    stroke["centreline"] = "beat.csv"
-    return solve(
-        swimmer="filament", length_over_ls=size, stroke=stroke, embedded={"beat.csv": text}
-    )
-
-
-@pytest.fixture(scope="module")
+@pytest.fixture
 def exact():
-    stroke = {"modes": [{"amplitude": [0.3, 0.8], "wavenumber": 1.25}]}
-    return solve(swimmer="filament", length_over_ls=2, stroke=stroke)
+    return modelled()
 
 
 def assert_close(point, exact, within):

@@ -66,6 +66,10 @@ def _load(dataset: Any, name: str) -> Array:
         )
     for shape in (dataset.shape, dataset.chunks or ()):
         require_small(shape, dataset.dtype, name)
+    if dataset.dtype.names:
+        # A damaged table may state fields that overlap, and h5py would write past its array.
+        fields = [(field, dataset.dtype[field]) for field in dataset.dtype.names]
+        dataset = dataset.astype(np.dtype([item for item in fields if item[1].kind in "biuf"]))
     return np.asarray(dataset[()])
 
 

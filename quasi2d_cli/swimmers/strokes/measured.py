@@ -47,6 +47,8 @@ _MOST_STEPS = 1_000_000
 _VARIED_FRAMES = 1500
 # An uncertainty that is pointed out.
 _LARGE = 0.2
+# No tracker resolves a net speed of this share of the fastest instantaneous one.
+_NIL = 1e-3
 
 COVERAGE = Result("coverage", "1", "share of the recording's time that was used")
 POWER_UNCERTAINTY = Result("power_uncertainty", "1", "relative uncertainty of the power")
@@ -151,11 +153,12 @@ class Measured(StrokeSource):
         values, unit = solution.values, self.swimming.unit
         means = over_time(legs, [leg.values[[0, 1, 2, 4]] for leg in legs])
         scales = np.abs(means)
-        nil = [place for place in (SPEED, PATH_SPEED) if means[place] <= errors[place]]
         fastest = max(np.abs(leg.motion.table[: SPIN + 1]).max() for leg in legs)
+        nil = [i for i in (SPEED, PATH_SPEED) if means[i] <= max(errors[i], _NIL * fastest)]
+        errors[nil] = np.maximum(errors[nil], means[nil])
         scales[nil] = np.maximum(fastest, errors[nil])
-        relative = errors / np.where(scales > 0, scales, 1.0)
-        solution.error = max(relative[[SPEED, PATH_SPEED]]) + solution.error * (not nil)
+        relative = (errors / np.where(scales > 0, scales, 1.0)).tolist()
+        solution.error = max(relative[SPEED], relative[PATH_SPEED]) + solution.error * (not nil)
         values[POWER_UNCERTAINTY.name] = relative[MEAN_POWER]
         # Part of a beat at a stretch's end adds its sway to the net turn, but not to the path's.
         turn = over_time(legs, [steady_turn(leg.motion, self.recording.beat_time) for leg in legs])
