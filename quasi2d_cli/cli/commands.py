@@ -206,6 +206,43 @@ def optimize(
 
 
 @app.command()
+def fit(
+    spec: SpecFile,
+    data: Annotated[str | None, text("FILE", "The table of measurements.")] = None,
+    target: Annotated[
+        list[str] | None,
+        text(
+            "RESULT=VALUE", "One measurement in place of a table; VALUE ± ERROR gives an interval."
+        ),
+    ] = None,
+    vary: Varies = None,
+    output: Output = None,
+    sets: Sets = None,
+    plot: Plot = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Find the values of some keys that best explain measurements.
+
+    \b
+    Example:
+      quasi2d init domains
+      quasi2d fit domains.yaml --plot
+    """
+    from quasi2d_cli.cli import fitting, solving
+    from quasi2d_cli.runner.options import Options
+    from quasi2d_cli.spec.document import read_document
+    from quasi2d_cli.spec.fit import Request
+    from quasi2d_cli.spec.overrides import read_overrides
+
+    options = Options(overwrite, workers, scheduler, solving.command_line())
+    request = Request(data, vary or [], target or [], read_overrides(sets or [], []))
+    raise typer.Exit(fitting.fit(read_document(spec), request, output, options, plot, quiet))
+
+
+@app.command()
 def init(
     name: Annotated[
         str | None, typer.Argument(metavar="[NAME]", help="The config to write here.")

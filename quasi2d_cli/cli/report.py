@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from quasi2d_cli.cli.terminal import columns, say, tell
+from quasi2d_cli.fitting.summary import StoredFit, is_fit
 from quasi2d_cli.results import MESSAGE, STATUS, Status
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Results, Table
@@ -37,6 +38,11 @@ def print_tables(tables: dict[str, Table], most_rows: int | None, most_results: 
 
 def print_optimum(results: Results) -> None:
     print_blocks([listing.optimum(results)])
+
+
+def tell_fit_warnings(results: Results) -> None:
+    for line in StoredFit(results).warnings if is_fit(results) else []:
+        tell(line, "warning: ")
 
 
 def tell_bounds(results: Results) -> None:

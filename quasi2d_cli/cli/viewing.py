@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from quasi2d_cli.cli import report
 from quasi2d_cli.cli.terminal import say, tell
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.fitting.summary import StoredFit, is_fit
 from quasi2d_cli.plots.selection import pick_study
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store import export
@@ -70,8 +71,13 @@ def show(
     else:
         if "optimization" in results.attributes:
             report.print_optimum(results)
-        report.print_tables(tables, _MOST_ROWS, None)
+        if is_fit(results):
+            fit = StoredFit(results)
+            report.print_blocks([*fit.blocks(), *fit.comparisons(_MOST_ROWS)])
+        else:
+            report.print_tables(tables, _MOST_ROWS, None)
         report.print_provenance(results)
+        report.tell_fit_warnings(results)
         report.tell_bounds(results)
         report.tell_messages(results, quiet=False)
 

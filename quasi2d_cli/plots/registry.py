@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from quasi2d_cli.plots import bodies, curves, flows, heatmap, recordings, trials, values
+from quasi2d_cli.plots import bodies, curves, fits, flows, heatmap, recordings, trials, values
 from quasi2d_cli.plots.picture import Film, Picture
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
@@ -15,6 +15,7 @@ PICTURES: tuple[Picture, ...] = (
     curves.PICTURE,
     values.PICTURE,
     *recordings.PICTURES,
+    *fits.PICTURES,
 )
 
 FILMS: tuple[Film, ...] = (bodies.FILM,)
@@ -22,6 +23,7 @@ FILMS: tuple[Film, ...] = (bodies.FILM,)
 #: Each gives the panels for its own sort of file, and None for any other.
 FIGURES: tuple[Callable[[Results], list[dict[str, Any]] | None], ...] = (
     trials.default_panels,
+    fits.default_panels,
     recordings.default_panels,
 )
 

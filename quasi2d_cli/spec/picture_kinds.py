@@ -1,6 +1,19 @@
 """The words for pictures. Nothing is imported here, since `quasi2d --help` lists them."""
 
 #: What a panel can be. `plots/registry.py` has the pictures of each kind.
-KINDS = ("auto", "curves", "heatmap", "values", "shapes", "flow", "tracking", "kymograph", "frames")
+KINDS = (
+    "auto",
+    "curves",
+    "heatmap",
+    "values",
+    "shapes",
+    "flow",
+    "tracking",
+    "kymograph",
+    "frames",
+    "fit",
+    "residuals",
+    "profile",
+)
 ANIMATION = "animation"
 SCALES = ("auto", "linear", "log")

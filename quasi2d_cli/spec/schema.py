@@ -4,7 +4,9 @@ from typing import Any
 
 from quasi2d_cli.results import ZIP
 from quasi2d_cli.spec.axes import COUNT, SCALE
+from quasi2d_cli.spec.document import FIT
 from quasi2d_cli.spec.figure import Figure
+from quasi2d_cli.spec.fit import Fit
 from quasi2d_cli.spec.loading import TITLE
 from quasi2d_cli.spec.studies import SWIMMER
 from quasi2d_cli.swimmers import SWIMMERS
@@ -57,6 +59,7 @@ def spec_schema() -> dict[str, Any]:
     whole = {
         "title": TITLE.schema(),
         "figure": _mapping(_properties(Figure)),
+        FIT: _mapping(_properties(Fit)),
         "studies": {"type": "object", "additionalProperties": _mapping(keys)},
         "embedded": {"type": "object", "additionalProperties": {"type": "string"}},
     }
