@@ -52,10 +52,6 @@ def test_the_near_rule_against_adaptive_quadrature(membrane):
 def test_tip_grids_cover_the_curve(efolds, density):
     grid = tip_grid(efolds, density)
     assert grid.rate(grid.tau).sum() == pytest.approx(1, abs=20 * np.exp(-efolds) + 1e-13)
-    offsets = np.array([-3.3, 1e-9, 0.4])
-    plain = grid.parameter(grid.tau[:, None] + offsets) - grid.nodes[:, None]
-    np.testing.assert_allclose(grid.steps(offsets), plain, atol=2e-15)
-    np.testing.assert_allclose(grid.steps(offsets)[:, 1], 1e-9 * grid.rate(grid.tau), rtol=1e-6)
 
 
 @pytest.mark.parametrize("smallest", [1e-2, 1e-10])

@@ -6,10 +6,10 @@ from math import ceil, pi
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.membranes.force_row import ImageWindow, periodic_stokeslet
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.membranes.force_row import image_window
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.membranes.near_rule import NearRule, near_rule
+from quasi2d_cli.hydro.membranes.lag_table import LagTable, last_lag
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 
 
@@ -38,96 +38,78 @@ def wave_nodes(wave: SineWave, efolds: int) -> int:
 
 
 @dataclass(frozen=True)
-class _Sources:
-    """Where a target looks along the wave: at `steps` in w, and at their images.
+class _Lattice:
+    """The nodes `w` of one wavelength, of which the first quarter are the targets.
 
-    Entry e is the step `step_of[e]`, shifted by `shift[e]` in x. A step's entries run from `first`.
-    `waves` is exp(ik·step), as pairs of real columns.
+    `waves` is cos kw at the nodes. The images are `shifts` away in x, and `lags` and their
+    reciprocals `per_step` are (images, targets, nodes), with the row itself in the middle.
     """
 
-    steps: Array
-    step_of: Array
-    first: Array
-    shift: Array
-    weights: Array
+    w: Array
     waves: Array
+    shifts: Array
+    lags: Array
+    per_step: Array
 
 
-@lru_cache(maxsize=64)
-def _sources(rule: NearRule, lattice: int, extent: int, modes: int) -> _Sources:
-    """The near rule, then `lattice` nodes a wavelength, whose images go out to ±extent nodes."""
-    beyond = np.arange(rule.reach, extent + 1)
-    turns, places = np.divmod(np.concatenate([beyond, -beyond]), lattice)
-    used, place_of = np.unique(places, return_inverse=True)
-    order, near = np.argsort(place_of), rule.offsets.size
-    step_of = np.concatenate([np.arange(near), near + place_of[order]])
-    steps = np.concatenate([rule.offsets, used]) * (2 * pi / lattice)
-    return _Sources(
-        steps,
-        step_of,
-        np.searchsorted(step_of, np.arange(steps.size)),
-        np.concatenate([np.zeros(near), 2 * pi * turns[order]]),
-        np.concatenate([rule.weights, np.ones(order.size)]) * (2 * pi / lattice),
-        np.exp(1j * np.outer(steps, np.arange(modes))).view(float),
-    )
+@lru_cache(maxsize=16)
+def _lattice(nodes: int, images: int, last: int) -> _Lattice:
+    # The others lie evenly on both sides of the targets, so that the fewest images are needed.
+    index = (np.arange(nodes) + 3 * nodes // 8) % nodes - 3 * nodes // 8
+    w, turns = (index + 0.5) * (2 * pi / nodes), np.arange(-images, images + 1)[:, None, None]
+    lags = np.minimum(np.abs(index + nodes * turns - index[: nodes // 4, None]), last)
+    waves = np.cos(np.outer(w, np.arange(nodes // 2)))
+    return _Lattice(w, waves, 2 * pi * turns, lags, 1 / np.maximum(lags, 1))
 
 
-def _moments(membrane: Membrane, wave: SineWave, w: Array, efolds: int) -> Array:
-    """∫ α(X(w + δ) − X(w)) exp(ikδ) dδ over the whole wave: (xx, xy/b, yy; targets; k)."""
-    nodes = 4 * w.size
-    rule = near_rule(membrane, wave.pace * 2 * pi / nodes, efolds)
-    window = ImageWindow(membrane, efolds, 2 * wave.b) if membrane.size else None
-    if window:
-        extent = max(ceil((window.extent + 1) / (2 * pi) * nodes), rule.reach + nodes)
-        sources = _sources(rule, nodes, extent, nodes // 2)
-    else:
-        # One period, cut opposite the target, with room for the near rule on both sides.
-        lattice = max(nodes, 2 * rule.reach) + 1
-        sources = _sources(rule, lattice, lattice // 2, nodes // 2)
-    kernel = window.near if window else periodic_stokeslet
-    dx, rise = wave.chord(w[:, None], sources.steps)
-    sums = np.empty((3, *dx.shape))
-    for rows in blocks(w.size, sources.shift.size):
-        apart = dx[rows].take(sources.step_of, axis=1) + sources.shift
-        parts = np.array(kernel(apart, rise[rows].take(sources.step_of, axis=1), wave.b))
-        parts *= sources.weights
-        sums[:, rows] = np.add.reduceat(parts, sources.first, axis=2)
-    if window:
-        sums[::2, :, -nodes:] += window.far(wave.b * rise[:, -nodes:]) * (2 * pi / nodes)
-    return (sums @ sources.waves).view(complex)
-
-
-@lru_cache(maxsize=64)
-def _quarter(count: int) -> tuple[Array, Array]:
-    """Nodes on a quarter wavelength, and exp(ikw) at them."""
-    w = (np.arange(count) + 0.5) * (pi / (2 * count))
-    return w, np.exp(1j * np.outer(w, np.arange(2 * count)))
+def _kernel(membrane: Membrane, wave: SineWave, efolds: int) -> tuple[_Lattice, Array, Array]:
+    """The lattice, x at the targets, and α over all images: (xx, xy/b, yy; targets; nodes)."""
+    nodes, b, last = wave_nodes(wave, efolds), wave.b, last_lag(efolds)
+    n, step, window = nodes // 4, 2 * pi / nodes, image_window(membrane, efolds, 2 * wave.b)
+    # A node is at most 5/8 of a wavelength from a target, and the crowding adds less than 1/8.
+    lattice = _lattice(nodes, int(window.extent / (2 * pi) + 0.75), last)
+    x = wave.x(lattice.w)
+    sine = np.sin(x)
+    dx, rise = x - x[:n, None] + lattice.shifts, sine - sine[:n, None]
+    share, far = window.share(dx), window.far(b * rise)
+    # From here on, separations are per step. At the target itself that is the tangent.
+    dx, rise = dx * lattice.per_step, rise * lattice.per_step
+    own, rate = (len(dx) // 2, *np.diag_indices(n)), step * wave.x_rate(lattice.w[:n])
+    dx[own], rise[own] = rate, rate * np.cos(x[:n])
+    across, along = (b * rise) ** 2, dx * dx
+    r_squared = along + across
+    table = LagTable(membrane, efolds, r_squared.min() ** 0.5, r_squared.max() ** 0.5)
+    perpendicular, excess = table.response(lattice.lags, r_squared)
+    excess = excess * share / r_squared
+    perpendicular = (perpendicular * share).sum(axis=0)
+    kernel = (excess * np.array([along, dx * rise, across])).sum(axis=1)
+    kernel[0] += perpendicular + far[0]
+    kernel[2] += perpendicular + far[1]
+    return lattice, x[:n], kernel
 
 
 def solve_wave(membrane: Membrane, wave: SineWave, efolds: int) -> WaveForces:
     """The force-free swimming problem, collocated on a quarter of a wavelength."""
-    n = wave_nodes(wave, efolds) // 4
-    w, phases = _quarter(n)
-    xx, xy, yy = (_moments(membrane, wave, w, efolds) * phases).real / (4 * pi)
-    matrix = np.empty((2 * n, 2 * n))
-    matrix[:n, :n], matrix[:n, n:] = xx[:, ::2], xy[:, 1::2]
-    matrix[n:, :n], matrix[n:, n:] = wave.b**2 * xy[:, ::2], yy[:, 1::2]
+    lattice, x, kernel = _kernel(membrane, wave, efolds)
+    n, squared = x.size, wave.b**2
+    # Even modes act along the wave and odd ones across it. Each node stands for 2π/4n of w.
+    xx, xy, yy = kernel @ lattice.waves / (8 * n)
+    matrix = np.concatenate([xy, squared * xy])
+    matrix[:n, ::2], matrix[n:, 1::2] = xx[:, ::2], yy[:, 1::2]
     # The mean force is zero, so its column goes to the speed, which is along −x.
     matrix[:n, 0], matrix[n:, 0] = 1, 0
-    u_along, u_across = wave.slip(wave.x(w))
+    u_along, u_across = wave.slip(x)
     solution = np.linalg.solve(matrix, np.concatenate([u_along, u_across]))
     speed, solution[0] = solution[0], 0
-    along, across = solution[:n], solution[n:]
-    work = (
-        wave.b**2 * u_along @ phases.real[:, ::2] @ along + u_across @ phases.real[:, 1::2] @ across
-    )
+    along, across, waves = solution[::2], solution[1::2], lattice.waves[:n]
+    work = squared * (u_along @ waves[:, ::2] @ along) + u_across @ waves[:, 1::2] @ across
     return WaveForces(float(speed), float(work) * 2 * pi / n, along, across)
 
 
 def local_drag_wave(wave: SineWave, ratio: float, efolds: int) -> WaveForces:
     """Resistive-force theory, with unit drag along the tangent and `ratio` across it."""
     n = wave_nodes(wave, efolds)
-    w, phases = _quarter(n)
+    w = (np.arange(n) + 0.5) * (pi / (2 * n))
     b, x = wave.b, wave.x(w)
     slope = np.cos(x)
     stretch = np.hypot(1, b * slope)
@@ -144,5 +126,5 @@ def local_drag_wave(wave: SineWave, ratio: float, efolds: int) -> WaveForces:
     u_along -= speed
     along, across = xx * u_along + xy * u_across, b**2 * xy * u_along + yy * u_across
     work = b**2 * along @ u_along + across @ u_across
-    waves = phases.real * (2 / n)
+    waves = np.cos(np.outer(w, np.arange(2 * n))) * (2 / n)
     return WaveForces(speed, work * 2 * pi / n, along @ waves[:, ::2], across @ waves[:, 1::2])

@@ -21,7 +21,7 @@ _BELOW_SPACINGS, _ABOVE_SPACINGS = 0.02, 1.5
 
 @dataclass(frozen=True)
 class _Pairs:
-    """Each pair of nodes once. The first `lags.size` of them are within the lag table's reach.
+    """Each pair of nodes once, with its lag in the `LagTable` and the reciprocal of that.
 
     A pair's separation is the `_places` at `ends` less those at `starts`. `entries` (2n, 2n) says
     where the matrix finds its entries among the pairs' xx, xy and yy parts.
@@ -34,18 +34,17 @@ class _Pairs:
     entries: Array
 
 
-def _list_pairs(n: int, reach: int) -> _Pairs:
+def _list_pairs(n: int, last: int) -> _Pairs:
     first, second = np.triu_indices(n)
-    order = np.argsort(second - first > reach, kind="stable")
-    first, second = first[order], second[order]
-    lags = second - first
+    lags = np.minimum(second - first, last)
     number = np.empty((n, n), np.intp if n <= _FEW_NODES else np.int32)
     number[first, second] = number[second, first] = np.arange(lags.size)
     xy = number + lags.size
-    shift = n * (lags > 0) * (1 + ((first < n // 2) == (second < n // 2)))
-    starts, near = np.where(lags > 0, first + shift, 3 * n), lags[lags <= reach]
     entries = np.block([[number, xy], [xy, xy + lags.size]])
-    return _Pairs(starts, second + shift, near, 1 / np.maximum(near, 1), entries)
+    same_tip = (first < n // 2) == (second < n // 2)
+    shift = np.where(lags > 0, n + n * same_tip, 0)
+    starts = np.where(lags > 0, first + shift, 3 * n)
+    return _Pairs(starts, second + shift, lags, 1 / np.maximum(lags, 1), entries)
 
 
 _kept_pairs = lru_cache(maxsize=32)(_list_pairs)
@@ -71,30 +70,17 @@ def single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Arra
 
     `points` is the curves' positions at the nodes. The matrix is symmetric.
     """
-    n, count = grid.tau.size, len(curves)
-    pairs = (_kept_pairs if n <= _FEW_NODES else _list_pairs)(n, last_lag(grid.efolds))
+    n, count, last = grid.tau.size, len(curves), last_lag(grid.efolds)
+    pairs = (_kept_pairs if n <= _FEW_NODES else _list_pairs)(n, last)
     places = _places(curves, grid, points)
     spacings = np.hypot(*places[..., :n])
-    least, most = _BELOW_SPACINGS * spacings.min(), _ABOVE_SPACINGS * spacings.max()
-    table = LagTable(membrane, grid.efolds, least, most)
-    parts = np.empty((count, 3, pairs.ends.size))
-    by_part, near = parts.swapaxes(0, 1), pairs.lags.size
-
-    def apart(some: slice) -> Array:
-        chords = places.take(pairs.ends[some], axis=2)
-        chords -= places.take(pairs.starts[some], axis=2)
-        return chords
-
-    for some in blocks(near, count):
-        steps = apart(some)
+    most = _ABOVE_SPACINGS * spacings.max() * max(1, n / last)
+    table = LagTable(membrane, grid.efolds, _BELOW_SPACINGS * spacings.min(), most)
+    parts = np.empty((count, 3, pairs.lags.size))
+    for some in blocks(pairs.lags.size, count):
+        steps = places.take(pairs.ends[some], axis=2)
+        steps -= places.take(pairs.starts[some], axis=2)
         steps *= pairs.per_step[some]
-        response = partial(table.response, pairs.lags[some])
-        by_part[0, :, some], by_part[1, :, some], by_part[2, :, some] = tensor_from(
-            response, *steps
-        )
-    for some in blocks(pairs.ends.size - near, count):
-        some = slice(near + some.start, near + some.stop)
-        by_part[0, :, some], by_part[1, :, some], by_part[2, :, some] = membrane.tensor(
-            *apart(some)
-        )
+        tensor = tensor_from(partial(table.response, pairs.lags[some]), *steps)
+        parts[:, 0, some], parts[:, 1, some], parts[:, 2, some] = tensor
     return parts.reshape(count, -1).take(pairs.entries, axis=1)

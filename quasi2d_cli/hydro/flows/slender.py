@@ -47,7 +47,7 @@ def wave_flow(membrane: Membrane, wave: SineWave, forces: WaveForces, x: Array, 
         smooth[rows] = (xx @ density.real + 1j * (yy @ density.imag)) / (4 * pi)
         for turn in range(-turns, turns + 1):
             shifted = apart - 2 * pi * turn
-            smooth[rows] += point_flow(lambda dx, dy: window.near(dx, dy, 1.0), shifted, density)
+            smooth[rows] += point_flow(window.near, shifted, density)
             if turn in (0, 1):
                 smooth[rows] -= point_flow(membrane.tensor, shifted, density)
     columns = smooth.reshape(up, across) @ chebyshev_interpolation(2 * offset / pi, across).T

@@ -1,66 +1,75 @@
 """The response to a row of equal forces 2π apart along x, up to a constant.
 
-Separations are (dx, b·rise), and α_xy is returned over b, so that b = 0 is no special case.
+A smooth window χ(x) splits the row. The images inside it are summed. What it leaves out is so
+smooth in x that its sum is an integral, and so depends on y alone.
 """
 
-from functools import cache
-from math import ceil, erfc, pi, sqrt
+from functools import cache, lru_cache
+from math import ceil, log2, pi, sqrt
 
 import numpy as np
 from numpy.polynomial import chebyshev as series
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.quadrature.rules import Rule, chebyshev, join, log_panels, panels
+from quasi2d_cli.hydro.quadrature.rules import (
+    Rule,
+    chebyshev,
+    chebyshev_basis,
+    join,
+    log_panels,
+    panels,
+)
 
-# The window is kept as polynomials of this many terms, this many to a unit of x.
-_WINDOW_TERMS, _WINDOW_PIECES = 5, 8
+# The window is kept as polynomials of this many terms, this many to a unit of x: good to 1e-13.
+_WINDOW_TERMS, _WINDOW_PIECES = 5, 16
 
+# The window's spectrum dies away this far short of the row's wavenumber, since α spreads it.
+_BANDWIDTH = 0.95
 
-def periodic_stokeslet(dx: Array, rise: Array, b: float) -> tuple[Array, Array, Array]:
-    """The pure 2D row in closed form, with A = ½ ln(2 cosh y − 2 cos x).
-
-    G_xx = −A − y A_y + 1, G_xy = y A_x and G_yy = −A + y A_y.
-    """
-    y = b * rise
-    twice = 4 * (np.sinh(y / 2) ** 2 + np.sin(dx / 2) ** 2)
-    a, y_a_y = np.log(twice) / 2, y * np.sinh(y) / twice
-    return 1 - a - y_a_y, rise * np.sin(dx) / twice, y_a_y - a
+# Chebyshev terms that hold the window's slope to rounding at any e-folds.
+_SLOPE_TERMS = 80
 
 
 @cache
-def _window(efolds: int) -> tuple[float, Array, Rule, Array, Array]:
+def _window(depth: int) -> tuple[float, Array, Rule, Array, Array]:
     """The window's extent, its piecewise series, and a rule in x with 1 − χ and χ' on it.
 
-    χ = ½ erfc((|x| − middle)/width) has no harmonic of the row's spacing above exp(−efolds).
+    χ falls from 1 at x = 0 to 0. Its slope is Kaiser's, the narrowest whose spectrum stays
+    under exp(−depth) at the row's harmonics.
     """
-    width = 2 * sqrt(efolds)
-    middle = width * sqrt(efolds)
+    extent = 2 * depth / _BANDWIDTH
+    z, transform = chebyshev(_SLOPE_TERMS)
+    bump = transform @ np.i0(depth * np.sqrt(1 - z**2))
+    rise = series.chebint(bump, lbnd=-1)
+    total = series.chebval(1, rise)
+
+    def outside(x: Array) -> Array:
+        return series.chebval(np.minimum(2 * x / extent - 1, 1), rise) / total
+
     place = (1 + chebyshev(_WINDOW_TERMS)[0]) / 2
-    x = (place + np.arange(ceil(2 * middle * _WINDOW_PIECES) + 1)[:, None]) / _WINDOW_PIECES
-    values = np.vectorize(erfc)((x - middle) / width) / 2
-    pieces = np.linalg.solve(np.vander(place), values.T)
-    rule = join(
-        panels(np.linspace(0, 2 * middle, 4), efolds // 2 + 4),
-        log_panels(2 * middle, 2 * middle * np.exp(efolds), 4, efolds // 2 + 2),
+    x = (place + np.arange(ceil(extent * _WINDOW_PIECES) + 1)[:, None]) / _WINDOW_PIECES
+    pieces = np.linalg.solve(np.vander(place), 1 - outside(x).T)
+    x, weights = join(
+        panels(np.linspace(0, extent, 4), depth // 2 + 2),
+        log_panels(extent, extent * np.exp(depth), 4, depth // 2),
     )
-    scaled = (rule[0] - middle) / width
-    slope = -np.exp(-(np.minimum(scaled, 20) ** 2)) / (width * sqrt(pi))
-    return 2 * middle, pieces, rule, np.vectorize(erfc)(-scaled) / 2, slope
+    slope = series.chebval(np.minimum(2 * x / extent - 1, 1), bump) * (x < extent)
+    return extent, pieces, (x, weights), outside(x), -2 / (extent * total) * slope
 
 
 class ImageWindow:
-    """Any membrane's row, split by a smooth window χ(x) for |y| up to `height`.
-
-    The images inside it are summed. What it leaves out is so smooth in x that its sum is an
-    integral, and so depends on y alone.
-    """
+    """Any membrane's row, for |y| up to `height`."""
 
     def __init__(self, membrane: Membrane, efolds: int, height: float) -> None:
         self._membrane = membrane
-        self.extent, self._pieces, (x, weights), outside, slope = _window(efolds)
-        self._top = max(height, 1.0) ** 2
-        count = 3 + ceil(efolds / 8 + 0.6 * height)
+        # The forces on a tall wave cancel more nearly, and leave the window's error more exposed.
+        # In trials up to bq = 8, this keeps it under the error of the nodes.
+        depth = efolds + ceil(1 + 2.5 * sqrt(height))
+        self.extent, self._pieces, (x, weights), outside, slope = _window(depth)
+        self._top = height**2
+        # Terms in y²: fitted so that more of them change no result.
+        count = 3 + ceil(efolds / 6 + 0.8 * height)
         points, transform = chebyshev(count)
         y_squared = self._top * (1 + points) / 2
         r_squared = x**2 + y_squared[:, None]
@@ -72,34 +81,36 @@ class ImageWindow:
         yy = (perpendicular + excess) @ (weights * x * slope)
         self._series = transform @ np.column_stack([xx, yy]) / pi
 
-    def near(self, dx: Array, rise: Array, b: float) -> tuple[Array, Array, Array]:
-        """One image's windowed share."""
-        dy = b * rise
-        r_squared = dx * dx + dy * dy
-        perpendicular, excess = self._membrane.response(r_squared)
-        share = self._share(np.abs(dx))
-        perpendicular *= share
-        excess *= share / r_squared
-        return (
-            perpendicular + excess * dx * dx,
-            excess * dx * rise,
-            perpendicular + excess * dy * dy,
-        )
+    def near(self, dx: Array, dy: Array) -> tuple[Array, Array, Array]:
+        """One image's share of α."""
+        share = self.share(dx)
+        xx, xy, yy = self._membrane.tensor(dx, dy)
+        return share * xx, share * xy, share * yy
 
-    def far(self, dy: Array) -> Array:
+    def far(self, dy: Array) -> tuple[Array, Array]:
         """The xx and yy parts of all that the window leaves out; its xy part is nil."""
-        return series.chebval(2 * dy**2 / self._top - 1, self._series)
+        parts = chebyshev_basis(dy**2 * (2 / self._top) - 1, len(self._series)) @ self._series
+        return parts[..., 0], parts[..., 1]
 
-    def _share(self, distance: Array) -> Array:
-        place = np.minimum(distance, self.extent) * _WINDOW_PIECES
-        whole = np.floor(place)
-        place -= whole
-        piece = whole.astype(np.intp)
+    def share(self, dx: Array) -> Array:
+        """χ."""
+        place = np.minimum(np.abs(dx), self.extent)
+        place *= _WINDOW_PIECES
+        piece = place.astype(np.intp)
+        place -= piece
         value = self._pieces[0].take(piece)
         for coefficients in self._pieces[1:]:
             value *= place
             value += coefficients.take(piece)
         return value
+
+
+_shared_window = lru_cache(maxsize=64)(ImageWindow)
+
+
+def image_window(membrane: Membrane, efolds: int, height: float) -> ImageWindow:
+    """For at least this height. It is rounded up, so that a sweep over amplitudes shares it."""
+    return _shared_window(membrane, efolds, 2 ** (ceil(2 * log2(max(height, 1))) / 2))
 
 
 @cache

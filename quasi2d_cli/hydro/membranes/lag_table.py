@@ -16,8 +16,9 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.membranes.near_rule import near_rule
+from quasi2d_cli.hydro.membranes.near_rule import CORE, near_rule, primitive
 from quasi2d_cli.hydro.membranes.radial_table import RadialTable, log_radii
+from quasi2d_cli.hydro.quadrature.rules import gauss
 
 # T_l − α(gl) alternates in sign, so Euler's summation can cut it off. In trials over the range of
 # the flagellum's keys, errors began to grow at one lag for each e-fold.
@@ -34,8 +35,8 @@ _LOW_END_STEP, _HIGH_END_STEP = 8, 2
 
 
 def last_lag(efolds: int) -> int:
-    """Beyond this lag, α itself will do for T_l."""
-    return ceil(_LAGS_PER_EFOLD * efolds)
+    """From this lag on, α itself will do for T_l. A farther pair counts as this far apart."""
+    return ceil(_LAGS_PER_EFOLD * efolds) + 1
 
 
 class LagTable:
@@ -63,14 +64,28 @@ def _table(membrane: Membrane, efolds: int, lowest: int, highest: int) -> Radial
         return perpendicular + 1j * excess
 
     rule = near_rule(membrane, np.exp(highest), efolds + _SPARE_EFOLDS)
-    plain = response(np.maximum(lags, 1))
-    correction = (rule.weights * np.sinc(rule.offsets - lags)) @ response(rule.offsets[:, None])
+    ahead = rule.offsets > 0
+    offsets, weights = rule.offsets[ahead], 2 * rule.weights[ahead]
+    plain, near, core = response(np.maximum(lags, 1)), response(offsets[:, None]), offsets < CORE
+    correction = (weights * _even_sincs(offsets, lags)) @ near
+    # Where a wall screens the flow, ∫ α⊥ is a tiny difference, so that part is taken exactly.
+    correction[0] += 2 * primitive(membrane, CORE * spacings) / spacings
+    correction[0] += 1j * (weights[core] @ near[core].imag)
     correction[: rule.reach] -= plain[: rule.reach]
     degree = min(_MOST_DEGREE, ceil((efolds + _SPARE_EFOLDS) / _EFOLDS_PER_DEGREE))
     return RadialTable(plain + _euler_weights(lags.size)[:, None] * correction, lowest, 1, degree)
 
 
+def _even_sincs(offsets: Array, lags: Array) -> Array:
+    """The mean of sinc(δ ± l), less its value at δ = 0 within the core, without cancellation."""
+    sincs, core = (np.sinc(offsets - lags) + np.sinc(offsets + lags)) / 2, offsets < CORE
+    inner, (t, weights) = offsets[core], gauss(16)
+    sincs[1:, core] = (-1.0) ** lags[1:] * np.sinc(inner) * inner**2 / (inner**2 - lags[1:] ** 2)
+    sincs[0, core] = -2 * np.sin(np.pi / 2 * inner[:, None] * t) ** 2 @ weights
+    return sincs
+
+
 def _euler_weights(count: int) -> Array:
-    """From 1 down to nearly 0, as the chance of at least l heads in count − 1 tosses."""
-    chances = np.array([comb(count - 1, heads) / 2 ** (count - 1) for heads in range(count)])
+    """From 1 down to 0, as the chance of at least l heads in count − 2 tosses."""
+    chances = np.array([comb(count - 2, heads) / 2 ** (count - 2) for heads in range(count)])
     return np.cumsum(chances[::-1])[::-1]

@@ -5,7 +5,6 @@ from math import log, pi
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.membranes.force_row import periodic_stokeslet
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.published.segments import as_matrix, midpoints, segment_matrix, set_diagonal
 from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_interpolation, gauss
@@ -41,6 +40,16 @@ def _far_images(membrane: Membrane, wave: SineWave, images: int) -> Array:
     return _images(membrane, x + 1j * wave.b * np.sin(x), np.arange(2, images + 1))
 
 
+def _periodic_stokeslet(x: Array, y: Array) -> tuple[Array, Array, Array]:
+    """A row of forces 2π apart in the pure 2D fluid, with A = ½ ln(2 cosh y − 2 cos x).
+
+    G_xx = −A − y A_y + 1, G_xy = y A_x and G_yy = −A + y A_y.
+    """
+    twice = 4 * (np.sinh(y / 2) ** 2 + np.sin(x / 2) ** 2)
+    a, y_a_y = np.log(twice) / 2, y * np.sinh(y) / twice
+    return 1 - a - y_a_y, y * np.sin(x) / twice, y_a_y - a
+
+
 def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
     """Appendix A: the closed-form periodic Stokeslet, integrated over each segment."""
     n = points.size
@@ -49,7 +58,7 @@ def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
         sources = _points(wave, (np.arange(n) + place) / n)
         for rows in blocks(n, n):
             apart = points[rows, None] - sources
-            parts[:, rows] += weight * np.array(periodic_stokeslet(apart.real, apart.imag, 1.0))
+            parts[:, rows] += weight * np.array(_periodic_stokeslet(apart.real, apart.imag))
     matrix = as_matrix(parts)
     set_diagonal(matrix, 1 - log(step / 2))
     return matrix

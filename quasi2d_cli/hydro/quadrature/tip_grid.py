@@ -96,20 +96,6 @@ class TipGrid:
             tau -= (self.parameter(tau) - u) / self.rate(tau)
         return tau
 
-    def steps(self, offsets: Array) -> Array:
-        """u(τ + offset) − u(τ) without cancellation, shaped (nodes, offsets)."""
-        tau = -np.abs(self.tau)[:, None]
-        side = np.where(self.tau > 0, -1.0, 1.0)[:, None]
-        offsets = side * offsets
-        rise = self._step * offsets
-        for sign in (1, -1):
-            rise += sign * self._growth(sign * tau) * np.expm1(sign * offsets * self._haste)
-        g, small = self._stretch(tau)[0], np.expm1(np.clip(rise, -1, 1))
-        close = np.log1p(_sigmoid(g + self._half) * small)
-        close -= np.log1p(_sigmoid(g - self._half) * small)
-        apart = self.parameter(tau + offsets) - self.parameter(tau)
-        return side * np.where(np.abs(rise) < 1, close / (2 * self._half), apart)
-
     @cached_property
     def _haste(self) -> float:
         return 6 * self._step / self.efolds
