@@ -14,8 +14,12 @@ from quasi2d_cli.hydro.arrays import Array
 
 CONFIDENCE = 0.95
 
-# Slopes that are parallel to within this angle are parallel for all that differences can tell.
-_PARALLEL = 1e-7
+# The least angle between slopes, and the least slope, so that a covariance stays finite.
+_SLIGHTEST = 1e-7
+# Beyond this inflation, the slopes' own errors could be all that tells two keys apart.
+_UNTOLD = 1e7
+# A profile's descents stop short of a bound by less than this.
+_ON_BOUND = 1e-3
 # A profile may stumble on a lower valley. The fit then starts again there, this often at most.
 _MOST_RESTARTS = 4
 
@@ -25,10 +29,13 @@ class NoAnswer(Exception):
 
 
 class Interval(NamedTuple):
+    """`held_by` are the other keys that are on a bound at an end, which may be why it ends."""
+
     low: float
     high: float
     low_end: End
     high_end: End
+    held_by: list[int]
 
 
 @dataclass(frozen=True)
@@ -56,7 +63,8 @@ class Estimate:
 
     @property
     def standard_errors(self) -> Array:
-        return np.where(self.felt, np.sqrt(self.variance * self.unit_covariance.diagonal()), np.inf)
+        errors = np.sqrt(self.variance * self.unit_covariance.diagonal())
+        return np.where(self.felt & (self.inflation < _UNTOLD), errors, np.inf)
 
     @property
     def correlation(self) -> Array:
@@ -72,9 +80,9 @@ class Estimate:
 def _unit_covariance(jacobian: Array) -> Array:
     """Finite even for keys that are not felt, or not told apart: these get vast variances."""
     sizes = np.linalg.norm(jacobian, axis=0)
-    sizes[sizes == 0] = _PARALLEL
+    sizes[sizes == 0] = _SLIGHTEST
     _, singular, axes = np.linalg.svd(jacobian / sizes, full_matrices=False)
-    halves = axes / np.maximum(singular, _PARALLEL)[:, None] / sizes
+    halves = axes / np.maximum(singular, _SLIGHTEST)[:, None] / sizes
     return halves.T @ halves
 
 
@@ -95,8 +103,10 @@ def _scatter(misfit: Misfit, place: Array, has_errors: bool) -> tuple[float, flo
 def _interval(profile: Profile, places: list[Array]) -> Interval:
     """Outward from the outermost of these places."""
     ordered = sorted(places, key=lambda place: place[profile.key])
-    (low, low_end), (high, high_end) = profile.end(ordered[0], -1), profile.end(ordered[-1], 1)
-    return Interval(low, high, low_end, high_end)
+    low, high = profile.end(ordered[0], -1), profile.end(ordered[-1], 1)
+    ends = [stop.place for stop in (low, high) if stop.cause == End.DATA]
+    held = {key for end in ends for key, x in enumerate(end) if min(x, 1 - x) < _ON_BOUND}
+    return Interval(low.value, high.value, low.cause, high.cause, sorted(held - {profile.key}))
 
 
 def _around(misfit: Misfit, best: Array, others: list[Array], has_errors: bool) -> Estimate:

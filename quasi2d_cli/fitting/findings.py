@@ -1,6 +1,6 @@
 """What a fit must say in words: all that its numbers alone would hide."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -56,8 +56,12 @@ class Findings:
         """The gravest first."""
         found = [*self._unreachable(), *self._poor_fit(), *self._on_bounds()]
         if not self.is_hopeless:
-            found += [*self._open_ends(), *self._trade_offs(), *self._rivals()]
+            found += [*self._open_ends(), *self._held_ends(), *self._trade_offs(), *self._rivals()]
         return [*found, *self._rough_model()]
+
+    def _names(self, keys: Iterable[int]) -> str:
+        *first, last = (self.problem.ranges[key].name for key in keys)
+        return f"{', '.join(first)} and {last}" if first else last
 
     def _value(self, key: int, fraction: float) -> str:
         span = self.problem.ranges[key]
@@ -90,7 +94,7 @@ class Findings:
                 amount(v, result.pick.about.units) for v in (result.values[row], *ends)
             )
             place = f"{self.problem.rows.wheres[row]}: " * (self.problem.rows.size > 1)
-            keys = " and ".join(span.name for span in self.problem.ranges)
+            keys = self._names(range(len(self.problem.ranges)))
             more = f" ({plural(are_out.sum(), 'measurement')} are out of reach)" * int(
                 are_out.sum() > 1
             )
@@ -149,6 +153,14 @@ class Findings:
                     continue
             yield f"{supposing}the data {said}"
 
+    def _held_ends(self) -> Iterator[str]:
+        for key, interval in enumerate(self.estimate.intervals):
+            if interval.held_by:
+                yield (
+                    f"the interval of {self._names([key])} holds only within the bounds of "
+                    f"{self._names(interval.held_by)}; with wider bounds it may be wider"
+                )
+
     def _too_large(self, key: int) -> str:
         """The usual cause of an upper limit, if the results hardly follow the viscosity."""
         span, estimate = self.problem.ranges[key], self.estimate
@@ -163,9 +175,8 @@ class Findings:
         trading = np.flatnonzero(self.estimate.inflation > _TRADING)
         if trading.size > 1:
             pairs = np.triu(self.estimate.correlation[np.ix_(trading, trading)], 1)
-            names = " and ".join(self.problem.ranges[key].name for key in trading)
             yield (
-                f"{names} trade off against each other (correlation "
+                f"{self._names(trading)} trade off against each other (correlation "
                 f"{pairs.flat[np.abs(pairs).argmax()]:.4f}): the data settle a combination of them "
                 "far better than any one; fix one, or measure another result too"
             )

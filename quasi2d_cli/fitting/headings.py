@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.results import Output
+from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.text.names import nearest, printable, split, squash
 from quasi2d_cli.text.numbers import ANGLES, parse_number
 from quasi2d_cli.text.picks import Pick, pick_result
@@ -66,14 +66,13 @@ def find_result(name: str, unit: str, outputs: Sequence[Output]) -> Pick | None:
 
 def result_scale(heading: Heading, about: Output) -> float:
     """What turns the column's numbers into the result's own unit. Raises ValueError."""
-    is_si = about.name.split(".")[0].endswith("_si")
-    if heading.unit == about.units or not (heading.unit or is_si):
+    if heading.unit == about.units or not (heading.unit or is_si(about.units)):
         return 1.0
     if not heading.unit and re.search(r"_si\b", heading.name, re.IGNORECASE):
         return 1.0
     if not heading.unit:
         raise ValueError(f"needs its unit, as in '{heading.name} ({handy(about.units)[0]})'")
-    if is_si:
+    if is_si(about.units):
         return parse_quantity(f"1 {heading.unit}", about.units)
     if about.units in ANGLES:
         return parse_number(f"1 {heading.unit}", units=about.units)
@@ -85,6 +84,8 @@ def guess_meaning(heading: Heading, candidates: Iterable[Output]) -> str:
     """A remedy for a heading that names nothing: the nearest name, of those that its unit suits."""
     names = []
     for about in candidates:
+        if heading.unit and not is_si(about.units):
+            continue
         with suppress(ValueError):
             if heading.unit:
                 parse_quantity(f"1 {heading.unit}", about.units)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,7 +11,7 @@ from quasi2d_cli.fitting.descent import descend
 from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.hydro.arrays import Array
 
-# An end is found to this share of its distance from the best value.
+# An end is where √Δχ² is right to this share.
 _PRECISION = 2e-3
 # No stride is longer than this much of the cube, lest it pass over a ridge.
 _MOST_STRIDE = 0.2
@@ -24,6 +25,14 @@ class End(Enum):
     DATA = "data"
     BOUND = "bound"
     HOLE = "hole"
+
+
+class Stop(NamedTuple):
+    """An interval's end: the key's value there, why it ends, and the best place close by."""
+
+    value: float
+    cause: End
+    place: Array
 
 
 @dataclass
@@ -47,7 +56,7 @@ class Profile:
         heights = np.array([self.misfit.chi_square(self.floor[value]) for value in values])
         return values[heights < np.inf], heights[heights < np.inf]
 
-    def end(self, start: Array, side: int) -> tuple[float, End]:
+    def end(self, start: Array, side: int) -> Stop:
         """Where the interval ends, going from a place inside it down (−1) or up (+1)."""
         origin = inside = float(start[self.key])
         self.floor[origin] = start
@@ -56,35 +65,44 @@ class Profile:
         stride = 0.55 * np.sqrt(self.rise * self.spread[self.key])
         while inside != bound:
             outside = float(np.clip(inside + side * min(stride, _MOST_STRIDE), 0, 1))
-            if self._excess(outside) >= 0:
+            if self._excess(outside) > -_PRECISION:
                 return self._crossing(origin, inside, outside)
             slope = (self._excess(outside) - self._excess(inside)) / stride
             needed = -self._excess(outside) / slope if slope > 0 else np.inf
             stride, inside = min(max(needed, stride / 20), 4 * stride, _MOST_STRIDE), outside
-        return bound, End.BOUND
+        return Stop(bound, End.BOUND, self.floor[bound])
 
-    def _crossing(self, origin: float, inside: float, outside: float) -> tuple[float, End]:
+    def _crossing(self, origin: float, inside: float, outside: float) -> Stop:
+        def rounded(value: float) -> float:
+            return 0.0 if abs(excess := self._excess(value)) < _PRECISION else excess
+
         close = _PRECISION * abs(outside - origin) / 20
-        value = brentq(self._excess, inside, outside, xtol=max(close, 1e-300))
-        beyond = [v for v in self.floor if abs(v - value) < 3 * close]
-        if any(self.misfit.chi_square(self.floor[v]) == np.inf for v in beyond):
-            return value, End.HOLE
+        value = brentq(rounded, inside, outside, xtol=max(close, 1e-300))
+        near = sorted(self.floor, key=lambda known: abs(known - value))
+        if any(self._is_hole(known) for known in near if abs(known - value) < 3 * close):
+            return Stop(value, End.HOLE, self.floor[value])
         self._excess(float(np.clip(value + 0.3 * (value - origin), 0, 1)))
-        return value, End.DATA
+        # One more secant step costs no solve.
+        here, there = self._excess(value), self._excess(near[1])
+        share = here / (here - there) if abs(here) < min(_PRECISION, abs(here - there)) else 0
+        end = np.clip(value + share * (near[1] - value), 0, 1)
+        return Stop(float(end), End.DATA, self.floor[value])
+
+    def _is_hole(self, value: float) -> bool:
+        return self.misfit.chi_square(self.floor[value]) == np.inf
 
     def _excess(self, value: float) -> float:
-        """√(Δχ²/rise) − 1, which is nearly linear in the value. It is 0 if it is close enough."""
+        """√(Δχ²/rise) − 1, which is nearly linear in the value."""
         if value not in self.floor:
             starts = self._starts(value)
             start = next((s for s in starts if self.misfit.chi_square(s) < np.inf), starts[0])
             self.floor[value] = descend(self.misfit, start, self.key, _PRECISION * self.rise)
         above = self.misfit.chi_square(self.floor[value]) - self.least
-        excess = min(np.sqrt(max(above, 0) / self.rise), _HOLE) - 1
-        return 0.0 if abs(excess) < _PRECISION else float(excess)
+        return float(min(np.sqrt(max(above, 0) / self.rise), _HOLE) - 1)
 
     def _starts(self, value: float) -> Array:
         """Along the valley as it has run so far; and, if that is a hole, straight across."""
-        known = [v for v, place in self.floor.items() if self.misfit.chi_square(place) < np.inf]
+        known = [v for v in self.floor if not self._is_hole(v)]
         near, *others = (self.floor[v] for v in sorted(known, key=lambda v: abs(v - value)))
         heading = others[0] - near if others else self.spread
         starts = np.array([near + heading * ((value - near[self.key]) / heading[self.key]), near])

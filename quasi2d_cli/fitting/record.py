@@ -74,12 +74,13 @@ def _estimates(found: Findings) -> list[Variable]:
     def values(fractions: Any) -> list[float]:
         return [span.value(x) for span, x in zip(spans, fractions, strict=True)]
 
-    low, high, low_ends, high_ends = zip(*estimate.intervals, strict=True)
+    low, high, low_ends, high_ends, _ = zip(*estimate.intervals, strict=True)
     slopes = [span.slope(x) for span, x in zip(spans, estimate.place, strict=True)]
     errors = estimate.standard_errors * slopes
-    if not found.has_intervals:
+    is_telling = found.has_intervals and not found.is_hopeless
+    if not is_telling:
         low, high, errors = (0,) * len(spans), (1,) * len(spans), np.full(len(spans), np.nan)
-    settled = np.equal([low_ends, high_ends], End.DATA) & found.has_intervals
+    settled = np.equal([low_ends, high_ends], End.DATA) & is_telling
     return [
         _variable("key", "key", [span.name for span in spans], "the key that was varied"),
         _variable("unit", "key", [span.kind.units for span in spans], "the key's unit"),

@@ -129,7 +129,9 @@ class StoredFit:
                 (1, 0): f"above {low}",
                 (0, 0): "not settled",
             }[self["low_is_settled"][key], self["high_is_settled"][key]]
-            rows.append([name, f"{value:.{digits}g}", f"{error:.2g}", interval, shown])
+            rows.append(
+                [name, f"{value:.{digits}g}", f"{error:.2g}".replace("nan", ""), interval, shown]
+            )
         return rows if self.has_intervals else [[*row[:2], row[-1]] for row in rows]
 
     def remarks(self) -> list[str]:
@@ -137,7 +139,7 @@ class StoredFit:
         freedom = int(self["degrees_of_freedom"])
         counts = f"{plural(freedom + len(self['key']), 'measurement')}, {plural(freedom, 'degree')}"
         if self.has_errors:
-            quality = f"chi-square {self['chi_square']:.4g} ({counts} of freedom)"
+            quality = f"chi-square {round(self['chi_square'], 6):.4g} ({counts} of freedom)"
         elif freedom:
             quality = (
                 f"no errors were given, so they are taken from the scatter: "

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.summary import (
@@ -31,6 +32,7 @@ from quasi2d_cli.text.yaml_reader import read_own_yaml
 _GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 1}
 # Up to this many rises above the best χ². The profile is known to about 1.7 of them.
 _PROFILE_HEIGHT = 1.6
+_FEW_DECADES = 200
 
 
 def _stored(results: Results) -> StoredFit:
@@ -51,12 +53,21 @@ def _choose(name: str | None, options: list[str], default: int, what: str) -> in
     return options.index(found)
 
 
-def _scale(asked: str, values: Array) -> str:
+def _set_scale(axes: Axes, axis: str, asked: str, values: Array) -> None:
     """Logarithmic from a decade up, since results go roughly as powers."""
-    finite = values if is_text(values) else values[np.isfinite(values)]
-    if asked == "auto" and not is_text(values) and finite.size:
-        asked = "log" if 0 < 10 * finite.min() < finite.max() else "linear"
-    return allowed_scale(asked, finite)
+    if is_text(values) or not (values := values[np.isfinite(values)]).size:
+        return
+    if asked == "auto":
+        asked = "log" if 0 < 10 * values.min() < values.max() else "linear"
+    if allowed_scale(asked, values) != "log":
+        return
+    axes.set(**{f"{axis}scale": "log"})
+    # Over so few decades, Matplotlib's own labels are too few or run into each other.
+    if values.max() < _FEW_DECADES * values[values > 0].min():
+        ticks = getattr(axes, f"{axis}axis")
+        ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ticks.set_major_formatter("{x:g}")
+        ticks.set_minor_formatter(NullFormatter())
 
 
 def _along(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
@@ -64,7 +75,8 @@ def _along(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
     name = pick_x(fit.table, panel.x) if panel.x else fit.curve_key or ROW
     about, x = fit.table.describe(name), shown(fit.table, name)
     x = np.array(list(map(literal, x))) if is_text(x) else x
-    axes.set(xlabel=axis_label(about), xscale=_scale(panel.xscale, x))
+    axes.set_xlabel(axis_label(about))
+    _set_scale(axes, "x", panel.xscale, x)
     if name == ROW:
         axes.locator_params("x", integer=True, min_n_ticks=1)
     return name, x
@@ -107,7 +119,8 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
         else:
             axes.plot(x[rows], shown(table, name)[rows], "_", markersize=14, **style)
         _draw_unbounded(axes, table, UNBOUNDED.format(name), rows, colour)
-    axes.set(ylabel=axis_label(about), yscale=_scale(panel.yscale, measured))
+    axes.set_ylabel(axis_label(about))
+    _set_scale(axes, "y", panel.yscale, measured)
     set_limits(axes, panel, "x", table.describe(along).units, x)
     set_limits(axes, panel, "y", about.units, measured)
 
@@ -134,16 +147,20 @@ def draw_residuals(axes: Axes, results: Results, panel: Panel) -> None:
     set_limits(axes, panel, "y", "1", residuals)
 
 
-def _smooth_profile(x: Array, rises: Array, is_log: bool) -> tuple[Array, Array]:
-    """Through the signed root of the rise, which is nearly straight."""
+def _smooth_profile(x: Array, rises: Array, top: float) -> tuple[Array, Array]:
+    """Through the signed root of the rise, which is nearly straight, and cut off at `top`."""
     from scipy.interpolate import PchipInterpolator
 
+    is_log = x.min() > 0
     u, first = np.unique(np.log(x) if is_log else x, return_index=True)
     if u.size < 2:
         return x, rises
     roots = np.sqrt(np.maximum(rises[first], 0)) * np.sign(u - u[rises[first].argmin()])
     fine = np.interp(np.linspace(0, u.size - 1, 30 * u.size), np.arange(u.size), u)
-    return np.exp(fine) if is_log else fine, PchipInterpolator(u, roots)(fine) ** 2
+    heights = PchipInterpolator(u, roots)(fine) ** 2
+    under = np.flatnonzero(heights <= max(top, heights.min()))
+    seen = slice(max(under[0] - 1, 0), under[-1] + 2)
+    return (np.exp(fine) if is_log else fine)[seen], heights[seen]
 
 
 def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
@@ -154,22 +171,22 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
     is_known = np.isfinite(fit["profile_value"][key])
     x = fit["profile_value"][key][is_known] / factor
     rises = (fit["profile_chi_square"][key][is_known] - fit["chi_square"]) / fit["variance"]
-    axes.plot(*_smooth_profile(x, rises, x.min() > 0), color=COLOURS[0])
     level = fit["profile_rise"] / fit["variance"]
+    x, rises = _smooth_profile(x, rises, _PROFILE_HEIGHT * level)
+    axes.plot(x, rises, color=COLOURS[0])
     label = (
         "95% interval"
         if fit.has_intervals
         else f"95% interval, were the error {SUPPOSED_ERROR:.0%}"
     )
     axes.axhline(level, linestyle="dotted", label=label, **_GUIDE)
-    if fit.has_intervals:
+    if fit.has_intervals and not fit["is_out_of_reach"]:
         ends = (fit[end][key] / factor for end in ("low", "high"))
         axes.axvspan(*ends, color=COLOURS[0], alpha=0.1, linewidth=0)
     axes.plot(fit["value"][key] / factor, 0, "o", color="black", label="best value", clip_on=False)
     axes.locator_params("x", nbins=5)
     axes.set_ylim(0, _PROFILE_HEIGHT * level)
-    if _scale(panel.xscale, x) == "log":
-        axes.set_xscale("log")
+    _set_scale(axes, "x", panel.xscale, x)
     axes.set_xlabel(axis_label(about).replace(f"({handy(about.units)[0]})", f"({unit})"))
     axes.set_ylabel(r"$\chi^2 - \chi^2_\mathrm{best}$")
     ratio = handy(about.units)[1] / factor
@@ -183,7 +200,8 @@ def default_panels(results: Results) -> list[dict[str, Any]] | None:
         return None
     fit = StoredFit(results)
     panels = [{"kind": kind, "y": name} for name in fit["result"] for kind in ("fit", "residuals")]
-    return panels + [{"kind": "profile", "x": key} for key in fit["key"]]
+    span = 2 if len(panels) + len(fit["key"]) == 3 else 1
+    return panels + [{"kind": "profile", "x": key, "span": span} for key in fit["key"]]
 
 
 def _has_rows(table: Table) -> bool:
