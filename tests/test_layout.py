@@ -19,6 +19,7 @@ ORDER = [
     "spec",
     "store",
     "runner",
+    "fitting",
     "plots",
     "api",
     "cli",

@@ -19,6 +19,9 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.rules import join, log_panels, panels
 
+# Terms of Hankel's expansion that reach rounding at |k| = 24, the least turning point.
+_HANKEL_TERMS = 18
+
 
 def orders_and_powers(nu: int, count: int) -> tuple[Array, Array]:
     """The functions are J_order(k)/k^power."""
@@ -44,19 +47,26 @@ def bessel_j(top: int, k: Array) -> Array:
     values[0] = 1
     with np.errstate(under="ignore"):
         np.cumprod(values, axis=0, out=values)
-    j0, j1 = special.jv(0, k), special.jv(1, k)
+    j0, j1 = special.j0(k), special.j1(k)
     return values * np.where(np.abs(j0) > np.abs(j1), j0, j1 / values[1])
 
 
+def turning_point(top: int) -> float:
+    """A multiple of 12 that is safely beyond the last turning point of orders up to `top`."""
+    return float(12 * np.ceil((1.25 * top + 24) / 12))
+
+
 def scaled_hankel(top: int, k: Array) -> Array:
-    """exp(−ik) H⁽¹⁾ of orders 0 … top, for Re k > top, where forward recurrence is stable."""
+    """exp(−ik) H⁽¹⁾ of orders 0 … top, beyond `turning_point(top)`.
+
+    There Hankel's expansion holds for the first two, and forward recurrence is stable.
+    """
     values = np.empty((top + 1, *k.shape), complex)
-    # Far out SciPy gives NaN, and one correction to the leading term is exact.
-    far = np.abs(k) > 1e8
+    term, inverse = np.arange(1, _HANKEL_TERMS), 1j / k
     for order in (0, 1):
+        series = np.cumprod(np.append(1, (4 * order**2 - (2 * term - 1) ** 2) / (8 * term)))
         leading = np.sqrt(2 / (np.pi * k)) * np.exp(-0.25j * np.pi * (2 * order + 1))
-        values[order] = leading * (1 + 1j * (4 * order**2 - 1) / (8 * k))
-        values[order, ~far] = special.hankel1e(order, k[~far])
+        values[order] = leading * np.polynomial.polynomial.polyval(inverse, series)
     for order in range(1, top):
         values[order + 1] = 2 * order / k * values[order] - values[order - 1]
     return values
@@ -115,7 +125,7 @@ def _products(orders: Array, powers: Array) -> Products:
     The first part does not oscillate. The second decays at once up the line k = cut + iy.
     """
     top = max(1, int(orders[-1]))
-    cut = 12.0 * np.ceil((1.25 * top + 24) / 12)
+    cut = turning_point(top)
     head = join(
         log_panels(1e-36, 1e-3, 3, 16),
         log_panels(1e-3, 4, 1.5, 16),

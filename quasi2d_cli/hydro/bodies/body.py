@@ -9,36 +9,73 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 
-#: From points of a body, in its own frame, to the distance over which its neighbours' flow is
-#: smooth there. That is about the gap to the nearest one, and infinite for a lone body.
-Clearance = Callable[[Array], Array]
+# Kernel entries evaluated at once.
+_BATCH = 1e5
 
-
-def alone(points: Array) -> Array:
-    """The clearance of a body without neighbours."""
-    return np.full(points.shape, np.inf)
+# For forecasts: a lone line's modes for each e-fold, and the most clearances that one resolves.
+_MODES_AN_EFOLD, _MOST_GAPS_ALONG = 6, 600
 
 
 @dataclass(frozen=True, eq=False)
+class Clearance:
+    """From points of a body, in its own frame, to the distance over which the flow is smooth.
+
+    That is the gap to the nearest neighbour, or more where the neighbour is blunt. It is least at
+    or near one of the points `narrows`.
+    """
+
+    at: Callable[[Array], Array]
+    narrows: Array
+
+    def __call__(self, points: Array) -> Array:
+        return self.at(points)
+
+    @classmethod
+    def even(cls, distance: float) -> Self:
+        """The same everywhere."""
+        return cls(lambda points: np.full(points.shape, distance), np.zeros(1, complex))
+
+
+alone = Clearance.even(np.inf)
+
+
 class Nodes:
     """The modes as point forces at the complex `points` (q,), as seen from beyond the clearance.
 
     `forces` is (2q, modes). Without it, each mode is one part of the force at one point.
     """
 
-    points: Array
-    forces: Array | None = None
+    def __init__(self, points: Array, forces: Array | None = None) -> None:
+        self.points, self.forces = points, forces
 
     def work(self, velocities: Array) -> Array:
         """From columns of velocities at the points (2q, k) to their work on each mode (m, k)."""
         return velocities if self.forces is None else self.forces.T @ velocities
+
+    def flow(self, membrane: Membrane, targets: Array) -> Array:
+        """Each mode's complex velocity at the targets, (t, m).
+
+        By reciprocity that is the mode's work on the flow of a point force at the target.
+        """
+        parts = []
+        for rows in blocks(targets.size, self.points.size, _BATCH):
+            apart = self.points[:, None] - targets[rows]
+            xx, xy, yy = membrane.tensor(apart.real, apart.imag)
+            x, y = np.split(self.work(np.block([[xx, xy], [xy, yy]])), 2, axis=1)
+            parts.append((x + 1j * y).T)
+        return np.concatenate(parts) / (4 * np.pi)
+
+    def total_flow(self, membrane: Membrane, amounts: Array, targets: Array) -> Array:
+        """The flow (t,) of these amounts of the modes together."""
+        rows = blocks(targets.size, amounts.size, 10 * _BATCH)
+        return np.concatenate([self.flow(membrane, targets[r]) @ amounts for r in rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +83,14 @@ class Basis:
     """To move with some velocity, a lone body exerts the modes `drag` @ (that velocity's work).
 
     So `drag` (m, m) is the inverse of the modes' work on each other's flows, α/4π. `slip` (m,) is
-    the work of the body's own motion in its frame: a stroke, or a slip on its rim.
+    the work of the body's own motion in its frame: a stroke, or a slip on its rim. `error` is a
+    relative error that more e-folds would not show, since some limit was met.
     """
 
     nodes: Nodes
     drag: Array
     slip: Array
+    error: float = 0.0
 
     @cached_property
     def rigid(self) -> Array:
@@ -65,9 +104,20 @@ class Basis:
         """The lone body's force and torque (3, 3) for each of those motions."""
         return self.rigid.T @ self.drag @ self.rigid
 
+    def felt(self, clearance: Clearance) -> tuple[Array, Nodes]:
+        """Which modes one neighbour feels, given the clearance that it leaves, and their nodes."""
+        return np.arange(self.slip.size), self.nodes
+
+    def flow(self, membrane: Membrane, forces: Array, targets: Array) -> Array:
+        """The complex velocity that these amounts of the modes give at targets (t,) outside."""
+        return self.nodes.total_flow(membrane, forces, targets)
+
 
 class Body(ABC):
     """A shape. Equal shapes compare and hash equal, so that they can share a basis."""
+
+    #: Whether its nodes' `flow` holds right up to its edge, and not only beyond the clearance.
+    has_exact_flow: ClassVar[bool] = False
 
     @property
     @abstractmethod
@@ -85,6 +135,16 @@ class Body(ABC):
     @abstractmethod
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
         """Modes for an error of about exp(−efolds). More e-folds always give a finer basis."""
+
+    def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
+        """About how many modes that basis has, found without building it."""
+        edge = self.edge(np.linspace(0, 1, 65))
+        across = np.abs(np.diff(edge)) @ (1 / clearance(edge[1:]))
+        return float(efolds * (_MODES_AN_EFOLD + min(across, _MOST_GAPS_ALONG) / np.pi))
+
+    def pieces(self, count: int) -> list[Array]:
+        """Lines of about this many points to draw it by. A rim ends where it starts."""
+        return [self.edge(np.linspace(0, 1, count))]
 
     def at(self, time: float) -> Self:
         """The shape at this time, in periods."""

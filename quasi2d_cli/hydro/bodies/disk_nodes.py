@@ -1,0 +1,63 @@
+"""The work of a flow on the modes of a disk or an ellipse, from its values on the rim and face."""
+
+from math import sqrt
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Nodes
+from quasi2d_cli.hydro.bodies.disk_modes import Modes, zernike
+from quasi2d_cli.hydro.quadrature.rules import Rule, gauss
+
+
+class DiskNodes(Nodes):
+    """The rim at the angles of the rule `rim`, and the face at those of `face` on `rings` circles.
+
+    The unit disk is stretched to the `semi_axes`. That keeps flows free of divergence, and a mode
+    works on the flow as the unit disk sees it.
+    """
+
+    def __init__(
+        self, modes: Modes, semi_axes: tuple[float, float], rim: Rule, face: Rule, rings: int
+    ) -> None:
+        self.modes, self.semi_axes = modes, semi_axes
+        top = int(modes.order.max())
+        self._rim = rim[1] * np.exp(-2j * np.pi * np.outer(np.arange(1 - top, top + 2), rim[0]))
+        self._on_face = np.flatnonzero(modes.on_face)
+        points = np.exp(2j * np.pi * rim[0])
+        if self._on_face.size:
+            radii = self._prepare_face(modes[self._on_face], face, rings)
+            points = np.append(points, np.outer(np.exp(2j * np.pi * face[0]), radii))
+        super().__init__(semi_axes[0] * points.real + 1j * semi_axes[1] * points.imag)
+
+    def _prepare_face(self, modes: Modes, face: Rule, rings: int) -> Array:
+        """Gauss's rule in r², against the sums of Zernike polynomials that `work` needs."""
+        squares, weights = gauss(rings)
+        radii, count = np.sqrt(squares), int(modes.radial.max()) - 1
+        harmonics = np.arange(modes.order.max() + 1) + 1
+        degrees = harmonics[:, None] + 2 * np.arange(count)
+        terms = (degrees[..., None] + 1) * zernike(harmonics, count, radii) * weights
+        self._radial = np.cumsum(terms, axis=1)
+        self._face = face[1] * np.exp(-2j * np.pi * np.outer(harmonics, face[0]))
+        return radii
+
+    def work(self, velocities: Array) -> Array:
+        """With V_l(r) the harmonic l of the complex velocity, j = 0 takes V_{1−m}(1).
+
+        j ≥ 1 takes (−1)^(j−1) [V_l(1) − ∫ Σ 2(p + 1) R^l_p V_l r dr], where l = m + 1 and the sum
+        is over the degrees p = l, l + 2, … below the mode's own.
+        """
+        modes, (a, b) = self.modes, self.semi_axes
+        x, y = np.split(velocities, 2)
+        seen = np.empty(x.shape, complex)
+        seen.real, seen.imag = x * sqrt(b / a), y * sqrt(a / b)
+        rim, face = np.split(seen, [self._rim.shape[1]])
+        inward = modes.radial == 0
+        values = (self._rim @ rim)[modes.order.max() + np.where(inward, -modes.order, modes.order)]
+        if self._on_face.size:
+            harmonics = self._face @ face.reshape(self._face.shape[1], -1)
+            by_ring = harmonics.reshape(len(harmonics), -1, x.shape[1]).view(float)
+            own = modes.order[self._on_face], modes.radial[self._on_face] - 2
+            values[self._on_face] -= (self._radial @ by_ring).view(complex)[own]
+        factor = np.where(inward, modes.phase, -((-1) ** modes.radial) * modes.phase.conj())
+        return (factor[:, None] * values).real

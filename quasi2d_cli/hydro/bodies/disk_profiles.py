@@ -1,0 +1,112 @@
+"""The flow of a unit disk's modes, exact right up to its rim, and inside a ring.
+
+Mode (m, j) has the profiles F∓ = ∫ J_p(k) J_{m∓1}(kr) k/D dk / 2π. They are kept as Chebyshev series
+on unit panels of ln(gap), where the gap is the larger of r and 1/r, less 1.
+"""
+
+from functools import lru_cache
+from math import ceil, log2
+
+import numpy as np
+from scipy import special
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.bessel_basis import bessel_j, scaled_hankel, turning_point
+from quasi2d_cli.hydro.bodies.disk_modes import Modes
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.quadrature.rules import (
+    Rule,
+    chebyshev,
+    chebyshev_basis,
+    join,
+    log_panels,
+    panels,
+)
+
+# A profile of any order is bounded within π/2 of the real axis of ln(gap), so these reach 1e-13.
+_TERMS = 16
+
+# Closer to the rim than this the flow is the rim's, and SciPy's Bessel functions lose digits.
+_LEAST_GAP = np.exp(-14)
+# A ring's centre is taken to be this far from it, where the flow differs by rounding.
+_LEAST_RADIUS = 1e-14
+
+# Along this ray a Hankel function decays, and the poles of a wall's friction stay far away.
+_RAY = np.exp(0.25j * np.pi)
+
+
+def mode_flows(membrane: Membrane, modes: Modes, targets: Array, hollow: bool) -> Array:
+    """The complex velocities (targets, modes). Inside a disk that is not `hollow`, the rim's."""
+    r = np.maximum(np.abs(targets), _LEAST_RADIUS if hollow else 1)
+    inside = r < 1
+    place = np.log(np.maximum(np.where(inside, 1 / r, r) - 1, _LEAST_GAP))
+    panel = np.floor(place).astype(int)
+    # Rounding up lets the bases of a path or a refinement share tables.
+    orders, bands = _rounded(modes.order.max() + 2, 16), _rounded(modes.radial.max() + 2, 8)
+    lower, upper = np.empty((2, targets.size, len(modes)))
+    for key in np.unique(2 * panel + inside).tolist():
+        here = 2 * panel + inside == key
+        series = _panel(membrane, orders, bands, key // 2, bool(key % 2))
+        basis = chebyshev_basis(2 * (place[here] - key // 2) - 1, _TERMS)
+        lower[here] = basis @ series[:, np.abs(modes.order - 1), modes.radial + 1]
+        upper[here] = basis @ series[:, modes.order + 1, modes.radial]
+    return modes.fields(targets, lower, upper)
+
+
+def _rounded(count: int, least: int) -> int:
+    return int(max(least, 2 ** ceil(log2(count))))
+
+
+@lru_cache(maxsize=512)
+def _panel(membrane: Membrane, orders: int, bands: int, panel: int, inside: bool) -> Array:
+    """The series (terms, l, b) of the profile with J_l(kr) and the degree p = l + 2(b − 1)."""
+    points, transform = chebyshev(_TERMS)
+    ratios, one = 1 + np.exp(panel + (1 + points) / 2), np.ones(1)
+    near, far = (1 / ratios, one) if inside else (one, ratios)
+    top = orders + 2 * bands
+    (flat, flat_weights), (tilted, tilted_weights) = _contour(membrane, top, near, far)
+
+    def weight(k: Array) -> Array:
+        return k / (k**2 + membrane.friction(k)) / (2 * np.pi)
+
+    def on_flat(radii: Array) -> Array:
+        return bessel_j(top, np.outer(radii, flat).ravel()).reshape(top + 1, radii.size, -1)
+
+    # Beyond the corner the faster J is the real part of a Hankel function.
+    rising = _scaled_j(top, np.outer(near, tilted)), scaled_hankel(top, np.outer(far, tilted))
+    scale = np.exp(np.outer(near, tilted.imag) + 1j * np.outer(far, tilted))
+    values = np.zeros((orders, bands, _TERMS))
+    for pair, weights in (
+        ((on_flat(near), on_flat(far)), flat_weights * weight(flat)),
+        (rising, scale * tilted_weights * weight(tilted)),
+    ):
+        force, target = pair[::-1] if inside else pair
+        degrees = np.abs(np.arange(orders)[:, None] + 2 * np.arange(-1, bands - 1))
+        values += (force[degrees, 0] @ (target[:orders] * weights).swapaxes(1, 2)).real
+    return np.tensordot(transform, values, axes=(1, 2))
+
+
+def _contour(membrane: Membrane, top: int, near: Array, far: Array) -> tuple[Rule, Rule]:
+    """The real axis up to the last turning point at the radii `far`, and a ray from there."""
+    unit, corner = 1 / far.max(), turning_point(top) / far.min()
+    flat = join(
+        log_panels(1e-14 * min(unit, membrane.size), 1e-3 * unit, 3, 14),
+        log_panels(1e-3 * unit, 4 * unit, 1.5, 14),
+        panels(np.linspace(4 * unit, corner, 1 + ceil(corner / (12 * unit))), 26),
+    )
+    end = (60 + top) / np.min(far - near)
+    distance, weights = panels(unit * np.append(0, 2.0 ** np.arange(log2(end / unit) + 1)), 12)
+    return flat, (corner + _RAY * distance, _RAY * weights)
+
+
+def _scaled_j(top: int, k: Array) -> Array:
+    """exp(−Im k) J of orders 0 … top off the real axis, from ratios by backward recurrence."""
+    last, beyond = special.jve(top, k), special.jve(top + 1, k)
+    tiny = np.abs(beyond) < 1e-280
+    ratio = np.where(tiny, k / (2 * top + 2), beyond / np.where(tiny, 1, last))
+    values = np.empty((top + 1, *k.shape), complex)
+    for order in range(top, 0, -1):
+        ratio = values[order] = k / (2 * order - k * ratio)
+    values[0] = special.jve(0, k)
+    with np.errstate(under="ignore"):
+        return np.cumprod(values, axis=0)

@@ -1,0 +1,104 @@
+"""An ellipse's own drag, by Galerkin's method in Fourier space.
+
+The ellipse is the unit disk stretched by λ along x and by 1/λ along y. A wave that the disk sees
+with the wavenumber κ and direction θ has k = κs, with s² = cos²θ/λ² + λ² sin²θ. Two modes' work on
+each other is then ⟨i^(m−n) h_m h_n ∫ J_p J_q κ dκ / s² D(κs)⟩/2π, the mean being over θ.
+"""
+
+from functools import lru_cache
+from math import ceil, exp, log
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.bessel_basis import plain_products
+from quasi2d_cli.hydro.bodies.disk_modes import Modes, of_degree
+from quasi2d_cli.hydro.bodies.round import DRAG_ORDER, radial_terms, richardson
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.refinement import climb
+
+# The angular orders to try for a lone ellipse. 20:1 at 1e4 Saffman lengths needs the last.
+_ORDERS = (4, 8, 16, 32, 64)
+
+# More radial terms than this would take a minute a solve. They reach 1e-6 at 1e3 Saffman lengths.
+_MOST_TERMS = 128
+
+# The directions resolve the stretch to rounding: this many e-folds.
+_DIRECTION_EFOLDS = 36
+
+
+def ellipse_drag(membrane: Membrane, stretch: float, efolds: int, modes: Modes) -> tuple[Array, float]:
+    """The drag of these modes with all the others free, and its error if a limit was met."""
+    orders, terms, error = _lone_resolution(membrane, stretch, efolds)
+    top = max(orders, int(modes.order.max()))
+    others = Modes.up_to(top, terms - 1)
+    # An order beyond the lone ellipse's carries less force, so it needs fewer terms.
+    depth = terms * np.exp(-efolds / DRAG_ORDER * (others.order - orders).clip(0) / top)
+    return _drag(membrane, stretch, modes, others, depth), error
+
+
+@lru_cache(maxsize=64)
+def _lone_resolution(membrane: Membrane, stretch: float, efolds: int) -> tuple[int, int, float]:
+    """The angular orders and radial terms that its rigid motions need, and any error left."""
+    widest = membrane.resized(membrane.size * max(stretch, 1 / stretch))
+    terms, error = radial_terms(widest, efolds)
+    rigid, aim = of_degree(1), exp(1 - efolds)
+
+    def drags(orders: int, terms: int = min(terms, _MOST_TERMS)) -> Array:
+        others = Modes.up_to(orders, terms - 1)
+        return _drag(membrane, stretch, rigid, others, np.full(len(others), terms)).diagonal()
+
+    def change(answers: list[Array], _: int) -> float:
+        return float(np.abs(answers[-2] / answers[-1] - 1).max()) if answers[1:] else np.inf
+
+    found, moved, orders = climb(_ORDERS, drags, change, aim)
+    if terms > _MOST_TERMS:
+        error += change([drags(orders, _MOST_TERMS // 2), found], orders)
+    if moved <= aim:
+        return orders // 2, min(terms, _MOST_TERMS), error
+    return orders, min(terms, _MOST_TERMS), error + moved
+
+
+def _drag(membrane: Membrane, stretch: float, modes: Modes, others: Modes, depth: Array) -> Array:
+    """With the `others` free down to each one's radial `depth`, and Richardson's step from half."""
+    coarse = modes.joined(others[others.radial < np.maximum(depth / 2, 2)])
+    every = coarse.joined(others[others.radial < depth])
+    grams, drag = _grams(membrane, stretch, every), np.zeros((len(modes), len(modes)))
+    # Mirror symmetry in both axes parts the modes into four classes.
+    classes = 2 * (every.order % 2) + every.is_sine
+    for own in (np.flatnonzero(classes == c) for c in range(4)):
+        asked, half = own[own < len(modes)], np.count_nonzero(own < len(coarse))
+        block, unit = _block(grams, every[own]), np.eye(own.size, asked.size)
+        both = (np.linalg.solve(block[:n, :n], unit[:n])[: asked.size] for n in (half, own.size))
+        drag[np.ix_(asked, asked)] = richardson(next(both), next(both), DRAG_ORDER)
+    return drag
+
+
+def _block(grams: Array, modes: Modes) -> Array:
+    """For the modes of one class."""
+    m, p = modes.order, modes.degree
+    gram = grams[p[0] % 2]
+    apart, together = (
+        gram[np.abs(m[:, None] + way * m) // 2, p[:, None] // 2, p // 2] for way in (-1, 1)
+    )
+    factor = (-1) ** (m // 2) * np.where(m > 0, 1, np.sqrt(0.5))
+    return factor[:, None] * (apart - together if modes.is_sine[0] else apart + together) * factor
+
+
+def _grams(membrane: Membrane, stretch: float, modes: Modes) -> Array:
+    """(parity, d/2, p/2, q/2): the radial integrals' mean against cos dθ, over 2π."""
+    top, count = int(modes.order.max()), 8 * ceil((modes.degree.max() // 2 + 1) / 8)
+    flatness = abs(stretch**2 - 1) / (stretch**2 + 1)
+    directions = 1 + ceil(top / 2 + _DIRECTION_EFOLDS / (-2 * log(max(flatness, 1e-20))))
+    theta = (np.arange(directions) + 0.5) * np.pi / (2 * directions)
+    s = np.hypot(np.cos(theta) / stretch, np.sin(theta) * stretch)[:, None]
+    mean = np.cos(2 * np.outer(np.arange(top + 1), theta)) / (2 * np.pi * directions)
+    grams = np.empty((2, top + 1, count, count))
+    for parity in (0, 1):
+        rule = plain_products(parity, count)
+        real, rising = (
+            mean @ (k / (s**2 * ((k * s) ** 2 + membrane.friction(k * s))))
+            for k in (rule.real_k, rule.complex_k)
+        )
+        grams[parity] = [rule.signed_gram(*pair) for pair in zip(real, rising, strict=True)]
+    return grams

@@ -1,0 +1,179 @@
+"""What disks, rings and ellipses share: choosing their modes, and the nodes for them.
+
+A neighbour's flow is smooth out to some clearance, so its work on the modes falls by exp(−rate)
+with each angular order. Galerkin's error is the square of what is left out.
+"""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from functools import lru_cache
+from math import ceil, exp, floor, inf, log2, sqrt
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
+from quasi2d_cli.hydro.bodies.disk_modes import Modes, of_degree
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+
+# Modes up to this degree always meet the neighbours, so that even a far one's small effect on a
+# body has its digits. Degree 1 holds the force, the torque and the stresslet.
+_LEAST_DEGREE, _LONE_DEGREE = 3, 1
+
+# A picture's flow comes from the modes up to this degree as well: within 1e-4 at the rim.
+_PICTURE_DEGREE = 32
+
+# When the least rate binds, trials at narrow gaps stay within e³ of what the true rate promises.
+_MISS = 3
+
+
+class Own(NamedTuple):
+    """For some modes, with all the others free: `Basis.drag`, and the forces of the slip."""
+
+    drag: Array
+    slipping: Array
+    error: float
+
+
+class Plate(Body):
+    """The unit disk stretched to `semi_axes`."""
+
+    has_exact_flow = True
+    #: A narrower gap gets no more modes, and an `error` instead. This keeps a solve to seconds.
+    least_rate: ClassVar[float] = 0.04
+    #: The angular orders that it has on its own, as far as a picture shows them.
+    lone_orders: ClassVar[int] = 2
+
+    @property
+    @abstractmethod
+    def semi_axes(self) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def own(self, membrane: Membrane, efolds: int, modes: Modes) -> Own:
+        """`membrane` is in units of the mean radius."""
+
+    @abstractmethod
+    def excited(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
+        """Which of these modes matter at this rate. `membrane` is in units of the mean radius."""
+
+    @abstractmethod
+    def nodes(self, modes: Modes, efolds: int, rate: float) -> Nodes: ...
+
+    @abstractmethod
+    def rate(self, clearance: Clearance) -> float: ...
+
+    @property
+    def reach(self) -> float:
+        return max(self.semi_axes)
+
+    def edge(self, u: Array) -> Array:
+        a, b = self.semi_axes
+        return a * np.cos(2 * np.pi * u) + 1j * b * np.sin(2 * np.pi * u)
+
+    def has(self, modes: Modes) -> Array:
+        """Which of these modes it can carry."""
+        return np.ones(len(modes), bool)
+
+    def scaled(self, membrane: Membrane) -> Membrane:
+        """The membrane in units of the mean radius."""
+        return membrane.resized(membrane.size * sqrt(self.semi_axes[0] * self.semi_axes[1]))
+
+    def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
+        return _basis(self, self.scaled(membrane), efolds, _rounded_down(self.rate(clearance)))
+
+    def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
+        # Four rim modes an order, and about half as many on the face.
+        return 6 * top_order(efolds, max(self.rate(clearance), self.least_rate))
+
+    def chosen(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
+        """The indices of the modes that neighbours feel."""
+        if rate == inf:
+            return np.flatnonzero(modes.degree <= _LONE_DEGREE)
+        on_rim = (modes.degree <= _LEAST_DEGREE) & ~modes.on_face
+        return np.flatnonzero(on_rim | self.excited(membrane, efolds, rate, modes))
+
+
+def top_order(efolds: int, rate: float) -> int:
+    return max(_LEAST_DEGREE + 1, 1 + ceil(efolds / (2 * rate)))
+
+
+def bulk_share(membrane: Membrane, modes: Modes) -> Array:
+    """The bulk's share of D at each mode's degree. Without it, no force is left on the face."""
+    k = np.maximum(modes.degree, 1.0)
+    friction = membrane.friction(k)
+    return friction / (k**2 + friction)
+
+
+def plain_counts(modes: Modes, efolds: int, rate: float) -> tuple[int, int]:
+    """The angles and rings that integrate these modes against a flow that falls at this rate."""
+    angles = 2 + max(2 * int(modes.order.max()) + 2, ceil(efolds / rate))
+    return angles, int(modes.degree[modes.on_face].max(initial=0)) // 2 + 1
+
+
+def _rounded_down(rate: float) -> float:
+    """To a quarter of an octave, so that the steps of a path share their bases."""
+    return 2 ** (floor(4 * log2(max(rate, 1e-12))) / 4) if rate < inf else inf
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PlateBasis(Basis):
+    """`membrane` is in units of the plate's mean radius."""
+
+    plate: Plate
+    membrane: Membrane
+    modes: Modes
+    efolds: int
+    rate: float
+
+    def felt(self, clearance: Clearance) -> tuple[Array, Nodes]:
+        return _felt(self, max(self.rate, _rounded_down(self.plate.rate(clearance))))
+
+    def flow(self, membrane: Membrane, forces: Array, targets: Array) -> Array:
+        """Close to the rim, the modes that no neighbour feels have a flow too."""
+        modes = self._picture_modes()
+        own, count = self.plate.own(self.membrane, self.efolds, modes), forces.size
+        work = np.linalg.solve(own.drag[:count, :count], forces - own.slipping[:count])
+        amounts = own.slipping + own.drag[:, :count] @ work
+        strong = np.flatnonzero(np.abs(amounts) >= exp(-self.efolds) * np.abs(amounts).max())
+        nodes = self.plate.nodes(modes[strong], self.efolds, self.rate)
+        return nodes.total_flow(membrane, amounts[strong], targets)
+
+    def _picture_modes(self) -> Modes:
+        """Its own modes, and then the others that a picture needs."""
+        others = of_degree(_PICTURE_DEGREE)
+        others = others[others.order <= max(self.modes.order.max(), self.plate.lone_orders)]
+        others = others[self.plate.has(others)]
+        return self.modes.joined(others)
+
+
+@lru_cache(maxsize=4096)
+def _basis(plate: Plate, membrane: Membrane, efolds: int, true_rate: float) -> PlateBasis:
+    rate = max(true_rate, plate.least_rate)
+    top = top_order(efolds, rate)
+    # Zernike's coefficients fall at least as fast as Chebyshev's do, with two degrees to each j.
+    modes = Modes.up_to(top, 2 + ceil(efolds / (2 * np.arccosh(exp(min(rate, 20))))))
+    modes = modes[plate.has(modes)]
+    modes = modes[plate.chosen(membrane, efolds, rate, modes)]
+    own = plate.own(membrane, efolds, modes)
+    slip = np.linalg.solve(own.drag, own.slipping) if own.slipping.any() else own.slipping
+    short = min(1, exp(_MISS - efolds * true_rate / rate)) if true_rate < rate else 0
+    return PlateBasis(
+        plate.nodes(modes, efolds, rate),
+        own.drag,
+        slip,
+        own.error + short,
+        plate=plate,
+        membrane=membrane,
+        modes=modes,
+        efolds=efolds,
+        rate=rate,
+    )
+
+
+@lru_cache(maxsize=4096)
+def _felt(basis: PlateBasis, rate: float) -> tuple[Array, Nodes]:
+    """A mode counts as the product of its share in the plate's forces and in this flow."""
+    plate, efolds = basis.plate, basis.efolds
+    chosen = plate.chosen(basis.membrane, efolds, (rate + basis.rate) / 2, basis.modes)
+    return chosen, plate.nodes(basis.modes[chosen], efolds, rate)
