@@ -14,13 +14,21 @@ from typing import ClassVar, Self
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
 
 # Kernel entries evaluated at once.
 _BATCH = 1e5
 
 # For forecasts: a lone line's modes for each e-fold, and the most clearances that one resolves.
 _MODES_AN_EFOLD, _MOST_GAPS_ALONG = 6, 600
+
+# A scene this many Saffman lengths wide is in the pure 2D fluid, to rounding.
+_NEARLY_PLANE = 1e-16
+
+
+def with_bulk(membrane: Membrane, extent: float) -> Membrane:
+    """A basis needs a finite drag, so a faint bulk stands in for the pure 2D fluid's none."""
+    return membrane if membrane.size else Deep(_NEARLY_PLANE / extent)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,6 +149,10 @@ class Body(ABC):
         edge = self.edge(np.linspace(0, 1, 65))
         across = np.abs(np.diff(edge)) @ (1 / clearance(edge[1:]))
         return float(efolds * (_MODES_AN_EFOLD + min(across, _MOST_GAPS_ALONG) / np.pi))
+
+    def inner_velocity(self, points: Array) -> Array:
+        """Of the points inside it, in its own frame."""
+        return np.zeros_like(points)
 
     def pieces(self, count: int) -> list[Array]:
         """Lines of about this many points to draw it by. A rim ends where it starts."""

@@ -1,5 +1,6 @@
 """The work of a flow on the modes of a disk or an ellipse, from its values on the rim and face."""
 
+from functools import cached_property
 from math import sqrt
 
 import numpy as np
@@ -21,14 +22,18 @@ class DiskNodes(Nodes):
         self, modes: Modes, semi_axes: tuple[float, float], rim: Rule, face: Rule, rings: int
     ) -> None:
         self.modes, self.semi_axes = modes, semi_axes
-        top = int(modes.order.max())
-        self._rim = rim[1] * np.exp(-2j * np.pi * np.outer(np.arange(1 - top, top + 2), rim[0]))
+        self._rim_rule = rim
         self._on_face = np.flatnonzero(modes.on_face)
         points = np.exp(2j * np.pi * rim[0])
         if self._on_face.size:
             radii = self._prepare_face(modes[self._on_face], face, rings)
             points = np.append(points, np.outer(np.exp(2j * np.pi * face[0]), radii))
         super().__init__(semi_axes[0] * points.real + 1j * semi_axes[1] * points.imag)
+
+    @cached_property
+    def _rim(self) -> Array:
+        top, (turns, weights) = int(self.modes.order.max()), self._rim_rule
+        return weights * np.exp(-2j * np.pi * np.outer(np.arange(1 - top, top + 2), turns))
 
     def _prepare_face(self, modes: Modes, face: Rule, rings: int) -> Array:
         """Gauss's rule in r², against the sums of Zernike polynomials that `work` needs."""

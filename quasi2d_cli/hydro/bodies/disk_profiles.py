@@ -1,7 +1,7 @@
 """The flow of a unit disk's modes, exact right up to its rim, and inside a ring.
 
-Mode (m, j) has the profiles F∓ = ∫ J_p(k) J_{m∓1}(kr) k/D dk / 2π. They are kept as Chebyshev series
-on unit panels of ln(gap), where the gap is the larger of r and 1/r, less 1.
+Mode (m, j) has the profiles F∓ = ∫ J_p(k) J_{m∓1}(kr) k/D dk / 2π. They are kept as Chebyshev
+series on unit panels of ln(gap), where the gap is the larger of r and 1/r, less 1.
 """
 
 from functools import lru_cache
@@ -10,7 +10,7 @@ from math import ceil, log2
 import numpy as np
 from scipy import special
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.bessel_basis import bessel_j, scaled_hankel, turning_point
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
@@ -43,21 +43,23 @@ def mode_flows(membrane: Membrane, modes: Modes, targets: Array, hollow: bool) -
     panel = np.floor(place).astype(int)
     # Rounding up lets the bases of a path or a refinement share tables.
     orders, bands = _rounded(modes.order.max() + 2, 16), _rounded(modes.radial.max() + 2, 8)
-    lower, upper = np.empty((2, targets.size, len(modes)))
+    flows = np.empty((targets.size, len(modes)), complex)
     for key in np.unique(2 * panel + inside).tolist():
-        here = 2 * panel + inside == key
         series = _panel(membrane, orders, bands, key // 2, bool(key % 2))
-        basis = chebyshev_basis(2 * (place[here] - key // 2) - 1, _TERMS)
-        lower[here] = basis @ series[:, np.abs(modes.order - 1), modes.radial + 1]
-        upper[here] = basis @ series[:, modes.order + 1, modes.radial]
-    return modes.fields(targets, lower, upper)
+        lower = series[:, np.abs(modes.order - 1), modes.radial + 1]
+        upper = series[:, modes.order + 1, modes.radial]
+        held = np.flatnonzero(2 * panel + inside == key)
+        for here in (held[rows] for rows in blocks(held.size, len(modes))):
+            basis = chebyshev_basis(2 * (place[here] - key // 2) - 1, _TERMS)
+            flows[here] = modes.fields(targets[here], basis @ lower, basis @ upper)
+    return flows
 
 
 def _rounded(count: int, least: int) -> int:
     return int(max(least, 2 ** ceil(log2(count))))
 
 
-@lru_cache(maxsize=512)
+@lru_cache(maxsize=128)
 def _panel(membrane: Membrane, orders: int, bands: int, panel: int, inside: bool) -> Array:
     """The series (terms, l, b) of the profile with J_l(kr) and the degree p = l + 2(b − 1)."""
     points, transform = chebyshev(_TERMS)

@@ -15,7 +15,10 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.graded import even_turns, turns_around
 
 # Targets share a rule if their rates are within this factor.
-_BAND = 4.0
+_BAND = 2.0
+
+# A mode's flow falls by exp(−rate) with each degree beyond this one.
+_ALWAYS_FELT = 3
 
 
 @dataclass(frozen=True)
@@ -87,30 +90,32 @@ class EllipseNodes(DiskNodes):
     def __init__(self, ellipse: Ellipse, modes: Modes, efolds: int, rate: float) -> None:
         angles, rings = plain_counts(modes, efolds, rate)
         super().__init__(modes, ellipse.semi_axes, even_turns(angles), even_turns(angles), rings)
-        self._ellipse, self._efolds, self._rings = ellipse, efolds, rings
+        self._ellipse, self._efolds = ellipse, efolds
 
     def flow(self, membrane: Membrane, targets: Array) -> Array:
         angles = self._ellipse.angles(targets)
         # Within the aim of the rim, the kernel's logarithm makes no difference.
         rates = np.maximum(-2 * np.pi * angles[0].imag, exp(-self._efolds))
-        bands = np.floor(np.log(np.minimum(rates, _BAND)) / log(_BAND))
-        flows = np.empty((targets.size, len(self.modes)), complex)
+        bands = np.floor(np.log(np.minimum(rates, _BAND**2)) / log(_BAND))
+        flows = np.zeros((targets.size, len(self.modes)), complex)
         for band in np.unique(bands):
-            here = bands == band
-            nodes = self._graded(membrane, angles[:, here].ravel(), _BAND**band)
-            flows[here] = nodes.flow(membrane, targets[here])
+            here, rate = np.flatnonzero(bands == band), _BAND**band
+            reaching = np.flatnonzero(rate * (self.modes.degree - _ALWAYS_FELT) <= self._efolds)
+            nodes = self._graded(membrane, self.modes[reaching], angles[:, here].ravel(), rate)
+            flows[np.ix_(here, reaching)] = nodes.flow(membrane, targets[here])
         return flows
 
-    def _graded(self, membrane: Membrane, singular: Array, rate: float) -> DiskNodes:
-        modes, efolds = self.modes, self._efolds
+    def _graded(self, membrane: Membrane, modes: Modes, singular: Array, rate: float) -> DiskNodes:
+        efolds = self._efolds
         rim = turns_around(singular, rate, int(modes.order.max()) + 1, efolds)
         face = modes[modes.on_face]
         if not len(face):
             return DiskNodes(modes, self.semi_axes, rim, rim, 0)
         # The face carries only the bulk's share of the force, and a patch h wide adds h³ to it.
+        # However small that share, the square of the rule's error counts.
         share = bulk_share(self._ellipse.scaled(membrane), face).max()
-        efolds = max(4, ceil(efolds + log(share) - 3))
+        efolds = ceil(max(efolds / 2 + 2, efolds + log(share) - 3))
         rate = max(rate, exp(-efolds / 3))
-        rings = self._rings + ceil(efolds / (4 * acosh(exp(rate))))
+        rings = plain_counts(face, efolds, rate)[1] + ceil(efolds / (4 * acosh(exp(rate))))
         around = turns_around(singular, rate, int(face.order.max()) + 1, efolds)
         return DiskNodes(modes, self.semi_axes, rim, around, rings)

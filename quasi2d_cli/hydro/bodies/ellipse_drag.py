@@ -5,7 +5,7 @@ with the wavenumber κ and direction θ has k = κs, with s² = cos²θ/λ² + �
 each other is then ⟨i^(m−n) h_m h_n ∫ J_p J_q κ dκ / s² D(κs)⟩/2π, the mean being over θ.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import ceil, exp, log
 
 import numpy as np
@@ -15,7 +15,7 @@ from quasi2d_cli.hydro.bodies.bessel_basis import plain_products
 from quasi2d_cli.hydro.bodies.disk_modes import Modes, of_degree
 from quasi2d_cli.hydro.bodies.round import DRAG_ORDER, radial_terms, richardson
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import climb
+from quasi2d_cli.hydro.refinement import climb, relative_change
 
 # The angular orders to try for a lone ellipse. 20:1 at 1e4 Saffman lengths needs the last.
 _ORDERS = (4, 8, 16, 32, 64)
@@ -23,40 +23,53 @@ _ORDERS = (4, 8, 16, 32, 64)
 # More radial terms than this would take a minute a solve. They reach 1e-6 at 1e3 Saffman lengths.
 _MOST_TERMS = 128
 
+# The rim's boundary layer is in the first few orders. Higher ones get fewer terms, down to this
+# many, which also serve to find the orders needed. Trials to 20:1 lose nothing by it.
+_DEEP_ORDERS, _SHALLOW_TERMS = 5, 16
+
 # The directions resolve the stretch to rounding: this many e-folds.
 _DIRECTION_EFOLDS = 36
 
 
-def ellipse_drag(membrane: Membrane, stretch: float, efolds: int, modes: Modes) -> tuple[Array, float]:
+def ellipse_drag(
+    membrane: Membrane, stretch: float, efolds: int, modes: Modes
+) -> tuple[Array, float]:
     """The drag of these modes with all the others free, and its error if a limit was met."""
     orders, terms, error = _lone_resolution(membrane, stretch, efolds)
     top = max(orders, int(modes.order.max()))
     others = Modes.up_to(top, terms - 1)
-    # An order beyond the lone ellipse's carries less force, so it needs fewer terms.
-    depth = terms * np.exp(-efolds / DRAG_ORDER * (others.order - orders).clip(0) / top)
-    return _drag(membrane, stretch, modes, others, depth), error
+    # An order that only neighbours excite carries ever less force, so it needs fewer terms.
+    fading = np.exp(-efolds / DRAG_ORDER * (others.order - orders).clip(0) / top)
+    return _drag(membrane, stretch, modes, others, _depth(others, terms) * fading), error
+
+
+def _depth(modes: Modes, terms: int) -> Array:
+    """The radial terms for each mode's order."""
+    return np.clip(terms * _DEEP_ORDERS / (1 + modes.order), min(terms, _SHALLOW_TERMS), terms)
 
 
 @lru_cache(maxsize=64)
 def _lone_resolution(membrane: Membrane, stretch: float, efolds: int) -> tuple[int, int, float]:
     """The angular orders and radial terms that its rigid motions need, and any error left."""
     widest = membrane.resized(membrane.size * max(stretch, 1 / stretch))
-    terms, error = radial_terms(widest, efolds)
-    rigid, aim = of_degree(1), exp(1 - efolds)
-
-    def drags(orders: int, terms: int = min(terms, _MOST_TERMS)) -> Array:
-        others = Modes.up_to(orders, terms - 1)
-        return _drag(membrane, stretch, rigid, others, np.full(len(others), terms)).diagonal()
+    needed, error = radial_terms(widest, efolds)
+    terms, aim = min(needed, _MOST_TERMS), exp(1 - efolds)
 
     def change(answers: list[Array], _: int) -> float:
-        return float(np.abs(answers[-2] / answers[-1] - 1).max()) if answers[1:] else np.inf
+        return relative_change(*answers[-2:]) if answers[1:] else np.inf
 
-    found, moved, orders = climb(_ORDERS, drags, change, aim)
-    if terms > _MOST_TERMS:
-        error += change([drags(orders, _MOST_TERMS // 2), found], orders)
-    if moved <= aim:
-        return orders // 2, min(terms, _MOST_TERMS), error
-    return orders, min(terms, _MOST_TERMS), error + moved
+    drags = partial(_rigid_drags, membrane, stretch)
+    _, moved, orders = climb(_ORDERS, partial(drags, min(terms, _SHALLOW_TERMS)), change, aim)
+    if needed > terms:
+        error += relative_change(drags(terms // 2, _ORDERS[0]), drags(terms, _ORDERS[0]))
+    # A change within the aim shows that the orders before it were enough.
+    return (orders // 2, terms, error) if moved <= aim else (orders, terms, error + moved)
+
+
+@lru_cache(maxsize=64)
+def _rigid_drags(membrane: Membrane, stretch: float, terms: int, orders: int) -> Array:
+    others = Modes.up_to(orders, terms - 1)
+    return _drag(membrane, stretch, of_degree(1), others, _depth(others, terms)).diagonal()
 
 
 def _drag(membrane: Membrane, stretch: float, modes: Modes, others: Modes, depth: Array) -> Array:

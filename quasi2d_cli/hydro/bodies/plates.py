@@ -108,7 +108,10 @@ def bulk_share(membrane: Membrane, modes: Modes) -> Array:
 def plain_counts(modes: Modes, efolds: int, rate: float) -> tuple[int, int]:
     """The angles and rings that integrate these modes against a flow that falls at this rate."""
     angles = 2 + max(2 * int(modes.order.max()) + 2, ceil(efolds / rate))
-    return angles, int(modes.degree[modes.on_face].max(initial=0)) // 2 + 1
+    top = int(modes.degree[modes.on_face].max(initial=0))
+    # A high order lives near the rim, where Gauss's nodes crowd, so it needs fewer than are exact.
+    enough = max(int(modes.radial.max()) + 1, 4 + ceil(sqrt(efolds * top) / 2))
+    return angles, min(top // 2 + 1, enough)
 
 
 def _rounded_down(rate: float) -> float:
@@ -147,7 +150,7 @@ class PlateBasis(Basis):
         return self.modes.joined(others)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=64)
 def _basis(plate: Plate, membrane: Membrane, efolds: int, true_rate: float) -> PlateBasis:
     rate = max(true_rate, plate.least_rate)
     top = top_order(efolds, rate)
@@ -171,7 +174,7 @@ def _basis(plate: Plate, membrane: Membrane, efolds: int, true_rate: float) -> P
     )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=64)
 def _felt(basis: PlateBasis, rate: float) -> tuple[Array, Nodes]:
     """A mode counts as the product of its share in the plate's forces and in this flow."""
     plate, efolds = basis.plate, basis.efolds

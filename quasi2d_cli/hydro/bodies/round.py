@@ -141,7 +141,7 @@ def _radial_terms(membrane: Membrane, efolds: int, slips: bool) -> tuple[int, fl
 
 
 def richardson(coarse: Array, fine: Array, order: int) -> Array:
-    """The limit of arrays whose error falls as this power of the terms, on the coarse one's span."""
+    """The limit of arrays whose error falls as this power of the terms, where both are known."""
     fine = fine[tuple(map(slice, coarse.shape))]
     return fine + (fine - coarse) / (2**order - 1)
 

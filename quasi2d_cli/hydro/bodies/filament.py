@@ -1,0 +1,164 @@
+"""A beating filament among neighbours, with or without a head."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from math import ceil, pi
+from typing import Self
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes, alone
+from quasi2d_cli.hydro.bodies.ellipse import Ellipse
+from quasi2d_cli.hydro.bodies.head import MOST_DEGREE, HeadedCurves, head_frame
+from quasi2d_cli.hydro.bodies.lines import Line, LineBasis, discretised
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
+from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
+
+_SAMPLES = np.linspace(0, 1, 129)
+
+
+@dataclass(frozen=True)
+class Filament(Line):
+    """At `time`, with the tangent angle `angles` in its frame. The head is in units of its length.
+
+    `probes` evenly spaced times resolve a period of the stroke.
+    """
+
+    angles: Angles
+    head: Ellipse | None = None
+    probes: int = 64
+    time: float = 0.0
+
+    def at(self, time: float) -> Self:
+        return replace(self, time=time)
+
+    @property
+    def stroke(self) -> AngleStroke:
+        return _stroke(self.angles, self.probes)
+
+    @cached_property
+    def curve(self) -> SeriesCurves:
+        s = arclengths(_terms(self.stroke))
+        return SeriesCurves.from_angles(*self.angles(np.array([self.time % 1]), s))
+
+    @cached_property
+    def reach(self) -> float:
+        # Between samples the edge strays by less than this share.
+        return 1.001 * float(max(np.abs(piece).max() for piece in self.pieces(_SAMPLES.size)))
+
+    def density(self, efolds: int) -> float:
+        return self.stroke.grid(efolds).density
+
+    def feet(self, points: Array) -> Array:
+        """From the nearest sample, by steps along the tangent that stay within its stretch."""
+        flat, samples = points.ravel() / self.length, self.curve.position(_SAMPLES)[0]
+        nearest = [
+            np.abs(flat[rows, None] - samples).argmin(axis=1)
+            for rows in blocks(flat.size, samples.size, 1e6)
+        ]
+        s = _SAMPLES[np.concatenate(nearest)]
+        low, high = np.maximum(s - _SAMPLES[1], 0), np.minimum(s + _SAMPLES[1], 1)
+        for _ in range(3):
+            slide = ((flat - self.curve.position(s)[0]) * self.curve.tangent(s)[0].conj()).real
+            s = np.clip(s + slide, low, high)
+        return s.reshape(points.shape)
+
+    def pieces(self, count: int) -> list[Array]:
+        u = np.linspace(0, 1, count)
+        return [self.along(u)] + ([self._from_head(self.head.edge(u))] if self.head else [])
+
+    def edge(self, u: Array) -> Array:
+        """Once around the head, if there is one, and then down the filament."""
+        if not self.head:
+            return self.along(u)
+        around = pi * (self.head.a + self.head.b)
+        s = u * (1 + around) - around
+        return np.where(s < 0, self._from_head(self.head.edge(s / around)), self.along(s.clip(0)))
+
+    def distance(self, points: Array) -> Array:
+        to_line = super().distance(points)
+        if not self.head:
+            return to_line
+        return np.minimum(to_line, self.length * self.head.distance(self._to_head(points)))
+
+    def inner_velocity(self, points: Array) -> Array:
+        start = _SAMPLES[:1]
+        turning = 1j * self.curve.spin(start)[0] * (points - self.along(start))
+        return self.length * self.curve.velocity(start)[0] + turning
+
+    def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
+        # A head has about eight modes a degree, and 40 degrees at the default tolerance.
+        on_head = 8 * max(2 * efolds, self._degree_for(efolds, clearance)) if self.head else 0
+        return super().unknowns(efolds, clearance) + min(on_head, 8 * MOST_DEGREE)
+
+    def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
+        if not self.head:
+            return super().basis(membrane, efolds, clearance)
+        warp, error = self.spacing(efolds, clearance)
+        curve, grid = discretised(self, efolds, warp)
+        scaled, wanted = (
+            membrane.resized(membrane.size * self.length),
+            self._degree_for(efolds, clearance),
+        )
+        headed = HeadedCurves(scaled, self.head, curve, grid, wanted)
+        on_line, on_head = 2 * grid.tau.size, headed.modes.basis
+        unit = np.eye(on_line + on_head.slip.size)[None]
+        drag = np.concatenate(headed.respond(unit[:, :on_line], unit[:, on_line:]), axis=1)[0]
+        line, motion = curve.velocity(grid.nodes)[0], headed.velocity[0]
+        head_slip = headed.rigid[0] @ [motion.real, motion.imag, headed.spin[0]]
+        return LineBasis(
+            _HeadedNodes(self.length * headed.points[0], on_head.nodes, self),
+            drag,
+            self.length * np.concatenate([line.real, line.imag, head_slip]),
+            error + headed.error,
+            total_flow=lambda forces, targets: headed.flow_of(forces, targets / self.length),
+        )
+
+    def _degree_for(self, efolds: int, clearance: Clearance) -> int:
+        """For the neighbours' sake. Richardson's step halves it, and nodes are twice as many."""
+        assert self.head
+        seen = Clearance(
+            lambda points: clearance(self._from_head(points)) / self.length,
+            self._to_head(clearance.narrows[self.feet(clearance.narrows) < _SAMPLES[1]]),
+        )
+        return 4 * ceil(efolds / (4 * max(self.head.rate(seen), 1e-6)))
+
+    @cached_property
+    def frame(self) -> tuple[complex, complex]:
+        """The head's centre over the length, and its first axis."""
+        assert self.head
+        centre, axis = head_frame(self.head, self.curve)
+        return complex(centre[0]), complex(axis[0])
+
+    def _from_head(self, points: Array) -> Array:
+        return self.length * (self.frame[0] + self.frame[1] * points)
+
+    def _to_head(self, points: Array) -> Array:
+        return (points / self.length - self.frame[0]) / self.frame[1]
+
+
+class _HeadedNodes(Nodes):
+    """The filament's nodes, and then the head's."""
+
+    def __init__(self, line: Array, head: Nodes, filament: Filament) -> None:
+        centre, self._axis = filament.frame
+        super().__init__(np.append(line, filament.length * (centre + self._axis * head.points)))
+        self._head, self._count = head, line.size
+
+    def work(self, velocities: Array) -> Array:
+        (x, y), n = np.split(velocities, 2), self._count
+        seen = (x[n:] + 1j * y[n:]) / self._axis
+        return np.vstack([x[:n], y[:n], self._head.work(np.vstack([seen.real, seen.imag]))])
+
+
+@lru_cache(maxsize=1024)
+def _stroke(angles: Angles, probes: int) -> AngleStroke:
+    return AngleStroke(angles, np.linspace(0, 1, probes + 1))
+
+
+@lru_cache(maxsize=1024)
+def _terms(stroke: AngleStroke) -> int:
+    """The samples along it that hold every shape of the stroke."""
+    return int(stroke.curves(np.zeros(1)).shape.shape[1] - 1)

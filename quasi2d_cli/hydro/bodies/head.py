@@ -1,0 +1,175 @@
+"""A filament that is clamped to a rigid head.
+
+The filament starts at the end of the head's first axis, along that axis. The pressure differs
+across it, so the force on the head's rim jumps there, and modes up to a degree N leave an error in
+N⁻². Richardson's step from N/2 removes it.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from math import ceil, exp, inf, sqrt
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Basis, with_bulk
+from quasi2d_cli.hydro.bodies.disk_modes import Modes
+from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
+from quasi2d_cli.hydro.bodies.plates import Plate, bulk_share
+from quasi2d_cli.hydro.bodies.round import Disk, richardson
+from quasi2d_cli.hydro.bodies.single_layer import single_layer
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
+from quasi2d_cli.hydro.strokes.curves import Curves
+
+_START = np.zeros(1)
+
+# The degree at 15 e-folds, and the e-folds that raise it e-fold. On heads of a tenth of the length
+# this gives 3e-7, and each step of refinement cuts the error fourfold or more.
+_DEGREE_AT_15, _EFOLDS_TO_GROW = 24, 8
+
+# A snapshot takes a tenth of a second at this degree.
+MOST_DEGREE = 256
+
+# At that degree, trials of heads up to 1000 Saffman lengths wide were off by less than this.
+_CAPPED_ERROR = 1e-3
+
+
+def head_degree(membrane: Membrane, head: Plate, efolds: int) -> int:
+    """N, a multiple of 4. The error follows N⁻² only once N is past the rim's boundary layer."""
+    k = 2.0 ** np.arange(0, 30, 0.5)
+    layer = k[head.scaled(with_bulk(membrane, 1)).friction(k) > k**2].max(initial=0)
+    return 4 * ceil(_DEGREE_AT_15 / 4 * exp((efolds - 15) / _EFOLDS_TO_GROW) * np.cbrt(1 + layer))
+
+
+def can_resolve(membrane: Membrane, head: Plate, efolds: int) -> bool:
+    """If not, the head gets no finer than it is, and a refinement would not show its error."""
+    return head_degree(membrane, head, efolds) <= MOST_DEGREE
+
+
+@dataclass(frozen=True, eq=False)
+class HeadModes:
+    """`basis` has them all. Those of half the degree are `coarse`, and have a drag of their own."""
+
+    basis: Basis
+    coarse: Array
+    coarse_drag: Array
+
+
+def _within(modes: Modes, degree: int) -> Array:
+    """The face matters less than the rim, and mostly close to the rim. Trials set these bounds."""
+    face = min(degree, 12 + degree // 2)
+    on_face = (modes.degree <= face) & (modes.radial <= 1 + 0.8 * sqrt(face))
+    return np.flatnonzero(np.where(modes.on_face, on_face, modes.order <= degree))
+
+
+@lru_cache(maxsize=16)
+def _head_modes(membrane: Membrane, head: Plate, efolds: int, degree: int) -> HeadModes:
+    if head.semi_axes[0] == head.semi_axes[1]:
+        head = Disk(head.reach)
+    modes = Modes.up_to(degree, ceil(sqrt(degree)))
+    modes = modes[_within(modes, degree)]
+    modes = modes[~modes.on_face | (bulk_share(head.scaled(membrane), modes) ** 2 > exp(-efolds))]
+    coarse = _within(modes, degree // 2)
+    own, half = (head.own(head.scaled(membrane), efolds, some) for some in (modes, modes[coarse]))
+    basis = Basis(head.nodes(modes, efolds, inf), own.drag, own.slipping, own.error)
+    return HeadModes(basis, coarse, half.drag)
+
+
+class HeadedCurves:
+    """Curves with their heads. `centre`, `axis`, `velocity` and `spin` are the heads', (curves,).
+
+    Neighbours may ask for `least_degree`.
+    """
+
+    def __init__(
+        self, membrane: Membrane, head: Plate, curves: Curves, grid: TipGrid, least_degree: int = 0
+    ) -> None:
+        wanted = max(head_degree(membrane, head, grid.efolds), least_degree)
+        self._membrane, self._curves, self._grid = with_bulk(membrane, 1), curves, grid
+        self.modes = _head_modes(self._membrane, head, grid.efolds, min(wanted, MOST_DEGREE))
+        self._is_capped = wanted > MOST_DEGREE
+        self.centre, self.axis = head_frame(head, curves)
+        self.spin = curves.spin(_START)[:, 0]
+        arm = head.semi_axes[0] * self.axis
+        self.velocity = curves.velocity(_START)[:, 0] - 1j * self.spin * arm
+        self.points = curves.position(grid.nodes)
+
+    def drag(self, columns: Array) -> Array:
+        """The forces on the fluid for these velocities, (curves, 2n + 3, k) each.
+
+        The nodes' stacked parts come first. Then come the head's x and y in the curves' frame, and
+        its turning about its centre.
+        """
+        on_line, on_head = self.respond(columns[:, :-3], self.rigid @ columns[:, -3:])
+        return np.concatenate([on_line, self.rigid.swapaxes(1, 2) @ on_head], axis=1)
+
+    def flow(self, velocities: Array, targets: Array) -> Array:
+        """Outside the head, for a single curve that moves with the velocities (2n + 3,)."""
+        on_line, on_head = self.respond(
+            velocities[None, :-3, None], self.rigid @ velocities[-3:, None]
+        )
+        return self.flow_of(np.append(on_line, on_head), targets)
+
+    def flow_of(self, forces: Array, targets: Array) -> Array:
+        """The same for the nodes' stacked forces, followed by the amounts of the head's modes."""
+        x, y, on_head = np.split(forces, self.points.size * np.arange(1, 3))
+        seen = (targets.ravel() - self.centre[0]) / self.axis[0]
+        around = self.axis[0] * self.modes.basis.flow(self._membrane, on_head, seen)
+        line = filament_flow(self._membrane, self._curves, self._grid, x + 1j * y, targets)
+        return line + around.reshape(targets.shape)
+
+    def respond(self, velocities: Array, work: Array) -> tuple[Array, Array]:
+        """The nodes' forces and the head's modes, for the nodes' velocities and the modes' work."""
+        modes = self.modes
+        own = single_layer(self._membrane, self._curves, self._grid, self.points) / (4 * np.pi)
+        fine_line, fine_head = _eliminate(own, self._coupling, modes.basis.drag, velocities, work)
+        line, some = _eliminate(
+            own,
+            self._coupling[..., modes.coarse],
+            modes.coarse_drag,
+            velocities,
+            work[:, modes.coarse],
+        )
+        head = np.zeros_like(fine_head)
+        head[:, modes.coarse] = some
+        return richardson(line, fine_line, 2), richardson(head, fine_head, 2)
+
+    @property
+    def error(self) -> float:
+        """What a refinement would not show: the head's own, and the limit's on its degree."""
+        if not self._is_capped:
+            return self.modes.basis.error
+        return self.modes.basis.error + _CAPPED_ERROR
+
+    @cached_property
+    def rigid(self) -> Array:
+        """The modes' work (curves, m, 3) when a head moves along x and y, or turns."""
+        along, across, turning = self.modes.basis.rigid.T
+        moving = self.axis[:, None] * (along + 1j * across)
+        return np.stack([moving.real, moving.imag, np.broadcast_to(turning, moving.shape)], axis=2)
+
+    @cached_property
+    def _coupling(self) -> Array:
+        """The modes' stacked velocities at the nodes, (curves, 2n, m)."""
+        axis = self.axis[:, None]
+        seen = (self.points - self.centre[:, None]) / axis
+        flows = self.modes.basis.nodes.flow(self._membrane, seen.ravel()).reshape(*seen.shape, -1)
+        flows *= axis[..., None]
+        return np.concatenate([flows.real, flows.imag], axis=1)
+
+
+def head_frame(head: Plate, curves: Curves) -> tuple[Array, Array]:
+    """Each curve's head's centre, and its first axis as a unit complex number."""
+    tangent = curves.tangent(_START)[:, 0]
+    axis = tangent / np.abs(tangent)
+    return curves.position(_START)[:, 0] - head.semi_axes[0] * axis, axis
+
+
+def _eliminate(
+    own: Array, coupling: Array, drag: Array, velocities: Array, work: Array
+) -> tuple[Array, Array]:
+    """Solve for the filament's forces with the head's answer to them folded in."""
+    answer = (coupling.reshape(-1, len(drag)) @ drag).reshape(coupling.shape)
+    line = np.linalg.solve(own - answer @ coupling.swapaxes(1, 2), velocities - answer @ work)
+    return line, drag @ work - answer.swapaxes(1, 2) @ line

@@ -1,0 +1,90 @@
+"""An instant, refined until it meets a tolerance."""
+
+from collections.abc import Sequence
+from functools import cache
+from math import exp, inf
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds, refine
+from quasi2d_cli.hydro.scenes.forecast import Forecast, forecast_instant
+from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
+from quasi2d_cli.hydro.scenes.layout import Layout
+from quasi2d_cli.hydro.scenes.placed import Placed
+
+#: A kind of result that is smaller than this beside the scene's own scale, as one that is nil by
+#: symmetry is, is measured against this share of that scale.
+LEAST_SHARE = 1e-3
+
+# A change above what the coarser solve aimed at means that a tip or corner slows the convergence.
+# Errors then fall as a power, at worst as N⁻², and what is left is up to this many changes.
+_LAGGING = 3
+
+# Refining beyond the first two solves stops where one would take this long, or this many firsts.
+_MOST_SECONDS, _MOST_FIRSTS = 10.0, 4
+
+
+def converge_instant(
+    membrane: Membrane,
+    placed: Sequence[Placed],
+    tolerance: float,
+    matrix: bool = False,
+    cores: int = 1,
+    memory: float = inf,
+) -> tuple[Instant, float]:
+    """The instant and its relative error, which is above the tolerance if that is out of reach."""
+    layout = Layout(placed)
+    usual, solved = finer_efolds(first_efolds(tolerance)), list[Instant]()
+    forecast = cache(lambda efolds: forecast_instant(layout, efolds, matrix))
+
+    def solve(efolds: int) -> Instant:
+        solved[:] = [*solved[-1:], solve_instant(membrane, layout, efolds, matrix, cores)]
+        return solved[-1]
+
+    def affordable(efolds: int) -> bool:
+        if efolds <= usual:
+            return memory == inf or forecast(efolds).memory <= memory
+        is_stuck = tolerance < solved[-1].error > solved[0].error / 2
+        seconds = max(_MOST_SECONDS, _MOST_FIRSTS * forecast(usual).seconds)
+        return (
+            not is_stuck
+            and forecast(efolds).seconds <= seconds
+            and forecast(efolds).memory <= memory
+        )
+
+    instant, error, _ = refine(solve, tolerance, _change, affordable)
+    return instant, error
+
+
+def forecast_convergence(
+    placed: Sequence[Placed], tolerance: float, matrix: bool = False
+) -> Forecast:
+    """For the two solves that usually settle it."""
+    fine = forecast_instant(Layout(placed), finer_efolds(first_efolds(tolerance)), matrix)
+    # The coarser one takes about half as long.
+    return Forecast(1.5 * fine.seconds, fine.memory)
+
+
+def _change(old: Instant, new: Instant) -> float:
+    """The largest change in any kind of result, over the largest value of that kind."""
+    size = new.layout.reach[:, None] ** [0, 0, 1]
+    own_speeds = max(np.abs(basis.slip).max() for basis in new.bases)
+    speed = max(np.abs(new.velocity * size).max(), LEAST_SHARE * own_speeds)
+    force = max(np.abs(new.load / size).max(), speed)
+    changes = [
+        _by_kind(old.velocity, new.velocity, speed / size.max(axis=0)),
+        _by_kind(old.load, new.load, force * size.min(axis=0)),
+    ]
+    if new.mobility is not None and new.mobility.size:
+        # Each entry against its row's and column's own mobilities, which bound it.
+        scale = np.sqrt(np.abs(new.mobility.diagonal()))
+        changes.append(float(np.abs((new.mobility - old.mobility) / np.outer(scale, scale)).max()))
+    change = max(changes)
+    return change * (_LAGGING if change > exp(-old.efolds) else 1) + new.error
+
+
+def _by_kind(old: Array, new: Array, scales: Array) -> float:
+    largest = np.maximum(np.abs(new).max(axis=0), LEAST_SHARE * scales + 1e-300)
+    return float((np.abs(new - old).max(axis=0) / largest).max())

@@ -1,0 +1,55 @@
+"""The flow around a solved scene, to about 1e-4 of the bodies' speeds."""
+
+from collections.abc import Sequence
+from math import ceil, log
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Basis, Nodes
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.scenes.far_field import moments, proxies
+from quasi2d_cli.hydro.scenes.placed import Placed
+
+# Beyond each of these distances, in reaches, a body is a disk's modes up to a lower degree.
+_ZONES = (4, 12, 48)
+_EFOLDS = 11
+
+
+def scene_flow(
+    membrane: Membrane,
+    bodies: Sequence[tuple[Placed, Basis, Array, Array]],
+    drift: complex,
+    targets: Array,
+) -> Array:
+    """Each body comes with its basis, its modes' amounts, and its velocity and spin."""
+    points = targets.ravel().astype(complex)
+    flow, is_fluid = np.full(points.size, drift), np.ones(points.size, bool)
+    for one, _, _, (x, y, spin) in bodies:
+        near = np.flatnonzero(np.abs(points - one.position) <= one.body.reach)
+        inside = near[one.distance(points[near]) < 0] if near.size else near
+        own = one.to_own(points[inside])
+        flow[inside] = x + 1j * y + one.turn * (1j * spin * own + one.body.inner_velocity(own))
+        is_fluid[inside] = False
+    for one, basis, forces, _ in bodies:
+        flow[is_fluid] += _body_flow(membrane, one, basis, forces, points[is_fluid])
+    return flow.reshape(targets.shape)
+
+
+def _body_flow(
+    membrane: Membrane, one: Placed, basis: Basis, forces: Array, points: Array
+) -> Array:
+    flow, reach = np.zeros_like(points), one.body.reach
+    zones = np.searchsorted(_ZONES, np.abs(points - one.position) / reach)
+    for zone in np.unique(zones).tolist():
+        here = zones == zone
+        if zone == 0:
+            flow[here] = one.turn * basis.flow(membrane, forces, one.to_own(points[here]))
+            continue
+        degree = ceil(_EFOLDS / log(_ZONES[zone - 1])) - 1
+        nodes = proxies(degree)
+        assert nodes.forces is not None
+        pushes = nodes.forces @ (moments(one, basis, degree) @ forces)
+        far = Nodes(one.position + reach * nodes.points, pushes[:, None])
+        flow[here] = far.flow(membrane, points[here])[:, 0]
+    return flow

@@ -1,0 +1,132 @@
+"""How close bodies come to each other."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.bodies.round import Round
+from quasi2d_cli.hydro.scenes.placed import Placed
+
+# An edge is searched from these places, in the few deepest dips, each time 16 times more finely.
+_SURVEY = np.linspace(0, 1, 129)
+_MOST_DIPS = 4
+_ZOOM = np.linspace(-1, 1, 33)
+
+# A gap is found to this share of the smaller body's reach. A crossing takes every zoom to get there.
+_PRECISION, _MOST_ZOOMS = 1e-10, 8
+
+# Steps along an edge, either way, at which to see whether a gap has doubled.
+_STEPS = np.outer([-1, 1], 2 ** -np.arange(1, 16, 0.5)).ravel()
+
+# Nearly concentric rims would have a boundless bluntness. It is kept to this many reaches.
+_BLUNTEST = 10
+
+
+class Approach(NamedTuple):
+    """Where two bodies come closest. The gap is nil or negative if they touch or overlap.
+
+    At a distance s along it, the gap has grown by s²/2·`bluntness`. `narrows` are points of the
+    scene at which it is least.
+    """
+
+    gap: float
+    bluntness: float
+    narrows: Array
+
+
+def pairs(placed: Sequence[Placed]) -> Iterator[tuple[Array, Array, Array]]:
+    """Every pair once, a block at a time: the earlier body, the later, and their origins' distance."""
+    centres = np.array([one.position for one in placed], complex)
+    for rows in blocks(centres.size, centres.size, 1e6):
+        index = np.arange(rows.stop)
+        later, earlier = np.nonzero(index[rows, None] > index)
+        later += rows.start
+        yield earlier, later, np.abs(centres[later] - centres[earlier])
+
+
+def gaps_within(placed: Sequence[Placed], within: float) -> tuple[Array, Array, Array]:
+    """(earlier, later, gap) for every pair whose gap is `within` or less, and for some others."""
+    reach = np.array([one.body.reach for one in placed])
+    is_solid_disk = np.array([isinstance(p.body, Round) and not p.body.is_hollow for p in placed])
+    found = []
+    for first, second, apart in pairs(placed):
+        apart -= reach[first] + reach[second]
+        first, second, gaps = (part[apart <= within] for part in (first, second, apart))
+        for k in np.flatnonzero(~(is_solid_disk[first] & is_solid_disk[second])):
+            gaps[k] = gap(placed[first[k]], placed[second[k]])
+        found.append((first, second, gaps))
+    first, second, gaps = (np.concatenate(parts) for parts in zip(*found, strict=True))
+    return first, second, gaps
+
+
+def gap(one: Placed, other: Placed) -> float:
+    """The least distance between them; nil or negative if they touch, cross, or one holds the other."""
+    small, large = _by_reach(one, other)
+    for disk, rest in ((small, large), (large, small)):
+        if isinstance(disk.body, Round) and not disk.body.is_hollow:
+            return float(rest.distance(np.array([disk.position]))[0]) - disk.body.radius
+    # A reach is measured from an origin, so the one with the larger may still lie inside the other.
+    held = float(small.distance(large.edge(_SURVEY[:1]))[0])
+    least = min(float(_dips(small, large)[1].min()), held)
+    return least if abs(least) > 10 * _PRECISION * small.body.reach else 0.0
+
+
+def approach(one: Placed, other: Placed) -> Approach:
+    """For bodies that are apart."""
+    small, large = _by_reach(one, other)
+    if isinstance(small.body, Round) and isinstance(large.body, Round):
+        return _of_circles(small, large)
+    u, gaps = _dips(small, large)
+    points, least = small.edge(u), int(np.argmin(gaps))
+    width = _doubling_width(small, large, u[least], gaps[least])
+    bluntness = min(width**2 / (2 * gaps[least]), _BLUNTEST * small.body.reach)
+    return Approach(float(gaps[least]), bluntness, points)
+
+
+def _by_reach(one: Placed, other: Placed) -> tuple[Placed, Placed]:
+    return (one, other) if one.body.reach <= other.body.reach else (other, one)
+
+
+def _of_circles(small: Placed, large: Placed) -> Approach:
+    a, b, apart = small.body.reach, large.body.reach, small.position - large.position
+    outward, side = apart / abs(apart) if apart else 1, 1 if abs(apart) > b else -1
+    narrows = np.array([small.position - side * a * outward])
+    return Approach(abs(abs(apart) - b) - a, min(a * b / (b + side * a), _BLUNTEST * a), narrows)
+
+
+def _on_edge(one: Placed, u: Array) -> Array:
+    """A rim goes round again, and a line ends."""
+    return np.clip(u, 0, 1) if _has_tips(one) else u % 1
+
+
+def _has_tips(one: Placed) -> bool:
+    start, end = one.body.edge(np.arange(2.0))
+    return bool(abs(end - start) > _PRECISION * one.body.reach)
+
+
+def _dips(small: Placed, large: Placed) -> tuple[Array, Array]:
+    """The places on the small body's edge where the distance to the large one is least, and that."""
+    gaps = large.distance(small.edge(_SURVEY))
+    padded = np.concatenate([[np.inf], gaps, [np.inf]])
+    dips = np.flatnonzero((gaps <= padded[:-2]) & (gaps <= padded[2:]))
+    u, step = _SURVEY[dips[np.argsort(gaps[dips])[:_MOST_DIPS]]], _SURVEY[1]
+    for _ in range(_MOST_ZOOMS):
+        around = _on_edge(small, u[:, None] + step * _ZOOM)
+        gaps = large.distance(small.edge(around.ravel())).reshape(around.shape)
+        u, step = around[np.arange(u.size), gaps.argmin(axis=1)], step / (_ZOOM.size // 2)
+        lowest = np.partition(gaps, 2, axis=1)
+        if (lowest[:, 2] - lowest[:, :2].min(axis=1)).max() < _PRECISION * small.body.reach:
+            break
+    return u, gaps.min(axis=1)
+
+
+def _doubling_width(small: Placed, large: Placed, u: float, least: float) -> float:
+    """How far along the small body's edge the gap has doubled, or a tip is met."""
+    places = _on_edge(small, np.append(u, u + _STEPS))
+    points = small.edge(places)
+    gaps, widths = large.distance(points), np.abs(points - points[0])
+    at_tip = (places % 1 == 0) & _has_tips(small)
+    widths = np.where(at_tip, np.hypot(widths, gaps), widths)
+    return float(widths[at_tip | (gaps >= 2 * least)].min(initial=2 * small.body.reach))

@@ -1,0 +1,144 @@
+"""A scene at one instant: its velocities, holding forces and mobility matrix."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Basis, with_bulk
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.scenes.balance import Response, balance, is_dense
+from quasi2d_cli.hydro.scenes.coupling import Coupling
+from quasi2d_cli.hydro.scenes.far_field import Mapper
+from quasi2d_cli.hydro.scenes.flow import scene_flow
+from quasi2d_cli.hydro.scenes.layout import Layout
+from quasi2d_cli.hydro.scenes.placed import Placed
+
+# With fewer bodies than this, threads cost more than they save.
+_BODIES_FOR_THREADS = 30
+
+
+@dataclass(frozen=True)
+class Instant:
+    """`velocity` and `load` are (bodies, 3): along x, along y, and turning about each one's origin.
+
+    The load is the one from outside: as given, or what holds a fixed body. `mobility` is over the
+    free bodies, if it was asked for. `error` is what more e-folds would not show. In the pure 2D
+    fluid, fixed bodies leave the fluid far away moving at `drift`.
+    """
+
+    velocity: Array
+    load: Array
+    mobility: Array | None
+    efolds: int
+    error: float
+    membrane: Membrane
+    layout: Layout
+    bases: Sequence[Basis]
+    forces: Sequence[Array]
+    drift: complex
+
+    @property
+    def unknowns(self) -> int:
+        return sum(force.size for force in self.forces)
+
+    def flow(self, targets: Array) -> Array:
+        """The complex velocity at targets of any shape. Inside a solid body, that body's."""
+        each = zip(self.layout.placed, self.bases, self.forces, self.velocity, strict=True)
+        return scene_flow(self.membrane, list(each), self.drift, targets)
+
+
+def solve_instant(
+    membrane: Membrane,
+    placed: Sequence[Placed] | Layout,
+    efolds: int,
+    matrix: bool = False,
+    cores: int = 1,
+    dense: bool | None = None,
+) -> Instant:
+    """Raises `layout.Overlap`. `dense` forces or forbids a factorisation, for comparisons.
+
+    In the pure 2D fluid the loads must sum to nil, unless a body is fixed.
+    """
+    layout = placed if isinstance(placed, Layout) else Layout(placed)
+    bodies = layout.placed
+    is_anchored = membrane.size == 0 and any(one.fixed for one in bodies)
+    membrane = with_bulk(membrane, _extent(layout))
+    bases = [
+        one.body.basis(membrane, efolds, clearance)
+        for one, clearance in zip(bodies, layout.clearances, strict=True)
+    ]
+    responses = [Response(*each) for each in zip(bodies, bases, strict=True)]
+    loads = _load_columns(bodies, matrix, is_anchored)
+    works = [_work_columns(response, loads.shape[2], is_anchored) for response in responses]
+    alone = np.concatenate(
+        [r.forces(*rest) for r, *rest in zip(responses, works, loads, strict=True)]
+    )
+    with _threads(cores if len(bodies) >= _BODIES_FOR_THREADS else 1) as each:
+        coupling = Coupling(membrane, layout, bases, efolds, each)
+        dense = is_dense(*alone.shape) if dense is None else dense
+        forces, incoming = balance(coupling, responses, alone, efolds, dense)
+    parts = list(zip(responses, coupling.spans, works, loads, strict=True))
+    velocity = np.array([r.velocity(work - incoming[span], load) for r, span, work, load in parts])
+    exerted = np.array([response.rigid.T @ forces[span] for response, span, *_ in parts])
+    mix = _anchoring(exerted) if is_anchored else np.eye(alone.shape[1])
+    velocity, free = velocity @ mix, np.array([not one.fixed for one in bodies])
+    mobility = velocity[free, :, 1:].reshape(3 * free.sum(), mix.shape[1] - 1) if matrix else None
+    return Instant(
+        velocity[..., 0],
+        np.where(free[:, None], loads[..., 0], exerted @ mix[:, 0]),
+        None if mobility is None else (mobility + mobility.T) / 2,
+        efolds,
+        max(basis.error for basis in bases),
+        membrane,
+        layout,
+        bases,
+        [forces[span] @ mix[:, 0] for span in coupling.spans],
+        complex(*mix[-2:, 0]) if is_anchored else 0j,
+    )
+
+
+def _extent(layout: Layout) -> float:
+    centres = np.array([one.position for one in layout.placed])
+    return float((np.abs(centres - centres[0]) + layout.reach).max())
+
+
+def _load_columns(placed: Sequence[Placed], matrix: bool, is_anchored: bool) -> Array:
+    """(bodies, 3, problems): the scene itself, each unit load, and two of a uniform flow."""
+    free = np.flatnonzero([not one.fixed for one in placed])
+    units = 3 * free.size * matrix
+    loads = np.zeros((len(placed), 3, 1 + units + 2 * is_anchored))
+    loads[..., 0] = [(one.force.real, one.force.imag, one.torque) for one in placed]
+    if matrix:
+        loads[free, :, 1 : 1 + units] = np.eye(units).reshape(free.size, 3, units)
+    return loads
+
+
+def _work_columns(response: Response, problems: int, is_anchored: bool) -> Array:
+    """The work of the body's slip less any uniform flow, in each of those problems."""
+    work = np.zeros((response.basis.slip.size, problems))
+    work[:, 0] = response.basis.slip
+    if is_anchored:
+        work[:, -2:] = -response.rigid[:, :2]
+    return work
+
+
+def _anchoring(exerted: Array) -> Array:
+    """How to mix the uniform flows into each other problem, so that no net force is left.
+
+    In the pure 2D fluid the least net force would move everything without bound.
+    """
+    net = exerted[:, :2].sum(axis=0)
+    return np.vstack([np.eye(net.shape[1] - 2), -np.linalg.solve(net[:, -2:], net[:, :-2])])
+
+
+@contextmanager
+def _threads(count: int) -> Iterator[Mapper]:
+    if count == 1:
+        yield map
+    else:
+        with ThreadPoolExecutor(count) as pool:
+            yield pool.map
