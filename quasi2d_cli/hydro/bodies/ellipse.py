@@ -7,15 +7,25 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
-from quasi2d_cli.hydro.bodies.disk_modes import Modes
+from quasi2d_cli.hydro.bodies.disk_modes import Modes, of_degree
 from quasi2d_cli.hydro.bodies.disk_nodes import DiskNodes
-from quasi2d_cli.hydro.bodies.ellipse_drag import ellipse_drag
-from quasi2d_cli.hydro.bodies.plates import Own, Plate, bulk_share, plain_counts, top_order
+from quasi2d_cli.hydro.bodies.ellipse_drag import ellipse_drag, felt_degree, lone_resolution
+from quasi2d_cli.hydro.bodies.plates import (
+    PICTURE_DEGREE,
+    Own,
+    Plate,
+    bulk_share,
+    plain_counts,
+    top_order,
+)
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.graded import even_turns, turns_around
 
 # Targets share a rule if their rates are within this factor.
 _BAND = 2.0
+
+# The angular orders of a lone ellipse that a picture shows.
+_PICTURE_ORDERS = 10
 
 # A mode's flow falls by exp(−rate) with each degree beyond this one.
 _ALWAYS_FELT = 3
@@ -27,8 +37,6 @@ class Ellipse(Plate):
 
     a: float
     b: float
-
-    lone_orders = 10
 
     @property
     def semi_axes(self) -> tuple[float, float]:
@@ -72,12 +80,20 @@ class Ellipse(Plate):
         return EllipseNodes(self, modes, efolds, rate)
 
     def excited(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
-        share = bulk_share(membrane, modes)
-        work = np.exp(-rate * (modes.degree - 2 * ~modes.on_face)) * share**modes.on_face
         # Its own motion puts some force into every mode, and that part counts in full.
-        own = share / (1 + modes.degree) ** 4
-        strong = work * np.maximum(work, own) > exp(-efolds)
-        return strong | (~modes.on_face & (modes.order <= top_order(efolds, rate)))
+        own = bulk_share(membrane, modes) / (1 + modes.degree) ** 4
+        strong = own * np.exp(-rate * modes.degree) > exp(-efolds)
+        return strong | (modes.degree <= top_order(efolds, rate) + 1)
+
+    def carries(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
+        """Any flow works on the face's modes, but only the bulk's share of it calls for them."""
+        orders = lone_resolution(membrane, sqrt(self.a / self.b), efolds)[0]
+        work = np.where(modes.order <= orders, 1, np.exp(-rate * modes.degree.clip(1)))
+        return ~modes.on_face | (work * bulk_share(membrane, modes) > exp(-efolds / 2))
+
+    def unfelt(self, modes: Modes) -> Modes:
+        others = of_degree(PICTURE_DEGREE)
+        return others[(others.order <= _PICTURE_ORDERS) & (others.degree > felt_degree(modes))]
 
     def own(self, membrane: Membrane, efolds: int, modes: Modes) -> Own:
         drag, error = ellipse_drag(membrane, sqrt(self.a / self.b), efolds, modes)

@@ -34,13 +34,23 @@ _DIRECTION_EFOLDS = 36
 def ellipse_drag(
     membrane: Membrane, stretch: float, efolds: int, modes: Modes
 ) -> tuple[Array, float]:
-    """The drag of these modes with all the others free, and its error if a limit was met."""
-    orders, terms, error = _lone_resolution(membrane, stretch, efolds)
+    """The drag of these modes, and its error if a limit was met.
+
+    Modes of a higher degree are free. One of a lower degree that is not among them is left out:
+    to set it free would be to say that no flow works on it.
+    """
+    orders, terms, error = lone_resolution(membrane, stretch, efolds)
     top = max(orders, int(modes.order.max()))
     others = Modes.up_to(top, terms - 1)
+    others = others[others.degree > felt_degree(modes)]
     # An order that only neighbours excite carries ever less force, so it needs fewer terms.
     fading = np.exp(-efolds / DRAG_ORDER * (others.order - orders).clip(0) / top)
     return _drag(membrane, stretch, modes, others, _depth(others, terms) * fading), error
+
+
+def felt_degree(modes: Modes) -> int:
+    """The degree up to which the neighbours' flow works on an ellipse that has these modes."""
+    return int(modes.degree[~modes.on_face].max())
 
 
 def _depth(modes: Modes, terms: int) -> Array:
@@ -49,7 +59,7 @@ def _depth(modes: Modes, terms: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _lone_resolution(membrane: Membrane, stretch: float, efolds: int) -> tuple[int, int, float]:
+def lone_resolution(membrane: Membrane, stretch: float, efolds: int) -> tuple[int, int, float]:
     """The angular orders and radial terms that its rigid motions need, and any error left."""
     widest = membrane.resized(membrane.size * max(stretch, 1 / stretch))
     needed, error = radial_terms(widest, efolds)

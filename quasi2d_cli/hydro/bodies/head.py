@@ -59,7 +59,8 @@ class HeadModes:
 def _within(modes: Modes, degree: int) -> Array:
     """The face matters less than the rim, and mostly close to the rim. Trials set these bounds."""
     face = min(degree, 12 + degree // 2)
-    on_face = (modes.degree <= face) & (modes.radial <= 1 + 0.8 * sqrt(face))
+    near_rim = (modes.degree <= face) & (modes.radial <= 1 + 0.8 * sqrt(face))
+    on_face = near_rim | ((modes.order <= 6) & (modes.degree <= degree + 1))
     return np.flatnonzero(np.where(modes.on_face, on_face, modes.order <= degree))
 
 
@@ -67,7 +68,7 @@ def _within(modes: Modes, degree: int) -> Array:
 def _head_modes(membrane: Membrane, head: Plate, efolds: int, degree: int) -> HeadModes:
     if head.semi_axes[0] == head.semi_axes[1]:
         head = Disk(head.reach)
-    modes = Modes.up_to(degree, ceil(sqrt(degree)))
+    modes = Modes.up_to(degree, degree // 2 + 1)
     modes = modes[_within(modes, degree)]
     modes = modes[~modes.on_face | (bulk_share(head.scaled(membrane), modes) ** 2 > exp(-efolds))]
     coarse = _within(modes, degree // 2)

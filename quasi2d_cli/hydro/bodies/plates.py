@@ -7,22 +7,22 @@ with each angular order. Galerkin's error is the square of what is left out.
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from math import ceil, exp, floor, inf, log2, sqrt
+from math import acosh, ceil, exp, floor, inf, log2, sqrt
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
-from quasi2d_cli.hydro.bodies.disk_modes import Modes, of_degree
+from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 
 # Modes up to this degree always meet the neighbours, so that even a far one's small effect on a
 # body has its digits. Degree 1 holds the force, the torque and the stresslet.
 _LEAST_DEGREE, _LONE_DEGREE = 3, 1
 
-# A picture's flow comes from the modes up to this degree as well: within 1e-4 at the rim.
-_PICTURE_DEGREE = 32
+#: A picture's flow comes from the modes up to this degree as well: within 1e-4 at the rim.
+PICTURE_DEGREE = 32
 
 # When the least rate binds, trials at narrow gaps stay within e³ of what the true rate promises.
 _MISS = 3
@@ -42,8 +42,6 @@ class Plate(Body):
     has_exact_flow = True
     #: A narrower gap gets no more modes, and an `error` instead. This keeps a solve to seconds.
     least_rate: ClassVar[float] = 0.04
-    #: The angular orders that it has on its own, as far as a picture shows them.
-    lone_orders: ClassVar[int] = 2
 
     @property
     @abstractmethod
@@ -71,9 +69,13 @@ class Plate(Body):
         a, b = self.semi_axes
         return a * np.cos(2 * np.pi * u) + 1j * b * np.sin(2 * np.pi * u)
 
-    def has(self, modes: Modes) -> Array:
-        """Which of these modes it can carry."""
+    def carries(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
+        """Which of these modes it has any use for. The others are neither felt nor free."""
         return np.ones(len(modes), bool)
+
+    @abstractmethod
+    def unfelt(self, modes: Modes) -> Modes:
+        """The free modes beside these whose flow a picture would show close to the rim."""
 
     def scaled(self, membrane: Membrane) -> Membrane:
         """The membrane in units of the mean radius."""
@@ -96,6 +98,12 @@ class Plate(Body):
 
 def top_order(efolds: int, rate: float) -> int:
     return max(_LEAST_DEGREE + 1, 1 + ceil(efolds / (2 * rate)))
+
+
+def radial_rate(rate: float) -> float:
+    """The rate with each j, which is two degrees. Zernike's coefficients fall as Chebyshev's do."""
+    # Past this rate nothing is left in any case.
+    return 2 * acosh(exp(min(rate, 50)))
 
 
 def bulk_share(membrane: Membrane, modes: Modes) -> Array:
@@ -134,7 +142,7 @@ class PlateBasis(Basis):
 
     def flow(self, membrane: Membrane, forces: Array, targets: Array) -> Array:
         """Close to the rim, the modes that no neighbour feels have a flow too."""
-        modes = self._picture_modes()
+        modes = self.modes.joined(self.plate.unfelt(self.modes))
         own, count = self.plate.own(self.membrane, self.efolds, modes), forces.size
         work = np.linalg.solve(own.drag[:count, :count], forces - own.slipping[:count])
         amounts = own.slipping + own.drag[:, :count] @ work
@@ -142,21 +150,13 @@ class PlateBasis(Basis):
         nodes = self.plate.nodes(modes[strong], self.efolds, self.rate)
         return nodes.total_flow(membrane, amounts[strong], targets)
 
-    def _picture_modes(self) -> Modes:
-        """Its own modes, and then the others that a picture needs."""
-        others = of_degree(_PICTURE_DEGREE)
-        others = others[others.order <= max(self.modes.order.max(), self.plate.lone_orders)]
-        others = others[self.plate.has(others)]
-        return self.modes.joined(others)
-
 
 @lru_cache(maxsize=64)
 def _basis(plate: Plate, membrane: Membrane, efolds: int, true_rate: float) -> PlateBasis:
     rate = max(true_rate, plate.least_rate)
     top = top_order(efolds, rate)
-    # Zernike's coefficients fall at least as fast as Chebyshev's do, with two degrees to each j.
-    modes = Modes.up_to(top, 2 + ceil(efolds / (2 * np.arccosh(exp(min(rate, 20))))))
-    modes = modes[plate.has(modes)]
+    modes = Modes.up_to(top, 2 + max(top // 2, ceil(efolds / radial_rate(rate))))
+    modes = modes[plate.carries(membrane, efolds, rate, modes)]
     modes = modes[plate.chosen(membrane, efolds, rate, modes)]
     own = plate.own(membrane, efolds, modes)
     slip = np.linalg.solve(own.drag, own.slipping) if own.slipping.any() else own.slipping

@@ -14,12 +14,23 @@ from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.bodies.disk_nodes import DiskNodes
 from quasi2d_cli.hydro.bodies.disk_profiles import mode_flows
 from quasi2d_cli.hydro.bodies.lone_disk import disk_drag, squirmer_speed
-from quasi2d_cli.hydro.bodies.plates import Own, Plate, bulk_share, plain_counts, top_order
+from quasi2d_cli.hydro.bodies.plates import (
+    PICTURE_DEGREE,
+    Own,
+    Plate,
+    bulk_share,
+    plain_counts,
+    radial_rate,
+    top_order,
+)
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.graded import even_turns
 
 #: A drag's error falls as this power of the radial terms, and a slip's as the next.
 DRAG_ORDER, _SLIP_ORDER = 6, 4
+
+# Rigid motion and the slip are in the angular orders up to this.
+_MOVED_ORDERS = 2
 
 
 class RoundNodes(DiskNodes):
@@ -55,11 +66,10 @@ class Round(Plate):
         return RoundNodes(self, modes, *plain_counts(modes, efolds, rate))
 
     def excited(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
-        radial_rate = 2 * np.arccosh(exp(min(rate, 20)))
-        work = np.exp(-rate * modes.order - radial_rate * (modes.radial - 1).clip(0))
+        work = np.exp(-rate * modes.order - radial_rate(rate) * (modes.radial - 1).clip(0))
         work *= bulk_share(membrane, modes)
-        # Its own motion puts force into orders 0 to 2, where what is left out counts in full.
-        on_face = work * np.where(modes.order <= 2, 1, work) > exp(-efolds)
+        # Where its own motion puts force, what is left out counts in full.
+        on_face = work * np.where(modes.order <= _MOVED_ORDERS, 1, work) > exp(-efolds)
         return np.where(modes.on_face, on_face, modes.order <= top_order(efolds, rate))
 
 
@@ -73,6 +83,9 @@ class Disk(Round):
         blocks = _order_blocks(membrane, int(modes.order.max()), terms)
         drag = _by_mode(modes, richardson(*map(np.linalg.inv, _halved(blocks)), DRAG_ORDER))
         return Own(drag, self._slipping(membrane, blocks, modes), error)
+
+    def unfelt(self, modes: Modes) -> Modes:
+        return Modes.up_to(_MOVED_ORDERS, PICTURE_DEGREE // 2)
 
     @property
     def slips(self) -> bool:
@@ -120,8 +133,11 @@ class Ring(Round):
     # It has no face to pay for, and a frame may be a hundred times as wide as its gaps.
     least_rate = 0.008
 
-    def has(self, modes: Modes) -> Array:
+    def carries(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
         return ~modes.on_face
+
+    def unfelt(self, modes: Modes) -> Modes:
+        return Modes.up_to(_MOVED_ORDERS, 1)
 
     def own(self, membrane: Membrane, efolds: int, modes: Modes) -> Own:
         drags = np.linalg.inv(_order_blocks(membrane, int(modes.order.max()), 2))

@@ -8,7 +8,7 @@ from quasi2d_cli.hydro.scenes.far_field import proxies
 from quasi2d_cli.hydro.scenes.layout import Layout
 
 # Seconds on one core, fitted to benchmarks/scenes.py: for a body's basis, a near pair, a kernel
-# entry with its share of the products, an entry of a product with C, and a multiplication in LAPACK.
+# entry with its share of the products, an entry of a product with C, and a LAPACK operation.
 _BODY, _PAIR, _KERNEL, _ENTRY, _FLOP = 5e-4, 1e-3, 6e-8, 3e-9, 3e-11
 
 # A plate with m modes is tested at about this many nodes for each.

@@ -14,7 +14,7 @@ _SURVEY = np.linspace(0, 1, 129)
 _MOST_DIPS = 4
 _ZOOM = np.linspace(-1, 1, 33)
 
-# A gap is found to this share of the smaller body's reach. A crossing takes every zoom to get there.
+# A gap is found to this share of the smaller body's reach. A crossing takes every zoom.
 _PRECISION, _MOST_ZOOMS = 1e-10, 8
 
 # Steps along an edge, either way, at which to see whether a gap has doubled.
@@ -37,7 +37,7 @@ class Approach(NamedTuple):
 
 
 def pairs(placed: Sequence[Placed]) -> Iterator[tuple[Array, Array, Array]]:
-    """Every pair once, a block at a time: the earlier body, the later, and their origins' distance."""
+    """Every pair once, in blocks: the earlier body, the later, and their origins' distance."""
     centres = np.array([one.position for one in placed], complex)
     for rows in blocks(centres.size, centres.size, 1e6):
         index = np.arange(rows.stop)
@@ -62,7 +62,7 @@ def gaps_within(placed: Sequence[Placed], within: float) -> tuple[Array, Array, 
 
 
 def gap(one: Placed, other: Placed) -> float:
-    """The least distance between them; nil or negative if they touch, cross, or one holds the other."""
+    """The least distance between them; nil or negative if they touch, cross or overlap."""
     small, large = _by_reach(one, other)
     for disk, rest in ((small, large), (large, small)):
         if isinstance(disk.body, Round) and not disk.body.is_hollow:
@@ -107,7 +107,7 @@ def _has_tips(one: Placed) -> bool:
 
 
 def _dips(small: Placed, large: Placed) -> tuple[Array, Array]:
-    """The places on the small body's edge where the distance to the large one is least, and that."""
+    """The places on the small body's edge that are closest to the large one, and their gaps."""
     gaps = large.distance(small.edge(_SURVEY))
     padded = np.concatenate([[np.inf], gaps, [np.inf]])
     dips = np.flatnonzero((gaps <= padded[:-2]) & (gaps <= padded[2:]))
