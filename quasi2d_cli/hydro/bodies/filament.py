@@ -1,7 +1,7 @@
 """A beating filament among neighbours, with or without a head."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from math import ceil, pi
 from typing import Self
 
@@ -14,34 +14,26 @@ from quasi2d_cli.hydro.bodies.head import MOST_DEGREE, HeadedCurves, head_frame
 from quasi2d_cli.hydro.bodies.lines import Line, LineBasis, discretised
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
-from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
+from quasi2d_cli.hydro.strokes.stroke import AngleStroke
 
 _SAMPLES = np.linspace(0, 1, 129)
 
 
 @dataclass(frozen=True)
 class Filament(Line):
-    """At `time`, with the tangent angle `angles` in its frame. The head is in units of its length.
+    """At `time`, with the stroke's own tangent angle. The head is in units of its length."""
 
-    `probes` evenly spaced times resolve a period of the stroke.
-    """
-
-    angles: Angles
+    stroke: AngleStroke
     head: Ellipse | None = None
-    probes: int = 64
     time: float = 0.0
 
     def at(self, time: float) -> Self:
         return replace(self, time=time)
 
-    @property
-    def stroke(self) -> AngleStroke:
-        return _stroke(self.angles, self.probes)
-
     @cached_property
     def curve(self) -> SeriesCurves:
-        s = arclengths(_terms(self.stroke))
-        return SeriesCurves.from_angles(*self.angles(np.array([self.time % 1]), s))
+        s = arclengths(self.stroke._count)
+        return SeriesCurves.from_angles(*self.stroke._angles(np.array([self.time]), s))
 
     @cached_property
     def reach(self) -> float:
@@ -151,14 +143,3 @@ class _HeadedNodes(Nodes):
         (x, y), n = np.split(velocities, 2), self._count
         seen = (x[n:] + 1j * y[n:]) / self._axis
         return np.vstack([x[:n], y[:n], self._head.work(np.vstack([seen.real, seen.imag]))])
-
-
-@lru_cache(maxsize=1024)
-def _stroke(angles: Angles, probes: int) -> AngleStroke:
-    return AngleStroke(angles, np.linspace(0, 1, probes + 1))
-
-
-@lru_cache(maxsize=1024)
-def _terms(stroke: AngleStroke) -> int:
-    """The samples along it that hold every shape of the stroke."""
-    return int(stroke.curves(np.zeros(1)).shape.shape[1] - 1)

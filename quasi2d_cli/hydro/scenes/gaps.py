@@ -46,21 +46,6 @@ def pairs(placed: Sequence[Placed]) -> Iterator[tuple[Array, Array, Array]]:
         yield earlier, later, np.abs(centres[later] - centres[earlier])
 
 
-def gaps_within(placed: Sequence[Placed], within: float) -> tuple[Array, Array, Array]:
-    """(earlier, later, gap) for every pair whose gap is `within` or less, and for some others."""
-    reach = np.array([one.body.reach for one in placed])
-    is_solid_disk = np.array([isinstance(p.body, Round) and not p.body.is_hollow for p in placed])
-    found = []
-    for first, second, apart in pairs(placed):
-        apart -= reach[first] + reach[second]
-        first, second, gaps = (part[apart <= within] for part in (first, second, apart))
-        for k in np.flatnonzero(~(is_solid_disk[first] & is_solid_disk[second])):
-            gaps[k] = gap(placed[first[k]], placed[second[k]])
-        found.append((first, second, gaps))
-    first, second, gaps = (np.concatenate(parts) for parts in zip(*found, strict=True))
-    return first, second, gaps
-
-
 def gap(one: Placed, other: Placed) -> float:
     """The least distance between them; nil or negative if they touch, cross or overlap."""
     small, large = _by_reach(one, other)
