@@ -1,4 +1,4 @@
-"""When a recorded body touches itself."""
+"""When a recorded body touches itself or its head."""
 
 from functools import partial
 
@@ -9,6 +9,7 @@ from quasi2d_cli.centreline.polylines import runs
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.strokes.contact import LEAST_GAP, SelfContact, clearance, closest
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
+from quasi2d_cli.hydro.strokes.head_contact import head_gaps
 
 # A contact is left out from where the gap falls below this, about a worm's or a fish's own width.
 # The nodes that a solve needs grow as the inverse of the gap.
@@ -19,10 +20,16 @@ _SAMPLES_A_FRAME = 4
 _ARCLENGTHS = arclengths(64)
 
 
-def contacts(beat: Beat) -> list[tuple[float, float, float]]:
-    """For each contact: when the body comes close, when it first touches, and when it is clear."""
+def contacts(beat: Beat, head: tuple[float, float] | None) -> list[tuple[float, float, float]]:
+    """For each contact: when the body comes close, when it first touches, and when it is clear.
+
+    `head` is the semi-axes of one, in body lengths.
+    """
     times = np.linspace(0, beat.duration, _SAMPLES_A_FRAME * beat.intervals + 1)
-    gaps = np.concatenate([_gaps(beat, times[rows]) for rows in blocks(times.size, 1, 2000)])
+    gaps = np.empty(times.size)
+    for rows in blocks(times.size, 1, 2000):
+        to_head = head_gaps(_curves(beat, times[rows]), *head)[0] if head else np.inf
+        gaps[rows] = np.minimum(_gaps(beat, times[rows]), to_head)
     if np.all(gaps >= LEAST_GAP) and np.isfinite(gaps).any():
         try:
             clearance(partial(_curves, beat), times[::_SAMPLES_A_FRAME])

@@ -61,7 +61,7 @@ def read_track(content: str, name: str, wanted: Wanted) -> Track:
     whole = read_tracked(content, name, wanted)
     tracked = pick(whole, wanted)
     if tracked.counts.size < LEAST_FRAMES:
-        raise too_few(np.zeros(tracked.counts.size, int), whole.clock)
+        raise too_few(tracked.counts.size, whole.clock)
     points, stray = in_plane(tracked)
     ends = judge_ends(points, tracked.counts)
     lines = _lines(ends.points, tracked.counts)
@@ -78,7 +78,7 @@ def read_track(content: str, name: str, wanted: Wanted) -> Track:
         raise Conflict("fps", f"is missing; the file has frame numbers and no times, so {_FPS}")
     sound = np.flatnonzero(fates == Fate.USED)
     if sound.size < LEAST_FRAMES:
-        raise too_few(fates, tracked.clock)
+        raise too_few(sound.size, tracked.clock)
 
     flipped, resting = np.zeros((2, fates.size), bool)
     outlines = for_each([lines[i] for i in sound], partial(evenly, count=_OUTLINE))
@@ -146,7 +146,7 @@ def _refuse_systematic_faults(fates: Array, clock: Clock, advice: str) -> None:
             raise Conflict("centreline", f"in many frames, first at {first:.12g}, {problem}")
 
 
-def too_few(fates: Array, clock: Clock) -> Conflict:
+def too_few(usable: int, clock: Clock) -> Conflict:
     known = clock.values[np.isfinite(clock.values)]
     span = (
         f"; its {clock.label} runs from {known.min():.12g} to {known.max():.12g}"
@@ -155,7 +155,7 @@ def too_few(fates: Array, clock: Clock) -> Conflict:
     )
     return Conflict(
         "centreline",
-        f"has {np.count_nonzero(fates == Fate.USED)} usable frames (within time_range, if that is "
+        f"has {usable} usable frames (within time_range, if that is "
         f"given{span}); at least {LEAST_FRAMES} are needed with no long gap between them, each of "
         f"{LEAST_POINTS} or more points in order from head to tail",
     )

@@ -1,13 +1,12 @@
 """A track made ready to swim."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quasi2d_cli.centreline.beat import Beat
-from quasi2d_cli.centreline.contacts import contacts
 from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.frames import Track, too_few
 from quasi2d_cli.centreline.shapes import Shapes, fit_shapes
@@ -73,29 +72,48 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
     pieces, widths, beat_time = _pieces(times, shapes, smoothing[-1] if smoothing else None)
 
     fates[numbers] = Fate.STRANDED
-    stretches, beginnings = [], []
+    stretches = []
     for piece in (piece for piece in pieces if piece.size >= LEAST_FRAMES):
         own, modes = times[piece] - times[piece[0]], shapes.modes[piece]
         lines = [track.lines[number] for number in numbers[piece]]
-        whole = Stretch(numbers[piece], own, lines, modes, shapes.width, Beat(own, modes, widths))
-        clear, touching, begun = clear_of_contact(whole, contacts)
-        stretches += clear
-        fates[touching] = Fate.TOUCHING
-        beginnings += [float(clock[number] + period * time) for number, time in begun]
-    if not stretches and not beginnings:
-        raise too_few(np.zeros(max(piece.size for piece in pieces), int), track.clock)
-
-    long = [
-        s for s in stretches if s.beat.duration >= _NEARLY_A_BEAT * min(beat_time, s.beat.cycle)
+        beat = Beat(own, modes, widths)
+        stretches.append(Stretch(numbers[piece], own, lines, modes, shapes.width, beat))
+    if not stretches:
+        raise too_few(max(piece.size for piece in pieces), track.clock)
+    whole = Recording(track, stretches, fates, shapes, [], period, beat_time, bool(smoothing))
+    clear = _clear(whole, None)
+    # Nothing carries the way round across a break, so each stretch follows most of its own frames.
+    ordered = [
+        s.reversed() if track.flipped[s.numbers].mean() > 0.5 else s for s in clear.stretches
     ]
-    stretches = sorted(long or stretches, key=lambda stretch: stretch.numbers[0])
+    return replace(clear, stretches=ordered)
+
+
+@lru_cache(maxsize=8)
+def with_head(recording: Recording, axes: tuple[float, float]) -> Recording:
+    """Without the times when the body touches a head with these semi-axes, in body lengths."""
+    return _clear(recording, axes)
+
+
+def _clear(recording: Recording, head: tuple[float, float] | None) -> Recording:
+    """Without its contacts, and without stretches of under a beat if there are any others."""
+    fates, clock = recording.fates.copy(), recording.track.clock.values
+    stretches, contacts = [], list(recording.contacts)
+    for stretch in recording.stretches:
+        clear, touching, begun = clear_of_contact(stretch, head)
+        stretches += clear
+        fates[stretch.numbers] = Fate.STRANDED
+        fates[touching] = Fate.TOUCHING
+        contacts += [float(clock[number] + recording.period * time) for number, time in begun]
+
+    def is_long(beat: Beat) -> bool:
+        return beat.duration >= _NEARLY_A_BEAT * min(recording.beat_time, beat.cycle)
+
+    stretches = [stretch for stretch in stretches if is_long(stretch.beat)] or stretches
+    stretches.sort(key=lambda stretch: stretch.numbers[0])
     for stretch in stretches:
         fates[stretch.numbers] = Fate.USED
-    # Nothing carries the way round across a break, so each stretch follows most of its own frames.
-    stretches = [s.reversed() if track.flipped[s.numbers].mean() > 0.5 else s for s in stretches]
-    return Recording(
-        track, stretches, fates, shapes, sorted(beginnings), period, beat_time, bool(smoothing)
-    )
+    return replace(recording, stretches=stretches, fates=fates, contacts=sorted(contacts))
 
 
 def _sound_shapes(track: Track, fates: Array, width: float | None) -> tuple[Array, Shapes]:
@@ -105,7 +123,7 @@ def _sound_shapes(track: Track, fates: Array, width: float | None) -> tuple[Arra
     sound = _is_sound(shapes)
     fates[numbers[~sound]] = Fate.ODD
     if np.count_nonzero(sound) < LEAST_FRAMES:
-        raise too_few(fates, track.clock)
+        raise too_few(np.count_nonzero(sound), track.clock)
     if np.median(shapes.residuals[sound]) > 0.05:
         smooth_less = "smooth less, or " * (width is not None)
         raise Conflict(

@@ -1,22 +1,21 @@
 """A recording's usable stretches: the parts between its long gaps and its contacts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from quasi2d_cli.centreline.beat import Beat
+from quasi2d_cli.centreline.contacts import contacts
 from quasi2d_cli.centreline.shapes import fit_shapes
 from quasi2d_cli.centreline.tracked import LEAST_FRAMES
 from quasi2d_cli.hydro.arrays import Array
 
 # A gap is bridged up to this share of an undulation. One lost frame always is.
-LONGEST_GAP = 0.35
+_LONGEST_GAP = 0.35
 # A variation leaves out one point in this many over their number: half of 17 or more, one of 8.
 _PLENTY = 48
-
-Contacts = Callable[[Beat], list[tuple[float, float, float]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,12 +101,12 @@ def _away_from_gaps(times: Array) -> Array:
 def between_gaps(times: Array, cycle: float) -> list[Array]:
     """The places of the frames between each long gap and the next."""
     steps = np.diff(times)
-    is_long = steps > max(LONGEST_GAP * cycle, 2.5 * np.median(steps))
+    is_long = steps > max(_LONGEST_GAP * cycle, 2.5 * np.median(steps))
     return np.split(np.arange(times.size), np.flatnonzero(is_long) + 1)
 
 
 def clear_of_contact(
-    stretch: Stretch, contacts: Contacts
+    stretch: Stretch, head: tuple[float, float] | None
 ) -> tuple[list[Stretch], list[int], list[tuple[int, float]]]:
     """The parts of a stretch that are clear, and the numbers of the frames that are not.
 
@@ -116,7 +115,7 @@ def clear_of_contact(
     clear, touching, beginnings, waiting = [], [], [], [stretch]
     while waiting:
         stretch = waiting.pop()
-        if not (found := contacts(stretch.beat)):
+        if not (found := contacts(stretch.beat, head)):
             clear.append(stretch)
             continue
         is_close = np.zeros(stretch.times.size, bool)

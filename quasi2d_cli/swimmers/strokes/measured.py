@@ -31,7 +31,6 @@ from quasi2d_cli.swimmers.strokes.measured_file import (
     read_recording,
     require_a_period,
 )
-from quasi2d_cli.swimmers.strokes.measured_file import implied_quantities as implied_quantities
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import Swimming
@@ -64,6 +63,10 @@ class Measured(StrokeSource):
         self.keys, self.swimming, self.recording = keys, swimming, read_recording(keys, files)
         # A body that has lost an end in every frame is solved at the size of what is left.
         swimming.unit = 1 / self.recording.track.share
+        if head := swimming.head_axes:
+            from quasi2d_cli.centreline.recording import with_head
+
+            self.recording = with_head(self.recording, head)
 
     def check(self, files: Mapping[str, str]) -> None:
         swimming, recording = self.swimming, self.recording
