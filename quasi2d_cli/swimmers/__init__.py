@@ -5,10 +5,21 @@ from quasi2d_cli.swimmers.disk import Disk
 from quasi2d_cli.swimmers.filament import Filament
 from quasi2d_cli.swimmers.finite_flagellum import FiniteFlagellum
 from quasi2d_cli.swimmers.infinite_flagellum import InfiniteFlagellum
+from quasi2d_cli.swimmers.rigid_body import RigidBody
 from quasi2d_cli.swimmers.rod import Rod
+from quasi2d_cli.swimmers.scene import Scene
 from quasi2d_cli.swimmers.squirmer import Squirmer
 
 SWIMMERS: dict[str, type[Swimmer]] = {
     swimmer.name: swimmer
-    for swimmer in (InfiniteFlagellum, FiniteFlagellum, Squirmer, Filament, Rod, Disk)
+    for swimmer in (
+        InfiniteFlagellum,
+        FiniteFlagellum,
+        Squirmer,
+        Filament,
+        Rod,
+        Disk,
+        RigidBody,
+        Scene,
+    )
 }

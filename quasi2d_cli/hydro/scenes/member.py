@@ -1,0 +1,25 @@
+"""A body of a scene, with what a path needs to know of it beforehand."""
+
+from dataclasses import dataclass
+from math import inf
+
+from quasi2d_cli.hydro.scenes.placed import Placed
+
+
+@dataclass(frozen=True)
+class Member:
+    """A body at the start, and what bounds its motion.
+
+    `size` is its radius, or half its length. Its edge moves by `swing` in a radian of turn, and at
+    `stroke_speed` by itself, with a time scale of `beat`. Its shape is known for as long as it
+    `lasts`, to the relative `error`. A forecast takes it to move at about `swims` unloaded.
+    """
+
+    placed: Placed
+    size: float
+    swing: float
+    stroke_speed: float = 0.0
+    beat: float = inf
+    lasts: float = inf
+    error: float = 0.0
+    swims: float = 0.0

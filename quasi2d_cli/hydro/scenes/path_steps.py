@@ -1,0 +1,203 @@
+"""One pass along a path, at one resolution, in SciPy's adaptive Runge–Kutta steps.
+
+Poses are (bodies, 3): x, y, and the angle in radians. So are velocities.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from math import exp, inf, sqrt
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.scenes.path_contact import Room, first_contact
+
+#: A pass earns this many steps over its duration, and as many more for each beat of a filament as
+#: the next. Both are some twenty times what the longest of the bundled examples takes.
+STEPS_A_PATH, _STEPS_A_BEAT = 20_000, 200
+
+#: The steps that a pass may have in hand. A close encounter takes a few dozen.
+_MOST_CREDIT = 400
+
+#: Up to here the fifth-order method takes fewer solves than the eighth-order one.
+_LOW_ORDER_EFOLDS = 11
+
+
+class Sizes(NamedTuple):
+    """What sets a path's scales.
+
+    `reach` is the smallest body's, and `least_gap` the narrowest gap that counts as contact. For
+    each body, `swing` is how far its edge moves in a radian of turn, and `stroke_speed` how fast
+    it moves by itself. `beat` is the shortest period of any stroke.
+    """
+
+    reach: float
+    least_gap: float
+    swing: Array
+    stroke_speed: Array
+    beat: float = inf
+
+
+class Shortfall(NamedTuple):
+    """An `error` that no finer solve would show, with the narrowest pair and its gap then."""
+
+    error: float = 0.0
+    time: float = 0.0
+    pair: tuple[int, int] = (0, 0)
+    gap: float = inf
+
+
+class Dynamics(Protocol):
+    start: Array
+    sizes: Sizes
+
+    def velocities(self, time: float, poses: Array, efolds: int) -> tuple[Array, Shortfall]:
+        """Of bodies that are apart."""
+
+    def room(self, time: float, poses: Array, share: float = 1.0) -> Room:
+        """If contact were at this share of the least gap allowed."""
+
+
+class Ending(Enum):
+    COMPLETE = auto()
+    CONTACT = auto()
+    STALLED = auto()
+
+
+@dataclass(frozen=True)
+class Track:
+    """`times` bound the steps, and each step's piece gives the displacements within it."""
+
+    efolds: int
+    start: Array
+    times: list[float]
+    pieces: list[Any]
+    ending: Ending
+    shortfall: Shortfall
+
+    @property
+    def end(self) -> float:
+        return self.times[-1]
+
+    def poses(self, times: Array) -> Array:
+        """Shaped (times, bodies, 3)."""
+        if not self.pieces:
+            return np.tile(self.start, (times.size, 1, 1))
+        from scipy.integrate import OdeSolution
+
+        moved = OdeSolution(self.times, self.pieces)(times)
+        return self.start + moved.T.reshape(times.size, -1, 3)
+
+
+class _Blocked(Exception):
+    """A stage of a step fell where bodies all but touch, and where there may be no solution."""
+
+    def __init__(self, time: float) -> None:
+        self.time = time
+
+
+class Pass:
+    """`report` hears each time at which the scene is solved."""
+
+    def __init__(
+        self, dynamics: Dynamics, duration: float, efolds: int, report: Callable[[float], None]
+    ) -> None:
+        self._dynamics, self._duration, self._efolds = dynamics, duration, efolds
+        self._report, self._sizes = report, dynamics.sizes
+        self._shortfall = Shortfall()
+
+    def follow(self) -> Track:
+        times, pieces = [0.0], list[Any]()
+        ending = self._advance(times, pieces)
+        return Track(self._efolds, self._dynamics.start, times, pieces, ending, self._shortfall)
+
+    def _advance(self, times: list[float], pieces: list[Any]) -> Ending:
+        """Add steps to these lists until the path ends."""
+        moved = np.zeros(self._dynamics.start.size)
+        if self._room(0.0, moved) <= 0:
+            return Ending.CONTACT
+        solver, credit = self._solver(0.0, moved), float(_MOST_CREDIT)
+        earnings = STEPS_A_PATH / self._duration + _STEPS_A_BEAT / self._sizes.beat
+        while solver.status == "running" and (credit := credit - 1) > 0:
+            time, moved = solver.t, solver.y
+            solver.max_step = self._longest_step(time, moved, solver.f)
+            try:
+                if solver.step():
+                    break
+                piece = solver.dense_output()
+            except _Blocked as blocked:
+                if blocked.time <= time:
+                    break
+                solver = self._solver(time, moved, (blocked.time - time) / 2)
+                continue
+            contact = self._contact(piece)
+            if contact != time:
+                times.append(solver.t if contact is None else contact)
+                pieces.append(piece)
+            if contact is not None:
+                return Ending.CONTACT
+            credit = min(_MOST_CREDIT, credit + earnings * (solver.t - time))
+        return Ending.COMPLETE if times[-1] == self._duration else Ending.STALLED
+
+    def _solver(self, time: float, moved: Array, step: float = inf) -> Any:
+        from scipy.integrate import DOP853, RK45
+
+        # SciPy holds the mean square of the errors, behind which one body in a crowd could hide.
+        aim = exp(-self._efolds) / sqrt(len(self._dynamics.start))
+        scales = np.resize([self._sizes.reach, self._sizes.reach, 1.0], moved.size)
+        method = RK45 if self._efolds <= _LOW_ORDER_EFOLDS else DOP853
+        return method(
+            self._rates,
+            time,
+            moved,
+            self._duration,
+            first_step=min(step, self._duration - time),
+            atol=aim * scales,
+            rtol=3e-14,
+        )
+
+    def _poses(self, moved: Array) -> Array:
+        return self._dynamics.start + moved.reshape(-1, 3)
+
+    def _room(self, time: float, moved: Array, share: float = 1.0) -> float:
+        return self._dynamics.room(time, self._poses(moved), share).distance
+
+    def _rates(self, time: float, moved: Array) -> Array:
+        # A step must end a little past contact for that to be located, but no further.
+        if self._room(time, moved, 0.5) <= 0:
+            raise _Blocked(time)
+        self._report(time)
+        velocities, shortfall = self._dynamics.velocities(time, self._poses(moved), self._efolds)
+        self._shortfall = max(self._shortfall, shortfall)
+        return velocities.ravel()
+
+    def _closing(self, rates: Array) -> float:
+        """The fastest that rigid motion at any of these rates (…, 3 bodies) can close a gap."""
+        rates = rates.reshape(-1, *self._dynamics.start.shape)
+        spread = np.ptp(rates[..., :2], axis=1)
+        turning = np.abs(rates[..., 2]) * self._sizes.swing
+        return float(np.hypot(*spread.T).max() + 2 * turning.max())
+
+    def _longest_step(self, time: float, moved: Array, rates: Array) -> float:
+        """A step feels only what its stages meet, so it may not leap a body or a beat.
+
+        The limit falls with the resolution, lest two passes agree for having the same steps.
+        """
+        closing = self._closing(rates)
+        leap = (self._room(time, moved) + 4 * self._sizes.reach) / closing if closing else inf
+        return min(leap, self._sizes.beat / 2, self._duration) * 12 / max(self._efolds, 12)
+
+    def _contact(self, piece: Any) -> float | None:
+        times = np.linspace(piece.t_old, piece.t, 17)
+        rates = np.diff(piece(times)).T * (16 / (piece.t - piece.t_old))
+        # A quarter more covers the speeds between these samples.
+        closing = 1.25 * self._closing(rates) + 2 * self._sizes.stroke_speed.max()
+        return first_contact(
+            lambda time: self._room(time, piece(time)),
+            piece.t_old,
+            piece.t,
+            closing,
+            self._sizes.least_gap / 2,
+        )

@@ -1,0 +1,102 @@
+"""The paths of a scene's bodies, followed again more finely until two passes agree.
+
+Each pass is finer than the last both in space and in time, and is compared with it along the whole
+way. So the error includes whatever the motion has made of earlier errors.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import exp, radians
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.refinement import bound, refine
+from quasi2d_cli.hydro.scenes.path_steps import Dynamics, Ending, Pass, Track
+
+#: Each pass's share of the progress shown. Most paths take two, the second a half longer.
+_SHARES = (0.35, 0.55, 0.07, 0.03)
+
+#: The least that an angle counts as, and a length, in reaches of the smallest body. Without them a
+#: body that stays at the origin would have an infinite relative error.
+_LEAST_ANGLE, _LEAST_LENGTH = radians(10), 0.1
+
+#: Passes are compared at this many times in each step of the coarser.
+_CHECKS_A_STEP = 3
+
+
+@dataclass(frozen=True)
+class Path:
+    """The finest pass, and a bound on its relative error.
+
+    It is within the tolerance up to the time `trusted`. `growth` is how much larger the error of
+    the pass before it came out than that pass aimed for.
+    """
+
+    track: Track
+    error: float
+    trusted: float
+    growth: float
+
+
+def follow(
+    dynamics: Dynamics,
+    duration: float,
+    tolerance: float,
+    report: Callable[[float], None] = lambda fraction: None,
+) -> Path:
+    """`report` hears the share of the work that is done."""
+    tracks: list[Track] = []
+    reach = dynamics.sizes.reach
+
+    def one_pass(efolds: int) -> Track:
+        done, share = sum(_SHARES[: len(tracks)]), _SHARES[len(tracks)] / duration
+        tracks.append(Pass(dynamics, duration, efolds, lambda t: report(done + share * t)).follow())
+        return tracks[-1]
+
+    def change(old: Track, new: Track) -> float:
+        return float(_differences(old, new, reach)[1].max())
+
+    def is_worthwhile(efolds: int) -> bool:
+        if len(tracks) < 2:
+            return True
+        old, new = tracks[-2:]
+        # The change is the older pass's error, and each further pass should cut it by as much.
+        hope = change(old, new) * exp((old.efolds - new.efolds) * (len(_SHARES) - len(tracks)))
+        may_go_on = new.ending != Ending.STALLED and len(tracks) < len(_SHARES)
+        return may_go_on and max(hope, new.shortfall.error) < tolerance
+
+    new, error, efolds = refine(one_pass, tolerance, change, is_worthwhile)
+    old = tracks[-2]
+    times, differences = _differences(old, new, reach)
+    doubtful = times[differences + bound(0, efolds) > tolerance]
+    trusted = float(doubtful[0]) if doubtful.size else new.end
+    error = max(error, bound(_difference_at_the_end(old, new, reach), efolds))
+    growth = float(differences.max()) * exp(old.efolds)
+    return Path(new, error + new.shortfall.error, trusted, growth)
+
+
+def _differences(old: Track, new: Track, reach: float) -> tuple[Array, Array]:
+    """Times that both passes reach, and the relative distance between them at each."""
+    steps = np.arange(len(old.times))
+    times = np.interp(np.arange(steps[-1] * _CHECKS_A_STEP + 1) / _CHECKS_A_STEP, steps, old.times)
+    times = np.unique(np.minimum(times, new.end))
+    poses = new.poses(times)
+    return times, (np.abs(old.poses(times) - poses) / _scales(poses, reach)).max(axis=(1, 2))
+
+
+def _difference_at_the_end(old: Track, new: Track, reach: float) -> float:
+    """The time of a contact is a result too, and the poses at that time."""
+    if new.ending == Ending.STALLED or old.end == new.end:
+        return 0.0
+    poses = new.poses(np.array(new.times))
+    moved = np.abs(old.poses(np.array([old.end]))[0] - poses[-1]) / _scales(poses, reach)
+    return max(abs(old.end - new.end) / max(old.end, new.end), float(moved.max()))
+
+
+def _scales(poses: Array, reach: float) -> Array:
+    """The largest x or y, and the largest angle. A distant origin does not make errors smaller."""
+    places = poses[..., :2]
+    length = min(np.abs(places).max(), np.ptp(places, axis=(0, 1)).max())
+    length = max(length, _LEAST_LENGTH * reach)
+    return np.array([length, length, max(np.abs(poses[..., 2]).max(), _LEAST_ANGLE)])

@@ -1,0 +1,153 @@
+"""A scene's bodies, listed or from a table, checked one by one and against each other."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+
+from quasi2d_cli.hydro.scenes.path_contact import least_room
+from quasi2d_cli.hydro.scenes.path_dynamics import Shortfall
+from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.swimmers.parts import Part
+from quasi2d_cli.swimmers.physical import LENGTH
+from quasi2d_cli.swimmers.scene.measures import TIME, Scales
+from quasi2d_cli.swimmers.scene.shape import Shape
+from quasi2d_cli.swimmers.scene.shapes import own_shape
+from quasi2d_cli.swimmers.scene.table import read_bodies
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.names import plural
+
+# Doubles hold a body's edge to about 1e-16 of its distance from the origin.
+_MOST_SIZES_AWAY = 1e9
+# A body's size over the Saffman length. The membranes' tables end not far beyond.
+_LEAST_SIZE, _MOST_SIZE = 1e-22, 1e9
+# Forces that were written to cancel leave about this share of their sizes, or less.
+_ROUNDING = 1e-12
+# A gap under this share of the larger body's size takes far more modes than that body alone.
+_NARROW = 0.1
+_MOST_NOTES = 5
+
+
+class Cast(Part):
+    """`key` is where the `bodies` were given. Raises Conflict, or SpecError for a table."""
+
+    def __init__(
+        self, key: str, bodies: list[Shape] | str, scales: Scales, files: Mapping[str, str]
+    ) -> None:
+        self.key, self.scales, self._files = key, scales, files
+        self._rows = read_bodies(files[bodies], bodies) if isinstance(bodies, str) else None
+        self.shapes = self._rows.shapes if self._rows else []
+        if not isinstance(bodies, str):
+            # In place, so that the resolved spec states each shape's own defaults.
+            self.shapes = bodies
+            for index, keys in enumerate(bodies):
+                with self._blaming(index):
+                    bodies[index] = own_shape(keys)
+        if not self.shapes:
+            raise Conflict(key, "has no bodies; give at least one, as in {shape: disk, radius: 1}")
+        self.members = []
+        for index, shape in enumerate(self.shapes):
+            with self._blaming(index):
+                self.members.append(shape.member(scales, files))
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    @cached_property
+    def placed(self) -> list[Placed]:
+        return [member.placed for member in self.members]
+
+    @cached_property
+    def free(self) -> int:
+        return sum(not one.fixed for one in self.placed)
+
+    def name(self, index: int) -> str:
+        """What to call a body in a message."""
+        row = f", {self._rows.table.where(index)}" if self._rows else ""
+        return f"body {index} ({self.shapes[index].name}{row})"
+
+    def pair(self, first: int, second: int) -> str:
+        shapes = f"{self.shapes[first].name} and {self.shapes[second].name}"
+        if self._rows:
+            table = self._rows.table
+            shapes += f"; {table.name}, lines {table.lines[first]} and {table.lines[second]}"
+        return f"bodies {first} and {second} ({shapes})"
+
+    def is_narrow(self, shortfall: Shortfall) -> bool:
+        """Whether its gap, and not some body's own shape, may be what limits the accuracy."""
+        return shortfall.gap < _NARROW * max(self.members[body].size for body in shortfall.pair)
+
+    def too_narrow(self, shortfall: Shortfall) -> str:
+        spoken = self.scales.spoken
+        when = f" at t = {spoken(shortfall.time, TIME)}" if shortfall.time else ""
+        return (
+            f"missed its tolerance: the gap of {spoken(shortfall.gap, LENGTH)} between "
+            f"{self.pair(*shortfall.pair)}{when} is too narrow for it; see its error, and widen "
+            "the gap or raise the tolerance"
+        )
+
+    def idle_keys(self) -> tuple[str, ...]:
+        each = enumerate([] if self._rows else self.shapes)
+        return tuple(f"{self.key}.{i}.{key}" for i, shape in each for key in shape.idle_keys())
+
+    def notes(self) -> list[str]:
+        each = enumerate(self.shapes)
+        own = [f"{self.name(i)}: {note}" for i, shape in each for note in shape.notes(self._files)]
+        more = [f"and {len(own) - _MOST_NOTES:,} such notes"] if len(own) > _MOST_NOTES else []
+        return (self._rows.notes if self._rows else []) + own[:_MOST_NOTES] + more
+
+    def findings(self) -> list[str]:
+        if not self._rows:
+            return []
+        names = [shape.name for shape in self.shapes]
+        counts = ", ".join(plural(names.count(name), name) for name in dict.fromkeys(names))
+        loaded = sum(bool(one.force or one.torque) for one in self.placed)
+        summary = f"{counts}; {len(self) - self.free:,} fixed and {loaded:,} loaded"
+        return [f"{self._rows.table.name}: {summary}", *self._rows.notes]
+
+    def check_sizes(self, length_over_ls: float) -> None:
+        for index, member in enumerate(self.members):
+            size, away = member.size * length_over_ls, abs(member.placed.position) / member.size
+            with self._blaming(index):
+                if size and not _LEAST_SIZE <= size <= _MOST_SIZE:
+                    limits = f"the limits are {_LEAST_SIZE:g} to {_MOST_SIZE:g}; check its unit"
+                    raise Conflict("", f"has a size of {size:.3g} Saffman lengths, and {limits}")
+                if away > _MOST_SIZES_AWAY:
+                    raise Conflict(
+                        "position",
+                        f"is over the limit of {_MOST_SIZES_AWAY:g} times the body's size from the "
+                        "origin; check the units of both",
+                    )
+
+    def check_apart(self) -> None:
+        distance, pair = least_room(self.placed, lambda first, second: 0.0)
+        if distance > 0:
+            return
+        fault = f"{self.pair(*pair)} overlap or touch"
+        for inner, outer in (pair, pair[::-1]):
+            edge = self.placed[inner].edge(np.linspace(0, 1, 65))
+            if self.placed[outer].distance(edge).max() < 0:
+                fault = f"{self.name(inner)} lies inside {self.name(outer)}, which is solid"
+        key = self.key if self._rows else f"{self.key}.{pair[1]}.position"
+        raise Conflict(key, f"{fault}; move them apart")
+
+    def paradox(self, matrix: bool) -> str:
+        """Why the pure 2D fluid has no solution for these bodies, if it has none."""
+        forces = [one.force for one in self.placed]
+        if self.free < len(self):
+            return ""
+        if abs(sum(forces)) > _ROUNDING * sum(map(abs, forces)):
+            return "forces that do not sum to zero move everything without bound"
+        return "the mobility matrix is infinite" if matrix else ""
+
+    @contextmanager
+    def _blaming(self, index: int) -> Iterator[None]:
+        try:
+            yield
+        except Conflict as conflict:
+            if self._rows:
+                parts = (self._rows.table.where(index), conflict.key, conflict.message)
+                raise Conflict(self.key, ": ".join(filter(None, parts))) from None
+            key = f"{self.key}.{index}.{conflict.key}".rstrip(".")
+            raise Conflict(key, conflict.message) from None

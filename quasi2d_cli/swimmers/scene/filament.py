@@ -1,0 +1,124 @@
+"""A beating filament in a scene: its stroke, modelled or measured, and its head."""
+
+from collections.abc import Mapping
+from math import inf
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.body import Body
+from quasi2d_cli.hydro.motion.recorded_swim import recorded_stroke
+from quasi2d_cli.hydro.scenes.member import Member
+from quasi2d_cli.hydro.strokes.head_contact import HeadContact, head_clearance
+from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
+from quasi2d_cli.swimmers.head import HeadKeys
+from quasi2d_cli.swimmers.scene.measures import Scales
+from quasi2d_cli.swimmers.scene.shape import Length, Shape
+from quasi2d_cli.swimmers.strokes.keys import StrokeKeys
+from quasi2d_cli.swimmers.strokes.measured_file import read_recording
+from quasi2d_cli.swimmers.strokes.modelled import Model, stroke_of
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.kinds import Number
+
+# A stroke of one harmonic has about this many probes a period. One with more changes sooner.
+_PROBES_A_BEAT = 40
+_ARCLENGTHS = np.linspace(0, 1, 33)
+
+
+class _Beating(NamedTuple):
+    """The `probes` resolve a period, or a whole recording. The rest are as in `Member`."""
+
+    stroke: AngleStroke
+    angles: Angles
+    probes: Array
+    beat: float
+    lasts: float = inf
+    error: float = 0.0
+
+
+def _modelled(model: Model) -> _Beating:
+    stroke, count = stroke_of(model), model.probe_count()
+    assert stroke.clearance > 0
+    beat = min(1, _PROBES_A_BEAT / count)
+    times = np.linspace(0, 1, count + 1)
+    return _Beating(stroke, model.angles, times, beat, error=model.survey.unresolved)
+
+
+def _measured(keys: StrokeKeys, files: Mapping[str, str]) -> _Beating:
+    """The recording's longest stretch."""
+    from quasi2d_cli.centreline.account import always_touching
+
+    recording = read_recording(keys, files)
+    if not recording.stretches:
+        raise Conflict("stroke.centreline", always_touching(recording))
+    longest = max((stretch.beat for stretch in recording.stretches), key=lambda b: b.duration)
+    times = np.linspace(0, longest.duration, longest.intervals + 1)
+    stroke = recorded_stroke(longest)
+    return _Beating(stroke, longest.angles, times, recording.beat_time, longest.duration)
+
+
+class Filament(Shape):
+    name = "filament"
+
+    length: Length
+    stroke: StrokeKeys
+    head: HeadKeys | None = None
+    stiffness: Annotated[
+        float | None, Number(0, inf, about="only inf: in a scene a stroke is prescribed")
+    ] = None
+
+    def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
+        from quasi2d_cli.hydro.bodies import ellipse, filament
+
+        if self.stiffness not in (None, inf):
+            raise Conflict(
+                "stiffness",
+                "does not apply in a scene, where a filament keeps to its stroke; remove it, or "
+                "use swimmer: filament for an elastic one alone",
+            )
+        scales.note_time("stroke", has_unit=False)
+        length = scales.plain(self, "length")
+        axes = self._head_axes(scales, length)
+        try:
+            model = self.stroke.model()
+            beating = _modelled(model) if model else _measured(self.stroke, files)
+            if self.head:
+                head_clearance(beating.stroke, *axes, beating.probes)
+        except ArithmeticError as error:
+            key = "head" if isinstance(error, HeadContact) else "stroke"
+            raise Conflict(key, str(error)) from None
+        head = ellipse.Ellipse(*axes) if self.head else None
+        body = filament.Filament(length, beating.stroke, head)
+        # No part moves, beside the centroid, faster than the rates of turn along it add up to.
+        rates = np.abs(beating.angles(beating.probes, _ARCLENGTHS)[1])
+        speed = length * (rates.mean(axis=1) + 2 * max(axes) * rates[:, 0]).max()
+        swing = length * (0.5 + 2 * max(axes))
+        return Member(self.place(body, scales), length / 2, swing, float(speed), *beating[3:])
+
+    def drawing(self, body: Body, count: int) -> tuple[Array, Array]:
+        line, *head = body.pieces(count)
+        return head[0] if head else np.zeros(0), line
+
+    def idle_keys(self) -> list[str]:
+        return [f"stroke.{key}" for key in self.stroke.idle_keys()]
+
+    def notes(self, files: Mapping[str, str]) -> list[str]:
+        if model := self.stroke.model():
+            return super().notes(files) + model.notes()
+        return [
+            *super().notes(files),
+            "time 0 is the start of its recording's longest stretch, and error leaves out the "
+            "recording's own uncertainty, which swimmer: filament states",
+        ]
+
+    def _head_axes(self, scales: Scales, length: float) -> tuple[float, float]:
+        """Over the filament's length. A head is given in L, as the scene's other lengths are."""
+        if self.head is None:
+            return 0.0, 0.0
+        try:
+            sizes = {key: scales.plain(self.head, key) for key in self.head.model_fields_set}
+        except Conflict as conflict:
+            raise Conflict(f"head.{conflict.key}", conflict.message) from None
+        ratios = {key: np.divide(size, length).tolist() for key, size in sizes.items()}
+        return self.head.model_copy(update=ratios).axes()

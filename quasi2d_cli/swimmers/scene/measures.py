@@ -1,0 +1,83 @@
+"""A scene's numbers, plain or with units, and their conversion to multiples of L, T and η_m."""
+
+from math import nan, prod
+from typing import Any
+
+from quasi2d_cli.swimmers.outline_keys import Unit
+from quasi2d_cli.swimmers.physical import LENGTH, SPEED, Dimension
+from quasi2d_cli.text.keys import Conflict, Keys, keys_of
+from quasi2d_cli.text.kinds import InSI, Measure, Several
+from quasi2d_cli.text.units import handy
+
+TIME = Dimension(0, 1, -1, "s")
+FORCE = Dimension(1, 0, 1, "N")
+TORQUE = Dimension(1, 1, 1, "N m")
+_BY_UNIT = {dimension.units: dimension for dimension in (LENGTH, SPEED, TIME, FORCE, TORQUE)}
+
+_LARGEST = 1e12
+
+
+def positive(dimension: Dimension, about: str = "", symbol: str = "") -> Measure:
+    return Measure(1 / _LARGEST, _LARGEST, units=dimension.units, about=about, symbol=symbol)
+
+
+def signed(dimension: Dimension, about: str = "", symbol: str = "") -> Measure:
+    return Measure(-_LARGEST, _LARGEST, units=dimension.units, about=about, symbol=symbol)
+
+
+class Scales:
+    """A plain number means something under `physical:` only if the unit that it counts was given.
+
+    Without a frequency, T is 1 s if times, speeds and loads have units, and unknown if none has.
+    """
+
+    def __init__(self, unit: Unit, viscosity: float = 1.0, frequency: float | None = None) -> None:
+        self.unit, self._frequency, length = unit, frequency, unit.metres or 1.0
+        self._sizes = (viscosity, length, length * (frequency or 1))
+        # A key that involves time and has a unit (True), and one that has none (False).
+        self._timed: dict[bool, str] = {}
+
+    @property
+    def speed(self) -> float:
+        """L/T in m/s, once every key has been read."""
+        return nan if False in self._timed else self._sizes[2]
+
+    def plain(self, keys: Keys, key: str) -> Any:
+        """This key's number, or list of numbers, in multiples of L, T and η_m."""
+        kind, value = keys_of(type(keys))[key], getattr(keys, key)
+        if not value:
+            return value
+        if isinstance(kind, Several):
+            return [self._number(item, kind.item.units, key) if item else 0.0 for item in value]
+        assert isinstance(kind, Measure)
+        return self._number(value, kind.units, key)
+
+    def spoken(self, value: float, dimension: Dimension, digits: int = 3) -> str:
+        """A length or a time for a message, in the units that the spec uses."""
+        if not self.unit.metres or (dimension.speed and False in self._timed):
+            return f"{value:.{digits}g} {'T' if dimension == TIME else 'L'}"
+        unit, size = handy(dimension.units)
+        return f"{value * self._size(dimension) / size:.{digits}g} {unit}"
+
+    def note_time(self, key: str, has_unit: bool) -> None:
+        """Hear of a key whose value involves time."""
+        if self._frequency is None:
+            self._timed.setdefault(has_unit, key)
+        if len(self._timed) > 1:
+            raise Conflict(
+                key,
+                f"{self._timed[True]} has a unit, but {self._timed[False]} is counted in the time "
+                "T; give physical.frequency, 1/T, or a unit to every time, speed and load",
+            )
+
+    def _number(self, value: float, units: str, key: str) -> float:
+        dimension, has_unit = _BY_UNIT[units], isinstance(value, InSI)
+        if has_unit or dimension != TIME:
+            self.unit.scale(has_unit, key)
+        if dimension.speed:
+            self.note_time(key, has_unit)
+        # Fifteen digits, so that 3 µm is 3 L when L is 1 µm.
+        return float(f"{value / self._size(dimension):.15g}") if has_unit else value
+
+    def _size(self, dimension: Dimension) -> float:
+        return prod(size**power for size, power in zip(self._sizes, dimension[:3], strict=True))

@@ -1,0 +1,150 @@
+"""A scene's bodies from a table file, a row a body."""
+
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.swimmers.scene.shape import Shape
+from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, SHAPES, BodyKeys, shape_of
+from quasi2d_cli.text.keys import Conflict, keys_of
+from quasi2d_cli.text.kinds import Kind, Measure, Number, Several
+from quasi2d_cli.text.names import match, nearest, quote, squash
+from quasi2d_cli.text.tables import Table, read_table, split_heading
+
+#: A column's key, and its place in that key's pair of values if it has one.
+Slot = tuple[str, int | None]
+
+_SLOTS: dict[str, Slot] = {
+    "x": ("position", 0),
+    "y": ("position", 1),
+    "force_x": ("force", 0),
+    "force_y": ("force", 1),
+    "a": ("semi_axes", 0),
+    "b": ("semi_axes", 1),
+    **{
+        key: (key, None)
+        for key in ("shape", "angle", "torque", "fixed", "radius", "length", "B1", "B2")
+    },
+}
+_SPELLINGS = {
+    "x": ("position_x", "position.0", "centre_x", "center_x"),
+    "y": ("position_y", "position.1", "centre_y", "center_y"),
+    "force_x": ("fx", "force.0"),
+    "force_y": ("fy", "force.1"),
+    "a": ("semi_axes.0", "semi_axis_a", "semi_major"),
+    "b": ("semi_axes.1", "semi_axis_b", "semi_minor"),
+    "radius": ("r",),
+}
+_HEADINGS = {name: name for name in _SLOTS} | {
+    other: name for name, others in _SPELLINGS.items() for other in others
+}
+#: Columns that only tell rows apart, and are passed over in silence.
+_LABELS = ("", "id", "index", "body", "name", "label", "number", "n", "no", "#")
+_WITHOUT_HEADER = ["x", "y", "radius"]
+
+#: Without a `shape`, a row is the first of these whose key it gives.
+_IMPLIED = {"B1": "squirmer", "B2": "squirmer", "semi_axes": "ellipse", "length": "rod"}
+
+
+class Rows(NamedTuple):
+    shapes: list[Shape]
+    table: Table
+    notes: list[str]
+
+
+@lru_cache(maxsize=8)
+def read_bodies(content: str, name: str) -> Rows:
+    """Raises SpecError with the file and line."""
+    table = read_table(content, name)
+    if table.size > MOST_BODIES:
+        raise SpecError(f"{name}: has {table.size:,} rows, and the limit is {MOST_BODIES:,} bodies")
+    columns, notes = _find_columns(table)
+    values = {_SLOTS[key]: _read_column(table, key, *found) for key, found in columns.items()}
+    shapes = []
+    for row in range(table.size):
+        try:
+            shapes.append(_shape({slot: cells[row] for slot, cells in values.items()}))
+        except Conflict as conflict:
+            raise SpecError(f"{table.where(row)}: {conflict.key}: {conflict.message}") from None
+    return Rows(shapes, table, notes)
+
+
+def _find_columns(table: Table) -> tuple[dict[str, tuple[int, str]], list[str]]:
+    """Each known column's number and unit, and what to say of the others."""
+    notes = []
+    if not table.headings:
+        if table.width != len(_WITHOUT_HEADER):
+            raise SpecError(f"{table.name}: has no header; add a first line such as x,y,radius")
+        notes.append(f"{table.name} has no header, so its columns are taken as x, y and radius")
+    columns: dict[str, tuple[int, str]] = {}
+    unused = []
+    for column, heading in enumerate(table.headings or _WITHOUT_HEADER):
+        name, unit = split_heading(heading)
+        if found := match(name, _HEADINGS):
+            if _HEADINGS[found] in columns:
+                raise SpecError(f"{table.name}: has two columns for {_HEADINGS[found]}; keep one")
+            columns[_HEADINGS[found]] = column, unit
+        elif squash(name) not in _LABELS:
+            _refuse_lookalike(table, name)
+            unused.append(quote(heading))
+    if missing := [name for name in "xy" if name not in columns]:
+        raise SpecError(f"{table.name}: has no column {missing[0]}; head them as in x,y,radius")
+    if unused:
+        notes.append(f"{table.name}: these columns are not used: {', '.join(unused[:8])}")
+    return columns, notes
+
+
+def _refuse_lookalike(table: Table, name: str) -> None:
+    """To pass over a column that was meant as a load or a size would change the answer."""
+    if match(name, keys_of(BodyKeys)):
+        parts = [heading for heading, (key, _) in _SLOTS.items() if match(name, [key])]
+        remedy = f"give {' and '.join(parts)}" if parts else "list such bodies in the spec"
+    elif close := nearest(name, _SLOTS):
+        remedy = f"did you mean {close}? If not, rename or remove it"
+    else:
+        return
+    raise SpecError(f"{table.name}: {quote(name)} is not a column of bodies; {remedy}")
+
+
+def _read_column(table: Table, name: str, column: int, unit: str) -> list[Any]:
+    """Each row's value, or None where its cell is empty."""
+    kind = keys_of(BodyKeys)[_SLOTS[name][0]]
+    kind = kind.item if isinstance(kind, Several) else kind
+    assert isinstance(kind, Kind)
+    cells: list[Any] = table.texts(column)
+    # A measure's cells may hold units of their own, and then are no numbers.
+    if isinstance(kind, Number) and (
+        table.is_numeric(column) or unit or not isinstance(kind, Measure)
+    ):
+        numbers = table.numbers(column).tolist()
+        cells = ["" if np.isnan(v) else f"{v!r} {unit}" if unit else v for v in numbers]
+    elif name == "fixed":
+        cells = [{"0": False, "1": True}.get(cell, cell) for cell in cells]
+    values = []
+    for row, cell in enumerate(cells):
+        try:
+            values.append(None if cell == "" else kind.parse(cell))
+        except ValueError as error:
+            raise SpecError(f"{table.where(row)}: {table.label(column)}: {error}") from None
+    return values
+
+
+def _shape(cells: dict[Slot, Any]) -> Shape:
+    for name in "xy":
+        if cells[_SLOTS[name]] is None:
+            raise Conflict(name, "is empty; fill it in, or remove the row")
+    given: dict[str, Any] = {}
+    for (key, place), value in cells.items():
+        if value is not None and place is None:
+            given[key] = value
+        elif value is not None:
+            given.setdefault(key, [0.0, 0.0])[place] = value
+    if 0 in given.get("semi_axes", ()):
+        raise Conflict("a, b", "an ellipse needs both its semi-axes")
+    implied = (shape for key, shape in _IMPLIED.items() if given.get(key))
+    name = given.pop("shape", None) or next(implied, "disk")
+    # A table that is filled out with zeros gives each shape the others' keys.
+    own = keys_of(SHAPES[name])
+    return shape_of(name, {key: value for key, value in given.items() if key in own or value})
