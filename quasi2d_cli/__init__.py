@@ -6,7 +6,7 @@ from quasi2d_cli.errors import FileError, Quasi2dError, RunStopped, SolveError, 
 from quasi2d_cli.version import __version__
 
 if TYPE_CHECKING:
-    from quasi2d_cli.api import run, solve
+    from quasi2d_cli.api import fit, load, optimize, plot, run, solve
 
 __all__ = [
     "FileError",
@@ -15,6 +15,10 @@ __all__ = [
     "SolveError",
     "SpecError",
     "__version__",
+    "fit",
+    "load",
+    "optimize",
+    "plot",
     "run",
     "solve",
 ]
@@ -22,7 +26,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # NumPy is imported on first use, so that `quasi2d --help` answers at once.
-    if name in ("run", "solve"):
+    if name in __all__:
         from quasi2d_cli import api
 
         return getattr(api, name)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from quasi2d_cli.cli import report
 from quasi2d_cli.cli.terminal import say, tell
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.fitting.summary import StoredFit, is_fit
+from quasi2d_cli.plots import overview
 from quasi2d_cli.plots.selection import pick_study
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store import export
@@ -27,7 +27,7 @@ _MOST_ROWS = 200
 def _open(path: Path) -> Results:
     results, unfinished = open_results(path)
     if unfinished:
-        report.tell_unfinished(unfinished, results is unfinished)
+        tell(overview.unfinished_warning(unfinished, results is unfinished), "warning: ")
     return results
 
 
@@ -69,15 +69,8 @@ def show(
     elif form == "spec":
         sys.stdout.write(export.reproducing_spec(results))
     else:
-        if "optimization" in results.attributes:
-            report.print_optimum(results)
-        if is_fit(results):
-            fit = StoredFit(results)
-            report.print_blocks([*fit.blocks(), *fit.comparisons(_MOST_ROWS)])
-        else:
-            report.print_tables(tables, _MOST_ROWS, None)
+        report.print_blocks(overview.blocks(results, tables, _MOST_ROWS))
         report.print_provenance(results)
-        report.tell_fit_warnings(results)
         report.tell_bounds(results)
         report.tell_messages(results, quiet=False)
 

@@ -62,14 +62,26 @@ def fit_heights(figure: Figure) -> None:
     # A panel that does not fill its cell would hide from the layout how much room its labels need.
     for axes in planes:
         axes.set_aspect("auto")
-    # The second pass corrects for the labels that the first has changed.
-    for _ in range(2):
-        _resize_rows(figure, planes)
+    _lay_out(figure)
+    _resize_rows(figure, planes)
+    if not planes:
+        return
+    _lay_out(figure)
     for axes, own in planes.items():
-        axes.set_aspect("equal")
         width, height = _inches(axes)
         if axes.get_adjustable() == "datalim" and own * width < _FILLED * height:
             axes.set_box_aspect(own)
+            _lay_out(figure)
+    # The second pass corrects for the labels and frames that the first has changed.
+    _resize_rows(figure, planes)
+    for axes in planes:
+        axes.set_aspect("equal")
+
+
+def _lay_out(figure: Figure) -> None:
+    engine = figure.get_layout_engine()
+    assert engine
+    engine.execute(figure)
 
 
 def _inches(axes: Axes) -> Array:
@@ -78,9 +90,8 @@ def _inches(axes: Axes) -> Array:
 
 
 def _resize_rows(figure: Figure, planes: dict[Axes, float]) -> None:
-    grid, engine = figure.axes[0].get_gridspec(), figure.get_layout_engine()
-    assert grid and engine
-    engine.execute(figure)
+    grid = figure.axes[0].get_gridspec()
+    assert grid
     wanted, now = np.zeros(grid.nrows), np.zeros(grid.nrows)
     for axes in figure.axes:
         cell = axes.get_subplotspec()

@@ -91,20 +91,31 @@ def name_keys(
     return named
 
 
-def clean(holds: Kind | Group, raw: Any, key: str, where: str, problems: Problems) -> Any:
-    """The value as a spec would hold it, or None if it is wrong."""
+def _complaint(kind: Kind, raw: Any, key: str, error: ValueError, several: str) -> str:
+    if isinstance(kind, Several | Either | Named) or key.startswith(("sweep", "figure")):
+        return str(error)
+    if several and not isinstance(raw, dict):
+        decimal = (
+            ", or write a decimal point for a comma" if re.search("[0-9],[0-9]", several) else ""
+        )
+        return f"takes one value, not {quote(raw)}; to try several use {several}{decimal}"
+    if isinstance(raw, list | dict):
+        return f"takes one value, not {quote(raw)}; to try several, move it under sweep:"
+    return str(error)
+
+
+def clean(
+    holds: Kind | Group, raw: Any, key: str, where: str, problems: Problems, several: str = ""
+) -> Any:
+    """The value as a spec would hold it, or None if it is wrong.
+
+    `several` is the option to advise if the key takes one value and this seems to be more.
+    """
     if isinstance(holds, Kind):
         try:
             return holds.plain(holds.parse(raw))
         except ValueError as error:
-            message = str(error)
-            if (
-                isinstance(raw, list | dict)
-                and not isinstance(holds, Several | Either | Named)
-                and not key.startswith(("sweep", "figure"))
-            ):
-                message = f"takes one value, not {quote(raw)}; to try several, move it under sweep:"
-            problems.add(where_of(raw) or where, key, message)
+            problems.add(where_of(raw) or where, key, _complaint(holds, raw, key, error, several))
             problems.meant.add(key)
             return None
     if holds.instead and holds.is_replaced(raw):

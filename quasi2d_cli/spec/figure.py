@@ -25,7 +25,7 @@ class End(Number):
 
     def _parse(self, raw: Any) -> Any:
         try:
-            return super()._parse(raw)
+            return AUTO if raw is None else super()._parse(raw)
         except ValueError:
             if isinstance(raw, str) and _WITH_UNIT.match(raw):
                 return str(raw)

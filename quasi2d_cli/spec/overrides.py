@@ -1,5 +1,6 @@
 """`--set` and `--over`, read as a spec's own text is."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,8 @@ class Override:
     raw: Any
     where: str
     swept: bool
+    #: The option that would try several values, if this one seems to give them.
+    several: str = ""
 
 
 def split_option(option: str, text: str, example: str) -> tuple[str, str, str]:
@@ -63,5 +66,6 @@ def read_overrides(sets: Sequence[str], overs: Sequence[str]) -> list[Override]:
             if squash(parts[0]) == "sweep" and len(parts) > 1:
                 swept, parts = True, parts[1:]
             raw = _values(value, where) if swept else _value(value, where)
-            overrides.append(Override(study, ".".join(parts), raw, where, swept))
+            several = where.replace(option, "--over", 1) if re.search("[,:]", value) else ""
+            overrides.append(Override(study, ".".join(parts), raw, where, swept, several))
     return overrides

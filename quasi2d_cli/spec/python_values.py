@@ -1,10 +1,15 @@
 """Whatever a script holds, as the lists, dicts and scalars of a spec."""
 
+import io
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.spec.axes import MOST_POINTS
+from quasi2d_cli.text.files import MOST_BYTES, content_of
+from quasi2d_cli.text.names import match
 from quasi2d_cli.text.yaml_reader import MOST_DEPTH
 
 
@@ -33,6 +38,46 @@ def from_python(value: Any, *, functions: bool = False, depth: int = 0) -> Any:
             for key, item in value.items()
         }
     return value if value is None or type(value) in (bool, int, float) else str(value)
+
+
+def with_recording(spec: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The spec with an array or DataFrame under `stroke.centreline` made an embedded file."""
+    outer = match("stroke", map(str, spec))
+    stroke = spec.get(outer) if outer else None
+    if not outer or not isinstance(stroke, Mapping):
+        return spec
+    key = match("centreline", map(str, stroke)) or match("centerline", map(str, stroke))
+    value = stroke.get(key)
+    if not hasattr(value, "__array__") and not _is_nested(value):
+        return spec
+    name, data = _as_file(value)
+    embedded = {**spec.get("embedded", {}), name: content_of(data, name)}
+    return {**spec, outer: {**stroke, key: name}, "embedded": embedded}
+
+
+def _is_nested(value: Any) -> bool:
+    return isinstance(value, list | tuple) and any(
+        np.iterable(v) and not isinstance(v, str) for v in value
+    )
+
+
+def _as_file(value: Any) -> tuple[str, bytes]:
+    if 8 * getattr(value, "size", 0) > MOST_BYTES:
+        raise SpecError(f"stroke.centreline: over the limit of {MOST_BYTES // 10**6} MB; cut it")
+    if hasattr(value, "to_csv"):
+        return "centreline.csv", value.to_csv(index=False).encode()
+    stream = io.BytesIO()
+    try:
+        array = np.ma.asarray(getattr(value, "magnitude", value))
+        if array.dtype.kind == "c":
+            array = np.ma.stack([array.real, array.imag], axis=-1)
+        np.save(stream, array.astype(float).filled(np.nan))
+    except (TypeError, ValueError):
+        raise SpecError(
+            "stroke.centreline: is not an array of numbers; give one shaped (frames, points, 2), "
+            "with NaN for lost points"
+        ) from None
+    return "centreline.npy", stream.getvalue()
 
 
 def _limit(count: int) -> None:

@@ -28,6 +28,17 @@ def vocabulary_of(swimmers: tuple[str, ...]) -> Vocabulary:
     return keys | {"sweep": None}
 
 
+@cache
+def _disputed() -> set[str]:
+    """The keys that mean one thing to one swimmer, and another to another."""
+    first = vocabulary_of(tuple(SWIMMERS))
+    return {k for s in SWIMMERS.values() for k, holds in keys_of(s).items() if holds != first[k]}
+
+
+def _names_swimmer(raw: Any) -> bool:
+    return isinstance(raw, Mapping) and any(squash(str(key)) == "swimmer" for key in raw)
+
+
 def _head(name: str) -> str:
     return split(name)[0]
 
@@ -93,11 +104,16 @@ class StudyBuilder:
         ]
         return tuple(name for name in names if name) if all(names) else ()
 
+    def _can_judge(self, name: str) -> bool:
+        """Without a known swimmer, a complaint about a key that depends on it could be false."""
+        head = canonical(_head(name), self._vocabulary)
+        return bool(self._swimmers) or not (head in _disputed() or squash(name) == ZIP)
+
     def _add_layer(self, layer: dict[str, Any]) -> None:
         for key, raw in layer.items():
             if key not in self._vocabulary:
                 self._problems.add(where_of(key), key, self.foreign(key))
-            elif (holds := self._vocabulary[key]) and raw is not None:
+            elif (holds := self._vocabulary[key]) and raw is not None and self._can_judge(key):
                 value = clean(holds, raw, key, where_of(key), self._problems)
                 earlier = self._keys.pop(key, None)
                 self._keys[key] = earlier | value if key == "physical" and earlier else value
@@ -106,6 +122,7 @@ class StudyBuilder:
         if layer.get("sweep") is not None:
             where = where_of(*(key for key in layer if key == "sweep"))
             swept = entries(layer["sweep"], where, self._problems)
+            swept = [e for e in swept if self._can_judge(e[0]) or _names_swimmer(e[1])]
             read = (read_axis(*entry, self._vocabulary, self._problems) for entry in swept)
             self._axes = [axis for axis in read if axis]
 
@@ -121,6 +138,8 @@ class StudyBuilder:
         if head and head not in self._vocabulary and self._name and not override.study:
             return
         self._used.add(override.where)
+        if not self._can_judge(override.key) and not _names_swimmer(override.raw):
+            return
         if override.swept:
             if axis := read_axis(
                 override.key, override.raw, override.where, self._vocabulary, self._problems
@@ -136,7 +155,9 @@ class StudyBuilder:
             return
         try:
             path, holds = resolve(override.key, self._vocabulary)
-            value = clean(holds, override.raw, dotted(path), override.where, self._problems)
+            value = clean(
+                holds, override.raw, dotted(path), override.where, self._problems, override.several
+            )
             self._keys = with_defaults_along(self._keys, path, self._vocabulary)
             first = Located(str(path[0]), override.where)
             self._keys[first] = with_value(self._keys.pop(first, None), path[1:], value)

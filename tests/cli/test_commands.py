@@ -9,7 +9,7 @@ import quasi2d_cli
 
 
 @pytest.mark.parametrize(
-    "command", ["", "run", "sweep", "plot", "show", "check", "optimize", "init", "schema"]
+    "command", ["", "run", "sweep", "plot", "show", "check", "optimize", "fit", "init", "schema"]
 )
 def test_help_shows_an_example(cli, command):
     assert "Example:" in cli(*command.split(), "--help").out
@@ -89,8 +89,9 @@ def test_a_terminal_gets_a_progress_bar(spec):
 
 
 def test_the_public_names():
+    calls = {"solve", "run", "load", "plot", "optimize", "fit"}
     errors = {"Quasi2dError", "SpecError", "FileError", "SolveError", "RunStopped"}
-    assert set(quasi2d_cli.__all__) == {"solve", "run", "__version__", *errors}
+    assert set(quasi2d_cli.__all__) == {*calls, "__version__", *errors}
     assert all(hasattr(quasi2d_cli, name) for name in quasi2d_cli.__all__)
     with pytest.raises(quasi2d_cli.SpecError, match="one point"):
         quasi2d_cli.solve(swimmer="rod", sweep={"length_over_ls": [1]})

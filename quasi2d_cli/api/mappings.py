@@ -1,0 +1,132 @@
+"""What the Python interface returns."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import MappingProxyType, SimpleNamespace
+from typing import Any, Self
+
+import numpy as np
+
+from quasi2d_cli.api import datasets, notebook
+from quasi2d_cli.fitting.summary import StoredFit, is_fit
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.plots import overview
+from quasi2d_cli.store.listing import Block
+from quasi2d_cli.store.tables import Results, Variable
+from quasi2d_cli.text.names import quote, suggest
+
+_MOST_ROWS = 20
+
+
+class Point(SimpleNamespace, Mapping[str, Any]):
+    """One point's results, error, status and message, as attributes and as a mapping."""
+
+    def __getitem__(self, key: str) -> Any:
+        return vars(self)[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(vars(self))
+
+    def __len__(self) -> int:
+        return len(vars(self))
+
+    def _repr_html_(self) -> str:
+        rows = [
+            [name, f"array {value.shape}" if np.ndim(value) else str(value)]
+            for name, value in self.items()
+        ]
+        return notebook.html([Block("", rows)], [])
+
+
+@dataclass(frozen=True, eq=False)
+class Run(Mapping[str, Array]):
+    """A result file, as a read-only mapping. `failed` counts the points whose status is not 0.
+
+    `run["speed"]`, or `run["study/speed"]`, is a result or an axis as an array of the caller's
+    own. An array's item can be picked as in `run["velocity_x.1"]`.
+    """
+
+    path: Path
+    points: int
+    failed: int
+    _results: Results = field(repr=False)
+
+    @classmethod
+    def of(cls, path: Path, results: Results) -> Self:
+        return cls(path, results.size, results.failed, results)
+
+    def _variables(self) -> dict[str, Variable]:
+        tables = self._results.tables
+        groups = {study: table.coordinates | table.variables for study, table in tables.items()}
+        return {
+            f"{group}/{name}".removeprefix("/"): variable
+            for group, variables in (groups | self._results.summaries).items()
+            for name, variable in variables.items()
+        }
+
+    def __getitem__(self, key: str) -> Array:
+        variables = self._variables()
+        if not isinstance(key, str):
+            raise KeyError(key)
+        if variable := variables.get(key.removeprefix("/")):
+            return np.array(variable.values)
+        study, _, name = key.rpartition("/")
+        if "." in name and study in self._results.tables:
+            with suppress(ValueError):
+                return self._results.tables[study].grid(name)
+        in_studies = [known for known in variables if known.endswith(f"/{key}")]
+        raise KeyError(f"there is no {quote(key)}; {suggest(key, in_studies or variables)}")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._variables())
+
+    def __len__(self) -> int:
+        return len(self._variables())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Run) or (self.path, self.keys()) != (other.path, other.keys()):
+            return False
+        return all(np.array_equal(v, other[k], v.dtype.kind == "f") for k, v in self.items())
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """Of each array."""
+        return MappingProxyType({key: v.about.units for key, v in self._variables().items()})
+
+    @property
+    def attributes(self) -> Mapping[str, Any]:
+        """The file's provenance: its spec, command, versions and date."""
+        return MappingProxyType(self._results.attributes)
+
+    @property
+    def best(self) -> dict[str, float]:
+        """The keys that `optimize` or `fit` found, with quantities in SI. Empty for a run."""
+        if is_fit(self._results):
+            fit = StoredFit(self._results)
+            return dict(zip(fit["key"].tolist(), fit["value"].tolist(), strict=True))
+        return json.loads(self.attributes.get("optimization", "{}")).get("best", {})
+
+    def to_xarray(self, group: str | None = None) -> Any:
+        """An xarray Dataset of the file, or of one `group`: a study, "trials" or "fit".
+
+        A file of studies gives a DataTree, unless one is named.
+        """
+        groups = [*self._results.tables, *self._results.summaries]
+        if group is not None and group not in groups:
+            remedy = suggest(group, filter(None, groups)) if any(groups) else "leave it out"
+            raise KeyError(f"there is no group {quote(group)}; {remedy}")
+        return datasets.to_xarray(self._results, "" if group is None and "" in groups else group)
+
+    def _repr_html_(self) -> str:
+        results = self._results
+        tables = {"": results.tables[""]} if "" in results.tables else results.tables
+        remarks = [f"warning: {line}" for line in overview.search_warnings(results)]
+        remarks += ["".join(message) for message in overview.messages(results)]
+        blocks = overview.blocks(results, tables, _MOST_ROWS)
+        return notebook.html(blocks, [*remarks, f"results are in {self.path}"])

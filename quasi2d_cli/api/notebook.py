@@ -1,0 +1,76 @@
+"""What a notebook shows: tables of results, and a run's progress."""
+
+import sys
+import time
+from collections.abc import Iterable
+from html import escape
+from typing import Any, Self
+
+from quasi2d_cli.api.wording import for_python, warn
+from quasi2d_cli.runner.options import Observer, progress_text
+from quasi2d_cli.store.listing import Block
+from quasi2d_cli.text.names import printable
+
+# A bar appears only once the work proves long, and is redrawn no faster than can be read.
+_BAR_AFTER_SECONDS, _REDRAW_SECONDS = 0.5, 0.2
+
+
+def _text(text: str) -> str:
+    """To a notebook a pair of dollar signs is mathematics, unless an element parts them."""
+    return escape(printable(text)).replace("$", "<span>$</span>")
+
+
+def _row(cells: list[str], tag: str) -> str:
+    return f"<tr>{''.join(f'<{tag}>{_text(cell)}</{tag}>' for cell in cells)}</tr>"
+
+
+def html(blocks: Iterable[Block], remarks: Iterable[str]) -> str:
+    parts = []
+    for caption, rows, headings in blocks:
+        parts += [f"<p>{_text(for_python(caption))}</p>"] if caption else []
+        head = "".join(_row(cells, "th") for cells in rows[:headings])
+        body = "".join(_row(cells, "td") for cells in rows[headings:])
+        parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
+    parts += [f"<p>{_text(for_python(remark))}</p>" for remark in remarks]
+    return f"<div>{''.join(parts)}</div>"
+
+
+def _in_kernel() -> bool:
+    """IPython is never imported for this: in a notebook it already is."""
+    shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
+    return hasattr(shell, "kernel")
+
+
+class Listener(Observer):
+    """Use as a context manager. It warns anywhere, and in a notebook shows notes and a bar too."""
+
+    def __init__(self) -> None:
+        self._started = time.monotonic()
+        self._next = self._started + _BAR_AFTER_SECONDS if _in_kernel() else float("inf")
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar:
+            self._bar.update({"text/html": "", "text/plain": ""}, raw=True)
+
+    def note(self, text: str) -> None:
+        if _in_kernel():
+            print(printable(for_python(text)))
+
+    def warn(self, text: str) -> None:
+        warn(text)
+
+    def progress(self, done: float, total: int | None) -> None:
+        if (now := time.monotonic()) < self._next:
+            return
+        self._next = now + _REDRAW_SECONDS
+        text = f"{progress_text(done, total)} after {now - self._started:.0f} s"
+        share = f' value="{done}" max="{total}"' if total else ""
+        bundle = {"text/html": f"<progress{share}></progress> {text}", "text/plain": text}
+        if self._bar:
+            self._bar.update(bundle, raw=True)
+        else:
+            self._bar = sys.modules["IPython"].display.display(bundle, raw=True, display_id=True)

@@ -1,0 +1,73 @@
+"""A result file in words: what `show` prints, and what a notebook displays."""
+
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from quasi2d_cli.fitting.summary import StoredFit, is_fit
+from quasi2d_cli.results import MESSAGE, STATUS, Status
+from quasi2d_cli.store import listing
+from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.text.names import plural
+
+_MOST_CAUSES = 8
+_LEADS = {
+    Status.GOOD: "note: ",
+    Status.MISSED_TOLERANCE: "warning: ",
+    Status.FAILED: "failed: ",
+    Status.WORKER_DIED: "failed: ",
+}
+
+
+def blocks(results: Results, tables: dict[str, Table], most_rows: int) -> list[listing.Block]:
+    if is_fit(results):
+        fit = StoredFit(results)
+        return [*fit.blocks(), *fit.comparisons(most_rows)]
+    optimum = [listing.optimum(results)] if "optimization" in results.attributes else []
+    return [*optimum, *listing.blocks(tables, most_rows, None)]
+
+
+def search_warnings(results: Results) -> list[str]:
+    """What to know about an optimum or a fit."""
+    keys = json.loads(results.attributes.get("optimization", "{}")).get("on_bound", [])
+    return (StoredFit(results).warnings if is_fit(results) else []) + [
+        f"the best point lies on a bound of {key}; widen its range to look beyond" for key in keys
+    ]
+
+
+def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]:
+    """Each cause once, with its lead and its count of points. `quiet` leaves out mere notes.
+
+    Causes that differ only in numbers are one.
+    """
+    causes: dict[tuple[int, str], list[tuple[str, int, str]]] = defaultdict(list)
+    for study, table in results.tables.items():
+        statuses, texts = table.flat(STATUS.name), table.flat(MESSAGE.name)
+        for point in np.flatnonzero(texts != "").tolist():
+            for order, note in enumerate(texts[point].split(" | ")):
+                status = statuses[point] if order == 0 else Status.GOOD
+                if status or not quiet:
+                    cause = re.sub("[0-9.]+", "", note) if status else note
+                    causes[status, cause].append((study, point, note))
+    ordered = sorted(causes.items(), key=lambda item: (-item[0][0], -len(item[1])))
+    for (status, _), found in ordered[:_MOST_CAUSES]:
+        study, point, note = found[0]
+        table = results.tables[study]
+        keys = [f"{name} = {listing.cell(table, name, point)}" for name in table.swept]
+        first = ", ".join([study] * bool(study) + keys)
+        place = f" ({plural(len(found), 'point')}, first at {first})"
+        yield _LEADS[Status(status)], note + (place if first and results.size > 1 else "")
+    if (more := len(ordered) - _MOST_CAUSES) > 0:
+        yield "", f"and {more} more; `quasi2d show --csv` has each point's message"
+
+
+def unfinished_warning(unfinished: Results, is_shown: bool) -> str:
+    done = unfinished.size - unfinished.count(Status.PENDING)
+    which = "this run is unfinished" if is_shown else "a newer run to this file is unfinished"
+    return (
+        f"{which}: {done:,} of {plural(unfinished.size, 'point')} are done; if it is not still "
+        f"running, resume it with: {unfinished.attributes['command']}"
+    )
