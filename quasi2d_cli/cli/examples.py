@@ -1,5 +1,6 @@
 """What `init` does."""
 
+import json
 import re
 from pathlib import Path
 
@@ -7,35 +8,46 @@ from quasi2d_cli.cli.terminal import columns, say
 from quasi2d_cli.errors import FileError, SpecError
 from quasi2d_cli.text.names import match, quote, suggest
 
+_SPEC, _NOTEBOOK = ".yaml", ".ipynb"
+
 
 def bundled() -> dict[str, Path]:
     """The configs by name: inside an installed package, or at the top of a checkout."""
     package = Path(__file__).resolve().parents[1]
     folder = package / "bundled" if (package / "bundled").is_dir() else package.parent / "configs"
-    paths = sorted(
-        folder.glob("*.yaml"), key=lambda p: re.sub("[0-9]+", lambda n: n[0].zfill(3), p.stem)
-    )
+    paths = [path for path in folder.iterdir() if path.suffix in (_SPEC, _NOTEBOOK)]
+    paths.sort(key=lambda path: re.sub("[0-9]+", lambda n: n[0].zfill(3), path.stem))
     return {path.stem: path for path in paths}
+
+
+def _about(config: Path) -> str:
+    """Its first line: a comment, or a notebook's heading."""
+    text = config.read_text("utf-8")
+    if config.suffix == _NOTEBOOK:
+        text = json.loads(text)["cells"][0]["source"][0]
+    return text.split("\n")[0].lstrip("# ")
+
+
+def _next_step(config: Path, text: str) -> str:
+    if config.suffix == _NOTEBOOK:
+        return f"jupyter lab {config.name}"
+    command = re.search(r"quasi2d \w+ .*", text)
+    return command[0] if command else f"quasi2d run {config.name} --plot"
 
 
 def init(name: str | None, overwrite: bool) -> None:
     configs = bundled()
     if name is None:
-        columns(
-            [
-                [key, path.read_text("utf-8").split("\n")[0].lstrip("# ")]
-                for key, path in configs.items()
-            ]
-        )
+        columns([[key, _about(path)] for key, path in configs.items()])
         say("next: quasi2d init NAME")
         return
-    found = match(name.removesuffix(".yaml"), configs)
+    found = match(name.removesuffix(_SPEC).removesuffix(_NOTEBOOK), configs)
     if found is None:
         raise SpecError(f"there is no config {quote(name)}; {suggest(name, configs)}")
     config = configs[found]
     text = config.read_text("utf-8")
     words = set(re.findall(r"[\w.-]+", text))
-    data = (path for path in sorted(config.parent.iterdir()) if path.suffix != ".yaml")
+    data = (path for path in sorted(config.parent.iterdir()) if path not in configs.values())
     sources = [config, *(path for path in data if path.name in words)]
     try:
         for source in sources:
@@ -51,5 +63,4 @@ def init(name: str | None, overwrite: bool) -> None:
         raise FileError(
             f"{error.filename}: cannot be written ({error.strerror}); try another folder"
         ) from None
-    command = re.search(r"quasi2d \w+ .*", text)
-    say(f"next: {command[0] if command else f'quasi2d run {config.name} --plot'}")
+    say(f"next: {_next_step(config, text)}")
