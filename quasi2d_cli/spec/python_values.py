@@ -25,7 +25,7 @@ def from_python(value: Any, *, functions: bool = False, depth: int = 0) -> Any:
             "'a * sin(2*pi*(t - s))', or use solve"
         )
     if hasattr(value, "magnitude") and hasattr(value, "units"):
-        return _with_unit(from_python(value.magnitude, depth=depth), f"{value.units:D}")
+        return _with_unit(from_python(value.magnitude, depth=depth), f"{value.units:C}")
     if hasattr(value, "__array__") and hasattr(value, "size"):
         _limit(value.size)
         value = value.__array__().tolist()

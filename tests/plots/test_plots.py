@@ -3,22 +3,7 @@ import pytest
 from common import CONFIGS, FLAGELLUM, WAVE
 from PIL import Image
 
-from quasi2d_cli.plots.drawing import draw
-from quasi2d_cli.plots.views import View
-from quasi2d_cli.store.hdf5 import read_results
-
 BEAT = "swimmer: filament\nlength_over_ls: 1\nstroke: {modes: [{amplitude: 0.7, wavenumber: 1}]}\n"
-
-
-@pytest.fixture
-def drawn(cli, here):
-    def run_and_draw(name, *options, **view):
-        cli("run", name, "-o", "a.h5", "--overwrite", *options, status=None)
-        figure = draw({"a": read_results(here / "a.h5")}, View.of(**view), None).figure
-        figure.draw_without_rendering()
-        return figure
-
-    return run_and_draw
 
 
 def legend(axes):

@@ -1,0 +1,135 @@
+"""What goes on an axis, and with which scale, unit, label and limits."""
+
+import numpy as np
+import pytest
+from common import FLAGELLUM, WAVE
+
+DISK = """swimmer: disk
+physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s, temperature: 300 K, radius: 1 um}
+"""
+VISCOSITIES = (
+    DISK + "sweep: {physical.membrane_viscosity: [1e-10 Pa s m, 1e-8 Pa s m, 1e-6 Pa s m]}\n"
+)
+BILAYER = """swimmer: finite_flagellum
+bq: 1
+tolerance: 1e-3
+physical: {membrane_viscosity: 4 nPa s m, bulk_viscosity: 1 mPa s, wavelength: 10 um, frequency: 20 Hz}
+"""
+
+
+def test_limits_take_units(drawn, spec):
+    figure = "figure: {xlim: [1e-10 Pa s m, 1 sP], ylim: [auto, 3e-12 m^2/s], y: diffusion_si}\n"
+    axes = drawn(spec(VISCOSITIES + figure)).axes[0]
+    assert axes.get_xlim() == pytest.approx((0.1, 1e6))
+    assert axes.get_ylim()[1] == pytest.approx(3)
+
+
+def test_plain_limits_are_as_shown_and_an_empty_view_is_reported(cli, spec):
+    done = cli("run", spec(VISCOSITIES + "figure: {xlim: [1e-10, 1e-6]}\n"), "--plot", "-q")
+    assert "no data is in view" in done.err
+    assert "0.1 to 1e+03 nPa s m" in done.err
+    assert cli("plot", "results/spec.h5", "--xlim", "2:3").err == ""
+    assert "ylim" in cli("plot", "results/spec.h5", "--xlim", "1:", "--ylim", ":-1").err
+
+
+@pytest.mark.parametrize(
+    ("panel", "words"),
+    [
+        ("{y: diffusion_si, ylim: [0, 1 um]}", "wrong dimension"),
+        ("{y: drag, ylim: [0, 1 um]}", "this axis has none"),
+        ("{x: membrane_viscosity, xlim: [1 nPa s m, 2 K]}", "wrong dimension"),
+        ("{xlim: [low, 2]}", "not a number"),
+        ("{xlim: ['1,5', 2]}", "decimal point"),
+    ],
+)
+def test_a_wrong_limit_is_refused_before_the_solve(cli, spec, panel, words):
+    assert words in cli("check", spec(f"{VISCOSITIES}figure: {panel}\n"), status=2).err
+
+
+def test_options_restyle_the_files_own_figure(drawn, spec, cli):
+    text = WAVE + "sweep: {bq: [1, 2]}\nfigure: [{y: speed, xlabel: own}, {y: power, ylabel: $P$}]"
+    figure = drawn(spec(text), title="Mine", yscale="log", xlim=["0", "pi"])
+    assert figure.get_suptitle() == "Mine"
+    assert (figure.axes[0].get_xlabel(), figure.axes[1].get_ylabel()) == ("own", r"\$P\$")
+    assert {(axes.get_yscale(), axes.get_xlim()) for axes in figure.axes} == {("log", (0, np.pi))}
+    cli("plot", "a.h5", "--xlabel", "b", "--ylabel", "", "--xscale", "LOG", "--title", "T")
+    assert "--xscale: 'lg'" in cli("plot", "a.h5", "--xscale", "lg", status=2).err
+    assert "--xlim" in cli("plot", "a.h5", "--xlim", "1", status=2).err
+
+
+def test_an_overlay_in_another_unit_has_its_own_axis(drawn, spec):
+    overlays = "[{y: power_si}, {y: path_speed_si}]"
+    text = f"{BILAYER}sweep: {{bq: [0.5, 1]}}\nfigure: {{y: speed_si, overlays: {overlays}}}\n"
+    left, right = drawn(spec(text)).axes
+    assert (left.get_ylabel(), right.get_ylabel()) == ("speed (µm/s)", "power (fW)")
+    assert [sum(len(line.get_xdata()) > 0 for line in a.lines) for a in (left, right)] == [2, 1]
+    assert {t.get_text() for t in left.get_legend().get_texts()} == {"speed", "power", "path speed"}
+
+
+@pytest.mark.parametrize(
+    ("over", "scale"),
+    [
+        ("physical.radius=1nm,10um", "log"),
+        ("physical.radius=1nm:10um:5", "log"),
+        ("physical.radius=1nm,3um,5um,10um", "log"),
+        ("physical.radius=1um:10um:5", "linear"),
+        ("viscosity_ratio=0.001:4:5", "linear"),
+    ],
+)
+def test_decades_get_a_log_axis(drawn, spec, over, scale):
+    assert drawn(spec(DISK), "--over", over).axes[0].get_xscale() == scale
+
+
+def test_the_default_result_is_one_that_the_sweep_changes(drawn, spec):
+    warm = drawn(spec(DISK), "--over", "physical.temperature=280K,320K").axes[0]
+    assert warm.get_ylabel() == "diffusion (µm²/s)"
+    assert np.divide(*warm.lines[0].get_ydata()) == pytest.approx(280 / 320)
+    tight = drawn("spec.yaml", "--over", "tolerance=1e-2,1e-9").axes[0]
+    assert tight.get_ylabel() == "drag (pN s/µm)"
+
+
+@pytest.mark.parametrize(
+    ("over", "ticks"),
+    [
+        ("lambda_over_ls=100,0,0.1,1", ["0", "0.1", "1", "100"]),
+        ("depth_below_over_ls=1,inf", ["1", "∞"]),
+        ("solver=bem,local_drag", ["bem", "local_drag"]),
+    ],
+)
+def test_a_heat_map_shows_every_column(drawn, spec, over, ticks):
+    key = over.partition("=")[0]
+    axes = drawn(spec(WAVE), "--over", over, "--over", "bq=0.5,1", kind="heatmap", x=key).axes[0]
+    (mesh,) = axes.collections
+    widths = np.diff(axes.transData.transform(mesh.get_coordinates()[0])[:, 0])
+    assert widths == pytest.approx(axes.bbox.width / len(ticks))
+    assert [label.get_text() for label in axes.get_xticklabels()] == ticks
+    if "1" in ticks and "0" in ticks:
+        assert mesh.get_array()[1, ticks.index("1")] == pytest.approx(0.23735573741)
+
+
+def test_shapes_and_flows_are_in_laboratory_units(drawn, spec):
+    panels = "flow: true\nflow_points: 12\nfigure: [{kind: shapes, periods: 2}, {kind: flow}]\n"
+    ratios = FLAGELLUM.replace("ls: 1", "ls: 5") + "tolerance: 1e-3\n"
+    (plain, plain_flow), (shapes, flow) = (drawn(spec(t + panels)).axes for t in (ratios, BILAYER))
+    assert (plain.get_xlabel(), shapes.get_xlabel()) == ("$x$ / λ", "$x$ (µm)")
+    assert shapes.lines[-2].get_xydata() == pytest.approx(10 * plain.lines[-2].get_xydata())
+    (clock,), (speeds,) = shapes.child_axes, flow.child_axes
+    assert (clock.get_ylabel(), clock.get_ylim()) == ("$t$ (s)", pytest.approx((0, 0.1)))
+    assert speeds.get_ylabel() == "speed (µm/s)"
+    assert speeds.get_ylim()[1] == pytest.approx(200 * plain_flow.child_axes[0].get_ylim()[1])
+
+
+def test_a_swept_length_scales_each_point(drawn, spec):
+    options = ("--over", "physical.radius=1um,3um", "--set", "shapes=true")
+    panels = drawn(spec(DISK), *options, kind="shapes").axes
+    assert [axes.patches[0].get_xy().max() for axes in panels] == pytest.approx([1, 3])
+
+
+def test_a_smooth_curve_passes_through_its_points_and_is_nearer_the_truth(drawn, spec):
+    text = "swimmer: squirmer\nsweep: {a_over_ls: {from: 1e-2, to: 10, count: %d, scale: log}}\n"
+    x, y = drawn(spec(text % 10 + "figure: {smooth: true}")).axes[0].lines[0].get_data()
+    true_x, true_y = drawn(spec(text % 19)).axes[0].lines[0].get_data()
+    assert x[::6] == pytest.approx(true_x)
+    assert y[::12] == pytest.approx(true_y[::2])
+    chords = (true_y[:-2:2] + true_y[2::2]) / 2
+    assert abs(y[6::12] - true_y[1::2]).max() < abs(chords - true_y[1::2]).max() / 3

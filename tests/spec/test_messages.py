@@ -1,0 +1,40 @@
+"""A message names the real mistake, and no other."""
+
+import pytest
+from common import WAVE
+
+PROTEIN = """swimmer: disk
+physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s, temperature: 300 K, radius: 5 um}
+"""
+
+
+@pytest.mark.parametrize(
+    "more",
+    ["", "sweep: {physical.radius: [1 nm, 2 nm]}", "sweep: {zip: {physical.radius: [1 nm]}}"],
+)
+def test_an_unknown_swimmer_is_the_only_complaint(cli, spec, more):
+    options = ("--set", "swimmer=protein", "--set", "physical.temperature=20 C")
+    (line,) = cli("check", spec(PROTEIN + more), *options, status=2).err.splitlines()
+    assert "'protein' is not a choice" in line
+
+
+def test_mistakes_that_hold_for_any_swimmer_are_still_listed(cli, spec):
+    err = cli("check", spec("swimmer: protein\ntolerance: 5\n"), status=2).err
+    assert "'protein'" in err
+    assert "tolerance" in err
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("bulk_viscosity", "1 MPa s"), ("radius", "1 km"), ("membrane_viscosity", "1e-20 Pa s m")],
+)
+def test_a_ratio_out_of_range_blames_the_unusual_quantity(cli, spec, key, value):
+    err = cli("check", spec(PROTEIN), "--set", f"physical.{key}={value}", status=2).err
+    assert f": physical.{key}: " in err
+    assert "a_over_ls" in err
+
+
+@pytest.mark.parametrize("option", ["bq=1,2", "bq=1:2:3", "bq=[1, 2]", "solver=bem,local_drag"])
+def test_set_with_several_values_advises_an_over_that_works(cli, spec, option):
+    assert f"use --over {option}" in cli("check", spec(WAVE), "--set", option, status=2).err
+    cli("check", "spec.yaml", "--over", option)
