@@ -14,7 +14,7 @@ from quasi2d_cli.plots.views import Sheet
 # A column's width in inches, with its labels. A lone panel is larger.
 _COLUMN, _LONE_COLUMN = 4.6, 5.75
 # A graph's height over its width, and the range of that for a picture of the plane.
-_GRAPH, _FLATTEST, _TALLEST = 0.74, 0.3, 1.2
+_GRAPH, _FLATTEST, _TALLEST = 0.74, 0.22, 1.2
 # A picture that would fill less than this share of its row's height gets a frame that fits it.
 _FILLED = 0.7
 # In inches: room to start from, so that the longest legend leaves the first layout some panel.

@@ -128,7 +128,8 @@ def test_fit_recovers_a_viscosity_from_a_target_and_from_a_file(spec):
     disk = {"swimmer": "disk", "physical": FILM | {"radius": "1 µm"}}
     diffusion = q2d.solve(**disk).diffusion_si
     vary = {"physical.membrane_viscosity": (0.01 * UNITS("nPa s m"), "100 nPa s m", "log")}
-    found = q2d.fit(disk, "a.h5", target={"diffusion": diffusion * UNITS("m^2/s")}, vary=vary)
+    with pytest.warns(UserWarning, match="if the error is"):
+        found = q2d.fit(disk, "a.h5", target={"diffusion": diffusion * UNITS("m^2/s")}, vary=vary)
     assert found.best["physical.membrane_viscosity"] / 1e-9 == pytest.approx(1, rel=1e-4)
     assert found.to_xarray("fit").value.dims == ("key",)
     columns = ["diffusion (m^2/s)", "diffusion error (m^2/s)"]

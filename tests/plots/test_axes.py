@@ -13,7 +13,8 @@ VISCOSITIES = (
 BILAYER = """swimmer: finite_flagellum
 bq: 1
 tolerance: 1e-3
-physical: {membrane_viscosity: 4 nPa s m, bulk_viscosity: 1 mPa s, wavelength: 10 um, frequency: 20 Hz}
+physical:
+  {membrane_viscosity: 4 nPa s m, bulk_viscosity: 1 mPa s, wavelength: 10 um, frequency: 20 Hz}
 """
 
 
@@ -58,12 +59,17 @@ def test_options_restyle_the_files_own_figure(drawn, spec, cli):
 
 
 def test_an_overlay_in_another_unit_has_its_own_axis(drawn, spec):
-    overlays = "[{y: power_si}, {y: path_speed_si}]"
+    overlays = "[{y: power_si}, {y: saffman_length_si}, {y: speed_si, style: circles}]"
     text = f"{BILAYER}sweep: {{bq: [0.5, 1]}}\nfigure: {{y: speed_si, overlays: {overlays}}}\n"
-    left, right = drawn(spec(text)).axes
+    left, right, outer = drawn(spec(text)).axes
     assert (left.get_ylabel(), right.get_ylabel()) == ("speed (µm/s)", "power (fW)")
     assert [sum(len(line.get_xdata()) > 0 for line in a.lines) for a in (left, right)] == [2, 1]
-    assert {t.get_text() for t in left.get_legend().get_texts()} == {"speed", "power", "path speed"}
+    assert outer.spines.right.get_window_extent().x0 > right.yaxis.label.get_window_extent().x1
+    assert {t.get_text() for t in left.get_legend().get_texts()} == {
+        "speed",
+        "power",
+        "saffman length",
+    }
 
 
 @pytest.mark.parametrize(
@@ -100,7 +106,7 @@ def test_a_heat_map_shows_every_column(drawn, spec, over, ticks):
     key = over.partition("=")[0]
     axes = drawn(spec(WAVE), "--over", over, "--over", "bq=0.5,1", kind="heatmap", x=key).axes[0]
     (mesh,) = axes.collections
-    widths = np.diff(axes.transData.transform(mesh.get_coordinates()[0])[:, 0])
+    widths = np.diff(axes.transData.transform(mesh.get_coordinates().data[0])[:, 0])
     assert widths == pytest.approx(axes.bbox.width / len(ticks))
     assert [label.get_text() for label in axes.get_xticklabels()] == ticks
     if "1" in ticks and "0" in ticks:

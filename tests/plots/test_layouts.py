@@ -63,7 +63,7 @@ class TestSeveralFiles:
         (axes,) = q2d.plot([lone, *runs], y="drag_rotation").axes
         assert texts(axes.get_legend()) == ["free", "wall", "lone"]
         for line, run in zip(curves(axes), [*runs, lone], strict=True):
-            assert line.get_ydata() == pytest.approx(run["drag_rotation"])
+            assert (line.get_ydata() == run["drag_rotation"]).all()
         assert len({line.get_color() for line in curves(axes)}) == 3
         assert "free_vs_wall.png" in cli("plot", "free.h5", "wall.h5").out
 
