@@ -35,10 +35,6 @@ def _export(tables: dict[str, Table], which: str | None, with_units: bool) -> No
     if which and not match(which, LISTED):
         raise SpecError(f"--table: there is no table {quote(which)}; {suggest(which, LISTED)}")
     sheet = export.Csv(tables, which and match(which, LISTED))
-    # An export must not lose characters to the terminal's encoding.
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="quasi2d")
-    sheet.write(sys.stdout, with_units)
     by_unit: dict[str, dict[str, None]] = {}
     for name, unit in sheet.units.items():
         if unit != "1" and not with_units:
@@ -49,6 +45,10 @@ def _export(tables: dict[str, Table], which: str | None, with_units: bool) -> No
         tell(f"the CSV has {units}; --units puts these in its headings", "note: ")
     for other in sheet.left_out:
         tell(f"add --table {other} for the {other}", "note: ")
+    # An export must not lose characters to the terminal's encoding.
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="quasi2d")
+    sheet.write(sys.stdout, with_units)
 
 
 def show(

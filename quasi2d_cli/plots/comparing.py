@@ -1,79 +1,46 @@
 """Several files in one picture: curves of one key share a panel; the rest stand side by side."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.plots import curves
 from quasi2d_cli.plots.registry import picture_for
 from quasi2d_cli.plots.selection import pick_study, pick_table, pick_x, pick_y
-from quasi2d_cli.plots.style import COLOURS
+from quasi2d_cli.plots.style import COLOURS, result_name
 from quasi2d_cli.plots.views import Sheet, View, choose_sheet, columns_for
-from quasi2d_cli.spec.figure import STYLES, Layer, Panel
-from quasi2d_cli.spec.figure_check import MOST_PANELS
+from quasi2d_cli.spec.figure import MOST_PANELS, STYLES, Layer, Panel
 from quasi2d_cli.store.tables import Results, Table
 
 #: Each may need a panel of its own.
 MOST_FILES = MOST_PANELS
 
 
-def _is_graph(table: Table, panel: Panel) -> bool:
-    return picture_for(table, panel) is curves.PICTURE
+class _Part(NamedTuple):
+    """A panel as one file would have it alone. `number` is the file's, from 0."""
 
+    label: str
+    number: int
+    results: Results
+    panel: Panel
 
-class _Place:
-    """A panel of the file `label`, and the other files' curves that have joined it."""
+    @property
+    def study(self) -> str:
+        return pick_study(self.results, self.panel.study)
 
-    def __init__(self, label: str, results: Results, panel: Panel) -> None:
-        self._results, self._panel, self._labels = results, panel, [label]
-        self._table = pick_table(results, panel.study)
+    @property
+    def table(self) -> Table:
+        return self.results.tables[self.study]
 
-    def join(self, label: str, results: Results, panel: Panel, number: int) -> bool:
-        """Draw the other panel's study here, if it belongs. `number` is its file's, from 0."""
-        table = pick_table(results, panel.study)
-        # Where a file has several studies, each is compared with its namesake.
-        is_counterpart = (
-            pick_study(results, panel.study) == pick_study(self._results, self._panel.study)
-            or len(results.tables) == 1
-        )
-        is_level = not table.dims and panel.kind == "auto"
-        if label in self._labels or not is_counterpart or not _is_graph(self._table, self._panel):
-            return False
-        if not (is_level or _is_graph(table, panel)) or not (
-            axes := self._common_axes(table, is_level)
-        ):
-            return False
-        has_family = sum(size > 1 for size in self._table.shape) > 1
-        style = STYLES[(number if has_family else number // len(COLOURS)) % len(STYLES)]
-        if self._panel.style != "line" and not has_family:
-            style = self._panel.style
-        name = f"/{number}/{len(self._results.tables)}"
-        self._results = replace(self._results, tables=self._results.tables | {name: table})
-        layer = Layer(study=name, label=label, style="dotted" if is_level else style)
-        self._panel = self._panel.model_copy(
-            update={**axes, "label": self._labels[0], "overlays": [*self._panel.overlays, layer]}
-        )
-        self._labels.append(label)
-        return True
+    @property
+    def is_graph(self) -> bool:
+        return picture_for(self.table, self.panel) is curves.PICTURE
 
-    def _common_axes(self, other: Table, is_level: bool) -> dict[str, str] | None:
-        """An x and a y that both have: this panel's, or else the other's usual ones."""
-        own, panel = self._table, self._panel
-        xs = [panel.x] if panel.x else [pick_x(own, None), *other.swept]
-        ys = [panel.y] if panel.y else [pick_y(own, None), pick_y(other, None), own.columns[0]]
-        x = pick_x(own, xs[0]) if is_level else _first_shared(pick_x, xs, own, other)
-        y = _first_shared(pick_y, ys, own, other)
-        if not (x and y) or not (is_level or own.describe(x).units == other.describe(x).units):
-            return None
-        return {"x": x, "y": y}
-
-    def finished(self) -> tuple[Results, Panel]:
-        """A panel that no other file has joined is titled with its own."""
-        if len(self._labels) > 1:
-            return self._results, self._panel
-        title = ": ".join(filter(None, [self._labels[0], self._panel.title]))
-        return self._results, self._panel.model_copy(update={"title": title})
+    @property
+    def is_level(self) -> bool:
+        return not self.table.dims and self.panel.kind == "auto"
 
 
 def _first_shared(
@@ -86,33 +53,102 @@ def _first_shared(
     return None
 
 
+class _Place:
+    """One file's panel, and the other files whose curves have joined it."""
+
+    def __init__(self, host: _Part) -> None:
+        self._host, self._panel, self._parts = host, host.panel, [host]
+
+    def join(self, guest: _Part) -> bool:
+        """Draw the guest's study here if it belongs. Of several studies, only a namesake does."""
+        host = self._host
+        belongs = (
+            all(part.number != guest.number for part in self._parts)
+            and (guest.study == host.study or len(guest.results.tables) == 1)
+            and host.is_graph
+            and (guest.is_graph or guest.is_level)
+        )
+        if not belongs or not (axes := self._common_axes(guest)):
+            return False
+        self._panel = self._panel.model_copy(update=axes)
+        self._parts.append(guest)
+        return True
+
+    def _common_axes(self, guest: _Part) -> dict[str, str] | None:
+        """An x and a y that both have: this panel's, or else the guest's usual ones."""
+        own, other, panel = self._host.table, guest.table, self._panel
+        xs = [panel.x] if panel.x else [pick_x(own, None), *other.swept]
+        ys = [panel.y] if panel.y else [pick_y(own, None), pick_y(other, None), own.columns[0]]
+        x = pick_x(own, xs[0]) if guest.is_level else _first_shared(pick_x, xs, own, other)
+        y = _first_shared(pick_y, ys, own, other)
+        if x and y and (guest.is_level or own.describe(x).units == other.describe(x).units):
+            return {"x": x, "y": y}
+        return None
+
+    def _layers(self, part: _Part) -> Iterator[tuple[Table, Layer]]:
+        """The panel's layers, as far as this file has them, with the file's name and style."""
+        panel = self._panel
+        has_family = sum(size > 1 for size in self._host.table.shape) > 1
+        turn = part.number if has_family else part.number // len(COLOURS)
+        has_others = any(layer.y not in (None, panel.y) for layer in panel.overlays)
+        for layer in (panel, *panel.overlays):
+            study = part.study if layer is panel or layer.study is None else layer.study
+            table, y = part.results.tables.get(study), layer.y or panel.y or ""
+            if table is None or not _first_shared(pick_y, [y], table, table):
+                continue
+            own = layer.label or (result_name(y) if has_others else "" if layer is panel else study)
+            changes = {"y": y, "label": ": ".join(filter(None, [part.label, own]))}
+            if part.is_level or turn:
+                changes["style"] = "dotted" if part.is_level else STYLES[turn % len(STYLES)]
+            if part is not self._host and not has_family:
+                changes["colour"] = "auto"
+            yield table, layer.model_copy(update=changes)
+
+    def finished(self) -> tuple[Results, Panel]:
+        """A panel that no other file has joined is titled with its own."""
+        host = self._host
+        if len(self._parts) == 1:
+            title = ": ".join(filter(None, [host.label, host.panel.title]))
+            return host.results, host.panel.model_copy(update={"title": title})
+        (_, first), *others = (layer for part in self._parts for layer in self._layers(part))
+        # No study's own name has a slash.
+        tables = {f"/{number}": table for number, (table, _) in enumerate(others)}
+        overlays = [
+            layer.model_copy(update={"study": name})
+            for name, (_, layer) in zip(tables, others, strict=True)
+        ]
+        assert isinstance(first, Panel)
+        results = replace(host.results, tables=host.results.tables | tables)
+        return results, first.model_copy(update={"overlays": overlays})
+
+
+def _sheet(label: str, results: Results, view: View) -> Sheet:
+    try:
+        sheet = choose_sheet(results, view)
+        for _, panel in sheet.panels:
+            pick_y(pick_table(results, panel.study), view.y)
+    except SpecError as error:
+        raise SpecError(f"{label}: {error}") from None
+    return sheet
+
+
 def compare(files: Mapping[str, Results], view: View) -> Sheet:
     """`files` are by their labels. The first that has curves sets the style."""
     if len(files) > MOST_FILES:
         raise SpecError(f"one picture takes up to {MOST_FILES} files; draw fewer")
-    sheets = {}
-    for label, results in files.items():
-        try:
-            sheets[label] = choose_sheet(results, view)
-            for _, panel in sheets[label].panels:
-                pick_y(pick_table(results, panel.study), panel.y)
-        except SpecError as error:
-            raise SpecError(f"{label}: {error}") from None
-    first = next(iter(sheets.values()))
+    sheets = {label: _sheet(label, results, view) for label, results in files.items()}
     # Lone points come last, so that they can be level lines among curves.
-    order = sorted(sheets, key=lambda label: not any(t.dims for t in files[label].tables.values()))
+    order = sorted(files, key=lambda label: not any(t.dims for t in files[label].tables.values()))
     places: list[_Place] = []
     for number, label in enumerate(order):
         earlier, joined = list(places), set()
-        for results, panel in sheets[label].panels:
-            if [place for place in earlier if place.join(label, results, panel, number)]:
-                joined.add(panel.study)
-            elif panel.study not in joined or not _is_graph(
-                pick_table(results, panel.study), panel
-            ):
-                places.append(_Place(label, results, panel))
+        for part in (_Part(label, number, *own) for own in sheets[label].panels):
+            if [place for place in earlier if place.join(part)]:
+                joined.add(part.study)
+            elif part.study not in joined or not part.is_graph:
+                places.append(_Place(part))
     if len(places) > MOST_PANELS:
         raise SpecError(f"these need over {MOST_PANELS} panels; choose a --study, or fewer files")
-    is_as_first = len(places) == len(first.panels)
-    columns = first.columns if is_as_first else columns_for(len(places))
+    first = next(iter(sheets.values()))
+    columns = first.columns if len(places) == len(first.panels) else columns_for(len(places))
     return Sheet([place.finished() for place in places], columns, first.title)

@@ -8,8 +8,7 @@ from quasi2d_cli.plots.registry import FIGURES, FILMS, PICTURES
 from quasi2d_cli.plots.selection import pick_study, pick_x, pick_y
 from quasi2d_cli.plots.stored import with_quantities
 from quasi2d_cli.results import TRIAL
-from quasi2d_cli.spec.figure import Figure, Panel
-from quasi2d_cli.spec.figure_check import MOST_PANELS
+from quasi2d_cli.spec.figure import MOST_PANELS, Figure, Panel
 from quasi2d_cli.spec.picture_kinds import ANIMATION, KINDS
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.keys import keys_of

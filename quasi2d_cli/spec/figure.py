@@ -12,6 +12,7 @@ from quasi2d_cli.text.names import quote
 from quasi2d_cli.text.numbers import ANGLES, parse_number
 from quasi2d_cli.text.units import handy, parse_quantity
 
+MOST_PANELS = 24
 REFERENCES = ("gray_hancock", "log_guide")
 STYLES = ("line", "dashed", "dotted", "dash_dot", "circles", "squares", "triangles")
 

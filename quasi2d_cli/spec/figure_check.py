@@ -6,7 +6,7 @@ from typing import Any
 
 from quasi2d_cli.results import ERROR, Output
 from quasi2d_cli.spec.cleaning import Problems, canonical, clean
-from quasi2d_cli.spec.figure import Figure, shown_end
+from quasi2d_cli.spec.figure import MOST_PANELS, Figure, shown_end
 from quasi2d_cli.spec.paths import locate, plain
 from quasi2d_cli.spec.studies import vocabulary_of
 from quasi2d_cli.spec.study import Study
@@ -16,8 +16,6 @@ from quasi2d_cli.text.keys import Group
 from quasi2d_cli.text.names import match, quote, split, suggest
 from quasi2d_cli.text.picks import pick_result
 from quasi2d_cli.text.yaml_reader import where_of
-
-MOST_PANELS = 24
 
 
 def read_figure(top: dict[str, Any], problems: Problems) -> dict[str, Any] | None:

@@ -74,6 +74,15 @@ class TestSeveralFiles:
         assert [line.get_linestyle() for line in lines] == ["-", "-", "--", "--"]
         assert [line.get_color() for line in lines[:2]] == [line.get_color() for line in lines[2:]]
 
+    def test_each_file_gets_the_first_files_overlays(self):
+        figure = {"y": "drag_parallel", "overlays": [{"y": "drag_rotation"}]}
+        runs = [self.rods("a", figure=figure), self.rods("b", depth_below_over_ls=1)]
+        left, right = q2d.plot(runs).axes
+        assert {*texts(left.get_legend())} == {
+            f"{file}: drag {drag}" for file in "ab" for drag in ("parallel", "rotation")
+        }
+        assert (curves(right)[1].get_ydata() == runs[1]["drag_rotation"]).all()
+
     def test_ratios_and_laboratory_units_meet_on_what_both_have(self):
         film = {"membrane_viscosity": "2 nPa s m", "bulk_viscosity": "1 mPa s"}
         real = self.rods("real", physical=film, sweep={"physical.length": ["1 um", "3 um"]})
