@@ -3,12 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
-from quasi2d_cli.plots import bodies, curves, fits, flows, heatmap, recordings, trials, values
+from quasi2d_cli.plots import (
+    bodies,
+    curves,
+    fits,
+    flows,
+    heatmap,
+    recordings,
+    scenes,
+    trials,
+    values,
+)
 from quasi2d_cli.plots.picture import Film, Picture
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 
 PICTURES: tuple[Picture, ...] = (
+    *scenes.PICTURES,
     flows.PICTURE,
     bodies.PICTURE,
     heatmap.PICTURE,
@@ -18,7 +29,7 @@ PICTURES: tuple[Picture, ...] = (
     *fits.PICTURES,
 )
 
-FILMS: tuple[Film, ...] = (bodies.FILM,)
+FILMS: tuple[Film, ...] = (scenes.FILM, bodies.FILM)
 
 #: Each gives the panels for its own sort of file, and None for any other.
 FIGURES: tuple[Callable[[Results], list[dict[str, Any]] | None], ...] = (
