@@ -41,8 +41,9 @@ def test_panels_in_which_a_colour_means_two_things_do_not(drawn, spec):
 def test_shapes_fill_their_panels_and_nothing_is_cut_off(drawn):
     figure = drawn(CONFIGS / "fig5.yaml", "--over", "studies.drift.n_lambda=0.5,1")
     odd, even, drift = figure.axes
-    for axes in (odd, even):
-        assert (axes.dataLim.size > 0.7 * axes.viewLim.size).all()
+    # The taller of the two sets their row's height.
+    assert (odd.dataLim.size > 0.8 * odd.viewLim.size).all()
+    assert even.bbox.height == odd.bbox.height
     shared = odd.get_legend().get_window_extent()
     assert even.get_legend() is None
     assert shared.intervalx.mean() == pytest.approx((odd.bbox.x0 + even.bbox.x1) / 2, abs=2)
