@@ -25,7 +25,7 @@ def findings(recording: Recording) -> list[str]:
         return [held, _left_out(recording)]
     flips = sum(min(f.sum(), (~f).sum()) for f in (track.flipped[s.numbers] for s in stretches))
     used = recording.fates == Fate.USED
-    lost, rests = track.lost_within[used], np.count_nonzero(track.resting[used])
+    lost, rests = track.ends.within[used], np.count_nonzero(track.resting[used])
     beat = max((stretch.beat for stretch in stretches), key=lambda beat: beat.duration)
     steps = [
         held,
@@ -59,6 +59,9 @@ def warnings(recording: Recording) -> list[str]:
     notes = [
         _trimmed(recording),
         _left_out(recording),
+        (kept := np.count_nonzero(track.suspect[recording.fates == Fate.USED]))
+        and f"kept {plural(kept, 'frozen or cut frame')}, since too few would be left without; "
+        "the results are rough",
         track.stray > _NOTICEABLE * recording.length
         and "the stroke leaves its plane, and error does not cover what the projection loses",
         beat_time < 6 * step
@@ -149,14 +152,11 @@ def _digits(clock: Array) -> int:
 
 
 def _trimmed(recording: Recording) -> str:
-    track = recording.track
-    ends = [
-        f"the {end} {plural(count, 'point')}"
-        for end, count in zip(("first", "last"), track.trimmed, strict=True)
-        if count
-    ]
+    ends = recording.track.ends
+    counts = {"first": ends.head, "last": ends.tail}
+    lost = " and ".join(f"the {end} {plural(n, 'point')}" for end, n in counts.items() if n)
     return (
-        f"{' and '.join(ends)} of the body are lost in most or all frames, so only the other "
-        f"{track.share:.0%} of L is solved, and error grows by what is missing; if the rest is the "
-        "whole body, name its points in stroke.points"
-    ) * bool(ends)
+        f"most or all frames have lost {lost}, so only the other {ends.share:.0%} of L is solved, "
+        "and error grows by what is missing; if the rest is the whole body, name its points in "
+        "stroke.points"
+    ) * bool(lost)

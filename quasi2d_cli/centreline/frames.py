@@ -8,7 +8,7 @@ import numpy as np
 from quasi2d_cli.centreline.damage import flaws, flips, repeats
 from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.formats import read_tracked
-from quasi2d_cli.centreline.lost_points import judge_ends
+from quasi2d_cli.centreline.lost_points import Ends, judge_ends
 from quasi2d_cli.centreline.picking import in_plane, off_the_midline, pick
 from quasi2d_cli.centreline.polylines import evenly, for_each
 from quasi2d_cli.centreline.tracked import (
@@ -33,15 +33,14 @@ _FPS = to_add("fps: 30") + ", with the camera's frames a second"
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A file's frames within the range. The sound ones all run the same way, and `flipped` marks
-    those that were reversed for it. `resting` marks the sound frames that repeat the one before.
+    """A file's frames within the range, with an entry a frame in each array.
 
-    `trimmed` counts the points that every frame lacks at the head and at the tail, which leave the
-    `share` of the body. `lost_within` counts each frame's other lost points. `stray` is the rms
-    distance from the plane, and `advice` says how to choose other points.
+    The sound ones all run the same way, and `flipped` marks those that were reversed for it.
+    `resting` marks those that repeat the one before, and `suspect` those that were kept though they
+    are frozen or cut. `stray` is the rms distance from the plane. `advice` says how to choose other
+    points.
     """
 
-    name: str
     kind: str
     clock: Clock
     length_unit: str
@@ -49,58 +48,68 @@ class Track:
     fates: Array
     flipped: Array
     resting: Array
-    trimmed: tuple[int, int]
-    share: float
-    lost_within: Array
+    suspect: Array
+    ends: Ends
     stray: float
     advice: str
 
 
+class TooFew(Conflict):
+    """No stretch has enough frames."""
+
+    def __init__(self, usable: int, clock: Clock) -> None:
+        known, span = clock.values[np.isfinite(clock.values)], ""
+        if known.size:
+            span = f"; its {clock.label} runs from {known.min():.12g} to {known.max():.12g}"
+        super().__init__(
+            "centreline",
+            f"has {usable} usable frames (within time_range, if that is given{span}); at least "
+            f"{LEAST_FRAMES} are needed with no long gap between them, each of {LEAST_POINTS} or "
+            "more points in order from head to tail",
+        )
+
+
 @lru_cache(maxsize=8)
-def read_track(content: str, name: str, wanted: Wanted) -> Track:
+def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -> Track:
+    """If `lenient`, frozen and cut frames are kept."""
     whole = read_tracked(content, name, wanted)
     tracked = pick(whole, wanted)
     if tracked.counts.size < LEAST_FRAMES:
-        raise too_few(tracked.counts.size, whole.clock)
+        raise TooFew(tracked.counts.size, whole.clock)
+    clock, advice = tracked.clock, _advice(whole, tracked, wanted)
     points, stray = in_plane(tracked)
-    ends = judge_ends(points, tracked.counts)
-    lines = _lines(ends.points, tracked.counts)
+    ends = judge_ends(points, tracked.counts, may_trim=not lenient)
+    lines = _lines(ends.trimmed(points, tracked.counts), tracked.counts)
     fates = for_each(lines, flaws)
-    fates[(ends.cut & (fates == Fate.USED)) | ((fates == Fate.JUMPS) & (ends.within > 0))] = (
-        Fate.CUT
-    )
-    fates[_doubled(tracked.clock.values, lines, fates)] = Fate.DOUBLED
-    advice = _advice(whole, tracked, wanted)
-    _refuse_systematic_faults(fates, tracked.clock, advice)
+    fates[(fates == Fate.JUMPS) & (ends.within > 0)] = Fate.CUT
+    fates[_doubled(clock.values, lines, fates)] = Fate.DOUBLED
+    _refuse_systematic_faults(fates, clock, advice)
     if wanted.points is None and (corner := off_the_midline(tracked, points)):
         raise Conflict("points", f"the line through its points turns back at {corner}; {advice}")
-    if tracked.clock.rate is None:
+    if clock.rate is None:
         raise Conflict("fps", f"is missing; the file has frame numbers and no times, so {_FPS}")
-    sound = np.flatnonzero(fates == Fate.USED)
-    if sound.size < LEAST_FRAMES:
-        raise too_few(sound.size, tracked.clock)
 
-    flipped, resting = np.zeros((2, fates.size), bool)
-    outlines = for_each([lines[i] for i in sound], partial(evenly, count=_OUTLINE))
-    flipped[sound] = flips(outlines)
-    outlines = np.where(flipped[sound, None], outlines[:, ::-1], outlines)
-    frozen, resting[sound] = repeats(outlines, tracked.clock.values[sound])
-    fates[sound[frozen]] = Fate.FROZEN
+    cut = ends.cut & (fates == Fate.USED)
+    fates[cut] = Fate.USED if lenient else Fate.CUT
+    flipped, frozen, resting = _compare(lines, fates == Fate.USED, clock)
+    fates[frozen] = Fate.USED if lenient else Fate.FROZEN
+    lines = [line[::-1] if flip else line for line, flip in zip(lines, flipped, strict=True)]
+    marks = flipped, resting, (cut | frozen) & lenient
     return Track(
-        name,
-        tracked.kind,
-        tracked.clock,
-        tracked.length_unit,
-        [line[::-1] if flip else line for line, flip in zip(lines, flipped, strict=True)],
-        fates,
-        flipped,
-        resting,
-        (ends.head, ends.tail),
-        ends.share,
-        ends.within,
-        stray,
-        advice,
+        tracked.kind, clock, tracked.length_unit, lines, fates, *marks, ends, stray, advice
     )
+
+
+def _compare(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
+    """Which of the sound frames are flipped, which frozen, and which at rest."""
+    sound, marks = np.flatnonzero(is_sound), np.zeros((3, is_sound.size), bool)
+    if sound.size < LEAST_FRAMES:
+        raise TooFew(sound.size, clock)
+    outlines = for_each([lines[i] for i in sound], partial(evenly, count=_OUTLINE))
+    flipped = flips(outlines)
+    outlines = np.where(flipped[:, None], outlines[:, ::-1], outlines)
+    marks[:, sound] = flipped, *repeats(outlines, clock.values[sound])
+    return marks
 
 
 def _lines(points: Array, counts: Array) -> list[Array]:
@@ -144,18 +153,3 @@ def _refuse_systematic_faults(fates: Array, clock: Clock, advice: str) -> None:
         if np.count_nonzero(fates == fate) > _SYSTEMATIC * np.count_nonzero(fates != Fate.LOST):
             first = clock.values[fates == fate][0]
             raise Conflict("centreline", f"in many frames, first at {first:.12g}, {problem}")
-
-
-def too_few(usable: int, clock: Clock) -> Conflict:
-    known = clock.values[np.isfinite(clock.values)]
-    span = (
-        f"; its {clock.label} runs from {known.min():.12g} to {known.max():.12g}"
-        if known.size
-        else ""
-    )
-    return Conflict(
-        "centreline",
-        f"has {usable} usable frames (within time_range, if that is "
-        f"given{span}); at least {LEAST_FRAMES} are needed with no long gap between them, each of "
-        f"{LEAST_POINTS} or more points in order from head to tail",
-    )

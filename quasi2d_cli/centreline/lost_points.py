@@ -25,15 +25,20 @@ class Ends:
     if its points are evenly spaced.
     """
 
-    points: Array
     cut: Array
     within: Array
     head: int = 0
     tail: int = 0
     share: float = 1.0
 
+    def trimmed(self, points: Array, counts: Array) -> Array:
+        """With the `head` and `tail` points lost from every frame."""
+        place = places_within(counts)
+        is_trimmed = (place < self.head) | (place >= np.repeat(counts, counts) - self.tail)
+        return np.where(is_trimmed, np.nan, points)
 
-def judge_ends(points: Array, counts: Array) -> Ends:
+
+def judge_ends(points: Array, counts: Array, may_trim: bool) -> Ends:
     """For frames that follow one another in `points`, with NaN where one is lost."""
     frame, place = np.repeat(np.arange(counts.size), counts), places_within(counts)
     seen = np.flatnonzero(~np.isnan(points))
@@ -42,7 +47,7 @@ def judge_ends(points: Array, counts: Array) -> Ends:
     found = np.bincount(frame[seen], minlength=counts.size)
     usable, within = found >= LEAST_POINTS, np.maximum(last - first + 1 - found, 0)
     if not usable.any():
-        return Ends(points, usable, within)
+        return Ends(usable, within)
     steps = np.abs(np.diff(points[seen])) * (np.diff(frame[seen]) == 0)
     lengths = np.bincount(frame[seen[1:]], steps, counts.size)
     fewer, shorter = _shortfalls(last - first, lengths, usable)
@@ -52,18 +57,17 @@ def judge_ends(points: Array, counts: Array) -> Ends:
     is_padded = has_fewer.any() and np.median(shorter[has_fewer] / fewer[has_fewer]) < 0.2
     is_short = has_fewer & (shorter > np.maximum(fewer / 2, _SHORTER))
     if is_padded or not lost[:, usable].any():
-        return Ends(points, is_short, within)
+        return Ends(is_short, within)
 
-    for quantile in (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1):
+    # Trim no more than it takes to leave enough frames whole.
+    for quantile in (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1) if may_trim else (0,):
         trim = np.quantile(lost[:, usable], quantile, axis=1, method="higher")
         cut = usable & (np.maximum(lost - trim[:, None], 0).sum(axis=0) > _NEGLIGIBLE * counts)
         if _are_enough(~cut[usable]):
             break
-    is_trimmed = (place < trim[0]) | (place >= counts[frame] - trim[1])
-    share = 1 - trim.sum() / (np.median(counts[usable]) - 1)
-    cut |= is_short & ~lost.any(axis=0)
     head, tail = trim.tolist()
-    return Ends(np.where(is_trimmed, np.nan, points), cut, within, head, tail, float(share))
+    share = max(1 - (head + tail) / (np.median(counts[usable]) - 1), _NEGLIGIBLE)
+    return Ends(cut | (is_short & ~lost.any(axis=0)), within, head, tail, float(share))
 
 
 def _shortfalls(segments: Array, lengths: Array, usable: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quasi2d_cli.centreline.beat import Beat
 from quasi2d_cli.centreline.fates import Fate
-from quasi2d_cli.centreline.frames import Track, too_few
+from quasi2d_cli.centreline.frames import TooFew, Track
 from quasi2d_cli.centreline.shapes import Shapes, fit_shapes
 from quasi2d_cli.centreline.stretches import Stretch, between_gaps, clear_of_contact
 from quasi2d_cli.centreline.tracked import LEAST_FRAMES
@@ -58,6 +58,20 @@ class Recording:
     def length_spread(self) -> float:
         return float(self.shapes.lengths.std() / self.length)
 
+    @property
+    def share(self) -> float:
+        """How much of the body was seen."""
+        return self.track.ends.share
+
+    @property
+    def doubt(self) -> float:
+        """The relative uncertainty in speed that no variation of the data can show.
+
+        A body's speed goes about as the square of how much of it there is.
+        """
+        suspect = self.track.suspect[self.fates == Fate.USED].mean()
+        return float(self.length_spread + self.share**-2 - 1 + suspect)
+
     def clock(self, stretch: Stretch, times: Array | float) -> Array:
         """On the file's clock, these times in periods from the start of a stretch."""
         return self.track.clock.values[stretch.numbers[0]] + self.period * times
@@ -79,7 +93,7 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
         beat = Beat(own, modes, widths)
         stretches.append(Stretch(numbers[piece], own, lines, modes, shapes.width, beat))
     if not stretches:
-        raise too_few(max(piece.size for piece in pieces), track.clock)
+        raise TooFew(max(piece.size for piece in pieces), track.clock)
     whole = Recording(track, stretches, fates, shapes, [], period, beat_time, bool(smoothing))
     clear = _clear(whole, None)
     # Nothing carries the way round across a break, so each stretch follows most of its own frames.
@@ -119,11 +133,13 @@ def _clear(recording: Recording, head: tuple[float, float] | None) -> Recording:
 def _sound_shapes(track: Track, fates: Array, width: float | None) -> tuple[Array, Shapes]:
     """The numbers and shapes of the frames that fit like the others. It marks the rest's fate."""
     numbers = np.flatnonzero(fates == Fate.USED)
+    if numbers.size < LEAST_FRAMES:
+        raise TooFew(numbers.size, track.clock)
     shapes = fit_shapes([track.lines[number] for number in numbers], width)
     sound = _is_sound(shapes)
     fates[numbers[~sound]] = Fate.ODD
     if np.count_nonzero(sound) < LEAST_FRAMES:
-        raise too_few(np.count_nonzero(sound), track.clock)
+        raise TooFew(np.count_nonzero(sound), track.clock)
     if np.median(shapes.residuals[sound]) > 0.05:
         smooth_less = "smooth less, or " * (width is not None)
         raise Conflict(

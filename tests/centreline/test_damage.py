@@ -240,3 +240,18 @@ def test_a_long_recordings_error_is_sampled_fairly(monkeypatch):
     assert sampled.error != whole.error
     assert sampled.error == pytest.approx(whole.error, rel=0.3)
     assert sampled.power_uncertainty == pytest.approx(whole.power_uncertainty, rel=0.3)
+
+
+def test_a_short_recording_that_needs_its_frozen_frames_still_runs():
+    times = TIMES[:12] * 2
+    point = swim(as_csv(times, film(times)[np.arange(12) // 2 * 2]))
+    assert "kept 4 frozen or cut frames" in point.message
+    assert point.error > abs(modelled().path_speed / point.path_speed - 1)
+
+
+@pytest.mark.parametrize("heading", ["z", "id", "name", "score"])
+def test_a_column_that_is_not_what_it_seems_is_passed_over(heading):
+    table = long_rows(TIMES[:21], film(TIMES[:21]))
+    other = 30 * np.random.default_rng(0).integers(0, 3, len(table))
+    lines = [(t, x, y, value) for (t, _, x, y), value in zip(table, other, strict=True)]
+    assert_sound(swim(rows(["t", "x", "y", heading], *lines)))

@@ -79,6 +79,12 @@ def test_a_doubt_lists_what_there_is_and_a_line_that_works(name, key, listed):
     assert len(track_of(content, **keys, **line).lines) == 26
 
 
+def test_without_a_clock_a_row_of_empty_cells_is_a_frame_and_a_blank_line_is_none():
+    lines = FILES["wide_without_header"][0].split("\n")
+    lines[3], lines[9] = "," * 49, " \n" + lines[9]
+    assert track_of("\n".join(lines), fps=20).clock.values.tolist() == [0, 1, 2, *range(4, 26)]
+
+
 def test_parts_off_the_midline_are_listed():
     content, keys = FILES["deeplabcut"]
     with pytest.raises(SpecError, match=r"eye, snout, bp1, .*`points: \["):
@@ -148,6 +154,7 @@ def mat_with_false_cells():
         (FILES["long"][0], {"columns": {"x": "u"}}, "columns.x: .*its columns are t, x, y"),
         (FILES["long"][0], {"points": [0, 1, 2, 3, 99]}, "numbered 0 to 24"),
         (FILES["long"][0], {"time_range": [5, 6]}, "its t runs from 0 to 1.25"),
+        (FILES["wide"][0].replace("y25", "width"), {}, "point 25 lacks a column"),
         (FILES["workbook"][0], {}, "sheets Sheet, cell 1"),
         (rows(["a\x1b[2J", "b"], [1, 2]), {}, r'"a\\u001b\[2J", b'),
     ],

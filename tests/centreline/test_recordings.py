@@ -162,7 +162,7 @@ def test_however_it_was_saved_it_reads_the_same(data):
         (SMALL.replace(".", ","), "line 2: 6 values under 3 headings"),
         (SMALL + "total,1,2\n", "t is 'total'"),
         ("t,x (um),y (mm)\n" + body(SMALL), "different units"),
-        ("t,x,y,X\n", "two columns"),
+        ("t,x,y,X\n0,1,2,3\n", "two columns"),
         pytest.param(as_csv(TIMES, np.hstack([CLEAN, CLEAN + 40])), "long jump", id="two objects"),
         pytest.param(
             as_csv(TIMES, CLEAN[:, np.random.default_rng(0).permutation(40)]),

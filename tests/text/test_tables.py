@@ -92,6 +92,12 @@ def test_words_and_empty_cells():
     assert [table.is_numeric(i) for i in range(4)] == [False, True, True, False]
 
 
+def test_a_spreadsheets_error_is_a_missing_cell_and_no_comment():
+    table = read(CSV.replace("0.5,1.25", "#DIV/0!,1.25"))
+    assert (table.headings, table.numbers(1)[0]) == (HEADINGS, 1.25)
+    assert np.isnan(table.numbers(0)[0])
+
+
 def test_thousands_separators():
     assert values(read("x;y\n1.234,5;1,234.5\n999,25;7\n")) == [[1234.5, 1234.5], [999.25, 7]]
 
@@ -126,6 +132,7 @@ def far_cell():
     [
         (CSV.replace("1.25", "1.2S"), "line 2: D .* is '1.2S'"),
         (ROWS.replace("1.25", "1.2S"), "line 1: column 1 is '1.2S'"),
+        ("about " + ROWS, "line 1: column 0 is 'about 0.5'"),
         (CSV.replace("0.75", "inf"), "line 3: D .* is 'inf'"),
         (CSV.replace(".", ","), "line 2: 6 values under 3 headings"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(200)), "save it as CSV or xlsx"),

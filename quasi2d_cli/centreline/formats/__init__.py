@@ -55,6 +55,8 @@ def _from_table(content: str, name: str, wanted: Wanted) -> Tracked:
     if len(table.sheets) > 1 and not wanted.array:
         line = to_add(f"array: {as_yaml(table.sheets[0])}")
         raise Conflict("array", f"has numbers in the sheets {listing(table.sheets)}; {line}")
+    if not table.size:
+        raise Conflict("centreline", "holds no rows of numbers; give a tracker's file")
     tracked = next(filter(None, (module.read(table, wanted) for module in IN_TABLES)))
     tracked.used.update(["array"] if table.sheets else [])
     return tracked

@@ -121,9 +121,9 @@ def read_clock(table: Table, wanted: Wanted, roles: dict[str, int]) -> Clock:
         return Clock.choose(wanted, table.numbers(roles["t"]), None, unit_of(table, [roles["t"]]))
     if "frame" in roles:
         return Clock.choose(wanted, None, table.numbers(roles["frame"]))
-    # A lost frame may be an empty line, unless one follows every row.
-    steps = np.diff(table.lines, prepend=table.lines[:1])
-    return Clock.choose(wanted, None, np.cumsum(steps) / steps[1:].min(initial=2))
+    # A row of empty cells is a lost frame.
+    skipped = np.searchsorted(table.empty_lines, table.lines)
+    return Clock.choose(wanted, None, np.arange(table.size, dtype=float) + skipped)
 
 
 def guess_clock(column: Array) -> str:

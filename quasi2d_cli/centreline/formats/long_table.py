@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from quasi2d_cli.centreline.damage import flaws
+from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.formats.columns import (
     ROLES,
     contents,
@@ -13,6 +15,7 @@ from quasi2d_cli.centreline.formats.columns import (
     role_of,
     unit_of,
 )
+from quasi2d_cli.centreline.polylines import for_each
 from quasi2d_cli.centreline.tracked import (
     LEAST_POINTS,
     MOST_POINTS,
@@ -49,7 +52,9 @@ def read(table: Table, wanted: Wanted) -> Tracked:
     rows = np.flatnonzero(~np.isnan(times))
     if "track" in roles:
         labels = np.array(table.texts(roles["track"]), object)[rows]
-        if wanted.track is not None or "track" in given or _are_animals(labels, times[rows]):
+        points = (table.numbers(roles["x"]) + 1j * table.numbers(roles["y"]))[rows]
+        is_asked = wanted.track is not None or "track" in given
+        if is_asked or _are_animals(labels, times[rows], points):
             rows = rows[rows_of_track(wanted, labels, times[rows])]
     rows = rows[np.argsort(times[rows], kind="stable")]
     values, counts = np.unique(times[rows], return_counts=True)
@@ -64,9 +69,20 @@ def read(table: Table, wanted: Wanted) -> Tracked:
         length_unit=unit_of(table, axes),
         used={"columns", *roles.keys() & {"track"}},
     )
-    if "point" not in roles:
-        return tracked
-    return _by_name(tracked, np.array(table.texts(roles["point"]), object)[rows], "point" in given)
+    if "point" in roles:
+        labels = np.array(table.texts(roles["point"]), object)[rows]
+        tracked = _by_name(tracked, labels, "point" in given)
+    if "z" in roles and "z" not in given and not _is_height(tracked):
+        tracked = replace(tracked, positions=tracked.positions[:, :2])
+    return tracked
+
+
+def _is_height(tracked: Tracked) -> bool:
+    """Whether z runs along the body as a coordinate does: it jitters by less than a step."""
+    within = places_within(tracked.counts)[2:] >= 2
+    jitter = np.abs(np.diff(tracked.positions[:, 2], 2))[within]
+    steps = np.hypot(*np.diff(tracked.positions[1:, :2], axis=0).T)[within]
+    return bool(np.nansum(jitter) <= np.nansum(steps))
 
 
 def _serves(table: Table, role: str, roles: dict[str, int]) -> bool:
@@ -85,10 +101,15 @@ def _filled(column: Array) -> Array:
     return column[np.maximum.accumulate(np.where(np.isnan(column), 0, np.arange(column.size)))]
 
 
-def _are_animals(labels: Array, times: Array) -> bool:
-    """Whether whole bodies share a time. To a tracker of spots, each point is a track."""
-    bodies = np.unique(distinct(labels)[1] + 1j * times).size
-    return np.unique(times).size < bodies <= times.size / LEAST_POINTS
+def _are_animals(labels: Array, times: Array, points: Array) -> bool:
+    """Whether whole bodies share a time. A label may also mark a point, or a part of one body."""
+    bodies = np.unique(times + 1j * distinct(labels)[1]).real
+    moments, counts = np.unique(bodies, return_counts=True)
+    if counts.max(initial=0) < 2 or bodies.size > times.size / LEAST_POINTS:
+        return False
+    shared = moments[counts > 1]
+    lines = [points[(times == t) & ~np.isnan(points)] for t in shared[:: 1 + shared.size // 9]]
+    return bool(np.mean(for_each(lines, flaws) != Fate.USED) > 0.5)
 
 
 def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
@@ -120,8 +141,6 @@ def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
 
 
 def _doubt(table: Table, roles: dict[str, int]) -> Conflict:
-    if not table.size:
-        return Conflict("centreline", "holds no rows of numbers; give a tracker's file")
     names = {role: as_yaml(table.label(i).removeprefix("column ")) for role, i in roles.items()}
     for role, pattern in _LIKELY.items():
         likely = [

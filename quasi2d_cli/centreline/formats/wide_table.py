@@ -21,6 +21,7 @@ from quasi2d_cli.centreline.tracked import (
     require_few_positions,
     rows_of_track,
 )
+from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.tables import Table, split_heading
 
@@ -41,9 +42,12 @@ _FORMS = [
 
 
 def read(table: Table, wanted: Wanted) -> Tracked | None:
-    points = whole_points(_named_columns(table.headings))
+    named = _named_columns(table.headings)
+    points = whole_points(named)
     if len(points) < LEAST_POINTS or "x" in dict(wanted.columns or ()):
         return None
+    for name in (name for name in named if name.isdecimal() and name not in points):
+        raise SpecError(f"{table.name}: point {name} lacks a column of x or y; add or remove one")
     roles = leading_clock(table, find_roles(table, wanted, ("t", "frame", "track")))
     clock, rows = read_clock(table, wanted, roles), np.ones(table.size, bool)
     if "track" in roles:

@@ -46,7 +46,7 @@ _MOST_STEPS = 1_000_000
 _VARIED_FRAMES = 1500
 # An uncertainty that is pointed out.
 _LARGE = 0.2
-# No tracker resolves a net speed of this share of the fastest instantaneous one.
+# No tracker resolves a net speed of this share of the stroke's own, its rms velocity and spin.
 _NIL = 1e-3
 
 COVERAGE = Result("coverage", "1", "share of the recording's time that was used")
@@ -62,7 +62,7 @@ class Measured(StrokeSource):
     def __init__(self, keys: MeasuredKeys, swimming: Swimming, files: Mapping[str, str]) -> None:
         self.keys, self.swimming, self.recording = keys, swimming, read_recording(keys, files)
         # A body that has lost an end in every frame is solved at the size of what is left.
-        swimming.unit = 1 / self.recording.track.share
+        swimming.unit = 1 / self.recording.share
         if head := swimming.head_axes:
             from quasi2d_cli.centreline.recording import with_head
 
@@ -137,9 +137,7 @@ class Measured(StrokeSource):
         means, errors = swim.scatter(
             stretch.variations(varied, recording.smoothing_was_given), share
         )
-        # A body's speed goes about as the square of how much of it beats, and its power faster.
-        doubt = recording.length_spread + recording.track.share**-2 - 1
-        errors += doubt * np.abs(means) * np.where(np.arange(means.size) == MEAN_POWER, 2, 1)
+        errors += recording.doubt * np.abs(means) * np.where(np.arange(4) == MEAN_POWER, 2, 1)
 
         asked, quality = self.swimming.point.tolerance, errors[SPEED] / (means[SPEED] or 1.0)
         tolerance = float(np.clip(_BELOW_THE_DATA * quality, asked, max(1e-3, asked)))
@@ -156,10 +154,10 @@ class Measured(StrokeSource):
         values, unit = solution.values, self.swimming.unit
         means = over_time(legs, [leg.values[[0, 1, 2, 4]] for leg in legs])
         scales = np.abs(means)
-        fastest = max(np.abs(leg.motion.table[: SPIN + 1]).max() for leg in legs)
-        nil = [i for i in (SPEED, PATH_SPEED) if means[i] <= max(errors[i], _NIL * fastest)]
+        own = np.sqrt(over_time(legs, [np.mean(leg.motion.table[: SPIN + 1] ** 2) for leg in legs]))
+        nil = [i for i in (SPEED, PATH_SPEED) if means[i] <= max(errors[i], _NIL * own)]
         errors[nil] = np.maximum(errors[nil], means[nil])
-        scales[nil] = np.maximum(fastest, errors[nil])
+        scales[nil] = np.maximum(own, errors[nil])
         relative = (errors / np.where(scales > 0, scales, 1.0)).tolist()
         solution.error = max(relative[SPEED], relative[PATH_SPEED]) + solution.error * (not nil)
         values[POWER_UNCERTAINTY.name] = relative[MEAN_POWER]

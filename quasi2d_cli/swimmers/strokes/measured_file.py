@@ -17,24 +17,35 @@ _FREQUENCY_SLACK, _LENGTH_SLACK = 0.02, 0.2
 
 def read_recording(keys: MeasuredKeys, files: Mapping[str, str]) -> "Recording":
     """Raises Conflict with a key that starts with `stroke.`."""
+    from quasi2d_cli.centreline.frames import TooFew
+
     assert keys.centreline is not None
-    smoothing = None if isinstance(keys.smoothing, str) else tuple(keys.smoothing)
     try:
-        from quasi2d_cli.centreline.frames import read_track
-
-        track = read_track(files[keys.centreline], keys.centreline, keys.wanted())
-        # SciPy's splines take a second to import, which only a usable file is worth.
-        from quasi2d_cli.centreline.recording import prepare
-
-        return prepare(track, keys.period, smoothing)
+        try:
+            return _prepared(keys, keys.centreline, files, lenient=False)
+        except TooFew:
+            return _prepared(keys, keys.centreline, files, lenient=True)
     except Conflict as conflict:
         raise Conflict(f"stroke.{conflict.key}", f"{keys.centreline}: {conflict.message}") from None
+
+
+def _prepared(
+    keys: MeasuredKeys, name: str, files: Mapping[str, str], lenient: bool
+) -> "Recording":
+    from quasi2d_cli.centreline.frames import read_track
+
+    track = read_track(files[name], name, keys.wanted(), lenient)
+    # SciPy's splines take a second to import, which only a usable file is worth.
+    from quasi2d_cli.centreline.recording import prepare
+
+    smoothing = None if isinstance(keys.smoothing, str) else tuple(keys.smoothing)
+    return prepare(track, keys.period, smoothing)
 
 
 def _length(recording: "Recording") -> float | None:
     """The whole body's, in metres."""
     unit = size_of(recording.track.length_unit, "m")
-    return unit and unit * recording.length / recording.track.share
+    return unit and unit * recording.length / recording.share
 
 
 def _frequency(recording: "Recording", keys: MeasuredKeys) -> float | None:

@@ -52,7 +52,7 @@ def recording_arrays(recording: "Recording") -> dict[str, Array]:
     arrays = {
         "file_time": track.clock.values,
         "file_fate": recording.fates.astype(float),
-        "file_length": for_each(track.lines, lengths) * track.share / recording.length,
+        "file_length": for_each(track.lines, lengths) * recording.share / recording.length,
         "file_stretch": stretch_of,
     }
     return split_vectors(arrays | _kymograph(recording) | _samples(recording))
@@ -67,7 +67,7 @@ def _kymograph(recording: "Recording") -> dict[str, Array]:
         own = (times - recording.clock(stretch, 0)) / recording.period
         inside = (own > -1e-9) & (own < stretch.beat.duration + 1e-9)
         curvature[inside] = np.diff(stretch.beat.angles(own[inside], edges)[0]) * _ROWS
-    return {"curvature_time": times, "curvature": curvature / recording.track.share}
+    return {"curvature_time": times, "curvature": curvature / recording.share}
 
 
 def _samples(recording: "Recording") -> dict[str, Array]:
@@ -92,7 +92,7 @@ def _samples(recording: "Recording") -> dict[str, Array]:
         placing = np.vdot(shape, outline - outline.mean()) / np.vdot(shape, shape)
         points[row, : line.size] = (line - outline.mean()) / placing
         shapes.append(shape)
-    share = recording.track.share
+    share = recording.share
     return {
         "sample_time": recording.track.clock.values[[s.numbers[i] for s, i in chosen]],
         "tracked_": share * points,

@@ -8,7 +8,8 @@ from quasi2d_cli.hydro.arrays import Array
 
 # Larger values are some program's mark for "none", and their squares would overflow.
 LARGEST = 1e30
-MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "—", "#num!", "?"}
+SPREADSHEET_ERRORS = ("#n/a", "#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!")
+MISSING = {"", "nan", "-nan", "na", "n/a", "null", "none", "-", "--", "—", "?", *SPREADSHEET_ERRORS}
 _NUMBER = re.compile(
     r"'?[+-]?(?:[0-9]+(?:[.,'’ ][0-9]{3})*(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?", re.I
 )

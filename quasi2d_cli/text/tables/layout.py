@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from quasi2d_cli.text.tables.cells import is_number, is_word
+from quasi2d_cli.text.tables.cells import SPREADSHEET_ERRORS, is_number, is_word
 from quasi2d_cli.text.tables.headings import are_units
 
 #: In the order that settles a tie. A space stands for any run of white space.
@@ -38,9 +38,8 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 
 def is_comment(text: str) -> bool:
-    """A spreadsheet's #N/A and #NUM! are cells."""
-    start = text.lstrip(' \t"')[:4].upper()
-    return start.startswith(("#", "%")) and start not in ("#N/A", "#NUM")
+    start = text.lstrip(' \t"')[:8].lower()
+    return start.startswith(("#", "%")) and not start.startswith(SPREADSHEET_ERRORS)
 
 
 def find_layout(lines: list[str], delimiters: str, is_header: HeaderTest | None) -> Layout:
@@ -91,8 +90,11 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
             start = number  # a row with a slip in it, or a line of settings over the header
         elif header := _headings(line, delimiter, width):
             return Layout(delimiter, header, number + 1)
-    is_slip = start < first and is_number(split_line(lines[start], delimiter)[0])
-    return Layout(delimiter, [], start if is_slip else first)
+    # With no header, a line such as "Temperature, 293" is a title, and "1.5, 2.S" is a row.
+    is_row_above = start < first and (
+        count(lines[start], is_number) > 1 or is_number(split_line(lines[start], delimiter)[0])
+    )
+    return Layout(delimiter, [], start if is_row_above else first)
 
 
 def _merit(rows: list[list[str]]) -> tuple[float, bool]:

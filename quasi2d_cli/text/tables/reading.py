@@ -38,6 +38,8 @@ _LONGEST_LINE = 1_000_000
 _HEAD_LINES, _HEAD_SIZE = 200, 2 * _LONGEST_LINE
 _CELLS_AT_ONCE = 100_000
 
+Rows = Iterator[tuple[int, list[str]]]
+
 
 @lru_cache(maxsize=4)
 def read_table(
@@ -70,7 +72,10 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
         for line in head[layout.start : layout.start + 3] if headings else []:
             if are_units(cells := split_line(line.lstrip("#% "), layout.delimiter)):
                 headings = with_units(headings, cells)
-        lines, columns = _plain_columns(text, layout) or _any_columns(text, layout, name)
+        empty: list[int] = []
+        lines, columns = _plain_columns(text, layout) or _any_columns(
+            _data_rows(text, layout, name, empty), len(headings), name
+        )
         over = head[: layout.start - bool(headings)]
         above = [split_line(line, layout.delimiter) for line in over if line.strip()]
     except csv.Error as error:
@@ -78,7 +83,7 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
     # A delimiter at the end of every line makes no column.
     while len(columns) and not "".join(headings[len(columns) - 1 :]) and _is_blank(columns[-1]):
         columns = columns[:-1]
-    return Table(name, headings[: len(columns)], above, lines, columns)
+    return Table(name, headings[: len(columns)], above, lines, columns, tuple(empty))
 
 
 def _is_blank(column: Array | str) -> bool:
@@ -116,12 +121,14 @@ def _plain_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:
     return layout.start + 1 + np.flatnonzero(filled), table.T
 
 
-def _data_rows(text: str, layout: Layout, name: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row of data with its line's number."""
+def _data_rows(text: str, layout: Layout, name: str, empty: list[int]) -> Rows:
+    """Each row of data with its line's number. Those of rows of empty cells join `empty`."""
     has_begun, header = False, layout.header
     reader = split_rows(_lines(text, layout.start), layout.delimiter)
     for number, row in enumerate(reader, layout.start + 1):
         joined = "".join(row).strip()
+        if not joined and len(row) > 1:
+            empty.append(number)
         if not joined or row == header or (joined[0] in "#%" and is_comment(joined)):
             continue
         # Some programs put units or longer names on the lines under the header.
@@ -140,10 +147,10 @@ def _is_all_words(row: list[str]) -> bool:
     return not re.search("[0-9]", "".join(row)) and 2 * sum(map(is_word, row)) > len(row)
 
 
-def _any_columns(text: str, layout: Layout, name: str) -> tuple[Array, list[str]]:
+def _any_columns(rows: Rows, headings: int, name: str) -> tuple[Array, list[str]]:
     """Short rows are padded with empty cells."""
-    rows, numbers = _data_rows(text, layout, name), [np.zeros(0, int)]
-    columns: list[list[str]] = [[] for _ in layout.header]
+    numbers = [np.zeros(0, int)]
+    columns: list[list[str]] = [[] for _ in range(headings)]
     count = 0
     while block := list(islice(rows, 1 + _CELLS_AT_ONCE // (len(columns) or _CELLS_AT_ONCE))):
         width = max(len(columns), *(len(row) for _, row in block))
