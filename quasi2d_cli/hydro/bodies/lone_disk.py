@@ -116,10 +116,6 @@ def _layer_error(membrane: Membrane, wavenumber: float, count: int, last: Array)
     return float(min(unseen, (membrane.friction(k) / k**2) ** 2))
 
 
-# The name by which the boxed disk still imports it.
-_converge = converge_terms
-
-
 def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
     """The translational and rotational drag, their relative error, and the terms used."""
 

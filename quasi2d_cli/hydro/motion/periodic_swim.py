@@ -1,6 +1,8 @@
 """A periodic stroke's motion, refined in space and time until it meets a tolerance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from math import ceil, radians
 
 import numpy as np
@@ -8,11 +10,24 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y, Fluid, Solver, snapshot_table
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
-from quasi2d_cli.hydro.refinement import MOST_EFOLDS, bound, finer_efolds, first_efolds
+from quasi2d_cli.hydro.refinement import bound, climb, first_efolds, refine
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 
+#: A snapshot on this many nodes takes 1.5 GB and some seconds.
 MOST_NODES = 4000
+#: The steepest sine wave needs about a quarter of these.
 MOST_SNAPSHOTS = 8192
+
+# Two grids are compared at one snapshot in about this many, which adds a tenth to the cost.
+_SNAPSHOTS_PER_PROBE = 6
+
+# If the grid misses the tolerance, snapshots are added only until they err by this much of it.
+_NEGLIGIBLE = 0.2
+
+# A mean of this fraction of the velocities that make it up is no more than their rounding.
+_LOST_IN_ROUNDING = 1e-13
+
+_LEAST_SCALES = np.array([1e-300, radians(1), 1e-300, 1e-300])
 
 # The signs that a table's rows take under a stroke's two symmetries.
 _TURNED_BACK, _MIRRORED = np.ones((2, 5, 1))
@@ -52,8 +67,10 @@ def periodic_motion(
         table[:, ::2] = halved[:, : (times.size + 1) // 2]
         table[:, 1::2] = solve(stroke.curves(times[1::2]))
     if reversible:
-        table = np.hstack([table, _TURNED_BACK * table[:, -2:0:-1]])
-    return PeriodicMotion(np.hstack([table, _MIRRORED * table]) if mirrored else table)
+        table = np.concatenate([table, _TURNED_BACK * table[:, -2:0:-1]], axis=1)
+    if mirrored:
+        table = np.concatenate([table, _MIRRORED * table], axis=1)
+    return PeriodicMotion(table)
 
 
 def measures(stroke: Stroke, motion: Motion) -> Array:
@@ -71,7 +88,7 @@ def measures(stroke: Stroke, motion: Motion) -> Array:
 
 def is_still(motion: Motion) -> bool:
     """Whether the net displacement is lost in the rounding of the back-and-forth motion."""
-    return bool(abs(motion.means[0]) <= 1e-13 * _activity(motion))
+    return bool(abs(motion.means[0]) <= _LOST_IN_ROUNDING * _activity(motion))
 
 
 def _activity(motion: Motion) -> float:
@@ -84,7 +101,7 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
     An angle under a degree is measured against a degree, and a nil speed against the fastest
     instantaneous one. Efficiency goes as speed²/(power·mobility), so their errors add.
     """
-    scales = np.maximum(np.abs(values), [1e-300, radians(1), 1e-300, 1e-300])
+    scales = np.maximum(np.abs(values), _LEAST_SCALES)
     if is_still(motion):
         scales[0] = max(_activity(motion), 1e-300)
     speed, angle, power, mobility = errors / scales
@@ -92,42 +109,59 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
 
 
 def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
-    """Settle the efolds on a few snapshots, then add snapshots until they resolve the period."""
-    efolds = first_efolds(tolerance) + stroke.shortfall + fluid.shortfall(stroke.length)
-    count = stroke.snapshots(efolds)
-    few = 4 * max(2, ceil(count / 24))
-    count = few * ceil(count / few)
+    """Refine the grid, judging by a few snapshots, then add snapshots until they resolve time."""
+    first = first_efolds(tolerance) + stroke.shortfall + fluid.shortfall(stroke.length)
+    few, count = _snapshot_counts(stroke.snapshots(first))
+    measured, probes = cache(partial(measures, stroke)), list[Array]()
 
-    def sample(efolds: int, count: int, known: Array | None = None) -> PeriodicMotion:
-        return periodic_motion(
-            solver(fluid, stroke, efolds), stroke, count, fluid.ends_alike, known
-        )
+    def sample(efolds: int, count: int, halved: Array | None = None) -> PeriodicMotion:
+        solve = solver(fluid, stroke, efolds)
+        return periodic_motion(solve, stroke, count, fluid.ends_alike, halved)
 
-    before = measures(stroke, sample(efolds, few))
-    efolds = finer_efolds(efolds)
-    motion = sample(efolds, count)
-    probe = measures(stroke, PeriodicMotion(motion.table[:, :: count // few]))
-    while True:
-        values = measures(stroke, motion)
-        space = bound(relative_error(np.abs(probe - before), values, motion), efolds)
-        time = relative_error(motion.time_errors, values, motion)
-        if space + time <= tolerance:
-            break
-        if space > 0.8 * tolerance and _can_refine(stroke, efolds):
-            gap = np.inf
-            while gap > 0.8 * tolerance and _can_refine(stroke, efolds):
-                efolds, before = finer_efolds(efolds), probe
-                probe = measures(stroke, sample(efolds, few))
-                gap = bound(relative_error(np.abs(probe - before), values, motion), efolds)
-            motion = sample(efolds, count)
-        elif time > space / 5 and 2 * count <= MOST_SNAPSHOTS:
-            count *= 2
-            motion = sample(efolds, count, motion.table)
-        else:
-            break
+    def on_grid(efolds: int) -> PeriodicMotion:
+        # The first grid serves only to check the second, so it is spared the other snapshots.
+        motion = sample(efolds, count if probes else few)
+        probe = PeriodicMotion(motion.table[:, :: count // few]) if probes else motion
+        probes.append(measured(probe))
+        return motion
+
+    def grid_change(motion: PeriodicMotion) -> float:
+        return relative_error(np.abs(probes[-1] - probes[-2]), measured(motion), motion)
+
+    def affordable(efolds: int) -> bool:
+        return stroke.grid(efolds).tau.size <= MOST_NODES
+
+    coarse, space, efolds = refine(
+        on_grid, tolerance, lambda _, new: grid_change(new), affordable, first
+    )
+    spare = tolerance - space if space < tolerance else _NEGLIGIBLE * space
+    motion, time = _resolve_time(coarse, partial(sample, efolds), measured, spare)
+    if motion is not coarse:
+        space = bound(grid_change(motion), efolds)
     return Swim(motion, space + time, efolds)
 
 
-def _can_refine(stroke: Stroke, efolds: int) -> bool:
-    finer = finer_efolds(efolds)
-    return finer <= MOST_EFOLDS and stroke.grid(finer).tau.size <= MOST_NODES
+def _snapshot_counts(guess: int) -> tuple[int, int]:
+    """The few snapshots that compare grids, and all. Multiples of 4 keep a stroke's symmetries."""
+    few = 4 * max(2, ceil(guess / (4 * _SNAPSHOTS_PER_PROBE)))
+    return few, few * ceil(guess / few)
+
+
+def _resolve_time(
+    motion: PeriodicMotion,
+    sample: Callable[[int, Array], PeriodicMotion],
+    measured: Callable[[Motion], Array],
+    tolerance: float,
+) -> tuple[PeriodicMotion, float]:
+    """Double the snapshots, keeping those that are known, until their error is within tolerance."""
+    count = motion.snapshots_per_period
+
+    @cache
+    def doubled(times: int) -> PeriodicMotion:
+        return sample(count << times, doubled(times - 1).table) if times else motion
+
+    def error(motions: list[PeriodicMotion], times: int) -> float:
+        return relative_error(motions[-1].time_errors, measured(motions[-1]), motions[-1])
+
+    doublings = range(max(1, (MOST_SNAPSHOTS // count).bit_length()))
+    return climb(doublings, doubled, error, tolerance)[:2]

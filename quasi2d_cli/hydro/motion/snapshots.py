@@ -95,7 +95,8 @@ class BoundaryElements(BareFilament):
         return partial(filament_flow, self.membrane, curve, grid, self.solve(curve, grid)[1][0])
 
     def shortfall(self, length: float) -> int:
-        # Strong friction that is the same at all k screens the flow, and tips converge slower.
+        # Friction that is nearly the same at all k, as by a close wall, screens the flow. Tips then
+        # converge two e-folds later, once the filament is ten screening lengths long.
         long, short = self.membrane.friction(np.array([1, 2]) / length)
         return 2 if long > max(100 / length**2, 0.7 * short) else 0
 

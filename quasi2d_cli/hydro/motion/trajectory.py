@@ -1,6 +1,8 @@
 """From a table of snapshots to a path. Time is in periods; the path starts at 0, unturned."""
 
-from functools import cached_property
+from cmath import exp
+from functools import cached_property, lru_cache
+from math import sin
 from typing import Protocol
 
 import numpy as np
@@ -33,6 +35,13 @@ class Motion(Protocol):
         """The velocity in the body frame, and the spin."""
 
 
+@lru_cache(maxsize=64)
+def _harmonics(count: int) -> tuple[Array, Array]:
+    """The angular frequencies of this many snapshots, and 1/iω, which is 0 for the mean."""
+    omega = 2 * np.pi * np.fft.fftfreq(count, 1 / count)
+    return omega, np.append(0, -1j / omega[1:])
+
+
 class PeriodicMotion:
     """From snapshots at t = j/n, by Fourier series. The body may turn a little every period."""
 
@@ -40,23 +49,23 @@ class PeriodicMotion:
 
     def __init__(self, table: Array) -> None:
         self.table = table
-        count = self.snapshots_per_period = table.shape[1]
-        self._omega = 2 * np.pi * np.fft.fftfreq(count, 1 / count)
+        self.snapshots_per_period = table.shape[1]
+        self._omega, integral = _harmonics(table.shape[1])
         self._velocity = table[VELOCITY_X] + 1j * table[VELOCITY_Y]
         self._spin = np.fft.fft(table[SPIN], norm="forward")
-        self._wobble = np.zeros_like(self._spin)
-        self._wobble[1:] = self._spin[1:] / (1j * self._omega[1:])
+        self._wobble = self._spin * integral
         wobble = np.fft.ifft(self._wobble, norm="forward").real
         # What is left of the laboratory velocity without the steady turning is periodic.
         steady = self._velocity * np.exp(1j * (wobble - wobble[0]))
         self._series = np.fft.fft([steady, table[POWER], 1 / table[DRAG]], norm="forward")
-        self._turn = self._spin[0].real
+        self._turn = float(self._spin[0].real)
 
     @cached_property
     def means(self) -> Array:
-        _, power, mobility = self._series[:, 0]
-        velocity = self._series[0] @ self._chords
-        return np.array([velocity, self._turn, power, mobility])
+        # ∫₀¹ exp(i(turn + ω)t) dt, written so that it is exactly 0 for ω ≠ 0 without turning.
+        chord, rates = 2 * sin(self._turn / 2) * exp(0.5j * self._turn), self._turn + self._omega
+        chords = np.divide(chord, rates, out=np.ones(rates.size, complex), where=rates != 0)
+        return np.array([self._series[0] @ chords, self._turn, *self._series[1:, 0]])
 
     @cached_property
     def time_errors(self) -> Array:
@@ -65,13 +74,17 @@ class PeriodicMotion:
         A mean feels only the first aliased harmonic, an integral to a given time every missing one.
         """
         count = self._omega.size
-        sizes = np.abs(np.vstack([self._series[:1], self._spin, self._series[1:]]))
-        # Symmetry may empty every other harmonic, so each band holds two at the least.
+        sizes = np.abs([self._series[0], self._spin, *self._series[1:]])
+        # The rate of decay comes from two bands of harmonics, the top sixth and the upper three
+        # fifths. Symmetry may empty every other harmonic, so each band holds two at the least.
         high, low = max(1, min(count // 2 - 1, int(0.42 * count))), max(1, count // 5)
         top, middle = (sizes[:, k : count - k + 1].max(axis=1) for k in (high, low))
         decay = (top / np.maximum(middle, 1e-300)) ** (1 / (high - low + 1))
         missing = top * decay ** max(0, count // 2 - high - 1)
+        # The first aliased harmonic is count/2 further on. Two thirds of that are counted, since
+        # the decay may slow.
         errors = 2 * missing * decay ** (count / 3)
+        # The missing harmonics' geometric sum, kept finite where they do not decay.
         partial = missing / (count * (1.05 - decay))
         errors[1] += partial[1]
         errors[0] += min(abs(self._turn), 2) * (partial[0] + partial[1] * sizes[0].max())
@@ -88,13 +101,6 @@ class PeriodicMotion:
     def body_velocity(self, t: Array) -> tuple[Array, Array]:
         waves = self._waves(t)
         return waves @ np.fft.fft(self._velocity, norm="forward"), (waves @ self._spin).real
-
-    @property
-    def _chords(self) -> Array:
-        """∫₀¹ exp(i(turn + ω)t) dt, written so that it is exactly 0 for ω ≠ 0 without turning."""
-        chord = np.exp(0.5j * self._turn) * 2 * np.sin(self._turn / 2)
-        rates = self._turn + self._omega
-        return np.divide(chord, rates, out=np.ones(rates.size, complex), where=rates != 0)
 
     def _waves(self, t: Array) -> Array:
         return np.exp(1j * np.multiply.outer(t, self._omega))

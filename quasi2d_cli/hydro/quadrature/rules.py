@@ -125,7 +125,7 @@ def chebyshev(count: int) -> tuple[Array, Array]:
 
 def chebyshev_basis(x: Array, count: int) -> Array:
     """T₀(x) … T_{count−1}(x), along a new last axis."""
-    return np.cos(np.arccos(np.clip(x, -1, 1))[..., None] * np.arange(count))
+    return np.cos(np.arccos(np.minimum(np.maximum(x, -1), 1))[..., None] * np.arange(count))
 
 
 def chebyshev_interpolation(x: Array, count: int) -> Array:

@@ -19,6 +19,16 @@ STRAIGHT_DENSITY = 0.25
 #: About the nodes, per e-fold, that the two tips add to the density.
 TIP_NODES_PER_EFOLD = 1.25
 
+# The three numbers below gave the fewest nodes whose errors kept the aim, in trials on sine waves
+# from the pure 2D fluid to 1e5 Saffman lengths, with and without walls.
+# The error is about exp(−2π²/step), and the step is this fraction of what that allows.
+_STEP_MARGIN = 0.63
+# Deep in a tip little force is left, so nodes may thin out faster there. An exponential is added to
+# g, which has this size where the tip begins and grows by some e-folds in each `efolds` nodes.
+_FIRST_GROWTH, _GROWTH_EFOLDS = 0.35, 6.5
+# Finer grids reach boundary layers so deep in the tip that they must thin out more slowly.
+_SLOWER_FROM = 19
+
 
 def _sigmoid(x: Array) -> Array:
     return np.exp(-np.logaddexp(0, -x))
@@ -37,8 +47,7 @@ class TipGrid:
 
     @cached_property
     def _step(self) -> float:
-        # The error is about exp(−2π²/step); the factor is the margin that trials call for.
-        return 0.7 * 2 * pi**2 / self.efolds
+        return _STEP_MARGIN * 2 * pi**2 / self.efolds
 
     @cached_property
     def _half(self) -> float:
@@ -74,7 +83,7 @@ class TipGrid:
     def envelope(self, tau: Array) -> Array:
         """About [u(1 − u)]^¼. Forces are interpolated as multiples of it.
 
-        Bare sinc tails would heap force on a tip, which near a wall is by far the most mobile part.
+        Bare sinc tails would heap force on a tip, where a little of it makes a large flow.
         """
         g = self._stretch(-np.abs(tau))[0]
         return (_sigmoid(g + self._half) * _sigmoid(self._half - g)) ** 0.25
@@ -98,12 +107,11 @@ class TipGrid:
 
     @cached_property
     def _haste(self) -> float:
-        return 6 * self._step / self.efolds
+        return _GROWTH_EFOLDS / self.efolds * min(1, _SLOWER_FROM / self.efolds)
 
     def _growth(self, tau: Array) -> Array:
-        # Deep in a tip little force is left, so the nodes may thin out faster there.
         exponent = np.minimum(self._haste * (tau - self.density / 2), 50)
-        return self.efolds / 40 * np.exp(exponent)
+        return _FIRST_GROWTH * np.exp(exponent)
 
     def _stretch(self, tau: Array) -> tuple[Array, Array]:
         """g and dg/dτ."""

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.quadrature.rules import chebyshev
 
 
 def _sine_change(angle: Array, half_step: Array) -> Array:
@@ -22,6 +23,10 @@ def _sine_change(angle: Array, half_step: Array) -> Array:
     return change
 
 
+# Half a wavelength in w. Arclengths read off it are good to 1e-4, and two Newton steps do the rest.
+_HALF_WAVE = np.linspace(0, pi, 129)
+
+
 @dataclass(frozen=True)
 class SineWave:
     """The wave in its own frame, in the parameter w with x = w + crowding·sin 2w.
@@ -33,6 +38,7 @@ class SineWave:
 
     @cached_property
     def crowding(self) -> float:
+        """Fitted, like `nodes_per_efold`, so that a given error takes the fewest nodes."""
         return 0.255 * self.b**2 / (1.3 + self.b**2)
 
     @cached_property
@@ -78,33 +84,37 @@ class SineWave:
 
     def parameter_at(self, arclength: Array) -> Array:
         """w at these arclengths from x = 0."""
-        grid, lengths = self._half_wave
-        turns, rest = np.divmod(arclength, lengths[-1])
-        w = np.interp(rest, lengths, grid)
+        turns, rest = np.divmod(arclength, pi * self.arc_ratio)
+        w = np.interp(rest, self._half_wave, _HALF_WAVE)
         for _ in range(2):
             x = self.x(w)
-            w -= (self.arclength(x) - rest) / (np.hypot(1, self.b * np.cos(x)) * self.x_rate(w))
+            w -= (self.arclength(x) - rest) / self._arc_rate(w, x)
         return w + pi * turns
 
     def widest_span(self, length: float) -> float:
         """About the most w that this arclength covers, which it does around a crest."""
-        grid, lengths = self._half_wave
-        halves, rest = divmod(length, lengths[-1])
-        return float(pi * halves + 2 * np.interp((lengths[-1] + rest) / 2, lengths, grid) - pi)
+        half = pi * self.arc_ratio
+        halves, rest = divmod(length, half)
+        return pi * (halves - 1) + 2 * float(
+            np.interp((half + rest) / 2, self._half_wave, _HALF_WAVE)
+        )
+
+    def _arc_rate(self, w: Array, x: Array) -> Array:
+        return np.hypot(1, self.b * np.cos(x)) * self.x_rate(w)
 
     @cached_property
     def _excess(self) -> Array:
         """The cosine series, in 2x, of (ds/dx − 1)/b², which has no cancellation at small b."""
-        count = 4 + ceil(17 / asinh(1 / max(self.b, 1e-3)))
-        cosine = np.cos(np.arange(2 * count) * (pi / (2 * count)))
-        series = np.fft.rfft(cosine**2 / (1 + np.hypot(1, self.b * cosine))).real[:count] / count
-        series[0] /= 2
-        return series
+        # Its terms fall by exp(−2 asinh(1/b)) each, so these many reach rounding.
+        cos_2x, transform = chebyshev(4 + ceil(17 / asinh(1 / max(self.b, 1e-3))))
+        squared = (1 + cos_2x) / 2
+        return transform @ (squared / (1 + np.sqrt(1 + self.b**2 * squared)))
 
     @cached_property
-    def _half_wave(self) -> tuple[Array, Array]:
-        grid = np.arange(129) * (pi / 128)
-        return grid, self.arclength(self.x(grid))
+    def _half_wave(self) -> Array:
+        """The arclengths at `_HALF_WAVE`, by the trapezoid rule."""
+        rate = self._arc_rate(_HALF_WAVE, self.x(_HALF_WAVE))
+        return (rate.cumsum() - (rate + rate[0]) / 2) * _HALF_WAVE[1]
 
 
 @dataclass(frozen=True)
@@ -141,7 +151,7 @@ class SineCurves:
         return self._span * self.wave.x_rate(w) * (1 + 1j * self.wave.b * np.cos(self.wave.x(w)))
 
     def velocity(self, u: Array) -> Array:
-        along, across = self.wave.slip(np.hstack([self._middle, self.wave.x(self._w(u))]))
+        along, across = self.wave.slip(np.concatenate([self._middle, self.wave.x(self._w(u))], 1))
         slip = 2 * pi * self.wave.b * (self.wave.b * along + 1j * across)
         return slip[:, 1:] - slip[:, :1]
 

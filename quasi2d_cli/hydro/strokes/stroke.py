@@ -20,10 +20,11 @@ from quasi2d_cli.hydro.strokes.contact import clearance
 from quasi2d_cli.hydro.strokes.curves import Curves, SeriesCurves, arclengths
 from quasi2d_cli.hydro.strokes.sine_wave import SineCurves, SineWave
 
-Solver = Callable[[Curves], Array]
-
 #: From times (m,) and arclengths (n,) to the tangent angle and its rate of change, (m, n) each.
 Angles = Callable[[Array, Array], tuple[Array, Array]]
+
+# A stroke's probes are about the snapshots that this many e-folds need.
+_PROBED_EFOLDS = 24
 
 
 class Stroke(ABC):
@@ -75,6 +76,7 @@ class SineStroke(Stroke):
     def snapshots(self, efolds: int) -> int:
         # A tip's passage over a crest is singular about this far off the real axis of 2πt.
         strip = 0.8 * asinh(1 / max(self.wave.b, 1e-3)) / self.wave.arc_ratio
+        # The rest is fitted to the counts that meet the aim for bq from 0.1 to 4.
         return ceil(9 + 1.7 * (efolds - 4) / strip**0.92)
 
     @cached_property
@@ -94,7 +96,10 @@ def _sine_density(wave: SineWave, turns: float, efolds: int) -> float:
 
 
 def _sine_shortfall(wavelengths: float) -> int:
-    """A short wave's speed is a small difference, and a long one's errors add up in step."""
+    """A short wave's speed is a small difference, and a long one's errors add up in step.
+
+    In trials, that cost two e-folds for each factor of e in length, and three at the most.
+    """
     return min(3, round(2 * abs(log(wavelengths))))
 
 
@@ -122,12 +127,18 @@ class AngleStroke(Stroke):
         )
         return SeriesCurves.from_angles(angle, rate)
 
+    def as_given(self, t: Array) -> SeriesCurves:
+        """As `curves`, but with the mean angle left in."""
+        return SeriesCurves.from_angles(*self._angles(t, arclengths(self._count)))
+
     def grid(self, efolds: int) -> TipGrid:
+        # Forces need half the digits of speeds, and 0.9 nodes for each term of the tangent's series
+        # to those digits. Across a gap, the trapezoid rule's error is exp(−2π·gap·density).
         bends = STRAIGHT_DENSITY * efolds + 0.9 * self._terms(np.exp(-efolds / 2))
         return tip_grid(efolds, max(bends, efolds / (2 * pi * self.clearance)))
 
     def snapshots(self, efolds: int) -> int:
-        return ceil(self._probes.size * efolds / 24)
+        return ceil(self._probes.size * efolds / _PROBED_EFOLDS)
 
     @cached_property
     def clearance(self) -> float:
