@@ -28,6 +28,38 @@ def sabotaged(self):
 Wave.solve = sabotaged
 """
 
+# As a sitecustomize.py: a point counts to 40, saving each step, and waits at step 10 while a file
+# named by STALL exists. Its speed is the count, its power its first step, its nodes its cores.
+COUNTING = """
+import os, time
+import numpy as np
+from quasi2d_cli.ongoing import ongoing
+from quasi2d_cli.swimmers.infinite_flagellum import InfiniteFlagellum as Wave
+solve = Wave.solve
+def counting(self):
+    link, solution = ongoing(), solve(self)
+    count = link.saved["count"] if link.saved else np.zeros(1)
+    first, deadline = count[0], time.monotonic() + 200
+    while count[0] < 40:
+        count += 1
+        link.report(count[0] / 40)
+        link.save({"count": count})
+        while count[0] >= 10 and os.path.exists(os.environ.get("STALL", "")):
+            assert time.monotonic() < deadline
+            link.report(count[0] / 40)
+            time.sleep(0.02)
+    solution.values |= {"speed": count[0], "power": first, "nodes": link.cores}
+    return solution
+Wave.solve = counting
+"""
+
+
+def customized(folder, code):
+    """What makes a Python run this code as it starts, added to its environment."""
+    folder.mkdir(exist_ok=True)
+    (folder / "sitecustomize.py").write_text(code)
+    return {"PYTHONPATH": str(folder)}
+
 
 def read(path, name):
     with h5py.File(path) as file:
@@ -57,17 +89,29 @@ def wait_for(condition, seconds=90):
     return found
 
 
-def saved_points(output):
-    """How far the unfinished run to this output has got."""
-    from quasi2d_cli.results import Status
+def journal_of(output):
     from quasi2d_cli.store.journal import journal_path, replay
 
     try:
         with journal_path(Path(output)).open("rb") as file:
-            journal = replay(file)
+            return replay(file)
     except FileNotFoundError:
+        return None
+
+
+def saved_points(output):
+    """How far the unfinished run or search to this output has got."""
+    from quasi2d_cli.results import Status
+
+    if not (journal := journal_of(output)):
         return 0
-    return journal.results.count(Status.GOOD) + len(journal.tried) if journal else 0
+    return journal.results.count(Status.GOOD) + sum(len(some.labels) for some in journal.tried)
+
+
+def saved_counts(output):
+    """How far each `COUNTING` point has got."""
+    journal = journal_of(output)
+    return [state["count"][0] for state in journal.saved.values()] if journal else []
 
 
 def segment_limit(solve_with, name, counts=(40, 80, 160, 320)):

@@ -56,3 +56,15 @@ def spec(here):
         return name
 
     return write
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The keys of the points that are solved in this process."""
+    from quasi2d_cli.runner import tasks
+
+    points, solve_point = [], tasks.solve_point
+    monkeypatch.setattr(
+        tasks, "solve_point", lambda keys, files: points.append(keys) or solve_point(keys, files)
+    )
+    return points

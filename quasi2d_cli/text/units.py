@@ -19,6 +19,7 @@ _HANDY = {
     "Pa s m": ("nPa s m", 1e-9),
     "N": ("pN", 1e-12),
     "N m": ("pN µm", 1e-18),
+    "N m^2": ("pN µm²", 1e-24),
     "N s/m": ("pN s/µm", 1e-6),
     "N m s": ("pN µm s", 1e-18),
 }

@@ -3,6 +3,7 @@
 import io
 
 import h5py
+import netCDF4
 import numpy as np
 import pytest
 from common import CONFIGS, WAVE, read
@@ -94,3 +95,17 @@ def test_resuming_keeps_saved_points_and_redoes_a_damaged_one(cli, here, records
     cli("run", "spec.yaml", "-o", "a.h5")
     assert (read("a.h5", "speed") == 7).tolist() == [True, False, False]
     assert not (here / "a.h5.partial").exists()
+
+
+def test_the_first_versions_journal_still_shows(cli, here, records):
+    data = b"".join(records).replace(journal.MAGIC, b"quasi2d journal 1\n", 1)
+    (here / "a.h5.partial").write_bytes(data)
+    assert "2 of 3 points" in cli("show", "a.h5").err
+
+
+def test_netcdf4_can_append_to_a_file_with_inputs(cli):
+    cli("run", CONFIGS / "tracked.yaml", "--set", "solver=local_drag", "-o", "a.h5")
+    with netCDF4.Dataset("a.h5", "a") as file:
+        file.createVariable("mine", "f8")[...] = 7
+    assert read("a.h5", "mine") == 7
+    assert "speed" in cli("show", "a.h5").out
