@@ -88,11 +88,12 @@ def optimize(
 ) -> int:
     """`aim` is what --maximize, --minimize, --vary and --seed gave."""
     from quasi2d_cli.runner import optimizing
+    from quasi2d_cli.runner.goals import Goal
 
     largest, smallest, vary, seed = aim
     if bool(largest) == bool(smallest):
         raise SpecError("give one of --maximize RESULT and --minimize RESULT")
-    goal = optimizing.Goal(largest or smallest or "", bool(largest), vary, seed)
+    goal = Goal(largest or smallest or "", bool(largest), vary, seed)
     path = result_path(output, f"{spec_path.stem}_best")
     with Progress(quiet) as progress:
         results = optimizing.optimize(

@@ -46,7 +46,7 @@ def solve(key: str, pickled: bytes, files: Mapping[str, str], mailbox: str) -> b
 
     def hear(news: News) -> None:
         # Dask cannot stop a thread, so a long point that no one waits for stops itself.
-        if worker.state.tasks[key].state == "cancelled":
+        if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
             raise RunStopped
         with suppress(Exception):
             queues[:] = queues or [Queue(mailbox)]

@@ -28,13 +28,14 @@ def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> R
         finished = claim.existing() if options.extend or not options.overwrite else None
         is_same = bool(finished and finished.attributes.get("fingerprint") == spec.fingerprint)
         if finished and is_same and not finished.failed:
+            claim.discard_spent_journal(spec.fingerprint)
             observer.reused(output)
             return finished
         journal = Start(spec, options, claim, finished).journal
         results = journal.results
         done = spec.size - results.count(Status.PENDING)
         if finished and is_restyled(finished, results):
-            observer.note("only the title or figure has changed, so nothing is solved")
+            observer.restyled()
         elif done or journal.saved:
             verb = "extending" if options.extend and not is_same else "resuming"
             begun = f", and {len(journal.saved):,} under way" if journal.saved else ""

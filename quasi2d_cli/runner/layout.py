@@ -49,10 +49,19 @@ def _empty_table(study: Study, files: dict[str, str]) -> Table:
     return Table.empty((axis.name for axis in study.axes), coordinates, study_outputs(study, files))
 
 
+def unstyled_fingerprint(spec: Spec) -> str:
+    """Equal for specs that differ in their title and figure at most."""
+    return (replace(spec, presentation={}) if spec.presentation else spec).fingerprint
+
+
+def spec_texts(spec: Spec) -> dict[str, str]:
+    return {"spec": spec.text, "resolved_spec": write_yaml(spec.resolved)}
+
+
 def spec_attributes(spec: Spec, command: str) -> dict[str, Any]:
-    return provenance(command) | {
-        "spec": spec.text,
-        "resolved_spec": write_yaml(spec.resolved),
+    return {
+        **provenance(command),
+        **spec_texts(spec),
         "input_hashes": json.dumps(spec.inputs.hashes),
         "fingerprint": spec.fingerprint,
     }

@@ -14,7 +14,13 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import TRIAL, TRIALS, Output, Solution, Status
 from quasi2d_cli.runner.goals import Goal, unit_warning, varied_columns
 from quasi2d_cli.runner.growing import is_picture_key
-from quasi2d_cli.runner.layout import coordinate, empty_results, study_outputs
+from quasi2d_cli.runner.layout import (
+    coordinate,
+    empty_results,
+    spec_texts,
+    study_outputs,
+    unstyled_fingerprint,
+)
 from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.search import search
 from quasi2d_cli.runner.solver import PointSolver
@@ -100,6 +106,25 @@ def _summary(columns: list[Column], values: Values) -> dict[str, Any]:
     return {"best": best, "on_bound": [c.name for c in columns if not is_inside(c, best[c.name])]}
 
 
+def _pick(goal: Goal, outputs: list[Output]) -> Pick:
+    try:
+        return pick_result(goal.result, outputs)
+    except ValueError as error:
+        raise SpecError(str(error)) from None
+
+
+def _reuse(finished: Results, spec: Spec, claim: Claim, observer: Observer) -> Results:
+    """`spec` is that of its best point, perhaps with another title or figure."""
+    texts = spec_texts(spec)
+    if texts["resolved_spec"] == finished.attributes["resolved_spec"]:
+        observer.reused(claim.shown)
+    else:
+        observer.restyled()
+        finished.attributes |= texts
+        claim.finish(finished)
+    return finished
+
+
 def optimize(
     source: Source,
     overrides: list[Override],
@@ -113,10 +138,7 @@ def optimize(
     corners = load_spec(document, overrides + bounds)
     columns = varied_columns(corners, bounds)
     outputs = study_outputs(corners.studies[0], corners.inputs.texts)
-    try:
-        pick = pick_result(goal.result, outputs)
-    except ValueError as error:
-        raise SpecError(str(error)) from None
+    pick = _pick(goal, outputs)
     if warning := unit_warning(corners, pick):
         observer.warn(warning)
     settings = {
@@ -124,26 +146,29 @@ def optimize(
         "vary": {column.name: column.given for column in columns},
         "seed": goal.seed,
     }
-    fingerprint = hashlib.sha256(json.dumps([corners.fingerprint, settings]).encode()).hexdigest()
+    identity = json.dumps([unstyled_fingerprint(corners), settings])
+    fingerprint = hashlib.sha256(identity.encode()).hexdigest()
+
+    def spec_at(best: dict[str, Any]) -> Spec:
+        fixed = [Override("", c.name, c.kind.plain(best[c.name]), c.where, False) for c in columns]
+        return load_spec(document, overrides + fixed)
 
     with Claim(output, options.overwrite) as claim:
         if finished := claim.finished(fingerprint):
-            observer.reused(output)
-            return finished
+            best = json.loads(finished.attributes["optimization"])["best"]
+            return _reuse(finished, spec_at(best), claim, observer)
         with PointSolver(corners, options, observer, claim, fingerprint) as solver:
             trials = _Trials(corners, solver, pick, -1 if goal.maximize else 1)
             search(trials, len(columns), goal.seed)
-            best = trials.best()
-            chosen = zip(columns, best, strict=True)
-            fixed = [Override("", c.name, value, c.where, False) for c, value in chosen]
-            spec = load_spec(document, overrides + fixed)
+            summary = _summary(columns, trials.best())
+            spec = spec_at(summary["best"])
             solutions = solver.solve([spec.studies[0].keys(0)])
         results = empty_results(spec, options.command)
         results.tables[""].record(Batch.of("", [0], results.tables[""].columns, solutions))
         results.tables[TRIALS] = trials.table(outputs)
         results.attributes |= {
             "fingerprint": fingerprint,
-            "optimization": json.dumps(settings | _summary(columns, best)),
+            "optimization": json.dumps(settings | summary),
             "wall_time_seconds": time.monotonic() - started,
         }
         claim.finish(results)

@@ -27,6 +27,9 @@ class Observer:
     def reused(self, output: Path) -> None:
         self.note(f"{output} already holds these results; --overwrite solves them again")
 
+    def restyled(self) -> None:
+        self.note("only the title or figure has changed, so nothing is solved")
+
     def progress(self, done: float, total: int | None) -> None:
         """Points so far, with the finished parts of long ones."""
 

@@ -1,11 +1,9 @@
 """What a run starts from: the points that an earlier file or journal at its output has for it."""
 
-from dataclasses import replace
-
 from quasi2d_cli.errors import FileError, SpecError
 from quasi2d_cli.results import Status
 from quasi2d_cli.runner.growing import SOLVED, overlap, with_status
-from quasi2d_cli.runner.layout import empty_results
+from quasi2d_cli.runner.layout import empty_results, unstyled_fingerprint
 from quasi2d_cli.runner.options import Options
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.store.journal import Journal, batch_of
@@ -14,13 +12,13 @@ from quasi2d_cli.store.provenance import inherit
 from quasi2d_cli.store.tables import Batch, Results
 from quasi2d_cli.text.names import plural
 
-#: The attribute that is equal for specs that differ in their title and figure at most.
-POINTS_FINGERPRINT = "points_fingerprint"
+# The attribute that holds a run's fingerprint without its title and figure.
+_POINTS = "points_fingerprint"
 
 
 def is_restyled(earlier: Results, results: Results) -> bool:
     """Whether their specs differ in title or figure, and in nothing else."""
-    return _share(earlier, results, POINTS_FINGERPRINT) and not _share(earlier, results)
+    return _share(earlier, results, _POINTS) and not _share(earlier, results)
 
 
 def _share(earlier: Results, results: Results, attribute: str = "fingerprint") -> bool:
@@ -39,8 +37,7 @@ class Start:
         self._spec, self._options, self._claim = spec, options, claim
         self.journal = Journal(empty_results(spec, options.command))
         results = self.journal.results
-        bare = replace(spec, presentation={}) if spec.presentation else spec
-        results.attributes[POINTS_FINGERPRINT] = bare.fingerprint
+        results.attributes[_POINTS] = unstyled_fingerprint(spec)
         if finished:
             # The same command tries failures again, but a change of style solves nothing.
             statuses = tuple(Status) if is_restyled(finished, results) else (Status.GOOD,)
@@ -55,7 +52,7 @@ class Start:
     def _take(self, earlier: Results, statuses: tuple[Status, ...], is_finished: bool) -> bool:
         """`statuses` are those to keep if the points are the same. False if it is passed over."""
         results, options = self.journal.results, self._options
-        if _share(earlier, results) or _share(earlier, results, POINTS_FINGERPRINT):
+        if _share(earlier, results) or _share(earlier, results, _POINTS):
             batches = [
                 batch_of(study, table, with_status(table, statuses))
                 for study, table in earlier.tables.items()
@@ -90,4 +87,4 @@ class Start:
 
 def _can_grow(earlier: Results) -> bool:
     """A search's file has no fingerprint of points."""
-    return POINTS_FINGERPRINT in earlier.attributes and not other_version(earlier)
+    return _POINTS in earlier.attributes and not other_version(earlier)

@@ -105,7 +105,7 @@ class Dispatcher:
 
     def _memory(self, work: Work, batch: Array) -> float:
         # It may have died of another's fault. Asking for all the memory, it runs alone.
-        is_suspect = self._deaths[work.study, batch[0]]
+        is_suspect = self._deaths[work.study, batch[0]] > 0
         return np.inf if is_suspect else float(work.forecast.memory[batch].max())
 
     def _task(self, work: Work, batch: Array, memory: float) -> Task:
@@ -153,10 +153,10 @@ class Dispatcher:
         if news.state:
             keys = self._works[news.study].keys(news.point)
             self._claim.append(Saved(label(keys, self._inputs), news.state))
-            # A point that has got further since its worker died was not the cause.
+            # A death counts against a point only if it has got no further since the last.
             if news.fraction > self._furthest_saved.get(point, 0.0):
                 self._furthest_saved[point] = news.fraction
-                self._deaths.pop(point, None)
+                self._deaths[point] = -1
         self._show()
 
     def _show(self) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO, Self
 
 from quasi2d_cli.errors import FileError, RunStopped, SolveError
+from quasi2d_cli.results import Status
 from quasi2d_cli.store.disk import Lock, patiently, remove_temporaries, write_whole
 from quasi2d_cli.store.hdf5 import read_results, to_bytes
 from quasi2d_cli.store.journal import (
@@ -82,7 +83,7 @@ class Claim:
     def __exit__(self, kind: type | None, error: BaseException | None, _: object) -> None:
         # A search that found no answer has nothing to resume.
         if isinstance(error, SolveError) and self._file:
-            self.discard_journal()
+            self._discard_journal()
         self._close()
         self._lock.release()
 
@@ -166,9 +167,20 @@ class Claim:
             write_whole(self._path, to_bytes(results))
         except OSError as error:
             raise self._stopped(error) from None
-        self.discard_journal()
+        self._discard_journal()
 
-    def discard_journal(self) -> None:
+    def discard_spent_journal(self, fingerprint: str) -> None:
+        """A kill just after this run's file was written leaves its journal, with every point."""
+        with suppress(FileError):
+            run = journal.results if (journal := self.interrupted()) else None
+            if (
+                run
+                and run.attributes["fingerprint"] == fingerprint
+                and not run.count(Status.PENDING)
+            ):
+                self._discard_journal()
+
+    def _discard_journal(self) -> None:
         """One that cannot be removed does no harm, since the result file has all its points."""
         self._close()
         with suppress(OSError):

@@ -61,7 +61,10 @@ def provenance(command: str) -> dict[str, Any]:
 
 
 def inherit(attributes: dict[str, Any], earlier: dict[str, Any]) -> None:
-    """Add to `history` a line for each earlier command, some of whose points are kept."""
+    """Add to `history` a line for each earlier command, some of whose points are kept.
+
+    An interrupted extension already has the lines of the file that it extends.
+    """
     libraries = ", ".join(map(" ".join, json.loads(earlier["library_versions"]).items()))
     command = " ".join(earlier["command"].splitlines())
     line = (

@@ -2,25 +2,58 @@
 
 import json
 import os
+import socketserver
 import subprocess
 import sys
+import threading
 from contextlib import suppress
 
 import numpy as np
 import psutil
 import pytest
-from common import CONFIGS, SABOTAGE, WAVE, finish, read, saved_points, start, wait_for
+from common import (
+    CONFIGS,
+    COUNTING,
+    FLAGELLUM,
+    SABOTAGE,
+    WAVE,
+    customized,
+    finish,
+    read,
+    saved_counts,
+    saved_points,
+    start,
+    wait_for,
+)
+from distributed import Client
 
-from quasi2d_cli.runner import dask_cluster, dask_pool
+from quasi2d_cli.runner import dask_cluster, dask_pool, dask_worker
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+NO_QUASI2D = "import sys\nsys.modules['quasi2d_cli'] = None\n"
+PAUSING = """
+import dask, time
+dask.config.set({"distributed.worker.memory.pause": False})
+from distributed import Status, get_worker
+from quasi2d_cli.runner import dask_worker
+solve = dask_worker.solve
+def pausing(*arguments):
+    answer, worker = solve(*arguments), get_worker()
+    worker.loop.add_callback(setattr, worker, "status", Status.paused)
+    time.sleep(0.2)
+    return answer
+dask_worker.solve = pausing
+"""
 
 
 class Cluster:
+    """Its scheduler has no quasi2d."""
+
     def __init__(self, folder):
         self.folder, self.processes = folder, []
         file = folder / "scheduler.json"
-        self.launch("scheduler", "--port", "0", "--scheduler-file", file)
+        bare = customized(folder / "bare", NO_QUASI2D)
+        self.launch("scheduler", "--port", "0", "--scheduler-file", file, **bare)
         wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
@@ -62,7 +95,7 @@ def cluster(tmp_path_factory):
         process.wait()
 
 
-def test_killing_a_worker_changes_nothing(cli, cluster, long_sweep):
+def test_killing_a_worker_changes_nothing(cli, cluster, long_sweep, monkeypatch):
     path, speeds = long_sweep
     victim, _ = cluster.add_worker(), cluster.add_worker()
     process = start("sweep", path, "-o", "a.h5", "--scheduler", cluster.address)
@@ -70,6 +103,7 @@ def test_killing_a_worker_changes_nothing(cli, cluster, long_sweep):
     victim.kill()
     assert finish(process)[0] == 0
     np.testing.assert_array_equal(read("a.h5", "speed"), speeds)
+    monkeypatch.setattr(dask_pool, "_INLINE_CHARACTERS", 100)
     # The workers are in another folder, where the centreline's path means nothing.
     for options in (["-o", "far.h5", "--scheduler", cluster.address], ["-o", "near.h5"]):
         cli("run", CONFIGS / "tracked.yaml", *options)
@@ -102,23 +136,92 @@ def test_losing_every_worker_or_the_scheduler_is_noticed(cli, cluster, long_swee
 
 
 def test_a_point_that_kills_restarting_workers_is_recorded(cli, spec, cluster):
-    (cluster.folder / "sitecustomize.py").write_text(SABOTAGE)
-    cluster.add_worker("--nanny", PYTHONPATH=str(cluster.folder))
+    cluster.add_worker("--nanny", **customized(cluster.folder, SABOTAGE))
     options = ("--over", "bq=1,2,2.5", "-o", "a.h5", "--scheduler", cluster.address)
     assert "worker died" in cli("sweep", spec(WAVE), *options, status=1).err
     assert read("a.h5", "status").tolist() == [0, 3, 0]
 
 
-def test_another_version_is_refused(cli, spec, cluster, here):
-    (cluster.folder / "sitecustomize.py").write_text(
-        "import quasi2d_cli\nquasi2d_cli.__version__ = '0.0.9'\n"
-    )
-    cluster.add_worker(PYTHONPATH=str(cluster.folder))
-    assert (
-        "version 0.0.9"
-        in cli("run", spec(WAVE), "-o", "a.h5", "--scheduler", cluster.address, status=2).err
-    )
-    assert not list(here.glob("a.h5*"))
+def test_a_worker_with_another_version_or_none_is_refused(cli, spec, cluster, here):
+    arguments = ("run", spec(WAVE), "-o", "a.h5", "--scheduler", cluster.address)
+    older = "import quasi2d_cli\nquasi2d_cli.__version__ = '0.0.9'\n"
+    worker = cluster.add_worker(**customized(cluster.folder / "older", older))
+    assert "version 0.0.9" in cli(*arguments, status=2).err
+    assert not list(here.glob("*a.h5*"))
+    worker.kill()
+    # One that joins later is found out too.
+    late = start(*arguments)
+    assert "has no workers" in late.stderr.readline()
+    cluster.add_worker(**customized(cluster.folder / "bare", NO_QUASI2D))
+    status, _, err = finish(late)
+    assert (status, "has no quasi2d" in err) == (1, True), err
+
+
+def test_another_dask_is_named_as_the_cause(cli, spec, cluster):
+    older = "import distributed\ndistributed.__version__ = '2019.1.0'\n" + SABOTAGE
+    cluster.add_worker(**customized(cluster.folder, older))
+    err = cli("run", spec(WAVE), "--set", "bq=2", "--scheduler", cluster.address, status=1).err
+    assert "has Dask 2019.1.0" in err
+
+
+def test_a_server_that_is_no_scheduler_is_told_from_none(cli, spec, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "CONNECTION_WAIT", 0.3)
+    with socketserver.TCPServer(("127.0.0.1", 0), socketserver.BaseRequestHandler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        arguments = ("run", spec(WAVE), "--scheduler", f"127.0.0.1:{server.server_address[1]}")
+        assert "the same Dask" in cli(*arguments, status=2).err
+        server.shutdown()
+    assert "no Dask scheduler answers" in cli(*arguments, status=2).err
+
+
+def test_an_empty_cluster_sees_the_work_and_a_paused_worker_gives_it_back(cli, spec, cluster):
+    goal = ("optimize", spec(FLAGELLUM), "--maximize", "efficiency", "--vary", "bq=0.2:2")
+    process = start(*goal, "-o", "far.h5", "--scheduler", cluster.address)
+    with Client(cluster.address, set_as_default=False) as client:
+        # This is what an adaptive cluster asks.
+        wait_for(lambda: client.sync(client.scheduler.adaptive_target) > 0)
+        # It is paused as its first task ends, when it holds the next.
+        cluster.add_worker(**customized(cluster.folder, PAUSING))
+        wait_for(lambda: "paused" in str(client.scheduler_info()["workers"]))
+    cluster.add_worker()
+    assert finish(process)[0] == 0
+    cli(*goal, "-o", "near.h5")
+    np.testing.assert_array_equal(read("far.h5", "trials/speed"), read("near.h5", "trials/speed"))
+
+
+def test_a_long_point_outlives_its_worker_and_its_command(cli, spec, cluster, here):
+    stall = here / spec("", "stall")
+    environment = customized(cluster.folder, COUNTING) | {"STALL": str(stall)}
+    arguments = ("run", spec(WAVE), "-o", "a.h5", "--scheduler", cluster.address)
+    first, process = cluster.add_worker(**environment), start(*arguments)
+    wait_for(lambda: saved_counts("a.h5") == [10])
+    cluster.add_worker(**environment)
+    first.kill()
+    wait_for(lambda: saved_counts("a.h5") == [11])
+    process.kill()
+    finish(process)
+    # The one thread that is left must first give up the point that no one waits for.
+    process = start(*arguments)
+    wait_for(lambda: saved_counts("a.h5") == [12])
+    stall.unlink()
+    assert finish(process)[0] == 0
+    assert (read("a.h5", "speed"), read("a.h5", "power")) == (40, 11)
+
+
+def test_hungry_tasks_take_turns_on_a_worker():
+    order = []
+
+    def second():
+        with dask_worker.memory_held(4e9, limit=10e9):
+            order.append("second")
+
+    with dask_worker.memory_held(4e9, limit=10e9):
+        (thread := threading.Thread(target=second)).start()
+        with dask_worker.memory_held(1e9, limit=10e9):
+            thread.join(0.1)
+        order.append("first")
+    thread.join()
+    assert order == ["first", "second"]
 
 
 def test_without_dask_the_install_command_is_given(cli, spec, monkeypatch):

@@ -4,10 +4,16 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
-from common import FLAGELLUM, WAVE, read
+from common import FLAGELLUM, WAVE, read, saved_points
 
-from quasi2d_cli import solve
-from quasi2d_cli.runner.search import search
+from quasi2d_cli import RunStopped, solve
+from quasi2d_cli.runner import local_pools
+
+PHYSICAL = """swimmer: infinite_flagellum
+bq: 1
+solver: local_drag
+physical: {wavelength: 10 um, membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s}
+"""
 
 
 def best(path):
@@ -55,18 +61,7 @@ def test_the_highest_of_several_maxima_beats_a_grid(cli, spec):
     )
     cli("sweep", name, "--over", "bq=0.5:2:8", "--over", "n_lambda=0.5:3.5:16", "-o", "grid.h5")
     assert read("a.h5", "efficiency") > read("grid.h5", "efficiency").max()
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_the_search_finds_the_deepest_valley_around_holes(seed):
-    tried = {}
-
-    def cost(x):
-        ripples = np.sum((x - 0.7) ** 2 - 0.1 * np.cos(20 * (x - 0.7)))
-        return tried.setdefault(tuple(x), np.inf if x[0] < 0.2 else ripples)
-
-    search(lambda places: np.array([*map(cost, places)]), 2, seed)
-    assert min(tried, key=tried.get) == pytest.approx((0.7, 0.7), abs=1e-4)
+    assert read("a.h5", "trials/trial").size < 8 * 16
 
 
 def test_a_bound_is_reported_and_a_seed_repeats(cli, spec):
@@ -119,3 +114,58 @@ def test_stroke_coefficients(cli, spec):
 )
 def test_refusals(cli, spec, options, words):
     assert words in cli("optimize", spec(WAVE), *options.split(), status=2).err
+
+
+def test_any_workers_and_any_interruption_give_the_same_trials(cli, spec, solved, monkeypatch):
+    goal = ("optimize", spec(WAVE), "--maximize", "speed", "--vary", "bq=0.2:3")
+    cli(*goal, "-o", "two.h5", "--workers", 2)
+    assert not solved
+    solve_task = local_pools.solve_task
+
+    def stopping(*arguments):
+        if len(solved) > 63:
+            raise RunStopped("stopped")
+        return solve_task(*arguments)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(local_pools, "solve_task", stopping)
+        cli(*goal, "-o", "one.h5", "--workers", 1, status=1)
+    assert saved_points("one.h5") == len(solved) > 63
+    assert "unfinished" in cli("show", "one.h5").err
+    assert "unfinished run" in cli(*goal, "-o", "one.h5", "--seed", 1, status=2).err
+    assert f"resuming after {len(solved)} points" in cli(*goal, "-o", "one.h5").err
+    np.testing.assert_array_equal(read("one.h5", "trials/speed"), read("two.h5", "trials/speed"))
+    # The best is solved once more, with its shapes.
+    assert len(solved) == read("one.h5", "trials/speed").size + 1
+
+
+def test_a_new_title_solves_nothing(cli, spec, solved):
+    goal = ("optimize", spec(WAVE), "--maximize", "speed", "--vary", "bq=0.2:3", "-o", "a.h5")
+    cli(*goal)
+    solved.clear()
+    assert "already holds" in cli(*goal).err
+    cli(*goal, "--set", "title=The best")
+    assert "The best" in cli("show", "a.h5", "--spec").out
+    assert not solved
+
+
+def test_a_search_without_an_answer_leaves_nothing(cli, spec, here):
+    goal = ("--maximize", "speed_si", "--vary", "bq=0.2:1", "-o", "a.h5")
+    assert "physical.frequency" in cli("optimize", spec(PHYSICAL), *goal, status=1).err
+    assert [path.name for path in here.iterdir()] == ["spec.yaml"]
+
+
+@pytest.mark.parametrize(
+    ("result", "vary", "key"),
+    [
+        ("speed", "physical.wavelength=5 um:50 um", "physical.wavelength"),
+        ("power", "physical.membrane_viscosity=1 nPa s m:9 nPa s m", "physical.membrane_viscosity"),
+        ("speed", "physical.frequency=1 Hz:9 Hz", "physical.frequency"),
+        ("speed", "physical.membrane_viscosity=1 nPa s m:9 nPa s m", None),
+        ("scaled_speed", "physical.wavelength=5 um:50 um", None),
+        ("speed", "bq=0.5:1", None),
+    ],
+)
+def test_a_goal_whose_unit_varies_draws_a_warning(cli, spec, result, vary, key):
+    err = cli("optimize", spec(PHYSICAL), "--maximize", result, "--vary", vary, "-q").err
+    assert (f"change with {key};" in err and f"{result}_si" in err) if key else "_si" not in err

@@ -1,0 +1,171 @@
+"""--extend, and a change of title or figure."""
+
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+from common import CONFIGS, ROOT, WAVE, read, saved_points
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from quasi2d_cli import RunStopped, solve
+from quasi2d_cli.cli import solving
+from quasi2d_cli.runner import local_pools, scheduling
+from quasi2d_cli.store import output
+
+EXTEND = ("-o", "a.h5", "--extend")
+
+
+def contents(path):
+    with h5py.File(path) as file:
+        names = []
+        file.visititems(lambda name, item: names.append(name) if hasattr(item, "dtype") else None)
+    return {name: read(path, name) for name in names}
+
+
+def attribute(name):
+    with h5py.File("a.h5") as file:
+        return file.attrs[name]
+
+
+def stop(*_):
+    raise RunStopped("stopped")
+
+
+def test_only_new_points_are_solved_and_the_file_is_as_if_all_were(cli, spec, solved):
+    cli("sweep", spec(WAVE + "shapes: true\n"), "--over", "bq=1,2", "-o", "a.h5")
+    grown = ("sweep", "spec.yaml", "--over", "lambda_over_ls=1,3", "--over", "bq=2:0.5:4")
+    assert "add --extend" in cli(*grown, "-o", "a.h5", status=2).err
+    solved.clear()
+    assert "extending: 2 of 8" in cli(*grown, *EXTEND).err
+    assert len(solved) == 6
+    cli(*grown, "-o", "b.h5")
+    np.testing.assert_equal(contents("a.h5"), contents("b.h5"))
+    assert len(attribute("history").splitlines()) == 1
+
+
+values = st.lists(st.sampled_from([0.5, 1, 2, 4]), min_size=1, max_size=4, unique=True)
+
+
+@settings(max_examples=8)
+@given(values, values, values, values)
+def test_any_grid_grows_into_any_other(cli, spec, solved, sizes, depths, new_sizes, new_depths):
+    disk = "swimmer: disk\nsweep:\n"
+    first = f"{disk}  a_over_ls: {sizes}\n  viscosity_ratio: {depths}"
+    cli("run", spec(first), "-o", "a.h5", "--overwrite")
+    solved.clear()
+    second = spec(f"{disk}  viscosity_ratio: {new_depths}\n  a_over_ls: {new_sizes}")
+    drops = not (set(sizes) <= set(new_sizes) and set(depths) <= set(new_depths))
+    if drops:
+        assert "would drop" in cli("run", second, *EXTEND, status=2).err
+    cli("run", second, *EXTEND, *["--overwrite"] * drops)
+    shared = len({*sizes} & {*new_sizes}) * len({*depths} & {*new_depths})
+    assert len(solved) == len(new_sizes) * len(new_depths) - shared
+    cli("run", second, "-o", "b.h5", "--overwrite")
+    np.testing.assert_equal(contents("a.h5"), contents("b.h5"))
+
+
+def test_a_point_is_known_in_another_study_unit_or_swimmer_axis(cli, spec, solved):
+    fluids = "membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s"
+    cli("run", spec(f"swimmer: disk\nphysical: {{radius: 2 um, {fluids}}}"), "-o", "a.h5")
+    drag = read("a.h5", "drag_si")
+    studies = f"""studies:
+  disks: {{swimmer: disk, physical: {{{fluids}}}, sweep: {{physical.radius: [1 um, 2000 nm]}}}}
+  both: {{a_over_ls: 1, sweep: {{swimmer: [SWIMMERS]}}}}
+"""
+    cli("run", spec(studies.replace("SWIMMERS", "disk")), *EXTEND)
+    cli("run", spec(studies.replace("SWIMMERS", "squirmer, disk")), *EXTEND)
+    assert len(solved) == 4
+    assert read("a.h5", "disks/drag_si")[1] == drag
+    assert np.isnan(read("a.h5", "both/speed")).tolist() == [False, True]
+    assert read("a.h5", "both/drag")[1] == solve(swimmer="disk", a_over_ls=1).drag
+    assert "disks/shape_x" not in contents("a.h5")
+
+
+def test_another_tolerance_or_input_is_another_point(cli, spec, here, solved):
+    text, table = ((CONFIGS / f"tracked.{kind}").read_text("utf-8") for kind in ("yaml", "csv"))
+    spec(table, "tracked.csv")
+    quick = ("--set", "solver=local_drag", "--set", "shapes=false")
+    cli("run", spec(text), *quick, "-o", "a.h5")
+    before = (here / "a.h5").read_bytes()
+    assert (
+        "drop 1 solved point"
+        in cli("run", "spec.yaml", *quick, "--set", "tolerance=0.0123", *EXTEND, status=2).err
+    )
+    spec(table.replace("1,", "2,", 1), "tracked.csv")
+    cli("run", "spec.yaml", *quick, *EXTEND, status=2)
+    assert (here / "a.h5").read_bytes() == before
+    spec(table, "renamed.csv")
+    cli("run", spec(text.replace("tracked.csv", "renamed.csv")), *quick, *EXTEND)
+    assert len(solved) == 1
+
+
+def test_a_point_that_is_to_store_more_is_solved_again(cli, spec):
+    cli("sweep", spec(WAVE), "--over", "bq=1,2", "-o", "a.h5")
+    cli("sweep", "spec.yaml", "--over", "bq=1,2", "--set", "shapes=true", *EXTEND)
+    assert np.isfinite(read("a.h5", "shape_x")).all()
+
+
+def test_a_new_title_or_figure_solves_nothing_even_where_points_failed(cli, spec, solved):
+    text = WAVE + "sweep: {tolerance: [1e-6, 1e-15]}\n"
+    cli("run", spec(text), "--set", "bq=4", "-o", "a.h5", status=1)
+    before = contents("a.h5")
+    solved.clear()
+    styled = spec(text + "title: Waves\nfigure: {panels: [{y: power, title: Power}]}\n")
+    assert "nothing is solved" in cli("run", styled, "--set", "bq=4", "-o", "a.h5", status=1).err
+    assert not solved
+    np.testing.assert_equal(contents("a.h5"), before)
+    assert "title: Power" in cli("show", "a.h5", "--spec").out
+
+
+@pytest.mark.parametrize("change", [("--set", "title=New"), ("--over", "bq=1,2,3", "--extend")])
+@pytest.mark.parametrize("moment", ["write_whole", "to_bytes", "patiently"])
+def test_a_stop_at_any_step_loses_nothing(cli, spec, here, solved, monkeypatch, change, moment):
+    cli("run", spec(WAVE + "sweep: {bq: [1, 2]}\n"), "-o", "a.h5")
+    with monkeypatch.context() as patch:
+        patch.setattr(output, moment, stop)
+        cli("run", "spec.yaml", *change, "-o", "a.h5", status=1)
+    assert read("a.h5", "status")[:2].tolist() == [0, 0]
+    cli("run", "spec.yaml", *change, "-o", "a.h5")
+    assert [keys["bq"] for keys in solved] == read("a.h5", "bq").tolist()
+    assert sorted(path.name for path in here.iterdir()) == ["a.h5", "spec.yaml"]
+
+
+def test_an_interrupted_extension_can_be_extended(cli, spec, solved, monkeypatch):
+    monkeypatch.setattr(solving, "command_line", iter(["first", "second", "third", "last"]).__next__)
+    cli("sweep", spec(WAVE), "--over", "bq=1,2", "-o", "a.h5")
+    solve_task = local_pools.solve_task
+    with monkeypatch.context() as patch:
+        patch.setattr(scheduling, "_BATCH_SECONDS", 1e-9)
+        patch.setattr(
+            local_pools, "solve_task", lambda *a: (stop if solved[2:] else solve_task)(*a)
+        )
+        cli("sweep", "spec.yaml", "--over", "bq=1:4:4", *EXTEND, status=1)
+    assert (saved_points("a.h5"), read("a.h5", "bq").size) == (3, 2)
+    assert (
+        "first at bq = 3" in cli("sweep", "spec.yaml", "--over", "bq=0,1,2", *EXTEND, status=2).err
+    )
+    cli("sweep", "spec.yaml", "--over", "bq=1:5:5", *EXTEND)
+    assert [keys["bq"] for keys in solved] == [1, 2, 3, 4, 5]
+    assert [line.split()[1] for line in attribute("history").splitlines()] == ["first", "second"]
+    assert attribute("command") == "last"
+
+
+def test_another_versions_numbers_are_never_mixed_in(cli, spec, here, solved, monkeypatch):
+    monkeypatch.setattr(output, "__version__", "99.0")
+    shutil.copy(ROOT / "tests/data/format_1.h5", "a.h5")
+    before = (here / "a.h5").read_bytes()
+    again = ("run", spec(cli("show", "a.h5", "--spec").out), "--set", "title=New")
+    for flags in (EXTEND[:2], EXTEND):
+        err = cli(*again, *flags, status=2).err
+        assert "another version, 0.1.0" in err
+        assert "--extend" not in err
+    assert (here / "a.h5").read_bytes() == before
+    cli("run", spec(WAVE), *EXTEND, "--overwrite")
+    assert len(solved) == 1
+
+
+def test_an_optimum_is_not_taken_for_a_study(cli, spec):
+    cli("optimize", spec(WAVE), "--maximize", "speed", "--vary", "bq=0.5:1", "-o", "a.h5")
+    assert "--overwrite" in cli("sweep", "spec.yaml", "--over", "bq=1,2", *EXTEND, status=2).err
