@@ -6,8 +6,7 @@ import time
 from typing import Self
 
 from quasi2d_cli.cli.terminal import tell
-from quasi2d_cli.runner.options import Observer
-from quasi2d_cli.text.names import plural
+from quasi2d_cli.runner.options import Observer, progress_text
 
 _BAR_AFTER_SECONDS = 0.7
 _LOG_EVERY_SECONDS = 10.0
@@ -44,20 +43,11 @@ class Progress(Observer):
         if not self._quiet and self._display.ident is None:
             self._display.start()
 
-    def _count(self) -> str:
-        """With a share, where long points have got part of the way."""
-        done, total = self._state
-        if total is None:
-            return plural(int(done), "point")
-        if total == 1:
-            return f"{int(100 * done)}% of the point"
-        return f"{f'{done:,.2f}'.removesuffix('.00')} of {total:,} points"
-
     def _log(self) -> None:
         started, wait = time.monotonic(), 2.0
         while not self._ended.wait(wait):
             wait = max(_LOG_EVERY_SECONDS, (time.monotonic() - started) / 10)
-            tell(f"{self._count()} after {time.monotonic() - started:.0f} s")
+            tell(f"{progress_text(*self._state)} after {time.monotonic() - started:.0f} s")
 
     def _bar(self) -> None:
         if self._ended.wait(_BAR_AFTER_SECONDS):
@@ -75,6 +65,13 @@ class Progress(Observer):
             auto_refresh=False,
             redirect_stdout=False,
         ) as bar:
-            task = bar.add_task(self._count(), completed=int(self._state[0]), total=self._state[1])
+            task = bar.add_task(
+                progress_text(*self._state), completed=int(self._state[0]), total=self._state[1]
+            )
             while not self._ended.wait(0.15):
-                bar.update(task, completed=self._state[0], description=self._count(), refresh=True)
+                bar.update(
+                    task,
+                    completed=self._state[0],
+                    description=progress_text(*self._state),
+                    refresh=True,
+                )

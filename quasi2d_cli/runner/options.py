@@ -34,6 +34,15 @@ class Observer:
         """Points so far, with the finished parts of long ones."""
 
 
+def progress_text(done: float, total: int | None) -> str:
+    """With a share, where long points have got part of the way."""
+    if total is None:
+        return plural(int(done), "point")
+    if total == 1:
+        return f"{int(100 * done)}% of the point"
+    return f"{f'{done:,.2f}'.removesuffix('.00')} of {total:,} points"
+
+
 def duration(seconds: float) -> str:
     """A forecast, no more exact than it is."""
     for size, unit in ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second")):
