@@ -6,7 +6,7 @@ from pathlib import Path
 
 from quasi2d_cli.results import Status
 from quasi2d_cli.runner.growing import with_status
-from quasi2d_cli.runner.options import Observer, Options, duration
+from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.resuming import Start, is_restyled
 from quasi2d_cli.runner.scheduling import Dispatcher, Work
 from quasi2d_cli.spec.loading import Spec
@@ -14,8 +14,6 @@ from quasi2d_cli.store.journal import Journal
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.tables import Results
 from quasi2d_cli.text.names import plural
-
-__all__ = ["Observer", "Options", "default_output", "duration", "execute"]
 
 
 def default_output(name: str) -> Path:

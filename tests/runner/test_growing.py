@@ -133,7 +133,9 @@ def test_a_stop_at_any_step_loses_nothing(cli, spec, here, solved, monkeypatch, 
 
 
 def test_an_interrupted_extension_can_be_extended(cli, spec, solved, monkeypatch):
-    monkeypatch.setattr(solving, "command_line", iter(["first", "second", "third", "last"]).__next__)
+    monkeypatch.setattr(
+        solving, "command_line", iter(["first", "second", "third", "last"]).__next__
+    )
     cli("sweep", spec(WAVE), "--over", "bq=1,2", "-o", "a.h5")
     solve_task = local_pools.solve_task
     with monkeypatch.context() as patch:
