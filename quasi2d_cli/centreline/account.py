@@ -25,7 +25,7 @@ def findings(recording: Recording) -> list[str]:
         return [held, _left_out(recording)]
     flips = sum(min(f.sum(), (~f).sum()) for f in (track.flipped[s.numbers] for s in stretches))
     used = recording.fates == Fate.USED
-    lost, rests = track.ends.within[used], np.count_nonzero(track.resting[used])
+    lost, rests = track.ends.within[used], int(np.count_nonzero(track.resting[used]))
     beat = max((stretch.beat for stretch in stretches), key=lambda beat: beat.duration)
     steps = [
         held,
@@ -34,7 +34,7 @@ def findings(recording: Recording) -> list[str]:
         _bridged(recording),
         lost.any()
         and f"did without {plural(lost.sum(), 'lost point')} in "
-        f"{plural(np.count_nonzero(lost), 'frame')}",
+        f"{plural(int(np.count_nonzero(lost)), 'frame')}",
         rests and f"took {plural(rests, 'repeated frame')} for rest, since no jump follows",
         flips and f"reversed {plural(flips, 'head-tail flip')}",
         track.stray
@@ -59,7 +59,7 @@ def warnings(recording: Recording) -> list[str]:
     notes = [
         _trimmed(recording),
         _left_out(recording),
-        (kept := np.count_nonzero(track.suspect[recording.fates == Fate.USED]))
+        (kept := int(np.count_nonzero(track.suspect[recording.fates == Fate.USED])))
         and f"kept {plural(kept, 'frozen or cut frame')}, since too few would be left without; "
         "the results are rough",
         track.stray > _NOTICEABLE * recording.length
@@ -137,7 +137,7 @@ def _left_out(recording: Recording) -> str:
         if start == end:
             continue
         found = [Fate(fate) for fate in np.unique(fates[start : end + 1]) if fate]
-        why = [fate.count(np.count_nonzero(fates[start : end + 1] == fate)) for fate in found]
+        why = [fate.count(int(np.count_nonzero(fates[start : end + 1] == fate))) for fate in found]
         if first := [t for t in recording.contacts if clock[start] <= t <= clock[end]]:
             why.insert(0, f"it first touches itself at {first[0]:.{_digits(clock)}f}")
         if found in ([], [Fate.STRANDED]):

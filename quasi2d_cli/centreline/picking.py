@@ -66,11 +66,12 @@ def _in_range(tracked: Tracked, span: tuple[float, ...]) -> Tracked:
 
 def _chosen_points(tracked: Tracked, points: tuple[str, ...]) -> Tracked:
     names = list(tracked.names) or [str(i) for i in range(tracked.ids.max(initial=0) + 1)]
-    chosen = [find(point, names) for point in points]
-    if None in chosen:
+    found = [find(point, names) for point in points]
+    if None in found:
         held = listing(map(as_yaml, names)) if tracked.names else f"numbered 0 to {names[-1]}"
-        missing = quote(points[chosen.index(None)])
+        missing = quote(points[found.index(None)])
         raise Conflict("points", f"has no point {missing}; its points are {held}")
+    chosen = [place for place in found if place is not None]
     if len(set(chosen)) < max(len(chosen), LEAST_POINTS):
         raise Conflict("points", f"name {LEAST_POINTS} or more points, each once, head to tail")
     require_few_positions(tracked.counts.size * len(chosen))
@@ -79,7 +80,7 @@ def _chosen_points(tracked: Tracked, points: tuple[str, ...]) -> Tracked:
     frame, place = np.repeat(np.arange(tracked.counts.size), tracked.counts), places[tracked.ids]
     grid = np.full((tracked.counts.size, len(chosen), tracked.positions.shape[1]), np.nan)
     grid[frame[place >= 0], place[place >= 0]] = tracked.positions[place >= 0]
-    names = [names[place] for place in chosen if place is not None]
+    names = [names[place] for place in chosen]
     return Tracked.from_grid(
         tracked.kind, tracked.clock, grid, names=names, length_unit=tracked.length_unit
     )

@@ -139,7 +139,7 @@ def _sound_shapes(track: Track, fates: Array, width: float | None) -> tuple[Arra
     sound = _is_sound(shapes)
     fates[numbers[~sound]] = Fate.ODD
     if np.count_nonzero(sound) < LEAST_FRAMES:
-        raise TooFew(np.count_nonzero(sound), track.clock)
+        raise TooFew(int(np.count_nonzero(sound)), track.clock)
     if np.median(shapes.residuals[sound]) > 0.05:
         smooth_less = "smooth less, or " * (width is not None)
         raise Conflict(

@@ -148,16 +148,16 @@ def find(name: str, names: Sequence[str]) -> int | None:
 
 def pick_track(wanted: Wanted, names: Sequence[str], frames: Sequence[int] | Array) -> int:
     """Which of the animals, given how many frames each is seen in."""
-    seen = np.flatnonzero(frames)
-    if wanted.track is None and seen.size <= 1:
-        return int(seen[0]) if seen.size else 0
+    seen = [i for i, count in enumerate(frames) if count]
+    if wanted.track is None and len(seen) <= 1:
+        return seen[0] if seen else 0
     chosen = None if wanted.track is None else find(wanted.track, names)
     if chosen is not None:
         return chosen
-    seen = seen[np.argsort(-np.asarray(frames)[seen], kind="stable")]
+    seen.sort(key=lambda i: -frames[i])
     held = listing(f"{as_yaml(names[i])} ({plural(frames[i], 'frame')})" for i in seen) or "none"
     problem = "holds several animals" if wanted.track is None else f"has no {quote(wanted.track)}"
-    example = as_yaml(names[seen[0]]) if seen.size else "0"
+    example = as_yaml(names[seen[0]]) if seen else "0"
     raise Conflict("track", f"{problem}; its tracks are {held}; {to_add(f'track: {example}')}")
 
 

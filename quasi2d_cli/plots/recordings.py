@@ -97,7 +97,7 @@ def _draw_frames(axes: Axes, results: Results, panel: Panel) -> None:
             _MARKERS[fate],
             ms=4 if fate else 2.5,
             color=COLOURS[place % len(COLOURS)],
-            label=fate.count(np.count_nonzero(same)),
+            label=fate.count(int(np.count_nonzero(same))),
         )
     unit = literal(stored.unit("file_length")[0])
     axes.set(xlabel=_clock_label(stored), ylabel=f"tracked length ({unit})")

@@ -44,9 +44,7 @@ def read_inputs(
 ) -> Inputs:
     """The studies' files and the `others`. One that `embedded:` holds is not looked for on disk."""
     embedded = embedded or {}
-    if not isinstance(embedded, Mapping) or not all(
-        isinstance(t, str | bytes) for t in embedded.values()
-    ):
+    if not isinstance(embedded, Mapping) or not all(isinstance(t, str) for t in embedded.values()):
         problems.add(
             "", "embedded", "expected each file's name with its text, as `show --spec` writes"
         )

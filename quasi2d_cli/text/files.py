@@ -53,10 +53,8 @@ def is_binary(content: str) -> bool:
     return content.startswith(_DATA_URL)
 
 
-def bytes_of(content: str | bytes, name: str) -> bytes:
+def bytes_of(content: str, name: str) -> bytes:
     """A binary file's own bytes, or a text in UTF-8."""
-    if isinstance(content, bytes):
-        return content
     if not is_binary(content):
         return content.encode(errors="replace")
     try:

@@ -18,7 +18,7 @@ from tracker_files import LAYOUTS, hdf5, rows, saved, xy
 from quasi2d_cli import SpecError
 from quasi2d_cli.centreline.frames import read_track
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
-from quasi2d_cli.text.files import bytes_of, content_of
+from quasi2d_cli.text.files import content_of
 from quasi2d_cli.text.keys import Conflict
 
 TIMES = np.arange(26) / 20
@@ -27,9 +27,13 @@ FILES = {name: write(TIMES, FRAMES) for name, write in LAYOUTS.items()}
 FLUIDS = {"membrane_viscosity": "50 nPa s m", "bulk_viscosity": "1 mPa s"}
 
 
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
 def track_of(content, **keys):
     wanted = MeasuredKeys.model_validate(keys).wanted()
-    return read_track(content_of(bytes_of(content, "a"), "a"), "a", wanted)
+    return read_track(content_of(as_bytes(content), "a"), "a", wanted)
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -196,7 +200,7 @@ def test_an_hdf5_file_cannot_reach_another(way, here):
 @given(st.sampled_from(list(FILES)), st.floats(0, 1), st.integers(0, 30), st.binary(max_size=4))
 def test_any_damaged_file_is_read_or_refused(name, place, removed, put):
     content, keys = FILES[name]
-    data = bytes_of(content, name)
+    data = as_bytes(content)
     at = int(place**3 * len(data))
     try:
         track = track_of(

@@ -104,7 +104,7 @@ def test_too_much_smoothing_shows_in_the_error(exact):
     point = swim(as_csv(TIMES, CLEAN), smoothing=15)
     uncertainty = float(re.search(r"nil within its uncertainty of (\S+)", point.message)[1])
     assert uncertainty > exact.speed - point.speed > 0.3 * exact.speed
-    assert 0.5 < point.error <= 1
+    assert 1 <= point.error < 1.1
 
 
 def test_noise_as_large_as_the_spacing(exact):

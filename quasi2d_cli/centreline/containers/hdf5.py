@@ -34,9 +34,13 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
 
     file, is_matlab = h5py.File(io.BytesIO(data), "r"), data.startswith(MATLAB)
     paths: list[str] = []
+
+    def is_one_too_many(path: str) -> bool | None:
+        paths.append(as_text(path))
+        return len(paths) > _MOST_OBJECTS or None
+
     # This walk takes hard links only, so it never leaves the file.
-    file.visit(lambda path: paths.append(as_text(path)) or len(paths) > _MOST_OBJECTS or None)
-    if len(paths) > _MOST_OBJECTS:
+    if file.visit(is_one_too_many):
         raise SpecError(f"{name}: over the limit of {_MOST_OBJECTS:,} arrays; save fewer of them")
     arrays = {}
     for path in paths:

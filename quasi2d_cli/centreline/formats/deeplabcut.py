@@ -29,7 +29,9 @@ def read(table: Table, wanted: Wanted) -> Tracked | None:
     if not bodies:
         raise Conflict("centreline", f"has no animal with {LEAST_POINTS} or more body parts")
     frames = [
-        max(np.count_nonzero(~np.isnan(table.numbers(parts["x"]))) for parts in points.values())
+        max(
+            int(np.count_nonzero(~np.isnan(table.numbers(parts["x"])))) for parts in points.values()
+        )
         for points in bodies.values()
     ]
     points = list(bodies.values())[pick_track(wanted, list(bodies), frames)]

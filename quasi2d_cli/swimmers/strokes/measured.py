@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from math import degrees, inf
+from math import inf
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,21 +11,22 @@ from quasi2d_cli.centreline.tracked import POSITIONS
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.periodic_swim import Swim
 from quasi2d_cli.hydro.motion.recorded_swim import (
-    MEAN_POWER,
-    PATH_SPEED,
     SPEED,
-    TURN,
     RecordedSwim,
     follow,
     recorded_stroke,
-    steady_turn,
 )
-from quasi2d_cli.hydro.motion.snapshots import SPIN, Solver
+from quasi2d_cli.hydro.motion.snapshots import Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.swimmers.base import Cost, Result
 from quasi2d_cli.swimmers.means import Leg, over_time
 from quasi2d_cli.swimmers.strokes import measured_pictures
+from quasi2d_cli.swimmers.strokes.measured_errors import (
+    POWER_UNCERTAINTY,
+    ROTATION_UNCERTAINTY,
+    add_uncertainties,
+)
 from quasi2d_cli.swimmers.strokes.measured_file import (
     contradictions,
     read_recording,
@@ -44,16 +45,8 @@ _BELOW_THE_DATA = 1e-2
 _MOST_STEPS = 1_000_000
 # The variations that measure the data's quality are solved on about this many frames: 50 beats.
 _VARIED_FRAMES = 1500
-# An uncertainty that is pointed out.
-_LARGE = 0.2
-# No tracker resolves a net speed of this share of the stroke's own, its rms velocity and spin.
-_NIL = 1e-3
 
 COVERAGE = Result("coverage", "1", "share of the recording's time that was used")
-POWER_UNCERTAINTY = Result("power_uncertainty", "1", "relative uncertainty of the power")
-ROTATION_UNCERTAINTY = Result(
-    "rotation_uncertainty", "degree", "uncertainty of the rotation per period"
-)
 # The file may have set these, so the spec alone does not tell them.
 _SCALES = (Output("length_unit_si", "m", "the length L"), Output("time_unit_si", "s", "the time T"))
 
@@ -102,9 +95,9 @@ class Measured(StrokeSource):
     def cost(self) -> Cost:
         frames = sum(stretch.beat.intervals for stretch in self.recording.stretches)
         duration = self.recording.duration or 1.0
-        return self.swimming.cost(
-            45, (2 * frames + 6 * min(frames, _VARIED_FRAMES)) / duration, duration
-        )
+        # Two snapshots a frame, and the variations' coarser ones.
+        snapshots = 2 * frames + 6 * min(frames, _VARIED_FRAMES)
+        return self.swimming.cost(45, snapshots / duration, duration)
 
     def solve(self) -> Solution:
         recording, (steps, warnings) = self.recording, self._account()
@@ -117,7 +110,7 @@ class Measured(StrokeSource):
         if physical := self.swimming.point.physical:
             length, speed = physical.scales()
             solution.values |= {_SCALES[0].name: length, _SCALES[1].name: length / speed}
-        self._judge(solution, legs, over_time(legs, errors))
+        add_uncertainties(solution, recording, legs, over_time(legs, errors))
         if self.swimming.pictures.shapes:
             solution.arrays |= measured_pictures.recording_arrays(recording)
         return solution
@@ -137,9 +130,8 @@ class Measured(StrokeSource):
         means, errors = swim.scatter(
             stretch.variations(varied, recording.smoothing_was_given), share
         )
-        errors += recording.doubt * np.abs(means) * np.where(np.arange(4) == MEAN_POWER, 2, 1)
-
-        asked, quality = self.swimming.point.tolerance, errors[SPEED] / (means[SPEED] or 1.0)
+        asked = self.swimming.point.tolerance
+        quality = errors[SPEED] / (means[SPEED] or 1.0) + recording.doubt
         tolerance = float(np.clip(_BELOW_THE_DATA * quality, asked, max(1e-3, asked)))
         motion, efolds, numerical = swim.converge(tolerance)
 
@@ -148,31 +140,3 @@ class Measured(StrokeSource):
 
         leg = self.swimming.leg(stroke, Swim(motion, 0.0, efolds), sample, recording.beat_time)
         return replace(leg, binding=False), errors + numerical
-
-    def _judge(self, solution: Solution, legs: tuple[Leg, ...], errors: Array) -> None:
-        """Add the uncertainties. The solution's own error is that of steps which the spec fixed."""
-        values, unit = solution.values, self.swimming.unit
-        means = over_time(legs, [leg.values[[0, 1, 2, 4]] for leg in legs])
-        scales = np.abs(means)
-        own = np.sqrt(over_time(legs, [np.mean(leg.motion.table[: SPIN + 1] ** 2) for leg in legs]))
-        nil = [i for i in (SPEED, PATH_SPEED) if means[i] <= max(errors[i], _NIL * own)]
-        errors[nil] = np.maximum(errors[nil], means[nil])
-        scales[nil] = np.maximum(own, errors[nil])
-        relative = (errors / np.where(scales > 0, scales, 1.0)).tolist()
-        solution.error = max(relative[SPEED], relative[PATH_SPEED]) + solution.error * (not nil)
-        values[POWER_UNCERTAINTY.name] = relative[MEAN_POWER]
-        # Part of a beat at a stretch's end adds its sway to the net turn, but not to the path's.
-        turn = over_time(legs, [steady_turn(leg.motion, self.recording.beat_time) for leg in legs])
-        values[ROTATION_UNCERTAINTY.name] = degrees(errors[TURN] + abs(means[TURN] - turn))
-        is_curved = abs(turn) > errors[TURN]
-        values["turning_radius"] = values["path_speed"] / abs(turn) if is_curved else inf
-        if SPEED in nil and errors[SPEED]:
-            solution.notes.append(
-                f"the speed is nil within its uncertainty of {errors[SPEED] / unit:.2g} L/T, so "
-                "its error is relative to the stroke's own speeds"
-            )
-        sizes = {"speed": solution.error, "power": relative[MEAN_POWER]}
-        if large := [name for name, size in sizes.items() if size > _LARGE]:
-            solution.notes.append(
-                f"the data leave the {' and the '.join(large)} uncertain by over {_LARGE:.0%}"
-            )
