@@ -33,6 +33,16 @@ def _quota() -> float:
     return min((time / period for time, period in pairs if time > 0), default=math.inf)
 
 
+def keep_freed_memory() -> None:
+    """For a process of our own; a program that imports the package keeps its allocator as it is.
+
+    glibc hands blocks above a threshold straight back to the system, so each solve would fault its
+    arrays in afresh. Freeing one block raises the threshold to its size, which must be under 32 MB.
+    Elsewhere this does nothing.
+    """
+    bytes(28_000_000)
+
+
 def usable_cores() -> int:
     """The least of the affinity mask, a container's quota, and a Slurm task's share."""
     has_mask = hasattr(os, "sched_getaffinity")

@@ -10,6 +10,7 @@ import threading
 import time
 from contextlib import suppress
 
+from quasi2d_cli.machine import keep_freed_memory
 from quasi2d_cli.runner.tasks import solve_task
 
 #: Whatever comes before this was printed as Python started.
@@ -41,6 +42,7 @@ def serve() -> None:
             time.sleep(_PULSE_SECONDS)
             send(pickle.dumps(None))
 
+    keep_freed_memory()
     send(READY)
     threading.Thread(target=pulse, daemon=True).start()
     with suppress(EOFError, pickle.UnpicklingError):
