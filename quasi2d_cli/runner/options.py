@@ -38,9 +38,9 @@ def progress_text(done: float, total: int | None) -> str:
     """With a share, where long points have got part of the way."""
     if total is None:
         return plural(int(done), "point")
-    if total == 1:
+    if total == 1 and done:
         return f"{int(100 * done)}% of the point"
-    return f"{f'{done:,.2f}'.removesuffix('.00')} of {total:,} points"
+    return f"{f'{done:,.2f}'.removesuffix('.00')} of {plural(total, 'point')}"
 
 
 def duration(seconds: float) -> str:

@@ -31,6 +31,11 @@ from quasi2d_cli.runner import dask_cluster, dask_pool, dask_worker
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 NO_QUASI2D = "import sys\nsys.modules['quasi2d_cli'] = None\n"
+OLDER_DASK = """
+from distributed import versions
+found = versions.get_package_info
+versions.get_package_info = lambda names: found(names) | {"distributed": "2019.1.0"}
+"""
 PAUSING = """
 import dask, time
 dask.config.set({"distributed.worker.memory.pause": False})
@@ -158,8 +163,7 @@ def test_a_worker_with_another_version_or_none_is_refused(cli, spec, cluster, he
 
 
 def test_another_dask_is_named_as_the_cause(cli, spec, cluster):
-    older = "import distributed\ndistributed.__version__ = '2019.1.0'\n" + SABOTAGE
-    cluster.add_worker(**customized(cluster.folder, older))
+    cluster.add_worker(**customized(cluster.folder, OLDER_DASK + SABOTAGE))
     err = cli("run", spec(WAVE), "--set", "bq=2", "--scheduler", cluster.address, status=1).err
     assert "has Dask 2019.1.0" in err
 

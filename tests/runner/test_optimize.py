@@ -169,3 +169,18 @@ def test_a_search_without_an_answer_leaves_nothing(cli, spec, here):
 def test_a_goal_whose_unit_varies_draws_a_warning(cli, spec, result, vary, key):
     err = cli("optimize", spec(PHYSICAL), "--maximize", result, "--vary", vary, "-q").err
     assert (f"change with {key};" in err and f"{result}_si" in err) if key else "_si" not in err
+
+
+def test_a_goal_may_be_one_bodys_velocity(cli, spec):
+    """A disk is carried fastest when it lies straight ahead of one that is pulled."""
+    scene = """swimmer: scene
+length_over_ls: 1
+tolerance: 1e-3
+bodies: [{shape: disk, radius: 1, force: [1, 0]}, {shape: disk, radius: 1, position: [5, 0]}]
+"""
+    goal = ("optimize", spec(scene), "--vary", "bodies.1.position.1=-3:4", "-o", "a.h5")
+    assert "velocity_x.0" in cli(*goal, "--maximize", "velocity_x", status=2).err
+    assert "0 to 1" in cli(*goal, "--maximize", "velocity_x.2", status=2).err
+    cli(*goal, "--maximize", "velocity_x.1", "--plot")
+    assert best("a.h5") == {"bodies.1.position.1": pytest.approx(0, abs=1e-3)}
+    assert read("a.h5", "trials/velocity_x")[:, 1].max() == read("a.h5", "velocity_x")[1]
