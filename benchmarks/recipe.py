@@ -1,5 +1,6 @@
 """Against the paper's recipe at bq = λ/ℓ_S = 1: speed ratios, and error against time."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,10 +19,16 @@ PICTURE = Path("results/error_against_time.png")
 _SMALL = (12, 24, 48)
 
 
-def _swept_seconds(folder: Path, keys: dict[str, Any], points: int) -> float:
+def swept_seconds(folder: Path, keys: dict[str, Any], points: int) -> float:
     """A point's share of `quasi2d sweep --workers 1`, start-up and all. No two points are alike."""
     near = f"bq=0.999:1.001:{points}"
     return run_spec(folder, keys, "--over", near, "--workers", 1).seconds / points
+
+
+def plain_seconds(speed_by: Callable[[float, float, int], float]) -> float:
+    """The whole recipe's time, scaled from a small run by its count of kernel calls."""
+    small = once(partial(speed_by, 1, 1, _SMALL[-1]))
+    return float(small * np.sum(np.square(plain.SEGMENTS)) / _SMALL[-1] ** 2)
 
 
 def _compare(
@@ -35,12 +42,12 @@ def _compare(
         return point_seconds(**keys, **more), abs(speed / exact - 1)
 
     small = [(once(partial(speed_by, 1, 1, n)), abs(speed_by(1, 1, n) / exact - 1)) for n in _SMALL]
-    scaled = small[-1][0] * np.sum(np.square(plain.SEGMENTS)) / _SMALL[-1] ** 2
+    scaled = plain_seconds(speed_by)
     published = [ours(N=[n], **paper) for n in (24, 100, 300)] + [
         ours(N=list(plain.SEGMENTS), **paper)
     ]
     spectral = [ours(tolerance=10.0**-digits) for digits in (2, 4, 6, 8)]
-    swept = _swept_seconds(folder, keys, points)
+    swept = swept_seconds(folder, keys, points)
     nodes = int(solve_point(keys, {}).values["nodes"])
     # Symmetry leaves the infinite flagellum a quarter of its nodes.
     floor = dense_seconds(nodes // 2 if swimmer == "infinite_flagellum" else 2 * nodes + 3)

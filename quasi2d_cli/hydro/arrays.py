@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from math import ceil
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -19,8 +18,3 @@ def blocks(count: int, items_each: float, budget: float = CACHE_ITEMS) -> Iterat
     step = max(1, -(-count // pieces))
     for start in range(0, count, step):
         yield slice(start, min(start + step, count))
-
-
-# glibc hands blocks above a threshold straight back to the system, so each solve would fault its
-# arrays in afresh. Freeing one large block raises that threshold; elsewhere this does nothing.
-np.empty(3_500_000)

@@ -13,7 +13,8 @@ from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 
-_FORCE_EFOLDS = 18
+# Stored forces are for pictures, and this makes them good to about 2e-3 of their size.
+_FORCE_EFOLDS = 19
 
 
 @dataclass(frozen=True)
