@@ -129,7 +129,7 @@ def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
         return relative_error(np.abs(probes[-1] - probes[-2]), measured(motion), motion)
 
     def affordable(efolds: int) -> bool:
-        return stroke.grid(efolds).tau.size <= MOST_NODES
+        return stroke.grid(efolds).tau.size <= MOST_NODES and fluid.affords(efolds)
 
     coarse, space, efolds = refine(
         on_grid, tolerance, lambda _, new: grid_change(new), affordable, first

@@ -51,6 +51,10 @@ class Fluid(ABC):
         """The e-folds by which a grid is known to miss its aim, on a filament this long."""
         return 0
 
+    def affords(self, efolds: int) -> bool:
+        """Whether what is fixed to the filament can be resolved so finely."""
+        return True
+
 
 class BareFilament(Fluid):
     """A fluid that acts on the nodes alone."""
