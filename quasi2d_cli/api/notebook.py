@@ -7,7 +7,7 @@ from html import escape
 from typing import Any, Self
 
 from quasi2d_cli.api.wording import for_python, warn
-from quasi2d_cli.runner.options import Observer
+from quasi2d_cli.runner.options import Observer, progress_text
 from quasi2d_cli.store.listing import Block
 from quasi2d_cli.text.names import printable
 
@@ -67,7 +67,7 @@ class Listener(Observer):
         if (now := time.monotonic()) < self._next:
             return
         self._next = now + _REDRAW_SECONDS
-        text = f"{int(done):,} points after {now - self._started:.0f} s"
+        text = f"{progress_text(done, total)} after {now - self._started:.0f} s"
         share = f' value="{done}" max="{total}"' if total else ""
         bundle = {"text/html": f"<progress{share}></progress> {text}", "text/plain": text}
         if self._bar:

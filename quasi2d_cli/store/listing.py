@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -86,9 +87,14 @@ def _known_in_si(table: Table, names: Sequence[str]) -> list[str]:
     return [name for name in in_si if not np.isnan(table.flat(name)).all()]
 
 
+def _changes(table: Table, name: str) -> bool:
+    return len({cell(table, name, point) for point in (0, table.size // 2, table.size - 1)}) > 1
+
+
 def _grid(table: Table, caption: str, most_rows: int | None, most_results: int | None) -> Block:
-    """Results in SI come first, and a scene's bodies after its first result."""
+    """Results in SI come first. A scene's are followed by those of its bodies that change."""
     items, columns = table.items(_MOST_BODIES), table.columns[:-1]
+    items = [name for name in items if _changes(table, name) or table.size == 1]
     leading = [name for name in _known_in_si(table, columns) if not is_scale(name)]
     leading += _known_in_si(table, items)
     results = list(dict.fromkeys([*leading, *columns[:1], *items, *columns]))[:most_results]
@@ -106,11 +112,19 @@ def _cells(table: Table, name: str, values: Array) -> list[str]:
     return [_number(value, *style) for value in values]
 
 
-def _by_body(table: Table, which: str, caption: str, most_rows: int | None) -> Iterator[Block]:
-    """Of a path, the last frame is given. What is in SI has a block of its own."""
-    names = [name for name in table.listed(which) if BODY in table.describe(name).dims]
+def _by_units(table: Table, names: list[str], brief: bool) -> list[list[str]]:
+    """The dimensionless arrays, and those in SI. If `brief`, only the last that there are."""
     plain = [name for name in names if not name.endswith("_si")]
-    for group in filter(None, (plain, _known_in_si(table, names))):
+    groups = [group for group in (plain, _known_in_si(table, names)) if group]
+    return groups[-1:] if brief else groups
+
+
+def _by_body(
+    table: Table, which: str, caption: str, most_rows: int | None, brief: bool
+) -> Iterator[Block]:
+    """Of a path, the last frame is given."""
+    names = [name for name in table.listed(which) if BODY in table.describe(name).dims]
+    for group in _by_units(table, names, brief):
         last = [np.atleast_2d(unpadded(table.flat(name)[0]))[-1:].ravel() for name in group]
         bodies = _abridged(max(map(len, last)), most_rows)
         shown = [body for body in bodies if body is not None]
@@ -124,8 +138,8 @@ def _by_body(table: Table, which: str, caption: str, most_rows: int | None) -> I
         yield _headed(caption, [BODY, *group], ["", *(unit(table, n) for n in group)], rows)
 
 
-def _matrices(table: Table) -> Iterator[Block]:
-    for name in table.listed("matrix"):
+def _matrices(table: Table, brief: bool) -> Iterator[Block]:
+    for name in chain(*_by_units(table, table.listed("matrix"), brief)):
         matrix = table.flat(name)[0]
         caption = f"{name} ({unit(table, name)})".removesuffix(" ()")
         if len(matrix) > _MOST_MATRIX:
@@ -143,6 +157,8 @@ def _matrices(table: Table) -> Iterator[Block]:
 def blocks(
     tables: dict[str, Table], most_rows: int | None, most_results: int | None
 ) -> Iterator[Block]:
+    """With `most_results`, an array that is in SI is not given without units as well."""
+    brief = most_results is not None
     for study, table in tables.items():
         caption = ": ".join(filter(None, [study, plural(table.size, "point")]))
         if table.dims:
@@ -152,11 +168,11 @@ def blocks(
         yield Block(
             caption if study else "", [[n, cell(table, n, 0), unit(table, n)] for n in names]
         )
-        yield from _by_body(table, "bodies", "at the start", most_rows)
+        yield from _by_body(table, "bodies", "at the start", most_rows, brief)
         if clocks := [n for n in table.listed("paths") if BODY not in table.describe(n).dims]:
             end = " = ".join(f"{cell(table, f'{n}.-1', 0)} {unit(table, n)}" for n in clocks)
-            yield from _by_body(table, "paths", f"at t = {end}", most_rows)
-        yield from _matrices(table)
+            yield from _by_body(table, "paths", f"at t = {end}", most_rows, brief)
+        yield from _matrices(table, brief)
 
 
 def optimum(results: Results) -> Block:

@@ -31,7 +31,7 @@ class Pick:
         place = ", ".join(f"{dim} {i}" for dim, i in zip(source.dims, self.index, strict=True))
         return Output(
             ".".join(map(str, [source.name, *self.index])),
-            source.units,
+            _entry_units(source.units, self.index),
             f"{source.long_name} ({place})",
             source.symbol and f"{source.symbol}, {place}",
         )
@@ -49,6 +49,13 @@ class Pick:
             return float((unpadded(values) if min(self.index) < 0 else values)[self.index])
         except IndexError:
             return nan
+
+
+def _entry_units(units: str, index: tuple[int, ...]) -> str:
+    """Every third row and column of a matrix is an angle's, which changes an entry's unit."""
+    if not (mixed := re.fullmatch(r"(.*), and 1(/\w+) for each angle", units)):
+        return units
+    return mixed[1] + ("", mixed[2], f"{mixed[2]}^2")[sum(i % 3 == 2 for i in index)]
 
 
 def unpadded(values: Array) -> Array:
