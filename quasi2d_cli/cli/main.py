@@ -9,6 +9,7 @@ import sys
 from quasi2d_cli.cli.commands import app
 from quasi2d_cli.cli.terminal import prepare_streams, tell
 from quasi2d_cli.errors import FileError, Quasi2dError, SpecError
+from quasi2d_cli.machine import keep_freed_memory
 from quasi2d_cli.runner.threads import ONE_THREAD
 
 
@@ -39,6 +40,7 @@ def invoke(arguments: list[str] | None = None) -> int:
 def main() -> None:
     # A notebook passes its own backend on to the commands that it starts, and they may lack it.
     os.environ.update(ONE_THREAD, MPLBACKEND="agg")
+    keep_freed_memory()
     # Imports make many objects and no garbage; collecting less often starts a command sooner.
     gc.set_threshold(100_000)
     prepare_streams()

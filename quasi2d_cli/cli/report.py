@@ -33,6 +33,9 @@ def tell_bounds(results: Results) -> None:
         tell(line, "warning: ")
 
 
+tell_fit_warnings = tell_bounds
+
+
 def tell_messages(results: Results, quiet: bool) -> None:
     for lead, text in overview.messages(results, quiet):
         tell(text, lead)

@@ -1,6 +1,7 @@
 """A swimmer along its path, a disk's tiling, and a rigid body's outline."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -19,7 +20,7 @@ from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 
 _FILM_PERIODS = 3
-_PREFERRED = {"color": "0.7", "linewidth": 0.9, "zorder": 1}
+_PREFERRED: dict[str, Any] = {"color": "0.7", "linewidth": 0.9, "zorder": 1}
 
 
 def _draw(axes: Axes, results: Results, panel: Panel) -> None:
@@ -90,7 +91,7 @@ def _draw_disk(axes: Axes, stored: Stored) -> None:
         axes.fill(*parts(rim), facecolor="0.9", edgecolor=COLOURS[1])
     if slip.any():
         tails, arrows = 1.1 * rim[:-1:4], 0.24 * radius * slip[:-1:4] / np.abs(slip).max()
-        in_data = {"angles": "xy", "scale_units": "xy", "scale": 1}
+        in_data: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1}
         axes.quiver(*parts(tails), *parts(arrows), pivot="middle", width=0.005, **in_data)
         axes.plot([], [], "k", ls="", marker=r"$\rightarrow$", ms=12, label="slip on the rim")
     axes.update_datalim(1.2 * radius * np.array([(-1, -1), (1, 1)]))

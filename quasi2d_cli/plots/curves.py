@@ -135,7 +135,7 @@ class _Painter:
         if layer.label:
             # A leading underscore would hide the entry.
             label = "\u200b" * layer.label.startswith("_") + literal(layer.label)
-            named = {"color": "black" if leads else style["color"], "label": label}
+            named: dict[str, Any] = {"color": "black" if leads else style["color"], "label": label}
             side.axes.plot([], [], **(_STYLES[layer.style] | named))
 
     def _side(self, about: Output) -> _Side:

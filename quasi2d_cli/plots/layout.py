@@ -86,7 +86,9 @@ def _lay_out(figure: Figure) -> None:
 
 def _inches(axes: Axes) -> Array:
     """The width and height of a panel's cell."""
-    return axes.get_position(original=True).size * axes.figure.bbox.size / axes.figure.dpi
+    return (
+        np.multiply(axes.get_position(original=True).size, axes.figure.bbox.size) / axes.figure.dpi
+    )
 
 
 def _resize_rows(figure: Figure, planes: dict[Axes, float]) -> None:

@@ -40,7 +40,7 @@ class View:
     def of(cls, **options: Any) -> "View":
         """Each option is read as a panel's key is."""
         kinds = {**keys_of(Panel), "kind": Choice((*KINDS, ANIMATION))}
-        read = {}
+        read: dict[str, Any] = {}
         for key, raw in options.items():
             kind = kinds[key]
             assert isinstance(kind, Kind)

@@ -71,7 +71,7 @@ def _as_file(value: Any) -> tuple[str, bytes]:
         array = np.ma.asarray(getattr(value, "magnitude", value))
         if array.dtype.kind == "c":
             array = np.ma.stack([array.real, array.imag], axis=-1)
-        np.save(stream, array.astype(float).filled(np.nan))
+        np.save(stream, np.ma.filled(array.astype(float), np.nan))
     except (TypeError, ValueError):
         raise SpecError(
             "stroke.centreline: is not an array of numbers; give one shaped (frames, points, 2), "

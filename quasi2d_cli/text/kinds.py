@@ -153,7 +153,7 @@ class Measure(Quantity):
         given = {isinstance(value, InSI) for value in map(self.parse, values) if value}
         if len(given) > 1:
             raise ValueError("some values have a unit and some have none; write them all alike")
-        return Quantity(**vars(self)) if True in given else Number(**vars(self) | {"units": "1"})
+        return Quantity(**vars(self)) if True in given else replace(Number(**vars(self)), units="1")
 
     def _read(self, raw: Any) -> float:
         if isinstance(raw, InSI):
