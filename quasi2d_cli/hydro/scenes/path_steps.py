@@ -21,8 +21,9 @@ STEPS_A_PATH, _STEPS_A_BEAT = 20_000, 200
 #: The steps that a pass may have in hand. A close encounter takes a few dozen.
 _MOST_CREDIT = 400
 
-#: Up to here the fifth-order method takes fewer solves than the eighth-order one.
-_LOW_ORDER_EFOLDS = 11
+#: Up to here the fifth-order method takes fewer solves than the eighth-order one. Between its steps
+#: it is as accurate as that one if it aims this many e-folds higher.
+_LOW_ORDER_EFOLDS, _LOW_ORDER_MARGIN = 14, 2
 
 
 class Sizes(NamedTuple):
@@ -144,10 +145,11 @@ class Pass:
     def _solver(self, time: float, moved: Array, step: float = inf) -> Any:
         from scipy.integrate import DOP853, RK45
 
+        is_coarse = self._efolds <= _LOW_ORDER_EFOLDS
+        method, margin = (RK45, _LOW_ORDER_MARGIN) if is_coarse else (DOP853, 0)
         # SciPy holds the mean square of the errors, behind which one body in a crowd could hide.
-        aim = exp(-self._efolds) / sqrt(len(self._dynamics.start))
+        aim = exp(-self._efolds - margin) / sqrt(len(self._dynamics.start))
         scales = np.resize([self._sizes.reach, self._sizes.reach, 1.0], moved.size)
-        method = RK45 if self._efolds <= _LOW_ORDER_EFOLDS else DOP853
         return method(
             self._rates,
             time,
