@@ -17,6 +17,7 @@ from quasi2d_cli.spec.study import Study, build_point
 from quasi2d_cli.store.journal import batch_of
 from quasi2d_cli.store.tables import Batch, Results, Table
 from quasi2d_cli.text.keys import Keys, keys_of
+from quasi2d_cli.text.kinds import InSI
 from quasi2d_cli.text.picks import LISTED
 from quasi2d_cli.text.yaml_reader import read_yaml
 
@@ -60,6 +61,8 @@ def _plain(value: Any, contents: dict[str, str]) -> Any:
         return [_plain(item, contents) for item in value]
     if isinstance(value, str):
         return contents.get(value, value)
+    if isinstance(value, InSI):
+        return f"{value + 0.0!r} in SI"
     return float(value) + 0.0 if isinstance(value, int | float) else value
 
 

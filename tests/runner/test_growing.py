@@ -171,3 +171,17 @@ def test_another_versions_numbers_are_never_mixed_in(cli, spec, here, solved, mo
 def test_an_optimum_is_not_taken_for_a_study(cli, spec):
     cli("optimize", spec(WAVE), "--maximize", "speed", "--vary", "bq=0.5:1", "-o", "a.h5")
     assert "--overwrite" in cli("sweep", "spec.yaml", "--over", "bq=1,2", *EXTEND, status=2).err
+
+
+def test_a_scene_keeps_its_bodies_results_and_tells_seconds_from_periods(cli, spec, solved):
+    scene = """swimmer: scene
+tolerance: 1e-3
+physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s, frequency: 10 Hz, length: 1 um}
+bodies: [{shape: disk, radius: 1, force: [1, 0]}]
+"""
+    cli("run", spec(scene), "--set", "duration=1", "-o", "a.h5")
+    assert "would drop" in cli("run", "spec.yaml", "--set", "duration=1 s", *EXTEND, status=2).err
+    cli("run", "spec.yaml", "--over", "duration=1,2", *EXTEND)
+    assert len(solved) == 2
+    cli("run", "spec.yaml", "--over", "duration=1,2", "-o", "b.h5")
+    np.testing.assert_equal(contents("a.h5"), contents("b.h5"))
