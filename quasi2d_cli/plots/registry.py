@@ -15,6 +15,7 @@ from quasi2d_cli.plots import (
     values,
 )
 from quasi2d_cli.plots.picture import Film, Picture
+from quasi2d_cli.plots.selection import pick_x
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 
@@ -39,12 +40,16 @@ FIGURES: tuple[Callable[[Results], list[dict[str, Any]] | None], ...] = (
 )
 
 
+def _is_against_a_result(table: Table, panel: Panel) -> bool:
+    return bool(panel.x) and pick_x(table, panel.x) not in table.coordinates
+
+
 def picture_for(table: Table, panel: Panel) -> Picture:
     """If no picture of the panel's kind suits, the last of that kind will say what is missing."""
     if panel.kind != "auto":
         named = [picture for picture in PICTURES if picture.kind == panel.kind]
         return next((picture for picture in named if picture.suits(table)), named[-1])
-    if panel.overlays or panel.references or (panel.x and panel.x not in table.coordinates):
+    if panel.overlays or panel.references or _is_against_a_result(table, panel):
         return curves.PICTURE if table.dims or panel.x else values.PICTURE
     is_graph = bool(panel.x or panel.y)
     return next(p for p in PICTURES if p.is_default(table) and not (is_graph and p.of_a_point))

@@ -70,8 +70,6 @@ def set_limits(
         ends = [shown_end(end, units) for end in limits]
     except ValueError as error:
         raise SpecError(f"{key}: {error}") from None
-    if ends[0] is not None and ends[0] == ends[1]:
-        raise SpecError(f"{key}: its ends are equal; give a range")
     axes.set(**{key: [None if end is None else place(end) for end in ends]})
     if not is_text(values):
         _warn_if_empty(key, ends, units, values[np.isfinite(values)])
