@@ -66,6 +66,8 @@ def warnings(recording: Recording) -> list[str]:
         and "the stroke leaves its plane, and error does not cover what the projection loses",
         beat_time < 6 * step
         and "there are under six frames a beat, too few to tell noise from motion",
+        np.median([line.size for line in stretches[0].lines]) < 7
+        and "under seven points a frame can hardly tell bends from noise; see plot --kind tracking",
         unfinished > _NOTICEABLE * recording.duration
         and f"{'a stretch' if stretches[1:] else 'the recording'} ends in another shape than it "
         "began with, so speed includes part of a beat, which error does not "

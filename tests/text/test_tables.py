@@ -98,6 +98,12 @@ def test_a_spreadsheets_error_is_a_missing_cell_and_no_comment():
     assert np.isnan(table.numbers(0)[0])
 
 
+@pytest.mark.parametrize("first", [[1, 12], [11, 1], [1, 1]])
+def test_a_row_of_numbers_is_never_one_of_units(first):
+    table = read("radius (µm),drag\n{},{}\n2,3\n".format(*first))
+    assert (table.headings, values(table)) == (["radius (µm)", "drag"], [first, [2, 3]])
+
+
 def test_thousands_separators():
     assert values(read("x;y\n1.234,5;1,234.5\n999,25;7\n")) == [[1234.5, 1234.5], [999.25, 7]]
 

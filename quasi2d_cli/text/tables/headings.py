@@ -5,10 +5,11 @@ import re
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _LAST_BRACKET = re.compile(rf"(.*?)\s*(?:{_BRACKETED.pattern})")
 _ONE_UNIT = (
-    r"(?:[fpnuµμmck]?(?:m|s|Pa|N|K|Hz|P|rad)|sec|seconds?|microns?|px|pixels?|deg|°C?|1|-)"
+    r"(?:[fpnuµμmck]?(?:m|s|Pa|N|K|Hz|P|rad)|sec|seconds?|microns?|px|pixels?|deg|°C?)"
     r"(?:\^?-?[0-9]|[²³])?"
 )
-_UNIT = re.compile(rf"{_ONE_UNIT}(?:[ */·]+{_ONE_UNIT})*")
+_UNIT = re.compile(rf"(?:1/)?{_ONE_UNIT}(?:[ */·]+{_ONE_UNIT})*")
+_PLAIN = re.compile(r"\((?!1\))[0-9][0-9., ]*\)")
 _LONGEST = 200
 
 
@@ -21,9 +22,11 @@ def split_heading(heading: str) -> tuple[str, str]:
 
 def are_units(cells: list[str]) -> bool:
     """Whether a row holds nothing but units, as some programs write under the headings."""
-    filled = [cell.strip()[:_LONGEST] for cell in cells if cell.strip()]
-    return any(cell not in "1-" for cell in filled) and all(
-        _BRACKETED.fullmatch(cell) or _UNIT.fullmatch(cell) for cell in filled
+    # A 1 or a dash says that a column has no unit, and a number in brackets may be a negative one.
+    filled = [cell.strip()[:_LONGEST] for cell in cells if cell.strip() not in ("", "1", "-")]
+    return bool(filled) and all(
+        _UNIT.fullmatch(cell) or (_BRACKETED.fullmatch(cell) and not _PLAIN.fullmatch(cell))
+        for cell in filled
     )
 
 
