@@ -72,7 +72,10 @@ def _draw_displacement(axes: Axes, first: Array, last: Array) -> None:
     start, end = (complex(np.mean((shape[1:] + shape[:-1]) / 2)) for shape in (first, last))
     if abs(end - start) > 0.02 * np.abs(first - start).max():
         arrow = {"arrowstyle": "-|>", "color": COLOURS[1], "lw": 1.8, "shrinkA": 0, "shrinkB": 0}
-        axes.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=arrow)
+        arrow |= {"clip_box": axes.bbox, "clip_on": True}
+        axes.annotate(
+            "", (end.real, end.imag), (start.real, start.imag), arrowprops=arrow
+        ).set_in_layout(False)
         axes.plot([], [], color=COLOURS[1], label="net displacement")
 
 

@@ -91,12 +91,15 @@ class _Place:
         has_family = sum(size > 1 for size in self._host.table.shape) > 1
         turn = part.number if has_family else part.number // len(COLOURS)
         has_others = any(layer.y not in (None, panel.y) for layer in panel.overlays)
-        for layer in (panel, *panel.overlays):
-            study = part.study if layer is panel or layer.study is None else layer.study
+        # A namesake study is drawn as the host's is. Any other keeps its own words and style.
+        is_namesake = part.study == self._host.study
+        first = panel if is_namesake else part.panel.model_copy(update={"y": panel.y})
+        for layer in (first, *(o for o in panel.overlays if is_namesake or o.study is None)):
+            study = part.study if layer is first or layer.study is None else layer.study
             table, y = part.results.tables.get(study), layer.y or panel.y or ""
             if table is None or not _first_shared(pick_y, [y], table, table):
                 continue
-            own = layer.label or (result_name(y) if has_others else "" if layer is panel else study)
+            own = layer.label or (result_name(y) if has_others else "" if layer is first else study)
             changes = {"y": y, "label": ": ".join(filter(None, [part.label, own]))}
             if part.is_level or turn:
                 changes["style"] = "dotted" if part.is_level else STYLES[turn % len(STYLES)]

@@ -60,7 +60,7 @@ def unknown(name: str, vocabulary: Vocabulary) -> str:
             and isinstance(holds, Group)
             and (inner := canonical(name, keys_of(holds.model)))
         ):
-            return f"belongs under {group}:; did you mean {group}.{inner}?"
+            return f"belongs under {group}:; did you mean {group}.{'0.' * holds.repeated}{inner}?"
     if len(vocabulary) > 16 and not nearest(name, vocabulary):
         return "is not a key; remove it, or see `quasi2d schema` for all the keys"
     return f"is not a key here; {suggest(name, vocabulary)}"

@@ -91,6 +91,14 @@ class TestSeveralFiles:
         first, second = curves(axes)
         assert first.get_xydata() == pytest.approx(second.get_xydata()[::2])
 
+    def test_a_sweep_beside_an_optimum_keeps_its_own_name(self):
+        vary = {"drag_ratio": (1, 2)}
+        wave = {"swimmer": "infinite_flagellum", "solver": "local_drag", "bq": 1}
+        with pytest.warns(UserWarning, match="bound"):
+            best = q2d.optimize(wave, "o.h5", maximize="speed", vary=vary)
+        (axes,) = q2d.plot([best, q2d.run(wave | {"sweep": vary}, "s.h5")]).axes
+        assert texts(axes.get_legend()) == ["o: points tried", "o: best", "s"]
+
     def test_unlike_files_stand_side_by_side(self):
         other = self.rods("depth", length_over_ls=1, sweep={"depth_below_over_ls": [1, 2]})
         figure = q2d.plot([self.rods("length"), other])

@@ -125,3 +125,11 @@ def test_formats_and_views(cli, spec, here):
     }
     for options, words in refusals.items():
         assert words in cli("plot", "a.h5", *options.split(), status=2).err
+
+
+def test_a_rigid_bodys_centre_and_axes_are_marked(drawn, spec):
+    outline = "outline: [[1, 1], [3, 3], [2.5, 3.5], [0.5, 1.5]]\ntolerance: 1e-2\n"
+    (axes,) = drawn(spec("swimmer: rigid_body\nlength_over_ls: 1\n" + outline)).axes
+    least, _, centre = (line.get_xydata() for line in axes.lines)
+    assert centre[0] == pytest.approx([1.75, 2.25], abs=1e-2)
+    assert np.divide(*(least[1] - least[0])) == pytest.approx(1, abs=1e-2)
