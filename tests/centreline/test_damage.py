@@ -230,8 +230,9 @@ def test_a_nil_speed_has_a_modest_error(amplitude, noise):
     assert point.error <= (0.05 if amplitude else 1.05)
 
 
-def test_a_long_recordings_error_is_sampled_fairly(monkeypatch):
-    times = np.arange(801) / 20
+@pytest.mark.parametrize("unbroken", [100, 80])
+def test_a_long_recordings_error_is_sampled_fairly(monkeypatch, unbroken):
+    times = np.flatnonzero(np.arange(801) % 100 <= unbroken) / 20
     text = as_csv(times, film(times, 12, noise=0.002))
     keys = {"solver": "local_drag"}
     whole = swim(text, keys=keys)

@@ -102,7 +102,10 @@ class RecordedSwim:
         """The motion, its e-folds, which a few snapshots settle, and the errors in its `means`."""
         probes = self.stroke.curves(np.linspace(0, self.beat.duration, 17))
         _, space, efolds = refine(
-            lambda efolds: solver(self.fluid, self.stroke, efolds)(probes), tolerance, _change
+            lambda efolds: solver(self.fluid, self.stroke, efolds)(probes),
+            tolerance,
+            _change,
+            self.fluid.affords,
         )
         solve = solver(self.fluid, self.stroke, efolds)
         motion = follow(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)

@@ -1,9 +1,8 @@
 """A stroke measured by a tracker."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from math import inf
-from typing import TYPE_CHECKING
+from math import ceil, inf
 
 import numpy as np
 
@@ -36,9 +35,6 @@ from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import Swimming
 from quasi2d_cli.text.keys import Conflict
-
-if TYPE_CHECKING:
-    from quasi2d_cli.centreline.stretches import Stretch
 
 # Solving a recording far more exactly than it was measured would only cost time.
 _BELOW_THE_DATA = 1e-2
@@ -103,7 +99,7 @@ class Measured(StrokeSource):
         recording, (steps, warnings) = self.recording, self._account()
         if not recording.stretches:
             raise ArithmeticError(f"{self.keys.centreline}: {warnings[0]}")
-        legs, errors = zip(*map(self._leg, recording.stretches), strict=True)
+        legs, errors = zip(*self._legs(), strict=True)
         solution = self.swimming.solution(legs)
         solution.notes[:0] = [f"{self.keys.centreline}: {'; '.join(steps)}", *warnings]
         solution.values[COVERAGE.name] = recording.coverage
@@ -121,22 +117,33 @@ class Measured(StrokeSource):
         at_odds = contradictions(self.recording, self.keys, self.swimming.point.physical)
         return findings(self.recording), warnings(self.recording) + at_odds
 
-    def _leg(self, stretch: "Stretch") -> tuple[Leg, Array]:
-        """With the absolute errors that the data and the solve leave in its means."""
-        recording, beat, stroke = self.recording, stretch.beat, recorded_stroke(stretch.beat)
-        swim = RecordedSwim(self.swimming.fluid, beat, stroke, recording.beat_time)
-        share = _VARIED_FRAMES / sum(other.times.size for other in recording.stretches)
-        varied = swim.weights(stretch.times, share) > 0
-        means, errors = swim.scatter(
-            stretch.variations(varied, recording.smoothing_was_given), share
-        )
-        asked = self.swimming.point.tolerance
-        quality = errors[SPEED] / (means[SPEED] or 1.0) + recording.doubt
-        tolerance = float(np.clip(_BELOW_THE_DATA * quality, asked, max(1e-3, asked)))
-        motion, efolds, numerical = swim.converge(tolerance)
+    def _legs(self) -> Iterator[tuple[Leg, Array]]:
+        """Each with the absolute errors that the data and the solve leave in its means.
+
+        Of a long recording only a share is varied: windows of a long stretch, and every so many of
+        the short ones, whose neighbours take their scatter.
+        """
+        recording, short = self.recording, 0
+        share = _VARIED_FRAMES / sum(stretch.times.size for stretch in recording.stretches)
+        for stretch in recording.stretches:
+            stroke = recorded_stroke(stretch.beat)
+            swim = RecordedSwim(self.swimming.fluid, stretch.beat, stroke, recording.beat_time)
+            varied = swim.weights(stretch.times, share) > 0
+            if not varied.all() or short % ceil(1 / share) == 0:
+                variations = stretch.variations(varied, recording.smoothing_was_given)
+                means, scatter = swim.scatter(variations, share)
+            short += bool(varied.all())
+            leg, numerical = self._leg(swim, scatter[SPEED] / (means[SPEED] or 1.0))
+            yield leg, scatter + numerical
+
+    def _leg(self, swim: RecordedSwim, scatter: float) -> tuple[Leg, Array]:
+        """With its numerical errors, given the relative scatter in its speed."""
+        asked, duration = self.swimming.point.tolerance, swim.beat.duration
+        aim = _BELOW_THE_DATA * (scatter + self.recording.doubt)
+        motion, efolds, errors = swim.converge(float(np.clip(aim, asked, max(1e-3, asked))))
 
         def sample(solve: Solver, per_period: int) -> Motion:
-            return follow(solve, stroke, beat.duration, round(per_period * beat.duration))
+            return follow(solve, swim.stroke, duration, round(per_period * duration))
 
-        leg = self.swimming.leg(stroke, Swim(motion, 0.0, efolds), sample, recording.beat_time)
-        return replace(leg, binding=False), errors + numerical
+        leg = self.swimming.leg(swim.stroke, Swim(motion, 0.0, efolds), sample, swim.beat_time)
+        return replace(leg, binding=False), errors
