@@ -163,8 +163,9 @@ class Swimmer(Keys):
                 raise Conflict(ratio, f"is given twice, since physical.{source} sets it; keep one")
             try:
                 keys[ratio] = cls._kind(ratio).parse(value)
-            except ValueError as error:
-                raise Conflict(f"physical.{source}", f"sets {ratio}, and {error}") from None
+            except ValueError:
+                reason = f"{ratio} is {value:.3g}, and its limits are {cls._kind(ratio).accepts()}"
+                raise physical.likeliest_slip(keys, source, reason) from None
 
     @classmethod
     def _kind(cls, key: str) -> Kind:

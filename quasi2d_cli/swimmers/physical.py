@@ -1,12 +1,13 @@
 """Quantities with units: they set a point's ratios, and put its results into SI."""
 
 from collections.abc import Mapping
-from math import inf, nan, pi
+from math import inf, log, nan, pi
 from typing import Annotated, Any, NamedTuple
 
 from quasi2d_cli.results import Output, Solution
-from quasi2d_cli.text.keys import Conflict, Keys
+from quasi2d_cli.text.keys import Conflict, Keys, keys_of
 from quasi2d_cli.text.kinds import Quantity
+from quasi2d_cli.text.units import handy
 
 _BOLTZMANN = 1.380649e-23
 
@@ -93,6 +94,25 @@ class Physical(Keys):
                 ratio = depth / saffman_length if saffman_length < inf else inf
                 ratios[f"depth_{side}_over_ls"] = (ratio, f"depth_{side}")
         return ratios
+
+    def likeliest_slip(self, keys: Mapping[str, Any], source: str, reason: str) -> Conflict:
+        """A ratio is out of range. Blame whichever of its quantities is least usual."""
+        kinds, given = keys_of(type(self)), vars(self)
+        viscosities = [key for key in kinds if "viscosity" in key] * (source != "amplitude")
+        units = {
+            key: kind.units
+            for key in (source, *viscosities)
+            if isinstance(kind := kinds[key], Quantity) and 0 < (given[key] or 0) < inf
+        }
+        if not units:
+            return Conflict(f"physical.{source}", reason)
+        key = max(units, key=lambda key: abs(log(given[key] / handy(units[key])[1])))
+        length = f"the Saffman length is {self.saffman_length(keys):.3g} m, " * bool(viscosities)
+        hint = " (mPa is milli, MPa mega)" if units[key] == "Pa s" else ""
+        return Conflict(
+            f"physical.{key}",
+            f"with {given[key]:.3g} {units[key]}, {length}{reason}; check its value and unit{hint}",
+        )
 
     def saffman_length(self, keys: Mapping[str, Any]) -> float:
         bulk = sum(self._viscosities(keys))
