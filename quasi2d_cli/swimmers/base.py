@@ -201,6 +201,7 @@ class Swimmer(Keys):
             results = [*self.results, *self.further_results(), *self.arrays()]
             self.physical.convert(solution, _dimensioned(results))
             solution.values[SAFFMAN_LENGTH.name] = self.physical.saffman_length(vars(self))
+            solution.notes += self.physical.notes(vars(self))
             solution.values |= {key: getattr(self, key) for key in self.derived_keys()}
         if self.size == 0 and self.has_wall:
             solution.notes.append("a wall has no effect on the pure 2D fluid")

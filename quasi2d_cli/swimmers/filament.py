@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer
 from quasi2d_cli.swimmers.fixed_steps import Snapshots
+from quasi2d_cli.swimmers.head import HeadKeys
 from quasi2d_cli.swimmers.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import LENGTH, POWER, SPEED, Frequency, Physical, Ratios, metres
@@ -32,6 +33,7 @@ from quasi2d_cli.text.keys import Conflict
 class FilamentPhysical(Physical):
     length: Annotated[float | None, metres("length, unless a recording states it", "$L$")] = None
     frequency: Frequency = None
+    head: HeadKeys | None = None
     bending_stiffness: BendingStiffness
 
     def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
@@ -82,6 +84,7 @@ class Filament(Swimmer):
 
     length_over_ls: Length
     stroke: StrokeKeys
+    head: HeadKeys | None = None
     stiffness: Stiffness
     solver: BeatSolver
     drag_ratio: DragRatio

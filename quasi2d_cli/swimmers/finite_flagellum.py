@@ -10,6 +10,7 @@ from quasi2d_cli.hydro.strokes.stroke import SineStroke, sine_nodes
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer
 from quasi2d_cli.swimmers.fixed_steps import Snapshots
+from quasi2d_cli.swimmers.head import HeadKeys
 from quasi2d_cli.swimmers.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import POWER, SPEED, Ratios, WavePhysical, metres
@@ -29,10 +30,13 @@ from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Number
 
 _MOST_AMPLITUDE = 10
+# A wavelength in the stroke's units of 1/q.
+_UNIT = 2 * pi
 
 
 class FinitePhysical(WavePhysical):
     length: Annotated[float | None, metres("arclength, in place of n_lambda", "$L$")] = None
+    head: HeadKeys | None = None
 
     def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
         ratios = super().body_ratios(keys, saffman_length)
@@ -76,6 +80,7 @@ class FiniteFlagellum(Swimmer):
             aliases=("phi0", "phi"),
         ),
     ] = 0.0
+    head: HeadKeys | None = None
     solver: BeatSolver
     drag_ratio: DragRatio
     N: SegmentCounts
@@ -91,7 +96,7 @@ class FiniteFlagellum(Swimmer):
     def swimming(self) -> Swimming:
         points = 1 + OUTLINE_POINTS // 2 * ceil(max(2, self.n_lambda))
         pictures = Pictures.of(self, length_unit="λ", speed_unit="c", outline_points=points)
-        return Swimming(self, pictures, _report, unit=2 * pi, turns=False)
+        return Swimming(self, pictures, _report, unit=_UNIT, turns=False)
 
     def parts(self) -> tuple[Part, ...]:
         return self.swimming.parts()
@@ -104,13 +109,19 @@ class FiniteFlagellum(Swimmer):
                 f"with this bq and tolerance it needs more than the limit of {MOST_NODES} nodes; "
                 "lower n_lambda or bq, or raise the tolerance",
             )
+        if head := self.swimming.head:
+            head.refuse_contact(self._stroke, _UNIT)
 
     def cost(self) -> Cost:
-        return self.swimming.cost(self._nodes(), 30 + 20 * self.bq**2, 0.25)
+        swimming = self.swimming
+        return swimming.cost(self._nodes(), 30 + 20 * self.bq**2, 0.5 if swimming.head else 0.25)
 
     def solve(self) -> Solution:
-        swimming, stroke = self.swimming, SineStroke(self.bq, self.n_lambda, self.phase)
-        return swimming.solution([swimming.periodic(stroke)])
+        swimming = self.swimming
+        return swimming.solution([swimming.periodic(self._stroke())])
+
+    def _stroke(self) -> SineStroke:
+        return SineStroke(self.bq, self.n_lambda, self.phase)
 
     def _nodes(self) -> float:
         return sine_nodes(self.bq, self.n_lambda, self.tolerance)

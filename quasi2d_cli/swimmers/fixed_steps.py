@@ -51,12 +51,15 @@ class FixedSteps(Part):
         return int(self.snapshots_per_period)
 
     def added_to(self, cost: Cost, nodes: float, share: float) -> Cost:
-        """The cost with that of these steps. Symmetry leaves the `share` of a period to solve."""
+        """The cost with that of these steps. Symmetry leaves the `share` of a period to solve.
+
+        A symmetric matrix takes a quarter of a general one's time.
+        """
         if not (count := self.per_period):
             return cost
         sizes = self.segments.N if self.segments else [nodes]
         return in_turn(
-            cost, *(dense_cost(2 * n, count * (1 if count % 4 else share)) for n in sizes)
+            cost, *(dense_cost(2 * n, count * (1 if count % 4 else share) / 4) for n in sizes)
         )
 
     def solvers(self, leg: Leg, membrane: Membrane, closure: Closure) -> dict[int, Solver]:

@@ -9,7 +9,7 @@ import numpy as np
 from quasi2d_cli.hydro.strokes.head_contact import HeadContact, head_clearance
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.results import Output
-from quasi2d_cli.swimmers.base import Swimmer
+from quasi2d_cli.swimmers.base import Cost, Swimmer
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.pictures import (
     FRAMES,
@@ -99,6 +99,11 @@ class Head(Part):
             raise Conflict(self.key, str(contact)) from None
         except ArithmeticError:
             pass
+
+    def cost(self, nodes: float, solves: float) -> Cost:
+        """What it adds to these snapshots. An ellipse's flow is integrated, and a disk's known."""
+        each = 1e-4 if self.axes[0] == self.axes[1] else 3e-4
+        return Cost(0.3 + each * nodes * solves, 2e8)
 
     def arrays(self) -> tuple[Output, ...]:
         return describe_arrays(_ARRAYS, self.pictures.length_unit, self.pictures.speed_unit)

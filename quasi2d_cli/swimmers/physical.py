@@ -1,6 +1,7 @@
 """Quantities with units: they set a point's ratios, and put its results into SI."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import inf, log, nan, pi
 from typing import Annotated, Any, NamedTuple
 
@@ -9,7 +10,9 @@ from quasi2d_cli.text.keys import Conflict, Keys, keys_of
 from quasi2d_cli.text.kinds import Quantity
 from quasi2d_cli.text.units import handy
 
-_BOLTZMANN = 1.380649e-23
+BOLTZMANN = _BOLTZMANN = 1.380649e-23
+# In Pa s: a hundred million times water's, and more than any liquid beside a membrane has.
+_INCREDIBLE_VISCOSITY = 1e5
 
 #: For each ratio: its value, and the quantity that sets it.
 Ratios = dict[str, tuple[float, str]]
@@ -36,6 +39,9 @@ DRAG = Dimension(1, 0, 0, "N s/m", "m^2/s")
 ROTATIONAL_DRAG = Dimension(1, 2, 0, "N m s", "rad^2/s")
 
 SAFFMAN_LENGTH = Output("saffman_length_si", "m", "Saffman length", r"$\ell_S$")
+#: For a point whose spec alone does not tell its units.
+LENGTH_UNIT = Output("length_unit_si", "m", "the length L")
+TIME_UNIT = Output("time_unit_si", "s", "the time T")
 
 
 def metres(about: str, symbol: str, *also: float) -> Quantity:
@@ -114,6 +120,11 @@ class Physical(Keys):
             f"with {given[key]:.3g} {units[key]}, {length}{reason}; check its value and unit{hint}",
         )
 
+    def notes(self, keys: Mapping[str, Any]) -> list[str]:
+        if (most := max(self._viscosities(keys))) < _INCREDIBLE_VISCOSITY:
+            return []
+        return [f"a bulk viscosity is {most / 1e-3:.3g} times water's; mPa is milli, and MPa mega"]
+
     def saffman_length(self, keys: Mapping[str, Any]) -> float:
         bulk = sum(self._viscosities(keys))
         return self.membrane_viscosity / bulk if bulk else inf
@@ -140,7 +151,7 @@ class Physical(Keys):
             in_si, *diffusion = self.outputs(result, dimension)
             held[in_si.name] = value
             for output in diffusion:
-                held[output.name] = _BOLTZMANN * vars(self)["temperature"] / value
+                held[output.name] = BOLTZMANN * vars(self)["temperature"] / value
         if speed != speed and any(dimension.speed for _, dimension in results):
             missing = "frequency" if "frequency" in vars(self) else "B1"
             solution.notes.append(f"speeds and powers in SI are NaN without physical.{missing}")
@@ -189,6 +200,30 @@ class LengthPhysical(Physical):
 
     def scales(self) -> tuple[float, float]:
         return self.length, nan
+
+
+class UnitPhysical(Physical):
+    """For shapes whose sizes are plain numbers, or carry units of their own."""
+
+    length: Annotated[
+        float | None,
+        replace(
+            metres("the unit L of plain numbers, such as a pixel's size; otherwise 1 µm", "$L$"),
+            aliases=("pixel_size",),
+        ),
+    ] = None
+
+    @property
+    def unit(self) -> float:
+        """L in metres."""
+        return self.length or 1e-6
+
+    def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
+        source = "length" if self.length else "membrane_viscosity"
+        return {"length_over_ls": (self.unit / saffman_length, source)}
+
+    def scales(self) -> tuple[float, float]:
+        return self.unit, nan
 
 
 class RadiusPhysical(Physical):

@@ -11,7 +11,7 @@ from pydantic import Field
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.published.blobs import Tiling, ring_count
 from quasi2d_cli.hydro.refinement import extrapolate
-from quasi2d_cli.swimmers.base import Cost, dense_cost, in_turn
+from quasi2d_cli.swimmers.base import Cost, dense_cost
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Number, Several, Whole
@@ -80,7 +80,10 @@ class Blobs(Part):
         _refuse_repeats("delta", self._rings)
 
     def cost(self) -> Cost:
-        return in_turn(*(dense_cost(pi * rings * (rings + 1), 0.7) for rings in self._rings))
+        """The tiling's symmetry makes it quick, but a hard case ends in the whole dense system."""
+        rings = max(self._rings)
+        memory = dense_cost(pi * rings * (rings + 1), 1).memory
+        return Cost(sum(1e-3 + 4e-5 * count**2 for count in self._rings), memory)
 
     def finest(self) -> Tiling:
         return Tiling(max(self._rings))

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.flows import laboratory
-from quasi2d_cli.hydro.flows.laboratory import stroke_flow, trace
+from quasi2d_cli.hydro.flows.laboratory import placement, stroke_flow, trace
 from quasi2d_cli.hydro.motion.snapshots import Fluid
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.swimmers.means import Leg
@@ -69,6 +68,5 @@ class StrokePictures:
 
 def in_laboratory(leg: Leg, times: Array, points: Array) -> Array:
     """Points (times, n) of the body frame, as the distant fluid sees them."""
-    placement = vars(laboratory).get("placement") or vars(laboratory)["_placement"]
     origin, rotation = placement(leg.stroke, leg.motion, times)
     return origin[:, None] + rotation[:, None] * points

@@ -10,14 +10,14 @@ from pydantic import Field
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.headed import Dragging
+from quasi2d_cli.hydro.motion.headed import Dragging, Headed
 from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, periodic_motion, solver, swim
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag, Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.hydro.motion.travel import travel
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import NODES, Cost, Result, Swimmer, dense_cost, solvers
+from quasi2d_cli.swimmers.base import NODES, Cost, Result, Swimmer, dense_cost, in_turn, solvers
 from quasi2d_cli.swimmers.fixed_steps import FixedSteps, Sampler
 from quasi2d_cli.swimmers.head import Head
 from quasi2d_cli.swimmers.means import Leg, Means, over_time
@@ -29,6 +29,9 @@ from quasi2d_cli.swimmers.stroke_pictures import StrokePictures
 
 RESOLUTION = (NODES, Result("snapshots", "1", "snapshots per period"))
 BeatSolver = Annotated[str, solvers("bem", "lrt", "local_drag"), Field(default="bem")]
+
+# A snapshot with its share of the coarser grid's, over a general dense solve of its size.
+_REFINEMENT = 0.6
 
 
 class Swimming:
@@ -71,14 +74,25 @@ class Swimming:
         return self.fluid_around(1.0)
 
     def fluid_around(self, length: float) -> Dragging:
-        if not self.drag.is_local:
-            return BoundaryElements(self.membrane, self.point.closure)
-        along = drag_per_length(self.membrane, length) if self.point.size else 1.0
-        return LocalDrag(self.drag.drag_ratio, along)
+        bare: BoundaryElements | LocalDrag
+        if self.drag.is_local:
+            along = drag_per_length(self.membrane, length) if self.point.size else 1.0
+            bare = LocalDrag(self.drag.drag_ratio, along)
+        else:
+            bare = BoundaryElements(self.membrane, self.point.closure)
+        if not self.head_axes:
+            return bare
+        # SciPy's Bessel functions take a third of a second to import, and only a head needs them.
+        from quasi2d_cli.hydro.motion.head_fluids import with_head
+
+        return with_head(bare, self.membrane, *self.head_axes)
 
     def cost(self, nodes: float, snapshots: float, share: float) -> Cost:
         """Given the default's nodes and snapshots, of which the `share` must be solved."""
-        cost = dense_cost(0 if self.drag.is_local else 2 * nodes, 1.2 * share * snapshots, 2e-3)
+        solves = _REFINEMENT * share * snapshots
+        cost = dense_cost(0 if self.drag.is_local else 2 * nodes, solves, 1e-3)
+        if self.head and not self.drag.is_local:
+            cost = in_turn(cost, self.head.cost(nodes, solves))
         return self.pictures.added_to(self.steps.added_to(cost, nodes, share), nodes)
 
     def periodic(self, stroke: Stroke, converged: Swim | None = None) -> Leg:
@@ -95,14 +109,15 @@ class Swimming:
 
         `beat` is the time of one beat, over which the path is averaged.
         """
-        motion, nodes = converged.motion, stroke.grid(converged.efolds).tau.size
+        motion, error, grid = converged.motion, converged.error, stroke.grid(converged.efolds)
+        fluid, nodes = self.fluid_around(stroke.length), grid.tau.size
+        if isinstance(fluid, Headed):
+            error += fluid.hidden_error(stroke.curves(np.zeros(1)), grid)
         measure = partial(self._measure, stroke, beat)
-        snapshots = motion.snapshots_per_period
-        leg = Leg(stroke, motion, measure(motion), converged.error, nodes, snapshots)
+        leg = Leg(stroke, motion, measure(motion), error, nodes, motion.snapshots_per_period)
         if not self.steps.per_period:
             return leg
         solvers = self.steps.solvers(leg, self.membrane, self.point.closure)
-        fluid = self.fluid_around(stroke.length)
         solvers = solvers or {nodes: solver(fluid, stroke, converged.efolds)}
         return self.steps.redo(leg, solvers, sample, measure)
 

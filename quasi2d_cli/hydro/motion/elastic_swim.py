@@ -132,6 +132,7 @@ class ElasticFilament:
             self._terms(efolds) <= _MOST_TERMS
             and len(self._last.period.bends.sizes) <= _MOST_TIMES
             and self._grid(efolds).tau.size <= _MOST_NODES
+            and self._fluid.affords(efolds)
         )
 
     def _first_level(self) -> _Level:

@@ -5,12 +5,13 @@ and spin. Its forces are a column too, ending with the head's force and its torq
 """
 
 from abc import abstractmethod
+from functools import partial
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.closures import rigid_motions
-from quasi2d_cli.hydro.motion.snapshots import BareFilament, Fluid
+from quasi2d_cli.hydro.motion.closures import Balance, by_towing, rigid_motions, stack
+from quasi2d_cli.hydro.motion.snapshots import BareFilament, Fluid, tabulate
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.curves import Curves
 
@@ -19,17 +20,30 @@ _FRONT = np.zeros(1)
 
 class Headed(Fluid):
     @abstractmethod
-    def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array: ...
+    def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
+        """The forces on the fluid for each column of velocities: (curves, 2n + 3, k)."""
+
+    @abstractmethod
+    def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
+        """The head's relative error that a finer grid would not show."""
+
+    def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
+        balance = self.free(curves, grid)[0]
+        x, y = np.split(balance.forces()[:, :-3], 2, axis=1)
+        return tabulate(balance), x + 1j * y
+
+    def free(self, curves: Curves, grid: TipGrid) -> tuple[Balance, Array]:
+        """The balance of the free body, and its whole motion (curves, 2n + 3)."""
+        points = curves.position(grid.nodes)
+        rigid = _rigid_columns(curves, points)
+        front = [stack(curves.velocity(_FRONT)), curves.spin(_FRONT)]
+        stroke = np.hstack([stack(curves.velocity(grid.nodes)), *front])
+        balance = by_towing(partial(self.drag, curves, grid, points), rigid, stroke)
+        return balance, stroke + (rigid @ balance.velocity[..., None])[..., 0]
 
 
 #: A fluid that gives the forces for any motion.
 Dragging = BareFilament | Headed
-
-
-def _rigid_columns(curves: Curves, points: Array) -> Array:
-    front = rigid_motions(curves.position(_FRONT))
-    spin = np.broadcast_to([0.0, 0.0, 1.0], (len(curves), 1, 3))
-    return np.concatenate([rigid_motions(points), front, spin], axis=1)
 
 
 def works(fluid: Dragging, curves: Curves, grid: TipGrid, motions: Array) -> Array:
@@ -38,3 +52,9 @@ def works(fluid: Dragging, curves: Curves, grid: TipGrid, motions: Array) -> Arr
     columns = np.concatenate([_rigid_columns(curves, points), motions], axis=2)
     columns = columns if isinstance(fluid, Headed) else columns[:, :-3]
     return columns.swapaxes(1, 2) @ fluid.drag(curves, grid, points, columns)
+
+
+def _rigid_columns(curves: Curves, points: Array) -> Array:
+    front = rigid_motions(curves.position(_FRONT))
+    spin = np.broadcast_to([0.0, 0.0, 1.0], (len(curves), 1, 3))
+    return np.concatenate([rigid_motions(points), front, spin], axis=1)

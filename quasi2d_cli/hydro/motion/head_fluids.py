@@ -1,0 +1,113 @@
+"""What resists a filament with a head: the membrane in full, or each part's own drag."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.bodies.ellipse import Ellipse
+from quasi2d_cli.hydro.bodies.head import HeadedCurves, can_resolve, head_degree
+from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.motion.headed import Headed
+from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag
+from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid, tip_grid
+from quasi2d_cli.hydro.refinement import LEAST_EFOLDS, finer_efolds
+from quasi2d_cli.hydro.strokes.curves import Curves
+from quasi2d_cli.hydro.strokes.head_contact import head_frame
+
+# Pairs of a node and a degree of the head in one batch. That is about 16 snapshots at the default
+# tolerance, which share the head's quadrature without making it much finer.
+_BATCH = 4e4
+# A head's flow is then good to about 1e-4 of its speed, and a finer one takes minutes.
+_FLOW_EFOLDS = 16
+
+
+@dataclass(frozen=True)
+class HeadInMembrane(Headed):
+    """The head and the filament feel each other's flow. `bare` is the filament's own fluid."""
+
+    bare: BoundaryElements
+    head: Ellipse
+
+    def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
+        to_centre = _to_centre(curves, self.head)
+        velocities = np.concatenate([velocities[:, :-3], to_centre @ velocities[:, -3:]], axis=1)
+        each = grid.tau.size * head_degree(self.bare.membrane, self.head, grid.efolds)
+        batches = blocks(len(curves), each, _BATCH)
+        forces = np.vstack(
+            [self._on(curves[rows], grid).drag(velocities[rows]) for rows in batches]
+        )
+        forces[:, -3:] = to_centre.swapaxes(1, 2) @ forces[:, -3:]
+        return forces
+
+    def flow(self, curve: Curves, grid: TipGrid) -> Callable[[Array], Array]:
+        grid = tip_grid(min(grid.efolds, _FLOW_EFOLDS), grid.density)
+        body, (motion,) = self._on(curve, grid), self.free(curve, grid)[1]
+        motion[-3:] = x, y, spin = _to_centre(curve, self.head)[0] @ motion[-3:]
+
+        def flow_at(targets: Array) -> Array:
+            flow = x + 1j * y + 1j * spin * (targets - body.centre[0])
+            outside = self.head.distance((targets - body.centre[0]) / body.axis[0]) > 0
+            flow[outside] = body.flow(motion, targets[outside])
+            return flow
+
+        return flow_at
+
+    def shortfall(self, length: float) -> int:
+        return self.bare.shortfall(length)
+
+    def affords(self, efolds: int) -> bool:
+        """A head that is too large even for the coarsest pair is solved at its limit."""
+        is_coarsest = efolds <= finer_efolds(LEAST_EFOLDS)
+        return is_coarsest or can_resolve(self.bare.membrane, self.head, efolds)
+
+    def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
+        return self._on(curves, grid).error
+
+    def _on(self, curves: Curves, grid: TipGrid) -> HeadedCurves:
+        return HeadedCurves(self.bare.membrane, self.head, curves, grid)
+
+
+@dataclass(frozen=True)
+class HeadUnderLocalDrag(Headed):
+    """The head has the drag that it would have alone in the membrane."""
+
+    bare: LocalDrag
+    head: Ellipse
+    membrane: Membrane
+
+    def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
+        axis = head_frame(curves, self.head.a)[1][:, 0]
+        turned = np.zeros((len(curves), 3, 3))
+        turned[:, 0, 0] = turned[:, 1, 1] = axis.real
+        turned[:, 0, 1], turned[:, 1, 0], turned[:, 2, 2] = axis.imag, -axis.imag, 1
+        to_head = turned @ _to_centre(curves, self.head)
+        resistance = _lone(self.head, self.membrane, grid.efolds)[0]
+        on_head = to_head.swapaxes(1, 2) @ resistance @ to_head @ velocities[:, -3:]
+        on_nodes = self.bare.drag(curves, grid, points, velocities[:, :-3])
+        return np.concatenate([on_nodes, on_head], axis=1)
+
+    def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
+        return _lone(self.head, self.membrane, grid.efolds)[1]
+
+
+def with_head(bare: BoundaryElements | LocalDrag, membrane: Membrane, a: float, b: float) -> Headed:
+    if isinstance(bare, LocalDrag):
+        return HeadUnderLocalDrag(bare, Ellipse(a, b), membrane)
+    return HeadInMembrane(bare, Ellipse(a, b))
+
+
+@lru_cache(maxsize=16)
+def _lone(head: Ellipse, membrane: Membrane, efolds: int) -> tuple[Array, float]:
+    basis = head.basis(membrane, efolds)
+    return basis.resistance, basis.error
+
+
+def _to_centre(curves: Curves, head: Ellipse) -> Array:
+    """From the velocity and spin of the front end to those of the head's centre: (curves, 3, 3)."""
+    arm = -head.a * head_frame(curves, head.a)[1][:, 0]
+    matrix = np.tile(np.eye(3), (len(curves), 1, 1))
+    matrix[:, 0, 2], matrix[:, 1, 2] = -arm.imag, arm.real
+    return matrix
