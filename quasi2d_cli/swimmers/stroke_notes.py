@@ -26,9 +26,10 @@ def stroke_notes(point: Swimmer, legs: Sequence[Leg], means: Means) -> list[str]
             "mobility and efficiency are NaN: in the pure 2D fluid a towed body has no drag "
             "(Stokes' paradox)"
         )
-    if means.efficiency > 1 and point.has_wall:
+    if means.efficiency > 1:
         notes.append(
-            "efficiency is above 1, as its definition allows: a close wall makes towing the "
-            "frozen body dearer than letting it slide along its own track"
+            "efficiency is above 1, as its definition allows: when drag across the body far "
+            "exceeds drag along it, as by a close wall, towing its frozen shape costs more than "
+            "sliding along its own track"
         )
     return notes

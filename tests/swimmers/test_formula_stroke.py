@@ -107,8 +107,8 @@ def test_a_jump_or_a_spike_is_reported_with_its_place(angle, place):
 
 
 def test_a_brief_twitch_is_resolved():
-    # The clock runs unevenly, through a quarter of the stroke and back in a thirtieth of the period. That
-    # changes the power, but not where the swimmer gets to.
+    # The clock runs unevenly, through a quarter of the stroke and back in a thirtieth of the
+    # period. That changes the power, but not where the swimmer gets to.
     clock = "2pi t + 1.5 exp(-(sin(pi(t - 0.31))/0.03)^2)"
     even, twitching = (
         filament(f"0.6 sin({t} - 2pi s)", solver="local_drag") for t in ("2pi t", clock)

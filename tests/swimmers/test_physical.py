@@ -69,6 +69,11 @@ def test_a_squirmer_and_a_filament_in_units():
     assert filament.speed_si == pytest.approx(0.23584610907 * 2e-4, rel=1e-6, abs=0)
 
 
+def test_a_megapascal_is_pointed_out():
+    physical = WATER | {"bulk_viscosity": "1 MPa s", "radius": "1 nm"}
+    assert "1e+09 times water's; mPa is milli" in solve(swimmer="disk", physical=physical).message
+
+
 def test_no_frequency_means_no_speed_in_si_and_says_so():
     point = solve(swimmer="infinite_flagellum", bq=1, physical=WATER | {"wavelength": "1 um"})
     assert np.isnan(point.speed_si)
@@ -82,11 +87,11 @@ def test_no_frequency_means_no_speed_in_si_and_says_so():
         (WAVE | {"membrane_viscosity": "4 mPa s"}, {}, "membrane_viscosity: .* wrong dimension"),
         (WAVE | {"frequency": "20 blips"}, {}, "unknown"),
         (WAVE, {"viscosity_ratio": "inf"}, "viscosity_below"),
-        (WAVE, {"radius": "1 um"}, "belongs under physical"),
+        (WAVE, {"radius": "1 um"}, "belongs under"),
         (WAVE, {"bq": 1}, "bq: is given twice"),
         (WAVE, {"lambda_over_ls": 1}, "lambda_over_ls: is given twice"),
         (WAVE | {"viscosity_above": "1 cP"}, {"viscosity_ratio": 2}, "given twice"),
-        (WAVE | {"amplitude": "1 mm"}, {}, "physical.amplitude: sets bq"),
+        (WAVE | {"amplitude": "1 mm"}, {}, "physical.amplitude: .*bq is 628"),
         (WATER, {"bq": 1}, "physical.wavelength: is missing"),
     ],
 )
