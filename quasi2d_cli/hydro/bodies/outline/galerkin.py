@@ -97,7 +97,7 @@ def _is_top(elements: Elements) -> Array:
     """The top third of the degrees. Of four or more, two: symmetry may silence every other one."""
     element, degree = elements.modes
     highest = elements.degree[element]
-    count = np.where(highest < 3, 1, np.maximum(2, highest // 3))
+    count = np.where(highest < 3, 1, 1 + highest // 3)
     return (degree > highest - count) & (degree > 0)
 
 

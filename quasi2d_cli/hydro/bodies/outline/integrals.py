@@ -49,7 +49,7 @@ class Ruled:
         elements = self.elements
         order = _MAP_DEGREE[elements.crowded]
         ellipse = 4 * (2 * self.apart / elements.length / (1 + order)) ** (1 / order)
-        exact = 0.85 * self.efolds / np.log(ellipse)
+        exact = (0.8 + 0.1 * order) * self.efolds / np.log(ellipse)
         # The rigid motions' ψ is quadratic, and is integrated exactly.
         counts = np.ceil((elements.degree + np.maximum(exact, 2 * order + 1)) / 2).astype(int)
         return counts, *gauss_runs(counts)
@@ -213,7 +213,7 @@ def _rays(
     scale = gap / (elements.pace(origin) + np.sqrt(1.5 * crowding * gap))
     extent = np.arcsinh(np.abs(span) / scale)
     # Fitted to the error against rules with three times the nodes.
-    counts = efolds / 16 * (1.5 + np.sqrt(extent * (8 + 2 * elements.degree + 3 * crowding)))
+    counts = efolds / 16 * (1.5 + np.sqrt(extent * (11 + 2 * elements.degree + 11 * crowding)))
     counts += 0.5 + 0.6 * elements.degree * np.sqrt(np.abs(span))
     return np.copysign(scale, span), extent, np.ceil(counts).astype(int)
 

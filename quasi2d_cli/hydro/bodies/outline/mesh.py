@@ -49,8 +49,10 @@ def line_elements(line: Array, aim: float, room: Room) -> Elements:
     chords, turns = np.diff(line), _turns(line)
     lengths = np.abs(chords)
     sharpness = np.minimum(np.abs(turns), 1.5).max(axis=0)
-    # Fitted to the gains of each degree on regular polygons and staircases.
-    degree = np.ceil((0.1 * lengths**1.5 * sharpness**2 / aim) ** 0.2 - 1.5)
+    # A corner costs (length · turn)²/40(degree + 1)⁵, as fitted on rectangles, gears and staircases.
+    # These degrees make the sum half the aim, with the fewest modes.
+    weights = ((lengths * sharpness) ** 2 / 40) ** (1 / 6)
+    degree = np.round(weights * (2 * weights.sum() / aim) ** 0.2 - 1)
     degree = np.maximum(degree, np.log(aim / 2e-3) / np.log(np.minimum(lengths / 4, 0.4)) / 2)
     degree = np.clip(np.ceil(degree), 1, MOST_DEGREE).astype(int)
     start, end = (turns > _SHARP) | ((turns < -_SHARP) & (degree > 3))

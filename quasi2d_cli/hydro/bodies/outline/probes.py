@@ -35,14 +35,15 @@ class Probes:
     def points(self) -> Array:
         """The centres of a quadtree's cells, which grow with their distance from the rim."""
         rim, room = _places(self.edges, self.room)
-        side, cells, found = 8 * (1 + room.min()), np.zeros(1, complex), []
+        side, cells, found = 8 + 4 * room.min(), np.zeros(1, complex), []
         while cells.size:
             freedom, scale = np.empty((2, cells.size))
             for some in blocks(cells.size, rim.size):
                 gaps = np.abs(cells[some, None] - rim)
                 freedom[some] = (gaps / room).min(axis=1)
                 scale[some] = np.maximum(gaps, _NEAREST * room).min(axis=1)
-            fine = side <= _SPACING * scale
+            # From afar the body is nearly a point, which a few probes surround.
+            fine = side <= scale * np.clip(scale / 8, _SPACING, 1)
             found.append(cells[fine & (freedom > _NEAREST)])
             side, cells = side / 2, (cells[~fine, None] + side * _QUARTERS).ravel()
         points = np.concatenate(found)
