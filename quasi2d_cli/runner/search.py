@@ -49,7 +49,7 @@ def search(costs: Costs, dimensions: int, seed: int) -> None:
 def _spread(count: int, dimensions: int, seed: int) -> Array:
     """The additive sequence of the generalised golden ratio, any start of which is even.
 
-    Importing SciPy's Sobol points would take a sixth of a typical search.
+    SciPy has Sobol points, but importing them would add half a second to every search.
     """
     ratio = np.roots([1, *[0] * (dimensions - 1), -1, -1]).real.max()
     steps = np.round(ratio ** -np.arange(1.0, dimensions + 1), 12)

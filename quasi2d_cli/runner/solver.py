@@ -70,7 +70,8 @@ class PointSolver:
         return [_solution(*self._known[name]) for name in labels]
 
     def _work(self, points: list[dict[str, Any]]) -> Work:
-        costs, columns = np.zeros((len(points), 2)), {}
+        costs = np.zeros((len(points), 2))
+        columns: dict[str, None] = {}
         for index, keys in enumerate(points):
             try:
                 point = build_point(keys, self._inputs.texts)

@@ -77,7 +77,8 @@ class Journal:
             solved = np.flatnonzero(table.flat(STATUS.name) != Status.PENDING)
             if solved.size:
                 yield record(batch_of(study, table, solved))
-        yield from map(record, [*self.tried, *map(Saved._make, self.saved.items())])
+        yield from map(record, self.tried)
+        yield from (record(Saved(*item)) for item in self.saved.items())
 
 
 def batch_of(study: str, table: Table, indices: Array) -> Batch:
