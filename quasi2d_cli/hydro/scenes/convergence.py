@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cache
-from math import exp, inf
+from math import e, inf
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds, refine
+from quasi2d_cli.hydro.refinement import bound, finer_efolds, first_efolds, refine
 from quasi2d_cli.hydro.scenes.forecast import Forecast, forecast_instant
 from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
 from quasi2d_cli.hydro.scenes.layout import Layout
@@ -36,7 +36,7 @@ def converge_instant(
 ) -> tuple[Instant, float]:
     """The instant and its relative error, which is above the tolerance if that is out of reach."""
     layout = Layout(placed)
-    usual, solved = finer_efolds(first_efolds(tolerance)), list[Instant]()
+    usual, solved = finer_efolds(_first_efolds(tolerance)), list[Instant]()
     forecast = cache(lambda efolds: forecast_instant(layout, efolds, matrix))
 
     def solve(efolds: int) -> Instant:
@@ -54,7 +54,7 @@ def converge_instant(
             and forecast(efolds).memory <= memory
         )
 
-    instant, error, _ = refine(solve, tolerance, _change, affordable)
+    instant, error, _ = refine(solve, tolerance, _change, affordable, _first_efolds(tolerance))
     return instant, error
 
 
@@ -62,9 +62,14 @@ def forecast_convergence(
     placed: Sequence[Placed], tolerance: float, matrix: bool = False
 ) -> Forecast:
     """For the two solves that usually settle it."""
-    fine = forecast_instant(Layout(placed), finer_efolds(first_efolds(tolerance)), matrix)
+    fine = forecast_instant(Layout(placed), finer_efolds(_first_efolds(tolerance)), matrix)
     # The coarser one takes about half as long.
     return Forecast(1.5 * fine.seconds, fine.memory)
+
+
+def _first_efolds(tolerance: float) -> int:
+    """One more than for a lone body, since many pairs' errors add up."""
+    return first_efolds(tolerance / e)
 
 
 def _change(old: Instant, new: Instant) -> float:
@@ -82,7 +87,7 @@ def _change(old: Instant, new: Instant) -> float:
         scale = np.sqrt(np.abs(new.mobility.diagonal()))
         changes.append(float(np.abs((new.mobility - old.mobility) / np.outer(scale, scale)).max()))
     change = max(changes)
-    return change * (_LAGGING if change > exp(-old.efolds) else 1) + new.error
+    return change * (_LAGGING if change > bound(0, old.efolds) else 1) + new.error
 
 
 def _by_kind(old: Array, new: Array, scales: Array) -> float:
