@@ -10,10 +10,11 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.head import MOST_DEGREE, HeadedCurves, head_frame
+from quasi2d_cli.hydro.bodies.head import MOST_DEGREE, HeadedCurves
 from quasi2d_cli.hydro.bodies.lines import Line, LineBasis, discretised
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
+from quasi2d_cli.hydro.strokes.curves import SeriesCurves
+from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
 
 _SAMPLES = np.linspace(0, 1, 129)
@@ -32,8 +33,7 @@ class Filament(Line):
 
     @cached_property
     def curve(self) -> SeriesCurves:
-        s = arclengths(self.stroke._count)
-        return SeriesCurves.from_angles(*self.stroke._angles(np.array([self.time]), s))
+        return self.stroke.as_given(np.array([self.time]))
 
     @cached_property
     def reach(self) -> float:
@@ -121,8 +121,8 @@ class Filament(Line):
     def frame(self) -> tuple[complex, complex]:
         """The head's centre over the length, and its first axis."""
         assert self.head
-        centre, axis = head_frame(self.head, self.curve)
-        return complex(centre[0]), complex(axis[0])
+        centre, axis = head_frame(self.curve, self.head.a)
+        return complex(centre[0, 0]), complex(axis[0, 0])
 
     def _from_head(self, points: Array) -> Array:
         return self.length * (self.frame[0] + self.frame[1] * points)
