@@ -62,32 +62,37 @@ def refine(
     change: Callable[[Any, Any], float] = relative_change,
     affordable: Callable[[int], bool] = lambda efolds: True,
     first: int | None = None,
+    shortfall: int = 0,
 ) -> tuple[Answer, float, int]:
     """The answer, a bound on its relative error, and the e-folds that gave it.
 
     `change(old, new)` is the relative distance between two answers. The error is above the
-    tolerance if the resolution that it needs is not `affordable`. A caller that knows better than
-    `first_efolds` where to begin gives `first`.
+    tolerance if the resolution that it needs is not `affordable`. A solver that is known to miss its
+    aim by some e-folds gives that `shortfall`: it then begins so much finer, or else at `first`.
     """
 
     def error(answers: list[Answer], efolds: int) -> float:
-        return bound(change(*answers[-2:]), efolds) if len(answers) > 1 else np.inf
+        return bound(change(*answers[-2:]), efolds - shortfall) if len(answers) > 1 else np.inf
 
-    steps = ladder(first or first_efolds(tolerance), affordable)
+    steps = ladder(first or first_efolds(tolerance) + shortfall, affordable)
     return climb(steps, evaluate, error, tolerance)
 
 
 def ladder(first: int, affordable: Callable[[int], bool]) -> Iterator[int]:
     """Rising e-folds, two at the least. They begin lower than `first` if that is what it takes."""
+
+    def can_pass(efolds: int) -> bool:
+        return finer_efolds(efolds) <= MOST_EFOLDS and affordable(finer_efolds(efolds))
+
     efolds = first
-    while not affordable(finer_efolds(efolds)):
+    while not can_pass(efolds):
         if efolds <= LEAST_EFOLDS:
             raise Unaffordable("even the coarsest resolution is too large to solve")
         efolds -= 1
     yield efolds
     while True:
         yield (efolds := finer_efolds(efolds))
-        if finer_efolds(efolds) > MOST_EFOLDS or not affordable(finer_efolds(efolds)):
+        if not can_pass(efolds):
             return
 
 

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from functools import partial
 
-from quasi2d_cli.hydro.motion.towed_rod import rod_drag, rod_grid
+from quasi2d_cli.hydro.motion.towed_rod import converge_rod, rod_grid
 from quasi2d_cli.hydro.published.segments import segment_rod_drag
-from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, dense_cost, distance
 from quasi2d_cli.swimmers.parts import Part
@@ -64,7 +63,7 @@ class Rod(Swimmer):
 
     def solve(self) -> Solution:
         membrane = self.membrane()
-        exact, error, efolds = refine(partial(rod_drag, membrane), self.tolerance)
+        exact, error, efolds = converge_rod(membrane, self.tolerance)
         if self.scheme == "spectral":
             return Solution(self.named([*exact, rod_grid(efolds).tau.size]), error)
         drag = to_zero_step(self.N, partial(segment_rod_drag, membrane))

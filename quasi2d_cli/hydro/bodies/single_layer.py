@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from math import log, sqrt
 
 import numpy as np
 
@@ -17,6 +18,13 @@ _FEW_NODES = 256
 # A chord per step lies within these factors of the least and the greatest spacing at the nodes.
 # It is far below the spacing only across a fold, and even that is wider than a tip's last step.
 _BELOW_SPACINGS, _ABOVE_SPACINGS = 0.02, 1.5
+
+# Halving k halves a deep fluid's friction. It counts as flat if it keeps this much.
+_FLAT_FRICTION = 0.7
+
+# On rods of 3 to 1e8 screening lengths, errors were up to 1.3 ln(L/ξ) e-folds over the aim, and 11
+# at the most. Every stated error covers 2 of them.
+_SHORTFALL_SLOPE, _COVERED, _MOST_SHORTFALL = 1.3, 2, 9
 
 
 @dataclass(frozen=True)
@@ -63,6 +71,19 @@ def _places(curves: Curves, grid: TipGrid, points: Array) -> Array:
     parts = [steps, points, tips[:, 0, : n // 2], tips[:, 1, ::-1], np.zeros((len(curves), 1))]
     places = np.concatenate(parts, axis=1)
     return np.array([places.real, places.imag])
+
+
+def screening_shortfall(membrane: Membrane, length: float) -> int:
+    """The e-folds by which a tip grid misses its aim on a line this long.
+
+    Friction that is nearly the same at all k, as by a close wall, screens the flow beyond a length
+    ξ. A line's mobility across itself is then a small difference, which magnifies the tips' errors.
+    """
+    long, short = membrane.friction(np.array([1, 2]) / length)
+    if long <= _FLAT_FRICTION * short:
+        return 0
+    log_screens = log(length * sqrt(long))
+    return min(_MOST_SHORTFALL, max(0, round(_SHORTFALL_SLOPE * log_screens - _COVERED)))
 
 
 def single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Array) -> Array:

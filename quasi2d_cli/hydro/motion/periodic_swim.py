@@ -110,8 +110,8 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
 
 def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
     """Refine the grid, judging by a few snapshots, then add snapshots until they resolve time."""
-    first = first_efolds(tolerance) + stroke.shortfall + fluid.shortfall(stroke.length)
-    few, count = _snapshot_counts(stroke.snapshots(first))
+    shortfall = stroke.shortfall + fluid.shortfall(stroke.length)
+    few, count = _snapshot_counts(stroke.snapshots(first_efolds(tolerance) + stroke.shortfall))
     measured, probes = cache(partial(measures, stroke)), list[Array]()
 
     def sample(efolds: int, count: int, halved: Array | None = None) -> PeriodicMotion:
@@ -132,12 +132,12 @@ def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
         return stroke.grid(efolds).tau.size <= MOST_NODES and fluid.affords(efolds)
 
     coarse, space, efolds = refine(
-        on_grid, tolerance, lambda _, new: grid_change(new), affordable, first
+        on_grid, tolerance, lambda _, new: grid_change(new), affordable, shortfall=shortfall
     )
     spare = tolerance - space if space < tolerance else _NEGLIGIBLE * space
     motion, time = _resolve_time(coarse, partial(sample, efolds), measured, spare)
     if motion is not coarse:
-        space = bound(grid_change(motion), efolds)
+        space = bound(grid_change(motion), efolds - shortfall)
     return Swim(motion, space + time, efolds)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from quasi2d_cli.hydro import dense
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
-from quasi2d_cli.hydro.bodies.single_layer import single_layer
+from quasi2d_cli.hydro.bodies.single_layer import screening_shortfall, single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing, rigid_motions, stack
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
@@ -99,10 +99,7 @@ class BoundaryElements(BareFilament):
         return partial(filament_flow, self.membrane, curve, grid, self.solve(curve, grid)[1][0])
 
     def shortfall(self, length: float) -> int:
-        # Friction that is nearly the same at all k, as by a close wall, screens the flow. Tips then
-        # converge two e-folds later, once the filament is ten screening lengths long.
-        long, short = self.membrane.friction(np.array([1, 2]) / length)
-        return 2 if long > max(100 / length**2, 0.7 * short) else 0
+        return screening_shortfall(self.membrane, length)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,16 @@
 """A straight filament of length 1, towed."""
 
+from functools import partial
+
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.bodies.single_layer import screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import reciprocal, stack
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
 from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
+from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves
 
 ROD = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
@@ -22,3 +26,9 @@ def rod_drag(membrane: Membrane, efolds: int) -> Array:
     points = ROD.position(grid.nodes)
     towed = BoundaryElements(membrane, reciprocal).balance(ROD, grid, points, stack(0 * points))
     return towed.resistance[0].diagonal()
+
+
+def converge_rod(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
+    """`rod_drag` to the tolerance, its relative error, and the e-folds used."""
+    shortfall = screening_shortfall(membrane, 1.0)
+    return refine(partial(rod_drag, membrane), tolerance, shortfall=shortfall)
