@@ -33,9 +33,6 @@ def tell_bounds(results: Results) -> None:
         tell(line, "warning: ")
 
 
-tell_fit_warnings = tell_bounds
-
-
 def tell_messages(results: Results, quiet: bool) -> None:
     for lead, text in overview.messages(results, quiet):
         tell(text, lead)
