@@ -9,7 +9,7 @@ import sys
 import numpy as np
 import psutil
 import pytest
-from common import SABOTAGE, WAVE, finish, read, saved_points, start, wait_for
+from common import SABOTAGE, WAVE, customized, finish, read, saved_points, start, wait_for
 
 from quasi2d_cli.machine import usable_cores
 
@@ -85,9 +85,8 @@ def test_a_full_disk(cli, spec, here, room):
 
 
 def test_failures_are_recorded_grouped_and_retried(cli, spec, here):
-    spec(SABOTAGE, "sitecustomize.py")
     arguments = ("sweep", spec(WAVE), "--over", "bq=0.5:5:10", "-o", "a.h5", "--workers", 2)
-    status, _, err = finish(start(*arguments, env=os.environ | {"PYTHONPATH": str(here)}))
+    status, _, err = finish(start(*arguments, env=os.environ | customized(here, SABOTAGE)))
     assert status == 1
     assert "worker died" in err
     assert "no luck at 3.0 (2 points" in err
