@@ -50,6 +50,13 @@ class Stroke(ABC):
     def snapshots(self, efolds: int) -> int:
         """A guess at the snapshots a period that this resolution needs."""
 
+    def harmonics_beyond(self, order: float) -> float:
+        """The largest harmonic of its rate from this order on, over the largest of all.
+
+        It is 0 for a stroke that is known to be smooth, whose snapshots show their own error.
+        """
+        return 0.0
+
 
 class SineStroke(Stroke):
     """`wavelengths` of the wave, in units of 1/q, with the head at qx = `phase` at the start.

@@ -1,7 +1,8 @@
 """How finely a periodic tangent angle must be sampled, found from its spectra on fine grids."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -23,16 +24,20 @@ _MOST_PROBES = 4096
 _MOST_TERMS, _MOST_HARMONICS = 1536, 3072
 # Coefficients are rounding below the first, and need no probes of their own below the second.
 _ROUNDING, _SLIGHT = 1e-13, 1e-7
+# A corner's coefficients fall too slowly for that. Probes then stop at three times the order where
+# they pass this size, by which a smooth stroke's are long gone.
+_PLAIN = 1e-4
 # At the limits above, a corner of 90° leaves about 1e-6, and a jump of 1° about 1e-5.
 _JUMP = 1e-5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Survey:
     """`probes` even times a period resolve the stroke, and `terms` of a series in s its shapes.
 
     `unresolved` is the largest coefficient of the tangent that is beyond all series, if one is
-    above rounding. It comes from a feature at the `place`, which is in words.
+    above rounding. It comes from a feature at the `place`, which is in words. `tail` is
+    `Stroke.harmonics_beyond` for each order.
     """
 
     probes: int
@@ -40,6 +45,7 @@ class Survey:
     harmonics: int = 0
     unresolved: float = 0.0
     place: str = ""
+    tail: Array = field(default_factory=lambda: np.zeros(1))
 
     @classmethod
     def of(cls, angle: Angle) -> Self:
@@ -55,17 +61,32 @@ class Survey:
                 "over 0.005 or more, as tanh(x/0.005) does a step"
             )
         return cls(
-            16 + 3 * max(spectrum.reach(_SLIGHT) for spectrum in in_time),
-            min(_MOST_TERMS, max(spectrum.reach(_ROUNDING) for spectrum in along)),
-            max(spectrum.reach(_ROUNDING) for spectrum in in_time),
+            16 + 3 * min(_reach(in_time, _SLIGHT), 3 * _reach(in_time, _PLAIN)),
+            min(_MOST_TERMS, _reach(along, _ROUNDING)),
+            _reach(in_time, _ROUNDING),
             unresolved,
             place,
+            _rate_tail(in_time[1:]),
         )
 
     def stroke(self, angles: Angles) -> AngleStroke:
         """For the angles that were surveyed, or any that differ from them smoothly."""
-        probes = np.linspace(0, 1, min(self.probes, _MOST_PROBES) + 1)
-        return AngleStroke(angles, probes, max(1e-14, 2 * self.unresolved), self.terms)
+        return _SurveyedStroke(angles, self)
+
+    def harmonics_beyond(self, order: float) -> float:
+        """Past the last order that was seen they fall at least as a corner's do."""
+        seen = min(int(order), self.tail.size - 1)
+        return float(self.tail[seen]) * min(1, self.tail.size / order)
+
+
+class _SurveyedStroke(AngleStroke):
+    def __init__(self, angles: Angles, survey: Survey) -> None:
+        probes = np.linspace(0, 1, min(survey.probes, _MOST_PROBES) + 1)
+        super().__init__(angles, probes, max(1e-14, 2 * survey.unresolved), survey.terms)
+        self._survey = survey
+
+    def harmonics_beyond(self, order: float) -> float:
+        return self._survey.harmonics_beyond(order)
 
 
 @dataclass(frozen=True)
@@ -76,24 +97,35 @@ class _Spectrum:
     values: Array
     series: Array
 
-    @property
-    def _orders(self) -> Array:
-        return np.abs(np.fft.fftfreq(self.values.size, 1 / self.values.size))
-
-    def reach(self, size: float) -> int:
-        """The highest order whose coefficient is above this size."""
-        return int(self._orders[np.abs(self.series).max(axis=0) > size].max(initial=0))
+    @cached_property
+    def sizes(self) -> Array:
+        """The largest coefficient of each order from 0, or 0 if that is rounding."""
+        sizes, half = np.abs(self.series).max(axis=0), self.values.size // 2
+        sizes = np.maximum(sizes[:half], np.roll(sizes[::-1], 1)[:half])
+        return np.where(sizes > _ROUNDING, sizes, 0)
 
     def left(self, order: int) -> float:
         """The largest coefficient beyond this order, or 0 if that is rounding."""
-        size = 2 * float(np.abs(self.series[:, self._orders > order]).max())
-        return size if size > _ROUNDING else 0.0
+        return 2 * float(self.sizes[order + 1 :].max())
 
     def place(self) -> str:
         """Where the high orders add up."""
-        window = np.sin(np.pi * self._orders / self._orders.max()) ** 8
+        window = np.sin(2 * np.pi * np.fft.fftfreq(self.values.size)) ** 8
         roughness = np.abs(np.fft.ifft(self.series * window)).max(axis=0)
         return f"{self.name} = {self.values[np.argmax(roughness)]:.3f}"
+
+
+def _reach(spectra: Sequence[_Spectrum], size: float) -> int:
+    """The highest order whose coefficient is above this size."""
+    return max(int(np.flatnonzero(one.sizes > size).max(initial=0)) for one in spectra)
+
+
+def _rate_tail(in_time: Sequence[_Spectrum]) -> Array:
+    """The top quarter of the orders is left out, since sampling distorts it most."""
+    count = max(one.sizes.size for one in in_time)
+    sizes = np.max([np.pad(one.sizes, (0, count - one.sizes.size)) for one in in_time], axis=0)
+    tail = np.maximum.accumulate((np.arange(count) * sizes)[::-1])[::-1]
+    return tail[: 3 * count // 4] / (tail[0] or 1)
 
 
 def _spectra(angle: Angle, times: int, points: int) -> tuple[_Spectrum, _Spectrum]:

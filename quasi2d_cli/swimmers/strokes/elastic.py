@@ -15,7 +15,13 @@ from quasi2d_cli.swimmers.base import Cost, Result, Swimmer
 from quasi2d_cli.swimmers.pictures import FRAMES, ArrayTable, describe_arrays, split_vectors
 from quasi2d_cli.swimmers.slender import drag_per_length, turning_drag_per_length
 from quasi2d_cli.swimmers.stroke_pictures import in_laboratory
-from quasi2d_cli.swimmers.strokes.modelled import Model, Prescribed, modelled_solution, stroke_of
+from quasi2d_cli.swimmers.strokes.modelled import (
+    Model,
+    Prescribed,
+    aim,
+    modelled_solution,
+    stroke_of,
+)
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import Swimming
 from quasi2d_cli.text.keys import Conflict
@@ -126,7 +132,7 @@ class Elastic(StrokeSource):
 
     def _swim(self, sperm_number: float) -> ElasticSwim:
         model, swimming = self.model, self.swimming
-        fluid, tolerance = swimming.fluid, swimming.point.tolerance
+        fluid, tolerance = swimming.fluid, aim(model, swimming)
         if self.stiffness == inf:
             stroke = stroke_of(model)
             exact = swim(fluid, stroke, tolerance)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.motion.periodic_swim import MOST_SNAPSHOTS, swim
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
 from quasi2d_cli.hydro.strokes.survey import Survey
 from quasi2d_cli.results import Solution
@@ -12,6 +13,9 @@ from quasi2d_cli.swimmers.base import Cost
 from quasi2d_cli.swimmers.means import Leg
 from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import Swimming
+
+# Harmonics that no snapshots resolve add at least this many times their share to the error.
+_LEAST_GAIN = 4
 
 
 class Model(ABC):
@@ -42,6 +46,16 @@ def stroke_of(model: Model) -> AngleStroke:
     return model.survey.stroke(model.angles)
 
 
+def aim(model: Model, swimming: Swimming) -> float:
+    """The tolerance to solve to: what the model's sharp features leave of the point's.
+
+    If they put that out of reach, refining far beyond their own error would only take long.
+    """
+    survey, tolerance = model.survey, swimming.point.tolerance
+    beyond = survey.harmonics_beyond(MOST_SNAPSHOTS)
+    return max(tolerance - survey.unresolved, survey.unresolved, _LEAST_GAIN * beyond)
+
+
 def modelled_solution(model: Model, swimming: Swimming, leg: Leg) -> Solution:
     """With what the model's sharp features add to the error, and its notes."""
     solution = swimming.solution([replace(leg, error=leg.error + model.survey.unresolved)])
@@ -64,5 +78,6 @@ class Prescribed(StrokeSource):
         return self.swimming.cost(*self.model.effort(), 1)
 
     def solve(self) -> Solution:
-        leg = self.swimming.periodic(stroke_of(self.model))
-        return modelled_solution(self.model, self.swimming, leg)
+        model, swimming, stroke = self.model, self.swimming, stroke_of(self.model)
+        converged = swim(swimming.fluid, stroke, aim(model, swimming))
+        return modelled_solution(model, swimming, swimming.periodic(stroke, converged))
