@@ -14,6 +14,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis, with_bulk
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
+from quasi2d_cli.hydro.bodies.ellipse import Ellipse
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
 from quasi2d_cli.hydro.bodies.plates import Plate, bulk_share
 from quasi2d_cli.hydro.bodies.round import Disk, richardson
@@ -21,12 +22,17 @@ from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.curves import Curves
+from quasi2d_cli.hydro.strokes.head_contact import head_frame
 
 _START = np.zeros(1)
 
 # The degree at 15 e-folds, and the e-folds that raise it e-fold. On heads of a tenth of the length
 # this gives 3e-7, and each step of refinement cuts the error fourfold or more.
 _DEGREE_AT_15, _EFOLDS_TO_GROW = 24, 8
+
+# A disk's flow comes from tables whose cost grows as the cube of the degree. Beyond this degree,
+# an ellipse's quadrature is the cheaper.
+_MOST_TABULATED = 60
 
 # A snapshot takes a tenth of a second at this degree.
 MOST_DEGREE = 256
@@ -68,12 +74,13 @@ def _within(modes: Modes, degree: int) -> Array:
 def _head_modes(membrane: Membrane, head: Plate, efolds: int, degree: int) -> HeadModes:
     if head.semi_axes[0] == head.semi_axes[1]:
         head = Disk(head.reach)
+    drawn = head if degree <= _MOST_TABULATED else Ellipse(*head.semi_axes)
     modes = Modes.up_to(degree, degree // 2 + 1)
     modes = modes[_within(modes, degree)]
     modes = modes[~modes.on_face | (bulk_share(head.scaled(membrane), modes) ** 2 > exp(-efolds))]
     coarse = _within(modes, degree // 2)
     own, half = (head.own(head.scaled(membrane), efolds, some) for some in (modes, modes[coarse]))
-    basis = Basis(head.nodes(modes, efolds, inf), own.drag, own.slipping, own.error)
+    basis = Basis(drawn.nodes(modes, efolds, inf), own.drag, own.slipping, own.error)
     return HeadModes(basis, coarse, half.drag)
 
 
@@ -90,7 +97,7 @@ class HeadedCurves:
         self._membrane, self._curves, self._grid = with_bulk(membrane, 1), curves, grid
         self.modes = _head_modes(self._membrane, head, grid.efolds, min(wanted, MOST_DEGREE))
         self._is_capped = wanted > MOST_DEGREE
-        self.centre, self.axis = head_frame(head, curves)
+        self.centre, self.axis = (part[:, 0] for part in head_frame(curves, head.semi_axes[0]))
         self.spin = curves.spin(_START)[:, 0]
         arm = head.semi_axes[0] * self.axis
         self.velocity = curves.velocity(_START)[:, 0] - 1j * self.spin * arm
@@ -158,13 +165,6 @@ class HeadedCurves:
         flows = self.modes.basis.nodes.flow(self._membrane, seen.ravel()).reshape(*seen.shape, -1)
         flows *= axis[..., None]
         return np.concatenate([flows.real, flows.imag], axis=1)
-
-
-def head_frame(head: Plate, curves: Curves) -> tuple[Array, Array]:
-    """Each curve's head's centre, and its first axis as a unit complex number."""
-    tangent = curves.tangent(_START)[:, 0]
-    axis = tangent / np.abs(tangent)
-    return curves.position(_START)[:, 0] - head.semi_axes[0] * axis, axis
 
 
 def _eliminate(
