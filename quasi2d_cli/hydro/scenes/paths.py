@@ -21,6 +21,10 @@ _SHARES = (0.35, 0.55, 0.07, 0.03)
 #: body that stays at the origin would have an infinite relative error.
 _LEAST_ANGLE, _LEAST_LENGTH = radians(10), 0.1
 
+#: Passes that end up this many reaches or radians apart have had different encounters. Their
+#: distance then says nothing of where the true path goes.
+_PARTED = 0.5
+
 #: Passes are compared at this many times in each step of the coarser.
 _CHECKS_A_STEP = 3
 
@@ -55,7 +59,8 @@ def follow(
         return tracks[-1]
 
     def change(old: Track, new: Track) -> float:
-        return float(_differences(old, new, reach)[1].max())
+        along = float(_differences(old, new, reach)[1].max())
+        return max(along, _difference_at_the_end(old, new, reach))
 
     def is_worthwhile(efolds: int) -> bool:
         if len(tracks) < 2:
@@ -71,7 +76,9 @@ def follow(
     times, differences = _differences(old, new, reach)
     doubtful = times[differences + bound(0, efolds) > tolerance]
     trusted = float(doubtful[0]) if doubtful.size else new.end
-    error = max(error, bound(_difference_at_the_end(old, new, reach), efolds))
+    apart = np.abs(old.poses(times) - new.poses(times)) / [reach, reach, 1]
+    if error > tolerance and apart.max() > _PARTED:
+        error = max(error, 1.0)
     growth = float(differences.max()) * exp(old.efolds)
     return Path(new, error + new.shortfall.error, trusted, growth)
 
