@@ -57,7 +57,9 @@ class Rows(NamedTuple):
 @lru_cache(maxsize=8)
 def read_bodies(content: str, name: str) -> Rows:
     """Raises SpecError with the file and line."""
-    table = read_table(content, name)
+    table = read_table(content, name, _is_header)
+    if not table.size:
+        raise SpecError(f"{name}: has no rows under its header; add one for each body")
     if table.size > MOST_BODIES:
         raise SpecError(f"{name}: has {table.size:,} rows, and the limit is {MOST_BODIES:,} bodies")
     columns, notes = _find_columns(table)
@@ -69,6 +71,12 @@ def read_bodies(content: str, name: str) -> Rows:
         except Conflict as conflict:
             raise SpecError(f"{table.where(row)}: {conflict.key}: {conflict.message}") from None
     return Rows(shapes, table, notes)
+
+
+def _is_header(cells: list[str]) -> bool:
+    """Rows may hold words too, as shapes and units, so the header is known by its names."""
+    known = (match(split_heading(cell)[0], _HEADINGS) for cell in cells)
+    return {"x", "y"} <= {_HEADINGS[name] for name in known if name}
 
 
 def _find_columns(table: Table) -> tuple[dict[str, tuple[int, str]], list[str]]:
