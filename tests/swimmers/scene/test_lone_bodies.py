@@ -49,7 +49,7 @@ def test_an_outline_about_its_centre_of_resistance():
 
 
 def test_a_small_ring_has_the_drag_of_the_disk_that_it_holds():
-    """Its inner membrane moves with it. Saffman and Delbrück's drags, whose error is about a/ℓ_S."""
+    """Its inner membrane moves with it. The drags are Saffman and Delbrück's."""
     found = solve(**scene({"shape": "ring", "radius": 1}, length_over_ls=1e-8, matrix=True))
     along = np.log(2e8) - np.euler_gamma
     assert 4 * np.pi * found.mobility_matrix == pytest.approx(np.diag([along, along, 1]), abs=2e-6)
