@@ -12,6 +12,7 @@ from quasi2d_cli.text.keys import Conflict, keys_of
 from quasi2d_cli.text.kinds import Kind, Measure, Number, Several
 from quasi2d_cli.text.names import match, nearest, quote, squash
 from quasi2d_cli.text.tables import Table, read_table, split_heading
+from quasi2d_cli.text.tables.cells import SPREADSHEET_ERRORS
 
 #: A column's key, and its place in that key's pair of values if it has one.
 Slot = tuple[str, int | None]
@@ -42,6 +43,8 @@ _HEADINGS = {name: name for name in _SLOTS} | {
 }
 #: Columns that only tell rows apart, and are passed over in silence.
 _LABELS = ("", "id", "index", "body", "name", "label", "number", "n", "no", "#")
+#: What spreadsheets and ImageJ write in the first cells of rows that sum up the others.
+_SUMMARIES = ("total", "totals", "sum", "mean", "average", "median", "sd", "std", "min", "max")
 _WITHOUT_HEADER = ["x", "y", "radius"]
 
 #: Without a `shape`, a row is the first of these whose key it gives.
@@ -63,6 +66,7 @@ def read_bodies(content: str, name: str) -> Rows:
     if table.size > MOST_BODIES:
         raise SpecError(f"{name}: has {table.size:,} rows, and the limit is {MOST_BODIES:,} bodies")
     columns, notes = _find_columns(table)
+    _refuse_summaries(table)
     values = {_SLOTS[key]: _read_column(table, key, *found) for key, found in columns.items()}
     shapes = []
     for row in range(table.size):
@@ -116,12 +120,22 @@ def _refuse_lookalike(table: Table, name: str) -> None:
     raise SpecError(f"{table.name}: {quote(name)} is not a column of bodies; {remedy}")
 
 
+def _refuse_summaries(table: Table) -> None:
+    for column in range(min(2, table.width)):
+        for row, cell in enumerate(table.texts(column)):
+            if squash(cell).rstrip(":") in _SUMMARIES:
+                raise SpecError(f"{table.where(row)}: {quote(cell)} is no body; remove that row")
+
+
 def _read_column(table: Table, name: str, column: int, unit: str) -> list[Any]:
     """Each row's value, or None where its cell is empty."""
     kind = keys_of(BodyKeys)[_SLOTS[name][0]]
     kind = kind.item if isinstance(kind, Several) else kind
     assert isinstance(kind, Kind)
     cells: list[Any] = table.texts(column)
+    for row in (row for row, cell in enumerate(cells) if cell.lower() in SPREADSHEET_ERRORS):
+        fault = f"{table.label(column)} is {cells[row]}"
+        raise SpecError(f"{table.where(row)}: {fault}; correct it, or empty it for the default")
     # A measure's cells may hold units of their own, and then are no numbers.
     if isinstance(kind, Number) and (
         table.is_numeric(column) or unit or not isinstance(kind, Measure)

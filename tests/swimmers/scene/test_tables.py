@@ -87,13 +87,15 @@ def test_check_says_what_was_read(cli, spec):
         ("x,y,radius\n0,0,1\n5,0,big\n", ["line 3", "big"]),
         ("x,y,radius\n0,0,1\n5,0,-1\n", ["line 3", "radius"]),
         ("x,y,radius\n0,0,1\n9,0,1\n1,1,1\n", ["bodies 0 and 2", "lines 2 and 4"]),
+        ("x,y,radius,fx\n0,0,1,1\n5,0,1,#DIV/0!\n", ["line 3", "#DIV/0!"]),
+        (" ,Label,X,Y,r\n1,,0,0,1\n2,,8,0,1\n3,Mean,4,0,1\n", ["line 4", "'Mean' is no body"]),
         ("x,y,radius,force\n0,0,1,1\n", ["force_x and force_y"]),
         ("x,y,radius,torqe\n0,0,1,1\n", ["did you mean torque"]),
         ("x,y,radius,r\n0,0,1,1\n", ["two columns for radius"]),
         ("x,y,radius (µm)\n0,0,1\n", ["line 2", "physical"]),
         ("x,y,radius\n" + "0,0,1\n" * 10_001, ["10,001 rows", "limit is 10,000"]),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_a_bad_table_is_refused_with_its_place(cli, spec, table, words):
     spec(table, "b.csv")
