@@ -36,11 +36,13 @@ class Clearance:
     """From points of a body, in its own frame, to the distance over which the flow is smooth.
 
     That is the gap to the nearest neighbour, or more where the neighbour is blunt. It is least at
-    or near one of the points `narrows`.
+    or near one of the points `narrows`. A narrow gap magnifies errors, so what resolves it takes
+    `extra` e-folds.
     """
 
     at: Callable[[Array], Array]
     narrows: Array
+    extra: int = 0
 
     def __call__(self, points: Array) -> Array:
         return self.at(points)

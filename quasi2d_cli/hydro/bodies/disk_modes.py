@@ -36,7 +36,7 @@ class Modes:
     def __len__(self) -> int:
         return self.order.size
 
-    def __getitem__(self, chosen: Array) -> Self:
+    def __getitem__(self, chosen: Array | slice) -> Self:
         return type(self)(self.order[chosen], self.radial[chosen], self.is_sine[chosen])
 
     def joined(self, others: Self) -> Self:

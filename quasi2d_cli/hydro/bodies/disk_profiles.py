@@ -31,6 +31,9 @@ _LEAST_GAP = np.exp(-14)
 # A ring's centre is taken to be this far from it, where the flow differs by rounding.
 _LEAST_RADIUS = 1e-14
 
+# Beside the strongest mode's flow, this is the rounding of the series.
+_NEGLIGIBLE = 1e-14
+
 # Along this ray a Hankel function decays, and the poles of a wall's friction stay far away.
 _RAY = np.exp(0.25j * np.pi)
 
@@ -41,22 +44,26 @@ def mode_flows(membrane: Membrane, modes: Modes, targets: Array, hollow: bool) -
     inside = r < 1
     place = np.log(np.maximum(np.where(inside, 1 / r, r) - 1, _LEAST_GAP))
     panel = np.floor(place).astype(int)
-    # Rounding up lets the bases of a path or a refinement share tables.
-    orders, bands = _rounded(modes.order.max() + 2, 16), _rounded(modes.radial.max() + 2, 8)
-    flows = np.empty((targets.size, len(modes)), complex)
+    orders, bands = rounded_up(modes.order.max() + 2, 16), rounded_up(modes.radial.max() + 2, 8)
+    flows = np.zeros((targets.size, len(modes)), complex)
     for key in np.unique(2 * panel + inside).tolist():
         series = _panel(membrane, orders, bands, key // 2, bool(key % 2))
         lower = series[:, np.abs(modes.order - 1), modes.radial + 1]
         upper = series[:, modes.order + 1, modes.radial]
-        held = np.flatnonzero(2 * panel + inside == key)
-        for here in (held[rows] for rows in blocks(held.size, len(modes))):
+        # Modes come by rising degree, and most of a fine basis reach only the nearest panels.
+        sizes = np.maximum(np.abs(lower), np.abs(upper)).max(axis=0)
+        some = slice(1 + np.flatnonzero(sizes >= _NEGLIGIBLE * sizes.max())[-1])
+        reaching, held = modes[some], np.flatnonzero(2 * panel + inside == key)
+        for here in (held[rows] for rows in blocks(held.size, len(reaching))):
             basis = chebyshev_basis(2 * (place[here] - key // 2) - 1, _TERMS)
-            flows[here] = modes.fields(targets[here], basis @ lower, basis @ upper)
+            profiles = basis @ lower[:, some], basis @ upper[:, some]
+            flows[here, some] = reaching.fields(targets[here], *profiles)
     return flows
 
 
-def _rounded(count: int, least: int) -> int:
-    return int(max(least, 2 ** ceil(log2(count))))
+def rounded_up(count: int, unit: int) -> int:
+    """To half an octave, so that the bases of a path or a refinement share their tables."""
+    return unit * ceil(2 ** (ceil(2 * log2(max(count / unit, 1))) / 2))
 
 
 @lru_cache(maxsize=128)

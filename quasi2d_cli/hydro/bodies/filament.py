@@ -88,6 +88,7 @@ class Filament(Line):
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
         if not self.head:
             return super().basis(membrane, efolds, clearance)
+        efolds = self.efolds_in(membrane, efolds)
         warp, error = self.spacing(efolds, clearance)
         curve, grid = discretised(self, efolds, warp)
         scaled, wanted = (
@@ -115,7 +116,7 @@ class Filament(Line):
             lambda points: clearance(self._from_head(points)) / self.length,
             self._to_head(clearance.narrows[self.feet(clearance.narrows) < _SAMPLES[1]]),
         )
-        return 4 * ceil(efolds / (4 * max(self.head.rate(seen), 1e-6)))
+        return 4 * ceil((efolds + clearance.extra) / (4 * max(self.head.rate(seen), 1e-6)))
 
     @cached_property
     def frame(self) -> tuple[complex, complex]:

@@ -11,7 +11,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
-from quasi2d_cli.hydro.bodies.single_layer import single_layer
+from quasi2d_cli.hydro.bodies.single_layer import screening_shortfall, single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.tip_grid import (
     STRAIGHT_DENSITY,
@@ -20,6 +20,7 @@ from quasi2d_cli.hydro.quadrature.tip_grid import (
     tip_grid,
 )
 from quasi2d_cli.hydro.quadrature.warp import Warp
+from quasi2d_cli.hydro.refinement import MOST_EFOLDS
 from quasi2d_cli.hydro.strokes.curves import Curves, SeriesCurves
 from quasi2d_cli.hydro.strokes.warped import WarpedCurves
 
@@ -74,7 +75,12 @@ class Line(Body):
         return np.abs(points - self.along(self.feet(points)))
 
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
+        efolds = self.efolds_in(membrane, efolds)
         return _basis(self, membrane, efolds, *self.spacing(efolds, clearance))
+
+    def efolds_in(self, membrane: Membrane, efolds: int) -> int:
+        """What its tips need for this aim."""
+        return min(efolds + screening_shortfall(membrane, self.length), max(efolds, MOST_EFOLDS))
 
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
         return 2 * (self.spacing(efolds, clearance)[0].count + TIP_NODES_PER_EFOLD * efolds)
@@ -86,12 +92,12 @@ class Line(Body):
         """
         s = np.append(_SAMPLES, self.feet(clearance.narrows))
         scale = clearance(self.along(s)) / self.length
-        base, strength = self.density(efolds), efolds / (2 * pi)
+        base, strength = self.density(efolds), (efolds + clearance.extra) / (2 * pi)
         warp = Warp.resolving(base, strength, s, scale)
         most = max(_MOST_NODES_AN_EFOLD * efolds, 2 * base)
         if warp.count <= most:
             return warp, 0.0
-        return Warp(most), min(1, exp(_MISS - 2 * pi * most * scale.min()))
+        return Warp(most), min(1, exp(_MISS + clearance.extra - 2 * pi * most * scale.min()))
 
 
 @dataclass(frozen=True)

@@ -24,8 +24,8 @@ _LEAST_DEGREE, _LONE_DEGREE = 3, 1
 #: A picture's flow comes from the modes up to this degree as well: within 1e-4 at the rim.
 PICTURE_DEGREE = 32
 
-# When the least rate binds, trials at narrow gaps stay within e³ of what the true rate promises.
-_MISS = 3
+# When the least rate binds, trials at narrow gaps stay within e² of what the true rate promises.
+_MISS = 2
 
 
 class Own(NamedTuple):
@@ -40,8 +40,10 @@ class Plate(Body):
     """The unit disk stretched to `semi_axes`."""
 
     has_exact_flow = True
-    #: A narrower gap gets no more modes, and an `error` instead. This keeps a solve to seconds.
-    least_rate: ClassVar[float] = 0.04
+    is_hollow: ClassVar[bool] = False
+    #: A gap that asks for more modes gets an `error` instead. These keep a solve to seconds.
+    least_rate: ClassVar[float] = 0.02
+    most_modes: ClassVar[int] = 2000
 
     @property
     @abstractmethod
@@ -82,11 +84,14 @@ class Plate(Body):
         return membrane.resized(membrane.size * sqrt(self.semi_axes[0] * self.semi_axes[1]))
 
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
-        return _basis(self, self.scaled(membrane), efolds, _rounded_down(self.rate(clearance)))
+        rate = _rounded_down(self.rate(clearance))
+        return _basis(self, self.scaled(membrane), efolds, clearance.extra, rate)
 
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
-        # Four rim modes an order, and about half as many on the face.
-        return 6 * top_order(efolds, max(self.rate(clearance), self.least_rate))
+        rate = max(_rounded_down(self.rate(clearance)), self.least_rate)
+        top = top_order(efolds + clearance.extra, rate)
+        # Four rim modes an order. Those on the face are counted at about one Saffman length.
+        return min(4 * top + 0.5 * top**1.5 * (not self.is_hollow), self.most_modes)
 
     def chosen(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
         """The indices of the modes that neighbours feel."""
@@ -135,10 +140,12 @@ class PlateBasis(Basis):
     membrane: Membrane
     modes: Modes
     efolds: int
+    extra: int
     rate: float
 
     def felt(self, clearance: Clearance) -> tuple[Array, Nodes]:
-        return _felt(self, max(self.rate, _rounded_down(self.plate.rate(clearance))))
+        rate = max(self.rate, _rounded_down(self.plate.rate(clearance)))
+        return _felt(self, self.efolds + min(self.extra, clearance.extra), rate)
 
     def flow(self, membrane: Membrane, forces: Array, targets: Array) -> Array:
         """Close to the rim, the modes that no neighbour feels have a flow too."""
@@ -152,17 +159,18 @@ class PlateBasis(Basis):
 
 
 @lru_cache(maxsize=64)
-def _basis(plate: Plate, membrane: Membrane, efolds: int, true_rate: float) -> PlateBasis:
-    rate = max(true_rate, plate.least_rate)
-    top = top_order(efolds, rate)
-    modes = Modes.up_to(top, 2 + max(top // 2, ceil(efolds / radial_rate(rate))))
-    modes = modes[plate.carries(membrane, efolds, rate, modes)]
-    modes = modes[plate.chosen(membrane, efolds, rate, modes)]
+def _basis(
+    plate: Plate, membrane: Membrane, efolds: int, extra: int, true_rate: float
+) -> PlateBasis:
+    rate, aim = max(true_rate, plate.least_rate), efolds + extra
+    while len(modes := _modes(plate, membrane, aim, rate)) > plate.most_modes:
+        aim -= 1
     own = plate.own(membrane, efolds, modes)
     slip = np.linalg.solve(own.drag, own.slipping) if own.slipping.any() else own.slipping
-    short = min(1, exp(_MISS - efolds * true_rate / rate)) if true_rate < rate else 0
+    is_short = true_rate < rate or aim < efolds + extra
+    short = min(1, exp(_MISS + extra - aim * true_rate / rate)) if is_short else 0
     return PlateBasis(
-        plate.nodes(modes, efolds, rate),
+        plate.nodes(modes, aim, rate),
         own.drag,
         slip,
         own.error + short,
@@ -170,13 +178,21 @@ def _basis(plate: Plate, membrane: Membrane, efolds: int, true_rate: float) -> P
         membrane=membrane,
         modes=modes,
         efolds=efolds,
+        extra=extra,
         rate=rate,
     )
 
 
+def _modes(plate: Plate, membrane: Membrane, efolds: int, rate: float) -> Modes:
+    top = top_order(efolds, rate)
+    modes = Modes.up_to(top, 2 + max(min(top // 2, 200), ceil(efolds / radial_rate(rate))))
+    modes = modes[plate.carries(membrane, efolds, rate, modes)]
+    return modes[plate.chosen(membrane, efolds, rate, modes)]
+
+
 @lru_cache(maxsize=64)
-def _felt(basis: PlateBasis, rate: float) -> tuple[Array, Nodes]:
+def _felt(basis: PlateBasis, efolds: int, rate: float) -> tuple[Array, Nodes]:
     """A mode counts as the product of its share in the plate's forces and in this flow."""
-    plate, efolds = basis.plate, basis.efolds
+    plate = basis.plate
     chosen = plate.chosen(basis.membrane, efolds, (rate + basis.rate) / 2, basis.modes)
     return chosen, plate.nodes(basis.modes[chosen], efolds, rate)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import lru_cache
 from math import ceil, exp, log1p, log2
-from typing import ClassVar
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from quasi2d_cli.hydro.bodies.bessel_basis import plain_gram, plain_products
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.bodies.disk_nodes import DiskNodes
-from quasi2d_cli.hydro.bodies.disk_profiles import mode_flows
+from quasi2d_cli.hydro.bodies.disk_profiles import mode_flows, rounded_up
 from quasi2d_cli.hydro.bodies.lone_disk import disk_drag, squirmer_speed
 from quasi2d_cli.hydro.bodies.plates import (
     PICTURE_DEGREE,
@@ -49,8 +48,6 @@ class RoundNodes(DiskNodes):
 class Round(Plate):
     radius: float
 
-    is_hollow: ClassVar[bool] = False
-
     @property
     def semi_axes(self) -> tuple[float, float]:
         return self.radius, self.radius
@@ -66,11 +63,18 @@ class Round(Plate):
         return RoundNodes(self, modes, *plain_counts(modes, efolds, rate))
 
     def excited(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
-        work = np.exp(-rate * modes.order - radial_rate(rate) * (modes.radial - 1).clip(0))
-        work *= bulk_share(membrane, modes)
-        # Where its own motion puts force, what is left out counts in full.
-        on_face = work * np.where(modes.order <= _MOVED_ORDERS, 1, work) > exp(-efolds)
+        around, share = np.exp(-rate * modes.order), bulk_share(membrane, modes)
+        inward = np.exp(-radial_rate(rate) * (modes.radial - 1).clip(0))
+        # A mode's force comes from the flow's work on it, or is part of the rim's boundary layer.
+        # Where the body's own motion puts force, what is left out counts in full.
+        force = around * share * np.maximum(inward, 1 / (1 + modes.radial) ** 2)
+        force = np.where(modes.order <= _MOVED_ORDERS, self.own_force(modes), force)
+        on_face = force * around * inward * share > exp(-efolds)
         return np.where(modes.on_face, on_face, modes.order <= top_order(efolds, rate))
+
+    def own_force(self, modes: Modes) -> Array:
+        """At most how much its own motion puts into each mode of the orders that it moves."""
+        return np.ones(len(modes))
 
 
 @dataclass(frozen=True)
@@ -78,21 +82,20 @@ class Disk(Round):
     """A rigid disk."""
 
     def own(self, membrane: Membrane, efolds: int, modes: Modes) -> Own:
-        terms, error = radial_terms(membrane, efolds, self.slips)
-        terms = max(terms, 2 ** ceil(log2(2 * modes.radial.max() + 2)))
-        blocks = _order_blocks(membrane, int(modes.order.max()), terms)
-        drag = _by_mode(modes, richardson(*map(np.linalg.inv, _halved(blocks)), DRAG_ORDER))
-        return Own(drag, self._slipping(membrane, blocks, modes), error)
+        terms, error = radial_terms(membrane, efolds)
+        least, orders = 2 * modes.radial.max() + 2, np.arange(modes.order.max() + 1)
+        # An order that only neighbours excite carries ever less force, so it needs fewer terms.
+        fading = np.exp(-efolds / DRAG_ORDER * (orders - _MOVED_ORDERS).clip(0) / orders[-1])
+        depths = 2 ** np.ceil(np.log2(np.maximum(terms * fading, least))).astype(int)
+        drags = np.empty((orders.size, least // 2, least // 2))
+        for depth in np.unique(depths).tolist():
+            blocks = _order_blocks(membrane, orders[depths == depth], depth)
+            limit = richardson(*map(np.linalg.inv, _halved(blocks)), DRAG_ORDER)
+            drags[depths == depth] = limit[:, : least // 2, : least // 2]
+        return Own(_by_mode(modes, drags), np.zeros(len(modes)), error)
 
     def unfelt(self, modes: Modes) -> Modes:
         return Modes.up_to(_MOVED_ORDERS, PICTURE_DEGREE // 2)
-
-    @property
-    def slips(self) -> bool:
-        return False
-
-    def _slipping(self, membrane: Membrane, blocks: Array, modes: Modes) -> Array:
-        return np.zeros(len(modes))
 
 
 @dataclass(frozen=True)
@@ -102,27 +105,18 @@ class Squirmer(Disk):
     b1: float = 1.0
     b2: float = 0.0
 
-    @property
-    def slips(self) -> bool:
-        return True
+    def own_force(self, modes: Modes) -> Array:
+        return _sheet(modes.degree)
 
-    def _slipping(self, membrane: Membrane, blocks: Array, modes: Modes) -> Array:
-        """A sheet of vorticity on the rim, k J_m(k), makes the jump in the pure 2D fluid.
-
-        Its amounts grow with j, so it is taken whole. The forces that cancel the bulk's drag on its
-        flow are what is solved for.
-        """
-        forces, j = np.zeros(len(modes)), np.arange(blocks.shape[1])
+    def own(self, membrane: Membrane, efolds: int, modes: Modes) -> Own:
+        drag, _, drag_error = super().own(membrane, efolds, modes)
+        terms, error = radial_terms(membrane, efolds, slips=True)
+        terms = max(terms, 2 ** ceil(log2(2 * modes.radial.max() + 2)))
+        forces = np.zeros(len(modes))
         for order, strength in ((1, self.b1), (2, self.b2)):
-            sheet = 4 * np.pi * (order - 1 + 2 * j) * (j > 0) * -((-1) ** j)
-            traction = _traction(membrane, order, j.size) - (j == 0)
-            rest = richardson(
-                *(np.linalg.solve(b[order], traction[: len(b[0])]) for b in _halved(blocks)),
-                _SLIP_ORDER,
-            )
             own = (modes.order == order) & modes.is_sine
-            forces[own] = strength / np.sqrt(2) * (sheet[: rest.size] + rest)[modes.radial[own]]
-        return forces
+            forces[own] = strength * _slip_forces(membrane, order, terms)[modes.radial[own]]
+        return Own(drag, forces, max(error, drag_error))
 
 
 @dataclass(frozen=True)
@@ -131,7 +125,7 @@ class Ring(Round):
 
     is_hollow = True
     # It has no face to pay for, and a frame may be a hundred times as wide as its gaps.
-    least_rate = 0.008
+    least_rate, most_modes = 0.004, 5000
 
     def carries(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
         return ~modes.on_face
@@ -140,7 +134,7 @@ class Ring(Round):
         return Modes.up_to(_MOVED_ORDERS, 1)
 
     def own(self, membrane: Membrane, efolds: int, modes: Modes) -> Own:
-        drags = np.linalg.inv(_order_blocks(membrane, int(modes.order.max()), 2))
+        drags = np.linalg.inv(_order_blocks(membrane, np.arange(modes.order.max() + 1), 2))
         return Own(_by_mode(modes, drags), np.zeros(len(modes)), 0.0)
 
 
@@ -162,15 +156,39 @@ def richardson(coarse: Array, fine: Array, order: int) -> Array:
     return fine + (fine - coarse) / (2**order - 1)
 
 
-def _order_blocks(membrane: Membrane, top: int, terms: int) -> Array:
-    """For each order up to `top`, the work (j, j) of its modes on each other's flows."""
-    count = 8 * ceil((top // 2 + terms + 1) / 8)
-    grams = np.array([plain_gram(membrane, parity, count) for parity in (0, 1)]) / (2 * np.pi)
-    degrees = np.arange(top + 1)[:, None, None] - 1 + 2 * np.arange(terms)
+def _order_blocks(membrane: Membrane, orders: Array, terms: int) -> Array:
+    """For each of these rising orders, the work (j, j) of its modes on each other's flows."""
+    grams = _grams(membrane, rounded_up(orders[-1] // 2 + terms + 1, 8))
+    degrees = orders[:, None, None] - 1 + 2 * np.arange(terms)
     blocks = grams[degrees % 2, degrees // 2, degrees.swapaxes(1, 2) // 2]
-    # Order 0 has no j = 0. A row and column of the identity hold its place.
-    blocks[0, 0] = blocks[0, :, 0] = np.arange(terms) == 0
+    if orders[0] == 0:
+        # Order 0 has no j = 0. A row and column of the identity hold its place.
+        blocks[0, 0] = blocks[0, :, 0] = np.arange(terms) == 0
     return blocks
+
+
+@lru_cache(maxsize=16)
+def _grams(membrane: Membrane, count: int) -> Array:
+    return np.array([plain_gram(membrane, parity, count) for parity in (0, 1)]) / (2 * np.pi)
+
+
+def _sheet(degrees: Array) -> Array:
+    """The size of a slip's force in the modes of these degrees."""
+    return 4 * np.pi * degrees
+
+
+@lru_cache(maxsize=64)
+def _slip_forces(membrane: Membrane, order: int, terms: int) -> Array:
+    """For the slip sin mφ. A sheet of vorticity on the rim, k J_m(k), makes the jump in 2D.
+
+    Its amounts grow with j, so it is taken whole. The forces that cancel the bulk's drag on its
+    flow are what is solved for.
+    """
+    j, blocks = np.arange(terms), _halved(_order_blocks(membrane, np.array([order]), terms))
+    sheet = _sheet(order - 1 + 2 * j) * (j > 0) * -((-1) ** j)
+    traction = _traction(membrane, order, terms) - (j == 0)
+    coarse, fine = (np.linalg.solve(block[0], traction[: len(block[0])]) for block in blocks)
+    return (sheet[: coarse.size] + richardson(coarse, fine, _SLIP_ORDER)) / np.sqrt(2)
 
 
 def _halved(blocks: Array) -> tuple[Array, Array]:

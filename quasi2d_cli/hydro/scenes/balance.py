@@ -7,6 +7,7 @@ coupling. Far from contact this is close to the identity, and GMRES needs few st
 
 from collections.abc import Sequence
 from math import exp
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,20 @@ USUAL_STEPS = 20
 # A residual this far below the aim leaves room for the condition number of narrow gaps.
 _BELOW_THE_AIM = 1e-2
 _RESTART, _MOST_RESTARTS = 300, 4
+
+# On a crowd, a factorisation and GMRES take equally long at about this many unknowns.
+_EVEN_AT = 1500
+# A few bodies with many modes have narrow gaps, where GMRES is slow. They are factorised up to a
+# size that takes some 15 s and 2 GB.
+_MANY_MODES, _MOST_DENSE = 12, 8000
+
+
+class Balance(NamedTuple):
+    """The forces f, the work C f, and a relative error if the iteration stalled."""
+
+    forces: Array
+    work: Array
+    error: float
 
 
 class Response:
@@ -42,35 +57,55 @@ class Response:
         return self.basis.drag @ work + self._towed @ self.velocity(work, load)
 
 
-def is_dense(unknowns: float, columns: int) -> bool:
-    """Whether a factorisation beats iterating. They take equally long at about these sizes."""
-    return unknowns < 1500 * np.sqrt(columns)
+def is_dense(modes: Sequence[float], columns: int) -> bool:
+    """Whether a factorisation beats iterating, for bodies with these numbers of modes."""
+    rest = sum(modes) - max(modes)
+    return rest < _EVEN_AT * np.sqrt(columns) or rest < min(_MANY_MODES * max(modes), _MOST_DENSE)
 
 
-def balance(
-    coupling: Coupling, responses: Sequence[Response], alone: Array, efolds: int, dense: bool
-) -> tuple[Array, Array]:
-    """The forces f and the work C f, for the columns `alone` of f₀."""
+def factorised(coupling: Coupling, responses: Sequence[Response], alone: Array) -> Balance:
+    """For the columns `alone` of f₀.
 
-    def answer(work: Array) -> Array:
-        each = zip(responses, coupling.spans, strict=True)
-        return np.concatenate([response.forces(work[span]) for response, span in each])
+    No body is coupled to itself, so the one with the most modes is eliminated for nothing.
+    """
+    matrix, spans = coupling.dense(), coupling.spans
+    largest = max(range(len(spans)), key=lambda body: spans[body].stop - spans[body].start)
+    own, rest = spans[largest], np.delete(np.arange(coupling.size), spans[largest])
+    follows = responses[largest].forces(matrix[own, rest])
+    reduced = matrix[np.ix_(rest, rest)] - matrix[rest, own] @ follows
+    reduced = np.hstack([reduced, matrix[rest, own] @ alone[own]])
+    start = 0
+    for response in (*responses[:largest], *responses[largest + 1 :]):
+        rows = slice(start, start := start + response.basis.slip.size)
+        reduced[rows] = response.forces(reduced[rows])
+    system, answered = np.split(reduced, [rest.size], axis=1)
+    system[np.diag_indices_from(system)] += 1
+    forces = np.empty_like(alone)
+    forces[rest] = np.linalg.solve(system, alone[rest] - answered)
+    forces[own] = alone[own] - follows @ forces[rest]
+    return Balance(forces, matrix @ forces, 0.0)
 
-    if dense:
-        matrix = coupling.dense()
-        system = answer(matrix)
-        system[np.diag_indices_from(system)] += 1
-        forces = np.linalg.solve(system, alone)
-        return forces, matrix @ forces
 
+def iterated(
+    coupling: Coupling, responses: Sequence[Response], alone: Array, efolds: int
+) -> Balance:
+    """The same by GMRES. If that stalls, by a factorisation where one fits."""
     from scipy.sparse.linalg import LinearOperator, gmres
 
-    operator = LinearOperator(2 * [coupling.size], lambda f: f + answer(coupling @ f), dtype=float)
+    def apply(forces: Array) -> Array:
+        work, each = coupling @ forces, zip(responses, coupling.spans, strict=True)
+        return forces + np.concatenate([response.forces(work[span]) for response, span in each])
+
+    operator = LinearOperator(2 * [coupling.size], apply, dtype=float)
     forces, rtol = np.empty_like(alone), max(_BELOW_THE_AIM * exp(-efolds), 1e-14)
+    error = 0.0
     for column, right in zip(forces.T, alone.T, strict=True):
         column[:], stalled = gmres(
             operator, right, rtol=rtol, restart=_RESTART, maxiter=_MOST_RESTARTS
         )
+        if stalled and coupling.size < _MOST_DENSE:
+            return factorised(coupling, responses, alone)
         if stalled:
-            raise ArithmeticError("the iteration stalled; widen the gaps, or raise the tolerance")
-    return forces, np.column_stack([coupling @ column for column in forces.T])
+            residual = np.linalg.norm(apply(column) - right) / np.linalg.norm(right)
+            error = max(error, float(residual) / _BELOW_THE_AIM)
+    return Balance(forces, np.column_stack([coupling @ column for column in forces.T]), error)

@@ -42,6 +42,6 @@ def forecast_instant(layout: Layout, efolds: int, matrix: bool = False) -> Forec
     columns = 1 + 3 * sum(not one.fixed for one in placed) * matrix
     seconds = _BODY * len(placed) + _PAIR * len(layout.near) + _KERNEL * (kernel + own)
     memory = 8 * (entries + 3 * own + 2 * largest + 5 * total * columns) + 16 * len(placed) ** 2
-    if is_dense(total, columns):
+    if is_dense(modes, columns):
         return Forecast(seconds + _FLOP * total**2 * (total + 6 * columns), memory + 32 * total**2)
     return Forecast(seconds + _ENTRY * USUAL_STEPS * columns * (entries + own), memory)

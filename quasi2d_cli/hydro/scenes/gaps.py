@@ -65,8 +65,7 @@ def approach(one: Placed, other: Placed) -> Approach:
         return _of_circles(small, large)
     u, gaps = _dips(small, large)
     points, least = small.edge(u), int(np.argmin(gaps))
-    width = _doubling_width(small, large, u[least], gaps[least])
-    bluntness = min(width**2 / (2 * gaps[least]), _BLUNTEST * small.body.reach)
+    bluntness = min(_bluntness(small, large, u[least], gaps[least]), _BLUNTEST * small.body.reach)
     return Approach(float(gaps[least]), bluntness, points)
 
 
@@ -107,11 +106,18 @@ def _dips(small: Placed, large: Placed) -> tuple[Array, Array]:
     return u, gaps.min(axis=1)
 
 
-def _doubling_width(small: Placed, large: Placed, u: float, least: float) -> float:
-    """How far along the small body's edge the gap has doubled, or a tip is met."""
+def _bluntness(small: Placed, large: Placed, u: float, least: float) -> float:
+    """From how far along the small body's edge the gap has doubled, or a tip is met."""
     places = _on_edge(small, np.append(u, u + _STEPS))
     points = small.edge(places)
     gaps, widths = large.distance(points), np.abs(points - points[0])
     at_tip = (places % 1 == 0) & _has_tips(small)
-    widths = np.where(at_tip, np.hypot(widths, gaps), widths)
-    return float(widths[at_tip | (gaps >= 2 * least)].min(initial=2 * small.body.reach))
+    widths, growths = (
+        np.where(at_tip, np.hypot(widths, gaps), widths),
+        np.maximum(gaps - least, least),
+    )
+    ends = np.flatnonzero(at_tip | (gaps >= 2 * least))
+    if not ends.size:
+        return 2 * small.body.reach**2 / least
+    first = ends[np.argmin(widths[ends])]
+    return float(widths[first] ** 2 / (2 * growths[first]))

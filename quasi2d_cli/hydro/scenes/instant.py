@@ -4,13 +4,14 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis, with_bulk
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.scenes.balance import Response, balance, is_dense
+from quasi2d_cli.hydro.scenes.balance import Response, factorised, is_dense, iterated
 from quasi2d_cli.hydro.scenes.coupling import Coupling
 from quasi2d_cli.hydro.scenes.far_field import Mapper
 from quasi2d_cli.hydro.scenes.flow import scene_flow
@@ -79,8 +80,10 @@ def solve_instant(
     )
     with _threads(cores if len(bodies) >= _BODIES_FOR_THREADS else 1) as each:
         coupling = Coupling(membrane, layout, bases, efolds, each)
-        dense = is_dense(*alone.shape) if dense is None else dense
-        forces, incoming = balance(coupling, responses, alone, efolds, dense)
+        if dense is None:
+            dense = is_dense([basis.slip.size for basis in bases], alone.shape[1])
+        solve = factorised if dense else partial(iterated, efolds=efolds)
+        forces, incoming, stalled = solve(coupling, responses, alone)
     parts = list(zip(responses, coupling.spans, works, loads, strict=True))
     velocity = np.array([r.velocity(work - incoming[span], load) for r, span, work, load in parts])
     exerted = np.array([response.rigid.T @ forces[span] for response, span, *_ in parts])
@@ -92,7 +95,7 @@ def solve_instant(
         np.where(free[:, None], loads[..., 0], exerted @ mix[:, 0]),
         None if mobility is None else (mobility + mobility.T) / 2,
         efolds,
-        max(basis.error for basis in bases),
+        max(basis.error for basis in bases) + stalled,
         membrane,
         layout,
         bases,
