@@ -6,7 +6,7 @@ Poses are (bodies, 3): x, y, and the angle in radians. So are velocities.
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from math import exp, inf, sqrt
+from math import exp, inf, radians, sqrt
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -24,6 +24,9 @@ _MOST_CREDIT = 400
 #: Up to here the fifth-order method takes fewer solves than the eighth-order one. Between its steps
 #: it is as accurate as that one if it aims this many e-folds higher.
 _LOW_ORDER_EFOLDS, _LOW_ORDER_MARGIN = 14, 2
+
+#: An angle counts as at least this, as the scale of its error.
+LEAST_ANGLE = radians(10)
 
 
 class Sizes(NamedTuple):
@@ -149,7 +152,7 @@ class Pass:
         method, margin = (RK45, _LOW_ORDER_MARGIN) if is_coarse else (DOP853, 0)
         # SciPy holds the mean square of the errors, behind which one body in a crowd could hide.
         aim = exp(-self._efolds - margin) / sqrt(len(self._dynamics.start))
-        scales = np.resize([self._sizes.reach, self._sizes.reach, 1.0], moved.size)
+        scales = np.resize([self._sizes.reach, self._sizes.reach, LEAST_ANGLE], moved.size)
         return method(
             self._rates,
             time,

@@ -6,20 +6,20 @@ way. So the error includes whatever the motion has made of earlier errors.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import exp, radians
+from math import exp
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.refinement import bound, refine
-from quasi2d_cli.hydro.scenes.path_steps import Dynamics, Ending, Pass, Track
+from quasi2d_cli.hydro.scenes.path_steps import LEAST_ANGLE, Dynamics, Ending, Pass, Track
 
 #: Each pass's share of the progress shown. Most paths take two, the second a half longer.
 _SHARES = (0.35, 0.55, 0.07, 0.03)
 
-#: The least that an angle counts as, and a length, in reaches of the smallest body. Without them a
-#: body that stays at the origin would have an infinite relative error.
-_LEAST_ANGLE, _LEAST_LENGTH = radians(10), 0.1
+#: The least that a length counts as, in reaches of the smallest body. Without it a body that stays
+#: at the origin would have an infinite relative error.
+_LEAST_LENGTH = 0.1
 
 #: Passes that end up this many reaches or radians apart have had different encounters. Their
 #: distance then says nothing of where the true path goes.
@@ -106,4 +106,4 @@ def _scales(poses: Array, reach: float) -> Array:
     places = poses[..., :2]
     length = min(np.abs(places).max(), np.ptp(places, axis=(0, 1)).max())
     length = max(length, _LEAST_LENGTH * reach)
-    return np.array([length, length, max(np.abs(poses[..., 2]).max(), _LEAST_ANGLE)])
+    return np.array([length, length, max(np.abs(poses[..., 2]).max(), LEAST_ANGLE)])
