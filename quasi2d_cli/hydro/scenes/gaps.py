@@ -1,6 +1,7 @@
 """How close bodies come to each other."""
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -90,6 +91,8 @@ def _has_tips(one: Placed) -> bool:
     return bool(abs(end - start) > _PRECISION * one.body.reach)
 
 
+# A path asks for a gap, and then for the approach of the same pair.
+@lru_cache(maxsize=256)
 def _dips(small: Placed, large: Placed) -> tuple[Array, Array]:
     """The places on the small body's edge that are closest to the large one, and their gaps."""
     gaps = large.distance(small.edge(_SURVEY))
