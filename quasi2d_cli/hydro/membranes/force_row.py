@@ -31,14 +31,19 @@ _BANDWIDTH = 0.95
 _SLOPE_TERMS = 80
 
 
+def window_extent(depth: int) -> float:
+    """Where the window ends whose spectrum is `depth` e-folds down at the row's harmonics."""
+    return 2 * depth / _BANDWIDTH
+
+
 @cache
-def _window(depth: int) -> tuple[float, Array, Rule, Array, Array]:
-    """The window's extent, its piecewise series, and a rule in x with 1 − χ and χ' on it.
+def _window(depth: int) -> tuple[Array, Rule, Array, Array]:
+    """The window's piecewise series, and a rule in x with 1 − χ and χ' on it.
 
     χ falls from 1 at x = 0 to 0. Its slope is Kaiser's, the narrowest whose spectrum stays
     under exp(−depth) at the row's harmonics.
     """
-    extent = 2 * depth / _BANDWIDTH
+    extent = window_extent(depth)
     z, transform = chebyshev(_SLOPE_TERMS)
     bump = transform @ np.i0(depth * np.sqrt(1 - z**2))
     rise = series.chebint(bump, lbnd=-1)
@@ -55,7 +60,20 @@ def _window(depth: int) -> tuple[float, Array, Rule, Array, Array]:
         log_panels(extent, extent * np.exp(depth), 4, depth // 2),
     )
     slope = series.chebval(np.minimum(2 * x / extent - 1, 1), bump) * (x < extent)
-    return extent, pieces, (x, weights), outside(x), -2 / (extent * total) * slope
+    return pieces, (x, weights), outside(x), -2 / (extent * total) * slope
+
+
+def window_share(depth: int, dx: Array) -> Array:
+    """χ."""
+    place = np.minimum(np.abs(dx), window_extent(depth)) * _WINDOW_PIECES
+    piece = place.astype(np.intp)
+    place -= piece
+    first, *rest = _window(depth)[0]
+    value = first.take(piece)
+    for coefficients in rest:
+        value *= place
+        value += coefficients.take(piece)
+    return value
 
 
 class ImageWindow:
@@ -65,8 +83,9 @@ class ImageWindow:
         self._membrane = membrane
         # The forces on a tall wave cancel more nearly, and leave the window's error more exposed.
         # In trials up to bq = 8, this keeps it under the error of the nodes.
-        depth = efolds + ceil(1 + 2.5 * sqrt(height))
-        self.extent, self._pieces, (x, weights), outside, slope = _window(depth)
+        self.depth = efolds + ceil(1 + 2.5 * sqrt(height))
+        self.extent = window_extent(self.depth)
+        _, (x, weights), outside, slope = _window(self.depth)
         self._top = height**2
         # Terms in y²: fitted so that more of them change no result.
         count = 3 + ceil(efolds / 6 + 0.8 * height)
@@ -83,26 +102,14 @@ class ImageWindow:
 
     def near(self, dx: Array, dy: Array) -> tuple[Array, Array, Array]:
         """One image's share of α."""
-        share = self.share(dx)
+        share = window_share(self.depth, dx)
         xx, xy, yy = self._membrane.tensor(dx, dy)
         return share * xx, share * xy, share * yy
 
-    def far(self, dy: Array) -> tuple[Array, Array]:
-        """The xx and yy parts of all that the window leaves out; its xy part is nil."""
+    def far(self, dy: Array) -> Array:
+        """The xx and yy parts (2, …) of all that the window leaves out; its xy part is nil."""
         parts = chebyshev_basis(dy**2 * (2 / self._top) - 1, len(self._series)) @ self._series
-        return parts[..., 0], parts[..., 1]
-
-    def share(self, dx: Array) -> Array:
-        """χ."""
-        place = np.minimum(np.abs(dx), self.extent)
-        place *= _WINDOW_PIECES
-        piece = place.astype(np.intp)
-        place -= piece
-        value = self._pieces[0].take(piece)
-        for coefficients in self._pieces[1:]:
-            value *= place
-            value += coefficients.take(piece)
-        return value
+        return parts.transpose(-1, *range(dy.ndim))
 
 
 _shared_window = lru_cache(maxsize=64)(ImageWindow)

@@ -23,6 +23,20 @@ def _sine_change(angle: Array, half_step: Array) -> Array:
     return change
 
 
+def crowded(w: Array, crowding: float) -> Array:
+    """x(w)."""
+    return w + crowding * np.sin(2 * w)
+
+
+def crowded_rate(w: Array, crowding: float) -> Array:
+    """dx/dw."""
+    return 1 + 2 * crowding * np.cos(2 * w)
+
+
+# A crowding is a whole number of these, so that waves of about the same amplitude share nodes in x.
+# Half a step is well inside the scatter of the fit that gives it.
+_CROWDING_STEP = 1 / 256
+
 # Half a wavelength in w. Arclengths read off it are good to 1e-4, and two Newton steps do the rest.
 _HALF_WAVE = np.linspace(0, pi, 129)
 
@@ -39,7 +53,7 @@ class SineWave:
     @cached_property
     def crowding(self) -> float:
         """Fitted, like `nodes_per_efold`, so that a given error takes the fewest nodes."""
-        return 0.255 * self.b**2 / (1.3 + self.b**2)
+        return _CROWDING_STEP * round(0.255 * self.b**2 / (1.3 + self.b**2) / _CROWDING_STEP)
 
     @cached_property
     def pace(self) -> float:
@@ -52,11 +66,10 @@ class SineWave:
         return 0.55 + 0.52 * self.b
 
     def x(self, w: Array) -> Array:
-        return w + self.crowding * np.sin(2 * w)
+        return crowded(w, self.crowding)
 
     def x_rate(self, w: Array) -> Array:
-        """dx/dw."""
-        return 1 + 2 * self.crowding * np.cos(2 * w)
+        return crowded_rate(w, self.crowding)
 
     def chord(self, w: Array, step: Array) -> tuple[Array, Array]:
         """The changes in x and in y/b from w to w + step."""
