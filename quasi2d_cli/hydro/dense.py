@@ -1,36 +1,78 @@
 """Dense linear solves."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, blocks
 
 # From this many unknowns a factorisation in single precision pays for its corrections.
 _LARGE = 900
 _MOST_CORRECTIONS = 12
 
+# This many entries, with the copies that LAPACK needs, fit in the second-level cache.
+_CACHED_ENTRIES = 20_000
 
-def solve(matrices: Array, right: Array) -> Array:
+_Method = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """Matrices (k, m, m) held as their distinct `values` (k, …), which `entries` (m, m) indexes.
+
+    Solving unpacks a few at a time, so that each is factorised while it is still in the cache.
+    """
+
+    values: Array
+    entries: Array
+
+    def __getitem__(self, some: slice) -> Array:
+        return self.values[some].take(self.entries, axis=1, mode="clip")
+
+
+Matrices = Array | Packed
+
+
+def solve(matrices: Matrices, right: Array) -> Array:
     """For matrices (k, m, m) and right-hand sides (k, m, r)."""
-    if matrices.shape[1] < _LARGE:
-        return np.linalg.solve(matrices, right)
-    return np.array([_solve_large(*pair) for pair in zip(matrices, right, strict=True)])
+    return _few_at_a_time(np.linalg.solve, _solve_large, matrices, right)
 
 
-def whiten(matrices: Array, columns: Array) -> Array:
+def whiten(matrices: Matrices, columns: Array) -> Array:
     """L⁻¹ columns, where L Lᵀ is each symmetric matrix (k, m, m), for columns (k, m, r).
 
     Products of the results are columnsᵀ matrix⁻¹ columns, for half the work of a solve. Raises
     LinAlgError unless every matrix is positive definite.
     """
-    count, m, r = columns.shape
-    if m >= _LARGE:
-        return np.array([_whiten_large(*pair) for pair in zip(matrices, columns, strict=True)])
+    return _few_at_a_time(_whiten_small, _whiten_large, matrices, columns)
+
+
+def _few_at_a_time(small: _Method, large: _Method, matrices: Matrices, columns: Array) -> Array:
+    """`small` takes stacks of matrices and columns, and `large` one of each."""
+    count, m, _ = columns.shape
+    found = np.empty(columns.shape)
+    for some in blocks(count, m * m, _CACHED_ENTRIES):
+        if m < _LARGE:
+            found[some] = small(matrices[some], columns[some])
+        else:
+            found[some] = large(matrices[some][0], columns[some][0])
+    return found
+
+
+def _whiten_small(matrices: Array, columns: Array) -> Array:
     # NumPy has no triangular solve, but the factor of a bordered matrix holds the answer in its
     # border. Any corner that keeps the whole positive will do. LAPACK's order is the transpose.
+    count, m, r = columns.shape
     bordered = np.empty((count, m + r, m + r))
-    bordered[:, :m, :m], bordered[:, :m, m:] = matrices, columns
-    bordered[:, m:, :m], bordered[:, m:, m:] = 0, 1e200 * np.eye(r)
+    bordered[:, :m, :m], bordered[:, :m, m:], bordered[:, m:] = matrices, columns, _last_rows(m, r)
     return np.linalg.cholesky(bordered.swapaxes(1, 2))[:, m:, :m].swapaxes(1, 2)
+
+
+@lru_cache(maxsize=16)
+def _last_rows(m: int, r: int) -> Array:
+    return 1e200 * np.eye(r, m + r, m)
 
 
 def _whiten_large(matrix: Array, columns: Array) -> Array:

@@ -67,8 +67,8 @@ def refine(
     """The answer, a bound on its relative error, and the e-folds that gave it.
 
     `change(old, new)` is the relative distance between two answers. The error is above the
-    tolerance if the resolution that it needs is not `affordable`. A solver that is known to miss its
-    aim by some e-folds gives that `shortfall`: it then begins so much finer, or else at `first`.
+    tolerance if the resolution that it needs is not `affordable`. A solver that is known to miss
+    its aim by some e-folds gives that `shortfall`: it then begins so much finer, or else at `first`.
     """
 
     def error(answers: list[Answer], efolds: int) -> float:

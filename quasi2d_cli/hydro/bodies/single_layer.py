@@ -7,6 +7,7 @@ from math import log, sqrt
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
+from quasi2d_cli.hydro.dense import Packed
 from quasi2d_cli.hydro.membranes.kinds import Membrane, tensor_from
 from quasi2d_cli.hydro.membranes.lag_table import LagTable, last_lag
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
@@ -91,6 +92,11 @@ def single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Arra
 
     `points` is the curves' positions at the nodes. The matrix is symmetric.
     """
+    return packed_single_layer(membrane, curves, grid, points)[:]
+
+
+def packed_single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Array) -> Packed:
+    """`single_layer`, with each pair of nodes held once."""
     n, count, last = grid.tau.size, len(curves), last_lag(grid.efolds)
     pairs = (_kept_pairs if n <= _FEW_NODES else _list_pairs)(n, last)
     places = _places(curves, grid, points)
@@ -104,4 +110,4 @@ def single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Arra
         steps *= pairs.per_step[some]
         tensor = tensor_from(partial(table.response, pairs.lags[some]), *steps)
         parts[:, 0, some], parts[:, 1, some], parts[:, 2, some] = tensor
-    return parts.reshape(count, -1).take(pairs.entries, axis=1)
+    return Packed(parts.reshape(count, -1), pairs.entries)

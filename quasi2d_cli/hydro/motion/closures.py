@@ -27,7 +27,7 @@ class Balance:
     forces: Callable[[], Array]
 
 
-Closure = Callable[[Array, Array, Array], Balance]
+Closure = Callable[[dense.Matrices, Array, Array], Balance]
 
 
 def stack(vectors: Array) -> Array:
@@ -44,7 +44,7 @@ def rigid_motions(points: Array) -> Array:
     return rigid
 
 
-def force_free(matrix: Array, rigid: Array, slip: Array) -> Balance:
+def force_free(matrix: dense.Matrices, rigid: Array, slip: Array) -> Balance:
     """Solve no slip and zero net force and torque together, eliminating the forces first.
 
     What is left is a least-squares problem: the free body moves so as to dissipate the least.
@@ -65,7 +65,7 @@ def force_free(matrix: Array, rigid: Array, slip: Array) -> Balance:
     return Balance(velocity[..., 0], 4 * np.pi * products[..., :-1], power, forces)
 
 
-def reciprocal(matrix: Array, rigid: Array, slip: Array) -> Balance:
+def reciprocal(matrix: dense.Matrices, rigid: Array, slip: Array) -> Balance:
     """Tow the rigid body each way, then apply F'·U + L'Ω = −∫ u·dF'."""
     return by_towing(lambda velocities: 4 * np.pi * dense.solve(matrix, velocities), rigid, slip)
 

@@ -50,27 +50,39 @@ def solver(fluid: Fluid, stroke: Stroke, efolds: int) -> Solver:
     return lambda curves: snapshot_table(fluid, curves, grid)
 
 
+class _Period:
+    """The instants t = j/count, of which symmetry may leave a half or a quarter to solve."""
+
+    def __init__(self, stroke: Stroke, count: int, ends_alike: bool) -> None:
+        self._mirrored = stroke.mirrored and count % 2 == 0
+        self._reversible = self._mirrored and stroke.reversible and ends_alike and count % 4 == 0
+        solved = count // 4 + 1 if self._reversible else count // 2 if self._mirrored else count
+        self.times = np.arange(solved) / count
+
+    def motion(self, table: Array) -> PeriodicMotion:
+        """From the snapshots at `times`, or at every nth of them if 4n divides the count."""
+        if self._reversible:
+            table = np.concatenate([table, _TURNED_BACK * table[:, -2:0:-1]], axis=1)
+        if self._mirrored:
+            table = np.concatenate([table, _MIRRORED * table], axis=1)
+        return PeriodicMotion(table)
+
+
 def periodic_motion(
     solve: Solver, stroke: Stroke, count: int, ends_alike: bool = False, halved: Array | None = None
 ) -> PeriodicMotion:
-    """From snapshots at t = j/count, of which symmetry may leave a half or a quarter to solve.
+    """From snapshots at t = j/count.
 
     `ends_alike` is the fluid's. `halved` is the table for count/2, if it is known.
     """
-    mirrored = stroke.mirrored and count % 2 == 0
-    reversible = mirrored and stroke.reversible and ends_alike and count % 4 == 0
-    times = np.arange(count // 4 + 1 if reversible else count // 2 if mirrored else count) / count
+    period = _Period(stroke, count, ends_alike)
+    times = period.times
     if halved is None:
-        table = solve(stroke.curves(times))
-    else:
-        table = np.empty((len(halved), times.size))
-        table[:, ::2] = halved[:, : (times.size + 1) // 2]
-        table[:, 1::2] = solve(stroke.curves(times[1::2]))
-    if reversible:
-        table = np.concatenate([table, _TURNED_BACK * table[:, -2:0:-1]], axis=1)
-    if mirrored:
-        table = np.concatenate([table, _MIRRORED * table], axis=1)
-    return PeriodicMotion(table)
+        return period.motion(solve(stroke.curves(times)))
+    table = np.empty((len(halved), times.size))
+    table[:, ::2] = halved[:, : (times.size + 1) // 2]
+    table[:, 1::2] = solve(stroke.curves(times[1::2]))
+    return period.motion(table)
 
 
 def measures(stroke: Stroke, motion: Motion) -> Array:
@@ -112,17 +124,15 @@ def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
     """Refine the grid, judging by a few snapshots, then add snapshots until they resolve time."""
     shortfall = stroke.shortfall + fluid.shortfall(stroke.length)
     few, count = _snapshot_counts(stroke.snapshots(first_efolds(tolerance) + stroke.shortfall))
+    period, every = _Period(stroke, count, fluid.ends_alike), count // few
+    curves = stroke.curves(period.times)
     measured, probes = cache(partial(measures, stroke)), list[Array]()
-
-    def sample(efolds: int, count: int, halved: Array | None = None) -> PeriodicMotion:
-        solve = solver(fluid, stroke, efolds)
-        return periodic_motion(solve, stroke, count, fluid.ends_alike, halved)
 
     def on_grid(efolds: int) -> PeriodicMotion:
         # The first grid serves only to check the second, so it is spared the other snapshots.
-        motion = sample(efolds, count if probes else few)
-        probe = PeriodicMotion(motion.table[:, :: count // few]) if probes else motion
-        probes.append(measured(probe))
+        table = solver(fluid, stroke, efolds)(curves if probes else curves[::every])
+        motion = period.motion(table)
+        probes.append(measured(PeriodicMotion(motion.table[:, ::every]) if probes else motion))
         return motion
 
     def grid_change(motion: PeriodicMotion) -> float:
@@ -135,7 +145,10 @@ def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
         on_grid, tolerance, lambda _, new: grid_change(new), affordable, shortfall=shortfall
     )
     spare = tolerance - space if space < tolerance else _NEGLIGIBLE * space
-    motion, time = _resolve_time(coarse, partial(sample, efolds), measured, spare)
+    sample = partial(periodic_motion, solver(fluid, stroke, efolds), stroke)
+    motion, time = _resolve_time(
+        coarse, partial(sample, ends_alike=fluid.ends_alike), measured, spare
+    )
     if motion is not coarse:
         space = bound(grid_change(motion), efolds - shortfall)
     return Swim(motion, space + time, efolds)
@@ -149,16 +162,17 @@ def _snapshot_counts(guess: int) -> tuple[int, int]:
 
 def _resolve_time(
     motion: PeriodicMotion,
-    sample: Callable[[int, Array], PeriodicMotion],
+    sample: Callable[..., PeriodicMotion],
     measured: Callable[[Motion], Array],
     tolerance: float,
 ) -> tuple[PeriodicMotion, float]:
     """Double the snapshots, keeping those that are known, until their error is within tolerance."""
-    count = motion.snapshots_per_period
+    count, found = motion.snapshots_per_period, [motion]
 
-    @cache
     def doubled(times: int) -> PeriodicMotion:
-        return sample(count << times, doubled(times - 1).table) if times else motion
+        if times:
+            found.append(sample(count << times, halved=found[-1].table))
+        return found[-1]
 
     def error(motions: list[PeriodicMotion], times: int) -> float:
         return relative_error(motions[-1].time_errors, measured(motions[-1]), motions[-1])

@@ -10,7 +10,7 @@ import numpy as np
 from quasi2d_cli.hydro import dense
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
-from quasi2d_cli.hydro.bodies.single_layer import screening_shortfall, single_layer
+from quasi2d_cli.hydro.bodies.single_layer import packed_single_layer, screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing, rigid_motions, stack
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
@@ -88,11 +88,11 @@ class BoundaryElements(BareFilament):
     closure: Closure
 
     def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
-        matrix = single_layer(self.membrane, curves, grid, points)
+        matrix = packed_single_layer(self.membrane, curves, grid, points)
         return self.closure(matrix, rigid_motions(points), slip)
 
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
-        matrix = single_layer(self.membrane, curves, grid, points)
+        matrix = packed_single_layer(self.membrane, curves, grid, points)
         return 4 * np.pi * dense.solve(matrix, velocities)
 
     def flow(self, curve: Curves, grid: TipGrid) -> Callable[[Array], Array]:
