@@ -14,7 +14,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.outline.forces import Forces
 from quasi2d_cli.hydro.bodies.outline.galerkin import FACE_DEGREE, ODD_CONTOUR, RIM_DEGREE, System
-from quasi2d_cli.hydro.bodies.outline.mesh import raised
+from quasi2d_cli.hydro.bodies.outline.mesh import hidden_errors, raised, worst
 from quasi2d_cli.hydro.bodies.outline.planning import (
     MOST_EFOLDS,
     MOST_UNKNOWNS,
@@ -83,9 +83,10 @@ class Solved:
     def errors(self) -> Errors:
         gains, roles = self.loads / self._boost, self._system.roles
         shifted = self._system.amplitudes(gains) * np.sqrt(self._system.shift)[:, None]
+        hidden_on_rim = hidden_errors(self.plan.rim).sum()
         return Errors(
-            _DEGREE_ERROR * _largest(gains[roles == RIM_DEGREE]),
-            _DEGREE_ERROR * _largest(gains[roles == FACE_DEGREE]),
+            _DEGREE_ERROR * _largest(gains[roles == RIM_DEGREE]) + hidden_on_rim,
+            _DEGREE_ERROR * _largest(gains[roles == FACE_DEGREE]) + self._hidden_on_face,
             _CONTOURS_ERROR * _largest(gains[roles == ODD_CONTOUR]),
             3 * _largest(shifted) + 10 * exp(-self.plan.efolds),
         )
@@ -94,27 +95,32 @@ class Solved:
         """With every source of more than its share of the aim refined."""
         plan, errors = self.plan, self.errors
         share = max(aim - plan.omitted, plan.omitted / 4) / 3
-        worst = min(share, max(errors))
-        if errors.rim >= worst:
+        limit = min(share, max(errors))
+        if errors.rim >= limit:
             plan = replace(plan, rim=raised(plan.rim, self._worst_elements(share / errors.rim)))
-        if errors.face >= worst:
+        if errors.face >= limit:
             plan = replace(plan, face_aim=plan.face_aim * np.clip(share / errors.face, 1e-2, 0.2))
-        if errors.contours >= worst:
+        if errors.contours >= limit:
             growth = np.clip((errors.contours / (1.5 * share)) ** 0.3, 1.15, 2)
             plan = replace(plan, contours=contour_count(plan.contours * growth))
-        if errors.quadrature >= worst / 4:
+        if errors.quadrature >= limit / 4:
             plan = replace(plan, efolds=min(plan.efolds + 4, MOST_EFOLDS))
         return plan
 
     def _worst_elements(self, allowed: float) -> Array:
-        """The fewest of the rim's elements that leave this share of its top degrees' gain."""
+        """The fewest of the rim's elements that leave this share of its error."""
         rim, top = self.plan.rim, self._system.roles == RIM_DEGREE
         owners = np.tile(rim.modes[0], 2)[self._system.order[top]]
         gains = np.bincount(owners, (self.loads[top] ** 2).max(axis=1), len(rim))
-        ascending = np.sort(gains)
-        left = np.searchsorted(np.cumsum(ascending), min(allowed, 1) / 2 * gains.sum())
-        # Mirror images of a chosen element are chosen too.
-        return gains >= 0.99 * ascending[left]
+        errors = _DEGREE_ERROR * gains + hidden_errors(rim)
+        return worst(errors, min(allowed, 1) / 2 * errors.sum())
+
+    @property
+    def _hidden_on_face(self) -> float:
+        """The face's first contour takes over from the rim on edges much longer than the layer."""
+        mesh = self.plan.mesh
+        ring = mesh.face[mesh.contour == 0]
+        return hidden_errors(ring) @ (ring.length / (ring.length + 4 * self.plan.kernels.layer))
 
     @cached_property
     def _system(self) -> System:
@@ -133,7 +139,7 @@ def _largest(gains: Array) -> float:
 
 def solve(plan: Plan, aim: float) -> Solved:
     """The error stays above the aim if that takes too many unknowns."""
-    solved = Solved(plan)
+    best = solved = Solved(plan)
     for _ in range(_MOST_SOLVES - 1):
         if solved.error <= max(aim, 1.3 * plan.omitted):
             break
@@ -141,4 +147,6 @@ def solve(plan: Plan, aim: float) -> Solved:
         if plan.mesh.unknowns > MOST_UNKNOWNS:
             break
         solved = Solved(plan)
-    return solved
+        # Where rounding has the upper hand, a finer mesh is a worse one.
+        best = min(best, solved, key=lambda one: one.error)
+    return best

@@ -63,7 +63,7 @@ class System:
         mesh = self.forces.mesh
         rim = np.where(_is_top(mesh.rim), RIM_DEGREE, CORE)
         face = np.where(_is_top(mesh.face), FACE_DEGREE, CORE)
-        face[mesh.odd[mesh.face.modes[0]]] = ODD_CONTOUR
+        face[mesh.contour[mesh.face.modes[0]] % 2 == 1] = ODD_CONTOUR
         return np.r_[rim, rim, face, np.full(int(mesh.even_face), CORE)]
 
     @cached_property

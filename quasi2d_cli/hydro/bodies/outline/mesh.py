@@ -23,14 +23,14 @@ MOST_DEGREE = 18
 class Mesh:
     """`rim` carries forces and `face` monopoles; either may be empty.
 
-    The face's elements lie on contours, of which the first is the rim. `odd` marks those of every
-    other contour. `even_face` adds one mode of monopoles spread evenly within the `edges`.
+    The face's elements lie on contours, and `contour` numbers each one's from 0 at the rim.
+    `even_face` adds one mode of monopoles spread evenly within the `edges`.
     """
 
     edges: Elements
     rim: Elements
     face: Elements
-    odd: Array
+    contour: Array
     even_face: bool
 
     @property
@@ -44,12 +44,45 @@ def edges_of(corners: Array) -> Elements:
     return Elements(corners, np.roll(corners, -1), plain, plain)
 
 
-def line_elements(line: Array, aim: float, room: Room) -> Elements:
+def rim_elements(corners: Array, aim: float, room: Room) -> Elements:
+    rim = _line_elements(np.append(corners, corners[0]), aim, room)
+    return raised(rim, worst(hidden_errors(rim), aim / 3))
+
+
+def worst(errors: Array, allowed: float) -> Array:
+    """The fewest to choose so that the others sum to no more than is allowed."""
+    ascending = np.append(np.sort(errors), np.inf)
+    # Mirror images of a chosen element are chosen too.
+    return errors >= 0.99 * ascending[np.searchsorted(np.cumsum(ascending), allowed, "right")]
+
+
+def _telling(elements: Elements) -> Elements:
+    """With degrees whose top tells the error.
+
+    Where an element's ends are alike, degree 2 may gain nearly nothing, though 3 or 4 would.
+    """
+    degree, crowded = elements.degree, elements.crowded
+    least = np.select([crowded == START | END, (crowded == 0) & (degree == 2)], [4, 3])
+    return replace(elements, degree=np.maximum(degree, least))
+
+
+def hidden_errors(ring: Elements) -> Array:
+    """The relative error that each element of degree 1 or 2 leaves by cutting across a bend.
+
+    Its top degree need not show it. Regular polygons lose (length · turn)²/340 on each edge in any
+    membrane, and a zigzag's error does show.
+    """
+    turns = np.angle(ring.chord / np.roll(ring.chord, 1))
+    bends = (turns + np.roll(turns, -1)) / 2
+    return (ring.length * bends) ** 2 / 200 * np.isin(ring.degree, (1, 2))
+
+
+def _line_elements(line: Array, aim: float, room: Room) -> Elements:
     """On a line of points, with degrees for this relative error. A ring repeats its start."""
     chords, turns = np.diff(line), _turns(line)
     lengths = np.abs(chords)
     sharpness = np.minimum(np.abs(turns), 1.5).max(axis=0)
-    # A corner costs (length · turn)²/40(degree + 1)⁵, as fitted on rectangles, gears and staircases.
+    # A corner costs (length · turn)²/40(degree + 1)⁵, as fitted on rectangles, gears and stairs.
     # These degrees make the sum half the aim, with the fewest modes.
     weights = ((lengths * sharpness) ** 2 / 40) ** (1 / 6)
     degree = np.round(weights * (2 * weights.sum() / aim) ** 0.2 - 1)
@@ -93,16 +126,16 @@ def _fitted(elements: Elements, aim: float, room: Room) -> Elements:
 def face_elements(
     contours: list[list[Array]], aim: float, layer: float, room: Room
 ) -> tuple[Elements, Array]:
-    """The elements on each contour's lines, and whether each one's contour is odd."""
-    parts, odd = [], []
+    """The elements on each contour's lines, and the number of each one's contour."""
+    parts, numbers = [], []
     for number, lines in enumerate(contours):
         for line in lines:
-            part = line_elements(line, aim, room)
+            part = _line_elements(line, aim, room)
             # Within the layer, the rim's forces do the work of all but its even monopoles.
             degree = part.degree * ((number > 0) | (part.length > layer / 2))
             parts.append(replace(part, degree=degree, crowded=part.crowded * (degree > 3)))
-            odd += [number % 2 == 1] * len(part)
-    return Elements.joined(parts), np.array(odd)
+            numbers += [number] * len(part)
+    return Elements.joined(parts), np.array(numbers)
 
 
 def contour_lines(corners: Array, depths: Array) -> list[list[Array]]:
@@ -126,4 +159,5 @@ def raised(elements: Elements, chosen: Array) -> Elements:
     """With higher degrees on the chosen elements, which are halved if that takes them too high."""
     degree = elements.degree + chosen * np.maximum(elements.degree // 2, 1 + (elements.degree > 1))
     cut = degree > MOST_DEGREE
-    return replace(elements, degree=np.where(cut, MOST_DEGREE * 2 // 3, degree)).halved(cut)
+    degree = np.where(cut, MOST_DEGREE * 2 // 3, degree)
+    return _telling(replace(elements, degree=degree).halved(cut))

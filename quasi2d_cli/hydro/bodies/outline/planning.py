@@ -17,7 +17,7 @@ from quasi2d_cli.hydro.bodies.outline.mesh import (
     contour_lines,
     edges_of,
     face_elements,
-    line_elements,
+    rim_elements,
 )
 from quasi2d_cli.hydro.bodies.outline.probes import Probes, affordable_room
 from quasi2d_cli.hydro.membranes.kinds import Membrane
@@ -47,11 +47,11 @@ class Plan:
     def mesh(self) -> Mesh:
         edges, layer = self.probes.edges, self.kernels.layer
         if not self.contours:
-            return Mesh(edges, self.rim, edges[:0], np.zeros(0, bool), False)
+            return Mesh(edges, self.rim, edges[:0], np.zeros(0, int), False)
         lines = contour_lines(edges.start, contour_depths(self.deepest, self.contours, layer))
-        face, odd = face_elements(lines, self.face_aim, layer, self.probes.room)
+        face, numbers = face_elements(lines, self.face_aim, layer, self.probes.room)
         even_face = _wall_friction(self.kernels.membrane) * self.deepest**2 > 1
-        return Mesh(edges, self.rim, face, odd, even_face)
+        return Mesh(edges, self.rim, face, numbers, even_face)
 
 
 def first_plan(corners: Array, membrane: Membrane, aim: float, room: Room) -> Plan:
@@ -90,7 +90,7 @@ def _thinned(corners: Array, aim: float, room: Room) -> tuple[Array, float]:
 def _guess(probes: Probes, kernels: Kernels, aim: float, omitted: float) -> Plan:
     """From how disks converge, and from the bulk's share of D across the face."""
     corners, membrane = probes.edges.start, kernels.membrane
-    rim = line_elements(np.append(corners, corners[0]), aim, probes.room)
+    rim = rim_elements(corners, aim, probes.room)
     deepest = polygon.deepest(corners)
     k = np.array(8 / deepest)
     friction = float(membrane.friction(k))

@@ -64,7 +64,10 @@ def _refuse_crossing(corners: Array, numbers: Array, given: Array) -> None:
             neighbours = second - first in (1, corners.size - 1)
             if second > first and not (neighbours and shapely.touches(edge, edges[second])):
                 one, other = (_edge_name(numbers[index], given) for index in (first, second))
-                raise NotSimple(f"crosses or touches itself: the edge {one} meets the edge {other}")
+                raise NotSimple(
+                    f"crosses or touches itself: the edge {one} meets the edge {other}; list the "
+                    "corners in their order around the rim, or move one of these"
+                )
 
 
 def _edge_name(number: int, given: Array) -> str:
