@@ -1,7 +1,6 @@
 """A rigid ellipse or polygon, towed."""
 
 from collections.abc import Mapping
-from math import nan
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -16,10 +15,10 @@ from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import (
     DRAG,
     LENGTH,
+    LENGTH_UNIT,
     ROTATIONAL_DRAG,
-    Physical,
-    Ratios,
     Temperature,
+    UnitPhysical,
 )
 from quasi2d_cli.swimmers.pictures import (
     OUTLINE_POINTS,
@@ -32,18 +31,14 @@ from quasi2d_cli.swimmers.pictures import (
 )
 from quasi2d_cli.swimmers.rigid_shapes import Oval, Polygon, RigidShape, Towed
 from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Measure, Quantity, Several
+from quasi2d_cli.text.kinds import Measure, Several
 
-# L in metres, for a shape in units of its own.
-_MICROMETRE = 1e-6
 # A body's radius over the Saffman length. The membranes' tables end not far beyond.
 _LEAST_SIZE, _MOST_SIZE = 1e-22, 1e9
 # In degrees. An axis that is less certain gets a note.
 _DOUBTFUL = 1.0
 # A forecast of the flow takes the body as this many nodes.
 _FLOW_NODES = 30
-
-_LENGTH_UNIT = Output("length_unit_si", "m", "the length L")
 
 SemiAxes = Annotated[
     list[float] | None,
@@ -52,28 +47,10 @@ SemiAxes = Annotated[
 Corners = Annotated[Any, OUTLINE]
 
 
-class RigidPhysical(Physical):
-    length: Annotated[
-        float | None,
-        Quantity(
-            1e-12,
-            1e3,
-            units="m",
-            about="the unit L of a shape's plain numbers, such as a pixel's size; otherwise 1 µm",
-            symbol="$L$",
-            aliases=("pixel_size",),
-        ),
-    ] = None
+class RigidPhysical(UnitPhysical):
     semi_axes: SemiAxes = None
     outline: Corners = None
     temperature: Temperature = None
-
-    def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
-        source = "length" if self.length else "membrane_viscosity"
-        return {"length_over_ls": (self.scales()[0] / saffman_length, source)}
-
-    def scales(self) -> tuple[float, float]:
-        return self.length or _MICROMETRE, nan
 
 
 class RigidBody(Swimmer):
@@ -126,7 +103,7 @@ class RigidBody(Swimmer):
         return self._shape, self.pictures
 
     def further_results(self) -> tuple[Output, ...]:
-        return (_LENGTH_UNIT,) if self.physical else ()
+        return (LENGTH_UNIT,) if self.physical else ()
 
     def check(self, files: Mapping[str, str]) -> None:
         if self.scheme == "paper":
@@ -157,8 +134,9 @@ class RigidBody(Swimmer):
             [own.least, own.most, own.rotation, own.angle, *centre, towed.resolution]
         )
         if self.physical:
-            values[_LENGTH_UNIT.name] = self.physical.scales()[0]
-        return Solution(values, towed.error, notes=_notes(own), arrays=self._draw(towed, own))
+            values[LENGTH_UNIT.name] = self.physical.unit
+        notes = [self._shape.remedy] * (towed.error > self.tolerance) + _notes(own)
+        return Solution(values, towed.error, notes=notes, arrays=self._draw(towed, own))
 
     def _read_shape(self, files: Mapping[str, str]) -> tuple[str, RigidShape]:
         """The key that gives it, and the shape."""
@@ -173,7 +151,7 @@ class RigidBody(Swimmer):
         if len(given) > 1:
             raise Conflict(given[1][0], f"and {given[0][0]} both give the shape; keep one")
         (key, value), physical = given[0], self.physical
-        unit = Unit(physical.scales()[0], physical.length is not None) if physical else Unit()
+        unit = Unit(physical.unit, physical.length is not None) if physical else Unit()
         if key.endswith("outline"):
             return key, Polygon(outline_of(value, files, unit, key))
         a, b = unit.plain(value, key).tolist()

@@ -2,16 +2,16 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from math import log
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from quasi2d_cli.hydro.bodies.body import Basis, Body
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.body import Outline
 from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import refine, relative_change
+from quasi2d_cli.hydro.refinement import bound, first_efolds
 from quasi2d_cli.swimmers.base import Cost
 from quasi2d_cli.swimmers.parts import Part
 
@@ -26,6 +26,9 @@ class Towed(NamedTuple):
 
 class RigidShape(Part, ABC):
     """Its `body` lies about 0, since the drag on turning about a far point is lost in rounding."""
+
+    #: What to say if the tolerance is missed.
+    remedy: ClassVar[str]
 
     @property
     def middle(self) -> complex:
@@ -49,6 +52,8 @@ class Oval(RigidShape):
     a: float
     b: float
 
+    remedy = "the layer at the ellipse's rim is too thin, or rounding too large; raise tolerance"
+
     @property
     def body(self) -> Body:
         # SciPy's Bessel functions take a third of a second to import.
@@ -57,11 +62,10 @@ class Oval(RigidShape):
         return Ellipse(self.a, self.b)
 
     def towed(self, membrane: Membrane, tolerance: float) -> Towed:
-        def change(old: Basis, new: Basis) -> float:
-            return relative_change(old.resistance.diagonal(), new.resistance.diagonal())
-
-        basis, error, efolds = refine(partial(self.body.basis, membrane), tolerance, change)
-        return Towed(basis, error + basis.error, efolds)
+        """A lone ellipse's basis has already been refined until it met its aim."""
+        efolds = first_efolds(tolerance) + 2
+        basis = self.body.basis(membrane, efolds)
+        return Towed(basis, bound(basis.error, efolds), efolds)
 
     def cost(self, size: float, tolerance: float) -> Cost:
         return Cost(0.01 + 1e-3 * min(size, 1e4), 1e6 * min(size, 300))
@@ -70,6 +74,8 @@ class Oval(RigidShape):
 @dataclass(frozen=True)
 class Polygon(RigidShape):
     outline: Outline
+
+    remedy = "the outline's corners or thin parts are too fine; raise tolerance, or smooth it"
 
     @property
     def middle(self) -> complex:

@@ -9,6 +9,7 @@ from functools import lru_cache, partial
 from math import ceil, exp, log
 
 import numpy as np
+from scipy.linalg import cholesky, solve_triangular
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.bessel_basis import plain_products
@@ -91,9 +92,12 @@ def _drag(membrane: Membrane, stretch: float, modes: Modes, others: Modes, depth
     classes = 2 * (every.order % 2) + every.is_sine
     for own in (np.flatnonzero(classes == c) for c in range(4)):
         asked, half = own[own < len(modes)], np.count_nonzero(own < len(coarse))
-        block, unit = _block(grams, every[own]), np.eye(own.size, asked.size)
-        both = (np.linalg.solve(block[:n, :n], unit[:n])[: asked.size] for n in (half, own.size))
-        drag[np.ix_(asked, asked)] = richardson(next(both), next(both), DRAG_ORDER)
+        # The coarse modes come first, so one factor serves both.
+        factor = cholesky(_block(grams, every[own]).T, lower=True, overwrite_a=True)
+        root = solve_triangular(factor, np.eye(own.size, asked.size), lower=True)
+        drag[np.ix_(asked, asked)] = richardson(
+            root[:half].T @ root[:half], root.T @ root, DRAG_ORDER
+        )
     return drag
 
 
