@@ -120,6 +120,18 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
     return float(max(2 * speed + power + mobility, angle))
 
 
+def time_errors(stroke: Stroke, motion: PeriodicMotion) -> Array:
+    """Bounds on the errors in the `measures` that come from sampling the period.
+
+    The motion's own estimate assumes exponential decay. A corner in time has harmonics that
+    outlast it, and those near the number of snapshots alias onto the means.
+    """
+    if not (share := stroke.harmonics_beyond(0.75 * motion.snapshots_per_period)):
+        return motion.time_errors
+    x, y, spin, power, _ = np.abs(motion.table).max(axis=1)
+    return motion.time_errors + share * np.array([max(x, y), spin, 2 * power, 0])
+
+
 def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
     """Refine the grid, judging by a few snapshots, then add snapshots until they resolve time."""
     shortfall = stroke.shortfall + fluid.shortfall(stroke.length)
@@ -146,9 +158,14 @@ def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
     )
     spare = tolerance - space if space < tolerance else _NEGLIGIBLE * space
     sample = partial(periodic_motion, solver(fluid, stroke, efolds), stroke)
-    motion, time = _resolve_time(
-        coarse, partial(sample, ends_alike=fluid.ends_alike), measured, spare
-    )
+
+    def time_error(motion: PeriodicMotion) -> float:
+        return relative_error(time_errors(stroke, motion), measured(motion), motion)
+
+    def doubled(known: PeriodicMotion) -> PeriodicMotion:
+        return sample(2 * known.snapshots_per_period, fluid.ends_alike, known.table)
+
+    motion, time = _resolve_time(coarse, doubled, time_error, spare)
     if motion is not coarse:
         space = bound(grid_change(motion), efolds - shortfall)
     return Swim(motion, space + time, efolds)
@@ -162,20 +179,17 @@ def _snapshot_counts(guess: int) -> tuple[int, int]:
 
 def _resolve_time(
     motion: PeriodicMotion,
-    sample: Callable[..., PeriodicMotion],
-    measured: Callable[[Motion], Array],
+    doubled: Callable[[PeriodicMotion], PeriodicMotion],
+    error: Callable[[PeriodicMotion], float],
     tolerance: float,
 ) -> tuple[PeriodicMotion, float]:
     """Double the snapshots, keeping those that are known, until their error is within tolerance."""
-    count, found = motion.snapshots_per_period, [motion]
+    found = [motion]
 
-    def doubled(times: int) -> PeriodicMotion:
-        if times:
-            found.append(sample(count << times, halved=found[-1].table))
+    def after(doublings: int) -> PeriodicMotion:
+        if doublings:
+            found.append(doubled(found[-1]))
         return found[-1]
 
-    def error(motions: list[PeriodicMotion], times: int) -> float:
-        return relative_error(motions[-1].time_errors, measured(motions[-1]), motions[-1])
-
-    doublings = range(max(1, (MOST_SNAPSHOTS // count).bit_length()))
-    return climb(doublings, doubled, error, tolerance)[:2]
+    doublings = range(max(1, (MOST_SNAPSHOTS // motion.snapshots_per_period).bit_length()))
+    return climb(doublings, after, lambda motions, _: error(motions[-1]), tolerance)[:2]

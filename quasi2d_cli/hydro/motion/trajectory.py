@@ -62,10 +62,18 @@ class PeriodicMotion:
 
     @cached_property
     def means(self) -> Array:
-        # ∫₀¹ exp(i(turn + ω)t) dt, written so that it is exactly 0 for ω ≠ 0 without turning.
+        return np.array([self._series[0] @ self._chords(), self._turn, *self._series[1:, 0]])
+
+    def strides(self, count: int) -> Array:
+        """The distance covered in one period from each t = j/count, for no fewer than snapshots."""
+        terms, known = np.zeros(count, complex), self._omega.size
+        terms[np.fft.ifftshift(np.arange(known) - known // 2)] = self._series[0] * self._chords()
+        return np.abs(np.fft.ifft(terms, norm="forward"))
+
+    def _chords(self) -> Array:
+        """∫₀¹ exp(i(turn + ω)t) dt, written so that it is exactly 0 for ω ≠ 0 without turning."""
         chord, rates = 2 * sin(self._turn / 2) * exp(0.5j * self._turn), self._turn + self._omega
-        chords = np.divide(chord, rates, out=np.ones(rates.size, complex), where=rates != 0)
-        return np.array([self._series[0] @ chords, self._turn, *self._series[1:, 0]])
+        return np.divide(chord, rates, out=np.ones(rates.size, complex), where=rates != 0)
 
     @cached_property
     def time_errors(self) -> Array:
