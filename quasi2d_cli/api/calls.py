@@ -3,7 +3,8 @@
 import os
 import shlex
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from quasi2d_cli.errors import SolveError, SpecError
 from quasi2d_cli.plots import overview
 from quasi2d_cli.results import Status
 from quasi2d_cli.runner.engine import default_output, execute
+from quasi2d_cli.runner.layout import study_outputs
 from quasi2d_cli.runner.local_pools import solve_alone
 from quasi2d_cli.runner.options import Options
 from quasi2d_cli.spec.document import FIT, Document, read_document
@@ -31,6 +33,8 @@ File = str | os.PathLike[str]
 SpecSource = File | Mapping[str, Any]
 #: For each key: (low, high), or (low, high, "log").
 Ranges = Mapping[str, Sequence[Any]]
+#: (low, high), as numbers or quantities; None leaves an end free.
+Limits = Sequence[Any]
 
 
 def _options(
@@ -71,8 +75,7 @@ def solve(**spec_keys: Any) -> Point:
         raise SolveError(solution.message)
     if solution.status:
         warn(f"the point {solution.message}")
-    summary = {"error": solution.error, "status": int(solution.status), "message": solution.message}
-    return Point(**solution.values, **summary, **solution.arrays)
+    return Point.of(solution, lambda: study_outputs(study, spec.inputs.texts))
 
 
 @reworded
@@ -123,8 +126,10 @@ def optimize(
 
     if bool(maximize) == bool(minimize):
         raise SpecError("give one of maximize=RESULT and minimize=RESULT")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise SpecError("seed: give a whole number from 0")
     document = read_document(spec)
-    goal = Goal(maximize or minimize or "", bool(maximize), _ranges(vary), seed)
+    goal = Goal(maximize or minimize or "", bool(maximize), _ranges(vary), int(seed))
     path = _path(output, f"{document.name}_best")
     options = _options("optimize", overwrite, workers, scheduler)
     with Listener() as listener:
@@ -209,8 +214,8 @@ def plot(
     ylabel: str | None = None,
     xscale: str | None = None,
     yscale: str | None = None,
-    xlim: Sequence[Any] | None = None,
-    ylim: Sequence[Any] | None = None,
+    xlim: Limits | None = None,
+    ylim: Limits | None = None,
 ) -> "Figure":
     """Draw as `quasi2d plot` does, and return the matplotlib figure. `output` saves it too.
 
@@ -223,7 +228,8 @@ def plot(
     words = {"title": title, "xlabel": xlabel, "ylabel": ylabel}
     axes = {"xscale": xscale, "yscale": yscale, "xlim": xlim, "ylim": ylim}
     view = View.of(**from_python(choices | words | axes))
-    sources = [source] if isinstance(source, str | os.PathLike) else source
+    is_one = isinstance(source, str | os.PathLike) or not isinstance(source, Iterable)
+    sources: Any = [source] if is_one else source
     given = list(sources.values() if isinstance(sources, Mapping) else sources)
     if not given or not all(isinstance(one, str | os.PathLike) for one in given):
         raise SpecError("plot takes what run or load returns, a result file, or several of these")

@@ -1,7 +1,7 @@
 """What the Python interface returns."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, KeysView, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,39 +14,64 @@ from quasi2d_cli.api import datasets, notebook
 from quasi2d_cli.fitting.summary import StoredFit, is_fit
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots import overview
-from quasi2d_cli.store.listing import Block
-from quasi2d_cli.store.tables import Results, Variable
+from quasi2d_cli.results import Output, Solution
+from quasi2d_cli.store import listing
+from quasi2d_cli.store.tables import Batch, Results, Table, Variable
 from quasi2d_cli.text.names import quote, suggest
 
 _MOST_ROWS = 20
 
 
-class Point(SimpleNamespace, Mapping[str, Any]):
-    """One point's results, error, status and message, as attributes and as a mapping."""
+class Point(SimpleNamespace):
+    """One point's results, error, status and message, as attributes and by name.
+
+    It has no length and cannot be iterated, so that NumPy and pandas hold it as one object.
+    """
+
+    # A slot keeps the table out of `vars`. A copy or a pickle has the values alone.
+    __slots__ = ("_table",)
+    __iter__ = None
+    _table: Callable[[], Table]
+
+    @classmethod
+    def of(cls, solution: Solution, outputs: Callable[[], list[Output]]) -> Self:
+        """`outputs` describes the results, and is called only if they are shown or picked."""
+
+        def table() -> Table:
+            table = Table.empty([], [], outputs())
+            table.record(Batch.of("", [0], table.columns, [solution]))
+            return table
+
+        verdict = {"error": solution.error, "status": int(solution.status)}
+        point = cls(**solution.values, **verdict, message=solution.message, **solution.arrays)
+        point._table = table
+        return point
 
     def __getitem__(self, key: str) -> Any:
+        if key not in vars(self) and "." in str(key) and hasattr(self, "_table"):
+            with suppress(ValueError):
+                return self._table().grid(key).item()
         return vars(self)[key]
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(vars(self))
+    def __contains__(self, key: object) -> bool:
+        return key in vars(self)
 
-    def __len__(self) -> int:
-        return len(vars(self))
+    def keys(self) -> KeysView[str]:
+        return vars(self).keys()
 
-    def _repr_html_(self) -> str:
-        rows = [
-            [name, f"array {value.shape}" if np.ndim(value) else str(value)]
-            for name, value in self.items()
-        ]
-        return notebook.html([Block("", rows)], [])
+    def _repr_html_(self) -> str | None:
+        if not hasattr(self, "_table"):
+            return None
+        blocks = listing.blocks({"": self._table()}, _MOST_ROWS, None)
+        return notebook.html(blocks, filter(None, self.message.split(" | ")))
 
 
 @dataclass(frozen=True, eq=False)
 class Run(Mapping[str, Array]):
     """A result file, as a read-only mapping. `failed` counts the points whose status is not 0.
 
-    `run["speed"]`, or `run["study/speed"]`, is a result or an axis as an array of the caller's
-    own. An array's item can be picked as in `run["velocity_x.1"]`.
+    `run["speed"]`, or `run["study/speed"]`, is a result or an axis as an array. An array's item
+    can be picked as in `run["velocity_x.1"]`.
     """
 
     path: Path
@@ -72,7 +97,7 @@ class Run(Mapping[str, Array]):
         if not isinstance(key, str):
             raise KeyError(key)
         if variable := variables.get(key.removeprefix("/")):
-            return np.array(variable.values)
+            return variable.values
         study, _, name = key.rpartition("/")
         if "." in name and study in self._results.tables:
             with suppress(ValueError):
@@ -90,6 +115,12 @@ class Run(Mapping[str, Array]):
         if not isinstance(other, Run) or (self.path, self.keys()) != (other.path, other.keys()):
             return False
         return all(np.array_equal(v, other[k], v.dtype.kind == "f") for k, v in self.items())
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """NumPy would otherwise take a list of results for lists of their names."""
+        itself = np.empty((), object)
+        itself[()] = self
+        return itself.astype(dtype or object)
 
     def __fspath__(self) -> str:
         return str(self.path)

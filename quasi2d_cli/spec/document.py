@@ -9,7 +9,7 @@ from typing import Any
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.spec.cleaning import Problems
-from quasi2d_cli.spec.python_values import from_python, with_recording
+from quasi2d_cli.spec.python_values import from_python, with_files
 from quasi2d_cli.spec.studies import named_layer
 from quasi2d_cli.text.decoding import decode, read_bytes
 from quasi2d_cli.text.yaml_reader import read_yaml
@@ -49,7 +49,7 @@ def read_document(source: Source, *, stored: bool = True) -> Document:
         return source
     if isinstance(source, Mapping):
         problems, folder, name = Problems(""), Path(), "run"
-        raw = from_python(with_recording(source), functions=not stored)
+        raw = from_python(with_files(source), functions=not stored)
         text = write_yaml(raw) if stored else ""
     else:
         path = Path(source)

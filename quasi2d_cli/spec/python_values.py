@@ -9,8 +9,10 @@ import numpy as np
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.spec.axes import MOST_POINTS
 from quasi2d_cli.text.files import MOST_BYTES, content_of
-from quasi2d_cli.text.names import match
+from quasi2d_cli.text.names import squash
 from quasi2d_cli.text.yaml_reader import MOST_DEPTH
+
+_RECORDINGS = ("centreline", "centerline")
 
 
 def from_python(value: Any, *, functions: bool = False, depth: int = 0) -> Any:
@@ -40,19 +42,24 @@ def from_python(value: Any, *, functions: bool = False, depth: int = 0) -> Any:
     return value if value is None or type(value) in (bool, int, float) else str(value)
 
 
-def with_recording(spec: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The spec with an array or DataFrame under `stroke.centreline` made an embedded file."""
-    outer = match("stroke", map(str, spec))
-    stroke = spec.get(outer) if outer else None
-    if not outer or not isinstance(stroke, Mapping):
-        return spec
-    key = match("centreline", map(str, stroke)) or match("centerline", map(str, stroke))
-    value = stroke.get(key)
-    if not hasattr(value, "__array__") and not _is_nested(value):
-        return spec
-    name, data = _as_file(value)
-    embedded = {**spec.get("embedded", {}), name: content_of(data, name)}
-    return {**spec, outer: {**stroke, key: name}, "embedded": embedded}
+def with_files(spec: Mapping[str, Any]) -> dict[str, Any]:
+    """The spec with each DataFrame or recorded array that stands for a file embedded as one."""
+    files: dict[str, str] = {}
+
+    def replaced(key: str, value: Any, depth: int) -> Any:
+        if found := _as_file(key, value):
+            suffix, data = found
+            name = f"{squash(key)}{f'_{len(files) + 1}' if files else ''}.{suffix}"
+            files[name] = content_of(data, name)
+            return name
+        if depth < MOST_DEPTH and isinstance(value, Mapping):
+            return {k: replaced(str(k), item, depth + 1) for k, item in value.items()}
+        if depth < MOST_DEPTH and squash(key) == "bodies" and isinstance(value, list | tuple):
+            return [replaced("", item, depth + 1) for item in value]
+        return value
+
+    whole = replaced("", spec, 0)
+    return whole | {"embedded": {**whole.get("embedded", {}), **files}} if files else whole
 
 
 def _is_nested(value: Any) -> bool:
@@ -61,11 +68,17 @@ def _is_nested(value: Any) -> bool:
     )
 
 
-def _as_file(value: Any) -> tuple[str, bytes]:
+def _as_file(key: str, value: Any) -> tuple[str, bytes] | None:
+    """The suffix and content. A DataFrame keeps its headings, since they say what is what."""
+    is_table = hasattr(value, "to_csv") and hasattr(value, "columns")
+    is_recording = squash(key) in _RECORDINGS and (hasattr(value, "__array__") or _is_nested(value))
+    if not (is_table or is_recording):
+        return None
     if 8 * getattr(value, "size", 0) > MOST_BYTES:
-        raise SpecError(f"stroke.centreline: over the limit of {MOST_BYTES // 10**6} MB; cut it")
-    if hasattr(value, "to_csv"):
-        return "centreline.csv", value.to_csv(index=False).encode()
+        raise SpecError(f"{key}: over the limit of {MOST_BYTES // 10**6} MB; cut it")
+    if is_table:
+        is_headed = list(value.columns) != list(range(len(value.columns)))
+        return "csv", value.to_csv(index=False, header=is_headed).encode()
     stream = io.BytesIO()
     try:
         array = np.ma.asarray(getattr(value, "magnitude", value))
@@ -74,10 +87,10 @@ def _as_file(value: Any) -> tuple[str, bytes]:
         np.save(stream, np.ma.filled(array.astype(float), np.nan))
     except (TypeError, ValueError):
         raise SpecError(
-            "stroke.centreline: is not an array of numbers; give one shaped (frames, points, 2), "
+            f"stroke.{key}: is not an array of numbers; give one shaped (frames, points, 2), "
             "with NaN for lost points"
         ) from None
-    return "centreline.npy", stream.getvalue()
+    return "npy", stream.getvalue()
 
 
 def _limit(count: int) -> None:

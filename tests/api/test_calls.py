@@ -1,4 +1,5 @@
 import ast
+import copy
 import pickle
 import re
 import warnings
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+import pandas as pd
 import pint
 import pytest
 import xarray as xr
@@ -37,9 +39,6 @@ def test_a_run_is_a_read_only_mapping():
         rods["drag_parallel"] = 0
     with pytest.raises(KeyError, match="did you mean drag_parallel"):
         rods["drag_paralel"]
-    own = rods["drag_parallel"]
-    own *= 0
-    assert rods["drag_parallel"].all()
     assert q2d.load(rods) == rods == pickle.loads(pickle.dumps(rods))
     assert rods != q2d.run(RODS | {"tolerance": 0.1}, overwrite=True)
 
@@ -57,6 +56,48 @@ def test_the_released_run_and_point_work_as_they_did():
     assert disk["drag"] == disk.drag == pickle.loads(pickle.dumps(disk)).drag
     disk.mine = 1
     assert "mine" in disk
+    rods["a/drag_parallel"][0] = np.nan
+    assert np.isnan(rods["a/drag_parallel"][0])
+
+
+def test_numpy_and_pandas_hold_a_result_as_one_object():
+    disk, rods = q2d.solve(swimmer="disk", a_over_ls=1), q2d.run(RODS)
+    for result in (disk, rods):
+        assert list(np.array([result, result])) == [result, result]
+        assert np.vectorize(lambda _, result=result: result)([1, 2])[1] is result
+        assert pd.Series([result, result])[1] is result
+    assert pd.DataFrame({"a": [1, 2], "point": disk}).point[1] is disk
+
+
+def test_a_point_shows_its_units_and_its_bodies():
+    bodies = [{"shape": "disk", "radius": 1 * UNITS.um, "force": np.array([0.1, 0]) * UNITS.pN}]
+    point = q2d.solve(swimmer="scene", physical=FILM, bodies=bodies, tolerance=1e-3)
+    assert point["velocity_x_si.0"] == point.velocity_x_si[0]
+    assert f"<td>{point.speed_si * 1e6:.4f}"[:-1] in point._repr_html_()
+    assert "<th>force_x_si</th>" in point._repr_html_()
+    assert "<th>pN</th>" in point._repr_html_()
+    assert "_table" not in vars(point)
+    assert copy.deepcopy(point).speed == point.speed
+
+
+def test_a_dataframe_is_read_by_its_headings_wherever_a_file_may_stand():
+    corners, rough = np.array([[0, 0], [2, 0], [0, 1]]), {"length_over_ls": 1, "tolerance": 1e-2}
+    outlines = {
+        "list": corners,
+        "bare": pd.DataFrame(corners),
+        "headed": pd.DataFrame(corners[:, ::-1], columns=["y", "x"]),
+    }
+    studies = {name: {"outline": outline} for name, outline in outlines.items()}
+    run = q2d.run({"swimmer": "rigid_body", "studies": studies, **rough})
+    angles = [run[f"{name}/axis_angle"] for name in outlines]
+    assert angles == pytest.approx([-18.3] * 3, abs=0.2)
+    table = pd.DataFrame({"radius": [1, 1], "x": [0, 4], "y": [0, 0], "force_x": [1, 0]})
+    listed = [
+        {"shape": "disk", "radius": 1, "force": (1, 0)},
+        {"shape": "disk", "radius": 1, "position": (4, 0)},
+    ]
+    one, other = (q2d.solve(swimmer="scene", bodies=b, **rough) for b in (table, listed))
+    assert one.velocity_x == pytest.approx(other.velocity_x, rel=1e-12)
 
 
 def test_a_released_file_loads_and_draws():
@@ -163,6 +204,10 @@ def test_a_function_and_an_array_are_strokes():
     for array in (np.stack([shapes.real, shapes.imag], -1), shapes):
         measured = q2d.solve(**filament, stroke={"centreline": array, "fps": 32})
         assert measured.speed == pytest.approx(modes.speed, rel=1e-2)
+    in_a_study = q2d.run(
+        filament | {"studies": {"a": {"stroke": {"centreline": shapes, "fps": 32}}}}
+    )
+    assert in_a_study["a/speed"] == pytest.approx(measured.speed, rel=1e-9)
     with pytest.raises(q2d.SpecError, match="write it as a formula"):
         q2d.run(filament | {"stroke": {"angle": angle}})
     with pytest.raises(q2d.SpecError, match="not an array of numbers"):
@@ -177,6 +222,8 @@ def test_errors_advise_keywords():
         "vary: write it as": lambda: q2d.optimize(WAVE, maximize="speed", vary=["bq=1:2"]),
         "one of maximize=": lambda: q2d.optimize(WAVE, vary={"bq": (1, 2)}),
         "length_over_ls one value": lambda: q2d.optimize(RODS, minimize="x", vary={"N": (8, 9)}),
+        "seed: give": lambda: q2d.optimize(WAVE, maximize="speed", vary={"bq": (1, 2)}, seed=-1),
+        "give output a file name": lambda: q2d.plot(rods, kind="animation"),
         "kind='curves'": lambda: q2d.plot(rods, kind="heatmap"),
         "xscale: 'lg'": lambda: q2d.plot(rods, xscale="lg"),
         "plot takes what": lambda: q2d.plot(q2d.solve(swimmer="disk", a_over_ls=1)),
