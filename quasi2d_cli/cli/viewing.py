@@ -1,7 +1,6 @@
 """What `show` and `plot` do."""
 
 import io
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -35,13 +34,7 @@ def _export(tables: dict[str, Table], which: str | None, with_units: bool) -> No
     if which and not match(which, LISTED):
         raise SpecError(f"--table: there is no table {quote(which)}; {suggest(which, LISTED)}")
     sheet = export.Csv(tables, which and match(which, LISTED))
-    by_unit: dict[str, dict[str, None]] = {}
-    for name, unit in sheet.units.items():
-        if unit != "1" and not with_units:
-            # An array's items are named once, as the array.
-            by_unit.setdefault(unit, {})[re.sub(r"^(\w+)(\.[0-9]+)+$", r"\1", name)] = None
-    if by_unit:
-        units = "; ".join(f"{', '.join(names)} in {unit}" for unit, names in by_unit.items())
+    if not with_units and (units := sheet.units_in_words()):
         tell(f"the CSV has {units}; --units puts these in its headings", "note: ")
     for other in sheet.left_out:
         tell(f"add --table {other} for the {other}", "note: ")
@@ -64,6 +57,8 @@ def show(
         tables = {name: tables[name]}
     if form == "csv":
         _export(tables, which, with_units)
+        if results.summaries:
+            tell(f"--json has the group {' and '.join(results.summaries)} too", "note: ")
     elif form == "json":
         export.write_json(results, tables, sys.stdout)
     elif form == "spec":
@@ -96,8 +91,6 @@ def plot(paths: list[Path], picture: Path | None, **options: Any) -> None:
     from quasi2d_cli.plots.drawing import labels_of
     from quasi2d_cli.plots.views import View
 
-    for key in ("xlim", "ylim"):
-        options[key] = options[key] and [end.strip() or "auto" for end in options[key].split(":")]
     view, opened = View.of(**options), [_open(path) for path in paths]
     labels = labels_of(paths)
     files = "_vs_".join(labels[:2]) + (f"_and_{len(paths) - 2}" if len(paths) > 2 else "")

@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import IO, Any
@@ -11,14 +12,16 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.results import ERROR, MESSAGE, STATUS
+from quasi2d_cli.results import ERROR, MESSAGE, STATUS, Output
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.picks import LISTED, unpadded
+from quasi2d_cli.text.names import split
+from quasi2d_cli.text.picks import LISTED, Pick, unpadded
 from quasi2d_cli.text.yaml_writer import write_yaml
 
 # A spreadsheet has 16,384 columns.
 _MOST_ITEMS = 16_000
-_VERDICT = (ERROR.name, STATUS.name, MESSAGE.name)
+# Programs read a filament's CSV by position, so results that it has not always had come last.
+_APPENDED = re.compile(r"(path_speed|forward_speed|turning_radius)(_si)?|coverage|\w+_uncertainty")
 
 
 def _names(table: Table) -> list[str]:
@@ -31,9 +34,12 @@ def _points(table: Table) -> Iterator[dict[str, Any]]:
         yield dict(zip(names, row, strict=True))
 
 
-def _item_names(table: Table, name: str) -> list[str]:
-    shape = table.flat(name).shape[1:]
-    return [".".join(map(str, [name, *index])) for index in np.ndindex(shape)]
+def _items(table: Table, arrays: list[str]) -> list[Output]:
+    return [
+        Pick(table.describe(name), index).about
+        for name in arrays
+        for index in np.ndindex(table.flat(name).shape[1:])
+    ]
 
 
 class Csv:
@@ -65,29 +71,37 @@ class Csv:
                 names += more
         return names
 
-    def _columns(self, study: str) -> dict[str, str]:
-        """The study's results, each with the variable that holds it."""
+    def _results(self, study: str) -> list[Output]:
         table, arrays = self._tables[study], self._arrays[study]
         if self._which:
-            return dict.fromkeys(LISTED[self._which], STATUS.name) | {n: n for n in arrays}
-        items = {item: name for name in arrays for item in _item_names(table, name)}
-        return {name: name for name in table.columns[:-1]} | items
+            indices = [Output(dim, "1", dim) for dim in LISTED[self._which]]
+            return [*indices, *map(table.describe, arrays)]
+        return [*map(table.describe, table.columns[:-1]), *_items(table, arrays)]
 
     @cached_property
     def units(self) -> dict[str, str]:
         """Each column's, in order. Where studies differ, each of their units is named."""
         found: dict[str, dict[str, None]] = {"study": {"1": None}} if any(self._tables) else {}
-        tables = self._tables.items()
-        sources = [(t, name, name) for _, t in tables for name in t.swept]
-        sources += [(t, *column) for study, t in tables for column in self._columns(study).items()]
-        sources += [(t, name, name) for _, t in tables for name in _VERDICT]
-        for table, column, name in sources:
-            found.setdefault(column, {})[table.describe(name).units] = None
-        return {column: " or ".join(units) for column, units in found.items()}
+        keys = [table.describe(name) for table in self._tables.values() for name in table.swept]
+        results = [about for study in self._tables for about in self._results(study)]
+        for about in (*keys, *results, ERROR, STATUS, MESSAGE):
+            found.setdefault(about.name, {})[about.units] = None
+        order = sorted(found, key=lambda column: bool(_APPENDED.fullmatch(column)))
+        return {column: " or ".join(found[column]) for column in order}
+
+    def units_in_words(self) -> str:
+        """The columns that have a unit, grouped by it. An array's items are named as the array."""
+        by_unit: dict[str, dict[str, None]] = {}
+        units = {n: t.describe(n).units for s, t in self._tables.items() for n in self._arrays[s]}
+        for column, unit in self.units.items():
+            name = head if (head := split(column)[0]) in units else column
+            by_unit.setdefault(unit if name == column else units[name], {})[name] = None
+        by_unit.pop("1", None)
+        return "; ".join(f"{', '.join(names)} in {unit}" for unit, names in by_unit.items())
 
     def _rows(self, study: str) -> Iterator[dict[str, Any]]:
         table, arrays = self._tables[study], self._arrays[study]
-        items = [] if self._which else [i for name in arrays for i in _item_names(table, name)]
+        items = [] if self._which else [item.name for item in _items(table, arrays)]
         for number, point in enumerate(_points(table)):
             values = [table.flat(name)[number] for name in arrays]
             if self._which:
