@@ -66,7 +66,7 @@ class _Place:
             all(part.number != guest.number for part in self._parts)
             and (guest.study == host.study or len(guest.results.tables) == 1)
             and host.is_graph
-            and (guest.is_graph or guest.is_level)
+            and (guest.is_level or guest.is_graph)
         )
         if not belongs or not (axes := self._common_axes(guest)):
             return False
@@ -128,8 +128,8 @@ class _Place:
 def _sheet(label: str, results: Results, view: View) -> Sheet:
     try:
         sheet = choose_sheet(results, view)
-        for _, panel in sheet.panels:
-            pick_y(pick_table(results, panel.study), view.y)
+        for own, panel in sheet.panels:
+            pick_y(pick_table(own, panel.study), view.y)
     except SpecError as error:
         raise SpecError(f"{label}: {error}") from None
     return sheet

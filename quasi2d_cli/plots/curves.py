@@ -1,7 +1,7 @@
 """A result against a swept key."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import matplotlib as mpl
@@ -30,7 +30,7 @@ from quasi2d_cli.plots.style import (
     shown,
     value_label,
 )
-from quasi2d_cli.results import STATUS, ZIP, Output, Status
+from quasi2d_cli.results import FRAME, STATUS, ZIP, Output, Status
 from quasi2d_cli.spec.figure import STYLES, Frame, Layer
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import split
@@ -56,7 +56,9 @@ def along_of(table: Table, x: str) -> int | None:
     """The grid dimension that a curve runs along, or None if this study does not sweep x."""
     if x in table.coordinates:
         return table.dims.index(table.describe(x).dims[0])
-    return int(np.argmax(table.shape)) if split(x)[0] in table.variables and table.dims else None
+    if split(x)[0] not in table.variables or not table.dims:
+        return None
+    return table.dims.index(FRAME) if FRAME in table.dims else int(np.argmax(table.shape))
 
 
 def _series(
@@ -85,7 +87,7 @@ def _series(
 
 @dataclass
 class _Side:
-    """A vertical axis, the first result drawn on it, and all the heights."""
+    """A vertical axis, the result that names it, and all the heights."""
 
     axes: Axes
     about: Output
@@ -108,6 +110,8 @@ class _Painter:
 
     def layer(self, table: Table, layer: Layer, y: str) -> None:
         along, side = along_of(table, self._x), self._side(table.describe(y))
+        if y != side.about.name and split(y)[0] == split(side.about.name)[0]:
+            side.about = replace(table.describe(split(y)[0]), units=side.about.units)
         series = list(_series(table, along))
         heights = shown(table, y)
         side.heights.append(heights.ravel())
@@ -165,7 +169,7 @@ class _Painter:
                 axes.axhline(level, color=style["color"], label="at ∞", **_STYLES["dotted"])
             order = np.argsort(x, kind="stable")
             x, y, status = x[order], y[order], status[order]
-        sparse = np.count_nonzero(np.isfinite(y)) < 12 or np.isnan(y).any()
+        sparse = np.count_nonzero(np.isfinite(y)) < 12 or np.isnan(y[x == x]).any()
         dots: dict[str, Any] = {"marker": "o", "markersize": 3.5} if sparse else {}
         (line,) = axes.plot(x, y, **dots | style)
         if (missed := status == Status.MISSED_TOLERANCE).any():
@@ -193,7 +197,8 @@ def _layers(results: Results, frame: Frame) -> list[tuple[Table, Layer, str]]:
         layers.append((other, layer, pick_y(other, layer.y or layers[0][2])))
     names = list(dict.fromkeys(y for _, _, y in layers))
     for number, (table, layer, y) in enumerate(layers if len(names) > 1 else []):
-        defaults = {"label": result_name(y), "style": STYLES[names.index(y) % len(STYLES)]}
+        label = result_name(y) if y in table.variables else table.describe(y).long_name
+        defaults = {"label": label, "style": STYLES[names.index(y) % len(STYLES)]}
         unset = {key: value for key, value in defaults.items() if key not in layer.model_fields_set}
         layers[number] = table, layer.model_copy(update=unset), y
     return layers

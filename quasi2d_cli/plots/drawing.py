@@ -93,9 +93,11 @@ def draw(files: Mapping[str, Results], view: View, path: Path | None) -> Drawn:
     """The figure, saved if there is a path."""
     suffix = path.suffix.lower().removeprefix(".") if path else ""
     allowed = ("gif",) if view.kind == ANIMATION else FORMATS
-    if suffix not in allowed and (path or view.kind == ANIMATION):
+    if view.kind == ANIMATION and not path:
+        raise SpecError("an animation is saved, not shown; give -o a file name that ends in .gif")
+    if path and suffix not in allowed:
         endings = " or ".join(f".{end}" for end in allowed)
-        raise SpecError(f"{path or '-o'}: end the picture's name with {endings}")
+        raise SpecError(f"{path}: end the picture's name with {endings}")
     picture = io.BytesIO()
     with _styled() as heard:
         figure = _animate(files, view, picture) if suffix == "gif" else compose(files, view)

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.legends import add_legends
 from quasi2d_cli.plots.panels import draw_panel
@@ -42,7 +43,10 @@ def fill(figure: Figure, sheet: Sheet) -> None:
     grid = figure.add_gridspec(len(rows), columns)
     for cell, (results, panel), letter in zip(cells, sheet.panels, ascii_lowercase, strict=False):
         rows[cell[0]].append(figure.add_subplot(grid[cell]))
-        draw_panel(rows[cell[0]][-1], results, panel, "" if is_lone else f"({letter})")
+        try:
+            draw_panel(rows[cell[0]][-1], results, panel, "" if is_lone else f"({letter})")
+        except SpecError as error:
+            raise error if is_lone else SpecError(f"panel ({letter}): {error}") from None
     add_legends(figure, rows)
 
 

@@ -66,9 +66,7 @@ def _axes_felt(table: Table, name: str) -> int:
     """The number of axes along which a result changes by more than its error."""
     values = np.ma.masked_invalid(table.grid(name))
     errors = np.nan_to_num(table.grid(ERROR.name)) + 1e-12
-    # An item's error is relative to the largest of its array.
-    whole = np.ma.masked_invalid(table.grid(split(name)[0]))
-    noise = 2 * errors * np.ma.abs(whole).reshape(*table.shape, -1).max(-1)
+    noise = 2 * errors * np.ma.masked_invalid(table.magnitude(name).reshape(table.shape))
     return sum(
         bool(np.ma.filled((values - noise).max(d) > (values + noise).min(d), False).any())
         for d in range(len(table.dims))
@@ -76,15 +74,16 @@ def _axes_felt(table: Table, name: str) -> int:
 
 
 def pick_x(table: Table, name: str | None) -> str:
-    """By default the longest numeric axis, and of equals the last."""
+    """By default the longest numeric axis, and of equals the last; a key, not a row's number."""
     if not table.swept:
         raise SpecError("this study is one point, so there is no curve to draw; sweep a key")
     if name:
         return _find_number(table, name, [*table.swept, *table.columns], "swept key")
 
-    def merit(key: str) -> tuple[bool, bool, int, int]:
+    def merit(key: str) -> tuple[int, ...]:
         coordinate = table.coordinates[key]
         values, place = coordinate.values, table.dims.index(coordinate.about.dims[0])
-        return values.size > 1, values.dtype.kind not in "OU", values.size, place
+        is_key = key not in table.dims
+        return values.size > 1, values.dtype.kind not in "OU", values.size, place, is_key
 
     return max(table.swept, key=merit)

@@ -4,20 +4,21 @@ from matplotlib.axes import Axes
 
 from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.selection import check_point, pick_table, pick_y
-from quasi2d_cli.plots.style import axis_label, literal, shown
+from quasi2d_cli.plots.style import axis_label, literal
 from quasi2d_cli.spec.figure import Panel
+from quasi2d_cli.store.listing import cell
 from quasi2d_cli.store.tables import Results
 
 
 def _draw(axes: Axes, results: Results, panel: Panel) -> None:
     table = pick_table(results, panel.study)
     check_point(table, panel.point)
-    names = list(dict.fromkeys([*table.swept, *table.columns, pick_y(table, panel.y)]))
+    *numbers, error = table.columns
+    names = list(dict.fromkeys([*table.swept, *numbers, pick_y(table, panel.y), error]))
     axes.set_axis_off()
     for row, name in enumerate(names):
         height = 1 - (row + 0.5) / max(8, len(names))
-        value = shown(table, name).flat[panel.point]
-        text = literal(value) if isinstance(value, str) else f"{value:.7g}"
+        text = literal(cell(table, name, panel.point))
         size = min(12, 190 / len(names))
         axes.text(0.55, height, axis_label(table.describe(name)) + "  ", ha="right", size=size)
         axes.text(0.55, height, f"  {text}", size=size)

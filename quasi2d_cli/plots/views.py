@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.plots.histories import against_time
 from quasi2d_cli.plots.registry import FIGURES, FILMS, PICTURES
 from quasi2d_cli.plots.selection import pick_study, pick_x, pick_y
 from quasi2d_cli.plots.stored import with_quantities
@@ -12,7 +13,8 @@ from quasi2d_cli.spec.figure import MOST_PANELS, Figure, Panel
 from quasi2d_cli.spec.picture_kinds import ANIMATION, KINDS
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.keys import keys_of
-from quasi2d_cli.text.kinds import Choice, Kind
+from quasi2d_cli.text.kinds import AUTO, Choice, Kind
+from quasi2d_cli.text.names import match
 from quasi2d_cli.text.yaml_reader import read_own_yaml
 
 _MOST_POINTS = 6
@@ -38,12 +40,14 @@ class View:
 
     @classmethod
     def of(cls, **options: Any) -> "View":
-        """Each option is read as a panel's key is."""
+        """Each option is read as a panel's key is. A limit may be LOW:HIGH too."""
         kinds = {**keys_of(Panel), "kind": Choice((*KINDS, ANIMATION))}
         read: dict[str, Any] = {}
         for key, raw in options.items():
             kind = kinds[key]
             assert isinstance(kind, Kind)
+            if key in ("xlim", "ylim") and isinstance(raw, str):
+                raw = [end.strip() or AUTO for end in raw.split(":")]
             try:
                 read |= {} if raw is None else {key: kind.parse(raw)}
             except ValueError as error:
@@ -76,14 +80,14 @@ def columns_for(panels: int) -> int:
 
 def _suits(table: Table, view: View) -> bool:
     try:
-        if view.x:
+        if view.x and not match(view.x, table.clocks):
             pick_x(table, view.x)
         if view.y:
             pick_y(table, view.y)
     except SpecError:
         return False
     if view.kind == "auto":
-        return bool(table.dims or not view.y)
+        return bool(table.dims or table.clocks or not view.y)
     ways = FILMS if view.kind == ANIMATION else [p for p in PICTURES if p.kind == view.kind]
     return any(way.suits(table) for way in ways)
 
@@ -119,7 +123,7 @@ def choose_sheet(results: Results, view: View) -> Sheet:
         panels = special or _panels_for(results, view)
         figure = Figure.model_validate({"columns": columns_for(len(panels)), "panels": panels})
     return Sheet(
-        [(results, panel.model_copy(update=view.styling)) for panel in figure.panels],
+        [against_time(results, panel.model_copy(update=view.styling)) for panel in figure.panels],
         figure.columns,
         spec.get("title", "") if view.title is None else view.title,
     )

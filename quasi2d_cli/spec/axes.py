@@ -139,6 +139,12 @@ def _read_column(
         items = raw if isinstance(raw, list | tuple) else [raw]
         if not items:
             raise ValueError("has no values; list at least one")
+        if any(isinstance(item, list | tuple | Mapping) for item in items):
+            part = f"{dotted(path)}.0" if isinstance(items[0], list | tuple) else "its dotted name"
+            raise ValueError(
+                f"an axis holds single values; sweep an item by {part}, and put items that "
+                "change together under zip:"
+            )
         kind = kind.swept(list(items))
         return Column(path, kind, [kind.plain(kind.parse(item)) for item in items], where)
     except Conflict as conflict:

@@ -53,6 +53,9 @@ def unknown(name: str, vocabulary: Vocabulary) -> str:
         return "is not a key; if it follows a decimal comma, write a decimal point"
     if re.search(r"\w(:|\s*=\s*)\S", name):
         return "is not a key; write `key: value`, with a space after the colon"
+    head, dot, rest = name.partition(".")
+    if dot and canonical(head, vocabulary):
+        return f"only a sweep takes dotted keys; write it as {head}: {{{rest}: ...}}"
     groups = ((key, holds) for s in SWIMMERS.values() for key, holds in keys_of(s).items())
     for group, holds in groups:
         if (

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
-from quasi2d_cli.results import ERROR, Output
+from quasi2d_cli.results import ERROR, FRAME, Output
 from quasi2d_cli.spec.cleaning import Problems, canonical, clean
 from quasi2d_cli.spec.figure import MOST_PANELS, Figure, shown_end
 from quasi2d_cli.spec.paths import locate, plain
@@ -14,7 +15,7 @@ from quasi2d_cli.spec.validation import missing_keys
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Group
 from quasi2d_cli.text.names import match, quote, split, suggest
-from quasi2d_cli.text.picks import pick_result
+from quasi2d_cli.text.picks import LISTED, pick_result
 from quasi2d_cli.text.yaml_reader import where_of
 
 
@@ -86,6 +87,8 @@ def _check_axes(
     points = study.representative_points(files)
     results = [*(o for point in points for o in (*point.outputs(), *point.arrays())), ERROR]
     keys = [Output(column.name, column.kind.units, "") for column in study.columns]
+    if any(output.dims == LISTED["paths"] for output in results):
+        keys += [replace(output, dims=()) for output in results if output.dims == (FRAME,)]
     for axis, swept, outputs in (("y", [], results), ("x", keys, results * bool(keys))):
         if axis not in layer:
             continue

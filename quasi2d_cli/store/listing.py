@@ -2,13 +2,13 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import BODY, ERROR, STATUS, TRIALS, is_scale
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import plural, split
@@ -45,24 +45,20 @@ def _number(value: float, units: str, digits: int, largest: float = 0.0) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def _largest(table: Table, name: str, point: int) -> float:
-    """Of an array and its partner: x and y are of one kind."""
-    names = {name, name.replace("_x", "_y"), name.replace("_y", "_x")} & table.variables.keys()
-    return max(np.nanmax(np.abs(table.flat(n)[point]), initial=0) for n in names)
+def _column(table: Table, name: str, points: Sequence[int]) -> list[str]:
+    units, values = table.describe(name).units, table.flat(name)
+    if values.dtype.kind in "OU":
+        return [values[point] for point in points]
+    if name == ERROR.name:
+        return [f"{values[point]:.1e}" for point in points]
+    if name in table.coordinates:
+        return [_number(values[point], units, 8) for point in points]
+    largest = np.zeros(table.size) if name in table.variables else table.magnitude(name)
+    return [_number(values[p], units, _digits(table, p), largest[p]) for p in points]
 
 
 def cell(table: Table, name: str, point: int) -> str:
-    units = table.describe(name).units
-    if name not in table.variables and name not in table.coordinates:
-        pick = table.pick(name)
-        value = pick.item(table.flat(pick.source.name)[point])
-        return _number(value, units, _digits(table, point), _largest(table, split(name)[0], point))
-    value = table.flat(name)[point]
-    if isinstance(value, str):
-        return value
-    if name == ERROR.name:
-        return f"{value:.1e}"
-    return _number(value, units, _digits(table, point) if name in table.variables else 8)
+    return _column(table, name, [point])[0]
 
 
 def unit(table: Table, name: str) -> str:
@@ -70,11 +66,14 @@ def unit(table: Table, name: str) -> str:
     return "" if shown == "1" else shown
 
 
-def _abridged(count: int, most: int | None) -> list[int | None]:
-    """The first and last rows, with None for those left out."""
-    if not most or count <= most:
-        return list(range(count))
-    return [*range(most // 2), None, *range(count - most // 2, count)]
+def _abridged(
+    count: int, most: int | None, columns: Callable[[list[int]], list[list[str]]]
+) -> list[list[str]]:
+    """The first and last rows, with dots between. `columns` gives the cells of those asked for."""
+    half = most // 2 if most and count > most else 0
+    shown = [*range(half), *range(count - half, count)] if half else list(range(count))
+    rows = [list(row) for row in zip(*columns(shown), strict=True)]
+    return [*rows[:half], ["..."] * len(rows[0]), *rows[half:]] if half else rows
 
 
 def _headed(caption: str, names: list[str], units: list[str], rows: list[list[str]]) -> Block:
@@ -88,7 +87,7 @@ def _known_in_si(table: Table, names: Sequence[str]) -> list[str]:
 
 
 def _changes(table: Table, name: str) -> bool:
-    return len({cell(table, name, point) for point in (0, table.size // 2, table.size - 1)}) > 1
+    return len(set(_column(table, name, (0, table.size // 2, table.size - 1)))) > 1
 
 
 def _grid(table: Table, caption: str, most_rows: int | None, most_results: int | None) -> Block:
@@ -99,17 +98,19 @@ def _grid(table: Table, caption: str, most_rows: int | None, most_results: int |
     leading += _known_in_si(table, items)
     results = list(dict.fromkeys([*leading, *columns[:1], *items, *columns]))[:most_results]
     names = [*table.swept, *results, ERROR.name, STATUS.name]
-    rows = [
-        ["..." if point is None else cell(table, name, point) for name in names]
-        for point in _abridged(table.size, most_rows)
-    ]
+    rows = _abridged(table.size, most_rows, lambda ps: [_column(table, n, ps) for n in names])
     return _headed(caption, names, [unit(table, name) for name in names], rows)
 
 
-def _cells(table: Table, name: str, values: Array) -> list[str]:
-    """Of a lone point's array."""
-    style = table.describe(name).units, _digits(table, 0), _largest(table, name, 0)
-    return [_number(value, *style) for value in values]
+def _body_columns(table: Table, names: list[str], bodies: list[int]) -> list[list[str]]:
+    """Of a lone point. Of a path, the last frame is given."""
+    columns = [list(map(str, bodies))]
+    for name in names:
+        last = np.atleast_2d(unpadded(table.flat(name)[0]))[-1:].ravel()
+        style = table.describe(name).units, _digits(table, 0), table.magnitude(name)[0]
+        values = np.append(last, np.nan).take(bodies, mode="clip")
+        columns.append([_number(value, *style) for value in values])
+    return columns
 
 
 def _by_units(table: Table, names: list[str], brief: bool) -> list[list[str]]:
@@ -122,19 +123,10 @@ def _by_units(table: Table, names: list[str], brief: bool) -> list[list[str]]:
 def _by_body(
     table: Table, which: str, caption: str, most_rows: int | None, brief: bool
 ) -> Iterator[Block]:
-    """Of a path, the last frame is given."""
-    names = [name for name in table.listed(which) if BODY in table.describe(name).dims]
+    names = [name for name in table.listed(which) if name not in table.clocks]
     for group in _by_units(table, names, brief):
-        last = [np.atleast_2d(unpadded(table.flat(name)[0]))[-1:].ravel() for name in group]
-        bodies = _abridged(max(map(len, last)), most_rows)
-        shown = [body for body in bodies if body is not None]
-        cells = (
-            _cells(table, n, np.append(v, np.nan).take(shown, mode="clip"))
-            for n, v in zip(group, last, strict=True)
-        )
-        rows = [list(row) for row in zip(map(str, shown), *cells, strict=True)]
-        if None in bodies:
-            rows.insert(bodies.index(None), ["..."] * (len(group) + 1))
+        count = table.flat(group[0]).shape[-1]
+        rows = _abridged(count, most_rows, partial(_body_columns, table, group))
         yield _headed(caption, [BODY, *group], ["", *(unit(table, n) for n in group)], rows)
 
 
@@ -169,8 +161,8 @@ def blocks(
             caption if study else "", [[n, cell(table, n, 0), unit(table, n)] for n in names]
         )
         yield from _by_body(table, "bodies", "at the start", most_rows, brief)
-        if clocks := [n for n in table.listed("paths") if BODY not in table.describe(n).dims]:
-            end = " = ".join(f"{cell(table, f'{n}.-1', 0)} {unit(table, n)}" for n in clocks)
+        if table.clocks:
+            end = " = ".join(f"{cell(table, f'{n}.-1', 0)} {unit(table, n)}" for n in table.clocks)
             yield from _by_body(table, "paths", f"at t = {end}", most_rows, brief)
         yield from _matrices(table, brief)
 

@@ -8,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.results import ERROR, FRAME, MESSAGE, STATUS, ZIP, Output, Solution, Status
+from quasi2d_cli.results import ERROR, FRAME, MATRIX, MESSAGE, STATUS, ZIP, Output, Solution, Status
+from quasi2d_cli.text.names import split
 from quasi2d_cli.text.picks import LISTED, Pick, pick_result
 
 FORMAT_VERSION = 1
@@ -105,14 +106,25 @@ class Table:
         """The names of the arrays in one of the tables of `LISTED`. Paths come with their times."""
         dims = LISTED[which]
         names = [name for name, v in self.variables.items() if v.about.dims == dims]
-        clocks = [name for name, v in self.variables.items() if v.about.dims == (FRAME,)]
-        return sorted(clocks * bool(names and FRAME in dims)) + sorted(names, key=_reading_order)
+        return self.clocks * (FRAME in dims) + sorted(names, key=_reading_order)
+
+    @property
+    def clocks(self) -> list[str]:
+        """The names of the paths' times, if there are paths."""
+        dims = {name: variable.about.dims for name, variable in self.variables.items()}
+        has_paths = LISTED["paths"] in dims.values()
+        return sorted(name for name in dims if has_paths and dims[name] == (FRAME,))
 
     def items(self, most: int) -> list[str]:
-        """The names of the first bodies' results, body by body, as `pick` takes them."""
-        names = self.listed("bodies")
-        count = self.variables[names[0]].values.shape[-1] if names else 0
-        return [f"{name}.{body}" for body in range(min(count, most)) for name in names]
+        """Names as `pick` takes them: the first bodies' results, body by body, where their paths
+        end, and each matrix's first entry.
+        """
+        items = []
+        for which in ("bodies", "paths"):
+            names = [name for name in self.listed(which) if name not in self.clocks]
+            count = self.variables[names[0]].values.shape[-1] if names else 0
+            items += [f"{name}.{body}" for body in range(min(count, most)) for name in names]
+        return items + [f"{name}.0.0" for name in self.listed("matrix")]
 
     def pick(self, name: str) -> Pick:
         """A result or an array's item, however it is spelt. Raises ValueError with the remedy."""
@@ -134,8 +146,7 @@ class Table:
             return self.variables[name].values
         if name not in self.coordinates:
             pick = self.pick(name)
-            rows = self.flat(pick.source.name)
-            return np.reshape([pick.item(row) for row in rows] if pick.index else rows, self.shape)
+            return pick.items(self.flat(pick.source.name)).reshape(self.shape)
         coordinate = self.coordinates[name]
         shape = [-1 if (dim,) == coordinate.about.dims else 1 for dim in self.dims]
         return np.broadcast_to(coordinate.values.reshape(shape), self.shape)
@@ -144,6 +155,20 @@ class Table:
         """The same with one row a point. For a variable it is a view."""
         values = self.grid(name)
         return values.reshape(self.size, *values.shape[len(self.dims) :])
+
+    def magnitude(self, name: str) -> Array:
+        """For each point, what a result's error is relative to.
+
+        For an array or its item that is the largest of its kind, x and y being one kind. A matrix
+        mixes kinds, so an entry is judged by the diagonal in its row and its column.
+        """
+        whole = split(name)[0]
+        if self.describe(whole).dims == MATRIX and name != whole:
+            i, j = (np.abs(self.flat(f"{whole}.{k}.{k}")) for k in self.pick(name).index)
+            return np.sqrt(i * j)
+        kin = {whole, whole.replace("_x", "_y"), whole.replace("_y", "_x")} & self.variables.keys()
+        sizes = np.hstack([np.abs(self.flat(other)).reshape(self.size, -1) for other in kin])
+        return np.fmax.reduce(sizes, axis=1, initial=0)
 
     def record(self, batch: Batch) -> None:
         for name, values in zip(self.columns, batch.numbers.T, strict=True):

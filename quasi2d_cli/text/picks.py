@@ -8,7 +8,7 @@ from math import nan
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.results import BODY, FRAME, MATRIX, Output, Solution
+from quasi2d_cli.results import BODY, FRAME, MATRIX, Output, Solution, is_si
 from quasi2d_cli.text.names import match, quote, split, suggest
 
 #: The further dimensions of the results in each table that can be printed or exported.
@@ -28,12 +28,18 @@ class Pick:
         source = self.source
         if not self.index:
             return source
-        place = ", ".join(f"{dim} {i}" for dim, i in zip(source.dims, self.index, strict=True))
+        place = ", ".join(
+            f"last {dim}" if i == -1 else f"{dim} {i}"
+            for dim, i in zip(source.dims, self.index, strict=True)
+        )
+        words = source.name.removesuffix("_si").replace("_", " ") * is_si(source.units)
+        symbol = source.symbol or words
+        is_end = source.dims == LISTED["paths"] and self.index[0] == -1
         return Output(
-            ".".join(map(str, [source.name, *self.index])),
+            ".".join(map(str, [source.name, *self.index[is_end:]])),
             _entry_units(source.units, self.index),
             f"{source.long_name} ({place})",
-            source.symbol and f"{source.symbol}, {place}",
+            symbol and f"{symbol}, {place}",
         )
 
     def of(self, solution: Solution) -> float:
@@ -42,6 +48,12 @@ class Pick:
             return solution.values.get(self.source.name, nan)
         values = solution.arrays.get(self.source.name)
         return nan if values is None else self.item(values)
+
+    def items(self, rows: Array) -> Array:
+        """Of the arrays of several points, a row each."""
+        if all(0 <= i < size for i, size in zip(self.index, rows.shape[1:], strict=True)):
+            return rows[:, *self.index]
+        return np.array([self.item(row) for row in rows])
 
     def item(self, values: Array) -> float:
         """Of one point's array."""

@@ -38,3 +38,17 @@ def test_a_ratio_out_of_range_blames_the_unusual_quantity(cli, spec, key, value)
 def test_set_with_several_values_advises_an_over_that_works(cli, spec, option):
     assert f"use --over {option}" in cli("check", spec(WAVE), "--set", option, status=2).err
     cli("check", "spec.yaml", "--over", option)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (PROTEIN + "physical.depth_below: 1 nm", "write it as physical: {depth_below: ...}"),
+        (
+            "swimmer: rigid_body\nlength_over_ls: 1\nsweep: {semi_axes: [[1, 2], [1, 3]]}",
+            "sweep an item by semi_axes.0",
+        ),
+    ],
+)
+def test_nesting_in_the_wrong_place_is_put_right(cli, spec, text, words):
+    assert words in cli("check", spec(text), status=2).err

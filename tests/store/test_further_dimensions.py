@@ -59,7 +59,7 @@ def test_json_nests_them(cli, pairs):
 def test_an_item_is_drawn_in_its_own_unit(cli, pairs):
     assert (pairs["velocity_x.1"] == pairs["velocity_x"][:, 1]).all()
     (axes,) = q2d.plot(pairs, y="diffusion_matrix_si.0.3").axes
-    assert axes.get_ylabel() == "diffusion matrix.0.3 (µm²/s)"
+    assert axes.get_ylabel() == "diffusion matrix, row 0, column 3 (µm²/s)"
     # Einstein's relation, from the speed at which the pulled disk drags the other.
     expected = 1.380649e-23 * 300 * pairs["velocity_x_si.1"] / 1e-13
     assert axes.lines[0].get_ydata() == pytest.approx(1e12 * expected, rel=1e-3)
@@ -114,3 +114,34 @@ def test_a_plain_csv_keeps_its_headings_and_says_its_units(cli, spec):
     assert (headed.out.startswith("speed (c),"), headed.err) == (True, "")
     assert plain.out.splitlines()[1:] == headed.out.splitlines()[1:]
     assert "goes with --csv" in cli("show", "a.h5", "--units", status=2).err
+
+
+def test_a_matrix_entry_is_exported_in_its_own_unit(cli, pairs):
+    (headings, *_) = csv.reader(io.StringIO(cli("show", "a.h5", "--csv", "--units").out))
+    for entry in ("0.1 (m^2/s)", "0.5 (m^2/s/m)", "2.2 (m^2/s/m^2)"):
+        assert f"diffusion_matrix_si.{entry}" in headings
+    assert cli("show", "a.h5", "--csv").err.count("diffusion_matrix_si") == 1
+
+
+def test_a_sweep_of_temperature_lists_and_draws_the_diffusion(cli, spec):
+    out = cli("sweep", spec(PAIR), "--over", "physical.temperature=280K,320K", "-o", "a.h5").out
+    diffusion = q2d.load("a.h5")["diffusion_matrix_si"][:, 0, 0] * 1e12
+    names, _, *cells = (line.split() for line in out.splitlines()[1:5])
+    listed = [float(row[names.index("diffusion_matrix_si.0.0")]) for row in cells]
+    assert listed == pytest.approx(diffusion, rel=1e-4)
+    assert q2d.plot("a.h5").axes[0].lines[0].get_ydata() == pytest.approx(diffusion)
+
+
+def test_a_path_is_drawn_against_time_and_its_end_against_a_key(cli, spec):
+    figure = "figure: [{x: time, y: path_x.0}, {}]\nsweep: {duration: [1, 4]}"
+    run = q2d.run(spec(ALONE + figure))
+    history, ends = q2d.plot(run).axes
+    for line, speed, duration in zip(history.lines, run["speed"], (1, 4), strict=True):
+        times, places = line.get_data()
+        assert np.nanmax(times) == duration
+        assert places == pytest.approx(speed * times, rel=1e-3, nan_ok=True)
+    assert ends.lines[0].get_ydata() == pytest.approx(run["speed"] * [1, 4], rel=1e-3)
+    lone = q2d.run(spec(ALONE + "duration: 2", "lone.yaml"))
+    assert q2d.plot(lone, y="path_x.0").axes[0].lines[0].get_xdata()[-1] == 2
+    (both,) = q2d.plot([run, lone], x="time").axes
+    assert sum(len(line.get_xdata()) > 2 for line in both.lines) == 3

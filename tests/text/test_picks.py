@@ -26,7 +26,7 @@ SOLUTION = Solution(
         ("Speed", "speed", 7),
         ("Velocity X[1]", "velocity_x.1", 2),
         ("velocity_x.-2", "velocity_x.-2", 1),
-        ("path_x.1", "path_x.-1.1", 21),
+        ("path_x.1", "path_x.1", 21),
         ("path_x.0.1", "path_x.0.1", 11),
         ("mobility_matrix.1.0", "mobility_matrix.1.0", 5),
         ("mobility_matrix.2.0", "mobility_matrix.2.0", np.nan),
