@@ -10,6 +10,7 @@ import numpy as np
 from quasi2d_cli.fitting.summary import StoredFit, is_fit
 from quasi2d_cli.results import MESSAGE, STATUS, Status
 from quasi2d_cli.store import listing
+from quasi2d_cli.store.output import other_version
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import plural
 
@@ -67,7 +68,7 @@ def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]
 def unfinished_warning(unfinished: Results, is_shown: bool) -> str:
     done = unfinished.size - unfinished.count(Status.PENDING)
     which = "this run is unfinished" if is_shown else "a newer run to this file is unfinished"
-    return (
-        f"{which}: {done:,} of {plural(unfinished.size, 'point')} are done; if it is not still "
-        f"running, resume it with: {unfinished.attributes['command']}"
-    )
+    remedy = f"if it is not still running, resume it with: {unfinished.attributes['command']}"
+    if version := other_version(unfinished):
+        remedy = f"only version {version}, which began it, can resume it"
+    return f"{which}: {done:,} of {plural(unfinished.size, 'point')} are done; {remedy}"
