@@ -31,7 +31,7 @@ _THINNEST = 1e-5
 _PLAIN_UNITS = ("", "1", "px", "pixel", "pixels", "l")
 
 OUTLINE = Either(
-    Several(Several(Measure(-_LARGEST, _LARGEST, units="m"), 2, 2), 3, MOST_CORNERS),
+    Several(Several(Measure(-_LARGEST, _LARGEST, units="m"), 2, 2), 1, MOST_CORNERS),
     File(),
     about="the corners [[x, y], …] of a simple polygon, or a table file of them",
 )
