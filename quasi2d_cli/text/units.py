@@ -27,6 +27,8 @@ _HANDY = {
 
 # Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
 _MEANT = {("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"}
+# Where a space is often left out: mPas, Pasm, pNnm, Ns/m. To pint, Nm would be a count of yarn.
+_RUN_TOGETHER = re.compile(r"(?<=Pa)(?=sm?\b)|(?<=Pas)(?=m\b)|(?<=N)(?=(?:[nuµμmc]?m|s)(?![a-z]))")
 # To pint the "degrees" of "degrees kelvin" would be an angle.
 _TEMPERATURE = re.compile(
     r"(?i)(?:deg(?:ree)?s?|°)?[\s_]*(c|celsius|centigrade|k|kelvins?|f|fahrenheit)"
@@ -61,7 +63,8 @@ def _registry() -> Any:
 
 def _spelt(unit: str, target: str) -> str:
     """As pint reads what is meant. Raises LookupError for what is no unit."""
-    spelt = re.sub(r"(?<=[^\W\d])\s*[·⋅•.-]\s*(?=[^\W\d])", " ", unit).replace("Pas", "Pa s")
+    spelt = re.sub(r"(?<=[^\W\d])\s*[·⋅•.-]\s*(?=[^\W\d])", " ", unit)
+    spelt = _RUN_TOGETHER.sub(" ", spelt)
     spelt = re.sub(r"(?<=[^\W\d])(?=-?[0-9])", "^", spelt).replace("º", "°").replace("° ", "°")
     if target == "K" and (found := _TEMPERATURE.fullmatch(spelt)):
         return _SCALES[found[1][0].lower()]

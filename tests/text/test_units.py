@@ -29,9 +29,18 @@ def test_a_temperature_however_it_is_written(number, degrees, scales):
         ("3 um2/s", "m^2/s", 3e-12),
         ("3 micron^2/sec", "m^2/s", 3e-12),
         ("300000 mK", "K", 300),
+        ("2 Nm", "N m", 2),
+        ("4 pNnm", "N m", 4e-21),
+        ("1e-23 Nm2", "N m^2", 1e-23),
+        ("3 pNµm²", "N m^2", 3e-24),
+        ("3 pNum^2", "N m^2", 3e-24),
+        ("2 mPas", "Pa s", 2e-3),
+        ("2 nPasm", "Pa s m", 2e-9),
+        ("2 µNs/m", "Pa s m", 2e-6),
+        ("2 Ns/m2", "Pa s", 2),
     ],
 )
-def test_angles_and_powers(text, target, value):
+def test_angles_powers_and_units_run_together(text, target, value):
     assert parse_quantity(text, target) == pytest.approx(value, rel=1e-13, abs=0)
 
 
