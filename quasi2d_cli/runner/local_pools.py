@@ -1,7 +1,7 @@
 """Solving on this machine: in this process, or in worker processes.
 
-The pool is our own because loky's and multiprocessing's fail every task when one worker dies, leave
-their workers running when the command is killed, and cannot start inside another pool's worker.
+The pool is our own because loky's (3.7) fails every task when one worker dies, and leaves its
+workers running when the command is killed. That of multiprocessing needs a `__main__` guard too.
 """
 
 import os
