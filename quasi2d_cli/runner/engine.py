@@ -29,8 +29,13 @@ def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> R
             claim.discard_spent_journal(spec.fingerprint)
             observer.reused(output)
             return finished
-        journal = Start(spec, options, claim, finished).journal
-        results = journal.results
+        start = Start(spec, options, claim, finished)
+        journal, results = start.journal, start.journal.results
+        if start.outdated:
+            observer.warn(
+                f"the points in {output} are from version {start.outdated}, so they are solved "
+                "again, since a release may correct numbers or add results"
+            )
         done = spec.size - results.count(Status.PENDING)
         if finished and is_restyled(finished, results):
             observer.restyled()

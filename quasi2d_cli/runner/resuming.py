@@ -28,14 +28,15 @@ def _share(earlier: Results, results: Results, attribute: str = "fingerprint") -
 class Start:
     """`journal` holds every point that need not be solved. Raises FileError rather than lose one.
 
-    `finished` is the file that is there, if it is to be used.
+    `finished` is the file that is there, if it is to be used. `outdated` is the version of any
+    points that are extended, but must be solved again.
     """
 
     def __init__(
         self, spec: Spec, options: Options, claim: Claim, finished: Results | None
     ) -> None:
         self._spec, self._options, self._claim = spec, options, claim
-        self.journal = Journal(empty_results(spec, options.command))
+        self.journal, self.outdated = Journal(empty_results(spec, options.command)), ""
         results = self.journal.results
         results.attributes[_POINTS] = unstyled_fingerprint(spec)
         if finished:
@@ -59,6 +60,9 @@ class Start:
             ]
         elif options.extend and _can_grow(earlier):
             batches = self._shared_with(earlier, is_finished)
+            if version := other_version(earlier):
+                self.outdated = version
+                return False
         elif options.overwrite:
             return False
         else:
@@ -86,5 +90,6 @@ class Start:
 
 
 def _can_grow(earlier: Results) -> bool:
-    """A search's file has no fingerprint of points."""
-    return _POINTS in earlier.attributes and not other_version(earlier)
+    """A search has no fingerprint of points. Nor had the first release, whose optima are marked."""
+    said = earlier.attributes
+    return _POINTS in said or (other_version(earlier) == "0.1.0" and "optimization" not in said)

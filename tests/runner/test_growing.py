@@ -13,6 +13,7 @@ from quasi2d_cli import RunStopped, solve
 from quasi2d_cli.cli import solving
 from quasi2d_cli.runner import local_pools, scheduling
 from quasi2d_cli.store import output
+from quasi2d_cli.store.hdf5 import read_results
 
 EXTEND = ("-o", "a.h5", "--extend")
 
@@ -158,14 +159,14 @@ def test_another_versions_numbers_are_never_mixed_in(cli, spec, here, solved, mo
     monkeypatch.setattr(output, "__version__", "99.0")
     shutil.copy(ROOT / "tests/data/format_1.h5", "a.h5")
     before = (here / "a.h5").read_bytes()
-    again = ("run", spec(cli("show", "a.h5", "--spec").out), "--set", "title=New")
-    for flags in (EXTEND[:2], EXTEND):
-        err = cli(*again, *flags, status=2).err
-        assert "another version, 0.1.0" in err
-        assert "--extend" not in err
+    again = ("run", spec(cli("show", "a.h5", "--spec").out, "again.yaml"), "--set", "title=New")
+    assert "another version, 0.1.0" in cli(*again, "-o", "a.h5", status=2).err
+    assert "would drop" in cli("run", spec(WAVE), *EXTEND, status=2).err
     assert (here / "a.h5").read_bytes() == before
-    cli("run", spec(WAVE), *EXTEND, "--overwrite")
-    assert len(solved) == 1
+    size, speeds = read_results(here / "a.h5").size, read("a.h5", "grid/speed")
+    assert "from version 0.1.0" in cli(*again, *EXTEND, "--workers", 1).err
+    assert len(solved) == size
+    np.testing.assert_allclose(read("a.h5", "grid/speed"), speeds, rtol=2e-6)
 
 
 def test_an_optimum_is_not_taken_for_a_study(cli, spec):
