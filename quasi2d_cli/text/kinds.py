@@ -4,6 +4,7 @@ import math
 import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from pydantic_core import core_schema
@@ -117,6 +118,15 @@ def _bare(raw: Any) -> float | None:
         return None
 
 
+def _quantity(raw: Any, units: str) -> float:
+    """Nothing is nothing in any unit."""
+    return 0.0 if _bare(raw) == 0 else parse_quantity(raw, units)
+
+
+# The points of a sweep or a fit share most of their quantities.
+_known_quantity = lru_cache(maxsize=4096)(_quantity)
+
+
 @dataclass(frozen=True)
 class Quantity(Number):
     """Written with any unit that converts to the SI unit `units`."""
@@ -128,8 +138,7 @@ class Quantity(Number):
         return "inf" if value == math.inf else f"{float(value)!r} {self.units}"
 
     def _read(self, raw: Any) -> float:
-        # Nothing is nothing in any unit.
-        return 0.0 if _bare(raw) == 0 else parse_quantity(raw, self.units)
+        return (_known_quantity if type(raw) is str else _quantity)(raw, self.units)
 
     def _schema(self) -> dict[str, Any]:
         return {"type": ["string", "number"], "examples": [f"1 {handy(self.units)[0]}"]}
