@@ -122,7 +122,7 @@ def _around(misfit: Misfit, best: Array, others: list[Array], has_errors: bool) 
         if is_apart and misfit.chi_square(other) < least + 0.99 * rise:
             rivals.append(descend(misfit, other, fine=True))
             intervals = [_interval(profile, [best, *rivals]) for profile in profiles]
-    curves = [profile.curve() for profile in profiles]
+    curves = [profile.curve(others) for profile in profiles]
     freedom = misfit.measured.size - best.size
     return Estimate(
         best, least, freedom, variance, rise, jacobian, covariance, intervals, curves, rivals

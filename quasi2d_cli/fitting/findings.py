@@ -29,6 +29,8 @@ _ROUGH = 0.3
 _SLIGHT = 1e-4
 # A disk's diffusion goes as less than this power of the viscosity from 4 Saffman lengths up.
 _WEAK = 0.2
+# A descent along a plateau may stop this share of the range short of its bound.
+_TOUCHING = 1e-4
 
 _VISCOSITY = "physical.membrane_viscosity"
 
@@ -73,9 +75,10 @@ class Findings:
         past = np.maximum(tried.min(axis=0) - misfit.measured, misfit.measured - tried.max(axis=0))
         past = past / misfit.scales
         noise = misfit.noise(estimate.place) + _SLIGHT
-        # If all lie outside, a scatter taken from the residuals is that miss itself.
+        # If all lie outside, the residuals' size is that miss itself. Only their spread is chance.
         if not self.problem.has_errors and (past > noise).all():
-            return past / noise
+            spread = np.std(misfit.residuals(estimate.place), ddof=min(estimate.freedom, 1))
+            return past / max(min(_BEYOND * spread, _WIDE_SCATTER) * (estimate.freedom > 0), noise)
         return past / (_BEYOND * np.sqrt(estimate.variance))
 
     @cached_property
@@ -121,11 +124,12 @@ class Findings:
 
     def _on_bounds(self) -> Iterator[str]:
         for key, fraction in enumerate(self.estimate.place):
-            if fraction in (0, 1) and self.estimate.felt[key]:
+            if abs(fraction - (side := round(fraction))) < _TOUCHING and self.estimate.felt[key]:
+                is_futile = side == 0 and self._is_hardly_felt(key)
                 yield (
                     f"the best {self.problem.ranges[key].name} lies on its "
-                    f"{'upper' if fraction else 'lower'} bound, {self._value(key, fraction)}, so "
-                    "it is no estimate; widen its range to look beyond"
+                    f"{'upper' if side else 'lower'} bound, {self._value(key, side)}, so it is no "
+                    f"estimate{'; widen its range to look beyond' * (not is_futile)}"
                 )
 
     def _open_ends(self) -> Iterator[str]:
@@ -140,8 +144,10 @@ class Findings:
                 case (False, True):
                     said = (
                         f"give only an upper limit for {name}: it is below {high}, and every "
-                        f"value down to {low}, {stop}, fits too{self._too_large(key)}"
+                        f"value down to {low}, {stop}, fits too"
                     )
+                    if self._is_hardly_felt(key):
+                        said += "; bodies much larger than the Saffman length hardly feel it"
                 case (True, False):
                     said = (
                         f"give only a lower limit for {name}: it is above {low}, and every value "
@@ -161,15 +167,13 @@ class Findings:
                     f"{self._names(interval.held_by)}; with wider bounds it may be wider"
                 )
 
-    def _too_large(self, key: int) -> str:
-        """The usual cause of an upper limit, if the results hardly follow the viscosity."""
+    def _is_hardly_felt(self, key: int) -> bool:
+        """Whether it is the viscosity, and the results hardly follow it."""
         span, estimate = self.problem.ranges[key], self.estimate
         change = np.linalg.norm(estimate.jacobian[:, key]) / span.slope(estimate.place[key])
         size = np.linalg.norm(self.misfit.measured / self.misfit.scales)
-        is_weak = (
-            span.name == _VISCOSITY and change * span.value(estimate.place[key]) < _WEAK * size
-        )
-        return "; bodies much larger than the Saffman length hardly feel it" * bool(is_weak)
+        power = change * span.value(estimate.place[key]) / (size or 1)
+        return span.name == _VISCOSITY and bool(power < _WEAK)
 
     def _trade_offs(self) -> Iterator[str]:
         trading = np.flatnonzero(self.estimate.inflation > _TRADING)

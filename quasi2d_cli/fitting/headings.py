@@ -80,6 +80,17 @@ def result_scale(heading: Heading, about: Output) -> float:
     raise ValueError(f"{about.name} {own}; leave the unit out, or give the spec a physical: block")
 
 
+def guess_error(heading: Heading, results: Iterable[Heading]) -> str:
+    """A remedy for a heading that names nothing, if it could be the error of one of these."""
+    for result in results:
+        is_named = squash(heading.name).startswith(squash(result.name))
+        is_like = heading.error_of == "" or heading.unit in ("%", result.unit or "%")
+        if is_named or (is_like and heading.column == result.column + 1):
+            unit = f" ({unit})" if (unit := heading.unit or result.unit) else ""
+            return f"; if it is a standard error, head it '{result.name} error{unit}'"
+    return ""
+
+
 def guess_meaning(heading: Heading, candidates: Iterable[Output]) -> str:
     """A remedy for a heading that names nothing: the nearest name, of those that its unit suits."""
     names = []
@@ -90,7 +101,8 @@ def guess_meaning(heading: Heading, candidates: Iterable[Output]) -> str:
             if heading.unit:
                 parse_quantity(f"1 {heading.unit}", about.units)
             names.append(about.name.removeprefix("physical.").removesuffix("_si"))
-    close = nearest(heading.name, [*names, *(f"{name} error" for name in names)])
+    errors = [f"{name} error" for name in names] if heading.error_of else []
+    close = nearest(heading.name, [*names, *errors])
     if close or (heading.unit and 0 < len(names) < 3):
         return f"; did you mean {close or ' or '.join(names)}?"
     return ""

@@ -17,6 +17,8 @@ _PRECISION = 2e-3
 _MOST_STRIDE = 0.2
 # The height that stands for a hole, since Brent's method needs finite numbers.
 _HOLE = 10.0
+# A bottom within this share of a profile's width from one of its points adds nothing to it.
+_APART = 0.02
 
 
 class End(Enum):
@@ -50,10 +52,19 @@ class Profile:
     #: For each value of the key that was tried, the best place with that value.
     floor: dict[float, Array] = field(default_factory=dict)
 
-    def curve(self) -> tuple[Array, Array]:
-        """The values tried that had an answer, ascending, and the χ² of each."""
-        values = np.array(sorted(self.floor))
-        heights = np.array([self.misfit.chi_square(self.floor[value]) for value in values])
+    def curve(self, bottoms: list[Array]) -> tuple[Array, Array]:
+        """The values tried that had an answer, ascending, and the χ² of each.
+
+        Of these bottoms of valleys, it takes in those that the strides passed over.
+        """
+        floor, span = dict(self.floor), max(self.floor) - min(self.floor)
+        for bottom in bottoms:
+            offsets = np.array(list(floor)) - bottom[self.key]
+            is_low = self.misfit.chi_square(bottom) < self.least + self.rise
+            if is_low and np.abs(offsets).min() > _APART * span:
+                floor[float(bottom[self.key])] = bottom
+        values = np.array(sorted(floor))
+        heights = np.array([self.misfit.chi_square(floor[value]) for value in values])
         return values[heights < np.inf], heights[heights < np.inf]
 
     def end(self, start: Array, side: int) -> Stop:

@@ -10,7 +10,7 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.conditions import read_conditions
 from quasi2d_cli.fitting.data import open_data
 from quasi2d_cli.fitting.descent import survey
-from quasi2d_cli.fitting.headings import Heading, guess_meaning, read_headings
+from quasi2d_cli.fitting.headings import Heading, guess_error, guess_meaning, read_headings
 from quasi2d_cli.fitting.measurements import Measured, read_measured
 from quasi2d_cli.fitting.problem import Problem, Rows
 from quasi2d_cli.hydro.arrays import Array
@@ -59,7 +59,7 @@ def read_problem(document: Document, request: Request) -> Problem:
     point = _first_point(spec, rows.only([is_whole.argmax()]), document.source)
     outputs = [o for o in (*point.outputs(), *point.arrays()) if o not in point.resolution]
     results, unknown = read_measured(table, others, outputs)
-    notes = [_unknown(heading, outputs, swimmer) for heading in unknown]
+    notes = [_unknown(heading, outputs, results, swimmer) for heading in unknown]
     kept = _kept_rows(table, results, is_whole, len(ranges), notes)
     rows, results = rows.only(kept), [m.of_rows(kept) for m in results if m.is_usable[kept].any()]
     if point.physical:
@@ -125,11 +125,7 @@ def _draft(
     try:
         spec = draft_spec(document, [*overrides, *axes], pictures=False)
     except SpecError as error:
-        is_missing = any("is missing" in problem for problem in error.problems)
-        hints = [(h, guess_meaning(h, _quantities(swimmer))) for h in others if is_missing]
-        raise SpecError(
-            *error.problems, *(f"{h.where}: is no key{t}" for h, t in hints if t)
-        ) from None
+        raise SpecError(*error.problems, *_meant_as_keys(error, others, swimmer)) from None
     for column in spec.studies[0].columns:
         if column.name not in (axis.key for axis in axes):
             raise SpecError(
@@ -137,6 +133,17 @@ def _draft(
                 f"--set {column.name}=VALUE, vary it, or give it a column in the table"
             )
     return spec
+
+
+def _meant_as_keys(error: SpecError, others: list[Heading], swimmer: type[Swimmer]) -> list[str]:
+    """The columns whose name or unit suits a key that is missing."""
+    missing = [
+        about
+        for about in _quantities(swimmer)
+        if any(f"{about.name}: is missing" in problem for problem in error.problems)
+    ]
+    hints = ((heading, guess_meaning(heading, missing)) for heading in others)
+    return [f"{heading.where}: is no key{hint}" for heading, hint in hints if hint]
 
 
 def _telling_values(column: Column) -> list[Any]:
@@ -154,8 +161,13 @@ def _quantities(swimmer: type[Swimmer]) -> list[Output]:
     return [Output(name, kind.units, "") for name, kind in kinds if isinstance(kind, Kind)]
 
 
-def _unknown(heading: Heading, outputs: list[Output], swimmer: type[Swimmer]) -> str:
-    remedy = guess_meaning(heading, [*outputs, *_quantities(swimmer)])
+def _unknown(
+    heading: Heading, outputs: list[Output], results: list[Measured], swimmer: type[Swimmer]
+) -> str:
+    names = {measured.name for measured in results}
+    candidates = [about for about in (*outputs, *_quantities(swimmer)) if about.name not in names]
+    errorless = (m.heading for m in results if m.errors is None)
+    remedy = guess_error(heading, errorless) or guess_meaning(heading, candidates)
     if "diffusion" in heading.name.lower() and not any("diffusion" in o.name for o in outputs):
         remedy = "; a towed body has a diffusion coefficient once physical.temperature is given"
     return f"{heading.where}: is not a key, a result or a result's error, and is left out{remedy}"

@@ -49,8 +49,9 @@ def amount(value: float | str, unit: str) -> str:
 
 def _digits(value: float, error: float) -> int:
     """Enough for a value to reach the second digit of its error, and three at least."""
-    if not 0 < error < math.inf or value == 0:
+    if not 0 < error < math.inf:
         return 6
+    value = value or error
     return min(max(math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2, 3), 8)
 
 
@@ -60,9 +61,22 @@ def _with_error(value: float, error: float, unit: str) -> str:
     return f"{value / factor:.{_digits(value, error)}g}{spread} {name}".rstrip()
 
 
-def _brief(table: Table, name: str, row: int) -> str:
-    text = listing.cell(table, name, row)
-    return f"{float(text):.5g}".replace("nan", "") if name in table.variables else text
+def key_unit(table: Table, name: str) -> tuple[str, float]:
+    """As `handy`, for the least of a key's values: a simulation's boxes read best in nm."""
+    values = table.flat(name)
+    sizes = np.abs(values[values != 0]) if values.dtype.kind == "f" else []
+    return handy(table.describe(name).units, min(sizes, default=None))
+
+
+def _column(table: Table, name: str, rows: range) -> list[str]:
+    """Its unit, and then its cells."""
+    if name in table.swept and table.flat(name).dtype.kind == "f":
+        unit, factor = key_unit(table, name)
+        return [unit * (unit != "1"), *(f"{v / factor:.8g}" for v in table.flat(name)[rows])]
+    cells = [listing.cell(table, name, row) for row in rows]
+    if name not in table.swept:
+        cells = [f"{float(text):.5g}".replace("nan", "") for text in cells]
+    return [listing.unit(table, name), *cells]
 
 
 @dataclass(frozen=True)
@@ -106,10 +120,7 @@ class StoredFit:
             names = {key: key for key in table.swept} | {"measured": MEASURED.format(result)}
             names |= {"error": error_name(names["measured"])} if self.has_errors else {}
             names |= {"fit": result, "residual": RESIDUAL.format(result)}
-            columns = [
-                [heading, listing.unit(table, name), *(_brief(table, name, row) for row in rows)]
-                for heading, name in names.items()
-            ]
+            columns = [[heading, *_column(table, name, rows)] for heading, name in names.items()]
             caption = f"{result}: {len(rows):,} of {plural(table.size, 'row')}"
             yield Block(caption, [list(line) for line in zip(*columns, strict=True)], 2)
 

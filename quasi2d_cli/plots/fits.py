@@ -16,6 +16,7 @@ from quasi2d_cli.fitting.summary import (
     StoredFit,
     error_name,
     is_fit,
+    key_unit,
 )
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.picture import Picture
@@ -70,12 +71,22 @@ def _set_scale(axes: Axes, axis: str, asked: str, values: Array) -> None:
         ticks.set_minor_formatter(NullFormatter())
 
 
+def _label_x(axes: Axes, about: Output, unit: str) -> None:
+    axes.set_xlabel(axis_label(about).replace(f"({handy(about.units)[0]})", f"({unit})"))
+
+
+def _limit_x(axes: Axes, panel: Panel, units: str, factor: float, x: Array) -> None:
+    """Limits mean the same whichever unit the axis has. `factor` is that unit's size."""
+    ratio = handy(units)[1] / factor
+    set_limits(axes, panel, "x", units, x if is_text(x) else x / ratio, lambda end: end * ratio)
+
+
 def _along(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
     """Set the horizontal axis up, and give its name and each row's place on it."""
     name = pick_x(fit.table, panel.x) if panel.x else fit.curve_key or ROW
-    about, x = fit.table.describe(name), shown(fit.table, name)
-    x = np.array(list(map(literal, x))) if is_text(x) else x
-    axes.set_xlabel(axis_label(about))
+    x, (unit, factor) = fit.table.flat(name), key_unit(fit.table, name)
+    x = np.array(list(map(literal, x))) if is_text(x) else x / factor
+    _label_x(axes, fit.table.describe(name), unit)
     _set_scale(axes, "x", panel.xscale, x)
     if name == ROW:
         axes.locator_params("x", integer=True, min_n_ticks=1)
@@ -114,14 +125,14 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
         _draw_data(axes, x[rows], measured[rows], own, color=colour, label=label or "measured")
         style = {"color": colour} if len(series) > 1 else {"color": "black", "label": "best fit"}
         if along == fit.curve_key:
-            across = fit["curve_x"][curve] / handy(table.describe(along).units)[1]
+            across = fit["curve_x"][curve] / key_unit(table, along)[1]
             axes.plot(across, fit["curve_y"][number, curve] / handy(about.units)[1], **style)
         else:
             axes.plot(x[rows], shown(table, name)[rows], "_", markersize=14, **style)
         _draw_unbounded(axes, table, UNBOUNDED.format(name), rows, colour)
     axes.set_ylabel(axis_label(about))
     _set_scale(axes, "y", panel.yscale, measured)
-    set_limits(axes, panel, "x", table.describe(along).units, x)
+    _limit_x(axes, panel, table.describe(along).units, key_unit(table, along)[1], x)
     set_limits(axes, panel, "y", about.units, measured)
 
 
@@ -142,8 +153,8 @@ def draw_residuals(axes: Axes, results: Results, panel: Panel) -> None:
         errors = np.ones(rows.sum()) if fit.has_errors else None
         _draw_data(axes, x[rows], residuals[rows], errors, color=colour)
     scale = "errors" if fit.has_errors else "% of measured"
-    axes.set_ylabel(f"{literal(result_name(name))}: measured − fit ({scale})")
-    set_limits(axes, panel, "x", fit.table.describe(along).units, x)
+    axes.set_ylabel(f"{literal(result_name(name))}\nmeasured − fit ({scale})")
+    _limit_x(axes, panel, fit.table.describe(along).units, key_unit(fit.table, along)[1], x)
     set_limits(axes, panel, "y", "1", residuals)
 
 
@@ -172,8 +183,10 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
     x = fit["profile_value"][key][is_known] / factor
     rises = (fit["profile_chi_square"][key][is_known] - fit["chi_square"]) / fit["variance"]
     level = fit["profile_rise"] / fit["variance"]
+    solved = np.array([x, rises])[:, rises <= _PROFILE_HEIGHT * level]
     x, rises = _smooth_profile(x, rises, _PROFILE_HEIGHT * level)
     axes.plot(x, rises, color=COLOURS[0])
+    axes.plot(*solved, ".", color=COLOURS[0])
     label = (
         "95% interval"
         if fit.has_intervals
@@ -187,10 +200,9 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
     axes.locator_params("x", nbins=5)
     axes.set_ylim(0, _PROFILE_HEIGHT * level)
     _set_scale(axes, "x", panel.xscale, x)
-    axes.set_xlabel(axis_label(about).replace(f"({handy(about.units)[0]})", f"({unit})"))
+    _label_x(axes, about, unit)
     axes.set_ylabel(r"$\chi^2 - \chi^2_\mathrm{best}$")
-    ratio = handy(about.units)[1] / factor
-    set_limits(axes, panel, "x", about.units, x / ratio, lambda end: end * ratio)
+    _limit_x(axes, panel, about.units, factor, x)
     set_limits(axes, panel, "y", "1", rises)
 
 
@@ -199,8 +211,10 @@ def default_panels(results: Results) -> list[dict[str, Any]] | None:
     if not is_fit(results) or "figure" in read_own_yaml(results.attributes["resolved_spec"]):
         return None
     fit = StoredFit(results)
-    panels = [{"kind": kind, "y": name} for name in fit["result"] for kind in ("fit", "residuals")]
-    span = 2 if len(panels) + len(fit["key"]) == 3 else 1
+    # With no measurement to spare, the residuals are nil or the fit's panel shows the miss.
+    kinds = ("fit", "residuals") if fit["degrees_of_freedom"] else ("fit",)
+    panels = [{"kind": kind, "y": name} for name in fit["result"] for kind in kinds]
+    span = 2 if len(panels) + len(fit["key"]) == 3 and len(fit["key"]) == 1 else 1
     return panels + [{"kind": "profile", "x": key, "span": span} for key in fit["key"]]
 
 

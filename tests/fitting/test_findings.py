@@ -28,6 +28,16 @@ def test_large_domains_give_an_upper_limit(fit):
     assert (found["low_is_settled"], found["high_is_settled"]) == (0, 1)
 
 
+@pytest.mark.parametrize(("factor", "status"), [(1, 0), (1.5, 1), (1e-4, 1)])
+def test_without_errors_only_a_miss_beyond_the_scatter_is_out_of_reach(fit, factor, status):
+    """A few values may all lie above the large domains' limit by chance."""
+    limit = factor * 1e18 * 1.380649e-23 * 293 / 16e-3
+    rows = [[a, n * limit / a] for a, n in ((5, 1.06), (7, 1.005), (9, 1.03))]
+    found = fit((HEADER.rpartition(",")[0], rows), status=status)
+    assert ("can give" in found.err) == status != ("only an upper limit" in found.err)
+    assert ("widen its range" in found.err) == (factor < 1)
+
+
 def test_a_value_that_no_viscosity_gives_comes_with_the_range_that_can_be_reached(fit, diffusion):
     found = fit(None, *ONE_DISK, "--target", "diffusion=2 µm²/s", status=1)
     ends = re.search(r"can be reached is (\S+) µm²/s to (\S+) µm²/s", found.err).groups()

@@ -104,9 +104,17 @@ def test_a_target_is_a_table_of_one_row(targets):
 def test_what_is_left_out_is_reported():
     table = "radius (µm),diffusion (µm²/s),diffusion eror (µm²/s),cell\n1,0.2,0.1,a\n,0.3,0.1,b\n"
     misspelt, unknown, empty = read(table).notes
-    assert "'diffusion eror (µm²/s)'" in misspelt and "did you mean diffusion error?" in misspelt
+    assert (
+        "'diffusion eror (µm²/s)'" in misspelt and "head it 'diffusion error (µm²/s)'" in misspelt
+    )
     assert "'cell': is not a key" in unknown
     assert empty.startswith("data.csv, line 3: a key or an error is empty")
+
+
+@pytest.mark.parametrize("heading", ["error", "SD (µm²/s)", "diffusion sem (µm²/s)"])
+def test_a_likely_error_column_is_told_its_name(heading):
+    (note,) = read(f"radius (µm),diffusion (µm²/s),{heading}\n1,0.2,0.1\n").notes
+    assert note.endswith("head it 'diffusion error (µm²/s)'")
 
 
 def test_a_count_is_not_taken_for_the_paper_s_segments():
@@ -141,6 +149,7 @@ def test_options_add_to_the_block_and_set_fixes_a_key():
         ("radius (µm),diffusion (µm/s)\n1,2", "wrong dimension"),
         ("radius (blips),diffusion (µm²/s)\n1,2", "unit 'blips' is unknown"),
         ("radios (µm),diffusion (µm²/s)\n1,2", r"(?s)radius: is missing.*did you mean radius"),
+        ("diameter (µm),diffusion (µm²/s)\n1,2", r"'diameter \(µm\)': is no key; did you mean rad"),
         ("radius (µm),D (µm²/s)\n1,2", r"(?s)did you mean diffusion\?.*no column is a result"),
         ("1,2\n3,4", "has no header"),
         (HEADER, "has no rows"),
