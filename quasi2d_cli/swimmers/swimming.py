@@ -15,6 +15,7 @@ from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, periodic_moti
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag, Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.hydro.motion.travel import travel
+from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import NODES, Cost, Result, Swimmer, dense_cost, in_turn, solvers
@@ -32,6 +33,8 @@ BeatSolver = Annotated[str, solvers("bem", "lrt", "local_drag"), Field(default="
 
 # A snapshot with its share of the coarser grid's, over a general dense solve of its size.
 _REFINEMENT = 0.6
+# A head that lags by this factor is the likely cause of a missed tolerance.
+_SLOW = 1.1
 
 
 class Swimming:
@@ -73,6 +76,14 @@ class Swimming:
         """Around a stroke of length 1."""
         return self.fluid_around(1.0)
 
+    def aim(self, length: float = 1.0) -> float:
+        """What a stroke of this length must be refined to, for the point to meet its tolerance."""
+        tolerance = self.point.tolerance
+        if self.head and isinstance(fluid := self.fluid_around(length), Headed):
+            first = first_efolds(tolerance) + fluid.shortfall(length)
+            return tolerance / fluid.lag(finer_efolds(first))
+        return tolerance
+
     def fluid_around(self, length: float) -> Dragging:
         bare: BoundaryElements | LocalDrag
         if self.drag.is_local:
@@ -85,7 +96,7 @@ class Swimming:
         # SciPy's Bessel functions take a third of a second to import, and only a head needs them.
         from quasi2d_cli.hydro.motion.head_fluids import with_head
 
-        return with_head(bare, self.membrane, *self.head_axes)
+        return with_head(bare, self.membrane, length, *self.head_axes)
 
     def cost(self, nodes: float, snapshots: float, share: float) -> Cost:
         """Given the default's nodes and snapshots, of which the `share` must be solved."""
@@ -102,7 +113,7 @@ class Swimming:
         def sample(solve: Solver, per_period: int) -> Motion:
             return periodic_motion(solve, stroke, per_period, fluid.ends_alike)
 
-        return self.leg(stroke, converged or swim(fluid, stroke, self.point.tolerance), sample)
+        return self.leg(stroke, converged or swim(fluid, stroke, self.aim(stroke.length)), sample)
 
     def leg(self, stroke: Stroke, converged: Swim, sample: Sampler, beat: float = 1.0) -> Leg:
         """The converged motion, or else `sample`'s if the spec fixes the steps.
@@ -112,6 +123,7 @@ class Swimming:
         motion, error, grid = converged.motion, converged.error, stroke.grid(converged.efolds)
         fluid, nodes = self.fluid_around(stroke.length), grid.tau.size
         if isinstance(fluid, Headed):
+            error *= fluid.lag(converged.efolds)
             error += fluid.hidden_error(stroke.curves(np.zeros(1)), grid)
         measure = partial(self._measure, stroke, beat)
         leg = Leg(stroke, motion, measure(motion), error, nodes, motion.snapshots_per_period)
@@ -130,6 +142,11 @@ class Swimming:
         error = float(over_time(legs, [leg.error for leg in legs]))
         notes = self.drag.notes(self.membrane.size * shown.stroke.length)
         notes += stroke_notes(point, legs, means)
+        if shown.binding and error > point.tolerance > _SLOW * self.aim(shown.stroke.length):
+            notes.append(
+                "the head is far wider than the distance over which the membrane's flow decays, so "
+                "its junction with the filament converges slowly"
+            )
         return Solution(values, error, shown.binding, notes, self._draw(shown, scale))
 
     def _measure(self, stroke: Stroke, beat: float, motion: Motion) -> Array:

@@ -35,6 +35,16 @@ def test_the_reference_values():
     assert values(point) == pytest.approx([0.130806134, 0, 14.4988057, 0.130806134], 5e-6, 1e-9)
 
 
+def test_the_leak_at_a_wide_heads_junction_is_within_the_error():
+    # The head is 100 screening lengths wide. Twice its degree gave these, to 0.4%.
+    point = filament(
+        ROUND, length_over_ls=100, depth_below_over_ls=0.01, viscosity_ratio=0, tolerance=0.1
+    )
+    expected = [0.302482, 9.16936, 18751.3, 0.301261]
+    assert values(point) == pytest.approx(expected, rel=point.error - 0.004)
+    assert point.error < 0.03
+
+
 def test_a_vanishing_head_adds_its_own_length():
     bare = values(filament(None, tolerance=1e-8))
     small, smaller = (values(filament({"radius": r}, tolerance=1e-5)) - bare for r in (1e-3, 1e-4))

@@ -3,11 +3,16 @@
 The filament starts at the end of the head's first axis, along that axis. The pressure differs
 across it, so the force on the head's rim jumps there, and modes up to a degree N leave an error in
 N⁻². Richardson's step from N/2 removes it.
+
+That holds once N is past the rim's boundary layer, which reaches up to the degree at which the
+bulk's friction equals the membrane's own. Before that, the error falls as 1/N between deep fluids.
+By a close wall it hardly falls: the membrane leaks through the junction, which is open by 1/N, and
+a flow against friction through such a gap goes as the reciprocal of its logarithm.
 """
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from math import ceil, exp, inf, sqrt
+from math import ceil, exp, inf, log2, sqrt
 
 import numpy as np
 
@@ -34,23 +39,54 @@ _DEGREE_AT_15, _EFOLDS_TO_GROW = 24, 8
 # an ellipse's quadrature is the cheaper.
 _MOST_TABULATED = 60
 
-# A snapshot takes a tenth of a second at this degree.
+# At this degree a head's modes take ten seconds to make.
 MOST_DEGREE = 256
 
-# At that degree, trials of heads up to 1000 Saffman lengths wide were off by less than this.
-_CAPPED_ERROR = 1e-3
+# A boundary layer beyond this degree adds no modes, so that three resolutions fit in the limit.
+_THICKEST_LAYER = 500
+
+# The bounds below come from snapshots at degrees from 8 to 128, and to 256 for two, with heads of
+# 0.01 to 1 lengths, up to 1e4 Saffman lengths in deep fluids and 1e5 screening lengths by walls.
+# The error of a layer that is not resolved, at the highest degree; and that for each doubling of
+# the degree through which the junction still leaks.
+_CAPPED_ERROR, _LEAK_ERROR = 1e-3, 0.02
+# The same two, over the change in one step of refinement.
+_LAYER_STEPS, _LEAK_STEPS = 1.5, 2.5
+
+# A neighbour's flow is missed by up to this many e-folds more than its degree promises.
+_MISS = 3
+
+
+@lru_cache(maxsize=64)
+def _layer(membrane: Membrane, head: Plate) -> float:
+    k = 2.0 ** np.arange(0, 40, 0.5)
+    return float(k[head.scaled(with_bulk(membrane, 1)).friction(k) > k**2].max(initial=0))
 
 
 def head_degree(membrane: Membrane, head: Plate, efolds: int) -> int:
-    """N, a multiple of 4. The error follows N⁻² only once N is past the rim's boundary layer."""
-    k = 2.0 ** np.arange(0, 30, 0.5)
-    layer = k[head.scaled(with_bulk(membrane, 1)).friction(k) > k**2].max(initial=0)
+    """N, a multiple of 4."""
+    layer = min(_layer(membrane, head), _THICKEST_LAYER)
     return 4 * ceil(_DEGREE_AT_15 / 4 * exp((efolds - 15) / _EFOLDS_TO_GROW) * np.cbrt(1 + layer))
 
 
 def can_resolve(membrane: Membrane, head: Plate, efolds: int) -> bool:
     """If not, the head gets no finer than it is, and a refinement would not show its error."""
     return head_degree(membrane, head, efolds) <= MOST_DEGREE
+
+
+def lag(membrane: Membrane, head: Plate, efolds: int) -> float:
+    """A bound on the error at this resolution over the change from the one before, or else 1."""
+    layer, leak = _unresolved(membrane, head, head_degree(membrane, head, efolds))
+    return 1 + _LAYER_STEPS * layer + _LEAK_STEPS * leak
+
+
+def _unresolved(membrane: Membrane, head: Plate, degree: int) -> tuple[float, float]:
+    """The share of the boundary layer's error that is left, and the doublings that leak."""
+    layer = _layer(membrane, head)
+    here, beyond = head.scaled(with_bulk(membrane, 1)).friction(degree * np.array([1.0, 2.0]))
+    # 0 for deep fluids, whose friction goes as k, and 1 by a close wall, where it is constant.
+    screening = max(0.0, 2 * here / beyond - 1)
+    return min(1, 2 * (1 + layer) / degree) ** 2, screening * log2(1 + (layer / degree) ** 2) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,16 +123,23 @@ def _head_modes(membrane: Membrane, head: Plate, efolds: int, degree: int) -> He
 class HeadedCurves:
     """Curves with their heads. `centre`, `axis`, `velocity` and `spin` are the heads', (curves,).
 
-    Neighbours may ask for `least_degree`.
+    Neighbours may ask for `least_degree`. The degree ignores the grid's `tip_efolds`, which it has
+    only for the filament's sake.
     """
 
     def __init__(
-        self, membrane: Membrane, head: Plate, curves: Curves, grid: TipGrid, least_degree: int = 0
+        self,
+        membrane: Membrane,
+        head: Plate,
+        curves: Curves,
+        grid: TipGrid,
+        least_degree: int = 0,
+        tip_efolds: int = 0,
     ) -> None:
-        wanted = max(head_degree(membrane, head, grid.efolds), least_degree)
+        wanted = max(head_degree(membrane, head, grid.efolds - tip_efolds), least_degree)
+        self._head, self._least_degree, self._wanted = head, least_degree, wanted
         self._membrane, self._curves, self._grid = with_bulk(membrane, 1), curves, grid
         self.modes = _head_modes(self._membrane, head, grid.efolds, min(wanted, MOST_DEGREE))
-        self._is_capped = wanted > MOST_DEGREE
         self.centre, self.axis = (part[:, 0] for part in head_frame(curves, head.semi_axes[0]))
         self.spin = curves.spin(_START)[:, 0]
         arm = head.semi_axes[0] * self.axis
@@ -145,10 +188,16 @@ class HeadedCurves:
 
     @property
     def error(self) -> float:
-        """What a refinement would not show: the head's own, and the limit's on its degree."""
-        if not self._is_capped:
-            return self.modes.basis.error
-        return self.modes.basis.error + _CAPPED_ERROR
+        """What a refinement would not show, if it makes no allowance for `lag`."""
+        error, degree = self.modes.basis.error, min(self._wanted, MOST_DEGREE)
+        layer, leak = _unresolved(self._membrane, self._head, degree)
+        if self._wanted > MOST_DEGREE:
+            error += _CAPPED_ERROR * layer
+        if self._wanted > MOST_DEGREE or layer == 1:
+            error += _LEAK_ERROR * leak
+        if self._least_degree > MOST_DEGREE:
+            error += min(1, exp(_MISS - self._grid.efolds * MOST_DEGREE / self._least_degree))
+        return error
 
     @cached_property
     def rigid(self) -> Array:

@@ -8,12 +8,11 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.head import HeadedCurves, can_resolve, head_degree
+from quasi2d_cli.hydro.bodies.head import HeadedCurves, can_resolve, head_degree, lag
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.headed import Headed
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid, tip_grid
-from quasi2d_cli.hydro.refinement import LEAST_EFOLDS, finer_efolds
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 
@@ -26,16 +25,20 @@ _FLOW_EFOLDS = 16
 
 @dataclass(frozen=True)
 class HeadInMembrane(Headed):
-    """The head and the filament feel each other's flow. `bare` is the filament's own fluid."""
+    """The head and the filament feel each other's flow. `bare` is the filament's own fluid.
+
+    `tip_efolds` is its shortfall, which the head does not share.
+    """
 
     bare: BoundaryElements
     head: Ellipse
+    tip_efolds: int
 
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         to_centre = _to_centre(curves, self.head)
         velocities = np.concatenate([velocities[:, :-3], to_centre @ velocities[:, -3:]], axis=1)
-        each = grid.tau.size * head_degree(self.bare.membrane, self.head, grid.efolds)
-        batches = blocks(len(curves), each, _BATCH)
+        degree = head_degree(self.bare.membrane, self.head, grid.efolds - self.tip_efolds)
+        batches = blocks(len(curves), grid.tau.size * degree, _BATCH)
         forces = np.vstack(
             [self._on(curves[rows], grid).drag(velocities[rows]) for rows in batches]
         )
@@ -59,15 +62,16 @@ class HeadInMembrane(Headed):
         return self.bare.shortfall(length)
 
     def affords(self, efolds: int) -> bool:
-        """A head that is too large even for the coarsest pair is solved at its limit."""
-        is_coarsest = efolds <= finer_efolds(LEAST_EFOLDS)
-        return is_coarsest or can_resolve(self.bare.membrane, self.head, efolds)
+        return can_resolve(self.bare.membrane, self.head, efolds - self.tip_efolds)
+
+    def lag(self, efolds: int) -> float:
+        return lag(self.bare.membrane, self.head, efolds - self.tip_efolds)
 
     def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
-        return self._on(curves, grid).error
+        return self._on(curves, grid).modes.basis.error
 
     def _on(self, curves: Curves, grid: TipGrid) -> HeadedCurves:
-        return HeadedCurves(self.bare.membrane, self.head, curves, grid)
+        return HeadedCurves(self.bare.membrane, self.head, curves, grid, tip_efolds=self.tip_efolds)
 
 
 @dataclass(frozen=True)
@@ -93,10 +97,13 @@ class HeadUnderLocalDrag(Headed):
         return _lone(self.head, self.membrane, grid.efolds)[1]
 
 
-def with_head(bare: BoundaryElements | LocalDrag, membrane: Membrane, a: float, b: float) -> Headed:
+def with_head(
+    bare: BoundaryElements | LocalDrag, membrane: Membrane, length: float, a: float, b: float
+) -> Headed:
+    """For a filament of this length, and a head with these semi-axes."""
     if isinstance(bare, LocalDrag):
         return HeadUnderLocalDrag(bare, Ellipse(a, b), membrane)
-    return HeadInMembrane(bare, Ellipse(a, b))
+    return HeadInMembrane(bare, Ellipse(a, b), bare.shortfall(length))
 
 
 @lru_cache(maxsize=16)

@@ -51,7 +51,7 @@ def aim(model: Model, swimming: Swimming) -> float:
 
     If they put that out of reach, refining far beyond their own error would only take long.
     """
-    survey, tolerance = model.survey, swimming.point.tolerance
+    survey, tolerance = model.survey, swimming.aim()
     beyond = survey.harmonics_beyond(MOST_SNAPSHOTS)
     return max(tolerance - survey.unresolved, survey.unresolved, _LEAST_GAIN * beyond)
 
