@@ -67,7 +67,7 @@ def test_the_motors_work_is_what_the_fluids_dissipate():
     assert motors_work(point, 0.1) == pytest.approx(point.power, rel=1e-5)
 
 
-def step_in_time(stiffness, terms, periods):
+def step_in_time(stiffness, terms, periods, preferred=preferred, ratio=2, radius=0, nudge=0):
     """A plain Galerkin method under local drag, in the laboratory, from the preferred shape.
 
     The state is the front end's position, the angle's Legendre coefficients, and the work done.
@@ -76,17 +76,26 @@ def step_in_time(stiffness, terms, periods):
     s, weights, modes = (x + 1) / 2, weights / 2, [Legendre.basis(k, [0, 1]) for k in range(terms)]
     basis, slopes = (np.array([mode.deriv(d)(s) for mode in modes]) for d in (0, 1))
     integral = np.array([Legendre.fit(s, row, 47, [0, 1]).integ(lbnd=0)(s) for row in np.eye(48)])
+    front = np.array([mode(0) for mode in modes])
+    disk = solve(swimmer="disk", a_over_ls=2 * radius, tolerance=1e-9) if radius else None
+
+    def head_drag(angle):
+        moves = np.append([1, 1j], -1j * radius * np.exp(1j * angle) * front)
+        spins = np.append([0, 0], radius * front)
+        turning = disk.drag_rotation * np.outer(spins, spins)
+        return disk.drag * np.outer(moves, moves.conj()).real + turning
 
     def rates(t, state):
         tangent = np.exp(1j * state[2:-1] @ basis)
         moves = np.vstack([s**0, 1j * s**0, (1j * basis * tangent) @ integral]) / tangent
-        drag = (moves.real * weights) @ moves.real.T + 2 * (moves.imag * weights) @ moves.imag.T
+        drag = (moves.real * weights) @ moves.real.T + ratio * (moves.imag * weights) @ moves.imag.T
+        drag = DRAG_ALONG * drag + (head_drag(state[2:-1] @ front) if radius else 0)
         wanted = preferred(s + 1e-30j, t).imag * 1e30
         load = np.append([0, 0], -stiffness * slopes @ (weights * (state[2:-1] @ slopes - wanted)))
-        rate = np.linalg.solve(DRAG_ALONG * drag, load)
+        rate = np.linalg.solve(drag, load)
         return np.append(rate, rate @ load)
 
-    start = np.concatenate([[0, 0], np.linalg.lstsq(basis.T, preferred(s, 0))[0], [0]])
+    start = np.concatenate([[0, 0], np.linalg.lstsq(basis.T, preferred(s, 0) + nudge * s)[0], [0]])
     times = np.arange(periods + 1)
     states = solve_ivp(rates, (0, periods), start, "LSODA", times, rtol=1e-9, atol=1e-11).y.T
     centroids = states[:, :2] @ [1, 1j] + np.exp(1j * states[:, 2:-1] @ basis) @ integral @ weights
@@ -101,6 +110,42 @@ def test_plain_time_stepping_settles_to_the_same_motion():
     assert found == pytest.approx(values(point)[:3], rel=1e-5)
     settling = np.linalg.norm(np.diff(states[:, 3:-1], axis=0), axis=1)
     assert settling[3] / settling[2] == pytest.approx(point.floquet_multiplier, rel=0.01)
+
+
+def test_plain_time_stepping_agrees_with_a_head_too():
+    point = elastic(0.5, solver="local_drag", head={"radius": 0.1})
+    centroids, states = step_in_time(0.5, terms=13, periods=4, radius=0.1)
+    last = states[-1] - states[-2]
+    found = [abs(centroids[-1] - centroids[-2]), np.degrees(last[2]), last[-1]]
+    assert found == pytest.approx(values(point)[:3], rel=1e-5)
+
+
+def test_an_unstable_motion_is_reported_and_grows_as_in_time_stepping():
+    # Waves run out from the middle and squeeze it, until it buckles out of its symmetry.
+    stroke, keys = "1.2 sin(2pi(t - 4(s - 0.5)^2))", {"solver": "local_drag", "drag_ratio": 20}
+    with pytest.warns(UserWarning, match="unstable"):
+        point = elastic(0.03, {"angle": stroke}, tolerance=1e-2, **keys)
+    assert point.status == 1
+
+    def squeezing(s, t):
+        return 1.2 * np.sin(2 * np.pi * (t - 4 * (s - 0.5) ** 2))
+
+    states = step_in_time(0.03, 18, 5, squeezing, ratio=20, nudge=1e-4)[1]
+    lopsided = np.linalg.norm(states[:, 3:-1:2], axis=1)
+    assert lopsided[-1] / lopsided[-2] == pytest.approx(point.floquet_multiplier, rel=0.01)
+
+
+def test_a_stroke_without_a_periodic_motion_says_so():
+    with pytest.raises(SolveError, match="no periodic motion"):
+        elastic(0.003, {"angle": "6 sin(2pi(t - s))"}, solver="local_drag", tolerance=1e-3)
+
+
+def test_a_symmetric_stroke_stays_still():
+    point = elastic(
+        0.003, {"angle": "2 sin(4pi s) sin(2pi t)"}, solver="local_drag", tolerance=1e-3
+    )
+    assert (point.status, point.speed) == (0, 0)
+    assert "speed is nil" in point.message
 
 
 @pytest.mark.parametrize("stiffness", [1, 0.03, 0.001])

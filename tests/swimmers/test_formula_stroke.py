@@ -1,10 +1,16 @@
 import math
+import re
 
 import numpy as np
 import pytest
 from common import read
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pydantic import ValidationError
 
 from quasi2d_cli import SolveError, SpecError, run, solve
+from quasi2d_cli.swimmers.strokes.formula import FormulaKeys, formula_model
+from quasi2d_cli.text.keys import Conflict
 
 RESULTS = ("speed", "rotation_per_period", "power", "mobility", "path_speed", "forward_speed")
 MODES = {
@@ -116,6 +122,47 @@ def test_a_brief_twitch_is_resolved():
     assert twitching.speed == pytest.approx(even.speed, rel=twitching.error + even.error)
     assert twitching.power > 3 * even.power
     assert twitching.status == 0
+
+
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-6, 1e-8])
+def test_a_corner_in_time_stays_within_its_error(tolerance):
+    # An uneven clock changes nothing but the power. This one's second derivative has corners.
+    clock = "2pi t + 0.3 (abs(sin(pi(t - 0.21)))^3 - sin(0.21pi)^3)"
+    even, uneven = (
+        filament(f"s + 0.6 sin({t} - 2pi s)", solver="local_drag", tolerance=tol)
+        for t, tol in (("2pi t", 1e-11), (clock, tolerance))
+    )
+    assert uneven.status == 0
+    assert values(uneven)[:2] == pytest.approx(values(even)[:2], rel=uneven.error)
+
+
+def test_a_sharp_corner_in_time_is_reported():
+    clock = "2pi t + 0.5 (abs(sin(pi(t - 0.21))) - sin(0.21pi))"
+    even = filament("s + 0.6 sin(2pi t - 2pi s)", solver="local_drag")
+    with pytest.warns(UserWarning, match=r"sharp feature near t = 0\.210"):
+        uneven = filament(f"s + 0.6 sin({clock} - 2pi s)", solver="local_drag")
+    assert uneven.status == 1
+    assert values(uneven)[:2] == pytest.approx(values(even)[:2], rel=uneven.error)
+    assert uneven.error < 1e-2
+
+
+_PIECES = [*"st12.+-*/^()", "sin(2pi t)", "sin(2pi t)", "s", "abs(", "sqrt(", "exp(", "max(s,", "a"]
+
+
+@settings(max_examples=150)
+@given(st.lists(st.sampled_from(_PIECES), min_size=1, max_size=6).map(" ".join) | st.text())
+def test_any_formula_gives_a_stroke_or_a_refusal(text):
+    try:
+        model = formula_model(FormulaKeys(angle=text, constants={"a": 0.5}))
+    except Conflict as refusal:
+        outcome = str(refusal)
+    except ValidationError as refusal:
+        outcome = str(refusal.errors()[0]["ctx"]["error"])
+    else:
+        assert np.isfinite(model.angles(np.zeros(1), np.linspace(0, 1, 3))).all()
+        return
+    assert not re.search(r"[\x00-\x1f\x7f-\x9f]", outcome)
+    assert re.search(r"at character \d|at its end|at s = ", outcome)
 
 
 def test_ever_sharper_hinges_approach_purcells_swimmer():

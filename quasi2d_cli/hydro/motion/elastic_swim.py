@@ -12,14 +12,14 @@ from quasi2d_cli.hydro.motion.bending import Bending
 from quasi2d_cli.hydro.motion.elastic_period import NoPeriodicMotion, Period, find_period
 from quasi2d_cli.hydro.motion.elastic_stability import growth
 from quasi2d_cli.hydro.motion.headed import Dragging
-from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, relative_error
+from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, relative_error, time_errors
+from quasi2d_cli.hydro.motion.snapshots import SPIN
 from quasi2d_cli.hydro.motion.trajectory import PeriodicMotion
 from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
 from quasi2d_cli.hydro.refinement import (
     LEAST_EFOLDS,
     Unaffordable,
     finer_efolds,
-    first_efolds,
     refine,
 )
 from quasi2d_cli.hydro.strokes.bends import Bends, as_bends
@@ -41,6 +41,8 @@ _MOST_WAVINESS = 64
 _MARGIN, _ROUNDING = 2, 1e-12
 # The estimate of a period's error is pessimistic by over this many e-folds.
 _TIME_SLACK = 3.5
+# The iteration breaks a stroke's symmetry, and so leaves a drift of up to this share of its speeds.
+_NIL_SPEED = 1e-10
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,17 @@ class ElasticSwim:
     growth: float = 0.0
 
 
+class _Iterated(PeriodicMotion):
+    """A drift that the iteration cannot tell from none is none."""
+
+    @cached_property
+    def means(self) -> Array:
+        means = super().means
+        if abs(means[0]) <= _NIL_SPEED * np.abs(self.table[: SPIN + 1]).max():
+            means[0] = 0
+        return means
+
+
 @dataclass(frozen=True)
 class _Level:
     """The answer at one resolution."""
@@ -67,7 +80,7 @@ class _Level:
 
     @cached_property
     def motion(self) -> PeriodicMotion:
-        return PeriodicMotion(self.period.table)
+        return _Iterated(self.period.table)
 
     @cached_property
     def values(self) -> Array:
@@ -75,7 +88,8 @@ class _Level:
 
     def error(self, change: Array | float) -> float:
         """Relative, given an error in the values beside that of the period's sampling."""
-        return relative_error(change + self.motion.time_errors, self.values, self.motion)
+        errors = change + time_errors(self.stroke, self.motion)
+        return relative_error(errors, self.values, self.motion) + _NIL_SPEED * (self.values[0] == 0)
 
     def times(self, efolds: int) -> int:
         """An odd number for this finer resolution, if the error falls exponentially with it."""
@@ -113,8 +127,13 @@ class ElasticFilament:
         def change(old: _Level, new: _Level) -> float:
             return new.error(np.abs(new.values - old.values)) + new.period.miss
 
-        first = first_efolds(tolerance) + self._fluid.shortfall(1.0)
-        level, error, efolds = refine(self._next_level, tolerance, change, self._affordable, first)
+        level, error, efolds = refine(
+            self._next_level,
+            tolerance,
+            change,
+            self._affordable,
+            shortfall=self._fluid.shortfall(1),
+        )
         swim = Swim(level.motion, error, efolds)
         return ElasticSwim(
             level.stroke, swim, level.nodes, level.period.bends.rms_angle, self._growth()

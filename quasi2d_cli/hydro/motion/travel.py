@@ -11,6 +11,9 @@ from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
 # The length of a displacement is less smooth than the displacement, so it is sampled more finely.
 _STARTS_A_SNAPSHOT = 2
 _LEAST_STARTS = 64
+# A stride has a corner where it passes through zero, as it may when a swimmer turns on the spot.
+# A period's strides are one FFT, so they can be this much closer still.
+_CLOSER = 64
 
 
 def travel(motion: Motion, beat: float = 1.0) -> Array:
@@ -20,13 +23,10 @@ def travel(motion: Motion, beat: float = 1.0) -> Array:
     period, and a recording that is shorter than a beat is taken whole.
     """
     count = max(_LEAST_STARTS, ceil(_STARTS_A_SNAPSHOT * motion.table.shape[1]))
-    midpoints = (np.arange(count) + 0.5) / count
     if isinstance(motion, PeriodicMotion):
-        beat, starts = 1.0, midpoints
-        forward = motion.table[VELOCITY_X].mean()
-    else:
-        beat = min(beat, motion.duration)
-        starts = (motion.duration - beat) * midpoints
-        forward = motion.body_velocity(motion.duration * midpoints)[0].real.mean()
+        return np.array([motion.strides(_CLOSER * count).mean(), -motion.table[VELOCITY_X].mean()])
+    beat, midpoints = min(beat, motion.duration), (np.arange(count) + 0.5) / count
+    starts = (motion.duration - beat) * midpoints
+    forward = motion.body_velocity(motion.duration * midpoints)[0].real.mean()
     steps = motion.path(starts + beat) - motion.path(starts)
     return np.array([np.abs(steps).mean() / beat, -forward])
