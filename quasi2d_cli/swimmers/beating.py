@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from typing import ClassVar
 
+from quasi2d_cli.hydro.motion.periodic_swim import Swim, swim
+from quasi2d_cli.hydro.motion.snapshots import Fluid
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Swimmer
@@ -62,10 +64,22 @@ class Beating(Swimmer):
     def parts(self) -> tuple[Part, ...]:
         return self.swimming.parts()
 
+    @property
+    def is_local(self) -> bool:
+        return self.swimming.drag.is_local
+
+    def with_pictures(self, cost: Cost, nodes: float) -> Cost:
+        """For a `cost` that is not `stroke_cost`; see `Pictures.added_to`."""
+        return self.swimming.pictures.added_to(cost, nodes)
+
     def stroke_cost(self, nodes: float, snapshots: float, share: float) -> Cost:
         """For `cost`; see `Swimming.cost`."""
         return self.swimming.cost(nodes, snapshots, share)
 
+    def converge(self, fluid: Fluid, stroke: Stroke) -> Swim:
+        return swim(fluid, stroke, self.tolerance)
+
     def solve(self) -> Solution:
-        swimming = self.swimming
-        return swimming.solution([swimming.periodic(self.make_stroke())])
+        swimming, stroke = self.swimming, self.make_stroke()
+        converged = self.converge(swimming.fluid_around(stroke.length), stroke)
+        return swimming.solution([swimming.periodic(stroke, converged)])

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property
 from math import asinh, ceil, log, pi
+from typing import Protocol
 
 import numpy as np
 
@@ -25,6 +26,15 @@ Angles = Callable[[Array, Array], tuple[Array, Array]]
 
 # A stroke's probes are about the snapshots that this many e-folds need.
 _PROBED_EFOLDS = 24
+
+
+class Turning(Protocol):
+    """What a stroke reads of its `Motion`."""
+
+    @property
+    def means(self) -> Array: ...
+
+    def angle(self, t: Array) -> Array: ...
 
 
 class Stroke(ABC):
@@ -56,6 +66,17 @@ class Stroke(ABC):
         It is 0 for a stroke that is known to be smooth, whose snapshots show their own error.
         """
         return 0.0
+
+    def angle(self, motion: Turning) -> float:
+        """The angle among this stroke's results: the turn in a period.
+
+        A mirrored stroke does not turn, and swims along the axis of its mirror. Its angle is the
+        drift, from −x at the start, toward +y, to that axis.
+        """
+        if not self.mirrored:
+            return float(motion.means[1].real)
+        at_start, halfway = motion.angle(np.array([self.start, 0.5]))
+        return float(at_start - halfway / 2)
 
 
 class SineStroke(Stroke):
