@@ -13,6 +13,8 @@ _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")
 
 _KEYWORDS = "workers|scheduler|data|target|vary|study|kind|point|title|[xy](?:label|scale|lim)?"
+# What follows these words is the command that began a run, as it was typed.
+_QUOTED_COMMAND = "resume it with: "
 # In order. A flag starts a word, so a file or a value that merely holds one is left as it is.
 _REWORDED = [
     (re.compile(rf"(?<![^\s(]){pattern}(?![\w-])"), keywords)
@@ -31,6 +33,7 @@ _REWORDED = [
         (rf"--({_KEYWORDS})", r"\1"),
         (r"`quasi2d show --csv`", "['message']"),
         (r"`show --csv --table matrix`", "its array"),
+        (r"`quasi2d schema`", "the manual"),
         (r"`quasi2d show` or `quasi2d plot`", "load() or plot()"),
         (r"`quasi2d (run|fit)(?: SPEC)?`", r"\1()"),
         (r"run the same command", "make the same call"),
@@ -40,9 +43,10 @@ _REWORDED = [
 
 
 def for_python(text: str) -> str:
+    text, lead, command = text.partition(_QUOTED_COMMAND)
     for pattern, keywords in _REWORDED:
         text = pattern.sub(keywords, text)
-    return text
+    return text + lead + command
 
 
 def reworded(call: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:

@@ -19,6 +19,7 @@ from quasi2d_cli.plots.scales import (
     set_key_scale,
     set_limits,
     smooth,
+    warn_if_limits_miss,
 )
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
 from quasi2d_cli.plots.style import (
@@ -219,6 +220,8 @@ def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
     set_limits(axes, frame, "x", about.units, places)
     for side in painter.sides.values():
         _finish_side(side, frame if side.axes is axes else Frame())
+    if frame.xlim and frame.ylim and len(painter.sides) == 1:
+        warn_if_limits_miss(axes)
     for line in painter.to_smooth:
         smooth(line)
 

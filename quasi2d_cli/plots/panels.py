@@ -31,10 +31,11 @@ def restyle(axes: Axes, panel: Panel, table: Table, of_a_point: bool) -> None:
     """A graph has set its own limits, since only it knows their units."""
     _relabel(axes, panel)
     if of_a_point and (panel.xlim or panel.ylim):
-        units = "m" if isfinite(Scales(table, panel.point).length) else "1"
+        extent = Scales(table, panel.point).extent
+        units = "m" if isfinite(extent) else "1"
         axes.set_adjustable("box")
-        set_limits(axes, panel, "x", units, np.array(axes.dataLim.intervalx))
-        set_limits(axes, panel, "y", units, np.array(axes.dataLim.intervaly))
+        set_limits(axes, panel, "x", units, np.array(axes.dataLim.intervalx), size=extent)
+        set_limits(axes, panel, "y", units, np.array(axes.dataLim.intervaly), size=extent)
 
 
 def _relabel(axes: Axes, frame: Frame) -> None:

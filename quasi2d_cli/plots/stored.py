@@ -16,6 +16,7 @@ from quasi2d_cli.text.picks import unpadded
 from quasi2d_cli.text.units import handy
 
 _LENGTH_KEYS = ("wavelength", "length", "radius")
+_PLANES = ("shape_x", "shape_y", "flow_x")
 # Arrays' units that are a swimmer's own speed. A towed body's flow is in units of any speed.
 _OWN_SPEEDS = ("c", "L/T", "units of B1")
 
@@ -36,24 +37,34 @@ class Scales:
     def __init__(self, table: Table, point: int) -> None:
         check_point(table, point)
         self._table, self._point = table, point
-        self.length = self._first("length_unit_si", *_LENGTH_KEYS)
-        frequency, slip = self._first("frequency"), self._first("B1")
-        self.time = 1 / frequency if isfinite(frequency) else self._first("time_unit_si")
-        self.speed = slip if isfinite(slip) else self.length / self.time
+        self.length = _first(self._result("length_unit_si"), *map(self._quantity, _LENGTH_KEYS))
+        self.time = _first(1 / self._quantity("frequency"), self._result("time_unit_si"))
+        self.speed = _first(self._quantity("B1"), self.length / self.time)
+
+    @property
+    def extent(self) -> float:
+        """Of the point's pictures, in metres. It decides the unit that they are drawn in."""
+        drawn = [self._table.flat(n)[self._point] for n in _PLANES if n in self._table.variables]
+        return self.length * max(
+            (np.fmax.reduce(abs(x), None, initial=0) for x in drawn), default=1
+        )
 
     @property
     def time_unit(self) -> str:
         return "s" if isfinite(self.time) else "T"
 
-    def _first(self, *names: str) -> float:
-        table = self._table
-        for name in names:
-            for key in (name, f"physical.{name}"):
-                if key in table.columns or (key != name and key in table.coordinates):
-                    return float(table.flat(key)[self._point])
-            if name in table.quantities:
-                return float(table.quantities[name].split()[0])
-        return nan
+    def _result(self, name: str) -> float:
+        is_there = name in self._table.variables or name in self._table.coordinates
+        return float(self._table.flat(name)[self._point]) if is_there else nan
+
+    def _quantity(self, key: str) -> float:
+        """Under `physical:`, swept or fixed."""
+        fixed = float(self._table.quantities.get(key, "nan").split()[0])
+        return _first(self._result(f"physical.{key}"), fixed)
+
+
+def _first(*values: float) -> float:
+    return next(filter(isfinite, values), nan)
 
 
 class Stored:
@@ -70,7 +81,7 @@ class Stored:
             raise SpecError(
                 f"the file holds no {key}; set `{key}: true` in the spec and run it again"
             )
-        self._needed = needed
+        self._needed, self._extent = needed, self.scales.extent
         self._in_si = {
             table.describe(needed).units: (self.scales.length, "m"),
             "T": (self.scales.time, "s"),
@@ -86,7 +97,8 @@ class Stored:
         """The unit that an array is drawn in, and the factor that takes it there."""
         own = self.table.describe(name).units
         size, in_si = self._in_si.get(own, (nan, ""))
-        return (handy(in_si)[0], size / handy(in_si)[1]) if isfinite(size) else (own, 1.0)
+        shown, factor = handy(in_si, self._extent)
+        return (shown, size / factor) if isfinite(size) else (own, 1.0)
 
     def scalar(self, name: str) -> Array:
         values = self.table.flat(name)[self.point]

@@ -36,15 +36,15 @@ class End(Number):
 _WITH_UNIT = re.compile(r"\s*[+\-−]?[0-9.]+(?:[eE][+\-−]?[0-9]+)?+[^,]*[^\W\d]|.*°")
 
 
-def shown_end(end: float | str, units: str) -> float | None:
-    """An end as an axis of these units shows it; None for auto. Raises ValueError."""
+def shown_end(end: float | str, units: str, size: float | None = None) -> float | None:
+    """An end as an axis of these units and this size shows it; None for auto. Raises ValueError."""
     if not isinstance(end, str) or end == AUTO:
         return None if isinstance(end, str) else end
     if units in ANGLES:
         return parse_number(end, units=units)
     if not is_si(units):
         raise ValueError(f"{quote(end)} has a unit, and this axis has none; give a plain number")
-    return parse_quantity(end, units) / handy(units)[1]
+    return parse_quantity(end, units) / handy(units, size)[1]
 
 
 Scale = Annotated[str, Choice(SCALES, about="the axis's scale")]

@@ -256,6 +256,7 @@ def test_no_message_that_python_can_meet_keeps_a_flag():
     # A spec has no --set or --table in Python, and what is in backticks is a shell's command.
     flagged = r"(?<!\S)(--(?!set|table|k\b)[a-z]+|-o\b)"
     assert [text for text in reworded if re.search(flagged, re.sub("`.*?`", "", text))] == []
+    assert for_python("resume it with: quasi2d run a -o b").endswith("run a -o b")
     assert for_python("'my--overwrite.h5' a-o --x-ray") == "'my--overwrite.h5' a-o --x-ray"
 
 

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from common import FLAGELLUM, WAVE
 
+import quasi2d_cli as q2d
+
 DISK = """swimmer: disk
 physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s, temperature: 300 K, radius: 1 um}
 """
@@ -139,3 +141,33 @@ def test_a_smooth_curve_passes_through_its_points_and_is_nearer_the_truth(drawn,
     assert y[::12] == pytest.approx(true_y[::2])
     chords = (true_y[:-2:2] + true_y[2::2]) / 2
     assert abs(y[6::12] - true_y[1::2]).max() < abs(chords - true_y[1::2]).max() / 3
+
+
+def test_limits_that_only_together_leave_nothing_are_reported(cli, spec):
+    cli("sweep", spec("swimmer: rod"), "--over", "length_over_ls=1,10,100", "-o", "a.h5")
+    assert not cli("plot", "a.h5", "--xlim", "2:3", "--ylim", "0:20").err
+    assert "both xlim and ylim" in cli("plot", "a.h5", "--xlim", "50:99", "--ylim", "0:8").err
+    assert cli("plot", "a.h5", "--xlim", "200:300", "--ylim", "0:8").err.count("warning") == 1
+
+
+SQUIRMER = """swimmer: squirmer
+flow: true
+flow_points: 40
+physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s, radius: 5 nm, B1: 10 um/s}
+"""
+
+
+def test_a_squirmers_flow_is_in_units_of_its_slip_and_a_small_body_in_nanometres(drawn, spec):
+    (axes,) = drawn(spec(SQUIRMER), xlim=["-0.008 um", 8]).axes
+    assert (axes.get_xlabel(), axes.get_xlim()) == ("$x$ (nm)", pytest.approx((-8, 8)))
+    assert axes.lines[0].get_xdata().max() == pytest.approx(5)
+    # Far below the Saffman length, the fluid on the rim moves at B1/2.
+    assert axes.collections[0].get_array().max() == pytest.approx(5, rel=0.05)
+
+
+def test_an_optimum_is_drawn_at_its_own_size(spec):
+    vary = {"physical.radius": ("1 um", "2 um")}
+    with pytest.warns(UserWarning, match="on a bound"):
+        best = q2d.optimize(spec(SQUIRMER), minimize="speed_si", vary=vary)
+    (axes,) = q2d.plot(best, kind="flow", study="").axes
+    assert axes.lines[0].get_xdata().max() == pytest.approx(2, rel=1e-3)
