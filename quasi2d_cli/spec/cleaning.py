@@ -26,11 +26,15 @@ class Problems:
         self.found: list[str] = []
         #: Keys that a reported mistake was probably meant to set, so are not missing as well.
         self.meant: set[str] = set()
+        #: Whether the file's encoding had to be guessed.
+        self.is_guessed = False
 
     def add(self, where: str, key: str, message: str) -> None:
         problem = printable(
             ": ".join(part for part in (where or self.source, key, message) if part)
         )
+        if self.is_guessed and not "".join(re.findall("'(.*?)'", message)[:1]).isascii():
+            problem += "; the file is not UTF-8, so if a symbol looks wrong, save it as UTF-8"
         if problem not in self.found:
             self.found.append(problem)
         if len(self.found) >= _MOST_PROBLEMS:

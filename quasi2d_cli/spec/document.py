@@ -54,7 +54,9 @@ def read_document(source: Source, *, stored: bool = True) -> Document:
     else:
         path = Path(source)
         problems, folder, name = Problems(str(path)), path.parent, path.stem
-        text = _read_text(path)
+        data = _read(path)
+        text = decode(data, str(path))
+        problems.is_guessed = b"\0" not in data and "\ufffd" in data.decode(errors="replace")
         raw = read_yaml(text, str(path), problems.found)
     if not raw:
         raise SpecError(
@@ -67,7 +69,7 @@ def read_document(source: Source, *, stored: bool = True) -> Document:
     return Document(name, text, folder, problems.source, top, problems)
 
 
-def _read_text(path: Path) -> str:
+def _read(path: Path) -> bytes:
     data = read_bytes(path, MOST_EMBEDDED_BYTES)
     if data.startswith(b"\x89HDF"):
         raise SpecError(
@@ -77,4 +79,4 @@ def _read_text(path: Path) -> str:
         raise SpecError(
             f"{path}: larger than the limit of {MOST_BYTES // 10**6} MB for a spec; split it"
         )
-    return decode(data, str(path))
+    return data

@@ -52,3 +52,12 @@ def test_set_with_several_values_advises_an_over_that_works(cli, spec, option):
 )
 def test_nesting_in_the_wrong_place_is_put_right(cli, spec, text, words):
     assert words in cli("check", spec(text), status=2).err
+
+
+@pytest.mark.parametrize(
+    "degrees", ["25 °C".encode("gbk"), "25 °C".encode("cp932"), "25 °C # caf".encode() + b"\xe9"]
+)
+def test_a_symbol_that_an_encoding_garbled_is_blamed_on_it(cli, spec, degrees):
+    name = spec(WAVE.replace("bq: 1", "bq: many").encode() + b"tolerance: " + degrees)
+    plain, garbled = cli("check", name, status=2).err.splitlines()
+    assert ("UTF-8" in plain, "save it as UTF-8" in garbled) == (False, True)
