@@ -21,6 +21,7 @@ _BATCH = 1e5
 
 # For forecasts: a lone line's modes for each e-fold, and the most clearances that one resolves.
 _MODES_AN_EFOLD, _MOST_GAPS_ALONG = 6, 600
+_SECONDS_A_BASIS, _SECONDS_AN_ENTRY = 5e-4, 2e-7
 
 # A scene this many Saffman lengths wide is in the pure 2D fluid, to rounding.
 _NEARLY_PLANE = 1e-16
@@ -118,9 +119,14 @@ class Basis:
         """Which modes one neighbour feels, given the clearance that it leaves, and their nodes."""
         return np.arange(self.slip.size), self.nodes
 
+    def sources(self, forces: Array) -> tuple[Nodes, Array]:
+        """The nodes and amounts of all that makes a flow, given these amounts of its modes."""
+        return self.nodes, forces
+
     def flow(self, membrane: Membrane, forces: Array, targets: Array) -> Array:
         """The complex velocity that these amounts of the modes give at targets (t,) outside."""
-        return self.nodes.total_flow(membrane, forces, targets)
+        nodes, amounts = self.sources(forces)
+        return nodes.total_flow(membrane, amounts, targets)
 
 
 class Body(ABC):
@@ -151,6 +157,10 @@ class Body(ABC):
         edge = self.edge(np.linspace(0, 1, 65))
         across = np.abs(np.diff(edge)) @ (1 / clearance(edge[1:]))
         return float(efolds * (_MODES_AN_EFOLD + min(across, _MOST_GAPS_ALONG) / np.pi))
+
+    def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
+        """About how long that basis takes to build, on one core."""
+        return _SECONDS_A_BASIS + _SECONDS_AN_ENTRY * self.unknowns(efolds, clearance) ** 2
 
     def inner_velocity(self, points: Array) -> Array:
         """Of the points inside it, in its own frame."""

@@ -5,7 +5,7 @@ series on unit panels of ln(gap), where the gap is the larger of r and 1/r, less
 """
 
 from functools import lru_cache
-from math import ceil, log2
+from math import ceil, exp, log1p, log2
 
 import numpy as np
 from scipy import special
@@ -31,8 +31,8 @@ _LEAST_GAP = np.exp(-14)
 # A ring's centre is taken to be this far from it, where the flow differs by rounding.
 _LEAST_RADIUS = 1e-14
 
-# Beside the strongest mode's flow, this is the rounding of the series.
-_NEGLIGIBLE = 1e-14
+# Beyond this degree a mode's flow falls as a power of r, and is lost after this many e-folds.
+_ALWAYS_FELT, _REACH_EFOLDS = 6, 32
 
 # Along this ray a Hankel function decays, and the poles of a wall's friction stay far away.
 _RAY = np.exp(0.25j * np.pi)
@@ -44,20 +44,19 @@ def mode_flows(membrane: Membrane, modes: Modes, targets: Array, hollow: bool) -
     inside = r < 1
     place = np.log(np.maximum(np.where(inside, 1 / r, r) - 1, _LEAST_GAP))
     panel = np.floor(place).astype(int)
-    orders, bands = rounded_up(modes.order.max() + 2, 16), rounded_up(modes.radial.max() + 2, 8)
     flows = np.zeros((targets.size, len(modes)), complex)
     for key in np.unique(2 * panel + inside).tolist():
-        series = _panel(membrane, orders, bands, key // 2, bool(key % 2))
-        lower = series[:, np.abs(modes.order - 1), modes.radial + 1]
-        upper = series[:, modes.order + 1, modes.radial]
         # Modes come by rising degree, and most of a fine basis reach only the nearest panels.
-        sizes = np.maximum(np.abs(lower), np.abs(upper)).max(axis=0)
-        some = slice(1 + np.flatnonzero(sizes >= _NEGLIGIBLE * sizes.max())[-1])
-        reaching, held = modes[some], np.flatnonzero(2 * panel + inside == key)
-        for here in (held[rows] for rows in blocks(held.size, len(reaching))):
+        top = _ALWAYS_FELT + _REACH_EFOLDS / log1p(exp(key // 2))
+        some = modes[: 1 + np.flatnonzero(modes.degree <= top).max(initial=0)]
+        orders, bands = rounded_up(some.order.max() + 2, 16), rounded_up(some.radial.max() + 2, 8)
+        series = _panel(membrane, orders, bands, key // 2, bool(key % 2))
+        lower = series[:, np.abs(some.order - 1), some.radial + 1]
+        upper = series[:, some.order + 1, some.radial]
+        held = np.flatnonzero(2 * panel + inside == key)
+        for here in (held[rows] for rows in blocks(held.size, len(some))):
             basis = chebyshev_basis(2 * (place[here] - key // 2) - 1, _TERMS)
-            profiles = basis @ lower[:, some], basis @ upper[:, some]
-            flows[here, some] = reaching.fields(targets[here], *profiles)
+            flows[here, : len(some)] = some.fields(targets[here], basis @ lower, basis @ upper)
     return flows
 
 

@@ -21,7 +21,7 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 # body has its digits. Degree 1 holds the force, the torque and the stresslet.
 _LEAST_DEGREE, _LONE_DEGREE = 3, 1
 
-#: A picture's flow comes from the modes up to this degree as well: within 1e-4 at the rim.
+#: A picture's flow comes from the modes up to this degree as well.
 PICTURE_DEGREE = 32
 
 # When the least rate binds, trials at narrow gaps stay within e² of what the true rate promises.
@@ -147,15 +147,15 @@ class PlateBasis(Basis):
         rate = max(self.rate, _rounded_down(self.plate.rate(clearance)))
         return _felt(self, self.efolds + min(self.extra, clearance.extra), rate)
 
-    def flow(self, membrane: Membrane, forces: Array, targets: Array) -> Array:
-        """Close to the rim, the modes that no neighbour feels have a flow too."""
+    def sources(self, forces: Array) -> tuple[Nodes, Array]:
+        """The modes that no neighbour feels have a flow too."""
         modes = self.modes.joined(self.plate.unfelt(self.modes))
         own, count = self.plate.own(self.membrane, self.efolds, modes), forces.size
         work = np.linalg.solve(own.drag[:count, :count], forces - own.slipping[:count])
         amounts = own.slipping + own.drag[:, :count] @ work
         strong = np.flatnonzero(np.abs(amounts) >= exp(-self.efolds) * np.abs(amounts).max())
-        nodes = self.plate.nodes(modes[strong], self.efolds, self.rate)
-        return nodes.total_flow(membrane, amounts[strong], targets)
+        # At a rate of 1 the nodes resolve a flow from three radii away, neighbours or none.
+        return self.plate.nodes(modes[strong], self.efolds, min(self.rate, 1)), amounts[strong]
 
 
 @lru_cache(maxsize=64)

@@ -64,7 +64,7 @@ def forecast_convergence(
     """For the two solves that usually settle it."""
     fine = forecast_instant(Layout(placed), finer_efolds(_first_efolds(tolerance)), matrix)
     # The coarser one takes about half as long.
-    return Forecast(1.5 * fine.seconds, fine.memory)
+    return fine._replace(seconds=1.5 * fine.seconds)
 
 
 def _first_efolds(tolerance: float) -> int:

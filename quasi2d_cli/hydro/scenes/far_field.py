@@ -34,15 +34,15 @@ def proxies(degree: int) -> Nodes:
     return Nodes(nodes.points, nodes.work(np.eye(2 * nodes.points.size)).T)
 
 
-def moments(one: Placed, basis: Basis, degree: int) -> Array:
+def moments(one: Placed, nodes: Nodes, degree: int) -> Array:
     """The disk's modes, in the scene's axes, that pass for each of the body's: (disk's, body's)."""
-    return of_degree(degree).turned(_own_moments(basis, one.body.reach, degree), one.angle)
+    return of_degree(degree).turned(_own_moments(nodes, one.body.reach, degree), one.angle)
 
 
 @lru_cache(maxsize=64)
-def _own_moments(basis: Basis, reach: float, degree: int) -> Array:
-    flows = dual_flows(of_degree(degree), basis.nodes.points / reach)
-    return basis.nodes.work(np.vstack([flows.real, flows.imag])).T
+def _own_moments(nodes: Nodes, reach: float, degree: int) -> Array:
+    flows = dual_flows(of_degree(degree), nodes.points / reach)
+    return nodes.work(np.vstack([flows.real, flows.imag])).T
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,8 @@ class FarField:
         degrees = np.zeros(len(bases), int)
         for degree, *bodies in groups:
             degrees[bodies] = np.maximum(degrees[bodies], degree)
-        self._moments = [
-            moments(*each) for each in zip(layout.placed, bases, degrees.tolist(), strict=True)
-        ]
+        each_body = zip(layout.placed, bases, degrees.tolist(), strict=True)
+        self._moments = [moments(one, basis.nodes, degree) for one, basis, degree in each_body]
         self._tiers: list[_Tier] = list(each(self._tier, groups))
 
     def work(self, forces: Sequence[Array]) -> list[Array]:

@@ -1,4 +1,4 @@
-"""The flow around a solved scene, to about 1e-4 of the bodies' speeds."""
+"""The flow around a solved scene, to about 1e-3 of the bodies' speeds."""
 
 from collections.abc import Sequence
 from math import ceil, log
@@ -40,6 +40,7 @@ def _body_flow(
     membrane: Membrane, one: Placed, basis: Basis, forces: Array, points: Array
 ) -> Array:
     flow, reach = np.zeros_like(points), one.body.reach
+    sources, amounts = basis.sources(forces)
     zones = np.searchsorted(_ZONES, np.abs(points - one.position) / reach)
     for zone in np.unique(zones).tolist():
         here = zones == zone
@@ -49,7 +50,7 @@ def _body_flow(
         degree = ceil(_EFOLDS / log(_ZONES[zone - 1])) - 1
         nodes = proxies(degree)
         assert nodes.forces is not None
-        pushes = nodes.forces @ (moments(one, basis, degree) @ forces)
+        pushes = nodes.forces @ (moments(one, sources, degree) @ amounts)
         far = Nodes(one.position + reach * nodes.points, pushes[:, None])
         flow[here] = far.flow(membrane, points[here])[:, 0]
     return flow
