@@ -8,11 +8,11 @@ from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from quasi2d_cli import overview
 from quasi2d_cli.api.mappings import Point, Run
 from quasi2d_cli.api.notebook import Listener
 from quasi2d_cli.api.wording import reworded, warn
 from quasi2d_cli.errors import SolveError, SpecError
-from quasi2d_cli.plots import overview
 from quasi2d_cli.results import Status
 from quasi2d_cli.runner.engine import default_output, execute
 from quasi2d_cli.runner.layout import study_outputs

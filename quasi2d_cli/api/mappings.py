@@ -10,10 +10,10 @@ from typing import Any, Self
 
 import numpy as np
 
+from quasi2d_cli import overview
 from quasi2d_cli.api import datasets, notebook
 from quasi2d_cli.fitting.summary import StoredFit, is_fit
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.plots import overview
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Iterable
 
+from quasi2d_cli import overview
 from quasi2d_cli.cli.terminal import columns, say, tell
-from quasi2d_cli.plots import overview
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Results, Table
 

@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from quasi2d_cli import overview
 from quasi2d_cli.cli import report
 from quasi2d_cli.cli.terminal import say, tell
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.plots import overview
 from quasi2d_cli.plots.selection import pick_study
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store import export
