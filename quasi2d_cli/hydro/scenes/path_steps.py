@@ -103,14 +103,14 @@ class _Blocked(Exception):
 
 
 class Pass:
-    """`report` hears each time at which the scene is solved."""
+    """At each solve, `report` hears a time that the pass has about reached, which never falls."""
 
     def __init__(
         self, dynamics: Dynamics, duration: float, efolds: int, report: Callable[[float], None]
     ) -> None:
         self._dynamics, self._duration, self._efolds = dynamics, duration, efolds
         self._report, self._sizes = report, dynamics.sizes
-        self._shortfall = Shortfall()
+        self._shortfall, self._reached, self._reported = Shortfall(), 0.0, 0.0
 
     def follow(self) -> Track:
         times, pieces = [0.0], list[Any]()
@@ -125,7 +125,7 @@ class Pass:
         solver, credit = self._solver(0.0, moved), float(_MOST_CREDIT)
         earnings = STEPS_A_PATH / self._duration + _STEPS_A_BEAT / self._sizes.beat
         while solver.status == "running" and (credit := credit - 1) > 0:
-            time, moved = solver.t, solver.y
+            time, moved, self._reached = solver.t, solver.y, solver.t
             solver.max_step = self._longest_step(time, moved, solver.f)
             try:
                 if solver.step():
@@ -173,7 +173,9 @@ class Pass:
         # A step must end a little past contact for that to be located, but no further.
         if self._room(time, moved, 0.5) <= 0:
             raise _Blocked(time)
-        self._report(time)
+        # The step may yet be rejected, so it counts for half.
+        self._reported = max(self._reported, (self._reached + time) / 2)
+        self._report(self._reported)
         velocities, shortfall = self._dynamics.velocities(time, self._poses(moved), self._efolds)
         self._shortfall = max(self._shortfall, shortfall)
         return velocities.ravel()

@@ -38,7 +38,8 @@ def test_the_error_covers_the_whole_of_an_orbit(tolerance):
     off = np.abs(path.track.poses(times)[:, 0] - exact) / [3, 3, 20]
     assert off.max() <= path.error <= tolerance
     assert path.trusted == 20
-    assert 0 <= min(shares) < 0.01 < 0.8 < max(shares) <= 1
+    assert shares == sorted(shares)
+    assert 0 == shares[0] < 0.8 < shares[-1] <= 1
 
 
 def test_sensitive_motion_is_refined_further_or_else_trusted_only_so_far():
