@@ -20,6 +20,7 @@ ORDER = [
     "store",
     "runner",
     "fitting",
+    "overview",
     "plots",
     "api",
     "cli",
