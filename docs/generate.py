@@ -1,19 +1,30 @@
 """`make docs`: the page of keys and results from the models, and the figures from results/."""
 
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from PIL import Image
 
+from quasi2d_cli.results import MATRIX, Output
 from quasi2d_cli.spec.figure import Figure, Inset, Layer, Panel
+from quasi2d_cli.spec.fit import Fit
+from quasi2d_cli.spec.loading import load_spec
+from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
+from quasi2d_cli.swimmers.base import NODES, Result
 from quasi2d_cli.text.keys import Group, Keys, keys_of
 from quasi2d_cli.text.kinds import Kind
 
 DOCS = Path(__file__).parent
 
+#: A key or result, and the rest of its row.
+Row = tuple[str, str]
 
-def _rows(model: type[Keys], prefix: str = "", nested: bool = True) -> list[str]:
-    rows = []
+_SHARED = "Every swimmer"
+
+
+def _keys(model: type[Keys], prefix: str = "", nested: bool = True) -> Iterator[Row]:
     for key, holds in keys_of(model).items():
         field = model.model_fields[key]
         if isinstance(holds, Kind):
@@ -22,40 +33,93 @@ def _rows(model: type[Keys], prefix: str = "", nested: bool = True) -> list[str]
                 "required" if field.is_required() else "" if value is None else str(value).lower()
             )
             accepts = holds.accepts() + (", or auto" if holds.auto else "")
-            rows.append(f"| `{prefix}{key}` | {holds.about} | {accepts} | {default} |")
-        elif nested and isinstance(holds, Group):
-            rows += _rows(holds.model, f"{prefix}{key}.{'N.' * holds.repeated}")
-    return rows
+            yield prefix + key, f"{holds.about} | {accepts} | {default}"
+        elif nested:
+            yield from _group(holds, prefix + key)
 
 
-def _table(rows: list[str]) -> list[str]:
-    return ["| key | meaning | values | default |", "|---|---|---|---|", *rows, ""]
+def _group(group: Group, key: str) -> Iterator[Row]:
+    if group.about:
+        instead = f"; or {group.instead.accepts()}" if group.instead else ""
+        yield key, f"{group.about} | a list of up to {group.most:,}{instead} | "
+    if key != "physical.bodies":
+        yield from _keys(group.model, f"{key}.{'N.' * group.repeated}")
+
+
+@cache
+def _example_points() -> list[Swimmer]:
+    paths = sorted(DOCS.parent.glob("configs/*.yaml"))
+    specs = [load_spec(p, pictures=False) for p in paths if "\nfit:" not in p.read_text("utf-8")]
+    return [
+        build_point(study.keys(0), spec.inputs.texts) for spec in specs for study in spec.studies
+    ]
+
+
+def _results(swimmer: type[Swimmer]) -> Iterator[Row]:
+    """Its own, and those that some point of a bundled example adds."""
+    outputs: list[Output] = [*swimmer.results]
+    for point in _example_points():
+        if isinstance(point, swimmer):
+            outputs += point.further_results()
+            outputs += [a for a in point.arrays() if isinstance(a, Result) or a.dims == MATRIX]
+    for output in {output.name: output for output in (*outputs, *swimmer.resolution)}.values():
+        dimension = output.dimension if isinstance(output, Result) else None
+        along = f", by {' and '.join(output.dims)}" if output.dims else ""
+        in_si = dimension.units if dimension else ""
+        yield output.name, f"{output.long_name}{along} | {output.units} | {in_si}"
+
+
+class _Tables:
+    """Each row stands once. A later section names it, and the section that has it."""
+
+    def __init__(self, heading: str) -> None:
+        self._heading = heading
+        self._homes: dict[Row, str] = {}
+
+    def lines(self, section: str, rows: list[Row]) -> list[str]:
+        own: list[Row] = []
+        known: dict[str, dict[str, None]] = {}
+        for name, rest in rows:
+            # A body's stroke and head are a filament's.
+            short = name.removeprefix("bodies.N.")
+            home = self._homes.get((short, rest))
+            if home is None:
+                own.append((name, rest))
+                self._homes[short, rest] = section
+            elif home != _SHARED:
+                group = name.partition("stroke.")[0] + "stroke" if "stroke." in name else name
+                known.setdefault(home, {})[f"`{group}`"] = None
+        lines = [f"| {self._heading} |", "|---|---|---|---|"] if own else []
+        lines += [f"| `{name}` | {rest} |" for name, rest in own] + [""] * bool(own)
+        lines += [f"- As for `{home}`: {', '.join(names)}." for home, names in known.items()]
+        return lines + [""] * bool(known)
 
 
 def keys_page() -> str:
-    shared = [row for row in _rows(Swimmer) if "`solver`" not in row]
+    keys = _Tables("key | meaning | values | default")
+    results = _Tables("result | meaning | in units of | its `_si` twin, with `physical:`")
     lines = [
         "# Keys and results",
         "",
         "`make docs` writes this page from the code. [The spec](spec.md) explains the syntax.",
+        "With `physical.temperature`, each drag gives a diffusion coefficient too: `drag_rotation`",
+        "gives `diffusion_rotation_si`, and so on.",
         "",
+        f"## {_SHARED}",
+        "",
+        *keys.lines(_SHARED, [row for row in _keys(Swimmer) if row[0] != "solver"]),
+        *results.lines(_SHARED, [(NODES.name, f"{NODES.long_name} | {NODES.units} | ")]),
     ]
-    lines += ["## Every swimmer", "", *_table(shared)]
     for name, swimmer in SWIMMERS.items():
-        own = sorted(
-            (row for row in _rows(swimmer) if row not in shared),
-            key=lambda row: "required" not in row or "physical" in row,
-        )
-        lines += [f"## `{name}`", "", swimmer.__doc__ or "", "", *_table(own)]
-        lines += ["| result | meaning | in units of | with `physical:` |", "|---|---|---|---|"]
-        for result in swimmer.results + swimmer.resolution:
-            in_si = f"`{result.name}_si`, {result.dimension.units}" if result.dimension else ""
-            lines.append(f"| `{result.name}` | {result.long_name} | {result.units} | {in_si} |")
-        lines.append("")
-    panel = _rows(Figure, nested=False) + _rows(Panel, "panels.N.", nested=False)
-    inset = [row for row in _rows(Inset, "panels.N.inset.", nested=False) if ".box`" in row]
+        own = sorted(_keys(swimmer), key=lambda row: row[0].startswith("physical."))
+        own.sort(key=lambda row: "." in row[0] or not row[1].endswith("required"))
+        lines += [f"## `{name}`", "", swimmer.__doc__ or "", "", *keys.lines(name, own)]
+        lines += results.lines(name, [*_results(swimmer)])
+    panel = [*_keys(Figure, nested=False), *_keys(Panel, "panels.N.", nested=False)]
+    panel += [row for row in _keys(Inset, "panels.N.inset.", False) if row[0].endswith(".box")]
     layer = ", ".join(f"`{key}`" for key in keys_of(Layer))
-    lines += ["## `figure`", "", *_table(panel + inset)]
+    lines += ["## `fit`", "", *keys.lines("fit", [*_keys(Fit)])]
+    lines += ["## `figure`", "", *keys.lines("figure", panel)]
     lines += [
         f"Each of a panel's `overlays` takes {layer}.",
         "An `inset` takes the keys of a panel of curves.",
