@@ -5,13 +5,17 @@ import os
 import sys
 
 import pytest
-from common import ROOT, WAVE, finish, start
+from common import ROOT, WAVE, customized, finish, start
 
 from quasi2d_cli.cli import terminal
 
+# The command's environment need not be the notebook's, which has the backend installed.
+NO_PLUGINS = "import importlib.metadata\nimportlib.metadata.entry_points = lambda **_: []\n"
+
 
 def test_a_notebooks_backend_does_not_stop_a_picture(spec, here):
-    inherited = {"MPLBACKEND": "module://absent_inline.backend_inline"}
+    inherited = customized(here / "site", NO_PLUGINS)
+    inherited["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
     process = start("run", spec(WAVE), "-o", "a.h5", "--plot", env=os.environ | inherited)
     assert finish(process)[0] == 0
     assert (here / "a.png").stat().st_size > 1000
