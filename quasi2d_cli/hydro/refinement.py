@@ -68,7 +68,7 @@ def refine(
 
     `change(old, new)` is the relative distance between two answers. The error is above the
     tolerance if the resolution that it needs is not `affordable`. A solver that is known to miss
-    its aim by some e-folds gives that `shortfall`: it then begins so much finer, or else at `first`.
+    its aim by some e-folds gives that `shortfall`: it begins so much finer, or else at `first`.
     """
 
     def error(answers: list[Answer], efolds: int) -> float:

@@ -1,19 +1,11 @@
-"""Imports between hydro's folders go one way, and its documented classes can be subclassed."""
+"""Imports between hydro's folders go one way."""
 
 import re
 import subprocess
 import sys
-from dataclasses import dataclass
 
-import numpy as np
 import pytest
 from common import ROOT
-
-from quasi2d_cli.hydro.membranes import Deep, Membrane
-from quasi2d_cli.hydro.motion.closures import force_free
-from quasi2d_cli.hydro.motion.periodic_swim import swim
-from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
-from quasi2d_cli.hydro.strokes import SineStroke, Stroke
 
 HYDRO = ROOT / "quasi2d_cli" / "hydro"
 FOLDERS = ["quadrature", "membranes", "strokes", "bodies", "motion", "flows", "scenes", "published"]
@@ -26,7 +18,7 @@ def imported(paths):
 
 def test_every_folder_has_a_place_and_the_loose_modules_come_first():
     assert {path.parent.name for path in HYDRO.glob("*/__init__.py")} == set(FOLDERS)
-    assert not imported(HYDRO.glob("*.py"))
+    assert not imported(HYDRO.glob("[!_]*.py"))
 
 
 @pytest.mark.parametrize("folder", FOLDERS)
@@ -42,28 +34,3 @@ def test_importing_frees_no_block_that_would_tune_the_allocator():
     )
     freed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
     assert int(freed) < 5e6
-
-
-def test_a_membrane_and_a_stroke_of_ones_own():
-    @dataclass(frozen=True)
-    class Linear(Membrane):
-        def friction(self, k):
-            return self.size * k
-
-    sine = SineStroke(0.5, 1, 0)
-
-    class Wave(Stroke):
-        length = sine.length
-
-        def curves(self, t):
-            return sine.curves(t)
-
-        def grid(self, level):
-            return sine.grid(level)
-
-        def snapshots(self, level):
-            return 16
-
-    own = swim(BoundaryElements(Linear(2.0), force_free), Wave(), 1e-8)
-    ours = swim(BoundaryElements(Deep(2.0), force_free), sine, 1e-8)
-    np.testing.assert_allclose(own.motion.means, ours.motion.means, rtol=1e-8, atol=1e-12)

@@ -54,18 +54,19 @@ class _Period:
     """The instants t = j/count, of which symmetry may leave a half or a quarter to solve."""
 
     def __init__(self, stroke: Stroke, count: int, ends_alike: bool) -> None:
-        self._mirrored = stroke.mirrored and count % 2 == 0
-        self._reversible = self._mirrored and stroke.reversible and ends_alike and count % 4 == 0
-        solved = count // 4 + 1 if self._reversible else count // 2 if self._mirrored else count
+        self._reversible = stroke.mirrored and stroke.reversible and ends_alike
+        self._halved = stroke.mirrored and count % 2 == 0
+        self._quartered = self._reversible and count % 4 == 0
+        solved = count // 4 + 1 if self._quartered else count // 2 if self._halved else count
         self.times = np.arange(solved) / count
 
     def motion(self, table: Array) -> PeriodicMotion:
         """From the snapshots at `times`, or at every nth of them if 4n divides the count."""
-        if self._reversible:
+        if self._quartered:
             table = np.concatenate([table, _TURNED_BACK * table[:, -2:0:-1]], axis=1)
-        if self._mirrored:
+        if self._halved:
             table = np.concatenate([table, _MIRRORED * table], axis=1)
-        return PeriodicMotion(table)
+        return PeriodicMotion(table, self._reversible)
 
 
 def periodic_motion(
@@ -86,16 +87,9 @@ def periodic_motion(
 
 
 def measures(stroke: Stroke, motion: Motion) -> Array:
-    """The speed, an angle, the power and the mobility.
-
-    The angle is the turn in a period. A mirrored stroke does not turn, and swims along the axis of
-    its mirror; its angle is the drift, from −x at the start, toward +y, to that axis.
-    """
-    velocity, angle, power, mobility = motion.means
-    if stroke.mirrored:
-        at_start, halfway = motion.angle(np.array([stroke.start, 0.5]))
-        angle = at_start - halfway / 2
-    return np.array([abs(velocity), angle.real, power.real, mobility.real])
+    """The speed, the stroke's `angle`, the power and the mobility."""
+    velocity, _, power, mobility = motion.means
+    return np.array([abs(velocity), stroke.angle(motion), power.real, mobility.real])
 
 
 def is_still(motion: Motion) -> bool:

@@ -13,6 +13,10 @@ from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, SPIN, VELOCITY_X, VE
 
 class Motion(Protocol):
     @property
+    def reversible(self) -> bool:
+        """Whether symmetry makes it turn back, by half a period, all that it turned."""
+
+    @property
     def table(self) -> Array: ...
 
     @property
@@ -47,8 +51,8 @@ class PeriodicMotion:
 
     duration = 1.0
 
-    def __init__(self, table: Array) -> None:
-        self.table = table
+    def __init__(self, table: Array, reversible: bool = False) -> None:
+        self.table, self.reversible = table, reversible
         self.snapshots_per_period = table.shape[1]
         self._omega, integral = _harmonics(table.shape[1])
         self._velocity = table[VELOCITY_X] + 1j * table[VELOCITY_Y]
@@ -116,6 +120,8 @@ class PeriodicMotion:
 
 class RecordedMotion:
     """From evenly spaced snapshots that include both ends of a recording, by quintic splines."""
+
+    reversible = False
 
     def __init__(self, table: Array, duration: float) -> None:
         from scipy.interpolate import make_interp_spline

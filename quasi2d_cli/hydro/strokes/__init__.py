@@ -1,5 +1,5 @@
 """Shapes in time."""
 
-from quasi2d_cli.hydro.strokes.stroke import AngleStroke, SineStroke, Stroke
+from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke, SineStroke, Stroke
 
-__all__ = ["AngleStroke", "SineStroke", "Stroke"]
+__all__ = ["AngleStroke", "Angles", "SineStroke", "Stroke"]
