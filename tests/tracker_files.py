@@ -138,7 +138,39 @@ def workbook(t, z):
     sheet = book.create_sheet("cell 1")
     for row in [["Cell 1"], [], ["Time (s)", "Point", "X (µm)", "Y (µm)"], *long_rows(t, z)]:
         sheet.append(row)
-    return saved(book.save), {"array": "cell 1"}
+    return saved(book.save), {}
+
+
+def sheets(**tables):
+    book = openpyxl.Workbook()
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+        for row in table:
+            sheet.append(list(row))
+    return saved(book.save)
+
+
+@layout
+def workbook_with_a_sheet_an_animal_and_a_margin(t, z):
+    a, b = ([[], *([None, None, *xy(line).ravel()] for line in own)] for own in (decoy(z), z))
+    return sheets(a=a, b=b), rate(t) | {"array": "b"}
+
+
+@layout
+def long_without_header_point_by_point(t, z):
+    return rows(*sorted(long_rows(range(len(t)), z), key=lambda row: row[1])), rate(t)
+
+
+@layout
+def long_without_header_with_frames_times_and_arclengths(t, z):
+    table = long_rows(t, z)
+    return rows(*((n // z.shape[1], r[0], r[1] / 24, *r[2:]) for n, r in enumerate(table))), {}
+
+
+@layout
+def long_sorted_by_a_column_of_any_heading(t, z):
+    table = sorted((time, f"cam1_p{i}", x, y) for time, i, x, y in long_rows(t, z))
+    return rows(["t", "seg", "x", "y"], *table), {}
 
 
 @layout
@@ -170,6 +202,30 @@ def wide_in_blocks_without_header(t, z):
     return rows(*np.c_[t, z.real, z.imag]), {}
 
 
+@layout
+def wide_with_prefixed_headings(t, z):
+    header = [f"pos_{axis}_{i}" for i in range(z.shape[1]) for axis in "xy"]
+    return rows(["time", *header], *np.c_[t, xy(z).reshape(len(t), -1)]), {}
+
+
+@layout
+def wide_with_repeated_headings_told_apart(t, z):
+    header = [axis + f".{i}" * (i > 0) for i in range(z.shape[1]) for axis in "xy"]
+    return rows(["time", *header], *np.c_[t, xy(z).reshape(len(t), -1)]), {}
+
+
+@layout
+def wide_with_numbered_rows_and_columns(t, z):
+    values = xy(z + 1000).reshape(len(t), -1)
+    return rows(["", *range(values.shape[1])], *np.c_[range(len(t)), values]), rate(t)
+
+
+@layout
+def wide_without_header_in_space_with_frames_and_times(t, z):
+    values = np.dstack([0.6 * z.real, z.imag, 0.8 * z.real]).reshape(len(t), -1)
+    return rows(*np.c_[range(len(t)), t, values]), {}
+
+
 def scored(z):
     """With an eye first, and a wild point of low score in every third frame."""
     z, scores = np.c_[z[:, 1] + 3j, z], np.full((len(z), z.shape[1] + 1), 0.9)
@@ -198,6 +254,26 @@ def deeplabcut(t, z, animals=None):
 def deeplabcut_with_two_animals(t, z):
     text, keys = deeplabcut(t, z, {"fish1": decoy(z), "fish2": z})
     return text, keys | {"track": "fish2"}
+
+
+@layout
+def deeplabcut_in_a_workbook(t, z):
+    text, keys = deeplabcut(t, z)
+    scorer, parts, coords, *table = (line.split(",") for line in text.splitlines())
+    merged = [part if i % 3 == 1 or i == 0 else None for i, part in enumerate(parts)]
+    return sheets(a=[scorer[:2], merged, coords, [], *np.array(table, float)]), keys
+
+
+@layout
+def sleap_with_named_axes(t, z):
+    both = np.stack([scored(decoy(z)), scored(z)], axis=1)
+    arrays = {
+        "tracks": both[..., :2],
+        "point_scores": both[..., 2],
+        "node_names": np.array(["eye", *names(z)], "S"),
+    }
+    dims = {"dims": json.dumps(["frame", "track", "node", "xy"])}
+    return hdf5(arrays, {"tracks": dims}), midline(t, z) | {"track": 1}
 
 
 @layout
@@ -333,6 +409,44 @@ def npz_pair_by_name(t, z):
 
 
 @layout
+def npz_with_skipped_frames_and_scores(t, z):
+    kept = np.flatnonzero(np.arange(len(t)) % 4 != 2)
+    values = scored(z)[kept, 1:]
+    content = saved(np.savez, xy=values[..., :2], scores=values[..., 2], frames=kept)
+    return content, rate(t) | {"min_score": 0.5}
+
+
+@layout
+def npz_with_an_array_a_column(t, z):
+    time, _, x, y = np.transpose(long_rows(t, z))
+    return saved(np.savez, time_s=time, x=x, y=y), {}
+
+
+@layout
+def npy_of_two_animals(t, z):
+    return saved(np.save, np.stack([xy(decoy(z)), xy(z)], axis=1)), rate(t) | {"track": 1}
+
+
+@layout
+def hdf5_records(t, z):
+    time, point, x, y = np.transpose(long_rows(t, z))
+    return hdf5({"midlines": records(t=time, point=point, x=x, y=y)}), {}
+
+
+@layout
+def mat_struct_a_frame(t, z):
+    frames = np.array(list(zip(z.real, z.imag, t, strict=True)), [(f, "O") for f in "xyt"])
+    return saved(savemat, {"frames": frames}), {}
+
+
+@layout
+def mat_cells_in_a_column_a_coordinate(t, z):
+    both = np.vstack([cells(list(z.real)), cells(list(z.imag))]).T
+    both[9] = np.nan
+    return saved(savemat, {"midlines": both}), rate(t)
+
+
+@layout
 def mat_struct(t, z):
     inside = {"skelX": z.real.T, "skelY": z.imag.T, "name": "N2"} | rate(t)
     return saved(savemat, {"worm": inside}, do_compression=True), {}
@@ -367,6 +481,23 @@ def tangent_angles(t, z):
     header = ["t", *(f"psi{i}" for i in range(z.shape[1] - 1)), "length"]
     table = np.c_[t, np.angle(np.diff(z) * -1, deg=True), np.ones(len(t))]
     return rows(header, *table), {"holds": "tangent_angles", "angle_unit": "degree"}
+
+
+@layout
+def tangent_angles_under_their_arclengths(t, z):
+    return rows(["t", *np.linspace(0, 1, z.shape[1] - 1)], *np.c_[t, np.angle(np.diff(z))]), {
+        "holds": "tangent_angles"
+    }
+
+
+@layout
+def tangent_angles_in_an_array_with_their_times(t, z):
+    return saved(np.save, np.c_[t, np.angle(np.diff(z))]), {"holds": "tangent_angles"}
+
+
+@layout
+def tangent_angles_a_column_a_frame(t, z):
+    return saved(savemat, {"psi": np.angle(np.diff(z)).T, "t": t}), {"holds": "tangent_angles"}
 
 
 @layout

@@ -20,6 +20,9 @@ def findings(recording: Recording) -> list[str]:
     points = f"{sizes.min()} to {sizes.max()}" if np.ptp(sizes) else str(sizes[0])
     clock = track.clock
     rate = f" at {clock.rate:g} a second" if clock.label == "frame" and clock.unit else ""
+    rate = (
+        f", with t in {printable(clock.unit[:30])}" if clock.label == "t" and clock.unit else rate
+    )
     held = f"{printable(track.kind)}, with {track.fates.size:,} frames of {points} points{rate}"
     if not stretches:
         return [held, _left_out(recording)]
@@ -56,6 +59,7 @@ def warnings(recording: Recording) -> list[str]:
         return [always_touching(recording)]
     step = np.median(np.concatenate([np.diff(stretch.times) for stretch in stretches]))
     unfinished = sum(min(beat_time, s.beat.duration) for s in stretches if not s.beat.closes)
+    is_brief = all(s.beat.duration < 0.9 * beat_time and not s.beat.closes for s in stretches)
     notes = [
         _trimmed(recording),
         _left_out(recording),
@@ -68,7 +72,12 @@ def warnings(recording: Recording) -> list[str]:
         and "there are under six frames a beat, too few to tell noise from motion",
         np.median([line.size for line in stretches[0].lines]) < 7
         and "under seven points a frame can hardly tell bends from noise; see plot --kind tracking",
+        _ends_still(recording),
+        is_brief
+        and "no stretch is as long as a beat, so speed and path_speed are those of part of a beat, "
+        "whose sway error does not cover",
         unfinished > _NOTICEABLE * recording.duration
+        and not is_brief
         and f"{'a stretch' if stretches[1:] else 'the recording'} ends in another shape than it "
         "began with, so speed includes part of a beat, which error does not "
         "cover; prefer path_speed, or pick whole beats with time_range",
@@ -151,6 +160,18 @@ def _left_out(recording: Recording) -> str:
 def _digits(clock: Array) -> int:
     """The decimals that tell one frame from the next."""
     return max(0, int(np.ceil(-np.log10(np.ptp(clock) / clock.size))))
+
+
+def _ends_still(recording: Recording) -> str:
+    """No jump can follow the last frames, to tell a frozen tracker from a resting animal."""
+    track, numbers = recording.track, recording.stretches[-1].numbers
+    moving = numbers[~track.resting[numbers]]
+    if not moving.size or np.count_nonzero(numbers > moving[-1]) <= _NOTICEABLE * numbers.size:
+        return ""
+    return (
+        f"it ends in frames that repeat {track.clock.label} = {track.clock.values[moving[-1]]:.12g}"
+        "; if the tracker froze there, end time_range at it"
+    )
 
 
 def _trimmed(recording: Recording) -> str:

@@ -1,4 +1,4 @@
-"""A tracker's faults that show in the points themselves: disorder, swapped ends and freezing."""
+"""A tracker's faults that show in the points themselves: disorder, flips, freezing and filling."""
 
 import numpy as np
 
@@ -11,6 +11,12 @@ from quasi2d_cli.hydro.arrays import Array
 _SAME = 1e-4
 # A step of under this share of the length may be a resting animal's points flickering by a pixel.
 _FLICKER = 0.01
+# Interpolated points keep their velocities to this share, despite rounding.
+_STEADY = 0.05
+#: A step between points is a jump if it is this many times as long as those beside it.
+JUMP = 4.5
+# A frame whose length is this far from the usual one says nothing of the way round.
+_IMPLAUSIBLE = 0.3
 
 
 def flaws(stack: Array) -> Array:
@@ -23,7 +29,7 @@ def flaws(stack: Array) -> Array:
     sizes = np.pad(np.abs(np.diff(stack)), ((0, 0), (2, 2)))
     around = np.argmax(sizes, axis=1)[:, None] + np.array([-2, -1, 1, 2])
     beside = np.take_along_axis(sizes, around, axis=1).max(axis=1)
-    jumps = sizes.max(axis=1) > np.maximum(4.5 * beside, 0.05 * sizes.sum(axis=1))
+    jumps = sizes.max(axis=1) > np.maximum(JUMP * beside, 0.05 * sizes.sum(axis=1))
     return np.select(
         [sizes.sum(axis=1) < 1e-30, turns_back > 0.4, jumps],
         [Fate.LOST, Fate.DISORDERED, Fate.JUMPS],
@@ -37,11 +43,13 @@ def flips(outlines: Array) -> Array:
     A frame is flipped if it points against the one before. Where it has turned by about a right
     angle, that says nothing, and the way round that better matches the shape is taken.
     """
-    outlines = outlines - outlines.mean(axis=1, keepdims=True)
+    sizes = lengths(outlines)
+    is_telling = np.abs(sizes / np.quantile(sizes, 0.5, method="lower") - 1) < _IMPLAUSIBLE
+    outlines = (outlines - outlines.mean(axis=1, keepdims=True))[is_telling]
     same, opposite = ((outlines[1:, ::way] * outlines[:-1].conj()).sum(axis=1) for way in (1, -1))
     sideways = np.abs(same.real - opposite.real) < 0.4 * (np.abs(same) + np.abs(opposite))
     swapped = np.where(sideways, np.abs(opposite) > np.abs(same), opposite.real > same.real)
-    return np.concatenate([[0], np.cumsum(swapped)]) % 2 == 1
+    return np.concatenate([[0, 0], np.cumsum(swapped)])[np.cumsum(is_telling)] % 2 == 1
 
 
 def repeats(outlines: Array, times: Array) -> tuple[Array, Array]:
@@ -63,3 +71,21 @@ def repeats(outlines: Array, times: Array) -> tuple[Array, Array]:
             ):
                 frozen[start + 1 : end + 1] = True
     return frozen, np.append(False, steps < _SAME) & ~frozen
+
+
+def filled_in(points: Array, times: Array) -> Array:
+    """Which frames (frames, points) a program has interpolated linearly across a gap.
+
+    In them every point keeps its velocity while the shape changes, and at both ends it does not.
+    """
+    velocities = np.diff(points, axis=0) / np.diff(times)[:, None]
+    kinks = np.abs(np.diff(velocities, axis=0)).max(axis=1)
+    filled = np.zeros(len(points), bool)
+    for start, end in runs(kinks < _STEADY * np.abs(velocities[1:]).max(axis=1)):
+        if start == 0 or end == kinks.size or end - start < 2:
+            continue
+        before, after = (points[i] - points[i].mean() for i in (start, end + 1))
+        bending = 1 - abs(np.vdot(before, after)) / np.linalg.norm(before) / np.linalg.norm(after)
+        is_kinked = min(kinks[start - 1], kinks[end]) > 10 * kinks[start:end].max()
+        filled[start + 1 : end + 1] = is_kinked and bending > _FLICKER**2
+    return filled

@@ -16,6 +16,7 @@ class Fate(IntEnum):
     ODD = 7
     TOUCHING = 8
     STRANDED = 9
+    FILLED = 10
 
     def count(self, number: int) -> str:
         """So many such frames, in words."""
@@ -33,4 +34,5 @@ _NOUNS = {
     Fate.ODD: "frame{} of odd length or shape",
     Fate.TOUCHING: "frame{} at or near self-contact",
     Fate.STRANDED: "frame{} in too short a stretch",
+    Fate.FILLED: "frame{} interpolated across a gap",
 }

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from quasi2d_cli.centreline.damage import flaws, flips, repeats
+from quasi2d_cli.centreline.damage import filled_in, flaws, flips, repeats
 from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.formats import read_tracked
 from quasi2d_cli.centreline.lost_points import Ends, judge_ends
@@ -23,6 +23,7 @@ from quasi2d_cli.centreline.tracked import (
 )
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.names import plural
 
 # A fault in more than this share of the frames is in how the file is read, not in the tracking.
 _SYSTEMATIC = 0.3
@@ -63,15 +64,15 @@ class TooFew(Conflict):
             span = f"; its {clock.label} runs from {known.min():.12g} to {known.max():.12g}"
         super().__init__(
             "centreline",
-            f"has {usable} usable frames (within time_range, if that is given{span}); at least "
-            f"{LEAST_FRAMES} are needed with no long gap between them, each of {LEAST_POINTS} or "
-            "more points in order from head to tail",
+            f"has {plural(usable, 'usable frame')} (within time_range, if that is given{span}); "
+            f"at least {LEAST_FRAMES} are needed with no long gap between them, each of "
+            f"{LEAST_POINTS} or more points in order from head to tail",
         )
 
 
 @lru_cache(maxsize=8)
 def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -> Track:
-    """If `lenient`, frozen and cut frames are kept."""
+    """If `lenient`, frozen, interpolated and cut frames are kept."""
     whole = read_tracked(content, name, wanted)
     tracked = pick(whole, wanted)
     if tracked.counts.size < LEAST_FRAMES:
@@ -81,7 +82,8 @@ def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -
     ends = judge_ends(points, tracked.counts, may_trim=not lenient)
     lines = _lines(ends.trimmed(points, tracked.counts), tracked.counts)
     fates = for_each(lines, flaws)
-    fates[(fates == Fate.JUMPS) & (ends.within > 0)] = Fate.CUT
+    has_hole = (fates == Fate.JUMPS) & (ends.within > 0)
+    fates[has_hole] = Fate.USED
     fates[_doubled(clock.values, lines, fates)] = Fate.DOUBLED
     _refuse_systematic_faults(fates, clock, advice)
     if wanted.points is None and (corner := off_the_midline(tracked, points)):
@@ -89,12 +91,14 @@ def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -
     if clock.rate is None:
         raise Conflict("fps", f"is missing; the file has frame numbers and no times, so {_FPS}")
 
-    cut = ends.cut & (fates == Fate.USED)
+    cut = (ends.cut | has_hole) & (fates == Fate.USED)
     fates[cut] = Fate.USED if lenient else Fate.CUT
     flipped, frozen, resting = _compare(lines, fates == Fate.USED, clock)
     fates[frozen] = Fate.USED if lenient else Fate.FROZEN
+    filled = _filled_in(lines, fates == Fate.USED, clock)
+    fates[filled] = Fate.USED if lenient else Fate.FILLED
     lines = [line[::-1] if flip else line for line, flip in zip(lines, flipped, strict=True)]
-    marks = flipped, resting, (cut | frozen) & lenient
+    marks = flipped, resting, (cut | frozen | filled) & lenient
     return Track(
         tracked.kind, clock, tracked.length_unit, lines, fates, *marks, ends, stray, advice
     )
@@ -110,6 +114,16 @@ def _compare(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
     outlines = np.where(flipped[:, None], outlines[:, ::-1], outlines)
     marks[:, sound] = flipped, *repeats(outlines, clock.values[sound])
     return marks
+
+
+def _filled_in(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
+    """Only frames with the usual number of points can have been interpolated."""
+    sizes, filled = np.array([line.size for line in lines]), np.zeros(is_sound.size, bool)
+    usual = np.flatnonzero(is_sound & (sizes == np.argmax(np.bincount(sizes, is_sound))))
+    if usual.size >= LEAST_FRAMES:
+        points = np.array([lines[i][:: 1 + lines[i].size // _OUTLINE] for i in usual])
+        filled[usual] = filled_in(points, clock.values[usual])
+    return filled
 
 
 def _lines(points: Array, counts: Array) -> list[Array]:
@@ -132,6 +146,8 @@ def _doubled(clock: Array, lines: list[Array], fates: Array) -> Array:
 def _advice(whole: Tracked, picked: Tracked, wanted: Wanted) -> str:
     """What to do about points that form no curve."""
     advice = "a frame must list one object's points once, from head to tail, with nan for any lost"
+    if "columns" in whole.used and not whole.names:
+        advice += ", or name a column that orders them, as in `columns: {point: s}` under stroke:"
     if whole.names:
         advice = (
             f"the file's points are {listing(map(as_yaml, whole.names))}; "

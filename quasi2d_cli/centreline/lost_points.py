@@ -13,8 +13,11 @@ _NEGLIGIBLE = 0.01
 # A frame with fewer points is cut if it is this much shorter. Skeletons of one point a pixel
 # differ by up to a tenth from frame to frame.
 _SHORTER = 0.15
-# The whole body is solved if runs of whole frames make up this share of the frames.
-_ENOUGH = 1 / 3
+# A length that falls by this share from one frame to the next has lost an end.
+_SUDDEN = 0.07
+# The whole body is solved if runs of whole frames make up this share of the frames, or if one run
+# has about a beat's frames and a smaller share.
+_ENOUGH, _A_BEAT, _SOME = 1 / 3, 25, 0.1
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,7 @@ def judge_ends(points: Array, counts: Array, may_trim: bool) -> Ends:
     is_padded = has_fewer.any() and np.median(shorter[has_fewer] / fewer[has_fewer]) < 0.2
     is_short = has_fewer & (shorter > np.maximum(fewer / 2, _SHORTER))
     if is_padded or not lost[:, usable].any():
-        return Ends(is_short, within)
+        return Ends(is_short | _shortened(lengths, usable & (within == 0) & ~is_short), within)
 
     # Trim no more than it takes to leave enough frames whole.
     for quantile in (0, 0.1, 0.25, 0.5, 0.75, 0.9, 1) if may_trim else (0,):
@@ -77,10 +80,24 @@ def _shortfalls(segments: Array, lengths: Array, usable: Array) -> tuple[Array, 
     return 1 - segments / most, 1 - lengths / (whole or 1.0)
 
 
+def _shortened(lengths: Array, judged: Array) -> Array:
+    """Runs of frames that a sudden step makes shorter than a third of all the frames."""
+    places, cut = np.flatnonzero(judged), np.zeros(judged.size, bool)
+    if places.size < 2 * LEAST_FRAMES:
+        return cut
+    shares = lengths[places] / (np.quantile(lengths[places], 1 - _ENOUGH) or 1.0)
+    steps = np.abs(np.diff(shares, prepend=shares[0], append=shares[-1]))
+    least = max(_SUDDEN, 10 * np.median(steps))
+    for start, end in runs(shares < 1 - least):
+        cut[places[start:end]] = max(steps[start], steps[end]) > least
+    return cut
+
+
 def _are_enough(whole: Array) -> bool:
     """One or two frames between whole ones are bridged."""
     bridged = whole.copy()
     for start, end in runs(~whole):
         bridged[start:end] = end - start <= 2
     sizes = np.array([whole[start:end].sum() for start, end in runs(bridged)], int)
-    return bool(sizes[sizes >= LEAST_FRAMES].sum() >= _ENOUGH * whole.size)
+    share = _SOME if np.any(sizes >= _A_BEAT) else _ENOUGH
+    return bool(sizes[sizes >= LEAST_FRAMES].sum() >= share * whole.size)

@@ -5,7 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from quasi2d_cli.centreline.false_points import false_points
+from quasi2d_cli.centreline.polylines import runs
 from quasi2d_cli.centreline.tracked import (
+    LEAST_FRAMES,
     LEAST_POINTS,
     MOST_FRAMES,
     MOST_POINTS,
@@ -33,12 +36,15 @@ def pick(tracked: Tracked, wanted: Wanted) -> Tracked:
         # A point that a person placed or a program filled in has no score, and stays.
         lost |= tracked.scores < wanted.min_score
     tracked = replace(tracked, positions=np.where(lost[:, None], np.nan, tracked.positions))
-    tracked = _chosen_points(tracked, wanted.points) if wanted.points else tracked
+    if wanted.points or _lacks_rows(tracked):
+        tracked = _on_grid(tracked, _places(tracked, wanted.points))
     if (most := tracked.counts.max(initial=0)) > MOST_POINTS:
         raise Conflict(
-            "centreline", f"a frame has {most:,} points, and the limit is {MOST_POINTS:,}"
+            "centreline",
+            f"a frame has {most:,} points, and the limit is {MOST_POINTS:,}; thin them",
         )
-    return tracked
+    lost = false_points(tracked.positions, tracked.counts)
+    return replace(tracked, positions=np.where(lost[:, None], np.nan, tracked.positions))
 
 
 def _in_range(tracked: Tracked, span: tuple[float, ...]) -> Tracked:
@@ -64,8 +70,25 @@ def _in_range(tracked: Tracked, span: tuple[float, ...]) -> Tracked:
     )
 
 
-def _chosen_points(tracked: Tracked, points: tuple[str, ...]) -> Tracked:
-    names = list(tracked.names) or [str(i) for i in range(tracked.ids.max(initial=0) + 1)]
+def _lacks_rows(tracked: Tracked) -> bool:
+    """Whether it tracks a fixed set of named points, and leaves out those that it has lost."""
+    is_whole = tracked.counts == len(tracked.names)
+    is_fixed = (
+        np.diff(runs(is_whole)).max(initial=0) >= LEAST_FRAMES or 4 * is_whole.sum() > is_whole.size
+    )
+    return bool(tracked.names and is_fixed and not is_whole.all())
+
+
+def _names(tracked: Tracked) -> list[str]:
+    return list(tracked.names) or [str(i) for i in range(tracked.ids.max(initial=0) + 1)]
+
+
+def _places(tracked: Tracked, points: tuple[str, ...] | None) -> list[int]:
+    """Among the names: those of these points, or else all, as a whole frame lists them."""
+    names = _names(tracked)
+    if not points:
+        end = np.cumsum(tracked.counts)[np.argmax(tracked.counts == len(names))]
+        return [int(place) for place in tracked.ids[end - len(names) : end]]
     found = [find(point, names) for point in points]
     if None in found:
         held = listing(map(as_yaml, names)) if tracked.names else f"numbered 0 to {names[-1]}"
@@ -74,6 +97,12 @@ def _chosen_points(tracked: Tracked, points: tuple[str, ...]) -> Tracked:
     chosen = [place for place in found if place is not None]
     if len(set(chosen)) < max(len(chosen), LEAST_POINTS):
         raise Conflict("points", f"name {LEAST_POINTS} or more points, each once, head to tail")
+    return chosen
+
+
+def _on_grid(tracked: Tracked, chosen: list[int]) -> Tracked:
+    """With these points in every frame."""
+    names = _names(tracked)
     require_few_positions(tracked.counts.size * len(chosen))
     places = np.full(len(names), -1)
     places[chosen] = np.arange(len(chosen))

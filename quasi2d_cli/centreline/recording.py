@@ -19,7 +19,7 @@ from quasi2d_cli.text.keys import Conflict
 # spline then owes nothing across it, and still has a knot for every frame.
 _LOOSE_GAP = 12
 # A stretch needs this share of a beat, since less shows the sway and not the progress.
-_NEARLY_A_BEAT = 0.9
+_NEARLY_A_BEAT = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +110,7 @@ def with_head(recording: Recording, axes: tuple[float, float]) -> Recording:
 
 
 def _clear(recording: Recording, head: tuple[float, float] | None) -> Recording:
-    """Without its contacts, and without stretches of under a beat if there are any others."""
+    """Without its contacts, and without stretches of well under a beat if there are any others."""
     fates, clock = recording.fates.copy(), recording.track.clock.values
     stretches, contacts = [], list(recording.contacts)
     for stretch in recording.stretches:
@@ -123,7 +123,8 @@ def _clear(recording: Recording, head: tuple[float, float] | None) -> Recording:
     def is_long(beat: Beat) -> bool:
         return beat.duration >= _NEARLY_A_BEAT * min(recording.beat_time, beat.cycle)
 
-    stretches = [stretch for stretch in stretches if is_long(stretch.beat)] or stretches
+    if any(s.beat.duration >= _NEARLY_A_BEAT * recording.beat_time for s in stretches):
+        stretches = [stretch for stretch in stretches if is_long(stretch.beat)]
     stretches.sort(key=lambda stretch: stretch.numbers[0])
     for stretch in stretches:
         fates[stretch.numbers] = Fate.USED

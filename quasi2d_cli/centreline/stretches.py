@@ -8,6 +8,7 @@ import numpy as np
 
 from quasi2d_cli.centreline.beat import Beat
 from quasi2d_cli.centreline.contacts import contacts
+from quasi2d_cli.centreline.polylines import runs
 from quasi2d_cli.centreline.shapes import fit_shapes
 from quasi2d_cli.centreline.tracked import LEAST_FRAMES
 from quasi2d_cli.hydro.arrays import Array
@@ -89,13 +90,18 @@ def is_gap(times: Array) -> Array:
 
 
 def _away_from_gaps(times: Array) -> Array:
-    """The frames that remain if every gap is half as long again."""
+    """The frames that remain if every gap is half as long again, unless gaps would then merge."""
     gaps = np.flatnonzero(is_gap(times))
     margins = np.diff(times)[gaps] / 4
     beside = np.zeros(times.size + 1, int)
     np.add.at(beside, np.searchsorted(times, times[gaps] - margins), 1)
     np.add.at(beside, np.searchsorted(times, times[gaps + 1] + margins), -1)
-    return np.cumsum(beside)[:-1] == 0
+    remain, steps = np.cumsum(beside)[:-1] == 0, np.diff(times)
+    usual = np.median(steps)
+    for start, end in runs(~remain):
+        merged = steps[max(start - 1, 0) : end]
+        remain[start:end] = merged.sum() > 1.5 * merged.max() + 2.5 * usual
+    return remain
 
 
 def between_gaps(times: Array, cycle: float) -> list[Array]:

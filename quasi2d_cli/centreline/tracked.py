@@ -177,11 +177,11 @@ def distinct(labels: Array | list[str]) -> tuple[list[str], Array]:
 
 
 def natural_order(names: Sequence[str]) -> Array:
-    """The order that puts p2 before p10. Names that differ in more than a number stay put."""
-    alike: dict[tuple[str, str], list[tuple[float, int]]] = {}
+    """The order that puts p2 before p10. Names that differ in more than numbers stay put."""
+    alike: dict[tuple[str, ...], list[tuple[list[float], int]]] = {}
     for place, name in enumerate(names):
-        if parts := re.fullmatch(r"(\D*?)((?<!\S)-?[0-9]*\.?[0-9]+|[0-9]+)(\D*)", name[:100]):
-            alike.setdefault((parts[1], parts[3]), []).append((float(parts[2]), place))
+        parts = re.split(r"((?<!\S)-?[0-9]*\.?[0-9]+|[0-9]+)", name[:100])
+        alike.setdefault(tuple(parts[::2]), []).append((list(map(float, parts[1::2])), place))
     order = np.arange(len(names))
     for group in alike.values():
         order[[place for _, place in group]] = [place for _, place in sorted(group)]

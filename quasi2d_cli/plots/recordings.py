@@ -17,7 +17,7 @@ from quasi2d_cli.store.tables import Results, Table
 
 _SAMPLES_ACROSS = 3
 _LEFT_OUT = "0.88"
-_MARKERS = "ox^vsD+*p<"
+_MARKERS = "ox^vsD+*p<>"
 
 
 def _suits(table: Table) -> bool:
@@ -51,7 +51,9 @@ def _draw_tracking(axes: Axes, results: Results, panel: Panel) -> None:
     for shape, time in zip(shapes, stored.scalar("sample_time"), strict=True):
         corner = (shape.real.min(), shape.imag.max() + 0.03 * length)
         axes.annotate(f"{time:.7g}", corner, size=8, color="0.35")
-    axes.margins(0.04, 0.08)
+    # Room for the first row's labels, however flat the shapes are.
+    axes.update_datalim([(0, shapes.imag.max() + 0.15 * length)])
+    axes.margins(0.04, 0.06)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(xticks=[], yticks=[], xlabel=f"head on the left; labelled by {_clock_label(stored)}")
 

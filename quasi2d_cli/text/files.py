@@ -70,9 +70,12 @@ def reading(name: str, kind: str) -> Iterator[None]:
     """Refuse the file if a library fails on it. What they raise for damage is undocumented."""
     try:
         yield
-    except (SpecError, Conflict, KeyboardInterrupt, SystemExit):
+    except (SpecError, Conflict):
         raise
-    except BaseException as error:  # a reader written in Rust panics with no Exception
+    except BaseException as error:
+        # A reader written in Rust panics with no Exception. Any other such stops the program.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         raise SpecError(
             f"{name}: is damaged, or is not {kind} ({quote(error)}); copy or export it again"
         ) from None

@@ -143,6 +143,107 @@ def test_points_lost_within_the_body_are_counted():
     assert "41 lost points in 41 frames" in point.message
 
 
+@pytest.mark.parametrize("mark", [0, -1 - 1j, -999 - 999j, 150])
+def test_marks_and_wild_guesses_are_lost_points(mark):
+    frames = film()
+    is_false = np.random.default_rng(0).random(frames.shape) < 0.03
+    is_false[:, [0, -1]] &= mark != 150
+    point = swim(as_csv(TIMES, np.where(is_false, mark, frames)))
+    assert_sound(point)
+    assert point.error < 0.05
+    assert "flip" not in point.message
+
+
+def test_a_head_at_the_origin_is_no_mark():
+    point = swim(as_csv(TIMES[:21], modal_frames(TIMES[:21], 9)))
+    assert "21 frames of 9 points" in point.message
+    assert "lost" not in point.message
+
+
+@pytest.mark.parametrize("way", ["rows left out", "last point repeated", "zeros", "angles"])
+def test_a_lost_tail_however_it_is_written(way):
+    frames, keys = film(TIMES[:41]), {}
+    frames[9:, 17:] = LOST
+    expected = swim(as_csv(TIMES[:41], frames))
+    if way == "rows left out":
+        content = rows(
+            ["t", "point", "x", "y"], *(r for r in long_rows(TIMES[:41], frames) if r[2] == r[2])
+        )
+    elif way == "angles":
+        content, keys = (
+            saved(np.save, np.angle(np.diff(frames))),
+            {"holds": "tangent_angles", "fps": 20},
+        )
+    else:
+        content = as_csv(
+            TIMES[:41], np.where(np.isnan(frames), 0 if way == "zeros" else frames[:, [16]], frames)
+        )
+    point = swim(content, **keys)
+    assert point.path_speed == pytest.approx(expected.path_speed, rel=0.01)
+    assert "the last 4 points" in point.message
+
+
+def test_a_cut_body_that_the_tracker_resampled_is_dropped():
+    fine = film(points=101)
+    frames = fine[:, ::5].copy()
+    frames[30:50] = fine[30:50, :81:4]
+    point = swim(as_csv(TIMES, frames))
+    assert_sound(point)
+    assert "20 frames with part of the body lost" in point.message
+
+
+def test_a_beat_of_whole_frames_is_preferred_to_many_cut_ones():
+    times = np.arange(141) / 20
+    frames = film(times)
+    frames[27:, 16:] = LOST
+    assert_sound(swim(as_csv(times, frames)))
+
+
+def test_a_hole_in_every_frame_still_runs():
+    frames = film(TIMES[:41])
+    frames[:, 8:13] = LOST
+    point = swim(as_csv(TIMES[:41], frames))
+    assert_sound(point, within=0.02)
+    assert "rough" in point.message
+
+
+def test_frames_interpolated_across_a_gap_are_dropped():
+    frames = film()
+    frames[30:46] = np.linspace(frames[30], frames[45], 16)
+    point = swim(as_csv(TIMES, frames, 2))
+    assert_sound(point)
+    assert "14 frames interpolated" in point.message
+
+
+def test_repeats_at_the_very_end_are_pointed_out():
+    frames = film()
+    frames[60:] = frames[60]
+    assert "repeat t = 3; if the tracker froze" in swim(as_csv(TIMES, frames)).message
+
+
+@pytest.mark.parametrize(
+    "times",
+    [np.r_[TIMES[:40], 2 + TIMES / 4], TIMES[np.random.default_rng(0).random(81) < 0.7]],
+    ids=["a change of rate", "many lost frames"],
+)
+def test_many_short_gaps_do_not_inflate_the_error(times):
+    point = swim(as_csv(times, film(times)))
+    assert abs(modelled().path_speed / point.path_speed - 1) < point.error < 0.1
+
+
+def test_the_sway_of_stretches_under_a_beat_is_in_the_error_or_pointed_out():
+    times = np.arange(151) / 25
+    is_seen = np.arange(151) % 30 <= 20
+    assert (
+        "no stretch is as long as a beat"
+        in swim(as_csv(times[is_seen], film(times[is_seen]))).message
+    )
+    is_seen[:30] = True
+    point = swim(as_csv(times[is_seen], film(times[is_seen])))
+    assert point.coverage == pytest.approx(110 / 150)
+    assert abs(modelled().path_speed / point.path_speed - 1) < point.error < 0.15
+
+
 def test_padding_is_no_loss():
     frames = np.full((41, 32), LOST)
     for i, count in enumerate(np.random.default_rng(0).integers(20, 30, 41)):

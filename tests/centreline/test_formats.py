@@ -13,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 from synthetic import filmed, modal_frames, modelled, swim
-from tracker_files import LAYOUTS, hdf5, rows, saved, xy
+from tracker_files import LAYOUTS, cells, hdf5, rows, saved, xy
 
 from quasi2d_cli import SpecError
 from quasi2d_cli.centreline.frames import read_track
@@ -43,6 +43,7 @@ def test_every_layout_swims_as_its_stroke(name):
     assert point.path_speed == pytest.approx(modelled().path_speed, rel=0.02)
     assert point.forward_speed > 0
     assert point.coverage == pytest.approx(1)
+    assert point.error < 0.05
 
 
 @pytest.mark.parametrize("name", ["workbook", "wcon", "tierpsy_skeletons", "tierpsy_features"])
@@ -159,7 +160,8 @@ def mat_with_false_cells():
         (FILES["long"][0], {"points": [0, 1, 2, 3, 99]}, "numbered 0 to 24"),
         (FILES["long"][0], {"time_range": [5, 6]}, "its t runs from 0 to 1.25"),
         (FILES["wide"][0].replace("y25", "width"), {}, "point 25 lacks a column"),
-        (FILES["workbook"][0], {}, "sheets Sheet, cell 1"),
+        (FILES["workbook_with_a_sheet_an_animal_and_a_margin"][0], {}, "sheets a, b"),
+        (rows(*np.angle(np.diff(FRAMES))), {"fps": 20}, "`holds: tangent_angles`"),
         (rows(["a\x1b[2J", "b"], [1, 2]), {}, r'"a\\u001b\[2J", b'),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",
@@ -208,6 +210,28 @@ def test_any_damaged_file_is_read_or_refused(name, place, removed, put):
         )
     except (SpecError, Conflict) as refusal:
         assert "; " in str(refusal)
+    else:
+        assert all(np.isfinite(line).all() for line in track.lines)
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(st.lists(st.sampled_from([0, 1, 2, 3, 9, 12]), max_size=4), min_size=1, max_size=2),
+    st.sampled_from(["f8", "u1", "c16", "nan", "cells"]),
+    st.sampled_from([{}, {"track": 1}, {"frame_axis": 1}, {"holds": "joint_angles"}]),
+)
+def test_arrays_of_any_shape_are_read_or_refused_by_name(shapes, kind, keys):
+    def array(shape):
+        values = np.random.default_rng(0).random(shape).cumsum().reshape(shape)
+        if kind == "cells":
+            return cells([values, values])
+        return values * np.nan if kind == "nan" else values.astype(kind)
+
+    arrays = dict(zip("XY", map(array, shapes), strict=False))
+    try:
+        track = track_of(saved(savemat, arrays), fps=20, **keys)
+    except Conflict as refusal:
+        assert "; " in refusal.message
     else:
         assert all(np.isfinite(line).all() for line in track.lines)
 

@@ -122,7 +122,7 @@ def test_a_heading_ends_in_its_unit(heading, parts):
 
 def test_a_sheet_is_picked_by_name():
     data = workbook(first=[[1, 2]], second=[[3, 4]])
-    assert (values(read(data)), read(data).sheets) == ([[1, 2]], ("first", "second"))
+    assert values(read(data)) == [[1, 2]]
     assert values(read(data, sheet="Second")) == [[3, 4]]
 
 
@@ -158,6 +158,15 @@ def test_a_workbook_is_refused_by_what_it_unpacks_to(monkeypatch):
     with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(2 * 10**6))
     with pytest.raises(SpecError, match="unpacks to over the limit of 1 MB"):
+        read(buffer.getvalue())
+
+
+def test_cells_that_do_not_state_their_places_are_counted(monkeypatch):
+    monkeypatch.setattr("quasi2d_cli.text.tables.workbook.MOST_CELLS", 1000)
+    buffer = io.BytesIO(workbook(a=VALUES))
+    with zipfile.ZipFile(buffer, "a") as archive:
+        archive.writestr("xl/worksheets/more.xml", ("<row>" + "<c><v>1</v></c>" * 40) * 40)
+    with pytest.raises(SpecError, match="1,000 cells"):
         read(buffer.getvalue())
 
 

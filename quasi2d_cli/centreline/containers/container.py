@@ -9,7 +9,7 @@ import numpy as np
 
 from quasi2d_cli.text.files import require_unpacked
 
-NUMBERS, CELLS, OTHER = "numbers", "cells", "other"
+NUMBERS, CELLS, RECORDS, OTHER = "numbers", "cells", "records", "other"
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Stored:
     attributes: Mapping[str, Any] = field(default_factory=dict)
 
     def describe(self) -> str:
-        return ("×".join(map(str, self.shape)) or "1") + " cells" * (self.holds == CELLS)
+        return ("×".join(map(str, self.shape)) or "1") + f" {self.holds}" * (self.holds != NUMBERS)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Container:
 
 
 def holding(dtype: np.dtype[Any]) -> str:
-    return NUMBERS if dtype.kind in "iufc" else OTHER
+    return NUMBERS if dtype.kind in "iufc" else RECORDS if dtype.names else OTHER
 
 
 def require_small(shape: tuple[int, ...], dtype: np.dtype[Any], name: str) -> None:

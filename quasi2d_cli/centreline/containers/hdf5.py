@@ -9,6 +9,7 @@ import numpy as np
 
 from quasi2d_cli.centreline.containers.container import (
     CELLS,
+    NUMBERS,
     OTHER,
     Container,
     Stored,
@@ -42,18 +43,21 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
     # This walk takes hard links only, so it never leaves the file.
     if file.visit(is_one_too_many):
         raise SpecError(f"{name}: over the limit of {_MOST_OBJECTS:,} arrays; save fewer of them")
-    arrays = {}
+    # MATLAB keeps its cells under #refs#. Each pandas table joins it.
+    arrays, skipped = {}, ["#"]
     for path in paths:
-        item = None if path.startswith("#") else file[path]
+        item = None if path.startswith(tuple(skipped)) else file[path]
         if isinstance(item, h5py.Dataset) and item.shape is not None:
             arrays[path] = _matlab(item, name) if is_matlab else _plain(item, name)
         elif item is not None and "pandas_type" in item.attrs:
-            raise SpecError(
-                f"{name}: is a pandas table, as DeepLabCut saves, and its headings are pickled, so "
-                "they could run code; give the CSV export, from "
-                "deeplabcut.analyze_videos(..., save_as_csv=True) or "
-                "deeplabcut.analyze_videos_converth5_to_csv(folder)"
-            )
+            skipped.append(f"{path}/")
+    if skipped[1:] and not any(len(stored.shape) > 1 for stored in arrays.values()):
+        raise SpecError(
+            f"{name}: is a pandas table, as DeepLabCut saves, and its headings are pickled, so "
+            "they could run code; give the CSV export, from "
+            "deeplabcut.analyze_videos(..., save_as_csv=True) or "
+            "deeplabcut.analyze_videos_converth5_to_csv(folder)"
+        )
     return Container("a MATLAB file" if is_matlab else "an HDF5 file", arrays, file.attrs)
 
 
@@ -94,7 +98,4 @@ def _cells(dataset: Any, name: str) -> list[Array]:
     items = [file[reference] for reference in _load(dataset, name).ravel()]
     cells = [_matlab(item, name) if hasattr(item, "shape") else None for item in items]
     require_unpacked(8 * sum(prod(cell.shape) for cell in cells if cell), name)
-    return [
-        cell.load() if cell and cell.holds not in (CELLS, OTHER) else np.zeros((0, 0))
-        for cell in cells
-    ]
+    return [cell.load() if cell and cell.holds == NUMBERS else np.zeros((0, 0)) for cell in cells]

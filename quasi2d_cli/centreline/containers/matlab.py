@@ -41,8 +41,8 @@ def open_mat(data: bytes, name: str) -> Container | None:
 
 def _stored(key: str, value: Array, name: str) -> dict[str, Stored]:
     """A struct's fields are named as in a v7.3 file: the struct's name, a slash, and their own."""
-    if value.dtype.names and value.size == 1:
-        fields = (_stored(f"{key}/{f}", value[f].item(), name) for f in value.dtype.names)
+    if value.dtype.names:
+        fields = (_stored(f"{key}/{f}", _field(value[f]), name) for f in value.dtype.names)
         return {inner: stored for field in fields for inner, stored in field.items()}
     if value.dtype != object:
         require_small(value.shape, value.dtype, name)
@@ -54,6 +54,14 @@ def _stored(key: str, value: Array, name: str) -> dict[str, Stored]:
         for cell in value.ravel("F")
     ]
     return {key: Stored(value.shape, CELLS, lambda: cells)}
+
+
+def _field(items: Array) -> Array:
+    """Of one struct, its value. Of an array of them: a vector of their numbers, or else cells."""
+    if items.size == 1:
+        return np.asarray(items.item())
+    are_numbers = all(item.size == 1 and holding(item.dtype) == NUMBERS for item in items.flat)
+    return np.array([item.item() for item in items.ravel("F")]) if are_numbers else items
 
 
 def _vetted(data: bytes, name: str) -> bytes:

@@ -18,12 +18,12 @@ from quasi2d_cli.centreline.formats import (
     wcon,
     wide_table,
 )
-from quasi2d_cli.centreline.tracked import Tracked, Wanted, as_yaml, listing, to_add
+from quasi2d_cli.centreline.tracked import LEAST_FRAMES, Tracked, Wanted, as_yaml, listing, to_add
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.text.files import PICKLES, bytes_of, is_binary, reading
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.tables import read_table
-from quasi2d_cli.text.tables.workbook import is_workbook
+from quasi2d_cli.text.tables.workbook import is_workbook, read_sheets
 
 IN_TABLES = (angle_table, deeplabcut, wide_table, bare_table, long_table)
 IN_CONTAINERS = (sleap, tierpsy, any_array)
@@ -47,18 +47,30 @@ def read_tracked(content: str, name: str, wanted: Wanted) -> Tracked:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return long_table.is_header(cells) or deeplabcut.is_header(cells)
+    return any(module.is_header(cells) for module in (long_table, deeplabcut, angle_table))
+
+
+def _sheet(content: str, name: str, wanted: Wanted) -> str:
+    """The one that is asked for, or the only one with enough rows."""
+    if wanted.array:
+        if wanted.array[1:]:
+            raise Conflict("array", "is a workbook; name one sheet, which holds both x and y")
+        return wanted.array[0]
+    sheets = read_sheets(content, name)
+    long = [sheet for sheet, text in sheets.items() if text.count("\n") + 1 >= LEAST_FRAMES]
+    if long[1:]:
+        line = to_add(f"array: {as_yaml(max(long, key=lambda sheet: len(sheets[sheet])))}")
+        raise Conflict("array", f"has numbers in the sheets {listing(long)}; {line}")
+    return next(iter(long or sheets))
 
 
 def _from_table(content: str, name: str, wanted: Wanted) -> Tracked:
-    table = read_table(content, name, _is_header, wanted.array[0] if wanted.array else None)
-    if len(table.sheets) > 1 and not wanted.array:
-        line = to_add(f"array: {as_yaml(table.sheets[0])}")
-        raise Conflict("array", f"has numbers in the sheets {listing(table.sheets)}; {line}")
+    sheet = _sheet(content, name, wanted) if is_binary(content) else None
+    table = read_table(content, name, _is_header, sheet)
     if not table.size:
         raise Conflict("centreline", "holds no rows of numbers; give a tracker's file")
     tracked = next(filter(None, (module.read(table, wanted) for module in IN_TABLES)))
-    tracked.used.update(["array"] if table.sheets else [])
+    tracked.used.update(["array"] if sheet else [])
     return tracked
 
 

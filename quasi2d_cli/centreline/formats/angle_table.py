@@ -4,12 +4,14 @@ import numpy as np
 
 from quasi2d_cli.centreline.formats.columns import (
     find_roles,
-    leading_clock,
+    leading_clocks,
     parse_heading,
     read_clock,
+    role_of,
 )
 from quasi2d_cli.centreline.tracked import (
     JOINT_ANGLES,
+    LEAST_POINTS,
     POSITIONS,
     Clock,
     Tracked,
@@ -21,12 +23,23 @@ from quasi2d_cli.centreline.tracked import (
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.tables import Table
+from quasi2d_cli.text.tables.cells import is_number
+
+
+def is_header(cells: list[str]) -> bool:
+    """A clock's heading, and then each angle's number or arclength."""
+    return (
+        len(cells) > LEAST_POINTS
+        and role_of(cells[0]) in ("t", "frame")
+        and all(map(is_number, cells[1:]))
+        and len(set(cells)) == len(cells)
+    )
 
 
 def read(table: Table, wanted: Wanted) -> Tracked | None:
     if wanted.holds == POSITIONS:
         return None
-    roles = leading_clock(table, find_roles(table, wanted, ("t", "frame")))
+    roles = clock_columns(table, find_roles(table, wanted, ("t", "frame")))
     order = natural_order(table.headings) if table.headings else range(table.width)
     columns = [i for i in order if i not in roles.values()]
     if table.headings:
@@ -35,6 +48,20 @@ def read(table: Table, wanted: Wanted) -> Tracked | None:
     tracked = from_angles("a table", read_clock(table, wanted, roles), angles, wanted)
     tracked.used.add("columns")
     return tracked
+
+
+def clock_columns(table: Table, roles: dict[str, int]) -> dict[str, int]:
+    """A first angle rises steadily too if the camera turns, but it stays near those that follow."""
+
+    def stand_apart(count: int) -> bool:
+        apart = np.abs(np.diff([table.numbers(count + i) for i in (-1, 0, 1)], axis=0))
+        from_clock, from_next = np.nan_to_num(apart).mean(axis=1)
+        return bool(from_clock >= 2 * from_next)
+
+    for clocks in leading_clocks(table, roles)[:-1]:
+        if table.headings or table.width < LEAST_POINTS or stand_apart(len(clocks)):
+            return clocks
+    return roles
 
 
 def _angle_columns(table: Table, columns: list[int], wanted: Wanted) -> list[int]:
@@ -58,16 +85,20 @@ def from_angles(source: str, clock: Clock, angles: Array, wanted: Wanted) -> Tra
     require_few_positions(angles.size)
     angles = np.radians(angles) if wanted.angle_unit == "degree" else angles.astype(float)
     are_joints = wanted.holds == JOINT_ANGLES
-    bends = angles if are_joints else np.diff(angles, axis=1)
-    # Wrapped tangents jump by 2π now and then, but no body is mostly bends of over a radian.
+    bends = np.angle(np.exp(1j * (angles if are_joints else np.diff(angles, axis=1))))
+    # No body is mostly bends of over a radian.
     if np.count_nonzero(np.abs(bends) > 1) > 0.3 * np.count_nonzero(np.abs(bends) >= 0):
         remedy = "check holds" if wanted.angle_unit == "degree" else to_add("angle_unit: degree")
         raise Conflict("angle_unit", f"its bends are too large for {wanted.angle_unit}s; {remedy}")
+    is_lost = np.isnan(angles)
+    head, tail = (np.logical_and.accumulate(is_lost[:, ::way], axis=1)[:, ::way] for way in (1, -1))
+    # Angles lost at an end cost its points. Beyond any other, nothing can be placed.
+    angles[head | tail] = 0
     if are_joints:
-        angles = np.cumsum(np.pad(angles, ((0, 0), (1, 0))), axis=1)
+        angles = np.cumsum(np.pad(np.where(head | tail, 0, bends), ((0, 0), (1, 0))), axis=1)
         angles -= angles.mean(axis=1, keepdims=True)
     corners = np.cumsum(np.pad(np.exp(1j * angles), ((0, 0), (1, 0))), axis=1)
-    # Beyond a lost angle nothing can be placed, so the whole frame is lost.
     corners = (corners - corners.mean(axis=1, keepdims=True)) / max(angles.shape[1], 1)
+    corners[:, : head.shape[1]][head] = corners[:, 1 + are_joints :][tail] = np.nan
     kind = f"{source} of {wanted.holds.replace('_', ' ')}"
     return Tracked.from_grid(kind, clock, np.stack([corners.real, corners.imag], axis=-1))

@@ -15,7 +15,7 @@ from quasi2d_cli.text.tables import Table, split_heading
 
 SCORES = ("score", "likelihood", "confidence", "conf")
 _WORDS = {
-    "t": ("t", "time", "timestamp"),
+    "t": ("t", "time", "times", "timestamp", "timestamps"),
     "frame": ("frame", "frames"),
     "x": ("x",),
     "y": ("y",),
@@ -25,14 +25,16 @@ _WORDS = {
         "pt",
         "node",
         "bodypart",
+        "bodyparts",
         "keypoint",
+        "keypoints",
         "landmark",
         "marker",
         "vertex",
         "name",
     ),
-    "track": ("track", "animal", "individual", "worm", "fish", "cell", "object"),
-    "score": SCORES,
+    "track": ("track", "animal", "individual", "individuals", "worm", "fish", "cell", "object"),
+    "score": (*SCORES, "scores", "likelihoods"),
 }
 ROLES = {word: role for role, words in _WORDS.items() for word in words}
 _FILLERS = {"pos", "position", "coord", "coordinate", "number", "no", "nr", "index", "id", "in"}
@@ -132,14 +134,21 @@ def guess_clock(column: Array) -> str:
     return "frame" if is_whole else "t"
 
 
-def leading_clock(table: Table, roles: dict[str, int]) -> dict[str, int]:
-    """The roles, with a first column that has no heading as the clock, if it rises like one."""
-    is_unnamed = not (table.headings and table.headings[0]) and table.width > 0
-    if roles.keys() & {"t", "frame"} or not is_unnamed or not table.is_numeric(0):
-        return roles
-    column = table.numbers(0)
-    steps = np.diff(column)
-    if not (steps.size and np.all(steps > 0)):
-        return roles
-    is_steady = np.median(np.abs(steps / np.median(steps) - 1)) < 0.05
-    return roles | {guess_clock(column): 0} if is_steady else roles
+def leading_clocks(table: Table, roles: dict[str, int]) -> list[dict[str, int]]:
+    """The roles with two, one and none of the first columns as clocks, as far as they could be.
+
+    Such a column has no heading and rises steadily. Two are frames and their times.
+    """
+    is_unnamed = not (table.headings and table.headings[0]) and table.width > 1
+    if roles.keys() & {"t", "frame"} or not is_unnamed or not _is_steady(table, 0):
+        return [roles]
+    first = guess_clock(table.numbers(0))
+    choices = [{"frame": 1, "t": 1} | {first: 0}, {first: 0}, {}]
+    has_two = not table.headings and _is_steady(table, 1)
+    return [roles | clocks for clocks in choices[not has_two :]]
+
+
+def _is_steady(table: Table, column: int) -> bool:
+    steps = np.diff(table.numbers(column)) if table.is_numeric(column) else np.zeros(0)
+    is_rising = steps.size > 0 and np.all(steps > 0)
+    return bool(is_rising and np.median(np.abs(steps / np.median(steps) - 1)) < 0.05)

@@ -34,6 +34,7 @@ from quasi2d_cli.text.tables import Table
 
 # What a heading may hold to be offered for a role. It is never taken on so little.
 _LIKELY = {"t": r"^t(?!r)|time|sec", "frame": "frame|slice|image", "x": "x", "y": "y"}
+_MOST_TRIED = 12
 
 
 def is_header(cells: list[str]) -> bool:
@@ -44,7 +45,7 @@ def is_header(cells: list[str]) -> bool:
 def read(table: Table, wanted: Wanted) -> Tracked:
     roles = find_roles(table, wanted, dict.fromkeys(ROLES.values()))
     if not ({"x", "y"} <= roles.keys() and {"t", "frame"} & roles.keys()):
-        raise _doubt(table, roles)
+        raise doubt(table, roles)
     given = dict(wanted.columns or ())
     roles = {role: i for role, i in roles.items() if role in given or _serves(table, role, roles)}
     clock = read_clock(table, wanted, roles)
@@ -72,6 +73,8 @@ def read(table: Table, wanted: Wanted) -> Tracked:
     if "point" in roles:
         labels = np.array(table.texts(roles["point"]), object)[rows]
         tracked = _by_name(tracked, labels, "point" in given)
+    elif not _are_curves(tracked):
+        tracked = _by_any_name(tracked, table, rows, {roles["x"], roles["y"]})
     if "z" in roles and "z" not in given and not _is_height(tracked):
         tracked = replace(tracked, positions=tracked.positions[:, :2])
     return tracked
@@ -109,7 +112,28 @@ def _are_animals(labels: Array, times: Array, points: Array) -> bool:
         return False
     shared = moments[counts > 1]
     lines = [points[(times == t) & ~np.isnan(points)] for t in shared[:: 1 + shared.size // 9]]
-    return bool(np.mean(for_each(lines, flaws) != Fate.USED) > 0.5)
+    return not _are_sound(lines)
+
+
+def _are_curves(tracked: Tracked) -> bool:
+    """Whether most frames are, going by a few."""
+    points = tracked.positions[:, 0] + 1j * tracked.positions[:, 1]
+    lines = np.split(points, np.cumsum(tracked.counts)[:-1])[:: 1 + tracked.counts.size // 9]
+    return _are_sound([line[~np.isnan(line)] for line in lines])
+
+
+def _are_sound(lines: list[Array]) -> bool:
+    return bool(np.mean(for_each(lines, flaws) == Fate.USED) >= 0.5)
+
+
+def _by_any_name(tracked: Tracked, table: Table, rows: Array, taken: set[int]) -> Tracked:
+    """In the order of any column whose few labels make curves of the frames."""
+    for column in [i for i in range(table.width) if i not in taken][:_MOST_TRIED]:
+        labels = np.array(table.texts(column), object)[rows]
+        is_few = len(set(labels)) <= tracked.counts.max(initial=0)
+        if is_few and _are_curves(named := _by_name(tracked, labels, False)):
+            return named
+    return tracked
 
 
 def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
@@ -140,7 +164,8 @@ def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
     )
 
 
-def _doubt(table: Table, roles: dict[str, int]) -> Conflict:
+def doubt(table: Table, roles: dict[str, int]) -> Conflict:
+    """The refusal that offers these roles, and guesses at the others."""
     names = {role: as_yaml(table.label(i).removeprefix("column ")) for role, i in roles.items()}
     for role, pattern in _LIKELY.items():
         likely = [

@@ -1,11 +1,16 @@
 """SLEAP's analysis file. Its CSV is an ordinary wide table."""
 
+import re
+
 import numpy as np
 
-from quasi2d_cli.centreline.containers import Container
+from quasi2d_cli.centreline.containers import Container, Stored
 from quasi2d_cli.centreline.containers.container import as_text
 from quasi2d_cli.centreline.tracked import POSITIONS, Clock, Tracked, Wanted, pick_track
+from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
+
+_AXES = ("frame", "node", "xy", "track")
 
 
 def read(container: Container, wanted: Wanted) -> Tracked | None:
@@ -19,10 +24,9 @@ def read(container: Container, wanted: Wanted) -> Tracked | None:
     if not (is_asked and {"tracks", "node_names"} <= arrays.keys()):
         return None
     names = [as_text(node) for node in arrays["node_names"].load()]
-    # SLEAP writes (tracks, 2, nodes, frames). A script may have turned that round.
-    is_turned = arrays["tracks"].shape[1:3] == (2, len(names))
+    order = _order(arrays["tracks"], len(names))
     tracks, scores = (
-        None if key not in arrays else arrays[key].load().T if is_turned else arrays[key].load()
+        _in_order(arrays[key].load(), order) if key in arrays else None
         for key in ("tracks", "point_scores")
     )
     if tracks is None or tracks.ndim != 4 or tracks.shape[1:3] != (len(names), 2):
@@ -43,3 +47,20 @@ def read(container: Container, wanted: Wanted) -> Tracked | None:
         names=names,
         used={"track", "array"},
     )
+
+
+def _order(tracks: Stored, nodes: int) -> list[str]:
+    """Its axes, if it names them. Otherwise they are SLEAP's, unless a script has turned them."""
+    words = re.findall(r"[a-z]+", str(tracks.attributes.get("dims", "")))
+    named = [word for word in words if word in _AXES]
+    if sorted(named) == sorted(_AXES):
+        return named
+    return list(_AXES[::-1] if tracks.shape[1:3] == (2, nodes) else _AXES)
+
+
+def _in_order(values: Array, order: list[str]) -> Array:
+    """With its axes as in `_AXES`. Scores have all but xy."""
+    own = [axis for axis in order if axis != "xy" or values.ndim == len(order)]
+    if values.ndim != len(own):
+        return values
+    return values.transpose([own.index(axis) for axis in _AXES if axis in own])

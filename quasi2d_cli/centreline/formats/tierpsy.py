@@ -18,20 +18,22 @@ _TRAJECTORIES, _FEATURES, _TIMES = "trajectories_data", "features_timeseries", "
 def read(container: Container, wanted: Wanted) -> Tracked | None:
     arrays = container.arrays
     key = _SMOOTHED if _SMOOTHED in arrays else _IN_PIXELS
-    has_company = key == _SMOOTHED or arrays.keys() & {_TRAJECTORIES, _TIMES}
+    has_company = key == _SMOOTHED or arrays.keys() & {_TRAJECTORIES, _TIMES, "contour_side1"}
     is_asked = wanted.array in (None, (key,)) and wanted.holds == POSITIONS
     if not (key in arrays and has_company and is_asked and arrays[key].shape[2:] == (2,)):
         return None
     rows, worms, frames, times = _index(container, arrays[key].shape[0])
     chosen = rows_of_track(wanted, worms, frames)
     table = arrays.get(_FEATURES) or arrays.get(_TRAJECTORIES) or arrays[key]
-    is_timed = times is not None and np.all(np.diff(times[chosen]) > 0)
+    # Without a known rate, Tierpsy writes a rate of 1 and calls the unit of time frames.
+    in_frames = as_text(table.attributes.get("time_units", "")) == "frames"
+    is_timed = times is not None and not in_frames and _are_times(times[chosen])
     clock = Clock.choose(
         wanted,
         times[chosen] if times is not None and is_timed else None,
         frames[chosen].astype(float),
         "s",
-        _frame_rate(table.attributes),
+        None if in_frames else _frame_rate(table.attributes),
     )
     grid = arrays[key].load()[rows[chosen]]
     grid[rows[chosen] < 0] = np.nan
@@ -56,16 +58,19 @@ def _index(container: Container, count: int) -> tuple[Array, Array, Array, Array
     rows = table["skeleton_id"].astype(int) if "skeleton_id" in fields else rows
     if "is_good_skel" in fields:
         rows = np.where(table["is_good_skel"], rows, -1)
-    worms = table["worm_index_joined"].astype(int)
+    worms = table["worm_index_joined"].astype(int) if "worm_index_joined" in fields else 0 * frames
     if "timestamp_time" in fields:
         return rows, worms, frames, table["timestamp_time"].astype(float)
     return rows, worms, frames, times[frames] if times.size > frames.max(initial=0) else None
 
 
+def _are_times(times: Array) -> bool:
+    """A video may lack the stamps of a few frames, or of all."""
+    known = times[~np.isnan(times)]
+    return known.size > 0.9 * times.size and bool(np.all(np.diff(known) > 0))
+
+
 def _frame_rate(attributes: Mapping[str, Any]) -> float | None:
-    """Without a known rate, Tierpsy writes a rate of 1 and calls the unit of time frames."""
-    if as_text(attributes.get("time_units", "")) == "frames":
-        return None
     return as_positive(attributes.get("fps", ())) or as_positive(attributes.get("expected_fps", ()))
 
 

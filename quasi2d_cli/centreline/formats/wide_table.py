@@ -8,7 +8,7 @@ import numpy as np
 from quasi2d_cli.centreline.formats.columns import (
     SCORES,
     find_roles,
-    leading_clock,
+    leading_clocks,
     read_clock,
     unit_of,
 )
@@ -43,12 +43,14 @@ _FORMS = [
 
 def read(table: Table, wanted: Wanted) -> Tracked | None:
     named = _named_columns(table.headings)
+    if len(whole_points(named)) < LEAST_POINTS:
+        named = _twin_columns(table.headings)
     points = whole_points(named)
     if len(points) < LEAST_POINTS or "x" in dict(wanted.columns or ()):
         return None
     for name in (name for name in named if name.isdecimal() and name not in points):
         raise SpecError(f"{table.name}: point {name} lacks a column of x or y; add or remove one")
-    roles = leading_clock(table, find_roles(table, wanted, ("t", "frame", "track")))
+    roles = leading_clocks(table, find_roles(table, wanted, ("t", "frame", "track")))[0]
     clock, rows = read_clock(table, wanted, roles), np.ones(table.size, bool)
     if "track" in roles:
         labels = np.array(table.texts(roles["track"]), object)
@@ -69,8 +71,24 @@ def _named_columns(headings: list[str]) -> Points:
             part = found["part"].lower()
             unnamed[part] = unnamed.get(part, -1) + (not found["name"])
             points.setdefault(found["name"] or f"#{unnamed[part]}", {})[part] = column
-    # A lone x and y beside named points are the centroid's.
-    return {name: parts for name, parts in points.items() if name != "#0" or "#1" in points}
+    # A lone x and y beside named points are the centroid's, but pandas and R repeat x as x.1.
+    is_first = "#1" in points or ("0" not in points and not {"x.1", "X.1"}.isdisjoint(headings))
+    return {name: parts for name, parts in points.items() if name != "#0" or is_first}
+
+
+def _twin_columns(headings: list[str]) -> Points:
+    """Numbered headings that differ in nothing but an x and a y, as mx1 and my1 do."""
+    places = {heading[:200]: column for column, heading in enumerate(headings)}
+    points: Points = {}
+    for heading in places:
+        for x in re.finditer("[xX]", heading) if re.search("[0-9]", heading) else ():
+            before, after = heading[: x.start()], heading[x.end() :]
+            twins = (before + axis + after for axis in ("xyz" if x[0] == "x" else "XYZ"))
+            parts = {
+                a: places[twin] for a, twin in zip("xyz", twins, strict=True) if twin in places
+            }
+            points |= {split_heading(before + after)[0]: parts} if "y" in parts else {}
+    return points
 
 
 def whole_points(points: Points) -> Points:

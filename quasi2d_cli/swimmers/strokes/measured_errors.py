@@ -36,6 +36,7 @@ def add_uncertainties(
     The solution's own error, which is that of any steps that the spec fixed, is added to them.
     """
     means = over_time(legs, [leg.values[[0, 1, 2, 4]] for leg in legs])
+    errors = errors + _sway(legs, recording.beat_time) * (np.arange(errors.size) == PATH_SPEED)
     own = float(np.sqrt(over_time(legs, [np.mean(g.motion.table[: SPIN + 1] ** 2) for g in legs])))
     speed, path_speed = (_speed_error(means[i], errors[i], own) for i in (SPEED, PATH_SPEED))
     is_nil = means[SPEED] <= max(errors[SPEED], _NIL * own)
@@ -61,6 +62,22 @@ def add_uncertainties(
     solution.values["turning_radius"] = (
         solution.values["path_speed"] / abs(turn) if is_curved else inf
     )
+
+
+def _sway(legs: Sequence[Leg], beat: float) -> float:
+    """The most that legs of under a beat could move the path speed, going by the longest."""
+    longest = max((leg.motion for leg in legs), key=lambda motion: motion.duration)
+    starts = np.linspace(0, max(longest.duration - beat, 0), longest.table.shape[1])
+
+    def speeds(lag: float) -> Array:
+        return np.abs(longest.path(starts + lag) - longest.path(starts)) / lag
+
+    def sway(duration: float) -> float:
+        if duration >= beat or longest.duration < beat:
+            return 0.0
+        return float(np.abs(speeds(duration) - speeds(beat)).max())
+
+    return float(over_time(legs, [sway(leg.motion.duration) for leg in legs]))
 
 
 def _speed_error(speed: float, error: float, own: float) -> float:

@@ -80,6 +80,8 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
 
     rows = (i for i, line in enumerate(lines) if not is_comment(line) and is_row(line))
     first = start = next(rows, len(lines))
+    if first < len(lines) and _counts_columns(split_line(lines[first], delimiter)):
+        return Layout(delimiter, [], first + 1)
     width = max((i + 1 for i, cells in enumerate(columns) if "".join(cells).strip()), default=0)
     for number in reversed(range(first)):
         line = lines[number]
@@ -95,6 +97,12 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
         count(lines[start], is_number) > 1 or is_number(split_line(lines[start], delimiter)[0])
     )
     return Layout(delimiter, [], start if is_row_above else first)
+
+
+def _counts_columns(cells: list[str]) -> bool:
+    """Whether a row is 0, 1, 2, …, as pandas heads many columns that have no names."""
+    cells = cells[not cells[0] :]
+    return len(cells) >= 8 and cells == [str(number) for number in range(len(cells))]
 
 
 def _merit(rows: list[list[str]]) -> tuple[float, bool]:

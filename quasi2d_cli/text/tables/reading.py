@@ -4,7 +4,6 @@ import csv
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from itertools import chain, islice
 
@@ -13,7 +12,7 @@ import numpy as np
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.decoding import unpaste
-from quasi2d_cli.text.files import bytes_of, is_binary
+from quasi2d_cli.text.files import is_binary
 from quasi2d_cli.text.names import match, quote, suggest
 from quasi2d_cli.text.tables.cells import is_word
 from quasi2d_cli.text.tables.headings import are_units, with_units
@@ -52,11 +51,11 @@ def read_table(
     """
     if not is_binary(content):
         return _from_text(content, name, DELIMITERS, is_header)
-    sheets = read_sheets(bytes_of(content, name), name)
+    sheets = read_sheets(content, name)
     chosen = next(iter(sheets)) if sheet is None else match(sheet, sheets)
     if chosen is None:
         raise SpecError(f"{name}: has no sheet {quote(sheet)}; {suggest(str(sheet), sheets)}")
-    return replace(_from_text(sheets[chosen], name, "\t", is_header), sheets=tuple(sheets))
+    return _from_text(sheets[chosen], name, "\t", is_header)
 
 
 def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | None) -> Table:

@@ -17,8 +17,7 @@ class Table:
     `headings` is empty if there is no header. `above` holds the cells of the lines over the header,
     and `lines` each row's line in the file. `cells` is an array (columns, rows) if all are plain
     numbers, and otherwise each column as one text, a cell a line, which takes the least memory.
-    `empty_lines` are those of rows whose cells are all empty, which are left out. `sheets` names
-    a workbook's sheets that hold numbers.
+    `empty_lines` are those of rows whose cells are all empty, which are left out.
     """
 
     name: str
@@ -27,7 +26,6 @@ class Table:
     lines: Array
     cells: Array | list[str]
     empty_lines: tuple[int, ...] = ()
-    sheets: tuple[str, ...] = ()
 
     @property
     def width(self) -> int:

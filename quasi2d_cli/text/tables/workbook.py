@@ -3,16 +3,18 @@
 import io
 import re
 import zipfile
+from functools import lru_cache
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.text.files import ZIP, open_zip, reading
+from quasi2d_cli.text.files import ZIP, bytes_of, open_zip, reading
 from quasi2d_cli.text.tables.cells import is_number
 
 # The reader fills the whole rectangle up to a sheet's last cell, at about 70 bytes each.
 MOST_CELLS = 5_000_000
 _PIECE = 1 << 20
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]+)["']""")
+_ROW, _ANY_CELL = (re.compile(rb"<(?:\w{1,9}:)?%s[ >]" % tag) for tag in (b"row", b"c"))
 _COUNT = re.compile(rb"""uniqueCount\s*=\s*["']([0-9]+)""")
 
 
@@ -20,15 +22,22 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(ZIP) and b"xl/workbook.xml" in data
 
 
-def read_sheets(data: bytes, name: str) -> dict[str, str]:
-    """The sheets that hold numbers, by name. A formula gives the value that was saved with it."""
+@lru_cache(maxsize=1)
+def read_sheets(content: str, name: str) -> dict[str, str]:
+    """The sheets that hold numbers, by name. A formula gives the value that was saved with it.
+
+    Rows keep their numbers, and columns start at the first that holds anything.
+    """
+    data = bytes_of(content, name)
     if not is_workbook(data):
         raise SpecError(f"{name}: a binary file, and no table; save it as CSV or xlsx")
     from python_calamine import CalamineWorkbook
 
     with reading(name, "an xlsx workbook"):
         archive = open_zip(data, name)
-        if sum(_extent(archive, member) for member in archive.infolist()) > MOST_CELLS:
+        # The chain of calculations names cells of the sheets again, and is not read.
+        parts = [part for part in archive.infolist() if "calcChain" not in part.filename]
+        if sum(_extent(archive, part) for part in parts) > MOST_CELLS:
             raise SpecError(
                 f"{name}: its sheets span over the limit of {MOST_CELLS:,} cells; delete the "
                 "unused rows and columns, or save the table as CSV"
@@ -36,9 +45,11 @@ def read_sheets(data: bytes, name: str) -> dict[str, str]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {}
         for sheet in book.sheet_names:
-            rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+            cells = book.get_sheet_by_name(sheet)
+            rows = cells.to_python()
             if any(is_number(_text(cell)) for row in rows for cell in row):
-                sheets[sheet] = "\n".join("\t".join(map(_text, row)) for row in rows)
+                above = "\n" * (cells.start or (0, 0))[0]
+                sheets[sheet] = above + "\n".join("\t".join(map(_text, row)) for row in rows)
     if not sheets:
         raise SpecError(f"{name}: no sheet holds numbers; put each value in a cell of its own")
     return sheets
@@ -46,16 +57,21 @@ def read_sheets(data: bytes, name: str) -> dict[str, str]:
 
 def _extent(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> int:
     """How many cells a part makes room for. Reading it through also proves its stated size."""
-    rows = columns = texts = 0
+    rows = columns = texts = unplaced = in_row = 0
     with archive.open(member) as part:
         overlap = b""
-        while piece := part.read(_PIECE):
+        while max(rows * columns, texts) <= MOST_CELLS and (piece := part.read(_PIECE)):
             found = _CELL.findall(overlap + piece)
             rows = max([rows, *(int(row[:12]) for _, row in found)])
             columns = max([columns, *map(_column_number, {letters for letters, _ in found})])
             texts = max([texts, *(int(count[:12]) for count in _COUNT.findall(piece))])
             overlap = piece[-40:]
-    return 0 if member.filename.endswith("calcChain.xml") else max(rows * columns, texts)
+            if not found:  # cells need not state their places, and then follow one another
+                widths = [len(_ANY_CELL.findall(row)) for row in _ROW.split(piece)]
+                widths[0] += in_row
+                unplaced, in_row = unplaced + len(widths) - 1, widths[-1]
+                rows, columns = max(rows, unplaced), max(columns, *widths)
+    return max(rows * columns, texts)
 
 
 def _column_number(letters: bytes) -> int:
