@@ -103,7 +103,9 @@ def _read_error(
     scale = (
         np.abs(measured.values) / 100 if is_share else result_scale(heading, measured.pick.about)
     )
-    return replace(measured, errors=scale * table.numbers(heading.column))
+    errors = table.numbers(heading.column)
+    # A template's column that was never filled in gives no errors.
+    return measured if np.isnan(errors).all() else replace(measured, errors=scale * errors)
 
 
 def _owner(
@@ -123,7 +125,8 @@ def _owner(
 def _check_scales(table: Table, results: list[Measured]) -> None:
     for measured in results:
         name = measured.heading.name
-        if measured.errors is None and any(other.errors is not None for other in results):
+        is_bare = measured.errors is None and measured.is_usable.any()
+        if is_bare and any(other.errors is not None for other in results):
             raise SpecError(
                 f"{table.name}: {name} has no errors and another result has, so they cannot be "
                 f"weighed together; add a column '{name} error'"

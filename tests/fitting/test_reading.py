@@ -117,6 +117,12 @@ def test_a_likely_error_column_is_told_its_name(heading):
     assert note.endswith("head it 'diffusion error (µm²/s)'")
 
 
+def test_columns_that_were_never_filled_in():
+    assert not read(HEADER + "0.5,0.25,\n2,0.125,\n").has_errors
+    spare = "diffusion_rotation (1/s),diffusion_rotation error (%),"
+    assert_clean(read(spare + HEADER + ",,0.5,0.25,0.02\n,,2,0.125,0.01\n"))
+
+
 def test_a_count_is_not_taken_for_the_paper_s_segments():
     problem = read("length (µm),diffusion_parallel (µm²/s),n\n1,0.2,40\n", swimmer="rod")
     assert "'n'" in problem.notes[0] and problem.resolved["scheme"] == "spectral"
