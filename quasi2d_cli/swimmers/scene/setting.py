@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 _BYTES_A_PAIR = 200
 # Seconds for one body's flow at a point of the grid, and bytes for the blocks that it is found in.
 _FLOW_SECONDS, _FLOW_BYTES = 1e-5, 3e8
+# What a beating filament adds to each solve of both passes, for its new shape and its gaps.
+_SHAPE_SECONDS = 0.02
 
 
 class Setting(Part):
@@ -90,7 +92,8 @@ class Setting(Part):
         seconds, memory = forecast_convergence(self.cast.placed, scene.tolerance, scene.matrix)
         if self.journey:
             # An instant's convergence is two solves, as a path's is two passes.
-            seconds *= 1 + self.journey.solves()
+            beating = sum(member.stroke_speed > 0 for member in self.cast.members)
+            seconds = (seconds + _SHAPE_SECONDS * beating) * (1 + self.journey.solves())
         if scene.flow:
             seconds += _FLOW_SECONDS * scene.flow_points**2 * len(self.cast) ** 0.5
             memory += _FLOW_BYTES
