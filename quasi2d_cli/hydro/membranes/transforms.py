@@ -80,5 +80,8 @@ def response_from_spectrum(spectrum: Callable[[Array], Array]) -> tuple[Array, A
     """
     log_z, point, mean = _hankel_kernels()
     weight = spectrum(_reciprocal_grid(log_z) * _RAY)
-    half_sum, parallel = _convolve(weight, point).real, _convolve(weight, mean).real
+    half_sum, parallel = (
+        _convolve(weight.real, kernel.real) - _convolve(weight.imag, kernel.imag)
+        for kernel in (point, mean)
+    )
     return 2 * half_sum - parallel, 2 * (parallel - half_sum)
