@@ -23,3 +23,14 @@ def test_whitened_columns_multiply_as_through_the_inverse(size):
     np.testing.assert_allclose(white.T @ white, columns.T @ np.linalg.solve(matrix, columns), 1e-10)
     with pytest.raises(np.linalg.LinAlgError):
         dense.whiten(-matrix[None], columns[None])
+
+
+@pytest.mark.parametrize("method", [dense.solve, dense.whiten])
+def test_packed_matrices_are_solved_as_each_would_be_alone(method):
+    random, index = np.random.default_rng(0), np.arange(90)
+    bands, columns = random.uniform(0, 1, (7, 90)), random.normal(size=(7, 90, 2))
+    bands[:, 0] = 200
+    entries = np.abs(index - index[:, None])
+    pairs = zip(bands, columns, strict=True)
+    alone = [method(band[entries][None], own[None])[0] for band, own in pairs]
+    np.testing.assert_array_equal(method(dense.Packed(bands, entries), columns), alone)
