@@ -7,6 +7,7 @@ FIGURES := fig2 fig4 fig5 fig6 fig7 fig9 fig10
 
 run: $(VENV)/.installed
 	$(BIN)/quasi2d run configs/fig2.yaml --plot --overwrite
+	$(BIN)/quasi2d run configs/gallery.yaml --plot --overwrite
 
 figures: $(VENV)/.installed
 	for name in $(FIGURES); do \
@@ -27,6 +28,7 @@ bench: $(VENV)/.installed
 
 accuracy: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.coverage
 
 docs: figures
 	$(BIN)/python -m docs.generate

@@ -17,8 +17,8 @@ Distance = Callable[[Solution, Solution], float]
 
 # The finer solve aims this far below the point's own estimate.
 _FINER = 1e-2
-# It aims no lower than this, and an outline's no lower than takes seconds.
-_FINEST, _FINEST_OUTLINE = 1e-12, 3e-6
+# For a point whose keys hold this word it aims no lower, since that would take minutes.
+_FINEST = {"swimmer": 1e-12, "head": 3e-8, "outline": 3e-6}
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def try_point(keys: Keys, distance: Distance) -> Trial:
     found = solve_point(keys, {})
     if not found.values:
         return Trial(keys, found.status, np.nan, np.nan, np.nan, found.message)
-    finest = _FINEST_OUTLINE if "outline" in str(keys) else _FINEST
+    finest = max(least for word, least in _FINEST.items() if word in str(keys))
     aim = max(_FINER * min(found.error, keys["tolerance"]), finest)
     finer = solve_point(keys | {"tolerance": aim}, {})
     off = distance(found, finer) if finer.values else np.nan

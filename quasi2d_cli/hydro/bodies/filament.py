@@ -10,14 +10,17 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.head import MOST_DEGREE, HeadedCurves
+from quasi2d_cli.hydro.bodies.head import MOST_DEGREE, HeadedCurves, head_degree
 from quasi2d_cli.hydro.bodies.lines import Line, LineBasis, discretised
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
 
 _SAMPLES = np.linspace(0, 1, 129)
+
+# For forecasts: a head's modes for each degree, and a basis's time at the highest.
+_MODES_A_DEGREE, _FINEST_HEAD_SECONDS = 9, 20
 
 
 @dataclass(frozen=True)
@@ -81,9 +84,18 @@ class Filament(Line):
         return self.length * self.curve.velocity(start)[0] + turning
 
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
-        # A head has about eight modes a degree, and 40 degrees at the default tolerance.
-        on_head = 8 * max(2 * efolds, self._degree_for(efolds, clearance)) if self.head else 0
-        return super().unknowns(efolds, clearance) + min(on_head, 8 * MOST_DEGREE)
+        on_head = _MODES_A_DEGREE * self._likely_degree(efolds, clearance)
+        return super().unknowns(efolds, clearance) + on_head
+
+    def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
+        share = self._likely_degree(efolds, clearance) / MOST_DEGREE
+        return super().seconds(efolds, clearance) + _FINEST_HEAD_SECONDS * share**2
+
+    def _likely_degree(self, efolds: int, clearance: Clearance) -> int:
+        if not self.head:
+            return 0
+        own = head_degree(Deep(1.0), self.head, efolds)
+        return min(max(own, self._degree_for(efolds, clearance)), MOST_DEGREE)
 
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
         if not self.head:
