@@ -72,6 +72,8 @@ def test_an_unused_constant_is_pointed_out():
         ("b*sin(2*pi*t)", "stroke.angle: at character 1.*'b' is unknown.*stroke.constants"),
         ("sin(2pi t)/s", "character 11.*no finite value at s = 0,"),
         ("sqrt(sin(2pi t))", "character 1.*no finite value"),
+        ("sin(2pi t)/(s - 0.123)", "has a pole.*near s = 0.123"),
+        ("sin(2pi t) tan(3s)", "has a pole.*near s = 0.52[34]"),
         ("9^9^9^9", "no finite value"),
         ("sin(t - s)", "period in t is not 1"),
         ("s sin(pi t)", "period in t is not 1"),
@@ -85,6 +87,7 @@ def test_an_unused_constant_is_pointed_out():
         (lambda s: s, r"called as angle\(s, t\), raised TypeError"),
         (lambda s, t: np.log(s), "no finite value at s = 0"),
         (lambda s, t: np.exp(2j * np.pi * t), "no finite value"),
+        (lambda s, t: np.angle(np.exp(3j * s + 1j * np.sin(2 * np.pi * t))), "the stroke jumps"),
         (lambda s, t: s * t, "period in t is not 1"),
     ],
 )
@@ -110,6 +113,17 @@ def test_a_function_cannot_go_into_a_file(here):
 def test_a_jump_or_a_spike_is_reported_with_its_place(angle, place):
     with pytest.raises(SolveError, match=f"too sharply to be resolved, near {place}"):
         filament(angle)
+
+
+@pytest.mark.parametrize(("s", "t"), [(0.372, 0.611), (0.5, 0.25), (0.817, 0.093)])
+def test_a_spot_is_surveyed_as_if_it_were_a_whole_line(s, t):
+    along, in_time = f"exp(-((s - {s})/0.004)^2)", f"exp(-(sin(pi(t - {t}))/0.005)^2)"
+    spot, ridge, twitch = (
+        formula_model(FormulaKeys(angle=f"{WAVE} + 0.1 {bump}")).survey
+        for bump in (f"{along} {in_time}", along, f"s {in_time}")
+    )
+    assert spot.terms == pytest.approx(ridge.terms, rel=0.05)
+    assert spot.probes == pytest.approx(twitch.probes, rel=0.1)
 
 
 def test_a_brief_twitch_is_resolved():
@@ -162,7 +176,7 @@ def test_any_formula_gives_a_stroke_or_a_refusal(text):
         assert np.isfinite(model.angles(np.zeros(1), np.linspace(0, 1, 3))).all()
         return
     assert not re.search(r"[\x00-\x1f\x7f-\x9f]", outcome)
-    assert re.search(r"at character \d|at its end|at s = ", outcome)
+    assert re.search(r"at character \d|at its end|(at|near) [st] = ", outcome)
 
 
 def test_ever_sharper_hinges_approach_purcells_swimmer():

@@ -13,9 +13,10 @@ from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
 #: From times (m,) and arclengths (n,) to the tangent angle (m, n).
 Angle = Callable[[Array, Array], Array]
 
-# Times by arclengths: fine along the filament, fine in time, and fairly fine in both. Together they
-# see any bump that is over 1e-4 wide in one of the two, or over 1e-3 in both, in about 20 ms.
-_GRIDS = ((16, 4096), (8192, 12), (256, 256))
+# Three grids are searched: a few lines that are fine along the filament, a few that are fine in
+# time, and one that is even in both. They see any bump that is over 1e-4 wide in one of the two, or
+# over 1e-3 in both, in about 20 ms.
+_FEW, _FINE_POINTS, _FINE_TIMES, _EVEN = 14, 4096, 8192, 256
 # The grids' times are shifted by this irrational share of a step, off a symmetric stroke's zeros.
 _SHIFT = 0.381966
 
@@ -50,23 +51,25 @@ class Survey:
     @classmethod
     def of(cls, angle: Angle) -> Self:
         """Raises ArithmeticError for a jump, or what is as sharp as one."""
-        along, in_time = zip(*(_spectra(angle, *grid) for grid in _GRIDS), strict=True)
-        terms, harmonics = along[0], in_time[1]
+        even = angle(_times(_EVEN), _arclengths(_EVEN))
+        t, s = _roughest(angle, even)
+        terms = _along(angle(np.append(_times(_FEW), t), _arclengths(_FINE_POINTS)))
+        harmonics = _in_time(angle(_times(_FINE_TIMES), np.append(_arclengths(_FEW), s)))
+        along, in_time = (terms, _along(even)), (harmonics, _in_time(even))
+        terms.require_continuous()
+        harmonics.require_continuous()
         left = [(terms.left(_MOST_TERMS), terms), (harmonics.left(_MOST_HARMONICS), harmonics)]
         unresolved, worst = max(left, key=lambda pair: pair[0])
         place = worst.place() if unresolved else ""
         if unresolved > _JUMP:
-            raise ArithmeticError(
-                f"the stroke jumps, or changes too sharply to be resolved, near {place}; round it "
-                "over 0.005 or more, as tanh(x/0.005) does a step"
-            )
+            raise _too_sharp(place)
         return cls(
             16 + 3 * min(_reach(in_time, _SLIGHT), 3 * _reach(in_time, _PLAIN)),
             min(_MOST_TERMS, _reach(along, _ROUNDING)),
             _reach(in_time, _ROUNDING),
             unresolved,
             place,
-            _rate_tail(in_time[1:]),
+            _rate_tail(in_time),
         )
 
     def stroke(self, angles: Angles) -> AngleStroke:
@@ -91,11 +94,21 @@ class _SurveyedStroke(AngleStroke):
 
 @dataclass(frozen=True)
 class _Spectrum:
-    """The Fourier `series` (rows, n) of the tangent along a variable that has these `values`."""
+    """The tangent's harmonics, given its `angle` (rows, n) at these `values` of a variable."""
 
     name: str
     values: Array
-    series: Array
+    angle: Array
+
+    @cached_property
+    def series(self) -> Array:
+        return np.fft.fft(np.exp(1j * self.angle), norm="forward")
+
+    def require_continuous(self) -> None:
+        """The tangent does not show a jump of a whole turn, and blurs the place of a pole."""
+        steps = np.abs(np.diff(self.angle)).max(axis=0)
+        if steps.max() > np.pi:
+            raise _too_sharp(self._at_peak(steps))
 
     @cached_property
     def sizes(self) -> Array:
@@ -111,8 +124,17 @@ class _Spectrum:
     def place(self) -> str:
         """Where the high orders add up."""
         window = np.sin(2 * np.pi * np.fft.fftfreq(self.values.size)) ** 8
-        roughness = np.abs(np.fft.ifft(self.series * window)).max(axis=0)
+        return self._at_peak(np.abs(np.fft.ifft(self.series * window)).max(axis=0))
+
+    def _at_peak(self, roughness: Array) -> str:
         return f"{self.name} = {self.values[np.argmax(roughness)]:.3f}"
+
+
+def _too_sharp(place: str) -> ArithmeticError:
+    return ArithmeticError(
+        f"the stroke jumps, has a pole, or changes too sharply to be resolved, near {place}; "
+        "round it over 0.005 or more, as tanh(x/0.005) does a step"
+    )
 
 
 def _reach(spectra: Sequence[_Spectrum], size: float) -> int:
@@ -128,13 +150,33 @@ def _rate_tail(in_time: Sequence[_Spectrum]) -> Array:
     return tail[: 3 * count // 4] / (tail[0] or 1)
 
 
-def _spectra(angle: Angle, times: int, points: int) -> tuple[_Spectrum, _Spectrum]:
-    """Along the filament and in time. Chebyshev's series is Fourier's of there and back."""
-    t = (np.arange(times) + _SHIFT) / times
-    s = np.sin(np.pi / 2 * (np.arange(points) + 0.5) / points) ** 2
-    tangent = np.exp(1j * angle(t, s))
-    there_and_back = np.hstack([tangent, tangent[:, ::-1]])
-    return (
-        _Spectrum("s", np.append(s, s[::-1]), np.fft.fft(there_and_back, norm="forward")),
-        _Spectrum("t", t, np.fft.fft(tangent.T, norm="forward")),
-    )
+def _times(count: int) -> Array:
+    return (np.arange(count) + _SHIFT) / count
+
+
+def _arclengths(count: int) -> Array:
+    return np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2
+
+
+def _along(angle: Array) -> _Spectrum:
+    """Chebyshev's series is Fourier's of there and back."""
+    s = _arclengths(angle.shape[1])
+    return _Spectrum("s", np.append(s, s[::-1]), np.hstack([angle, angle[:, ::-1]]))
+
+
+def _in_time(angle: Array) -> _Spectrum:
+    return _Spectrum("t", _times(len(angle)), angle.T)
+
+
+def _roughest(angle: Angle, even: Array) -> tuple[Array, Array]:
+    """The time and arclength of the sharpest spot, given the angle on the even grid.
+
+    That grid may only graze it, so it is sought again finely, first along s and then in t.
+    """
+
+    def peak(values: Array, among: Array) -> Array:
+        return among[[2 + np.abs(np.diff(values, 4, axis=0)).max(axis=1).argmax()]]
+
+    fine_t, fine_s = _times(_FINE_TIMES), _arclengths(_FINE_POINTS)
+    s = peak(angle(peak(np.diff(even, 4), _times(_EVEN)), fine_s).T, fine_s)
+    return peak(angle(fine_t, s), fine_t), s

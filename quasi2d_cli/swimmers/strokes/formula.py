@@ -25,6 +25,8 @@ _ARCLENGTHS = np.linspace(0, 1, 61)
 _TIMES = np.append(np.arange(12) / 12, np.sqrt([0.002, 0.03, 0.13, 0.41, 0.79]))
 # The rounding of 2π·32·(t + 1) is 1e-13. Typing 3.14159265 for π misses by 1e-8, and is refused.
 _SAME_ANGLE = 1e-11
+# No filament folds back within one of those steps. The formula probably has a pole between them.
+_SUSPECT_STEP = np.pi
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def formula_model(keys: FormulaKeys) -> Model:
             model: _Given = _Function(partial(keys.angle, **constants))
         else:
             model = _Typed(Formula.read(str(keys.angle)), constants)
-        model.check_period()
+        model.check()
     except (ValueError, ArithmeticError) as error:
         raise Conflict(_KEY, str(error)) from None
     return model
@@ -87,7 +89,8 @@ class _Given(Model):
     def survey(self) -> Survey:
         return Survey.of(self.angle)
 
-    def check_period(self) -> None:
+    def check(self) -> None:
+        """The survey is too slow for every point of a sweep, so it is kept for suspect ones."""
         now = self.angle(_TIMES, _ARCLENGTHS)
         change = np.abs(self.angle(_TIMES + 1, _ARCLENGTHS) - now)
         if change.max() > _SAME_ANGLE * max(1, np.abs(now).max()):
@@ -96,10 +99,12 @@ class _Given(Model):
                 f"its period in t is not 1: at {place} it differs by {change.max():.2g} from one "
                 "period later; t is in periods, so write it as in sin(2*pi*t)"
             )
+        if np.abs(np.diff(now)).max() > _SUSPECT_STEP:
+            _ = self.survey
 
     def effort(self) -> tuple[float, float]:
         angle = self.angle(_TIMES, _ARCLENGTHS)
-        sharpest = np.abs(np.diff(angle)).max() / _ARCLENGTHS[1]
+        sharpest = min(_SUSPECT_STEP, np.abs(np.diff(angle)).max()) / _ARCLENGTHS[1]
         return 50 + 5 * sharpest, 50
 
     def notes(self) -> list[str]:
