@@ -32,6 +32,9 @@ class Turning(Protocol):
     """What a stroke reads of its `Motion`."""
 
     @property
+    def reversible(self) -> bool: ...
+
+    @property
     def means(self) -> Array: ...
 
     def angle(self, t: Array) -> Array: ...
@@ -76,7 +79,7 @@ class Stroke(ABC):
         if not self.mirrored:
             return float(motion.means[1].real)
         at_start, halfway = motion.angle(np.array([self.start, 0.5]))
-        return float(at_start - halfway / 2)
+        return float(at_start if motion.reversible else at_start - halfway / 2)
 
 
 class SineStroke(Stroke):
