@@ -49,7 +49,7 @@ def test_a_shared_lattice_leaves_no_trace_of_the_points_before():
         endless_wave._kept_lattice.cache_clear()
         return [solve_wave(Deep(size), SineWave(b), 19).scaled_speed for size, b in points]
 
-    points = [(1.0, 1.0), (30.0, 1.0), (1.0, 1.001)]
+    points = [(1.0, 1.0), (30.0, 1.0), (1.0, 0.999)]
     assert speeds(points) == speeds(points[::-1])[::-1]
     assert endless_wave._kept_lattice.cache_info().hits == 2
 
