@@ -11,11 +11,12 @@ _ONE_UNIT = (
 _UNIT = re.compile(rf"(?:1/)?{_ONE_UNIT}(?:[ */·]+{_ONE_UNIT})*")
 _PLAIN = re.compile(r"\((?!1\))[0-9][0-9., ]*\)")
 _LONGEST = 200
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 
 def split_heading(heading: str) -> tuple[str, str]:
     """The name, and the unit in the brackets that end it: "D (µm²/s)" is ("D", "µm²/s")."""
-    text = heading.strip()
+    text = heading.strip().translate(_FULL_WIDTH)
     found = _LAST_BRACKET.fullmatch(text) if len(text) <= _LONGEST else None
     return (found[1], (found[2] or found[3] or "").strip()) if found else (text, "")
 
