@@ -78,6 +78,14 @@ def with_defaults_along(tree: Any, path: Path, holds: Vocabulary | Kind | Group 
     return with_value(tree, (step,), default) if default and isinstance(default, list) else tree
 
 
+def relocated(tree: Any, path: Path, where: str) -> Any:
+    """The tree, with the last name along the path now written `where`."""
+    step, rest = path[0], path[1:]
+    if any(isinstance(part, str) for part in rest):
+        return with_value(tree, (step,), relocated(tree[step], rest, where))
+    return {Located(key, where) if key == step else key: item for key, item in tree.items()}
+
+
 def locate(tree: Any, name: str) -> str:
     """Where the key, or the nearest key above it, was written."""
     where = ""

@@ -8,7 +8,7 @@ from quasi2d_cli.results import ZIP
 from quasi2d_cli.spec.axes import Axis, entries, read_axis, without
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, canonical, clean, name_keys
 from quasi2d_cli.spec.overrides import Override
-from quasi2d_cli.spec.paths import dotted, resolve, with_defaults_along, with_value
+from quasi2d_cli.spec.paths import dotted, relocated, resolve, with_defaults_along, with_value
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Conflict, Group, keys_of
@@ -161,6 +161,7 @@ class StudyBuilder:
             self._keys = with_defaults_along(self._keys, path, self._vocabulary)
             first = Located(str(path[0]), override.where)
             self._keys[first] = with_value(self._keys.pop(first, None), path[1:], value)
+            self._keys = relocated(self._keys, path, override.where)
             self._axes = without(self._axes, path)
         except Conflict as conflict:
             self._problems.add(override.where, conflict.key, conflict.message)

@@ -61,3 +61,14 @@ def test_a_symbol_that_an_encoding_garbled_is_blamed_on_it(cli, spec, degrees):
     name = spec(WAVE.replace("bq: 1", "bq: many").encode() + b"tolerance: " + degrees)
     plain, garbled = cli("check", name, status=2).err.splitlines()
     assert ("UTF-8" in plain, "save it as UTF-8" in garbled) == (False, True)
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        (PROTEIN, "physical.radius=1 km"),
+        ("swimmer: filament\nlength_over_ls: 1\nstroke: {angle: s}", "stroke.angle=sin(q*t)"),
+    ],
+)
+def test_a_conflict_over_a_key_that_was_set_names_the_option(cli, spec, text, option):
+    assert f"error: --set {option}: " in cli("check", spec(text), "--set", option, status=2).err
