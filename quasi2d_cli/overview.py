@@ -31,6 +31,14 @@ def blocks(results: Results, tables: dict[str, Table], most_rows: int) -> list[l
     return [*optimum, *listing.blocks(tables, most_rows, None)]
 
 
+def best_keys(results: Results) -> dict[str, float]:
+    """Those that an optimiser or a fit found, with quantities in SI."""
+    if is_fit(results):
+        fit = StoredFit(results)
+        return dict(zip(fit["key"].tolist(), fit["value"].tolist(), strict=True))
+    return json.loads(results.attributes.get("optimization", "{}")).get("best", {})
+
+
 def search_warnings(results: Results) -> list[str]:
     """What to know about an optimum or a fit."""
     keys = json.loads(results.attributes.get("optimization", "{}")).get("on_bound", [])

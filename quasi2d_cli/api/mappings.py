@@ -1,6 +1,5 @@
 """What the Python interface returns."""
 
-import json
 from collections.abc import Callable, Iterator, KeysView, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,7 +11,6 @@ import numpy as np
 
 from quasi2d_cli import overview
 from quasi2d_cli.api import datasets, notebook
-from quasi2d_cli.fitting.summary import StoredFit, is_fit
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.store import listing
@@ -138,10 +136,7 @@ class Run(Mapping[str, Array]):
     @property
     def best(self) -> dict[str, float]:
         """The keys that `optimize` or `fit` found, with quantities in SI. Empty for a run."""
-        if is_fit(self._results):
-            fit = StoredFit(self._results)
-            return dict(zip(fit["key"].tolist(), fit["value"].tolist(), strict=True))
-        return json.loads(self.attributes.get("optimization", "{}")).get("best", {})
+        return overview.best_keys(self._results)
 
     def to_xarray(self, group: str | None = None) -> Any:
         """An xarray Dataset of the file, or of one `group`: a study, "trials" or "fit".

@@ -58,9 +58,7 @@ Varies = Annotated[
 
 ResultFiles = Annotated[
     list[Path],
-    typer.Argument(
-        metavar="FILE.h5...", help="A result file, or several to compare.", readable=False
-    ),
+    typer.Argument(metavar="FILE.h5", help="A result file, or several to compare.", readable=False),
 ]
 PictureFile = Annotated[
     Path | None,

@@ -8,6 +8,7 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.overview import best_keys
 from quasi2d_cli.plots.selection import check_point
 from quasi2d_cli.plots.style import literal
 from quasi2d_cli.results import MESSAGE
@@ -15,6 +16,7 @@ from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.picks import unpadded
 from quasi2d_cli.text.units import handy
 
+_PHYSICAL = "physical."
 _LENGTH_KEYS = ("wavelength", "length", "radius")
 _PLANES = ("shape_x", "shape_y", "flow_x")
 # Arrays' units that are a swimmer's own speed. A towed body's flow is in units of any speed.
@@ -22,10 +24,11 @@ _OWN_SPEEDS = ("c", "L/T", "units of B1")
 
 
 def with_quantities(results: Results, spec: dict[str, Any]) -> Results:
-    """Each table with what its study of the resolved spec has under `physical:`."""
-    studies = spec.get("studies", {})
+    """Each table with what its study of the spec has under `physical:`, or a search found."""
+    studies, found = spec.get("studies", {}), best_keys(results).items()
+    fitted = {k.removeprefix(_PHYSICAL): str(v) for k, v in found if k.startswith(_PHYSICAL)}
     tables = {
-        name: replace(table, quantities=studies.get(name, spec).get("physical", {}))
+        name: replace(table, quantities=studies.get(name, spec).get("physical", {}) | fitted)
         for name, table in results.tables.items()
     }
     return replace(results, tables=tables)
@@ -60,7 +63,7 @@ class Scales:
     def _quantity(self, key: str) -> float:
         """Under `physical:`, swept or fixed."""
         fixed = float(self._table.quantities.get(key, "nan").split()[0])
-        return _first(self._result(f"physical.{key}"), fixed)
+        return _first(self._result(_PHYSICAL + key), fixed)
 
 
 def _first(*values: float) -> float:

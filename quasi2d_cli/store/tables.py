@@ -162,7 +162,7 @@ class Table:
         For an array or its item that is the largest of its kind, x and y being one kind. A matrix
         mixes kinds, so an entry is judged by the diagonal in its row and its column.
         """
-        whole = split(name)[0]
+        whole = name if name in self.variables else split(name)[0]
         if self.describe(whole).dims == MATRIX and name != whole:
             i, j = (np.abs(self.flat(f"{whole}.{k}.{k}")) for k in self.pick(name).index)
             return np.sqrt(i * j)

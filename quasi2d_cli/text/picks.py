@@ -52,7 +52,7 @@ class Pick:
     def items(self, rows: Array) -> Array:
         """Of the arrays of several points, a row each."""
         if all(0 <= i < size for i, size in zip(self.index, rows.shape[1:], strict=True)):
-            return rows[:, *self.index]
+            return np.moveaxis(rows, 0, -1)[self.index]
         return np.array([self.item(row) for row in rows])
 
     def item(self, values: Array) -> float:

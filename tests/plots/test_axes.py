@@ -165,9 +165,12 @@ def test_a_squirmers_flow_is_in_units_of_its_slip_and_a_small_body_in_nanometres
     assert axes.collections[0].get_array().max() == pytest.approx(5, rel=0.05)
 
 
-def test_an_optimum_is_drawn_at_its_own_size(spec):
+def test_an_optimum_and_a_fit_are_drawn_at_the_size_that_was_found(spec):
     vary = {"physical.radius": ("1 um", "2 um")}
+    found = q2d.fit(spec(SQUIRMER), target={"speed": "2.8 um/s ± 0.01 um/s"}, vary=vary)
+    (axes,) = q2d.plot(found, kind="flow").axes
+    assert axes.lines[0].get_xdata().max() == pytest.approx(found.best["physical.radius"] * 1e6)
     with pytest.warns(UserWarning, match="on a bound"):
         best = q2d.optimize(spec(SQUIRMER), minimize="speed_si", vary=vary)
-    (axes,) = q2d.plot(best, kind="flow", study="").axes
+    (axes,) = q2d.plot(best, kind="flow").axes
     assert axes.lines[0].get_xdata().max() == pytest.approx(2, rel=1e-3)
