@@ -33,7 +33,9 @@ _OF_THE_FLOW = ("flow_x", "flow_y", "flow_velocity_x", "flow_velocity_y")
 # A view takes in fixed bodies as far as this many times the extent of what moves.
 _MOST_VIEW = 5
 # Round bodies in a crowd are small in the picture, and need few points.
-_CROWD, _POINTS_IN_A_CROWD = 50, 49
+CROWD, _POINTS_IN_A_CROWD = 50, 49
+#: A crowd's flow is mostly within it, so its picture leaves less room around.
+MARGIN_OF_A_CROWD = 0.1
 
 
 def _stacked(edges: Sequence[Array]) -> Array:
@@ -86,7 +88,7 @@ class ScenePictures(Pictures):
         return np.concatenate(self.cast.shapes[index].drawing(body, self._points(index)))
 
     def _points(self, index: int) -> int:
-        is_small = len(self.cast) > _CROWD and not self.cast.placed[index].fixed
+        is_small = len(self.cast) > CROWD and not self.cast.placed[index].fixed
         return _POINTS_IN_A_CROWD if is_small else OUTLINE_POINTS
 
     def _kinds(self) -> dict[str, Array]:

@@ -14,7 +14,7 @@ from quasi2d_cli.swimmers.scene import outputs
 from quasi2d_cli.swimmers.scene.cast import Cast
 from quasi2d_cli.swimmers.scene.journey import Journey
 from quasi2d_cli.swimmers.scene.measures import Scales
-from quasi2d_cli.swimmers.scene.pictures import ScenePictures
+from quasi2d_cli.swimmers.scene.pictures import CROWD, MARGIN_OF_A_CROWD, ScenePictures
 from quasi2d_cli.text.keys import Conflict, Keys
 
 if TYPE_CHECKING:
@@ -40,6 +40,8 @@ class Setting(Part):
         self.cast = Cast(key, bodies, self.scales, files)
         if "tolerance" not in scene.model_fields_set:
             scene.tolerance = max(scene.tolerance, *(s.tolerance for s in self.cast.shapes))
+        if "flow_margin" not in scene.model_fields_set and len(self.cast) > CROWD:
+            scene.flow_margin = MARGIN_OF_A_CROWD
         self.journey = self._read_journey()
         self.flow_time = self._plain("flow_time")[1]
         self.pictures = ScenePictures.of(

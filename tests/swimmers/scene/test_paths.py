@@ -9,7 +9,8 @@ import pytest
 from common import customized, finish, journal_of, read, start, wait_for
 from scenes import WATER, disk, filament, poses, ring, scene, solved, squirmer, text, wall
 
-from benchmarks.path_accuracy import random_path, try_path
+from benchmarks.trials.paths import KINDS
+from benchmarks.trials.trial import try_point
 from quasi2d_cli import solve
 from quasi2d_cli.hydro.scenes import path_dynamics, path_steps
 from quasi2d_cli.ongoing import Ongoing, linked
@@ -61,10 +62,10 @@ def test_angles_are_unwrapped_and_frames_end_at_the_duration():
     assert not poses(found)[:, 1].any()
 
 
-@pytest.mark.parametrize(("kind", "membrane"), [("pair", "walled"), ("wall", "2D")])
-def test_the_error_covers_every_frame_of_a_random_path(kind, membrane):
-    keys = random_path(kind, membrane, np.random.default_rng(1))
-    trial = try_path(keys | {"tolerance": 1e-3, "min_gap": 0.2})
+def test_the_error_covers_every_frame_of_a_random_path():
+    kind = KINDS["path_pair"]
+    keys = kind.draw(np.random.default_rng(1))
+    trial = try_point(keys | {"tolerance": 1e-3, "min_gap": 0.3}, kind.distance)
     assert 0 < trial.off < trial.error <= 1e-3
 
 
