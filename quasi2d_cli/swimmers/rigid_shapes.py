@@ -3,13 +3,12 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from math import log
 from typing import ClassVar, NamedTuple
 
 from quasi2d_cli.hydro.bodies.body import Basis, Body
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.body import Outline
-from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS
+from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS, usual_seconds, usual_unknowns
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.refinement import bound, first_efolds
 from quasi2d_cli.swimmers.base import Cost
@@ -90,11 +89,8 @@ class Polygon(RigidShape):
         return Towed(basis, basis.error, basis.forces.mesh.unknowns)
 
     def cost(self, size: float, tolerance: float) -> Cost:
-        """Fitted to the benchmark's outlines."""
-        contours = 1 + log(1 + min(size, 1e4)) / 4
-        unknowns = (120 + 6 * self.outline.points.size) * contours * (1e-4 / tolerance) ** 0.25
-        unknowns = min(unknowns, MOST_UNKNOWNS)
-        return Cost(0.02 + 3e-4 * unknowns + 1.5e-7 * unknowns**2, 1e8 + 9 * unknowns**2)
+        unknowns = min(usual_unknowns(self.outline.points.size, size, tolerance), MOST_UNKNOWNS)
+        return Cost(usual_seconds(unknowns), 1e8 + 9 * unknowns**2)
 
     def stored_bytes(self) -> float:
         return 16.0 * self.outline.points.size

@@ -17,7 +17,6 @@ from quasi2d_cli.hydro.bodies.outline.galerkin import FACE_DEGREE, ODD_CONTOUR, 
 from quasi2d_cli.hydro.bodies.outline.mesh import hidden_errors, raised, worst
 from quasi2d_cli.hydro.bodies.outline.planning import (
     MOST_EFOLDS,
-    MOST_UNKNOWNS,
     Plan,
     contour_count,
 )
@@ -140,11 +139,13 @@ def _largest(gains: Array) -> float:
 def solve(plan: Plan, aim: float) -> Solved:
     """The error stays above the aim if that takes too many unknowns."""
     best = solved = Solved(plan)
+    spent = plan.mesh.unknowns**2
     for _ in range(_MOST_SOLVES - 1):
         if solved.error <= max(aim, 1.3 * plan.omitted):
             break
         plan = solved.finer(aim)
-        if plan.mesh.unknowns > MOST_UNKNOWNS:
+        spent += plan.mesh.unknowns**2
+        if plan.mesh.unknowns > plan.most or spent > 2 * plan.most**2:
             break
         solved = Solved(plan)
         # Where rounding has the upper hand, a finer mesh is a worse one.

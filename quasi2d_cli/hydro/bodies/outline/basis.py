@@ -10,7 +10,7 @@ from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.adaptive import Solved
 from quasi2d_cli.hydro.bodies.outline.forces import Forces
-from quasi2d_cli.hydro.bodies.outline.probes import Probes
+from quasi2d_cli.hydro.bodies.outline.probes import Probes, telling_rows
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 
 # A picture's flow comes from nodes beyond this many radii, and is good to this share of its size.
@@ -72,6 +72,9 @@ class OutlineBasis(Basis):
 def _excited(loads: Array, aim: float) -> Array:
     """An orthonormal basis of the loads, less what acts back on the probes by less than the aim."""
     rigid, probed = loads[:, :3], loads[:, 3:]
-    squares, vectors = np.linalg.eigh(probed.T @ probed)
-    kept = np.flatnonzero(squares > max(aim / 3, 1e-13 * squares[-1]))[::-1]
-    return np.linalg.qr(np.hstack([rigid, probed @ vectors[:, kept]]))[0]
+    # The few probes that tell the others span them all, and leave a small eigenproblem.
+    span = np.linalg.qr(probed[:, telling_rows(probed.T, np.sqrt(aim / 300))])[0]
+    within = span.T @ probed
+    squares, vectors = np.linalg.eigh(within @ within.T)
+    kept = np.flatnonzero(squares > aim / 3)[::-1]
+    return np.linalg.qr(np.hstack([rigid, span @ vectors[:, kept]]))[0]

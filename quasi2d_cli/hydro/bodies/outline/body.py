@@ -1,8 +1,8 @@
 """A solid polygon as a body."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from math import exp
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from math import exp, floor, log2
 
 import numpy as np
 
@@ -11,8 +11,20 @@ from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, alone
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.adaptive import solve
 from quasi2d_cli.hydro.bodies.outline.basis import OutlineBasis
-from quasi2d_cli.hydro.bodies.outline.planning import Plan, first_plan
+from quasi2d_cli.hydro.bodies.outline.planning import (
+    MOST_UNKNOWNS,
+    Plan,
+    first_plan,
+    usual_seconds,
+    usual_unknowns,
+)
+from quasi2d_cli.hydro.bodies.outline.probes import FARTHEST
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+
+# In radii. With this much clearance, it costs little to allow for a neighbour on every side.
+_ROOMY = 0.25
+# A basis that has met its limit has no finer one to check it, so its error gets this margin.
+_UNCHECKED = 3
 
 
 @dataclass(frozen=True)
@@ -57,21 +69,69 @@ class Outline(Body):
         return [np.append(self.points, self.points[0])]
 
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
-        """Corners converge slowly, so 11 e-folds aim at 1e-4, and each further one counts half."""
-        return self.basis_within(membrane, 1e-4 * exp((11 - efolds) / 2), clearance)
+        aim = _aim(efolds)
+        rim = np.append(self.edge(np.arange(32) / 32), clearance.narrows)
+        room = min(clearance(rim).min() / self.radius, FARTHEST)
+        if room < _ROOMY:
+            basis = self.basis_within(membrane, aim, clearance, self._most_in_a_scene)
+        else:
+            basis = _roomy_basis(self, membrane, aim, 2.0 ** floor(log2(room)))
+        if basis.error <= aim:
+            return basis
+        return replace(basis, error=min(1, _UNCHECKED * basis.error))
+
+    def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
+        along = np.abs(polygon.chords(self.points)).sum()
+        along *= np.mean(1 / clearance(self.edge(np.arange(64) / 64)))
+        unknowns = usual_unknowns(self.points.size, 1, _aim(efolds), along)
+        # The neighbours' flows take as long again.
+        return 2 * usual_seconds(min(unknowns, self._most_in_a_scene))
 
     def basis_within(
-        self, membrane: Membrane, aim: float, clearance: Clearance = alone
+        self,
+        membrane: Membrane,
+        aim: float,
+        clearance: Clearance = alone,
+        most: int = MOST_UNKNOWNS,
     ) -> OutlineBasis:
-        """Its `error` is under this aim, unless that takes too many unknowns."""
-        solved = solve(self.plan(membrane, aim, clearance), aim)
+        """Its `error` is under this aim, unless that takes more than `most` unknowns."""
+        solved = solve(self.plan(membrane, aim, clearance, most), aim)
+        # Modes and nodes far finer than the mesh would be many, and gain nothing.
+        aim = np.clip(solved.error / 10, aim, max(aim, 1e-3))
         return OutlineBasis.condensed(solved, aim, self.centroid, self.radius)
 
-    def plan(self, membrane: Membrane, aim: float, clearance: Clearance = alone) -> Plan:
+    def plan(
+        self,
+        membrane: Membrane,
+        aim: float,
+        clearance: Clearance = alone,
+        most: int = MOST_UNKNOWNS,
+    ) -> Plan:
         """The first mesh, with lengths from the centroid and in units of the radius."""
         return first_plan(
             (self.points - self.centroid) / self.radius,
             membrane.resized(membrane.size * self.radius),
             aim,
             lambda points: clearance(self.centroid + self.radius * points) / self.radius,
+            most,
         )
+
+    @property
+    def _most_in_a_scene(self) -> int:
+        """A scene takes several bases, so each gets a few seconds, and what its corners need."""
+        return min(3000 + 4 * self.points.size, MOST_UNKNOWNS)
+
+
+def _aim(efolds: int) -> float:
+    """Corners converge slowly, so 11 e-folds aim at 1e-4, and each further one counts half.
+
+    A narrow gap needs no extra ones, since the probes measure the error on the gap's own scale.
+    """
+    return 1e-4 * exp((11 - efolds) / 2)
+
+
+@lru_cache(maxsize=64)
+def _roomy_basis(outline: Outline, membrane: Membrane, aim: float, room: float) -> OutlineBasis:
+    """`room` is in radii, and is rounded so that equal bodies and a path's steps share a basis."""
+    clearance = Clearance.even(room * outline.radius)
+    return outline.basis_within(membrane, aim, clearance, outline._most_in_a_scene)

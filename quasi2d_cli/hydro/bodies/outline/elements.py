@@ -116,9 +116,19 @@ def nearest_on_segments(points: Array, start: Array, chord: Array) -> tuple[Arra
     return share, np.abs(offset - share * chord)
 
 
-def legendre(t: Array, degree: int) -> Array:
-    """P₀ … P_degree on [0, 1], along a new first axis."""
-    return np.moveaxis(np.polynomial.legendre.legvander(2 * t - 1, degree), -1, 0)
+def legendre(t: Array, degree: int, weights: Array | float = 1.0) -> Array:
+    """P₀ … P_degree on [0, 1] times the weights, along a new first axis.
+
+    NumPy's `legvander` makes five arrays for each degree, and would take a seventh of a solve.
+    """
+    x, values = 2 * t - 1, np.empty((degree + 1, *t.shape))
+    values[0] = weights
+    for n in range(1, degree + 1):
+        np.multiply(x, values[n - 1], out=values[n])
+        if n > 1:
+            values[n] *= 2 - 1 / n
+            values[n] -= (1 - 1 / n) * values[n - 2]
+    return values
 
 
 def gauss_runs(counts: Array) -> tuple[Array, Array, Array]:

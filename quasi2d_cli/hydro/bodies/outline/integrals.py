@@ -170,7 +170,7 @@ def _pair_integrals(kernel: Kernel, a: Elements, b: Elements, efolds: float) -> 
     t, weights = _along(origin[ray], scale[ray], extent[ray], u, weights)
     pair = pair[ray]
     moments = _moments(kernel, a[pair].at(t), b[pair], efolds)
-    products = (legendre(t, a.degree.max()) * weights)[:, None] * moments[:, None]
+    products = legendre(t, a.degree.max(), weights)[:, None] * moments[:, None]
     return np.add.reduceat(products, np.searchsorted(pair, np.arange(len(a))), axis=-1)
 
 
@@ -193,7 +193,7 @@ def _moments(kernel: Kernel, points: Array, elements: Elements, efolds: float) -
                 offset, share = points[i] - chosen.start, chosen.share(t)
                 dx = offset.real - chosen.chord.real * share
                 values = kernel.parts(dx, offset.imag - chosen.chord.imag * share)
-                modes = legendre(t, degree) * w
+                modes = legendre(t, degree, w)
                 moments[..., i] += np.array([np.einsum("mnr,nr->mr", modes, v) for v in values])
     return moments
 

@@ -117,8 +117,10 @@ def _fitted(elements: Elements, aim: float, room: Room) -> Elements:
     """Halved until none is longer than twice its clearance, and of a degree to follow that flow."""
     elements = elements.cut_to(lambda points: 2 * room(points))
     # The ellipse of analyticity of a flow whose source is that far from the element.
-    ellipse = np.arcsinh(2 * elements.least(room) / elements.length)
-    degree = np.ceil(-log(aim) / (2 * ellipse) * (1 + (elements.crowded > 0) / 2) - 1)
+    nearness = elements.length / (2 * elements.least(room))
+    # A close neighbour sees into a corner, and so asks more of it.
+    ellipse = np.arcsinh(1 / nearness.clip(1e-300)) / np.where(elements.crowded, 1.5 + nearness, 1)
+    degree = np.ceil(-log(aim) / (2 * ellipse) - 1)
     degree = np.clip(degree, elements.degree, MOST_DEGREE).astype(int)
     return replace(elements, degree=degree)
 

@@ -32,7 +32,10 @@ _MOST_CONTOURS = 96
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """All that sets a mesh. `omitted` is the error from what no refinement of it would have."""
+    """All that sets a mesh. `omitted` is the error from what no refinement of it would have.
+
+    It may be refined up to `most` unknowns.
+    """
 
     kernels: Kernels
     probes: Probes
@@ -42,6 +45,7 @@ class Plan:
     face_aim: float
     efolds: float
     omitted: float
+    most: int
 
     @cached_property
     def mesh(self) -> Mesh:
@@ -54,20 +58,33 @@ class Plan:
         return Mesh(edges, self.rim, face, numbers, even_face)
 
 
-def first_plan(corners: Array, membrane: Membrane, aim: float, room: Room) -> Plan:
+def first_plan(corners: Array, membrane: Membrane, aim: float, room: Room, most: int) -> Plan:
     """For the aim, or for the nearest one that can be afforded."""
     room, followed = affordable_room(edges_of(corners), room)
     # Where the gap is narrower than the probes' floor, each e-fold is worth that much less.
     narrow = min(1, exp(3) * aim**followed) if followed < 1 else 0
+    aim = max(aim, narrow / 10)
     while aim < 1:
         fewer, error = _thinned(corners, aim, room)
         # No edge has fewer than four unknowns.
-        if 4 * fewer.size < MOST_UNKNOWNS:
-            plan = _guess(Probes(edges_of(fewer), room), Kernels(membrane), aim, error + narrow)
-            if plan.mesh.unknowns <= MOST_UNKNOWNS:
+        if 4 * fewer.size < most:
+            probes = Probes(edges_of(fewer), room)
+            plan = _guess(probes, Kernels(membrane), aim, error + narrow, most)
+            if plan.mesh.unknowns <= most:
                 return plan
         aim *= 2
     raise Unaffordable("the outline has too many sharp corners or narrow gaps to be solved")
+
+
+def usual_unknowns(corners: int, size: float, aim: float, along: float = 0) -> float:
+    """For a radius of `size` Saffman lengths, and a rim `along` of its clearances long."""
+    contours = 1 + log(1 + min(size, 1e4)) / 4
+    return (120 + 6 * corners + 18 * along) * contours * (1e-4 / aim) ** 0.25
+
+
+def usual_seconds(unknowns: float) -> float:
+    """On one core, for all the solves that end with this many."""
+    return 0.02 + 3e-4 * unknowns + 1.5e-7 * unknowns**2
 
 
 def contour_count(least: float) -> int:
@@ -87,7 +104,7 @@ def _thinned(corners: Array, aim: float, room: Room) -> tuple[Array, float]:
     return corners, 0.0
 
 
-def _guess(probes: Probes, kernels: Kernels, aim: float, omitted: float) -> Plan:
+def _guess(probes: Probes, kernels: Kernels, aim: float, omitted: float, most: int) -> Plan:
     """From how disks converge, and from the bulk's share of D across the face."""
     corners, membrane = probes.edges.start, kernels.membrane
     rim = rim_elements(corners, aim, probes.room)
@@ -104,7 +121,7 @@ def _guess(probes: Probes, kernels: Kernels, aim: float, omitted: float) -> Plan
     elif without_rim < aim / 20:
         rim, omitted = rim[:0], omitted + without_rim
     efolds, face_aim = min(7 - log(aim), MOST_EFOLDS), aim / min(1, 3 * share)
-    return Plan(kernels, probes, rim, deepest, contours, face_aim, efolds, omitted)
+    return Plan(kernels, probes, rim, deepest, contours, face_aim, efolds, omitted, most)
 
 
 def _wall_friction(membrane: Membrane) -> float:

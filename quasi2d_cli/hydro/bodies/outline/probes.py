@@ -13,14 +13,14 @@ from quasi2d_cli.hydro.bodies.outline.elements import Elements
 from quasi2d_cli.hydro.bodies.outline.forces import Forces, rigid_velocities, stacked
 from quasi2d_cli.hydro.bodies.outline.mesh import Room
 
-# In radii. A wider clearance would spare no further mode.
-_FARTHEST = 30.0
+#: In radii. A wider clearance would spare no further mode.
+FARTHEST = 32.0
 # Probes come this share of the clearance near, and are at most the next share of that apart.
 _NEAREST, _SPACING = 0.75, 0.5
 # Places for nodes, in each length of the clearance.
 _PLACES = 6
 # A rim longer than this many of its own clearances would take minutes.
-_MOST_ALONG = 200
+_MOST_ALONG = 150
 _QUARTERS = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / 4
 
 
@@ -65,7 +65,7 @@ class Probes:
         flows = np.block([[xx, xy], [xy, yy]]) / (4 * pi)
         rest = _without_rigid(places, flows)
         sizes = np.abs(rest).max(axis=0)
-        chosen = np.unique(_telling_rows(rest / sizes, aim) % places.size)
+        chosen = np.unique(telling_rows(rest / sizes, aim) % places.size)
         points, flows = places[chosen], flows[np.r_[chosen, chosen + places.size]]
 
         net = np.linalg.lstsq(stacked(rigid_velocities(points)).T, rigid.T)[0]
@@ -96,7 +96,7 @@ def _without_rigid(points: Array, columns: Array) -> Array:
     return columns - basis @ (basis.T @ columns)
 
 
-def _telling_rows(flows: Array, aim: float) -> Array:
+def telling_rows(flows: Array, aim: float) -> Array:
     """The rows from which the others follow, by Cholesky's method with pivoting."""
     from scipy.linalg import lapack
 
@@ -109,7 +109,7 @@ def _telling_rows(flows: Array, aim: float) -> Array:
 def _places(elements: Elements, room: Room) -> tuple[Array, Array]:
     """Points of the elements, as close together as their clearance asks, and that clearance."""
     points = elements.cut_to(lambda points: np.minimum(room(points), 1) / _PLACES).start
-    clear = np.minimum(room(points), _FARTHEST)
+    clear = np.minimum(room(points), FARTHEST)
     # One in each cell of a grid that is about as fine, the rim's first.
     side = 2 ** np.round(np.log2(np.minimum(clear, 1) / _PLACES))
     cells = np.c_[side, points.real // side, points.imag // side]
