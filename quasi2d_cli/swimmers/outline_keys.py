@@ -1,5 +1,6 @@
 """The key `outline`: a polygon's corners, typed or in a table file."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -17,6 +18,7 @@ from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import InSI, Measure, Several
 from quasi2d_cli.text.names import quote, squash
 from quasi2d_cli.text.tables import Table, read_table, split_heading
+from quasi2d_cli.text.tables.layout import is_comment
 from quasi2d_cli.text.units import parse_quantity
 
 #: The pixels around a body that fills a large camera's frame are about half as many.
@@ -103,6 +105,9 @@ def _checked(corners: bytes, scale: float) -> Outline:
 def _read(content: str, name: str) -> tuple[Array, float]:
     """The corners, and their unit in metres, which is 0 if the headings give none."""
     table = read_table(content, name)
+    if not table.size:
+        raise SpecError(f"{name}: holds no corners; give a row of x and y for each")
+    _refuse_lost_corner(table)
     if table.size == 2 and table.width > 2 and not table.headings:
         # A row of x over a row of y.
         pairs, metres = np.array([table.numbers(column) for column in range(table.width)]), 0.0
@@ -117,6 +122,17 @@ def _read(content: str, name: str) -> tuple[Array, float]:
     if not np.all(np.abs(pairs) <= _LARGEST):
         raise SpecError(f"{name}: a coordinate is missing, or is over the limit of {_LARGEST:g}")
     return pairs @ [1, 1j], metres
+
+
+def _refuse_lost_corner(table: Table) -> None:
+    """A first row with a slip in it passes for a title, and the outline would close without it."""
+    cells = table.above[-1] if table.above and not table.headings else []
+    looks_numeric = all(re.search("[0-9]|^-?inf", cell, re.I) for cell in cells)
+    if len(cells) == table.width and looks_numeric and not is_comment(cells[0]):
+        raise SpecError(
+            f"{table.name}: {quote(' '.join(cells))}, above line {table.lines[0]}, is not a row of "
+            "numbers; correct it, or start it with # if it is a title"
+        )
 
 
 def _columns(table: Table) -> list[int]:
