@@ -9,7 +9,17 @@ import sys
 import numpy as np
 import psutil
 import pytest
-from common import SABOTAGE, WAVE, customized, finish, read, saved_points, start, wait_for
+from common import (
+    FLAGELLUM,
+    SABOTAGE,
+    WAVE,
+    customized,
+    finish,
+    read,
+    saved_points,
+    start,
+    wait_for,
+)
 
 from quasi2d_cli.machine import usable_cores
 
@@ -24,14 +34,16 @@ def gone(processes):
     return all(map(is_gone, processes))
 
 
-@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize(
+    ("workers", "flag", "verb"), [(1, "--overwrite", "resuming"), (2, "--extend", "extending")]
+)
 def test_killed_again_and_again_it_resumes_to_the_same_numbers(
-    cli, spec, here, long_sweep, workers
+    cli, spec, here, long_sweep, workers, flag, verb
 ):
     path, speeds = long_sweep
-    cli("run", spec(WAVE), "-o", "a.h5")
+    cli("sweep", spec(FLAGELLUM), "--over", "bq=0.5,1.5", "-o", "a.h5")
     older, saved = (here / "a.h5").read_bytes(), 0
-    arguments = ("sweep", path, "-o", "a.h5", "--workers", workers, "--overwrite")
+    arguments = ("sweep", path, "-o", "a.h5", "--workers", workers, flag)
     for number, status in (
         (signal.SIGKILL, -9),
         (signal.SIGINT, 130),
@@ -50,7 +62,7 @@ def test_killed_again_and_again_it_resumes_to_the_same_numbers(
     assert f"{saved} of 600" in cli("show", "a.h5").err
     status, _, err = finish(start(*arguments))
     assert status == 0
-    assert f"resuming: {saved} of 600" in err
+    assert f"{verb}: {saved} of 600" in err
     np.testing.assert_array_equal(read("a.h5", "speed"), speeds)
     assert sorted(p.name for p in here.iterdir()) == ["a.h5", "spec.yaml"]
 
