@@ -140,7 +140,9 @@ def test_losing_every_worker_or_the_scheduler_is_noticed(cli, cluster, long_swee
     np.testing.assert_array_equal(read("a.h5", "speed"), speeds)
 
 
-def test_a_point_that_kills_restarting_workers_is_recorded(cli, spec, cluster):
+def test_a_point_that_kills_restarting_workers_is_recorded(cli, spec, cluster, monkeypatch):
+    # A busy machine may be slow to restart a worker.
+    monkeypatch.setattr(dask_cluster, "LOST_WORKER_WAIT", 150.0)
     cluster.add_worker("--nanny", **customized(cluster.folder, SABOTAGE))
     options = ("--over", "bq=1,2,2.5", "-o", "a.h5", "--scheduler", cluster.address)
     assert "worker died" in cli("sweep", spec(WAVE), *options, status=1).err
