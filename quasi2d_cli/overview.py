@@ -79,4 +79,6 @@ def unfinished_warning(unfinished: Results, is_shown: bool) -> str:
     remedy = f"if it is not still running, resume it with: {unfinished.attributes['command']}"
     if version := other_version(unfinished):
         remedy = f"only version {version}, which began it, can resume it"
-    return f"{which}: {done:,} of {plural(unfinished.size, 'point')} are done; {remedy}"
+    # A search is one point until it ends, however many it has tried.
+    count = f": {done:,} of {plural(unfinished.size, 'point')} are done" * (unfinished.size > 1)
+    return f"{which}{count}; {remedy}"
