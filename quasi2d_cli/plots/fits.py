@@ -33,6 +33,7 @@ from quasi2d_cli.text.yaml_reader import read_own_yaml
 _GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 1}
 # Up to this many rises above the best χ². The profile is known to about 1.7 of them.
 _PROFILE_HEIGHT = 1.6
+_PROFILE_CELLS = 1000
 _FEW_DECADES = 200
 
 
@@ -163,7 +164,11 @@ def _smooth_profile(x: Array, rises: Array, top: float) -> tuple[Array, Array]:
     from scipy.interpolate import PchipInterpolator
 
     is_log = x.min() > 0
-    u, first = np.unique(np.log(x) if is_log else x, return_index=True)
+    u = np.log(x) if is_log else x
+    # At a bound the root is steep, and two values that all but coincide would spread that slope.
+    cells, lowest = np.round(_PROFILE_CELLS * (u - u[0]) / (np.ptp(u) or 1)), rises.argsort()
+    first = lowest[np.unique(cells[lowest], return_index=True)[1]]
+    u = u[first]
     if u.size < 2:
         return x, rises
     roots = np.sqrt(np.maximum(rises[first], 0)) * np.sign(u - u[rises[first].argmin()])
