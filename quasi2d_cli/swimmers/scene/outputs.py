@@ -8,8 +8,14 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.scenes.instant import Instant
 from quasi2d_cli.results import BODY, FRAME, MATRIX, Output, Solution
 from quasi2d_cli.swimmers.base import Result
-from quasi2d_cli.swimmers.physical import _BOLTZMANN as BOLTZMANN
-from quasi2d_cli.swimmers.physical import LENGTH, SPEED, Dimension
+from quasi2d_cli.swimmers.physical import (
+    BOLTZMANN,
+    LENGTH,
+    LENGTH_UNIT,
+    SPEED,
+    TIME_UNIT,
+    Dimension,
+)
 from quasi2d_cli.swimmers.scene.measures import FORCE, TIME, TORQUE
 from quasi2d_cli.swimmers.scene.physical import ScenePhysical
 
@@ -31,7 +37,7 @@ _OF_A_PATH = (
 )
 _TIME = Result("time", "T", "time", "$t/T$", (FRAME,), dimension=TIME)
 
-UNITS = (Output("length_unit_si", "m", "the length L"), Output("time_unit_si", "s", "the time T"))
+UNITS = (LENGTH_UNIT, TIME_UNIT)
 
 _MOBILITY, _MOBILITY_SI, _DIFFUSION_SI = (
     "mobility_matrix",
