@@ -1,11 +1,13 @@
 """A long recording from start to exit, and how often a recording's uncertainties hold."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.measure import CONFIGS, dense_seconds, duration, row, run_spec
+from quasi2d_cli.hydro.arrays import Array
 
 sys.path.insert(0, str(CONFIGS.parent / "tests"))
 
@@ -34,6 +36,10 @@ def _long_recording(folder: Path) -> None:
     row("  in dense solves of 1,000 unknowns", f"{usage.seconds / dense_seconds(1000):.0f}")
 
 
+def _angle(base: float, growth: float, waves: float, bend: float, t: Array, s: Array) -> Array:
+    return (base + growth * s) * np.cos(2 * np.pi * (t - waves * s)) + bend * s
+
+
 def _uncertainties() -> None:
     """Random strokes, filmed with random noise, rates and points, against their own results."""
     random, ratios = np.random.default_rng(0), []
@@ -42,11 +48,7 @@ def _uncertainties() -> None:
         rate, points = random.integers(10, 50), round(np.exp(random.uniform(np.log(8), np.log(80))))
         times = np.arange(random.integers(1, 5) * rate + 1) / rate
 
-        def angle(t, s, stroke=(base, growth, waves, bend)):
-            return (stroke[0] + stroke[1] * s) * np.cos(2 * np.pi * (t - stroke[2] * s)) + stroke[
-                3
-            ] * s
-
+        angle = partial(_angle, base, growth, waves, bend)
         noise = np.exp(random.uniform(np.log(2e-4), np.log(5e-3)))
         point = swim(as_csv(times, filmed(modal_frames(times, points, angle), times, noise, seed)))
         exact = modelled(2, (base, growth), waves, (0, bend))

@@ -13,6 +13,8 @@ from quasi2d_cli.hydro.quadrature.rules import gauss
 
 _MOST_INTERVALS = 120
 _SAMPLED_FRAMES = 32
+# The likelihood takes the bends between fewer points for noise, which can cost half the speed.
+_FEWEST_SMOOTHED = 8
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ def fit_shapes(lines: list[Array], width: float | None) -> Shapes:
     per_knot = (typical - 1) / intervals
     # A penalty counts against all the points in an interval, so scale it to keep its width.
     to_knots = per_knot ** (1 / 6 - 1)
+    if width is None and typical < _FEWEST_SMOOTHED:
+        width = 0.0
     if width is None:
         sample = lines[:: max(1, len(lines) // _SAMPLED_FRAMES)]
         width = _fit(sample, intervals, None).width / to_knots

@@ -244,6 +244,13 @@ def test_the_sway_of_stretches_under_a_beat_is_in_the_error_or_pointed_out():
     assert abs(modelled().path_speed / point.path_speed - 1) < point.error < 0.15
 
 
+@pytest.mark.parametrize(("points", "within"), [(5, 0.2), (6, 0.07), (7, 0.04)])
+def test_the_bends_between_few_points_are_not_taken_for_noise(points, within):
+    point = swim(as_csv(TIMES[:21], film(TIMES[:21], points)))
+    assert_sound(point, within=within)
+    assert point.error > abs(modelled().path_speed / point.path_speed - 1)
+
+
 def test_padding_is_no_loss():
     frames = np.full((41, 32), LOST)
     for i, count in enumerate(np.random.default_rng(0).integers(20, 30, 41)):
