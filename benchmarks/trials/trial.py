@@ -15,10 +15,9 @@ Keys = dict[str, Any]
 #: The worst relative distance between a point and the finer solve, as `error` measures it.
 Distance = Callable[[Solution, Solution], float]
 
-# The finer solve aims this far below the point's own estimate.
-_FINER = 1e-2
-# For a point whose keys hold this word it aims no lower, since that would take minutes.
-_FINEST = {"swimmer": 1e-12, "head": 3e-8, "outline": 3e-6}
+# The finer solve aims at some share of the point's own estimate, and no lower than a floor. Both are
+# higher for a point whose keys hold a word that makes digits dear.
+_FINER = {"swimmer": (1e-2, 1e-12), "head": (1e-2, 3e-8), "outline": (5e-2, 3e-6)}
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,8 @@ def try_point(keys: Keys, distance: Distance) -> Trial:
     found = solve_point(keys, {})
     if not found.values:
         return Trial(keys, found.status, np.nan, np.nan, np.nan, found.message)
-    finest = max(least for word, least in _FINEST.items() if word in str(keys))
-    aim = max(_FINER * min(found.error, keys["tolerance"]), finest)
+    share, finest = max(aims for word, aims in _FINER.items() if word in str(keys))
+    aim = max(share * min(found.error, keys["tolerance"]), finest)
     finer = solve_point(keys | {"tolerance": aim}, {})
     off = distance(found, finer) if finer.values else np.nan
     return Trial(keys, found.status, found.error, float(off), finer.error, found.message)
