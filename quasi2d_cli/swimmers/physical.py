@@ -10,7 +10,7 @@ from quasi2d_cli.text.keys import Conflict, Keys, keys_of
 from quasi2d_cli.text.kinds import Quantity
 from quasi2d_cli.text.units import handy
 
-BOLTZMANN = _BOLTZMANN = 1.380649e-23
+BOLTZMANN = 1.380649e-23
 # In Pa s: a hundred million times water's, and more than any liquid beside a membrane has.
 _INCREDIBLE_VISCOSITY = 1e5
 
