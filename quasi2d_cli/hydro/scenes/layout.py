@@ -14,8 +14,8 @@ from quasi2d_cli.hydro.scenes.gaps import Approach, approach, pairs
 from quasi2d_cli.hydro.scenes.placed import Placed
 
 # A body is far from another if that is this many of its reaches from its origin. Beyond these,
-# a disk's modes on its circle take fewer nodes than the body's own.
-_FAR_IF_ROUND, _FAR_OTHERWISE = 1.6, 6.0
+# a disk's modes on its circle are quicker than the body's own nodes or exact flow.
+_FAR_IF_ROUND, _FAR_OTHERWISE = 4.0, 6.0
 
 # A far pair meets through the modes up to some degree. Among few bodies that is at least 3, so that
 # each entry of their mobility matrix has its own digits; in a crowd the near pairs outweigh it.
