@@ -160,6 +160,16 @@ def test_a_sharp_corner_in_time_is_reported():
     assert uneven.error < 1e-2
 
 
+def test_a_corner_along_the_filament_stays_within_its_error():
+    # Two grids happen to agree on this one.
+    angle = "0.45 s cos(2pi(t - s)) + 0.643 max(s - 0.349, 0)^2 sin(2pi(t - 0.41))"
+    *points, fine = (
+        filament(angle, solver="local_drag", tolerance=tol) for tol in (3e-4, 1e-4, 3e-5, 1e-7)
+    )
+    for point in points:
+        assert values(point) == pytest.approx(values(fine), rel=point.error / 2, abs=1e-12)
+
+
 _PIECES = [*"st12.+-*/^()", "sin(2pi t)", "sin(2pi t)", "s", "abs(", "sqrt(", "exp(", "max(s,", "a"]
 
 

@@ -28,6 +28,8 @@ _ROUNDING, _SLIGHT = 1e-13, 1e-7
 # A corner's coefficients fall too slowly for that. Probes then stop at three times the order where
 # they pass this size, by which a smooth stroke's are long gone.
 _PLAIN = 1e-4
+# An exponential reaches rounding at about twice the order where it is slight.
+_SLOW_DECAY = 3
 # At the limits above, a corner of 90° leaves about 1e-6, and a jump of 1° about 1e-5.
 _JUMP = 1e-5
 
@@ -38,7 +40,8 @@ class Survey:
 
     `unresolved` is the largest coefficient of the tangent that is beyond all series, if one is
     above rounding. It comes from a feature at the `place`, which is in words. `tail` is
-    `Stroke.harmonics_beyond` for each order.
+    `Stroke.harmonics_beyond` for each order. A stroke `has_corner` if its shapes' series fall far
+    more slowly than exponentially.
     """
 
     probes: int
@@ -47,6 +50,7 @@ class Survey:
     unresolved: float = 0.0
     place: str = ""
     tail: Array = field(default_factory=lambda: np.zeros(1))
+    has_corner: bool = False
 
     @classmethod
     def of(cls, angle: Angle) -> Self:
@@ -70,6 +74,7 @@ class Survey:
             unresolved,
             place,
             _rate_tail(in_time),
+            _reach(along, _ROUNDING) > _SLOW_DECAY * min(_reach(along, _SLIGHT), _MOST_TERMS // 2),
         )
 
     def stroke(self, angles: Angles) -> AngleStroke:

@@ -103,7 +103,7 @@ class Elastic(StrokeSource):
         found = self._swim(sperm_number)
         leg = swimming.periodic(found.stroke, found.swim)
         leg = replace(leg, nodes=found.nodes) if leg.binding else leg
-        solution = modelled_solution(self.model, swimming, leg)
+        solution = modelled_solution(self.model, swimming, leg, found.swim)
         values = (sperm_number, degrees(found.deviation), found.growth)
         solution.values |= {r.name: value for r, value in zip(_RESULTS, values, strict=True)}
         if found.growth > _SURELY_UNSTABLE:

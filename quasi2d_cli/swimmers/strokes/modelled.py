@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.periodic_swim import MOST_SNAPSHOTS, swim
+from quasi2d_cli.hydro.motion.corner_error import corner_error
+from quasi2d_cli.hydro.motion.periodic_swim import MOST_SNAPSHOTS, Swim, swim
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
 from quasi2d_cli.hydro.strokes.survey import Survey
 from quasi2d_cli.results import Solution
@@ -16,6 +17,8 @@ from quasi2d_cli.swimmers.swimming import Swimming
 
 # Harmonics that no snapshots resolve add at least this many times their share to the error.
 _LEAST_GAIN = 4
+# A corner's own error is known only afterwards, and is seldom over twice the refinement's.
+_CORNER_MARGIN = 3
 
 
 class Model(ABC):
@@ -53,12 +56,16 @@ def aim(model: Model, swimming: Swimming) -> float:
     """
     survey, tolerance = model.survey, swimming.aim()
     beyond = survey.harmonics_beyond(MOST_SNAPSHOTS)
-    return max(tolerance - survey.unresolved, survey.unresolved, _LEAST_GAIN * beyond)
+    left = (tolerance - survey.unresolved) / (_CORNER_MARGIN if survey.has_corner else 1)
+    return max(left, survey.unresolved, _LEAST_GAIN * beyond)
 
 
-def modelled_solution(model: Model, swimming: Swimming, leg: Leg) -> Solution:
+def modelled_solution(model: Model, swimming: Swimming, leg: Leg, converged: Swim) -> Solution:
     """With what the model's sharp features add to the error, and its notes."""
-    solution = swimming.solution([replace(leg, error=leg.error + model.survey.unresolved)])
+    error = leg.error + model.survey.unresolved
+    if model.survey.has_corner:
+        error += corner_error(swimming.fluid, leg.stroke, converged)
+    solution = swimming.solution([replace(leg, error=error)])
     solution.notes[:0] = model.notes()
     return solution
 
@@ -80,4 +87,4 @@ class Prescribed(StrokeSource):
     def solve(self) -> Solution:
         model, swimming, stroke = self.model, self.swimming, stroke_of(self.model)
         converged = swim(swimming.fluid, stroke, aim(model, swimming))
-        return modelled_solution(model, swimming, swimming.periodic(stroke, converged))
+        return modelled_solution(model, swimming, swimming.periodic(stroke, converged), converged)
