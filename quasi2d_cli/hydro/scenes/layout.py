@@ -9,6 +9,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body, Clearance
+from quasi2d_cli.hydro.bodies.lines import Line
 from quasi2d_cli.hydro.bodies.round import Round, Squirmer
 from quasi2d_cli.hydro.scenes.gaps import Approach, approach, pairs
 from quasi2d_cli.hydro.scenes.placed import Placed
@@ -152,8 +153,9 @@ def _smooth_at_narrows(own: Body, other: Body, near: Approach) -> float:
 
     That is of use if the flow of one of the two can be found right up to its edge. Modes that fine
     go all round that body, so the other's nodes may not thin out until the true gap is as wide.
+    Only a line's nodes are even enough for that.
     """
-    if not (own.has_exact_flow or other.has_exact_flow):
+    if not (own.has_exact_flow or (other.has_exact_flow and isinstance(own, Line))):
         return near.gap
     smooth = float(_smooth_over(np.array(near.gap), near.bluntness))
     return smooth if own.has_exact_flow else max(near.gap, _NODES_MARGIN * smooth)
