@@ -23,7 +23,7 @@ from quasi2d_cli.runner.layout import (
 )
 from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.search import search
-from quasi2d_cli.runner.solver import PointSolver
+from quasi2d_cli.runner.solver import PointSolver, reuse
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.document import Source, read_document
 from quasi2d_cli.spec.loading import Spec, load_spec
@@ -113,18 +113,6 @@ def _pick(goal: Goal, outputs: list[Output]) -> Pick:
         raise SpecError(str(error)) from None
 
 
-def _reuse(finished: Results, spec: Spec, claim: Claim, observer: Observer) -> Results:
-    """`spec` is that of its best point, perhaps with another title or figure."""
-    texts = spec_texts(spec)
-    if texts["resolved_spec"] == finished.attributes["resolved_spec"]:
-        observer.reused(claim.shown)
-    else:
-        observer.restyled()
-        finished.attributes |= texts
-        claim.finish(finished)
-    return finished
-
-
 def optimize(
     source: Source,
     overrides: list[Override],
@@ -156,7 +144,7 @@ def optimize(
     with Claim(output, options.overwrite) as claim:
         if finished := claim.finished(fingerprint):
             best = json.loads(finished.attributes["optimization"])["best"]
-            return _reuse(finished, spec_at(best), claim, observer)
+            return reuse(finished, spec_texts(spec_at(best)), claim, observer)
         with PointSolver(corners, options, observer, claim, fingerprint) as solver:
             trials = _Trials(corners, solver, pick, -1 if goal.maximize else 1)
             search(trials, len(columns), goal.seed)

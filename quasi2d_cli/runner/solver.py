@@ -29,6 +29,17 @@ def _solution(tried: Tried, row: int) -> Solution:
     )
 
 
+def reuse(finished: Results, texts: dict[str, str], claim: Claim, observer: Observer) -> Results:
+    """A finished search. `texts` are its spec's, perhaps with another title or figure."""
+    if texts["resolved_spec"] == finished.attributes["resolved_spec"]:
+        observer.reused(claim.shown)
+    else:
+        observer.restyled()
+        finished.attributes |= texts
+        claim.finish(finished)
+    return finished
+
+
 class PointSolver:
     """Use as a context manager, inside the claim's. `fingerprint` stands for the whole search.
 
