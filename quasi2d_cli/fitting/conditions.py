@@ -41,7 +41,7 @@ def read_conditions(
 def _kind_in(heading: Heading, kind: Kind) -> Kind:
     """The kind that the column's cells have. Raises ValueError if its unit does not suit."""
     if isinstance(kind, Measure):
-        kind = Quantity(**vars(kind)) if heading.unit else Number(**vars(kind) | {"units": "1"})
+        kind = Quantity(**vars(kind)) if heading.unit else replace(Number(**vars(kind)), units="1")
     if not isinstance(kind, Number):
         narrower = kind.swept([f"1 {heading.unit}".strip()])
         return kind if narrower == kind else _kind_in(heading, narrower)

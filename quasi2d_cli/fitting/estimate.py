@@ -59,7 +59,7 @@ class Estimate:
 
     @property
     def felt(self) -> Array:
-        return self.jacobian.any(axis=0)
+        return np.count_nonzero(self.jacobian, axis=0) > 0
 
     @property
     def standard_errors(self) -> Array:
@@ -114,7 +114,7 @@ def _around(misfit: Misfit, best: Array, others: list[Array], has_errors: bool) 
     variance, rise = _scatter(misfit, best, has_errors)
     jacobian = misfit.jacobian(best, keys, central=True)
     covariance = _unit_covariance(jacobian)
-    profiles = [Profile(misfit, key, least, rise, covariance[key]) for key in keys]
+    profiles = [Profile(misfit, key, least, rise, covariance[key]) for key in keys.tolist()]
     intervals = [_interval(profile, [best]) for profile in profiles]
     rivals: list[Array] = []
     for other in others:

@@ -61,7 +61,7 @@ def find_result(name: str, unit: str, outputs: Sequence[Output]) -> Pick | None:
     plain, in_si = known.get(squash(head)), known.get(squash(f"{head}_si"))
     is_plain = plain is not None and (not unit or unit == plain.units or not in_si)
     source = plain if is_plain else in_si
-    return source and pick_result(".".join([source.name, *index]), outputs)
+    return pick_result(".".join([source.name, *index]), outputs) if source else None
 
 
 def result_scale(heading: Heading, about: Output) -> float:

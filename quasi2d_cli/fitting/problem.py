@@ -40,7 +40,8 @@ class Rows:
         return replace(base, axes=(Axis(tuple(self.columns_at(place)), zipped=True),))
 
     def only(self, rows: Sequence[int] | Array) -> Self:
-        conditions = [replace(c, given=[c.given[row] for row in rows]) for c in self.conditions]
+        cells = ((column, list(column.given)) for column in self.conditions)
+        conditions = [replace(column, given=[own[row] for row in rows]) for column, own in cells]
         return replace(self, conditions=conditions, wheres=[self.wheres[row] for row in rows])
 
 

@@ -56,7 +56,7 @@ def read_problem(document: Document, request: Request) -> Problem:
     rows = Rows(list(conditions.values()), ranges, [table.where(row) for row in range(table.size)])
     spec = _draft(document, overrides, rows.only(np.flatnonzero(is_whole)), others, swimmer)
 
-    point = _first_point(spec, rows.only([is_whole.argmax()]), document.source)
+    point = _first_point(spec, rows.only([int(is_whole.argmax())]), document.source)
     outputs = [o for o in (*point.outputs(), *point.arrays()) if o not in point.resolution]
     results, unknown = read_measured(table, others, outputs)
     notes = [_unknown(heading, outputs, results, swimmer) for heading in unknown]
@@ -187,7 +187,7 @@ def _kept_rows(
     is_used = is_whole & [measured.is_usable for measured in results]
     if (lost := is_given & ~is_used).any():
         notes.append(
-            f"{table.where(lost.any(axis=0).argmax())}: a key or an error is empty, so the "
+            f"{table.where(int(lost.any(axis=0).argmax()))}: a key or an error is empty, so the "
             f"measurement is left out ({plural(lost.sum(), 'such measurement')} in all)"
         )
     if is_used.sum() < keys:

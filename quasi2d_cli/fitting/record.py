@@ -80,7 +80,7 @@ def _estimates(found: Findings) -> list[Variable]:
     is_telling = found.has_intervals and not found.is_hopeless
     if not is_telling:
         low, high, errors = (0,) * len(spans), (1,) * len(spans), np.full(len(spans), np.nan)
-    settled = np.equal([low_ends, high_ends], End.DATA) & is_telling
+    settled = (np.array([low_ends, high_ends]) == End.DATA) & is_telling
     return [
         _variable("key", "key", [span.name for span in spans], "the key that was varied"),
         _variable("unit", "key", [span.kind.units for span in spans], "the key's unit"),

@@ -124,7 +124,9 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
     for curve, (rows, colour, label) in enumerate(series := _series(fit)):
         own = None if errors is None else errors[rows]
         _draw_data(axes, x[rows], measured[rows], own, color=colour, label=label or "measured")
-        style = {"color": colour} if len(series) > 1 else {"color": "black", "label": "best fit"}
+        style: dict[str, Any] = (
+            {"color": colour} if len(series) > 1 else {"color": "black", "label": "best fit"}
+        )
         if along == fit.curve_key:
             across = fit["curve_x"][curve] / key_unit(table, along)[1]
             axes.plot(across, fit["curve_y"][number, curve] / handy(about.units)[1], **style)
