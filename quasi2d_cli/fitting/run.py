@@ -19,7 +19,7 @@ from quasi2d_cli.fitting.summary import GROUP
 from quasi2d_cli.fitting.unbounded import unbounded
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
-from quasi2d_cli.runner.solver import PointSolver
+from quasi2d_cli.runner.solver import PointSolver, reuse
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.tables import Results
@@ -35,16 +35,17 @@ def default_name(document: Document) -> str:
 def fit(problem: Problem, output: Path, options: Options, observer: Observer) -> Results:
     """Raises FileError before solving, and SolveError if the rows have no answer anywhere."""
     started, spec = time.monotonic(), problem.spec
-    parts = [__version__, problem.resolved, spec.inputs.texts]
+    unstyled = {k: v for k, v in problem.resolved.items() if k not in spec.presentation}
+    parts = [__version__, unstyled, spec.inputs.texts]
     fingerprint = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+    texts = {"spec": spec.text, "resolved_spec": write_yaml(problem.resolved)}
     with Claim(output, options.overwrite) as claim:
         if finished := claim.finished(fingerprint):
-            observer.reused(output)
-            return finished
+            return reuse(finished, texts, claim, observer)
         with PointSolver(spec, options, observer, claim, fingerprint) as solver:
             results = best_model(RowModel(problem, solver.solve))
         results.attributes = spec_attributes(spec, options.command) | {
-            "resolved_spec": write_yaml(problem.resolved),
+            **texts,
             "fingerprint": fingerprint,
             "wall_time_seconds": time.monotonic() - started,
         }

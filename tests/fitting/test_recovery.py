@@ -129,6 +129,14 @@ def test_the_stored_spec_repeats_the_fit_without_its_table(fit, domains, cli, sp
     assert "already holds" in cli(command, "again.yaml", "-o", "a.h5").err
 
 
+def test_a_new_title_solves_nothing(fit, domains, cli, spec, monkeypatch):
+    first = fit((HEADER, domains))["value"]
+    monkeypatch.delattr("quasi2d_cli.fitting.run.best_model")
+    cli("fit", spec(fit.text + "title: Vesicles\nfigure: {kind: residuals}"), "-o", "a.h5")
+    with h5py.File("a.h5") as file:
+        assert "Vesicles" in file.attrs["resolved_spec"] and file["fit/value"][()] == first
+
+
 def test_show_prints_the_answer_and_the_rows(fit, domains, cli):
     found = fit((HEADER, domains))
     shown = cli("show", "a.h5").out
