@@ -101,9 +101,8 @@ class Head(Part):
             pass
 
     def cost(self, nodes: float, solves: float) -> Cost:
-        """What it adds to these snapshots. An ellipse's flow is integrated, and a disk's known."""
-        each = 1e-4 if self.axes[0] == self.axes[1] else 3e-4
-        return Cost(0.3 + each * nodes * solves, 2e8)
+        """What it adds to these snapshots."""
+        return Cost(0.3 + 1.5e-4 * nodes * solves, 2e8)
 
     def arrays(self) -> tuple[Output, ...]:
         return describe_arrays(_ARRAYS, self.pictures.length_unit, self.pictures.speed_unit)

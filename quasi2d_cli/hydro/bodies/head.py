@@ -35,9 +35,9 @@ _START = np.zeros(1)
 # this gives 3e-7, and each step of refinement cuts the error fourfold or more.
 _DEGREE_AT_15, _EFOLDS_TO_GROW = 24, 8
 
-# A disk's flow comes from tables whose cost grows as the cube of the degree. Beyond this degree,
-# an ellipse's quadrature is the cheaper.
-_MOST_TABULATED = 60
+# A disk's flow comes from tables whose cost grows as the cube of the degree. They pay for a long
+# recording's many snapshots at a low one. Beyond this, an ellipse's quadrature is the cheaper.
+_MOST_TABULATED = 24
 
 # At this degree a head's modes take ten seconds to make.
 MOST_DEGREE = 256
