@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 FIGURES := fig2 fig4 fig5 fig6 fig7 fig9 fig10
+ILLUSTRATIONS := gallery sperm enclosure
 
 .PHONY: run test lint figures bench accuracy docs clean
 
@@ -31,6 +32,9 @@ accuracy: $(VENV)/.installed
 	$(BIN)/python -m benchmarks.coverage
 
 docs: figures
+	for name in $(ILLUSTRATIONS); do \
+		$(BIN)/quasi2d run configs/$$name.yaml --plot --overwrite --quiet || exit 1; \
+	done
 	$(BIN)/python -m docs.generate
 
 clean:

@@ -1,4 +1,4 @@
-"""python -m benchmarks [recipe] [points] [commands] [sweeps]"""
+"""python -m benchmarks [NAME ...], for some of the modules in `ALL`."""
 
 import os
 import sys
@@ -8,10 +8,15 @@ from pathlib import Path
 
 from quasi2d_cli.runner.threads import ONE_THREAD
 
+ALL = (
+    *("release", "recipe", "points", "strokes", "recordings", "rigid_bodies", "scenes"),
+    *("fits", "searches", "commands", "sweeps"),
+)
+
 # This must come before NumPy is imported.
 os.environ.update(ONE_THREAD)
 
 with tempfile.TemporaryDirectory() as folder:
     import_module("benchmarks.measure").row("", "measured", "target")
-    for name in sys.argv[1:] or ("recipe", "points", "commands", "sweeps"):
+    for name in sys.argv[1:] or ALL:
         import_module(f"benchmarks.{name}").main(Path(folder))

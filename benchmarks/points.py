@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from benchmarks.measure import dense_seconds, duration, once, point_seconds, row, run_spec
 from quasi2d_cli.runner.tasks import solve_point
 
@@ -46,24 +44,10 @@ def _walls() -> None:
         row(what, ", ".join(f"{ratio:.1f}x" for ratio in ratios), "2x")
 
 
-def _recording(frames: int) -> str:
-    t, s = np.arange(frames)[:, None] / 25, (np.arange(50) + 0.5) / 50
-    points = np.cumsum(np.exp(1j * (0.3 + 0.8 * s) * np.cos(2 * np.pi * (t - 1.25 * s))), axis=1)
-    points += np.random.default_rng(0).normal(0, 0.1, (frames, 50, 2)) @ [1, 1j]
-    rows = zip(np.repeat(t, 50), points.ravel(), strict=True)
-    return "t,x,y\n" + "".join(f"{time:.2f},{z.real:.3f},{z.imag:.3f}\n" for time, z in rows)
-
-
-def _strokes(folder: Path) -> None:
+def _strokes() -> None:
     keys = {"swimmer": "filament", "length_over_ls": 2.0}
     row("filament, modal stroke", duration(point_seconds(**keys, stroke=_BEAT)), "100 ms")
     row("  with a 200 x 200 flow", duration(point_seconds(**keys, stroke=_BEAT, flow=True)), "3 s")
-    seconds = []
-    for frames in (1000, 10_000):
-        (folder / "beat.csv").write_text(_recording(frames))
-        seconds.append(run_spec(folder, keys | {"stroke": {"centreline": "beat.csv"}}).seconds)
-    row("  1,000 frames of 50 points, as a command", duration(seconds[0]), "10 s")
-    row("  10,000 frames", f"{duration(seconds[1])}, {seconds[1] / seconds[0]:.1f}x", "10x")
 
 
 def main(folder: Path) -> None:
@@ -73,4 +57,4 @@ def main(folder: Path) -> None:
         usage = run_spec(folder, {"swimmer": swimmer, "sweep": sweep}, "--workers", 1)
         row(f"{swimmer}, a point of a sweep to a/ls = 100", duration(usage.seconds / 1000), "10 ms")
     _walls()
-    _strokes(folder)
+    _strokes()

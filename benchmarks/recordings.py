@@ -1,17 +1,13 @@
 """A long recording from start to exit, and how often a recording's uncertainties hold."""
 
-import sys
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import CONFIGS, dense_seconds, duration, row, run_spec
+from benchmarks.measure import dense_seconds, duration, row, run_spec
+from benchmarks.synthetic import as_csv, filmed, modal_frames, modelled, swim
 from quasi2d_cli.hydro.arrays import Array
-
-sys.path.insert(0, str(CONFIGS.parent / "tests"))
-
-from synthetic import as_csv, filmed, modal_frames, modelled, swim
 
 _FRAMES, _POINTS, _A_BEAT = 10_000, 50, 25
 _TRIALS = 60

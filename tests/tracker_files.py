@@ -12,7 +12,8 @@ import h5py
 import numpy as np
 import openpyxl
 from scipy.io import savemat
-from synthetic import as_csv
+
+from benchmarks.synthetic import as_csv
 
 LAYOUTS = {}
 

@@ -86,7 +86,7 @@ def _few(random: Generator, most: int, gaps: tuple[float, float], tightest: floa
 
 def _crowd(random: Generator) -> Keys:
     """On a shaken lattice, from dense to dilute, with all pulled, or one."""
-    side, spacing = random.integers(4, 11), between(random, 2.6, 30)
+    side, spacing = int(random.integers(4, 11)), between(random, 2.6, 30)
     places = spacing * np.indices((side, side)).reshape(2, -1).T.astype(float)
     places += (spacing - 2.3) / 2 * random.uniform(-1, 1, places.shape)
     name, all_pulled = str(random.choice(["disk", "disk", "squirmer"])), random.random() < 0.5

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from synthetic import as_csv, filmed, modal_frames, modelled, sperm_angle, swim
 from tracker_files import long_rows, rows, saved, xy
 
+from benchmarks.synthetic import as_csv, filmed, modal_frames, modelled, sperm_angle, swim
 from quasi2d_cli import SolveError
 
 LOST = complex(np.nan, np.nan)

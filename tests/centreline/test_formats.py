@@ -12,9 +12,9 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
-from synthetic import filmed, modal_frames, modelled, swim
 from tracker_files import LAYOUTS, cells, hdf5, rows, saved, xy
 
+from benchmarks.synthetic import filmed, modal_frames, modelled, swim
 from quasi2d_cli import SpecError
 from quasi2d_cli.centreline.frames import read_track
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys

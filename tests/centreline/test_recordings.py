@@ -4,8 +4,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from synthetic import as_csv, filmed, modal_frames, modelled, sine_frames, sperm_angle, swim
 
+from benchmarks.synthetic import (
+    as_csv,
+    filmed,
+    modal_frames,
+    modelled,
+    sine_frames,
+    sperm_angle,
+    swim,
+)
 from quasi2d_cli import SolveError, SpecError, solve
 from quasi2d_cli.centreline.formats import read_tracked
 from quasi2d_cli.centreline.tracked import Wanted

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from synthetic import as_csv, filmed, modal_frames
 
+from benchmarks.synthetic import as_csv, filmed, modal_frames
 from quasi2d_cli.plots.drawing import compose
 from quasi2d_cli.plots.views import View
 from quasi2d_cli.store.hdf5 import read_results

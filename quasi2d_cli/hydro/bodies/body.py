@@ -155,8 +155,8 @@ class Body(ABC):
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
         """About how many modes that basis has, found without building it."""
         edge = self.edge(np.linspace(0, 1, 65))
-        across = np.abs(np.diff(edge)) @ (1 / clearance(edge[1:]))
-        return float(efolds * (_MODES_AN_EFOLD + min(across, _MOST_GAPS_ALONG) / np.pi))
+        across = float(np.abs(np.diff(edge)) @ (1 / clearance(edge[1:])))
+        return efolds * (_MODES_AN_EFOLD + min(across, _MOST_GAPS_ALONG) / np.pi)
 
     def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
         """About how long that basis takes to build, on one core."""

@@ -90,7 +90,8 @@ class Disk(Round):
         drags = np.empty((orders.size, least // 2, least // 2))
         for depth in np.unique(depths).tolist():
             blocks = _order_blocks(membrane, orders[depths == depth], depth)
-            limit = richardson(*map(np.linalg.inv, _halved(blocks)), DRAG_ORDER)
+            coarse, fine = map(np.linalg.inv, _halved(blocks))
+            limit = richardson(coarse, fine, DRAG_ORDER)
             drags[depths == depth] = limit[:, : least // 2, : least // 2]
         return Own(_by_mode(modes, drags), np.zeros(len(modes)), error)
 
