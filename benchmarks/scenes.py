@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import best, dense_seconds, duration, once, row, run_spec
+from benchmarks.measure import best, dense_seconds, duration, once, point_seconds, row, run_spec
 from quasi2d_cli.hydro.bodies.round import Disk
 from quasi2d_cli.hydro.membranes.kinds import make_membrane
 from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
@@ -83,7 +83,9 @@ def main(folder: Path) -> None:
     disk = {"shape": "disk", "radius": 1}
     for apart in (3, 2.4):
         pair = [disk | {"force": [1, 1]}, disk | {"position": [apart, 0]}]
-        row(f"two disks, {apart} radii apart", duration(_seconds(pair)), "under 30 ms")
+        seconds = point_seconds(swimmer="scene", length_over_ls=1, bodies=pair)
+        row(f"two disks, {apart} radii apart", duration(seconds), "under 30 ms")
+        row("  as the first point in its membrane", duration(_seconds(pair)))
     for offset, b2 in ((1.5, 1), (1, 1), (1.5, -1)):
         one = {"shape": "squirmer", "radius": 1, "B2": b2}
         pair = [one | {"position": [-10, offset]}, one | {"position": [10, -offset], "angle": 180}]

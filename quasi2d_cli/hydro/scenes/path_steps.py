@@ -3,8 +3,9 @@
 Poses are (bodies, 3): x, y, and the angle in radians. So are velocities.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from math import exp, inf, radians, sqrt
 from typing import Any, NamedTuple, Protocol
@@ -20,6 +21,10 @@ STEPS_A_PATH, _STEPS_A_BEAT = 20_000, 200
 
 #: The steps that a pass may have in hand. A close encounter takes a few dozen.
 _MOST_CREDIT = 400
+
+#: Velocities with this error, as in a gap that no basis resolves, are not followed. A pass that has
+#: met them this often, and each time tried a shorter step, ends.
+_HOPELESS, _MOST_HOPELESS = 0.1, 4
 
 #: Up to here the fifth-order method takes fewer solves than the eighth-order one. Between its steps
 #: it is as accurate as that one if it aims this many e-folds higher.
@@ -68,6 +73,12 @@ class Ending(Enum):
     COMPLETE = auto()
     CONTACT = auto()
     STALLED = auto()
+    UNRESOLVED = auto()
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether the method ended the path, and not the motion."""
+        return self in (Ending.STALLED, Ending.UNRESOLVED)
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,11 @@ class Track:
     @property
     def end(self) -> float:
         return self.times[-1]
+
+    def up_to(self, time: float) -> "Track":
+        """The whole steps until then."""
+        kept = bisect_right(self.times, time)
+        return replace(self, times=self.times[:kept], pieces=self.pieces[: kept - 1])
 
     def poses(self, times: Array) -> Array:
         """Shaped (times, bodies, 3)."""
@@ -111,10 +127,15 @@ class Pass:
         self._dynamics, self._duration, self._efolds = dynamics, duration, efolds
         self._report, self._sizes = report, dynamics.sizes
         self._shortfall, self._reached, self._reported = Shortfall(), 0.0, 0.0
+        self._hopeless = 0
 
     def follow(self) -> Track:
         times, pieces = [0.0], list[Any]()
-        ending = self._advance(times, pieces)
+        try:
+            ending = self._advance(times, pieces)
+        except _Blocked:
+            # No shorter step can help: it is the scene as it stands that has no solution.
+            ending = Ending.UNRESOLVED
         return Track(self._efolds, self._dynamics.start, times, pieces, ending, self._shortfall)
 
     def _advance(self, times: list[float], pieces: list[Any]) -> Ending:
@@ -132,6 +153,8 @@ class Pass:
                     break
                 piece = solver.dense_output()
             except _Blocked as blocked:
+                if self._hopeless >= _MOST_HOPELESS:
+                    return Ending.UNRESOLVED
                 if blocked.time <= time:
                     break
                 solver = self._solver(time, moved, (blocked.time - time) / 2)
@@ -177,6 +200,9 @@ class Pass:
         self._reported = max(self._reported, (self._reached + time) / 2)
         self._report(self._reported)
         velocities, shortfall = self._dynamics.velocities(time, self._poses(moved), self._efolds)
+        if shortfall.error > _HOPELESS:
+            self._hopeless += 1
+            raise _Blocked(time)
         self._shortfall = max(self._shortfall, shortfall)
         return velocities.ravel()
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.refinement import bound, refine
-from quasi2d_cli.hydro.scenes.path_steps import LEAST_ANGLE, Dynamics, Ending, Pass, Track
+from quasi2d_cli.hydro.scenes.path_steps import LEAST_ANGLE, Dynamics, Pass, Track
 
 #: Each pass's share of the progress shown. Most paths take two, the second a half longer.
 _SHARES = (0.35, 0.55, 0.07, 0.03)
@@ -68,11 +68,14 @@ def follow(
         old, new = tracks[-2:]
         # The change is the older pass's error, and each further pass should cut it by as much.
         hope = change(old, new) * exp((old.efolds - new.efolds) * (len(_SHARES) - len(tracks)))
-        may_go_on = new.ending != Ending.STALLED and len(tracks) < len(_SHARES)
+        may_go_on = not new.ending.is_forced and len(tracks) < len(_SHARES)
         return may_go_on and max(hope, new.shortfall.error) < tolerance
 
     new, error, efolds = refine(one_pass, tolerance, change, is_worthwhile)
     old = tracks[-2]
+    if new.ending.is_forced:
+        # What only one pass reached has no error to state.
+        new = new.up_to(old.end)
     times, differences = _differences(old, new, reach)
     doubtful = times[differences + bound(0, efolds) > tolerance]
     trusted = float(doubtful[0]) if doubtful.size else new.end
@@ -94,7 +97,7 @@ def _differences(old: Track, new: Track, reach: float) -> tuple[Array, Array]:
 
 def _difference_at_the_end(old: Track, new: Track, reach: float) -> float:
     """The time of a contact is a result too, and the poses at that time."""
-    if new.ending == Ending.STALLED or old.end == new.end:
+    if new.ending.is_forced or old.end == new.end:
         return 0.0
     poses = new.poses(np.array(new.times))
     moved = np.abs(old.poses(np.array([old.end]))[0] - poses[-1]) / _scales(poses, reach)

@@ -29,6 +29,14 @@ _SOLVES, _SOLVES_A_SIZE, _SOLVES_A_BEAT = 30, 15, 100
 # Bodies that have moved this many sizes have left each other behind, and take long steps.
 _MOST_SIZES = 100
 
+_FORCED = {
+    Ending.STALLED: (
+        f"its steps have become too short to finish in {STEPS_A_PATH:,} of them",
+        "shorten the duration, or raise min_gap or the tolerance",
+    ),
+    Ending.UNRESOLVED: ("its gaps are too narrow to resolve", "raise min_gap"),
+}
+
 
 @dataclass(frozen=True)
 class Travelled:
@@ -104,17 +112,18 @@ class Journey:
                 f"{spoken(least, LENGTH)}; the path up to then is kept"
             ]
         nearest = f", and {self.cast.pair(*pair)} are {spoken(room + least, LENGTH)} apart"
-        return [
-            f"ends early, at {when}: its steps have become too short to finish in "
-            f"{STEPS_A_PATH:,} of them{nearest if room < inf else ''}; the path up to then is "
-            "kept; shorten the duration, or raise min_gap or the tolerance"
-        ]
+        cause, remedy = _FORCED[track.ending]
+        where = nearest if room < inf else ""
+        return [f"ends early, at {when}: {cause}{where}; the path up to then is kept; {remedy}"]
 
     def _doubts(self, path: Path) -> list[str]:
-        if path.track.shortfall.error > self.tolerance / 2 and path.error > self.tolerance:
-            return [self.cast.too_narrow(path.track.shortfall)]
-        if path.trusted == path.track.end or path.error <= self.tolerance:
+        if path.error <= self.tolerance:
             return []
+        shortfall = path.track.shortfall
+        if shortfall.error > self.tolerance / 2 and self.cast.is_narrow(shortfall):
+            return [self.cast.too_narrow(shortfall)]
+        if path.trusted == path.track.end:
+            return ["missed its tolerance along its path; see its error"]
         cause = f"{_sensitive(path)}, so " if path.growth >= _SENSITIVE else ""
         return [
             f"missed its tolerance: {cause}the path meets it only up to "

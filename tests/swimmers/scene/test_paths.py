@@ -14,7 +14,7 @@ from benchmarks.trials.trial import try_point
 from quasi2d_cli import solve
 from quasi2d_cli.hydro.scenes import path_dynamics, path_steps
 from quasi2d_cli.ongoing import Ongoing, linked
-from quasi2d_cli.swimmers.scene import logbook
+from quasi2d_cli.swimmers.scene import Scene, logbook
 
 PASSING = squirmer(-4, 1.6, B2=1), squirmer(4, -1.6, angle=180, B2=-1)
 
@@ -127,6 +127,24 @@ def test_a_path_that_runs_out_of_steps_says_so_and_is_kept(monkeypatch):
     assert "ends early" in found.message
     assert "bodies 0 and 1" in found.message
     assert 0 < found.arrays["time"][-1] < 50
+
+
+@pytest.mark.parametrize("gap", [1, 1e-6])
+def test_a_path_ends_before_a_gap_that_cannot_be_resolved(monkeypatch, gap):
+    """The solver is a stand-in, since the real one takes seconds in such a gap."""
+
+    def velocities(self, time, poses, efolds):
+        left = poses[1, 0] - poses[0, 0] - 2
+        shortfall = path_steps.Shortfall(float(left < 1e-4), time, (0, 1), left)
+        return np.array([[left, 0, 0], [0, 0, 0]]), shortfall
+
+    monkeypatch.setattr(path_dynamics.SceneDynamics, "velocities", velocities)
+    keys = scene(disk(), disk(2 + gap), duration=1e3, min_gap=1e-9, tolerance=1e-6)
+    found = Scene.build({k: v for k, v in keys.items() if k != "swimmer"}, {})
+    path = found._setting.journey.travel(found.membrane())
+    assert "too narrow to resolve, and bodies 0 and 1" in path.faults[0]
+    assert gap - path.poses[:, 0, 0] == pytest.approx(gap * np.exp(-path.times), abs=1e-6)
+    assert 5 < path.times[-1] < np.log(1e4) if gap == 1 else path.times.tolist() == [0]
 
 
 def test_sensitive_motion_says_how_far_it_can_be_trusted(monkeypatch):

@@ -69,6 +69,17 @@ def test_a_fit_finds_the_viscosity_from_a_neighbours_velocity(here):
     assert found.best["physical.membrane_viscosity"] / 2e-9 == pytest.approx(1, rel=2e-3)
 
 
+def test_a_cluster_gives_the_same_paths(cli, spec):
+    from distributed import LocalCluster
+
+    name = spec(text(*PAIR, duration=1, tolerance=1e-2, sweep={"bodies.1.position.1": [0, 3]}))
+    loopback = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **loopback) as cluster:
+        cli("run", name, "-o", "far.h5", "--scheduler", cluster.scheduler_address)
+    cli("run", name, "-o", "near.h5")
+    np.testing.assert_array_equal(read("far.h5", "path_y"), read("near.h5", "path_y"))
+
+
 def test_a_lone_crowd_uses_the_cores_and_has_the_same_digits(monkeypatch):
     crowd = [disk(4 * (i % 6), 4 * (i // 6), force=[float(i == 0), 0]) for i in range(36)]
     pools, pool = [], instant.ThreadPoolExecutor
