@@ -9,5 +9,5 @@ sweep:
   physical.membrane_viscosity: {from: 0.05 nPa s m, to: 50 nPa s m, count: 13, scale: log}
 figure:
   panels:
-    - {y: diffusion_parallel_si}
-    - {y: diffusion_rotation_si}
+    - {y: diffusion_parallel_si, yscale: log}
+    - {y: diffusion_rotation_si, yscale: log}

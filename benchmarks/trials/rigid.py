@@ -58,7 +58,7 @@ def _ellipse(random: Generator) -> Keys:
 def outline_keys(random: Generator, shape: str | None = None) -> Keys:
     """A large outline gets a loose tolerance, since its finer solve would take a minute."""
     keys, corners = _setting(random), random_outline(random, shape)
-    tightest = 5e-5 if keys["length_over_ls"] < 1 else 1e-3
+    tightest = 5e-5 if keys["length_over_ls"] < 10 else 1e-3
     corners = outlines.pairs(corners + complex(*random.normal(size=2)))
     return keys | {"outline": corners, "tolerance": between(random, tightest, 1e-2)}
 

@@ -186,6 +186,12 @@ def test_the_error_holds_where_few_degrees_span_an_edge(corners):
         assert drags(found) == pytest.approx(drags(finer), rel=found.error)
 
 
+def test_the_error_holds_where_one_contour_gains_nothing():
+    keys = outline_keys(np.random.default_rng(1040), "star")
+    keys |= {"length_over_ls": 29.68, "depth_below_over_ls": 1.862, "viscosity_ratio": 0}
+    assert not try_point(keys | {"tolerance": 2.5e-3}, distance).is_wrong
+
+
 def test_an_outline_too_fine_for_its_tolerance_says_so(monkeypatch):
     exact = drags(body(outlines.star(5, 0.4)))
     monkeypatch.setattr(Outline, "basis_within", partialmethod(Outline.basis_within, most=150))

@@ -83,10 +83,11 @@ class Solved:
         gains, roles = self.loads / self._boost, self._system.roles
         shifted = self._system.amplitudes(gains) * np.sqrt(self._system.shift)[:, None]
         hidden_on_rim = hidden_errors(self.plan.rim).sum()
+        between_contours = self.plan.hidden_between_contours
         return Errors(
             _DEGREE_ERROR * _largest(gains[roles == RIM_DEGREE]) + hidden_on_rim,
             _DEGREE_ERROR * _largest(gains[roles == FACE_DEGREE]) + self._hidden_on_face,
-            _CONTOURS_ERROR * _largest(gains[roles == ODD_CONTOUR]),
+            _CONTOURS_ERROR * _largest(gains[roles == ODD_CONTOUR]) + between_contours,
             3 * _largest(shifted) + 10 * exp(-self.plan.efolds),
         )
 

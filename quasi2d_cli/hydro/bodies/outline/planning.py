@@ -28,6 +28,8 @@ MOST_UNKNOWNS = 9000
 #: Finer quadrature than this is lost in the kernels' tables.
 MOST_EFOLDS = 28
 _MOST_CONTOURS = 96
+# The contours needed grow as this root of the accuracy.
+_CONTOUR_ROOT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,12 @@ class Plan:
     efolds: float
     omitted: float
     most: int
+
+    @property
+    def hidden_between_contours(self) -> float:
+        """One odd contour's gain may be nil by chance, so half the usual error stands in."""
+        usual = _contour_error(self.kernels.membrane, self.deepest) / 2 ** (1 / _CONTOUR_ROOT)
+        return usual / 2 if self.contours == 2 else 0.0
 
     @cached_property
     def mesh(self) -> Mesh:
@@ -109,12 +117,8 @@ def _guess(probes: Probes, kernels: Kernels, aim: float, omitted: float, most: i
     corners, membrane = probes.edges.start, kernels.membrane
     rim = rim_elements(corners, aim, probes.room)
     deepest = polygon.deepest(corners)
-    k = np.array(8 / deepest)
-    friction = float(membrane.friction(k))
-    share = friction / (k**2 + friction)
-    # The even face takes up a wall's uniform friction.
-    uneven = share * (1 - _wall_friction(membrane) / friction)
-    contours = contour_count((0.6 * uneven**2 * np.sqrt(deepest) / aim) ** 0.3)
+    share = _bulk_shares(membrane, deepest)[0]
+    contours = contour_count((_contour_error(membrane, deepest) / aim) ** _CONTOUR_ROOT)
     without_face, without_rim = 10 * share**2, 10 * kernels.layer / polygon.width(corners)
     if without_face < aim / 20:
         contours, omitted = 0, omitted + without_face
@@ -122,6 +126,18 @@ def _guess(probes: Probes, kernels: Kernels, aim: float, omitted: float, most: i
         rim, omitted = rim[:0], omitted + without_rim
     efolds, face_aim = min(7 - log(aim), MOST_EFOLDS), aim / min(1, 3 * share)
     return Plan(kernels, probes, rim, deepest, contours, face_aim, efolds, omitted, most)
+
+
+def _bulk_shares(membrane: Membrane, deepest: float) -> tuple[float, float]:
+    """The bulk's share of D across the face, and that without a wall's uniform friction."""
+    k = 8 / deepest
+    friction = float(membrane.friction(np.array(k)))
+    return friction / (k**2 + friction), (friction - _wall_friction(membrane)) / (k**2 + friction)
+
+
+def _contour_error(membrane: Membrane, deepest: float) -> float:
+    """About what one contour leaves. The even face takes up a wall's uniform friction."""
+    return 0.6 * _bulk_shares(membrane, deepest)[1] ** 2 * deepest**0.5
 
 
 def _wall_friction(membrane: Membrane) -> float:
