@@ -26,6 +26,8 @@ _BYTES_A_PAIR = 200
 _FLOW_SECONDS, _FLOW_BYTES = 1e-5, 3e8
 # What a beating filament adds to each solve of both passes, for its new shape and its gaps.
 _SHAPE_SECONDS = 0.02
+# For one body in one frame: its results, and what they are interpolated and drawn from.
+_BYTES_A_POSE = 120
 
 
 class Setting(Part):
@@ -96,6 +98,7 @@ class Setting(Part):
             # An instant's convergence is two solves, as a path's is two passes.
             beating = sum(member.stroke_speed > 0 for member in self.cast.members)
             seconds = (seconds + _SHAPE_SECONDS * beating) * (1 + self.journey.solves())
+            memory += _BYTES_A_POSE * self.journey.frames * len(self.cast)
         if scene.flow:
             seconds += _FLOW_SECONDS * scene.flow_points**2 * len(self.cast) ** 0.5
             memory += _FLOW_BYTES
@@ -130,10 +133,14 @@ class Setting(Part):
         return duration and Journey(self.cast, key, duration, min_gap, frames, self.scene.tolerance)
 
     def _refuse_to_exceed(self, memory: float) -> None:
+        has_frames = bool(self.journey and self.journey.asked_frames)
+        more = (
+            ", or leave out the matrix" * self.scene.matrix + ", or store fewer frames" * has_frames
+        )
         if memory > total_memory():
             raise Conflict(
                 self.cast.key,
                 f"these {len(self.cast):,} need about {memory / 1e9:,.1f} GB of memory, and this "
                 f"machine has {total_memory() / 1e9:.1f} GB; use fewer, widen the narrowest gaps, "
-                f"or raise the tolerance{', or leave out the matrix' * self.scene.matrix}",
+                f"or raise the tolerance{more}",
             )

@@ -83,6 +83,12 @@ def test_a_scene_that_cannot_fit_is_refused(cli, spec, monkeypatch, gigabytes):
     assert "leave out the matrix" in said
 
 
+def test_frames_that_cannot_fit_are_refused(cli, spec, monkeypatch):
+    monkeypatch.setattr(setting, "total_memory", lambda: 1e7)
+    cli("check", spec(text(PULLED, disk(9), duration=1)))
+    assert "fewer frames" in cli("check", "spec.yaml", "--set", "frames=100001", status=2).err
+
+
 def test_the_pure_2d_fluid_takes_loads_that_cancel_or_something_fixed():
     """Both are limits of a faint bulk, which the second approaches only as 1/ln of its size."""
     pair = disk(force=[0.1, 0.3]), disk(4, force=[-0.1, -0.3])
