@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import plain_recipe as plain
-from benchmarks.commands import FIGURES, figure
-from benchmarks.measure import CONFIGS, duration, row
+from benchmarks.commands import FIGURES
+from benchmarks.measure import CONFIGS, command, duration, row
 from benchmarks.recipe import plain_seconds, swept_seconds
 from quasi2d_cli.hydro.arrays import Array
 
@@ -27,7 +27,7 @@ _WAVE = {"bq": 1.0, "lambda_over_ls": 1.0}
 
 
 def _export(folder: Path) -> Path:
-    archive = ["git", "-C", str(_CHECKOUT), "archive", RELEASE, "quasi2d_cli"]
+    archive = ["git", "-C", str(_CHECKOUT), "archive", RELEASE, "quasi2d_cli", "configs"]
     with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(archive))) as files:
         files.extractall(folder, filter="data")
     return folder
@@ -64,7 +64,9 @@ def main(folder: Path) -> None:
     _report("finite_flagellum, scheme: paper", times, "3x")
 
     def drawing(name: str) -> float:
-        return figure(folder, name).seconds
+        # Both run the release's own specs, since today's use keys that it does not know.
+        spec, output = trees[0] / "configs" / f"{name}.yaml", folder / "out.h5"
+        return command("run", spec, "--plot", "-o", output, "--overwrite", "--quiet").seconds
 
     figures = {name: _in_turn(trees, partial(drawing, name)) for name in FIGURES}
     _report("figure 10", figures["fig10"], "5x")
