@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.integrate import cumulative_simpson
 
-from quasi2d_cli import Point, solve
+from quasi2d_cli import solve
+from quasi2d_cli.api.mappings import Point
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.files import content_of
 
