@@ -140,6 +140,11 @@ class Body(ABC):
     def reach(self) -> float:
         """The radius of a circle about the origin that holds the body."""
 
+    @property
+    def lags(self) -> bool:
+        """Whether its errors fall as a power of its modes, and so more slowly than they aim to."""
+        return False
+
     @abstractmethod
     def edge(self, u: Array) -> Array:
         """Points of its rim or line, continuous in u from 0 to 1, at a roughly even pace."""

@@ -43,6 +43,10 @@ class Filament(Line):
         # Between samples the edge strays by less than this share.
         return 1.001 * float(max(np.abs(piece).max() for piece in self.pieces(_SAMPLES.size)))
 
+    @property
+    def lags(self) -> bool:
+        return self.head is not None
+
     def density(self, efolds: int) -> float:
         return self.stroke.grid(efolds).density
 

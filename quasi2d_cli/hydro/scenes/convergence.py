@@ -18,8 +18,8 @@ from quasi2d_cli.hydro.scenes.placed import Placed
 #: symmetry is, is measured against this share of that scale.
 LEAST_SHARE = 1e-3
 
-# A change above what the coarser solve aimed at means that a tip or corner slows the convergence.
-# Errors then fall as a power, at worst as N⁻², and what is left is up to this many changes.
+# A head's junction slows the convergence. So does a tip or corner, if the change is above what the
+# coarser solve aimed at. Errors then fall as a power, and what is left is up to this many changes.
 _LAGGING = 3
 
 # Refining beyond the first two solves stops where one would take this long, or this many firsts.
@@ -87,7 +87,8 @@ def _change(old: Instant, new: Instant) -> float:
         scale = np.sqrt(np.abs(new.mobility.diagonal()))
         changes.append(float(np.abs((new.mobility - old.mobility) / np.outer(scale, scale)).max()))
     change = max(changes)
-    return change * (_LAGGING if change > bound(0, old.efolds) else 1) + new.error
+    lags = change > bound(0, old.efolds) or any(one.body.lags for one in new.layout.placed)
+    return change * (_LAGGING if lags else 1) + new.error
 
 
 def _by_kind(old: Array, new: Array, scales: Array) -> float:
