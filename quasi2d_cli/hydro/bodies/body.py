@@ -28,8 +28,11 @@ _NEARLY_PLANE = 1e-16
 
 
 def with_bulk(membrane: Membrane, extent: float) -> Membrane:
-    """A basis needs a finite drag, so a faint bulk stands in for the pure 2D fluid's none."""
-    return membrane if membrane.size else Deep(_NEARLY_PLANE / extent)
+    """A basis needs a finite drag, so a faint bulk stands in for the pure 2D fluid's none.
+
+    The extent is rounded, so that the steps of a path share their bases.
+    """
+    return membrane if membrane.size else Deep(_NEARLY_PLANE / 16 ** np.ceil(np.log2(extent) / 4))
 
 
 @dataclass(frozen=True, eq=False)
