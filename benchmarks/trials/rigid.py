@@ -20,16 +20,16 @@ def _jagged(random: Generator) -> Array:
 
 
 def _traced(random: Generator) -> Array:
-    count = random.integers(30, 80)
+    count = int(random.integers(30, 80))
     return outlines.blob(count) * (1 + between(random, 1e-4, 1e-2) * random.normal(size=count))
 
 
 OUTLINES: dict[str, Callable[[Generator], Array]] = {
     "jagged": _jagged,
-    "regular": lambda r: outlines.oval(1, 1, r.integers(3, 40)),
+    "regular": lambda r: outlines.oval(1, 1, int(r.integers(3, 40))),
     "rectangle": lambda r: outlines.rectangle(1, between(r, 0.01, 1)),
     "triangle": lambda r: np.array([0, 2, r.uniform(-1, 3) + 1j * between(r, 0.02, 2)]),
-    "star": lambda r: outlines.star(r.integers(3, 8), r.uniform(0.15, 0.8)),
+    "star": lambda r: outlines.star(int(r.integers(3, 8)), r.uniform(0.15, 0.8)),
     "band": lambda r: outlines.band(r.uniform(2, 6.2), between(r, 0.05, 0.7), count=10),
     "dumbbell": lambda r: outlines.dumbbell(between(r, 0.003, 0.4)),
     "traced": _traced,
@@ -59,15 +59,15 @@ def outline_keys(random: Generator, shape: str | None = None) -> Keys:
     """A large outline gets a loose tolerance, since its finer solve would take a minute."""
     keys, corners = _setting(random), random_outline(random, shape)
     tightest = 5e-5 if keys["length_over_ls"] < 10 else 1e-3
-    corners = outlines.pairs(corners + complex(*random.normal(size=2)))
-    return keys | {"outline": corners, "tolerance": between(random, tightest, 1e-2)}
+    listed = outlines.pairs(corners + complex(*random.normal(size=2)))
+    return keys | {"outline": listed, "tolerance": between(random, tightest, 1e-2)}
 
 
 def distance(found: Solution, finer: Solution) -> float:
     """The centre counts against the body's size, and the axis by how much the drags differ."""
     own, exact = found.values, finer.values
     least, most, rotation = (exact[name] for name in _DRAGS)
-    shift = np.hypot(*(own[name] - exact[name] for name in ("centre_x", "centre_y")))
+    shift = np.hypot(own["centre_x"] - exact["centre_x"], own["centre_y"] - exact["centre_y"])
     turn = np.sin(np.radians(own["axis_angle"] - exact["axis_angle"]))
     return max(
         *(abs(own[name] / exact[name] - 1) for name in _DRAGS),
