@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 FIGURES := fig2 fig4 fig5 fig6 fig7 fig9 fig10
 ILLUSTRATIONS := gallery sperm enclosure
 
-.PHONY: run test lint figures bench accuracy docs clean
+.PHONY: run test lint figures bench accuracy docs wheel clean
 
 run: $(VENV)/.installed
 	$(BIN)/quasi2d run configs/fig2.yaml --plot --overwrite
@@ -36,6 +36,9 @@ docs: figures
 		$(BIN)/quasi2d run configs/$$name.yaml --plot --overwrite --quiet || exit 1; \
 	done
 	$(BIN)/python -m docs.generate
+
+wheel: $(VENV)/.installed
+	$(BIN)/python -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .
 
 clean:
 	rm -rf $(VENV) build dist .*_cache .hypothesis

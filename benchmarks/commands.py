@@ -41,4 +41,4 @@ def main(folder: Path) -> None:
     row("all the figures", duration(total), "120 s")
     goal = ("--maximize", "efficiency", "--vary", "bq=0.3:3", "--vary", "n_lambda=0.3:4")
     usage = command("optimize", CONFIGS / "best_wave.yaml", *goal, *_output(folder))
-    row("optimize over bq and n_lambda", duration(usage.seconds), "30 s")
+    row("optimize over bq and n_lambda", duration(usage.seconds), "5 s")
