@@ -104,14 +104,12 @@ class Filament(Line):
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
         if not self.head:
             return super().basis(membrane, efolds, clearance)
-        efolds = self.efolds_in(membrane, efolds)
-        warp, error = self.spacing(efolds, clearance)
-        curve, grid = discretised(self, efolds, warp)
-        scaled, wanted = (
-            membrane.resized(membrane.size * self.length),
-            self._degree_for(efolds, clearance),
-        )
-        headed = HeadedCurves(scaled, self.head, curve, grid, wanted)
+        at_tips = self.efolds_in(membrane, efolds)
+        warp, error = self.spacing(at_tips, clearance)
+        curve, grid = discretised(self, at_tips, warp)
+        scaled = membrane.resized(membrane.size * self.length)
+        wanted = self._degree_for(efolds, clearance)
+        headed = HeadedCurves(scaled, self.head, curve, grid, wanted, at_tips - efolds)
         on_line, on_head = 2 * grid.tau.size, headed.modes.basis
         unit = np.eye(on_line + on_head.slip.size)[None]
         drag = np.concatenate(headed.respond(unit[:, :on_line], unit[:, on_line:]), axis=1)[0]

@@ -6,7 +6,7 @@ from math import ceil, exp, log1p, log2
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.bessel_basis import plain_gram, plain_products
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
@@ -30,6 +30,9 @@ DRAG_ORDER, _SLIP_ORDER = 6, 4
 
 # Rigid motion and the slip are in the angular orders up to this.
 _MOVED_ORDERS = 2
+
+# Entries of the orders' blocks that are held at once.
+_BATCH = 2e6
 
 
 class RoundNodes(DiskNodes):
@@ -89,10 +92,10 @@ class Disk(Round):
         depths = 2 ** np.ceil(np.log2(np.maximum(terms * fading, least))).astype(int)
         drags = np.empty((orders.size, least // 2, least // 2))
         for depth in np.unique(depths).tolist():
-            blocks = _order_blocks(membrane, orders[depths == depth], depth)
-            coarse, fine = map(np.linalg.inv, _halved(blocks))
-            limit = richardson(coarse, fine, DRAG_ORDER)
-            drags[depths == depth] = limit[:, : least // 2, : least // 2]
+            alike = orders[depths == depth]
+            for some in (alike[rows] for rows in blocks(alike.size, depth**2, _BATCH)):
+                coarse, fine = map(np.linalg.inv, _halved(_order_blocks(membrane, some, depth)))
+                drags[some] = richardson(coarse, fine, DRAG_ORDER)[:, : least // 2, : least // 2]
         return Own(_by_mode(modes, drags), np.zeros(len(modes)), error)
 
     def unfelt(self, modes: Modes) -> Modes:
@@ -161,11 +164,11 @@ def _order_blocks(membrane: Membrane, orders: Array, terms: int) -> Array:
     """For each of these rising orders, the work (j, j) of its modes on each other's flows."""
     grams = _grams(membrane, rounded_up(orders[-1] // 2 + terms + 1, 8))
     degrees = orders[:, None, None] - 1 + 2 * np.arange(terms)
-    blocks = grams[degrees % 2, degrees // 2, degrees.swapaxes(1, 2) // 2]
+    work = grams[degrees % 2, degrees // 2, degrees.swapaxes(1, 2) // 2]
     if orders[0] == 0:
         # Order 0 has no j = 0. A row and column of the identity hold its place.
-        blocks[0, 0] = blocks[0, :, 0] = np.arange(terms) == 0
-    return blocks
+        work[0, 0] = work[0, :, 0] = np.arange(terms) == 0
+    return work
 
 
 @lru_cache(maxsize=16)
@@ -185,16 +188,16 @@ def _slip_forces(membrane: Membrane, order: int, terms: int) -> Array:
     Its amounts grow with j, so it is taken whole. The forces that cancel the bulk's drag on its
     flow are what is solved for.
     """
-    j, blocks = np.arange(terms), _halved(_order_blocks(membrane, np.array([order]), terms))
+    j, both = np.arange(terms), _halved(_order_blocks(membrane, np.array([order]), terms))
     sheet = _sheet(order - 1 + 2 * j) * (j > 0) * -((-1) ** j)
     traction = _traction(membrane, order, terms) - (j == 0)
-    coarse, fine = (np.linalg.solve(block[0], traction[: len(block[0])]) for block in blocks)
+    coarse, fine = (np.linalg.solve(block[0], traction[: len(block[0])]) for block in both)
     return (sheet[: coarse.size] + richardson(coarse, fine, _SLIP_ORDER)) / np.sqrt(2)
 
 
-def _halved(blocks: Array) -> tuple[Array, Array]:
-    half = blocks.shape[1] // 2
-    return blocks[:, :half, :half], blocks
+def _halved(work: Array) -> tuple[Array, Array]:
+    half = work.shape[1] // 2
+    return work[:, :half, :half], work
 
 
 def _by_mode(modes: Modes, by_order: Array) -> Array:
