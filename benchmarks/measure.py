@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -38,6 +39,18 @@ def best(work: Callable[[], object], budget: float = 1.0) -> float:
 
 def point_seconds(**keys: Any) -> float:
     return best(lambda: solve_point(keys, {}))
+
+
+def fresh_seconds(keys: dict[str, Any], budget: float = 2.0) -> float:
+    """Each run has a `length_over_ls` of its own, so that none finds a basis already made."""
+    runs = count()
+
+    def solve() -> None:
+        size = keys["length_over_ls"] * (1 - 1e-5 * next(runs))
+        solution = solve_point(keys | {"length_over_ls": size}, {})
+        assert not solution.status, solution.message
+
+    return best(solve, budget)
 
 
 def dense_seconds(unknowns: int) -> float:

@@ -1,13 +1,11 @@
 """Ellipses and outlines, alone and beside a neighbour."""
 
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from benchmarks import outlines
-from benchmarks.measure import best, duration, row
+from benchmarks.measure import duration, fresh_seconds, row
 from benchmarks.outlines import pairs
-from quasi2d_cli.runner.tasks import solve_point
 
 _TILE, _BLOB = pairs(outlines.rectangle(1, 0.5)), outlines.blob(200)
 _NEIGHBOURS = [
@@ -29,18 +27,7 @@ _CASES: list[tuple[str, float, dict[str, Any], str]] = [
 ]
 
 
-def _seconds(size: float, keys: dict[str, Any]) -> float:
-    """Each run has a membrane of its own, so that none finds its basis already made."""
-    runs = count()
-
-    def solve() -> None:
-        plain = {"swimmer": "rigid_body", "length_over_ls": size * (1 - 1e-5 * next(runs))}
-        solution = solve_point(plain | keys, {})
-        assert not solution.status, solution.message
-
-    return best(solve, 2)
-
-
 def main(folder: Path) -> None:
     for what, size, keys, aim in _CASES:
-        row(what, duration(_seconds(size, keys)), aim)
+        body = {"swimmer": "rigid_body", "length_over_ls": size} | keys
+        row(what, duration(fresh_seconds(body)), aim)

@@ -1,11 +1,9 @@
 """Formulas, heads and elastic filaments, each beside the plain stroke that it adds to."""
 
-from itertools import count
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import best, duration, row
-from quasi2d_cli.runner.tasks import solve_point
+from benchmarks.measure import duration, fresh_seconds, row
 
 _BEAT = {"mean_angle": [0, -0.5], "modes": [{"amplitude": [0.3, 0.7], "wavenumber": 1.2}]}
 _FORMULA = {"angle": "-0.5 s + (0.3 + 0.7 s) cos(2 pi (t - 1.2 s))"}
@@ -21,21 +19,10 @@ _CASES: dict[str, tuple[dict[str, Any], str]] = {
 }
 
 
-def _seconds(**keys: Any) -> float:
-    """Each run has a membrane of its own, so that none finds a head's modes already made."""
-    runs = count()
-
-    def solve() -> None:
-        plain = {"swimmer": "filament", "length_over_ls": 2 + 1e-3 * next(runs), "stroke": _BEAT}
-        solution = solve_point(plain | keys, {})
-        assert not solution.status, solution.message
-
-    return best(solve, 2)
-
-
 def main(folder: Path) -> None:
-    plain = _seconds()
+    beat = {"swimmer": "filament", "length_over_ls": 2, "stroke": _BEAT}
+    plain = fresh_seconds(beat)
     row("a filament's stroke in modes", duration(plain))
     for what, (keys, aim) in _CASES.items():
-        seconds = _seconds(**keys)
+        seconds = fresh_seconds(beat | keys)
         row(f"  {what}", f"{duration(seconds)}, {seconds / plain:.3g} times that", aim)
