@@ -15,7 +15,7 @@ def _mover(random: Generator, place: complex, toward: complex) -> Keys:
     body: Keys = {"shape": shape, "position": [place.real, place.imag]}
     if shape == "squirmer":
         return body | {"radius": size, "angle": np.degrees(heading), "B2": random.uniform(-3, 3)}
-    sizes = {
+    sizes: dict[str, Keys] = {
         "disk": {"radius": size},
         "ellipse": {"semi_axes": [size, size * random.uniform(0.3, 0.9)]},
         "rod": {"length": 2 * size},

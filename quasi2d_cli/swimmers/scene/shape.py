@@ -54,8 +54,8 @@ class Shape(Keys):
 
     def place(self, body: Body, scales: Scales) -> Placed:
         position, force = (complex(*scales.plain(self, key)) for key in ("position", "force"))
-        load = (0j, 0.0) if self.fixed else (force, scales.plain(self, "torque"))
-        return Placed(body, position, radians(self.angle), *load, self.fixed)
+        force, torque = (0j, 0.0) if self.fixed else (force, scales.plain(self, "torque"))
+        return Placed(body, position, radians(self.angle), force, torque, self.fixed)
 
     def rigid(self, body: Body, scales: Scales) -> Member:
         return Member(self.place(body, scales), body.reach, body.reach)
