@@ -88,7 +88,7 @@ def _flagellum(random: Generator) -> Keys:
 def _distance(found: Solution, finer: Solution) -> float:
     """Angles count as a degree or more, and the path's curvature as that of such a turn."""
     path_speed = finer.values.get("path_speed", finer.values["speed"])
-    least = {"rotation_per_period": 1, "drift_angle": 1, "shape_deviation": 1}
+    least = {"rotation_per_period": 1.0, "drift_angle": 1.0, "shape_deviation": 1.0}
     least |= {"forward_speed": path_speed, "curvature": radians(1) / path_speed}
     old, new = (
         one.values | {"curvature": 1 / one.values.get("turning_radius", inf)}

@@ -28,7 +28,9 @@ def settle(
     On a linear problem this is GMRES. SciPy's versions of both take half a second to import.
     """
     best, stalled = Settled(start, np.inf), 0
-    point, ends, steps = start, [], []
+    point = start
+    ends: list[Array] = []
+    steps: list[Array] = []
     for _ in range(most):
         move, miss = step(point)
         best, stalled = (Settled(point, miss), 0) if miss < best.miss else (best, stalled + 1)

@@ -120,7 +120,8 @@ class Solved:
         """The face's first contour takes over from the rim on edges much longer than the layer."""
         mesh = self.plan.mesh
         ring = mesh.face[mesh.contour == 0]
-        return hidden_errors(ring) @ (ring.length / (ring.length + 4 * self.plan.kernels.layer))
+        shares = ring.length / (ring.length + 4 * self.plan.kernels.layer)
+        return float(hidden_errors(ring) @ shares)
 
     @cached_property
     def _system(self) -> System:

@@ -113,8 +113,8 @@ def _far_entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:
             parts = kernel.parts(points.real - x[some, None], points.imag - y[some, None])
             halves.append(np.array([part @ weights for part in parts]))
         others = b.weights[: first_column[last], : b.first_node[last]]
-        parts = [others @ half for half in np.concatenate(halves, axis=1)]
-        yield np.arange(rows.start, rows.stop), np.arange(first_column[last])[:, None], parts
+        whole = [others @ half for half in np.concatenate(halves, axis=1)]
+        yield np.arange(rows.start, rows.stop), np.arange(first_column[last])[:, None], whole
 
 
 def _near_entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:

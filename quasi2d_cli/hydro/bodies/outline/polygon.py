@@ -63,7 +63,7 @@ def _refuse_crossing(corners: Array, numbers: Array, given: Array) -> None:
         for second in np.sort(tree.query(edge, "intersects")):
             neighbours = second - first in (1, corners.size - 1)
             if second > first and not (neighbours and shapely.touches(edge, edges[second])):
-                one, other = (_edge_name(numbers[index], given) for index in (first, second))
+                one, other = (_edge_name(number, given) for number in numbers[[first, second]])
                 raise NotSimple(
                     f"crosses or touches itself: the edge {one} meets the edge {other}; list the "
                     "corners in their order around the rim, or move one of these"
@@ -130,7 +130,7 @@ def thinned(corners: Array, allowed: float) -> tuple[Array, float]:
             continue
         whole, chord = np.append(run, end), end - run[0]
         apex = run[0] + chord / 2 - 2j * area(whole) / chord.conjugate()
-        parts.append([run[0], apex])
+        parts.append(np.array([run[0], apex]))
         roughness += _roughness(whole, np.array([run[0], apex, end]))
     fewer = np.concatenate(parts)
     if not shapely.is_simple(shapely.linearrings(_pairs(fewer))):
