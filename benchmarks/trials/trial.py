@@ -15,7 +15,7 @@ Keys = dict[str, Any]
 #: The worst relative distance between a point and the finer solve, as `error` measures it.
 Distance = Callable[[Solution, Solution], float]
 
-# The finer solve aims at some share of the point's own estimate, and no lower than a floor. Both are
+# The finer solve aims at a share of the point's own estimate, and no lower than a floor. Both are
 # higher for a point whose keys hold a word that makes digits dear.
 _FINER = {"swimmer": (1e-2, 1e-12), "head": (1e-2, 3e-8), "outline": (5e-2, 3e-6)}
 
