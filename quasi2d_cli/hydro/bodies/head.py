@@ -28,6 +28,7 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
+from quasi2d_cli.hydro.vectors import stack, unstack
 
 _START = np.zeros(1)
 
@@ -164,10 +165,10 @@ class HeadedCurves:
 
     def flow_of(self, forces: Array, targets: Array) -> Array:
         """The same for the nodes' stacked forces, followed by the amounts of the head's modes."""
-        x, y, on_head = np.split(forces, self.points.size * np.arange(1, 3))
+        on_line, on_head = np.split(forces, [2 * self.points.size])
         seen = (targets.ravel() - self.centre[0]) / self.axis[0]
         around = self.axis[0] * self.modes.basis.flow(self._membrane, on_head, seen)
-        line = filament_flow(self._membrane, self._curves, self._grid, x + 1j * y, targets)
+        line = filament_flow(self._membrane, self._curves, self._grid, unstack(on_line), targets)
         return line + around.reshape(targets.shape)
 
     def respond(self, velocities: Array, work: Array) -> tuple[Array, Array]:
@@ -213,7 +214,7 @@ class HeadedCurves:
         seen = (self.points - self.centre[:, None]) / axis
         flows = self.modes.basis.nodes.flow(self._membrane, seen.ravel()).reshape(*seen.shape, -1)
         flows *= axis[..., None]
-        return np.concatenate([flows.real, flows.imag], axis=1)
+        return stack(flows, axis=1)
 
 
 def _eliminate(

@@ -30,20 +30,6 @@ class Balance:
 Closure = Callable[[dense.Matrices, Array, Array], Balance]
 
 
-def stack(vectors: Array) -> Array:
-    """Complex vectors (…, n) as (…, 2n)."""
-    return np.concatenate([vectors.real, vectors.imag], axis=-1)
-
-
-def rigid_motions(points: Array) -> Array:
-    """Unit motion along x, along y and about the origin: (bodies, 2n, 3)."""
-    bodies, n = points.shape
-    rigid = np.zeros((bodies, 2 * n, 3))
-    rigid[:, :n, 0] = rigid[:, n:, 1] = 1
-    rigid[:, :n, 2], rigid[:, n:, 2] = -points.imag, points.real
-    return rigid
-
-
 def force_free(matrix: dense.Matrices, rigid: Array, slip: Array) -> Balance:
     """Solve no slip and zero net force and torque together, eliminating the forces first.
 

@@ -10,10 +10,11 @@ from functools import partial
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.closures import Balance, by_towing, rigid_motions, stack
+from quasi2d_cli.hydro.motion.closures import Balance, by_towing
 from quasi2d_cli.hydro.motion.snapshots import BareFilament, Fluid, tabulate
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.curves import Curves
+from quasi2d_cli.hydro.vectors import rigid_motions, stack, unstack
 
 _FRONT = np.zeros(1)
 
@@ -33,8 +34,7 @@ class Headed(Fluid):
 
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
         balance = self.free(curves, grid)[0]
-        x, y = np.split(balance.forces()[:, :-3], 2, axis=1)
-        return tabulate(balance), x + 1j * y
+        return tabulate(balance), unstack(balance.forces()[:, :-3])
 
     def free(self, curves: Curves, grid: TipGrid) -> tuple[Balance, Array]:
         """The balance of the free body, and its whole motion (curves, 2n + 3)."""

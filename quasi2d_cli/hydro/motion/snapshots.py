@@ -12,9 +12,10 @@ from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
 from quasi2d_cli.hydro.bodies.single_layer import packed_single_layer, screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing, rigid_motions, stack
+from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.curves import Curves
+from quasi2d_cli.hydro.vectors import rigid_motions, stack, unstack
 
 #: The rows of a table of snapshots, all in the body frame. DRAG is R_xx.
 VELOCITY_X, VELOCITY_Y, SPIN, POWER, DRAG = range(5)
@@ -71,8 +72,7 @@ class BareFilament(Fluid):
 
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
         balance = self._free(curves, grid)
-        x, y = np.split(balance.forces(), 2, axis=1)
-        return tabulate(balance), x + 1j * y
+        return tabulate(balance), unstack(balance.forces())
 
     def table(self, curves: Curves, grid: TipGrid) -> Array:
         return tabulate(self._free(curves, grid))
@@ -115,10 +115,9 @@ class LocalDrag(BareFilament):
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         tangent = curves.tangent(grid.nodes)[..., None]
         weight = self.along * grid.node_rate[:, None] / np.abs(tangent)
-        x, y = np.split(velocities, 2, axis=1)
-        local = (x + 1j * y) * tangent.conj()
+        local = unstack(velocities, axis=1) * tangent.conj()
         force = weight * tangent * (local.real + 1j * self.ratio * local.imag)
-        return np.concatenate([force.real, force.imag], axis=1)
+        return stack(force, axis=1)
 
 
 def tabulate(balance: Balance) -> Array:

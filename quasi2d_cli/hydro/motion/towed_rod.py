@@ -7,11 +7,12 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.single_layer import screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.closures import reciprocal, stack
+from quasi2d_cli.hydro.motion.closures import reciprocal
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
 from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
 from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves
+from quasi2d_cli.hydro.vectors import stack
 
 ROD = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
 

@@ -5,9 +5,9 @@ import pytest
 
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.motion.closures import rigid_motions
 from quasi2d_cli.hydro.motion.towed_rod import ROD, rod_grid
 from quasi2d_cli.hydro.strokes.stroke import SineStroke
+from quasi2d_cli.hydro.vectors import rigid_motions
 
 
 @pytest.mark.parametrize("efolds", [12, 20, 28])

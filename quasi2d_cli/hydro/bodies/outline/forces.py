@@ -15,6 +15,7 @@ from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.integrals import Ruled, at_points
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernels
 from quasi2d_cli.hydro.bodies.outline.mesh import Mesh
+from quasi2d_cli.hydro.vectors import rigid_motions, stack
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +50,8 @@ class Forces:
 
     def rigid_work(self) -> Array:
         """The work (modes, 3) of unit motion along x, along y and about the origin."""
-        velocity = self.rim.weights @ rigid_velocities(self.rim.points)
-        work = [velocity.real, velocity.imag, self.face.weights @ _rigid_stream(self.face.points)]
+        work = [self.rim.weights @ part for part in np.split(rigid_motions(self.rim.points), 2)]
+        work.append(self.face.weights @ _rigid_stream(self.face.points))
         if self.mesh.even_face:
             # By Euler's theorem, ψ of degree n has ∫ ψ dA = ∮ ψ r·n ds/(n + 2).
             edges = self.mesh.edges
@@ -71,23 +72,13 @@ class Forces:
             work.append(np.hstack(list(at_points(self.kernels.force_monopole, points, self.face))))
         if self.mesh.even_face:
             (stream,) = at_points(self.kernels.monopole_monopole, points, self.edges)
-            work.append(stacked(self.mesh.edges.chord @ stream))
+            work.append(stack(self.mesh.edges.chord @ stream))
         return self._balanced(np.vstack(work)) / (4 * pi)
 
     def _balanced(self, work: Array) -> Array:
         if len(self.mesh.face):
             work -= np.outer(self.masses, work[self.first_monopole])
         return work
-
-
-def stacked(vectors: Array) -> Array:
-    """Complex vectors as their x parts and then their y parts."""
-    return np.concatenate([vectors.real, vectors.imag])
-
-
-def rigid_velocities(points: Array) -> Array:
-    """The complex velocities (q, 3) of unit motion along x, along y and about the origin."""
-    return np.column_stack([points**0, 1j * points**0, 1j * points])
 
 
 def _rigid_stream(points: Array) -> Array:

@@ -10,8 +10,9 @@ from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.body import Nodes
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import Elements
-from quasi2d_cli.hydro.bodies.outline.forces import Forces, rigid_velocities, stacked
+from quasi2d_cli.hydro.bodies.outline.forces import Forces
 from quasi2d_cli.hydro.bodies.outline.mesh import Room
+from quasi2d_cli.hydro.vectors import rigid_motions
 
 #: In radii. A wider clearance would spare no further mode.
 FARTHEST = 32.0
@@ -68,7 +69,7 @@ class Probes:
         chosen = np.unique(telling_rows(rest / sizes, aim) % places.size)
         points, flows = places[chosen], flows[np.r_[chosen, chosen + places.size]]
 
-        net = np.linalg.lstsq(stacked(rigid_velocities(points)).T, rigid.T)[0]
+        net = np.linalg.lstsq(rigid_motions(points).T, rigid.T)[0]
         left, values, right = np.linalg.svd(_without_rigid(points, flows) / sizes, False)
         # Damped, since what the nodes barely tell apart would take large, cancelling forces.
         inverse = values / (values**2 + (aim / 100) ** 2)
@@ -92,7 +93,7 @@ def _floored(room: Room, floor: float, points: Array) -> Array:
 
 
 def _without_rigid(points: Array, columns: Array) -> Array:
-    basis = np.linalg.qr(stacked(rigid_velocities(points)))[0]
+    basis = np.linalg.qr(rigid_motions(points))[0]
     return columns - basis @ (basis.T @ columns)
 
 
