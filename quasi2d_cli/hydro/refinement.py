@@ -116,6 +116,15 @@ def climb(
     return answers[-1], estimate, resolution
 
 
+def richardson(coarse: Array, fine: Array, order: int) -> Array:
+    """The limit of arrays whose error falls as this power of the terms, where both are known.
+
+    `fine` has twice the terms of `coarse`.
+    """
+    fine = fine[tuple(map(slice, coarse.shape))]
+    return fine + (fine - coarse) / (2**order - 1)
+
+
 def extrapolate(steps: Array, values: Array) -> Array:
     """The least-squares line through values (steps, …) at step 0. One step is left as it is."""
     if len(steps) == 1:

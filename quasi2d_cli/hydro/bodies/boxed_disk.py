@@ -7,20 +7,17 @@ only. The high ones, which the rim's boundary layer needs, are eliminated first.
 """
 
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from math import acosh, ceil, pi
+from functools import cache, lru_cache, partial
+from math import acosh, ceil
 from typing import Self
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.bessel_basis import bessel_j, plain_gram
-from quasi2d_cli.hydro.bodies.lone_disk import converge_terms
+from quasi2d_cli.hydro.bodies.lone_disk import DRAG_FACTORS, DRAG_ORDER, converge_terms
 from quasi2d_cli.hydro.membranes.periodic import Box
 from quasi2d_cli.hydro.refinement import refine
-
-# For each parity of p: the drag, over the first mode's coefficient in the force for unit motion.
-_DRAG_FACTORS = (4 * pi, 2 * pi)
 
 # The rim's two line forces come on top of the face's terms, as for a lone disk.
 _RIM_TERMS = 2
@@ -83,7 +80,7 @@ class _Images:
             own = factor[terms.start : terms.stop, terms.start : terms.stop]
             work[start : start + len(own), start : start + len(own)] += own @ own.T
             start += len(own)
-        return _DRAG_FACTORS[parity] * np.linalg.solve(work, np.eye(1, len(work))[0])[0]
+        return DRAG_FACTORS[parity] * np.linalg.solve(work, np.eye(1, len(work))[0])[0]
 
 
 def _upper_factor(gram: Array) -> Array:
@@ -112,5 +109,5 @@ def boxed_drag(box: Box, tolerance: float) -> tuple[Array, float, int]:
     rounding = _ROUNDING * box.cancellation
     share = max((tolerance - rounding) / 2, 2 * rounding)
     _, image_error, efolds = refine(lambda efolds: efolds, share, change)
-    drag, error, terms = converge_terms(box.membrane, lambda count: drags(efolds, count), 6, share)
+    drag, error, terms = converge_terms(box.membrane, partial(drags, efolds), DRAG_ORDER, share)
     return drag, error + image_error + rounding, terms

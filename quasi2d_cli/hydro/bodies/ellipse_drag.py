@@ -14,9 +14,10 @@ from scipy.linalg import cholesky, solve_triangular
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.bessel_basis import plain_products
 from quasi2d_cli.hydro.bodies.disk_modes import Modes, of_degree
-from quasi2d_cli.hydro.bodies.round import DRAG_ORDER, radial_terms, richardson
+from quasi2d_cli.hydro.bodies.lone_disk import DRAG_ORDER
+from quasi2d_cli.hydro.bodies.round import radial_terms
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import climb, relative_change
+from quasi2d_cli.hydro.refinement import climb, relative_change, richardson
 
 # The angular orders to try for a lone ellipse. 20:1 at 1e4 Saffman lengths needs the last.
 _ORDERS = (4, 8, 16, 32, 64)

@@ -22,10 +22,11 @@ from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
 from quasi2d_cli.hydro.bodies.plates import Plate, bulk_share
-from quasi2d_cli.hydro.bodies.round import Disk, richardson
+from quasi2d_cli.hydro.bodies.round import Disk
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
+from quasi2d_cli.hydro.refinement import richardson
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.vectors import stack, unstack

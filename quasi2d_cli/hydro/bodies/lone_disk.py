@@ -9,8 +9,12 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.bessel_basis import loads, products
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import climb
+from quasi2d_cli.hydro.refinement import climb, richardson
 
+#: A drag's error falls as this power of the radial terms, and a slip's as the next.
+DRAG_ORDER, SLIP_ORDER = 6, 4
+#: The drag in translation and in rotation, over the load of the force that unit motion takes.
+DRAG_FACTORS = np.array([4 * np.pi, 2 * np.pi])
 # Radial terms, doubling. Each is judged with its half and its quarter. The last takes a second.
 _TERMS = (16, 32, 64, 128, 256, 512, 1024)
 
@@ -87,12 +91,10 @@ def converge_terms(
     membrane: Membrane, evaluate: Callable[[int], Array], order: int, tolerance: float
 ) -> tuple[Array, float, int]:
     """The limit of values whose error falls as n^−order in the end, its error, and the n used."""
-    wavenumber, share = _finest_layer(membrane), 1 / (2**order - 1)
-    values = cache(evaluate)
+    wavenumber, values = _finest_layer(membrane), cache(evaluate)
 
     def limit(count: int) -> Array:
-        """Richardson's step."""
-        return values(count) + share * (values(count) - values(count // 2))
+        return richardson(values(count // 2), values(count), order)
 
     def error(limits: list[Array], count: int) -> float:
         latest = [values(count // 4), values(count // 2), values(count)]
@@ -121,16 +123,18 @@ def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
 
     def drags(count: int) -> Array:
         problems = (galerkin(membrane, nu, count) for nu in (0, 1))
-        return np.array([4 * np.pi, 2 * np.pi]) * [p.load @ p.towed for p in problems]
+        return DRAG_FACTORS * [p.load @ p.towed for p in problems]
 
-    return converge_terms(membrane, drags, 6, tolerance)
+    return converge_terms(membrane, drags, DRAG_ORDER, tolerance)
 
 
 def squirmer_speed(membrane: Membrane, tolerance: float) -> tuple[float, float, int]:
     """U/(B1/2), its relative error, and the terms used."""
     if membrane.size == 0:
         return 1.0, 0.0, 0
-    speed, error, count = converge_terms(
-        membrane, lambda count: np.array([galerkin(membrane, 0, count).scaled_speed]), 4, tolerance
-    )
+
+    def speeds(count: int) -> Array:
+        return np.array([galerkin(membrane, 0, count).scaled_speed])
+
+    speed, error, count = converge_terms(membrane, speeds, SLIP_ORDER, tolerance)
     return float(speed[0]), error, count
