@@ -5,13 +5,14 @@ smooth in x that its sum is an integral, and so depends on y alone.
 """
 
 from functools import cache, lru_cache
-from math import ceil, log2, pi, sqrt
+from math import ceil, pi, sqrt
 
 import numpy as np
 from numpy.polynomial import chebyshev as series
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.octaves import round_up
 from quasi2d_cli.hydro.quadrature.rules import (
     Rule,
     chebyshev,
@@ -117,7 +118,7 @@ _shared_window = lru_cache(maxsize=64)(ImageWindow)
 
 def image_window(membrane: Membrane, efolds: int, height: float) -> ImageWindow:
     """For at least this height. It is rounded up, so that a sweep over amplitudes shares it."""
-    return _shared_window(membrane, efolds, 2 ** (ceil(2 * log2(max(height, 1))) / 2))
+    return _shared_window(membrane, efolds, round_up(max(height, 1), steps=2))
 
 
 @cache

@@ -6,12 +6,13 @@ offsets are the same for every target, so one interpolation matrix serves them a
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import ceil, log, log2
+from math import ceil, log
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.octaves import round_up
 from quasi2d_cli.hydro.quadrature.rules import Rule, gauss, join, log_rule, trapezoid_start
 
 #: Within this many nodes of the target the rule is graded; Alpert's correction takes over there.
@@ -36,7 +37,7 @@ def near_rule(membrane: Membrane, spacing: float, efolds: int) -> NearRule:
     """A rule good to about exp(−efolds) wherever nodes are at most `spacing` apart."""
     size = membrane.size * spacing
     # Rounding up to a power of two lets a sweep's points share rules.
-    return _near_rule(membrane.resized(2.0 ** ceil(log2(size))) if size else membrane, efolds)
+    return _near_rule(membrane.resized(round_up(size)) if size else membrane, efolds)
 
 
 @lru_cache(maxsize=512)

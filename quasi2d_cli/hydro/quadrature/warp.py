@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, floor, log2
+from math import ceil
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.octaves import round_down, round_up
 
 # With more places than this, even spacing is as good and far cheaper to evaluate.
 _MOST_FOCI = 24
@@ -32,14 +33,14 @@ class Warp:
 
         All is rounded, so that warps for nearly the same scales are equal.
         """
-        even = cls(_rounded_up(max(base, strength / scale.min())))
+        even = cls(ceil(round_up(max(base, strength / scale.min()), steps=4)))
         warp = cls(base, strength)
         while warp.count < even.count and len(warp.foci) <= _MOST_FOCI:
             shortfall = strength / (scale * warp.density(s))
             worst = int(np.argmax(shortfall))
             if shortfall[worst] <= 1:
                 return warp
-            width = 2.0 ** floor(log2(0.97 * scale[worst]))
+            width = round_down(0.97 * scale[worst])
             warp = cls(
                 base, strength, (*warp.foci, (round(2 * s[worst] / width) * width / 2, width))
             )
@@ -90,8 +91,3 @@ class Warp:
         around = places + widths * np.sinh(np.linspace(-20, 20, 321))[:, None]
         s = np.unique(np.append(np.linspace(0, 1, 33), around.clip(0, 1)))
         return self.parameter(s), s
-
-
-def _rounded_up(count: float) -> int:
-    """To a quarter of an octave."""
-    return ceil(2 ** (ceil(4 * log2(count)) / 4))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from math import exp, floor, log2
+from math import exp
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from quasi2d_cli.hydro.bodies.outline.planning import (
 )
 from quasi2d_cli.hydro.bodies.outline.probes import FARTHEST
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.octaves import round_down
 
 # In radii. With this much clearance, it costs little to allow for a neighbour on every side.
 _ROOMY = 0.25
@@ -75,7 +76,7 @@ class Outline(Body):
         if room < _ROOMY:
             basis = self.basis_within(membrane, aim, clearance, self._most_in_a_scene)
         else:
-            basis = _roomy_basis(self, membrane, aim, 2.0 ** floor(log2(room)))
+            basis = _roomy_basis(self, membrane, aim, round_down(room))
         if basis.error <= aim:
             return basis
         return replace(basis, error=min(1, _UNCHECKED * basis.error))
