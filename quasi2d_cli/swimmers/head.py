@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 
 from quasi2d_cli.hydro.strokes.head_contact import HeadContact, head_clearance
-from quasi2d_cli.hydro.strokes.stroke import Stroke
+from quasi2d_cli.hydro.strokes.stroke import PROBED_EFOLDS, Stroke
 from quasi2d_cli.results import Output
 from quasi2d_cli.swimmers.base import Cost, Swimmer
 from quasi2d_cli.swimmers.parts import Part
@@ -25,9 +25,6 @@ from quasi2d_cli.text.kinds import InSI, Measure, Several
 _LEAST, _MOST = 1e-6, 100
 #: That of `rigid_body`, whose ellipse a head is.
 MOST_ASPECT = 20
-# As many snapshots as this resolution asks for follow a stroke closely enough to see a contact.
-_PROBE_EFOLDS = 24
-
 _SIZE = Measure(1e-12, 1e3, units="m")
 _ARRAYS: ArrayTable = (
     ("solid_", "{length}", ("frame", "solid_node"), "position of the head's rim"),
@@ -88,7 +85,7 @@ class Head(Part):
 
     def require_clear(self, stroke: Stroke, unit: float) -> None:
         """Raise HeadContact if a periodic stroke touches it. `unit` is as in `Swimming`."""
-        times = np.linspace(0, 1, 1 + stroke.snapshots(_PROBE_EFOLDS))
+        times = np.linspace(0, 1, 1 + stroke.snapshots(PROBED_EFOLDS))
         head_clearance(stroke, unit * self.axes[0], unit * self.axes[1], times)
 
     def refuse_contact(self, stroke: Callable[[], Stroke], unit: float) -> None:

@@ -7,11 +7,10 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.motion.headed import Dragging, works
-from quasi2d_cli.hydro.quadrature.rules import gauss
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.bends import bend_angles
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
-from quasi2d_cli.hydro.strokes.stroke import Angles
+from quasi2d_cli.hydro.strokes.stroke import Angles, about_the_mean
 
 # Numbers held at once for a batch of snapshots: 8 MB.
 _BATCH = 1e6
@@ -60,12 +59,8 @@ class Bending:
     ) -> None:
         self._fluid, self._grid = fluid, grid
         self.shape = times.size, terms
-        nodes, weights = gauss(samples)
         s = np.append(arclengths(samples), 0)
-        self._angle, self._rate = (
-            part[:, : s.size] - part[:, s.size :] @ weights[:, None]
-            for part in stroke(times, np.append(s, nodes))
-        )
+        self._angle, self._rate = about_the_mean(stroke, times, s, samples)
         self._bends = bend_angles(terms, s)
         # From a slope at the samples to its integral, less the mean, at the nodes and the front.
         unit = SeriesCurves.from_angles(np.zeros((samples, samples)), np.eye(samples))

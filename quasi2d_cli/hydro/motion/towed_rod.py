@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.single_layer import screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
@@ -11,10 +9,8 @@ from quasi2d_cli.hydro.motion.closures import reciprocal
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
 from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
 from quasi2d_cli.hydro.refinement import refine
-from quasi2d_cli.hydro.strokes.curves import SeriesCurves
+from quasi2d_cli.hydro.strokes.curves import ROD
 from quasi2d_cli.hydro.vectors import stack
-
-ROD = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
 
 
 def rod_grid(efolds: int) -> TipGrid:

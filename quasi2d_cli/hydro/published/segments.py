@@ -9,9 +9,8 @@ from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import Balance, Closure, reciprocal
 from quasi2d_cli.hydro.motion.snapshots import Solver, tabulate
-from quasi2d_cli.hydro.motion.towed_rod import ROD
 from quasi2d_cli.hydro.published.reduction import on_enough_modes
-from quasi2d_cli.hydro.strokes.curves import Curves
+from quasi2d_cli.hydro.strokes.curves import ROD, Curves
 from quasi2d_cli.hydro.vectors import rigid_motions, stack
 
 # On n segments, polynomials of degree c√n resolve the tips to about exp(−4c). They are tried in

@@ -105,6 +105,10 @@ class SeriesCurves:
         return series.chebder(self.shape, scl=2, axis=1)
 
 
+#: A straight, rigid line along x.
+ROD = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
+
+
 def arclengths(count: int) -> Array:
     """Where `SeriesCurves.from_angles` wants its samples."""
     return (1 + chebyshev(count)[0]) / 2

@@ -24,8 +24,18 @@ from quasi2d_cli.hydro.strokes.sine_wave import SineCurves, SineWave
 #: From times (m,) and arclengths (n,) to the tangent angle and its rate of change, (m, n) each.
 Angles = Callable[[Array, Array], tuple[Array, Array]]
 
-# A stroke's probes are about the snapshots that this many e-folds need.
-_PROBED_EFOLDS = 24
+#: A stroke's probes are about the snapshots that this many e-folds need.
+PROBED_EFOLDS = 24
+
+
+def about_the_mean(angles: Angles, t: Array, s: Array, count: int) -> tuple[Array, Array]:
+    """The angle and its rate, each less its mean along the filament, by `count` Gauss nodes."""
+    nodes, weights = gauss(count)
+    angle, rate = (
+        part[:, : s.size] - part[:, s.size :] @ weights[:, None]
+        for part in angles(t, np.concatenate([s, nodes]))
+    )
+    return angle, rate
 
 
 class Turning(Protocol):
@@ -147,20 +157,16 @@ class AngleStroke(Stroke):
         self._angles, self._probes = angles, probes
         self._decay = self._tangent_decay(accuracy, least_terms)
         self._count = self._terms(accuracy) + 2
-        nodes, self._weights = gauss(self._count)
-        self._samples = np.concatenate([arclengths(self._count), nodes])
-        self.heading = float(angles(np.zeros(1), nodes)[0][0] @ self._weights)
+        self._samples, (nodes, weights) = arclengths(self._count), gauss(self._count)
+        self.heading = float(angles(np.zeros(1), nodes)[0][0] @ weights)
 
     def curves(self, t: Array) -> SeriesCurves:
-        angle, rate = (
-            part[:, : self._count] - part[:, self._count :] @ self._weights[:, None]
-            for part in self._angles(t, self._samples)
-        )
+        angle, rate = about_the_mean(self._angles, t, self._samples, self._count)
         return SeriesCurves.from_angles(angle, rate)
 
     def as_given(self, t: Array) -> SeriesCurves:
         """As `curves`, but with the mean angle left in."""
-        return SeriesCurves.from_angles(*self._angles(t, arclengths(self._count)))
+        return SeriesCurves.from_angles(*self._angles(t, self._samples))
 
     def grid(self, efolds: int) -> TipGrid:
         # Forces need half the digits of speeds, and 0.9 nodes for each term of the tangent's series
@@ -169,7 +175,7 @@ class AngleStroke(Stroke):
         return tip_grid(efolds, max(bends, efolds / (2 * pi * self.clearance)))
 
     def snapshots(self, efolds: int) -> int:
-        return ceil(self._probes.size * efolds / _PROBED_EFOLDS)
+        return ceil(self._probes.size * efolds / PROBED_EFOLDS)
 
     @cached_property
     def clearance(self) -> float:

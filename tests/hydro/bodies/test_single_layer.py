@@ -5,7 +5,8 @@ import pytest
 
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.motion.towed_rod import ROD, rod_grid
+from quasi2d_cli.hydro.motion.towed_rod import rod_grid
+from quasi2d_cli.hydro.strokes.curves import ROD
 from quasi2d_cli.hydro.strokes.stroke import SineStroke
 from quasi2d_cli.hydro.vectors import rigid_motions
 
