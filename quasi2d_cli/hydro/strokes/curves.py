@@ -14,10 +14,6 @@ from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_basis
 class Curves(Protocol):
     """Curves X(u), 0 ≤ u ≤ 1, in a body frame. Every result has one leading row a curve."""
 
-    @property
-    def pace(self) -> float:
-        """An upper bound on |dX/du|."""
-
     def __len__(self) -> int: ...
 
     def __getitem__(self, rows: slice) -> Self: ...

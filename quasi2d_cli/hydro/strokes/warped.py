@@ -15,10 +15,6 @@ class WarpedCurves:
     curves: Curves
     warp: Warp
 
-    @property
-    def pace(self) -> float:
-        return self.curves.pace * self.warp.count / self.warp.base
-
     def __len__(self) -> int:
         return len(self.curves)
 
