@@ -12,7 +12,8 @@ from quasi2d_cli.hydro.bodies.endless_wave import (
     solve_wave,
     wave_nodes,
 )
-from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS, wave_flow
+from quasi2d_cli.hydro.flows import FLOW_EFOLDS
+from quasi2d_cli.hydro.flows.endless_wave import wave_flow
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.published.wave_segments import MOST_IMAGES, solve_segments
 from quasi2d_cli.hydro.refinement import refine

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS
+from quasi2d_cli.hydro.flows import FLOW_EFOLDS
 from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
 from quasi2d_cli.hydro.motion.snapshots import Fluid, solve_snapshots
 from quasi2d_cli.hydro.motion.trajectory import Motion

@@ -5,9 +5,10 @@ import pytest
 
 from quasi2d_cli.hydro.bodies.endless_wave import solve_wave
 from quasi2d_cli.hydro.bodies.lone_disk import squirmer_speed
+from quasi2d_cli.hydro.flows import FLOW_EFOLDS
+from quasi2d_cli.hydro.flows.endless_wave import wave_flow
 from quasi2d_cli.hydro.flows.laboratory import stroke_flow
 from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow, towed_flow
-from quasi2d_cli.hydro.flows.slender import FLOW_EFOLDS, wave_flow
 from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
 from quasi2d_cli.hydro.motion.closures import force_free
 from quasi2d_cli.hydro.motion.periodic_swim import swim
