@@ -1,18 +1,12 @@
 """A filament that is clamped to a rigid head.
 
-The filament starts at the end of the head's first axis, along that axis. The pressure differs
-across it, so the force on the head's rim jumps there, and modes up to a degree N leave an error in
-N⁻². Richardson's step from N/2 removes it.
-
-That holds once N is past the rim's boundary layer, which reaches up to the degree at which the
-bulk's friction equals the membrane's own. Before that, the error falls as 1/N between deep fluids.
-By a close wall it hardly falls: the membrane leaks through the junction, which is open by 1/N, and
-a flow against friction through such a gap goes as the reciprocal of its logarithm.
+The filament starts at the end of the head's first axis, along that axis. Every answer is
+Richardson's step from half the head's degree, for the reason that head_degree.py gives.
 """
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from math import ceil, exp, inf, log2, sqrt
+from math import exp, inf, sqrt
 
 import numpy as np
 
@@ -21,6 +15,7 @@ from quasi2d_cli.hydro.bodies.body import Basis, with_bulk
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
+from quasi2d_cli.hydro.bodies.head_degree import MOST_DEGREE, degree_error, head_degree, missed_flow
 from quasi2d_cli.hydro.bodies.plates import Plate, bulk_share
 from quasi2d_cli.hydro.bodies.round import Disk
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
@@ -33,62 +28,9 @@ from quasi2d_cli.hydro.vectors import stack, unstack
 
 _START = np.zeros(1)
 
-# The degree at 15 e-folds, and the e-folds that raise it e-fold. On heads of a tenth of the length
-# this gives 3e-7, and each step of refinement cuts the error fourfold or more.
-_DEGREE_AT_15, _EFOLDS_TO_GROW = 24, 8
-
 # A disk's flow comes from tables whose cost grows as the cube of the degree. They pay for a long
 # recording's many snapshots at a low one. Beyond this, an ellipse's quadrature is the cheaper.
 _MOST_TABULATED = 24
-
-# At this degree a head's modes take ten seconds to make.
-MOST_DEGREE = 256
-
-# A boundary layer beyond this degree adds no modes, so that three resolutions fit in the limit.
-_THICKEST_LAYER = 500
-
-# The bounds below come from snapshots at degrees from 8 to 128, and to 256 for two, with heads of
-# 0.01 to 1 lengths, up to 1e4 Saffman lengths in deep fluids and 1e5 screening lengths by walls.
-# The error of a layer that is not resolved, at the highest degree; and that for each doubling of
-# the degree through which the junction still leaks.
-_CAPPED_ERROR, _LEAK_ERROR = 1e-3, 0.02
-# The same two, over the change in one step of refinement.
-_LAYER_STEPS, _LEAK_STEPS = 1.5, 2.5
-
-# A neighbour's flow is missed by up to this many e-folds more than its degree promises.
-_MISS = 3
-
-
-@lru_cache(maxsize=64)
-def _layer(membrane: Membrane, head: Plate) -> float:
-    k = 2.0 ** np.arange(0, 40, 0.5)
-    return float(k[head.scaled(with_bulk(membrane, 1)).friction(k) > k**2].max(initial=0))
-
-
-def head_degree(membrane: Membrane, head: Plate, efolds: int) -> int:
-    """N, a multiple of 4."""
-    layer = min(_layer(membrane, head), _THICKEST_LAYER)
-    return 4 * ceil(_DEGREE_AT_15 / 4 * exp((efolds - 15) / _EFOLDS_TO_GROW) * np.cbrt(1 + layer))
-
-
-def can_resolve(membrane: Membrane, head: Plate, efolds: int) -> bool:
-    """If not, the head gets no finer than it is, and a refinement would not show its error."""
-    return head_degree(membrane, head, efolds) <= MOST_DEGREE
-
-
-def lag(membrane: Membrane, head: Plate, efolds: int) -> float:
-    """A bound on the error at this resolution over the change from the one before, or else 1."""
-    layer, leak = _unresolved(membrane, head, head_degree(membrane, head, efolds))
-    return 1 + _LAYER_STEPS * layer + _LEAK_STEPS * leak
-
-
-def _unresolved(membrane: Membrane, head: Plate, degree: int) -> tuple[float, float]:
-    """The share of the boundary layer's error that is left, and the doublings that leak."""
-    layer = _layer(membrane, head)
-    here, beyond = head.scaled(with_bulk(membrane, 1)).friction(degree * np.array([1.0, 2.0]))
-    # 0 for deep fluids, whose friction goes as k, and 1 by a close wall, where it is constant.
-    screening = max(0.0, 2 * here / beyond - 1)
-    return min(1, 2 * (1 + layer) / degree) ** 2, screening * log2(1 + (layer / degree) ** 2) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,15 +133,8 @@ class HeadedCurves:
     @property
     def error(self) -> float:
         """What a refinement would not show, if it makes no allowance for `lag`."""
-        error, degree = self.modes.basis.error, min(self._wanted, MOST_DEGREE)
-        layer, leak = _unresolved(self._membrane, self._head, degree)
-        if self._wanted > MOST_DEGREE:
-            error += _CAPPED_ERROR * layer
-        if self._wanted > MOST_DEGREE or layer == 1:
-            error += _LEAK_ERROR * leak
-        if self._least_degree > MOST_DEGREE:
-            error += min(1, exp(_MISS - self._grid.efolds * MOST_DEGREE / self._least_degree))
-        return error
+        left = degree_error(self._membrane, self._head, self._wanted)
+        return self.modes.basis.error + left + missed_flow(self._least_degree, self._grid.efolds)
 
     @cached_property
     def rigid(self) -> Array:

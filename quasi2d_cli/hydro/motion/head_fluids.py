@@ -8,7 +8,8 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.head import HeadedCurves, can_resolve, head_degree, lag
+from quasi2d_cli.hydro.bodies.head import HeadedCurves
+from quasi2d_cli.hydro.bodies.head_degree import can_resolve, head_degree, lag
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.headed import Headed
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag
