@@ -7,7 +7,7 @@ from common import CONFIGS, read
 from benchmarks import outlines
 from benchmarks.outlines import L_SHAPE, pairs
 from quasi2d_cli import SpecError, optimize, plot, solve
-from quasi2d_cli.swimmers.outline_keys import MOST_CORNERS
+from quasi2d_cli.swimmers.outline_file import MOST_CORNERS
 
 PLAIN = {"swimmer": "rigid_body", "length_over_ls": 0.01, "tolerance": 1e-2}
 FLUIDS = {"membrane_viscosity": "2e-7 Pa s m", "bulk_viscosity": "1 mPa s"}
