@@ -1,7 +1,7 @@
 """A head: a rigid ellipse at the front of a filament."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from quasi2d_cli.hydro.strokes.head_contact import HeadContact, head_clearance
 from quasi2d_cli.hydro.strokes.stroke import PROBED_EFOLDS, Stroke
 from quasi2d_cli.results import Output
+from quasi2d_cli.swimmers import limits
 from quasi2d_cli.swimmers.base import Cost, Swimmer
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.pictures import (
@@ -23,8 +24,7 @@ from quasi2d_cli.text.kinds import InSI, Measure, Several
 
 # Over the swimmer's unit of length. A smaller head is lost in the filament's own tip.
 _LEAST, _MOST = 1e-6, 100
-#: That of `rigid_body`, whose ellipse a head is.
-MOST_ASPECT = 20
+MOST_ASPECT = limits.MOST_ASPECT
 _SIZE = Measure(1e-12, 1e3, units="m")
 _ARRAYS: ArrayTable = (
     ("solid_", "{length}", ("frame", "solid_node"), "position of the head's rim"),
@@ -33,7 +33,7 @@ _ARRAYS: ArrayTable = (
 
 class HeadKeys(Keys):
     radius: Annotated[
-        float | None, Measure(1e-12, 1e3, units="m", about="of a round head", symbol="head radius")
+        float | None, replace(_SIZE, about="of a round head", symbol="head radius")
     ] = None
     semi_axes: Annotated[
         list[float] | None,
@@ -47,8 +47,7 @@ class HeadKeys(Keys):
             raise Conflict(key, "give either radius: or semi_axes: [along, across]")
         key += ".semi_axes" if self.semi_axes else ".radius"
         a, b = (_ratio(size, unit_in_metres, key) for size in sizes)
-        if max(a / b, b / a) > MOST_ASPECT * (1 + 1e-12):
-            raise Conflict(key, f"the limit is an ellipse of {MOST_ASPECT}:1")
+        limits.check_aspect(key, a, b, "make the head rounder")
         return a, b
 
 

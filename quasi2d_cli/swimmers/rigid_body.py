@@ -9,7 +9,7 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.principal import Principal
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, size_ratio
-from quasi2d_cli.swimmers.head import MOST_ASPECT
+from quasi2d_cli.swimmers.limits import check_aspect, check_size
 from quasi2d_cli.swimmers.outline_keys import OUTLINE, OUTLINE_TOLERANCE, Unit, outline_of
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import (
@@ -33,8 +33,6 @@ from quasi2d_cli.swimmers.rigid_shapes import Oval, Polygon, RigidShape, Towed
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Measure, Several
 
-# A body's radius over the Saffman length. The membranes' tables end not far beyond.
-_LEAST_SIZE, _MOST_SIZE = 1e-22, 1e9
 # In degrees. An axis that is less certain gets a note.
 _DOUBTFUL = 1.0
 # A forecast of the flow takes the body as this many nodes.
@@ -114,12 +112,7 @@ class RigidBody(Swimmer):
             )
         self.refuse_plane()
         key, self._shape = self._read_shape(files)
-        if not _LEAST_SIZE <= (size := self.size * self._shape.body.reach) <= _MOST_SIZE:
-            raise Conflict(
-                key,
-                f"has a radius of {size:.3g} Saffman lengths, and the limits are {_LEAST_SIZE:g} "
-                f"to {_MOST_SIZE:g}; check its unit",
-            )
+        check_size(key, self.size * self._shape.body.reach, "radius")
         super().check(files)
 
     def cost(self) -> Cost:
@@ -155,10 +148,7 @@ class RigidBody(Swimmer):
         if key.endswith("outline"):
             return key, Polygon(outline_of(value, files, unit, key))
         a, b = unit.plain(value, key).tolist()
-        if max(a / b, b / a) > MOST_ASPECT * (1 + 1e-12):
-            raise Conflict(
-                key, f"the limit is an ellipse of {MOST_ASPECT}:1; use an outline, or a rod"
-            )
+        check_aspect(key, a, b)
         return key, Oval(a, b)
 
     def _draw(self, towed: Towed, own: Principal) -> dict[str, Array]:
