@@ -77,7 +77,7 @@ class FixedSteps(Part):
         """The leg by these solvers, extrapolated. Its error is its distance from the converged."""
         motion = cache(lambda size: sample(solvers[size], self.per_period))
         values = to_zero_step(list(solvers), lambda size: measure(motion(size)))
-        exact = 0.0 if is_still(converged.motion) else converged.values[0]
+        exact = 0.0 if is_still(converged.motion) else converged.speed
         return replace(
             converged,
             motion=motion(max(solvers)),

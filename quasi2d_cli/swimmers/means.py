@@ -40,6 +40,22 @@ class Leg:
     snapshots: float
     binding: bool = True
 
+    @property
+    def speed(self) -> float:
+        return float(self.values[0])
+
+    @property
+    def angle(self) -> float:
+        return float(self.values[1])
+
+    @property
+    def power(self) -> float:
+        return float(self.values[2])
+
+    @property
+    def path_speed(self) -> float:
+        return float(self.values[4])
+
 
 @dataclass(frozen=True)
 class Means:

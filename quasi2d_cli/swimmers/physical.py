@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from math import inf, log, nan, pi
+from math import inf, isnan, log, nan, pi
 from typing import Annotated, Any, NamedTuple
 
 from quasi2d_cli.results import Output, Solution
@@ -152,7 +152,7 @@ class Physical(Keys):
             held[in_si.name] = value
             for output in diffusion:
                 held[output.name] = BOLTZMANN * vars(self)["temperature"] / value
-        if speed != speed and any(dimension.speed for _, dimension in results):
+        if isnan(speed) and any(dimension.speed for _, dimension in results):
             missing = "frequency" if "frequency" in vars(self) else "B1"
             solution.notes.append(f"speeds and powers in SI are NaN without physical.{missing}")
 

@@ -12,7 +12,7 @@ _NOTICEABLE = 0.02
 
 def stroke_notes(point: Swimmer, legs: Sequence[Leg], means: Means) -> list[str]:
     notes = []
-    if all(is_still(leg.motion) and leg.values[2] for leg in legs):
+    if all(is_still(leg.motion) and leg.power for leg in legs):
         notes.append(
             "the speed is nil to rounding, so error is relative to the stroke's own speeds"
         )

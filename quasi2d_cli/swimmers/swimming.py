@@ -101,7 +101,7 @@ class Swimming:
     def cost(self, nodes: float, snapshots: float, share: float) -> Cost:
         """Given the default's nodes and snapshots, of which the `share` must be solved."""
         solves = _REFINEMENT * share * snapshots
-        cost = dense_cost(0 if self.drag.is_local else 2 * nodes, solves, 1e-3)
+        cost = dense_cost(0 if self.drag.is_local else 2 * nodes, solves)
         if self.head and not self.drag.is_local:
             cost = in_turn(cost, self.head.cost(nodes, solves))
         return self.pictures.added_to(self.steps.added_to(cost, nodes, share), nodes)

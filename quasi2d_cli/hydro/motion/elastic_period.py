@@ -14,6 +14,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.fixed_point import settle
 from quasi2d_cli.hydro.motion.bending import Bending, Resistance
+from quasi2d_cli.hydro.motion.snapshots import POWER
 from quasi2d_cli.hydro.strokes.bends import Bends, from_series
 
 #: Bends that miss by more than this are no solution at all.
@@ -81,7 +82,7 @@ def _iterate(bending: Bending, stiffness: float, start: Bends, tolerance: float)
 def _miss(resistance: Resistance, table: Array, move: Bends) -> float:
     """The step's angle, or its rate beside the filament's own, as measured by their powers."""
     power = np.abs(np.sum(move.rates * _apply(resistance.to_bends, move.rates)))
-    return max(move.rms_angle, float(np.sqrt(power / max(table[3].sum(), 1e-300))))
+    return max(move.rms_angle, float(np.sqrt(power / max(table[POWER].sum(), 1e-300))))
 
 
 def _linear_step(resistance: Resistance, stiffness: float, bends: Bends) -> Array:

@@ -20,6 +20,7 @@ from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.swimmers.base import Cost, Result
 from quasi2d_cli.swimmers.means import Leg, over_time
+from quasi2d_cli.swimmers.physical import LENGTH_UNIT, TIME_UNIT
 from quasi2d_cli.swimmers.strokes import measured_pictures
 from quasi2d_cli.swimmers.strokes.measured_errors import (
     POWER_UNCERTAINTY,
@@ -38,13 +39,12 @@ from quasi2d_cli.text.keys import Conflict
 
 # Solving a recording far more exactly than it was measured would only cost time.
 _BELOW_THE_DATA = 1e-2
+# A limit on fixed snapshots, which a period in the wrong unit would make endless.
 _MOST_STEPS = 1_000_000
 # The variations that measure the data's quality are solved on about this many frames: 50 beats.
 _VARIED_FRAMES = 1500
 
 COVERAGE = Result("coverage", "1", "share of the recording's time that was used")
-# The file may have set these, so the spec alone does not tell them.
-_SCALES = (Output("length_unit_si", "m", "the length L"), Output("time_unit_si", "s", "the time T"))
 
 
 class Measured(StrokeSource):
@@ -70,7 +70,8 @@ class Measured(StrokeSource):
             )
 
     def further_results(self) -> tuple[Output, ...]:
-        scales = _SCALES if self.swimming.point.physical else ()
+        # The file may have set these, so the spec alone does not tell them.
+        scales = (LENGTH_UNIT, TIME_UNIT) if self.swimming.point.physical else ()
         return COVERAGE, POWER_UNCERTAINTY, ROTATION_UNCERTAINTY, *scales
 
     def idle_keys(self) -> tuple[str, ...]:
@@ -105,7 +106,7 @@ class Measured(StrokeSource):
         solution.values[COVERAGE.name] = recording.coverage
         if physical := self.swimming.point.physical:
             length, speed = physical.scales()
-            solution.values |= {_SCALES[0].name: length, _SCALES[1].name: length / speed}
+            solution.values |= {LENGTH_UNIT.name: length, TIME_UNIT.name: length / speed}
         add_uncertainties(solution, recording, legs, over_time(legs, errors))
         if self.swimming.pictures.shapes:
             solution.arrays |= measured_pictures.recording_arrays(recording)

@@ -35,7 +35,7 @@ def add_uncertainties(
 
     The solution's own error, which is that of any steps that the spec fixed, is added to them.
     """
-    means = over_time(legs, [leg.values[[0, 1, 2, 4]] for leg in legs])
+    means = over_time(legs, [[leg.speed, leg.angle, leg.power, leg.path_speed] for leg in legs])
     errors = errors + _sway(legs, recording.beat_time) * (np.arange(errors.size) == PATH_SPEED)
     own = float(np.sqrt(over_time(legs, [np.mean(g.motion.table[: SPIN + 1] ** 2) for g in legs])))
     speed, path_speed = (_speed_error(means[i], errors[i], own) for i in (SPEED, PATH_SPEED))
