@@ -10,6 +10,7 @@ from quasi2d_cli.hydro.arrays import Array, blocks
 
 # From this many unknowns a factorisation in single precision pays for its corrections.
 _LARGE = 900
+# A few corrections reach rounding. A matrix that needs more than these is solved in double.
 _MOST_CORRECTIONS = 12
 
 # This many entries, with the copies that LAPACK needs, fit in the second-level cache.

@@ -62,6 +62,7 @@ class Oval(RigidShape):
 
     def towed(self, membrane: Membrane, tolerance: float) -> Towed:
         """A lone ellipse's basis has already been refined until it met its aim."""
+        # `bound` allows for missing an aim by two e-folds.
         efolds = first_efolds(tolerance) + 2
         basis = self.body.basis(membrane, efolds)
         return Towed(basis, bound(basis.error, efolds), efolds)

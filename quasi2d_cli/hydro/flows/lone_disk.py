@@ -13,8 +13,12 @@ from quasi2d_cli.hydro.bodies.lone_disk import galerkin
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.rules import chebyshev, join, log_panels
 
+# In radii. A target nearer the rim than this gets the flow there, since the ray must have an end.
 _CLOSEST = 1e-6
+# A profile is a Chebyshev series in ln(r − 1), through this many radii.
 _RADII = 160
+# A flow converges more slowly than a drag, so it has a floor of terms. The ceiling bounds its time.
+_LEAST_TERMS, _MOST_TERMS = 64, 256
 
 
 def _mode(membrane: Membrane, m: int, coefficients: Array, slip: float, targets: Array) -> Array:
@@ -54,7 +58,7 @@ def _mode(membrane: Membrane, m: int, coefficients: Array, slip: float, targets:
 
 
 def _enough(count: int) -> int:
-    return min(max(count, 64), 256)
+    return min(max(count, _LEAST_TERMS), _MOST_TERMS)
 
 
 def towed_flow(membrane: Membrane, count: int, targets: Array) -> Array:

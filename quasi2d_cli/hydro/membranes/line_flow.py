@@ -13,7 +13,9 @@ Kernel = Callable[[Array, Array], tuple[Array, Array, Array]]
 #: From values of a parameter to the complex positions there, and the forces per unit parameter.
 Line = Callable[[Array], tuple[Array, Array]]
 
+# Gauss nodes on a panel. Each gains about 3 e-folds at a target that the panel is not halved for.
 _ORDER = 8
+# A target on the line would halve its panel for ever. This leaves 1e-11 of the panel.
 _MOST_SPLITS = 36
 
 
@@ -37,6 +39,7 @@ def line_flow(kernel: Kernel, line: Line, edges: Array, targets: Array) -> Array
         for splits in range(_MOST_SPLITS + 1):
             points, density = line(starts[:, None] + width * nodes)
             forces = density * weights * width
+            # The nodes span 0.96 of their panel.
             reach = 1.25 * np.abs(np.diff(points, axis=1)).sum(axis=1)
             close = np.abs(here[target] - points.mean(axis=1)[panel]) < reach[panel]
             close &= splits < _MOST_SPLITS

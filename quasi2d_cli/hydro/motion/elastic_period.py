@@ -19,6 +19,7 @@ from quasi2d_cli.hydro.strokes.bends import Bends, from_series
 
 #: Bends that miss by more than this are no solution at all.
 LOST = 1e-4
+# A backstop for an iteration that creeps: `settle` gives up on one that stalls.
 _MOST_STEPS = 40
 # The linear problem is only a step of the nonlinear one, and three digits of it do not slow that.
 _LINEAR_TOLERANCE = 1e-3

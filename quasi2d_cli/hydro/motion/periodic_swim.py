@@ -27,6 +27,7 @@ _NEGLIGIBLE = 0.2
 # A mean of this fraction of the velocities that make it up is no more than their rounding.
 _LOST_IN_ROUNDING = 1e-13
 
+# The least that each of the `measures` counts as, as the scale of its error.
 _LEAST_SCALES = np.array([1e-300, radians(1), 1e-300, 1e-300])
 
 # The signs that a table's rows take under a stroke's two symmetries.

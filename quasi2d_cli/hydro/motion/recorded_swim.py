@@ -16,7 +16,12 @@ from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Stroke
 
 # Enough for two digits of a difference between nearly equal strokes, whose errors nearly cancel.
 _SCATTER_EFOLDS = 8
+# Half of these still give the six snapshots that a quintic spline needs.
 _LEAST_STEPS = 10
+# A recording's shapes are held to this, which is far beyond what any tracker measures.
+_SHAPE_ACCURACY = 1e-7
+# As for a period, a few snapshots serve to compare grids.
+_PROBES = 17
 # A long recording's variations are solved in windows of this many steps: some beats.
 _WINDOW = 100
 
@@ -34,7 +39,9 @@ class Recorded(Protocol):
 
 
 def recorded_stroke(beat: Recorded) -> AngleStroke:
-    return AngleStroke(beat.angles, np.linspace(0, beat.duration, beat.intervals + 1), 1e-7)
+    return AngleStroke(
+        beat.angles, np.linspace(0, beat.duration, beat.intervals + 1), _SHAPE_ACCURACY
+    )
 
 
 def _table(solve: Solver, stroke: Stroke, times: Array) -> Array:
@@ -100,7 +107,7 @@ class RecordedSwim:
 
     def converge(self, tolerance: float) -> tuple[RecordedMotion, int, Array]:
         """The motion, its e-folds, which a few snapshots settle, and the errors in its `means`."""
-        probes = self.stroke.curves(np.linspace(0, self.beat.duration, 17))
+        probes = self.stroke.curves(np.linspace(0, self.beat.duration, _PROBES))
         _, space, efolds = refine(
             lambda efolds: solver(self.fluid, self.stroke, efolds)(probes),
             tolerance,

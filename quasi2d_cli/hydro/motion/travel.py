@@ -9,8 +9,7 @@ from quasi2d_cli.hydro.motion.snapshots import VELOCITY_X
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
 
 # The length of a displacement is less smooth than the displacement, so it is sampled more finely.
-_STARTS_A_SNAPSHOT = 2
-_LEAST_STARTS = 64
+_STARTS_A_SNAPSHOT, _LEAST_STARTS = 2, 64
 # A stride has a corner where it passes through zero, as it may when a swimmer turns on the spot.
 # A period's strides are one FFT, so they can be this much closer still.
 _CLOSER = 64

@@ -11,6 +11,7 @@ from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_interpolatio
 from quasi2d_cli.hydro.refinement import extrapolate
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 
+#: `M: auto` doubles from the first, within the limit, until the speed moves by under this share.
 FIRST_IMAGES = 10
 MOST_IMAGES = 10_000
 _SETTLED = 0.005

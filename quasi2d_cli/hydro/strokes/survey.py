@@ -20,6 +20,7 @@ _FEW, _FINE_POINTS, _FINE_TIMES, _EVEN = 14, 4096, 8192, 256
 # The grids' times are shifted by this irrational share of a step, off a symmetric stroke's zeros.
 _SHIFT = 0.381966
 
+# A stroke keeps no more probes than these, since each is searched for contact.
 _MOST_PROBES = 4096
 # An `AngleStroke` can hold 1792 terms; the rest is a margin for its sampling other times.
 _MOST_TERMS, _MOST_HARMONICS = 1536, 3072

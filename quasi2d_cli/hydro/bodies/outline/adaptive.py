@@ -21,6 +21,7 @@ from quasi2d_cli.hydro.bodies.outline.planning import (
     contour_count,
 )
 
+# A mesh that gains too little with each refinement is given up after this many.
 _MOST_SOLVES = 8
 
 # Errors fall as the third to fourth power of the contours' spacing, so what is still to be gained
