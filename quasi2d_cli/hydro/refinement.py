@@ -116,10 +116,10 @@ def climb(
     return answers[-1], estimate, resolution
 
 
-def richardson(coarse: Array, fine: Array, order: int) -> Array:
+def doubling_limit(coarse: Array, fine: Array, order: int) -> Array:
     """The limit of arrays whose error falls as this power of the terms, where both are known.
 
-    `fine` has twice the terms of `coarse`.
+    This is Richardson's step, and `fine` has twice the terms of `coarse`.
     """
     fine = fine[tuple(map(slice, coarse.shape))]
     return fine + (fine - coarse) / (2**order - 1)

@@ -17,7 +17,7 @@ from quasi2d_cli.hydro.bodies.disk_modes import Modes, of_degree
 from quasi2d_cli.hydro.bodies.lone_disk import DRAG_ORDER
 from quasi2d_cli.hydro.bodies.round import radial_terms
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import climb, relative_change, richardson
+from quasi2d_cli.hydro.refinement import climb, doubling_limit, relative_change
 
 # The angular orders to try for a lone ellipse. 20:1 at 1e4 Saffman lengths needs the last.
 _ORDERS = (4, 8, 16, 32, 64)
@@ -96,7 +96,7 @@ def _drag(membrane: Membrane, stretch: float, modes: Modes, others: Modes, depth
         # The coarse modes come first, so one factor serves both.
         factor = cholesky(_block(grams, every[own]).T, lower=True, overwrite_a=True)
         root = solve_triangular(factor, np.eye(own.size, asked.size), lower=True)
-        drag[np.ix_(asked, asked)] = richardson(
+        drag[np.ix_(asked, asked)] = doubling_limit(
             root[:half].T @ root[:half], root.T @ root, DRAG_ORDER
         )
     return drag

@@ -21,7 +21,7 @@ from quasi2d_cli.hydro.bodies.round import Disk
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
-from quasi2d_cli.hydro.refinement import richardson
+from quasi2d_cli.hydro.refinement import doubling_limit
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.vectors import stack, unstack
@@ -128,7 +128,7 @@ class HeadedCurves:
         )
         head = np.zeros_like(fine_head)
         head[:, modes.coarse] = some
-        return richardson(line, fine_line, 2), richardson(head, fine_head, 2)
+        return doubling_limit(line, fine_line, 2), doubling_limit(head, fine_head, 2)
 
     @property
     def error(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.bessel_basis import loads, products
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import climb, richardson
+from quasi2d_cli.hydro.refinement import climb, doubling_limit
 
 #: A drag's error falls as this power of the radial terms, and a slip's as the next.
 DRAG_ORDER, SLIP_ORDER = 6, 4
@@ -94,7 +94,7 @@ def converge_terms(
     wavenumber, values = _finest_layer(membrane), cache(evaluate)
 
     def limit(count: int) -> Array:
-        return richardson(values(count // 2), values(count), order)
+        return doubling_limit(values(count // 2), values(count), order)
 
     def error(limits: list[Array], count: int) -> float:
         latest = [values(count // 4), values(count // 2), values(count)]
