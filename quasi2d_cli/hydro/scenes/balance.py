@@ -6,6 +6,7 @@ coupling. Far from contact this is close to the identity, and GMRES needs few st
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import exp
 from typing import NamedTuple
 
@@ -29,6 +30,9 @@ _EVEN_AT = 1500
 # size that takes some 15 s and 2 GB.
 _MANY_MODES, _MOST_DENSE = 12, 8000
 
+# A drag with fewer entries is not worth holding as a sparse matrix.
+_LEAST_SPARSE = 200**2
+
 
 class Balance(NamedTuple):
     """The forces f, the work C f, and a relative error if the iteration stalled."""
@@ -36,6 +40,16 @@ class Balance(NamedTuple):
     forces: Array
     work: Array
     error: float
+
+
+@lru_cache(maxsize=64)
+def _quickest_drag(basis: Basis) -> Array:
+    """A round body's orders do no work on each other, so most of a fine basis's drag is nil."""
+    if basis.drag.size < _LEAST_SPARSE or np.count_nonzero(basis.drag) > basis.drag.size / 25:
+        return basis.drag
+    from scipy.sparse import csr_array
+
+    return csr_array(basis.drag)
 
 
 class Response:
@@ -46,7 +60,8 @@ class Response:
         cosine, sine = one.turn.real, one.turn.imag
         #: The work of unit motion along the scene's axes, and of turning.
         self.rigid = basis.rigid @ np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
-        self._towed = basis.drag @ self.rigid
+        self._drag = _quickest_drag(basis)
+        self._towed = self._drag @ self.rigid
         self._mobility = np.linalg.inv(self.rigid.T @ self._towed) * self.is_free
 
     def velocity(self, work: Array, load: Array | float = 0.0) -> Array:
@@ -54,7 +69,7 @@ class Response:
         return self._mobility @ (load - self._towed.T @ work)
 
     def forces(self, work: Array, load: Array | float = 0.0) -> Array:
-        return self.basis.drag @ work + self._towed @ self.velocity(work, load)
+        return self._drag @ work + self._towed @ self.velocity(work, load)
 
 
 def is_dense(modes: Sequence[float], columns: int) -> bool:
