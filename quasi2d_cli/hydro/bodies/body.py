@@ -15,6 +15,8 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
+from quasi2d_cli.hydro.octaves import round_up
+from quasi2d_cli.hydro.vectors import rigid_motions, unstack
 
 # Kernel entries evaluated at once.
 _BATCH = 1e5
@@ -32,7 +34,7 @@ def with_bulk(membrane: Membrane, extent: float) -> Membrane:
 
     The extent is rounded, so that the steps of a path share their bases.
     """
-    return membrane if membrane.size else Deep(_NEARLY_PLANE / 16 ** np.ceil(np.log2(extent) / 4))
+    return membrane if membrane.size else Deep(_NEARLY_PLANE / round_up(extent, steps=1 / 4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +84,7 @@ class Nodes:
         for rows in blocks(targets.size, self.points.size, _BATCH):
             apart = self.points[:, None] - targets[rows]
             xx, xy, yy = membrane.tensor(apart.real, apart.imag)
-            x, y = np.split(self.work(np.block([[xx, xy], [xy, yy]])), 2, axis=1)
-            parts.append((x + 1j * y).T)
+            parts.append(unstack(self.work(np.block([[xx, xy], [xy, yy]]))).T)
         return np.concatenate(parts) / (4 * np.pi)
 
     def total_flow(self, membrane: Membrane, amounts: Array, targets: Array) -> Array:
@@ -109,9 +110,7 @@ class Basis:
     @cached_property
     def rigid(self) -> Array:
         """The work (m, 3) of unit motion along x, along y and about the origin."""
-        points = self.nodes.points
-        motions = np.column_stack([points**0, 1j * points**0, 1j * points])
-        return self.nodes.work(np.vstack([motions.real, motions.imag]))
+        return self.nodes.work(rigid_motions(self.nodes.points))
 
     @property
     def resistance(self) -> Array:

@@ -14,6 +14,7 @@ from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.bessel_basis import bessel_j, scaled_hankel, turning_point
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.octaves import round_up
 from quasi2d_cli.hydro.quadrature.rules import (
     Rule,
     chebyshev,
@@ -62,7 +63,7 @@ def mode_flows(membrane: Membrane, modes: Modes, targets: Array, hollow: bool) -
 
 def rounded_up(count: int, unit: int) -> int:
     """To half an octave, so that the bases of a path or a refinement share their tables."""
-    return unit * ceil(2 ** (ceil(2 * log2(max(count / unit, 1))) / 2))
+    return unit * ceil(round_up(max(count / unit, 1), steps=2))
 
 
 @lru_cache(maxsize=128)

@@ -10,12 +10,14 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.head import MOST_DEGREE, HeadedCurves, head_degree
+from quasi2d_cli.hydro.bodies.head import HeadedCurves
+from quasi2d_cli.hydro.bodies.head_degree import MOST_DEGREE, head_degree
 from quasi2d_cli.hydro.bodies.lines import Line, LineBasis, discretised
 from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
+from quasi2d_cli.hydro.vectors import stack
 
 _SAMPLES = np.linspace(0, 1, 129)
 
@@ -118,7 +120,7 @@ class Filament(Line):
         return LineBasis(
             _HeadedNodes(self.length * headed.points[0], on_head.nodes, self),
             drag,
-            self.length * np.concatenate([line.real, line.imag, head_slip]),
+            self.length * np.append(stack(line), head_slip),
             error + headed.error,
             total_flow=lambda forces, targets: headed.flow_of(forces, targets / self.length),
         )
@@ -157,4 +159,4 @@ class _HeadedNodes(Nodes):
     def work(self, velocities: Array) -> Array:
         (x, y), n = np.split(velocities, 2), self._count
         seen = (x[n:] + 1j * y[n:]) / self._axis
-        return np.vstack([x[:n], y[:n], self._head.work(np.vstack([seen.real, seen.imag]))])
+        return np.vstack([x[:n], y[:n], self._head.work(stack(seen, axis=0))])

@@ -21,8 +21,9 @@ from quasi2d_cli.hydro.quadrature.tip_grid import (
 )
 from quasi2d_cli.hydro.quadrature.warp import Warp
 from quasi2d_cli.hydro.refinement import MOST_EFOLDS
-from quasi2d_cli.hydro.strokes.curves import Curves, SeriesCurves
+from quasi2d_cli.hydro.strokes.curves import ROD, Curves, SeriesCurves
 from quasi2d_cli.hydro.strokes.warped import WarpedCurves
+from quasi2d_cli.hydro.vectors import stack, unstack
 
 # Where the clearance is sampled, besides its narrows, and where a search for a foot begins.
 _SAMPLES = np.linspace(0, 1, 129)
@@ -32,8 +33,6 @@ _MOST_NODES_AN_EFOLD = 60
 
 # When that limit binds, trials stay within e³ of what the nodes promise.
 _MISS = 3
-
-_STRAIGHT = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -110,7 +109,7 @@ class Rod(Line):
 
     @property
     def curve(self) -> SeriesCurves:
-        return _STRAIGHT
+        return ROD
 
     def density(self, efolds: int) -> float:
         return STRAIGHT_DENSITY * efolds
@@ -134,9 +133,8 @@ def _basis(line: Line, membrane: Membrane, efolds: int, warp: Warp, error: float
     points, slip = curve.position(grid.nodes), line.length * curve.velocity(grid.nodes)[0]
 
     def flow(forces: Array, targets: Array) -> Array:
-        x, y = np.split(forces, 2)
-        return filament_flow(scaled, curve, grid, x + 1j * y, targets / line.length)
+        return filament_flow(scaled, curve, grid, unstack(forces), targets / line.length)
 
     drag = 4 * pi * np.linalg.inv(single_layer(scaled, curve, grid, points)[0])
     nodes = Nodes(line.length * points[0])
-    return LineBasis(nodes, drag, np.append(slip.real, slip.imag), error, total_flow=flow)
+    return LineBasis(nodes, drag, stack(slip), error, total_flow=flow)

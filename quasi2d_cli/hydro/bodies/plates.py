@@ -7,7 +7,7 @@ with each angular order. Galerkin's error is the square of what is left out.
 from abc import abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from math import acosh, ceil, exp, floor, inf, log2, sqrt
+from math import acosh, ceil, exp, inf, sqrt
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.octaves import round_down
 
 # Modes up to this degree always meet the neighbours, so that even a far one's small effect on a
 # body has its digits. Degree 1 holds the force, the torque and the stresslet.
@@ -129,7 +130,7 @@ def plain_counts(modes: Modes, efolds: int, rate: float) -> tuple[int, int]:
 
 def _rounded_down(rate: float) -> float:
     """To a quarter of an octave, so that the steps of a path share their bases."""
-    return 2 ** (floor(4 * log2(max(rate, 1e-12))) / 4) if rate < inf else inf
+    return round_down(max(rate, 1e-12), steps=4) if rate < inf else inf
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

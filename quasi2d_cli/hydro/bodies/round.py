@@ -12,7 +12,7 @@ from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.bodies.disk_nodes import DiskNodes
 from quasi2d_cli.hydro.bodies.disk_profiles import mode_flows, rounded_up
-from quasi2d_cli.hydro.bodies.lone_disk import disk_drag, squirmer_speed
+from quasi2d_cli.hydro.bodies.lone_disk import DRAG_ORDER, SLIP_ORDER, disk_drag, squirmer_speed
 from quasi2d_cli.hydro.bodies.plates import (
     PICTURE_DEGREE,
     Own,
@@ -23,10 +23,9 @@ from quasi2d_cli.hydro.bodies.plates import (
     top_order,
 )
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.octaves import round_up
 from quasi2d_cli.hydro.quadrature.graded import even_turns
-
-#: A drag's error falls as this power of the radial terms, and a slip's as the next.
-DRAG_ORDER, _SLIP_ORDER = 6, 4
+from quasi2d_cli.hydro.refinement import doubling_limit
 
 # Rigid motion and the slip are in the angular orders up to this.
 _MOVED_ORDERS = 2
@@ -95,7 +94,8 @@ class Disk(Round):
             alike = orders[depths == depth]
             for some in (alike[rows] for rows in blocks(alike.size, depth**2, _BATCH)):
                 coarse, fine = map(np.linalg.inv, _halved(_order_blocks(membrane, some, depth)))
-                drags[some] = richardson(coarse, fine, DRAG_ORDER)[:, : least // 2, : least // 2]
+                limit = doubling_limit(coarse, fine, DRAG_ORDER)
+                drags[some] = limit[:, : least // 2, : least // 2]
         return Own(_by_mode(modes, drags), np.zeros(len(modes)), error)
 
     def unfelt(self, modes: Modes) -> Modes:
@@ -145,19 +145,13 @@ class Ring(Round):
 def radial_terms(membrane: Membrane, efolds: int, slips: bool = False) -> tuple[int, float]:
     """The terms that a lone disk needs, and its error if they fall short."""
     # Rounding the size up lets a crowd of many radii share the search.
-    return _radial_terms(membrane.resized(2.0 ** ceil(log2(membrane.size))), efolds, slips)
+    return _radial_terms(membrane.resized(round_up(membrane.size)), efolds, slips)
 
 
 @lru_cache(maxsize=256)
 def _radial_terms(membrane: Membrane, efolds: int, slips: bool) -> tuple[int, float]:
     _, error, terms = (squirmer_speed if slips else disk_drag)(membrane, exp(1 - efolds))
     return terms, error if error > exp(1 - efolds) else 0.0
-
-
-def richardson(coarse: Array, fine: Array, order: int) -> Array:
-    """The limit of arrays whose error falls as this power of the terms, where both are known."""
-    fine = fine[tuple(map(slice, coarse.shape))]
-    return fine + (fine - coarse) / (2**order - 1)
 
 
 def _order_blocks(membrane: Membrane, orders: Array, terms: int) -> Array:
@@ -192,7 +186,7 @@ def _slip_forces(membrane: Membrane, order: int, terms: int) -> Array:
     sheet = _sheet(order - 1 + 2 * j) * (j > 0) * -((-1) ** j)
     traction = _traction(membrane, order, terms) - (j == 0)
     coarse, fine = (np.linalg.solve(block[0], traction[: len(block[0])]) for block in both)
-    return (sheet[: coarse.size] + richardson(coarse, fine, _SLIP_ORDER)) / np.sqrt(2)
+    return (sheet[: coarse.size] + doubling_limit(coarse, fine, SLIP_ORDER)) / np.sqrt(2)
 
 
 def _halved(work: Array) -> tuple[Array, Array]:

@@ -12,6 +12,7 @@ from quasi2d_cli.hydro.bodies.round import Round
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.scenes.far_field import FarField, Mapper
 from quasi2d_cli.hydro.scenes.layout import Layout
+from quasi2d_cli.hydro.vectors import stack
 
 # Velocities at nodes whose work is found at once.
 _BATCH = 3e5
@@ -64,7 +65,7 @@ class Coupling:
         block = np.empty((rows.size, columns.size))
         for some in blocks(columns.size, len(flows), _BATCH):
             seen = flows[:, some] * (there.turn / here.turn)
-            block[:, some] = nodes.work(np.vstack([seen.real, seen.imag]))
+            block[:, some] = nodes.work(stack(seen, axis=0))
         return _Near(rows + self.spans[test].start, columns + self.spans[source].start, block)
 
     def _merit_as_source(self, body: int) -> tuple[bool, bool, float]:

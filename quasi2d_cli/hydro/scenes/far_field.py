@@ -15,6 +15,7 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.graded import even_turns
 from quasi2d_cli.hydro.scenes.layout import Layout
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.hydro.vectors import stack
 
 #: Like `map`, and perhaps on several threads.
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
@@ -42,7 +43,7 @@ def moments(one: Placed, nodes: Nodes, degree: int) -> Array:
 @lru_cache(maxsize=64)
 def _own_moments(nodes: Nodes, reach: float, degree: int) -> Array:
     flows = dual_flows(of_degree(degree), nodes.points / reach)
-    return nodes.work(np.vstack([flows.real, flows.imag])).T
+    return nodes.work(stack(flows, axis=0)).T
 
 
 @dataclass(frozen=True)
