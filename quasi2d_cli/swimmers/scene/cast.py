@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from quasi2d_cli.hydro.scenes.path_contact import least_room
-from quasi2d_cli.hydro.scenes.path_dynamics import Shortfall
+from quasi2d_cli.hydro.scenes.path_steps import Shortfall
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.swimmers.limits import check_size
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import LENGTH
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales
@@ -20,8 +21,6 @@ from quasi2d_cli.text.names import plural
 
 # Doubles hold a body's edge to about 1e-16 of its distance from the origin.
 _MOST_SIZES_AWAY = 1e9
-# A body's size over the Saffman length. The membranes' tables end not far beyond.
-_LEAST_SIZE, _MOST_SIZE = 1e-22, 1e9
 # Forces that were written to cancel leave about this share of their sizes, or less.
 _ROUNDING = 1e-12
 # A gap under this share of the larger body's size takes far more modes than that body alone.
@@ -110,9 +109,8 @@ class Cast(Part):
         for index, member in enumerate(self.members):
             size, away = member.size * length_over_ls, abs(member.placed.position) / member.size
             with self._blaming(index):
-                if size and not _LEAST_SIZE <= size <= _MOST_SIZE:
-                    limits = f"the limits are {_LEAST_SIZE:g} to {_MOST_SIZE:g}; check its unit"
-                    raise Conflict("", f"has a size of {size:.3g} Saffman lengths, and {limits}")
+                if size:
+                    check_size("", size)
                 if away > _MOST_SIZES_AWAY:
                     raise Conflict(
                         "position",

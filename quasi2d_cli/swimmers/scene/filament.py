@@ -39,7 +39,7 @@ class _Beating(NamedTuple):
 
 def _modelled(model: Model) -> _Beating:
     stroke, count = stroke_of(model), model.probe_count()
-    assert stroke.clearance > 0
+    _ = stroke.clearance  # raises SelfContact
     beat = min(1, _PROBES_A_BEAT / count)
     times = np.linspace(0, 1, count + 1)
     return _Beating(stroke, model.angles, times, beat, error=model.survey.unresolved)

@@ -13,7 +13,7 @@ from pydantic import create_model
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body
 from quasi2d_cli.hydro.scenes.member import Member
-from quasi2d_cli.swimmers.head import MOST_ASPECT
+from quasi2d_cli.swimmers.limits import check_aspect
 from quasi2d_cli.swimmers.outline_keys import OUTLINE, OUTLINE_TOLERANCE, outline_of
 from quasi2d_cli.swimmers.physical import LENGTH, SPEED
 from quasi2d_cli.swimmers.scene.filament import Filament
@@ -84,8 +84,7 @@ class Ellipse(Shape):
         from quasi2d_cli.hydro.bodies import ellipse
 
         a, b = scales.plain(self, "semi_axes")
-        if max(a / b, b / a) > MOST_ASPECT * (1 + 1e-12):
-            raise Conflict("semi_axes", f"the limit is {MOST_ASPECT}:1; use an outline, or a rod")
+        check_aspect("semi_axes", a, b)
         return self.rigid(ellipse.Ellipse(a, b), scales)
 
 
