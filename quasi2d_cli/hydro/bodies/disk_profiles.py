@@ -5,7 +5,8 @@ series on unit panels of ln(gap), where the gap is the larger of r and 1/r, less
 """
 
 from functools import lru_cache
-from math import ceil, exp, log1p, log2
+from math import ceil, exp, floor, log, log1p, log2
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -34,6 +35,10 @@ _LEAST_RADIUS = 1e-14
 
 # Beyond this degree a mode's flow falls as a power of r, and is lost after this many e-folds.
 _ALWAYS_FELT, _REACH_EFOLDS = 6, 32
+
+# Disks whose sizes are within this factor share their Bessel functions, as a crowd's do. Up to the
+# next degree those take under 8 MB a panel, and are kept.
+_LEAST_K_STEP, _MOST_KEPT = 1e3, 80
 
 # Along this ray a Hankel function decays, and the poles of a wall's friction stay far away.
 _RAY = np.exp(0.25j * np.pi)
@@ -69,37 +74,54 @@ def rounded_up(count: int, unit: int) -> int:
 @lru_cache(maxsize=128)
 def _panel(membrane: Membrane, orders: int, bands: int, panel: int, inside: bool) -> Array:
     """The series (terms, l, b) of the profile with J_l(kr) and the degree p = l + 2(b − 1)."""
-    points, transform = chebyshev(_TERMS)
-    ratios, one = 1 + np.exp(panel + (1 + points) / 2), np.ones(1)
-    near, far = (1 / ratios, one) if inside else (one, ratios)
-    top = orders + 2 * bands
-    (flat, flat_weights), (tilted, tilted_weights) = _contour(membrane, top, near, far)
+    top, least_k = orders + 2 * bands, _LEAST_K_STEP ** floor(log(membrane.size, _LEAST_K_STEP))
+    legs = (_kept_legs if top <= _MOST_KEPT else _legs)(top, panel, inside, min(least_k, 1))
+    degrees = np.abs(np.arange(orders)[:, None] + 2 * np.arange(-1, bands - 1))
+    values = np.zeros((orders, bands, _TERMS))
+    for k, force, target in legs:
+        weighted = force * k / (k**2 + membrane.friction(k)) / (2 * np.pi)
+        values += (weighted[degrees] @ target[:orders].swapaxes(1, 2)).real
+    return np.tensordot(chebyshev(_TERMS)[1], values, axes=(1, 2))
 
-    def weight(k: Array) -> Array:
-        return k / (k**2 + membrane.friction(k)) / (2 * np.pi)
+
+class _Leg(NamedTuple):
+    """Part of the contour: J_p at the rim (p, k), and J_l times the weights (l, radii, k)."""
+
+    k: Array
+    force: Array
+    target: Array
+
+
+def _legs(top: int, panel: int, inside: bool, least_k: float) -> list[_Leg]:
+    """These serve any membrane whose friction sets in above `least_k`."""
+    ratios, one = 1 + np.exp(panel + (1 + chebyshev(_TERMS)[0]) / 2), np.ones(1)
+    near, far = (1 / ratios, one) if inside else (one, ratios)
+    (flat, flat_weights), (tilted, tilted_weights) = _contour(least_k, top, near, far)
 
     def on_flat(radii: Array) -> Array:
         return bessel_j(top, np.outer(radii, flat).ravel()).reshape(top + 1, radii.size, -1)
 
+    def leg(k: Array, weights: Array, at_near: Array, at_far: Array) -> _Leg:
+        force, target = (at_far, at_near) if inside else (at_near, at_far)
+        return _Leg(k, force[:, 0], target * weights)
+
     # Beyond the corner the faster J is the real part of a Hankel function.
     rising = _scaled_j(top, np.outer(near, tilted)), scaled_hankel(top, np.outer(far, tilted))
     scale = np.exp(np.outer(near, tilted.imag) + 1j * np.outer(far, tilted))
-    values = np.zeros((orders, bands, _TERMS))
-    for pair, weights in (
-        ((on_flat(near), on_flat(far)), flat_weights * weight(flat)),
-        (rising, scale * tilted_weights * weight(tilted)),
-    ):
-        force, target = pair[::-1] if inside else pair
-        degrees = np.abs(np.arange(orders)[:, None] + 2 * np.arange(-1, bands - 1))
-        values += (force[degrees, 0] @ (target[:orders] * weights).swapaxes(1, 2)).real
-    return np.tensordot(transform, values, axes=(1, 2))
+    return [
+        leg(flat, flat_weights, on_flat(near), on_flat(far)),
+        leg(tilted, scale * tilted_weights, *rising),
+    ]
 
 
-def _contour(membrane: Membrane, top: int, near: Array, far: Array) -> tuple[Rule, Rule]:
+_kept_legs = lru_cache(maxsize=24)(_legs)
+
+
+def _contour(least_k: float, top: int, near: Array, far: Array) -> tuple[Rule, Rule]:
     """The real axis up to the last turning point at the radii `far`, and a ray from there."""
     unit, corner = 1 / far.max(), turning_point(top) / far.min()
     flat = join(
-        log_panels(1e-14 * min(unit, membrane.size), 1e-3 * unit, 3, 14),
+        log_panels(1e-14 * min(unit, least_k), 1e-3 * unit, 3, 14),
         log_panels(1e-3 * unit, 4 * unit, 1.5, 14),
         panels(np.linspace(4 * unit, corner, 1 + ceil(corner / (12 * unit))), 26),
     )
