@@ -79,7 +79,8 @@ class Swimming:
     def aim(self, length: float = 1.0) -> float:
         """What a stroke of this length must be refined to, for the point to meet its tolerance."""
         tolerance = self.point.tolerance
-        if self.head and isinstance(fluid := self.fluid_around(length), Headed):
+        if self.head:
+            fluid = self.fluid_around(length)
             first = first_efolds(tolerance) + fluid.shortfall(length)
             return tolerance / fluid.lag(finer_efolds(first))
         return tolerance

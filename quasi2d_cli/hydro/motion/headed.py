@@ -28,10 +28,6 @@ class Headed(Fluid):
     def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
         """The head's relative error that a finer grid would not show."""
 
-    def lag(self, efolds: int) -> float:
-        """The factor by which the error may exceed a refinement's last change."""
-        return 1.0
-
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
         balance = self.free(curves, grid)[0]
         return tabulate(balance), unstack(balance.forces()[:, :-3])

@@ -108,16 +108,25 @@ class RecordedSwim:
     def converge(self, tolerance: float) -> tuple[RecordedMotion, int, Array]:
         """The motion, its e-folds, which a few snapshots settle, and the errors in its `means`."""
         probes = self.stroke.curves(np.linspace(0, self.beat.duration, _PROBES))
-        _, space, efolds = refine(
-            lambda efolds: solver(self.fluid, self.stroke, efolds)(probes),
-            tolerance,
-            _change,
-            self.fluid.affords,
-        )
+        tables: list[Array] = []
+
+        def probed(efolds: int) -> Array:
+            tables.append(solver(self.fluid, self.stroke, efolds)(probes))
+            return tables[-1]
+
+        _, space, efolds = refine(probed, tolerance, _change, self.fluid.affords)
+        # A head may converge so slowly that several more steps like the last are still to come.
+        to_come = (self.fluid.lag(efolds) - 1) * _shifts(*tables[-2:])
         solve = solver(self.fluid, self.stroke, efolds)
         motion = follow(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)
         means, halved = self.means(motion.table), self.means(motion.table[:, ::2])
-        return motion, efolds, space * np.abs(means) + np.abs(means - halved)
+        return motion, efolds, space * np.abs(means) + to_come + np.abs(means - halved)
+
+
+def _shifts(old: Array, new: Array) -> Array:
+    """About the most that this change in a few snapshots can move each of the `means`."""
+    x, y, spin, power, _ = np.abs(new - old).mean(axis=1)
+    return np.array([np.hypot(x, y), spin, power, np.hypot(x, y)])
 
 
 def _change(old: Array, new: Array) -> float:

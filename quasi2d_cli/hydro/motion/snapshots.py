@@ -52,6 +52,10 @@ class Fluid(ABC):
         """The e-folds by which a grid is known to miss its aim, on a filament this long."""
         return 0
 
+    def lag(self, efolds: int) -> float:
+        """The factor by which the error may exceed a refinement's last change."""
+        return 1.0
+
     def affords(self, efolds: int) -> bool:
         """Whether what is fixed to the filament can be resolved so finely."""
         return True
