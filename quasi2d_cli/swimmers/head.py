@@ -9,8 +9,8 @@ import numpy as np
 from quasi2d_cli.hydro.strokes.head_contact import HeadContact, head_clearance
 from quasi2d_cli.hydro.strokes.stroke import PROBED_EFOLDS, Stroke
 from quasi2d_cli.results import Output
-from quasi2d_cli.swimmers import limits
 from quasi2d_cli.swimmers.base import Cost, Swimmer
+from quasi2d_cli.swimmers.limits import check_aspect
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.pictures import (
     FRAMES,
@@ -24,7 +24,6 @@ from quasi2d_cli.text.kinds import InSI, Measure, Several
 
 # Over the swimmer's unit of length. A smaller head is lost in the filament's own tip.
 _LEAST, _MOST = 1e-6, 100
-MOST_ASPECT = limits.MOST_ASPECT
 _SIZE = Measure(1e-12, 1e3, units="m")
 _ARRAYS: ArrayTable = (
     ("solid_", "{length}", ("frame", "solid_node"), "position of the head's rim"),
@@ -47,7 +46,7 @@ class HeadKeys(Keys):
             raise Conflict(key, "give either radius: or semi_axes: [along, across]")
         key += ".semi_axes" if self.semi_axes else ".radius"
         a, b = (_ratio(size, unit_in_metres, key) for size in sizes)
-        limits.check_aspect(key, a, b, "make the head rounder")
+        check_aspect(key, a, b, "make the head rounder")
         return a, b
 
 

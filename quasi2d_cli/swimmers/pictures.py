@@ -117,11 +117,16 @@ class Pictures(Part):
 
     def flow_around(self, body: Array, flow_at: Callable[[Array], Array]) -> dict[str, Array]:
         """The flow's arrays, on a square around the body's points."""
-        low, high = (complex(f(body.real), f(body.imag)) for f in (np.nanmin, np.nanmax))
+        low, high = bounding_box(body)
         half = max((high - low).real, (high - low).imag) * (0.5 + self.flow_margin)
         offsets = np.linspace(-half, half, self.flow_points)
         x, y = (low + high).real / 2 + offsets, (low + high).imag / 2 + offsets
         return flow_arrays(x, y, flow_at(x + 1j * y[:, None]), body)
+
+
+def bounding_box(points: Array) -> Array:
+    """The lower left and the upper right corner around those of the points that are not NaN."""
+    return np.array([complex(f(points.real), f(points.imag)) for f in (np.nanmin, np.nanmax)])
 
 
 def flow_arrays(x: Array, y: Array, flow: Array, body: Array) -> dict[str, Array]:

@@ -61,6 +61,10 @@ class Cast(Part):
     def free(self) -> int:
         return sum(not one.fixed for one in self.placed)
 
+    @cached_property
+    def beating(self) -> int:
+        return sum(member.stroke_speed > 0 for member in self.members)
+
     def name(self, index: int) -> str:
         """What to call a body in a message."""
         row = f", {self._rows.table.where(index)}" if self._rows else ""
@@ -93,7 +97,7 @@ class Cast(Part):
     def notes(self) -> list[str]:
         each = enumerate(self.shapes)
         own = [f"{self.name(i)}: {note}" for i, shape in each for note in shape.notes(self._files)]
-        more = [f"and {len(own) - _MOST_NOTES:,} such notes"] if len(own) > _MOST_NOTES else []
+        more = [f"and {len(own) - _MOST_NOTES:,} more such notes"] if len(own) > _MOST_NOTES else []
         return (self._rows.notes if self._rows else []) + own[:_MOST_NOTES] + more
 
     def findings(self) -> list[str]:

@@ -38,7 +38,7 @@ class _Beating(NamedTuple):
 
 
 def _modelled(model: Model) -> _Beating:
-    stroke, count = stroke_of(model), model.probe_count()
+    stroke, count = stroke_of(model), model.survey.probes
     _ = stroke.clearance  # raises SelfContact
     beat = min(1, _PROBES_A_BEAT / count)
     times = np.linspace(0, 1, count + 1)
@@ -94,7 +94,8 @@ class Filament(Shape):
         rates = np.abs(beating.angles(beating.probes, _ARCLENGTHS)[1])
         speed = length * (rates.mean(axis=1) + 2 * max(axes) * rates[:, 0]).max()
         swing = length * (0.5 + 2 * max(axes))
-        return Member(self.place(body, scales), length / 2, swing, float(speed), *beating[3:])
+        placed, timing = self.place(body, scales), (beating.beat, beating.lasts, beating.error)
+        return Member(placed, length / 2, swing, float(speed), *timing)
 
     def drawing(self, body: Body, count: int) -> tuple[Array, Array]:
         line, *head = body.pieces(count)

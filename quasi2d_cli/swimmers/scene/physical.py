@@ -1,16 +1,14 @@
 """The keys that a scene takes at its top level or under `physical:`, and that block."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from quasi2d_cli.swimmers.outline_keys import Unit
-from quasi2d_cli.swimmers.physical import LENGTH, Frequency, Physical, Ratios, Temperature, metres
+from quasi2d_cli.swimmers.physical import LENGTH, Frequency, Temperature, UnitPhysical, metres
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales, positive
 from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, BodyKeys
 from quasi2d_cli.text.files import File
 from quasi2d_cli.text.keys import Items
 
-_MICROMETRE = 1e-6
 _ABOUT_BODIES = "a list of bodies, or a table file with a row for each"
 Bodies = Annotated[
     list[BodyKeys] | str | None, Items(MOST_BODIES, File(about=_ABOUT_BODIES), _ABOUT_BODIES)
@@ -21,7 +19,7 @@ MinGap = Annotated[
 ]
 
 
-class ScenePhysical(Physical):
+class ScenePhysical(UnitPhysical):
     length: Annotated[
         float | None, metres("the unit L of plain numbers; otherwise 1 µm", "$L$")
     ] = None
@@ -33,15 +31,11 @@ class ScenePhysical(Physical):
 
     _scales: Scales
 
-    def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
-        source = "length" if self.length else "membrane_viscosity"
-        return {"length_over_ls": ((self.length or _MICROMETRE) / saffman_length, source)}
-
     def begin_reading(self) -> Scales:
         """Whether T is known depends on how the keys that these scales read were written."""
-        unit = Unit(self.length or _MICROMETRE, self.length is not None)
+        unit = Unit(self.unit, self.length is not None)
         self._scales = Scales(unit, self.membrane_viscosity, self.frequency)
         return self._scales
 
     def scales(self) -> tuple[float, float]:
-        return self.length or _MICROMETRE, self._scales.speed
+        return self.unit, self._scales.speed

@@ -14,6 +14,7 @@ from quasi2d_cli.swimmers.pictures import (
     OUTLINE_POINTS,
     ArrayTable,
     Pictures,
+    bounding_box,
     describe_arrays,
     split_vectors,
 )
@@ -57,8 +58,7 @@ class ScenePictures(Pictures):
         return *describe_arrays(_ARRAYS, self.length_unit, self.speed_unit), *flow
 
     def stored_bytes(self) -> float:
-        beating = sum(member.stroke_speed > 0 for member in self.cast.members)
-        edges = 32.0 * self.outline_points * (len(self.cast) + beating * self.frames)
+        edges = 32.0 * self.outline_points * (len(self.cast) + self.cast.beating * self.frames)
         return edges * self.shapes + 16 * self.flow_points**2 * self.flow
 
     def along(self, times: Array, poses: Array) -> dict[str, Array]:
@@ -103,10 +103,6 @@ class ScenePictures(Pictures):
     def _view(self, edges: Array) -> Array:
         """Two corners around edges (frames, bodies, nodes). A vast wall is left partly out."""
         moving = edges[:, ~self._held] if self.cast.free else edges
-        low, high = _corners(moving)
+        low, high = bounding_box(moving)
         apart = np.abs(edges[0] - (low + high) / 2)
-        return _corners(np.append(edges[0][apart < _MOST_VIEW * abs(high - low)], (low, high)))
-
-
-def _corners(points: Array) -> Array:
-    return np.array([complex(f(points.real), f(points.imag)) for f in (np.nanmin, np.nanmax)])
+        return bounding_box(np.append(edges[0][apart < _MOST_VIEW * abs(high - low)], (low, high)))

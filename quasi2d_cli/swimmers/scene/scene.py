@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, size_ratio
 from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import (
-    SPEED,
-)
+from quasi2d_cli.swimmers.physical import SPEED
 from quasi2d_cli.swimmers.pictures import Flow, FlowMargin, FlowPoints, Shapes
 from quasi2d_cli.swimmers.scene.physical import Bodies, Duration, MinGap, ScenePhysical
 from quasi2d_cli.text.keys import Conflict

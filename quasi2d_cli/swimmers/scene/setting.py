@@ -96,8 +96,7 @@ class Setting(Part):
         seconds, memory = forecast_convergence(self.cast.placed, scene.tolerance, scene.matrix)
         if self.journey:
             # An instant's convergence is two solves, as a path's is two passes.
-            beating = sum(member.stroke_speed > 0 for member in self.cast.members)
-            seconds = (seconds + _SHAPE_SECONDS * beating) * (1 + self.journey.solves())
+            seconds = (seconds + _SHAPE_SECONDS * self.cast.beating) * (1 + self.journey.solves())
             memory += _BYTES_A_POSE * self.journey.frames * len(self.cast)
         if scene.flow:
             seconds += _FLOW_SECONDS * scene.flow_points**2 * len(self.cast) ** 0.5

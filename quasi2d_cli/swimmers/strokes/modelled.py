@@ -40,10 +40,6 @@ class Model(ABC):
     def notes(self) -> list[str]:
         return []
 
-    def probe_count(self) -> int:
-        """Times a period that resolve the stroke."""
-        return self.survey.probes
-
 
 def stroke_of(model: Model) -> AngleStroke:
     return model.survey.stroke(model.angles)
