@@ -1,19 +1,25 @@
 """Scenes: two disks, crowds of a hundred and a thousand, and two squirmers that pass."""
 
-from itertools import count
 from math import log, pi, sqrt
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import best, dense_seconds, duration, once, point_seconds, row, run_spec
+from benchmarks.measure import (
+    dense_seconds,
+    duration,
+    fresh_seconds,
+    once,
+    point_seconds,
+    row,
+    run_spec,
+)
 from quasi2d_cli.hydro.bodies.round import Disk
 from quasi2d_cli.hydro.membranes.kinds import make_membrane
 from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
 from quasi2d_cli.hydro.scenes.instant import solve_instant
 from quasi2d_cli.hydro.scenes.placed import Placed
-from quasi2d_cli.runner.tasks import solve_point
 
 Keys = dict[str, Any]
 
@@ -37,15 +43,7 @@ def crowd(size: int, seed: int = 0) -> list[Keys]:
 
 
 def _seconds(bodies: list[Keys], **keys: Any) -> float:
-    """Each run has a membrane of its own, so that none finds a body's modes already made."""
-    runs = count()
-
-    def solve() -> None:
-        scene = {"swimmer": "scene", "length_over_ls": 1 - 1e-3 * next(runs), "bodies": bodies}
-        solution = solve_point(scene | keys, {})
-        assert not solution.status, solution.message
-
-    return best(solve, 3)
+    return fresh_seconds({"swimmer": "scene", "length_over_ls": 1, "bodies": bodies} | keys, 3)
 
 
 def _against_dense(bodies: list[Keys], tolerance: float) -> str:
