@@ -20,6 +20,7 @@ from quasi2d_cli.plots.scales import (
     set_limits,
     smooth,
     warn_if_limits_miss,
+    warn_if_log_hides,
 )
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
 from quasi2d_cli.plots.style import (
@@ -232,6 +233,7 @@ def _finish_side(side: _Side, frame: Frame) -> None:
     is_wide = finite.size > 2 and finite.min() > 0 and finite.max() > MANY_DECADES * finite.min()
     is_log_log = frame.yscale == "auto" and is_wide and side.axes.get_xscale() == "log"
     side.axes.set_yscale("log" if is_log_log else allowed_scale(frame.yscale, finite))
+    warn_if_log_hides(side.axes, "y", finite)
     side.axes.set_ylabel(axis_label(side.about))
     set_limits(side.axes, frame, "y", side.about.units, finite)
 

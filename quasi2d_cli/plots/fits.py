@@ -20,7 +20,7 @@ from quasi2d_cli.fitting.summary import (
 )
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.picture import Picture
-from quasi2d_cli.plots.scales import allowed_scale, is_text, set_limits
+from quasi2d_cli.plots.scales import allowed_scale, is_text, set_limits, warn_if_log_hides
 from quasi2d_cli.plots.selection import pick_x
 from quasi2d_cli.plots.style import COLOURS, axis_label, literal, result_name, shown, value_label
 from quasi2d_cli.results import Output
@@ -64,6 +64,7 @@ def _set_scale(axes: Axes, axis: str, asked: str, values: Array) -> None:
     if allowed_scale(asked, values) != "log":
         return
     axes.set(**{f"{axis}scale": "log"})
+    warn_if_log_hides(axes, axis, values)
     # Over so few decades, Matplotlib's own labels are too few or run into each other.
     if values.max() < _FEW_DECADES * values[values > 0].min():
         ticks = getattr(axes, f"{axis}axis")

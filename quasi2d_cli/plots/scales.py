@@ -13,6 +13,7 @@ from quasi2d_cli.errors import Quasi2dWarning, SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.spec.figure import Frame, shown_end
+from quasi2d_cli.text.names import plural
 from quasi2d_cli.text.units import handy
 
 # From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
@@ -28,6 +29,14 @@ def is_text(values: Array) -> bool:
 def allowed_scale(asked: str, values: Array) -> str:
     """A log axis needs something above zero."""
     return "log" if asked == "log" and not is_text(values) and (values > 0).any() else "linear"
+
+
+def warn_if_log_hides(axes: Axes, axis: str, values: Array) -> None:
+    """`axis` is x or y, and has its scale. `values` are those drawn along it."""
+    if getattr(axes, f"get_{axis}scale")() == "log" and (hidden := np.count_nonzero(values <= 0)):
+        count = plural(int(hidden), "point")
+        text = f"the log {axis} axis leaves out {count} at or below 0; a linear {axis}scale has all"
+        warnings.warn(text, Quasi2dWarning, stacklevel=2)
 
 
 def key_scale(asked: str, values: Array, about: Output) -> str:
@@ -49,6 +58,7 @@ def key_scale(asked: str, values: Array, about: Output) -> str:
 def set_key_scale(axes: Axes, asked: str, values: Array, about: Output) -> None:
     """A zero beside values that span decades, as the pure 2D fluid is, gets a place of its own."""
     axes.set_xscale(key_scale(asked, values, about))
+    warn_if_log_hides(axes, "x", values)
     if asked == "auto" and values.dtype.kind == "f" and values.min() == 0:
         rest = values[values > 0]
         if key_scale(asked, rest, about) == "log":

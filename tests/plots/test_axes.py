@@ -5,6 +5,7 @@ import pytest
 from common import FLAGELLUM, WAVE
 
 import quasi2d_cli as q2d
+from quasi2d_cli.errors import Quasi2dWarning
 
 DISK = """swimmer: disk
 physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s, temperature: 300 K, radius: 1 um}
@@ -174,3 +175,19 @@ def test_an_optimum_and_a_fit_are_drawn_at_the_size_that_was_found(spec):
         best = q2d.optimize(spec(SQUIRMER), minimize="speed_si", vary=vary)
     (axes,) = q2d.plot(best, kind="flow").axes
     assert axes.lines[0].get_xdata().max() == pytest.approx(2, rel=1e-3)
+
+
+def test_a_log_axis_says_what_it_leaves_out(cli, spec):
+    cli("run", spec(WAVE + "sweep: {bq: [0, 1, 2]}\n"), "-o", "a.h5")
+    assert cli("plot", "a.h5").err == ""
+    for axis in "xy":
+        warned = cli("plot", "a.h5", f"--{axis}scale", "log").err
+        assert f"the log {axis} axis leaves out 1 point at or below 0" in warned
+
+
+def test_a_fits_log_axis_says_so_too(spec):
+    speed = q2d.solve(swimmer="infinite_flagellum", bq=1, lambda_over_ls=1).speed
+    data = {"bq": [0, 1], "speed": [0, speed], "speed error": [1e-4, 1e-4]}
+    found = q2d.fit(spec(WAVE), data=data, vary={"lambda_over_ls": (0.5, 2)})
+    with pytest.warns(Quasi2dWarning, match="log y axis leaves out 1 point"):
+        q2d.plot(found, kind="fit", yscale="log")
