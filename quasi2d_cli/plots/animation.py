@@ -7,6 +7,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from quasi2d_cli.plots.limits import require_offers_taken
 from quasi2d_cli.plots.panels import restyle
 from quasi2d_cli.plots.registry import film_for
 from quasi2d_cli.plots.stored import Scales
@@ -25,6 +26,7 @@ def write_animation(table: Table, panel: Panel, title: str, stream: IO[bytes]) -
     times, show = film_for(table).prepare(axes, table, panel.point)
     axes.set_title(title or point_label(table, panel.point))
     restyle(axes, panel, table, of_a_point=True)
+    require_offers_taken([panel])
     clock = axes.text(0.02, 0.97, "", transform=axes.transAxes, va="top")
     unit = Scales(table, panel.point).time_unit
     # Enough decimals to tell each frame's time from the next.

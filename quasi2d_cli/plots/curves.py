@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.plots.limits import set_limits, warn_if_limits_miss
 from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.references import draw_reference
 from quasi2d_cli.plots.scales import (
@@ -17,9 +18,7 @@ from quasi2d_cli.plots.scales import (
     allowed_scale,
     is_text,
     set_key_scale,
-    set_limits,
     smooth,
-    warn_if_limits_miss,
     warn_if_log_hides,
 )
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y

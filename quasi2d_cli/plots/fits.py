@@ -19,8 +19,9 @@ from quasi2d_cli.fitting.summary import (
     key_unit,
 )
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.plots.limits import set_limits
 from quasi2d_cli.plots.picture import Picture
-from quasi2d_cli.plots.scales import allowed_scale, is_text, set_limits, warn_if_log_hides
+from quasi2d_cli.plots.scales import allowed_scale, is_text, warn_if_log_hides
 from quasi2d_cli.plots.selection import pick_x
 from quasi2d_cli.plots.style import COLOURS, axis_label, literal, result_name, shown, value_label
 from quasi2d_cli.results import Output

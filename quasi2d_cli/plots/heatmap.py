@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.curves import key_label
+from quasi2d_cli.plots.limits import set_limits
 from quasi2d_cli.plots.picture import Picture
-from quasi2d_cli.plots.scales import is_text, key_scale, set_limits
+from quasi2d_cli.plots.scales import is_text, key_scale
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
 from quasi2d_cli.plots.style import COLOUR_MAP, axis_label, colour_bar, literal, number_label, shown
 from quasi2d_cli.results import STATUS, Status

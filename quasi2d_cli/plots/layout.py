@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.legends import add_legends
+from quasi2d_cli.plots.limits import require_offers_taken
 from quasi2d_cli.plots.panels import draw_panel
 from quasi2d_cli.plots.views import Sheet
 
@@ -47,6 +48,7 @@ def fill(figure: Figure, sheet: Sheet) -> None:
             draw_panel(rows[cell[0]][-1], results, panel, "" if is_lone else f"({letter})")
         except SpecError as error:
             raise error if is_lone else SpecError(f"panel ({letter}): {error}") from None
+    require_offers_taken(panel for _, panel in sheet.panels)
     add_legends(figure, rows)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quasi2d_cli.plots.curves import draw_curves
+from quasi2d_cli.plots.limits import set_limits
 from quasi2d_cli.plots.registry import picture_for
-from quasi2d_cli.plots.scales import set_limits
 from quasi2d_cli.plots.selection import pick_table
 from quasi2d_cli.plots.stored import Scales
 from quasi2d_cli.plots.style import literal, point_label

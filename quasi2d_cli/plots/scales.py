@@ -1,20 +1,15 @@
-"""An axis's scale and limits, and lines that are smooth on it."""
+"""An axis's scale, and lines that are smooth on it."""
 
 import warnings
-from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.path import Path
-from matplotlib.transforms import Bbox
 
-from quasi2d_cli.errors import Quasi2dWarning, SpecError
+from quasi2d_cli.errors import Quasi2dWarning
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output, is_si
-from quasi2d_cli.spec.figure import Frame, shown_end
 from quasi2d_cli.text.names import plural
-from quasi2d_cli.text.units import handy
 
 # From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
 _SOME_DECADES, MANY_DECADES = 30, 999
@@ -64,56 +59,6 @@ def set_key_scale(axes: Axes, asked: str, values: Array, about: Output) -> None:
         if key_scale(asked, rest, about) == "log":
             axes.set_xscale("symlog", linthresh=rest.min(), linscale=0.6)
             axes.set_xlim(left=-0.2 * rest.min())
-
-
-def set_limits(
-    axes: Axes,
-    frame: Frame,
-    axis: str,
-    units: str,
-    values: Array,
-    place: Callable[[float], float] = float,
-    size: float | None = None,
-) -> None:
-    """`axis` is x or y. `values` are those drawn along it, and `place` finds one on the axis.
-
-    `size` is as `handy` was given it for this axis.
-    """
-    key = f"{axis}lim"
-    if not (limits := getattr(frame, key)):
-        return
-    try:
-        ends = [shown_end(end, units, size) for end in limits]
-    except ValueError as error:
-        raise SpecError(f"{key}: {error}") from None
-    axes.set(**{key: [None if end is None else place(end) for end in ends]})
-    if not is_text(values):
-        unit = handy(units, size)[0] if is_si(units) else ""
-        _warn_if_empty(key, ends, unit, values[np.isfinite(values)])
-
-
-def _warn_if_empty(key: str, ends: list[float | None], unit: str, values: Array) -> None:
-    low, high = sorted(
-        [-np.inf if ends[0] is None else ends[0], np.inf if ends[1] is None else ends[1]]
-    )
-    if not values.size or (values.min() <= high and values.max() >= low):
-        return
-    span = f"{values.min():.3g} to {values.max():.3g} {unit}".rstrip()
-    remedy = f"plain limits are in {unit}, or give each a unit" if unit else "change it"
-    text = f"no data is in view, since {key} leaves out all of {span}; {remedy}"
-    warnings.warn(text, Quasi2dWarning, stacklevel=2)
-
-
-def warn_if_limits_miss(axes: Axes) -> None:
-    """Each limit may have data within it, and the two together none."""
-    to_panel, panel = axes.transScale + axes.transLimits, Bbox.unit().padded(1e-9)
-    curves = [line.get_xydata() for line in axes.lines if line.get_transform() is axes.transData]
-    paths = [Path(to_panel.transform(points)) for points in curves if np.size(points)]
-    places = np.ma.masked_invalid(np.vstack([path.vertices for path in paths] or [(np.nan,) * 2]))
-    in_either = np.ma.filled((places.min(0) <= 1) & (places.max(0) >= 0), False).all()
-    if in_either and not any(path.intersects_bbox(panel, filled=False) for path in paths):
-        text = "no data is in view, since none is within both xlim and ylim; widen one"
-        warnings.warn(text, Quasi2dWarning, stacklevel=2)
 
 
 def smooth(line: Line2D) -> None:

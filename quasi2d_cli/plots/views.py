@@ -5,6 +5,7 @@ from typing import Any
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.plots.histories import against_time
+from quasi2d_cli.plots.limits import LIMITS, Offer
 from quasi2d_cli.plots.registry import FIGURES, FILMS, PICTURES
 from quasi2d_cli.plots.selection import pick_study, pick_x, pick_y
 from quasi2d_cli.plots.stored import with_quantities
@@ -18,7 +19,7 @@ from quasi2d_cli.text.names import match
 from quasi2d_cli.text.yaml_reader import read_own_yaml
 
 _MOST_POINTS = 6
-_STYLING = ("xlabel", "ylabel", "xscale", "yscale", "xlim", "ylim")
+_STYLING = ("xlabel", "ylabel", "xscale", "yscale", *LIMITS)
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class View:
         for key, raw in options.items():
             kind = kinds[key]
             assert isinstance(kind, Kind)
-            if key in ("xlim", "ylim") and isinstance(raw, str):
+            if key in LIMITS and isinstance(raw, str):
                 raw = [end.strip() or AUTO for end in raw.split(":")]
             try:
                 read |= {} if raw is None else {key: kind.parse(raw)}
@@ -60,9 +61,10 @@ class View:
         given = (self.study, self.kind, self.y, self.x, self.point)
         return [choice for choice in given if choice not in (None, "auto")]
 
-    @property
-    def styling(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in _STYLING if getattr(self, key) is not None}
+    def restyled(self, panel: Panel) -> Panel:
+        given = {key: getattr(self, key) for key in _STYLING if getattr(self, key) is not None}
+        offers = {key: Offer(given[key], getattr(panel, key)) for key in LIMITS if key in given}
+        return panel.model_copy(update=given | offers)
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ def choose_sheet(results: Results, view: View) -> Sheet:
         panels = special or _panels_for(results, view)
         figure = Figure.model_validate({"columns": columns_for(len(panels)), "panels": panels})
     return Sheet(
-        [against_time(results, panel.model_copy(update=view.styling)) for panel in figure.panels],
+        [against_time(results, view.restyled(panel)) for panel in figure.panels],
         figure.columns,
         spec.get("title", "") if view.title is None else view.title,
     )

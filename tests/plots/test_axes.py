@@ -191,3 +191,16 @@ def test_a_fits_log_axis_says_so_too(spec):
     found = q2d.fit(spec(WAVE), data=data, vary={"lambda_over_ls": (0.5, 2)})
     with pytest.warns(Quasi2dWarning, match="log y axis leaves out 1 point"):
         q2d.plot(found, kind="fit", yscale="log")
+
+
+def test_an_options_limit_with_a_unit_goes_to_the_panels_that_it_suits(drawn, spec, cli):
+    text = DISK + (
+        "sweep: {physical.radius: [1 um, 2 um], physical.temperature: [280 K, 300 K]}\n"
+        "figure: [{x: temperature, y: drag, xlim: [0, 400]}, {x: radius, y: diffusion_si},"
+        " {x: a_over_ls, y: drag}]"
+    )
+    plain = drawn(spec(text)).axes
+    axes = drawn(spec(text), xlim="500nm:3um", ylim="0:2e-12 m^2/s").axes
+    assert [own.get_xlim() for own in axes] == [(0, 400), (0.5, 3), plain[2].get_xlim()]
+    assert [own.get_ylim() for own in axes] == [plain[0].get_ylim(), (0, 2), plain[2].get_ylim()]
+    assert "xlim: '1s' has the wrong dim" in cli("plot", "a.h5", "--xlim", "1s:2s", status=2).err
