@@ -14,11 +14,11 @@ from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.fit import Request
 from quasi2d_cli.spec.inputs import Inputs, Named, read_inputs
 from quasi2d_cli.spec.overrides import split_option
+from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.python_values import from_python
 from quasi2d_cli.text.numbers import parse_number
 from quasi2d_cli.text.tables import Table, read_table
 from quasi2d_cli.text.units import split_quantity
-from quasi2d_cli.text.yaml_reader import where_of
 
 #: Each row is solved some hundreds of times, so this many disks take a quarter of an hour.
 MOST_ROWS = 5000
@@ -42,7 +42,7 @@ def open_data(
         if "data" not in block:
             problems.add("", key, "is missing; name a table there, or give --data or --target")
         problems.raise_any()
-        named = Named(block["data"], key, where_of(*(k for k in block if k == "data")))
+        named = Named(block["data"], key, locate(block, "data"))
         folder, embedded = document.folder, document.top.get("embedded")
     if not named.where and not named.key:
         block.pop("columns", None)

@@ -16,14 +16,13 @@ from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Group
 from quasi2d_cli.text.names import match, quote, split, suggest
 from quasi2d_cli.text.picks import LISTED, pick_result
-from quasi2d_cli.text.yaml_reader import where_of
 
 
 def read_figure(top: dict[str, Any], problems: Problems) -> dict[str, Any] | None:
     raw = top.get("figure")
     if raw is None:
         return None
-    where = where_of(*(key for key in top if key == "figure"))
+    where = locate(top, "figure")
     if not (isinstance(raw, Mapping) and any(match(str(key), ["panels"]) for key in raw)):
         raw = {"panels": raw}
     figure = clean(Group(Figure), raw, "figure", where, problems)

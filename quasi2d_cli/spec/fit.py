@@ -9,7 +9,7 @@ from quasi2d_cli.spec.axes import entries
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.overrides import Override, split_option
-from quasi2d_cli.spec.paths import Path, dotted, resolve
+from quasi2d_cli.spec.paths import Path, dotted, locate, resolve
 from quasi2d_cli.spec.ranges import Range, read_range
 from quasi2d_cli.text.files import File
 from quasi2d_cli.text.keys import Conflict, Keys, keys_of
@@ -75,8 +75,7 @@ def is_of_fit(override: Override) -> bool:
 def read_block(document: Document, request: Request, problems: Problems) -> dict[str, Any]:
     """The block's values under its keys, which know where they were written."""
     kinds: Mapping[str, Any] = keys_of(Fit)
-    here = where_of(*(key for key in document.top if key == FIT))
-    layers = [(document.top.get(FIT) or {}, here)]
+    layers = [(document.top.get(FIT) or {}, locate(document.top, FIT))]
     layers += [
         ({o.key.partition(".")[2]: o.raw}, o.where) for o in filter(is_of_fit, request.overrides)
     ]

@@ -15,6 +15,7 @@ from quasi2d_cli.spec.document import FIT, WHOLE_SPEC, Document, Source, read_do
 from quasi2d_cli.spec.figure_check import check_figure, read_figure
 from quasi2d_cli.spec.inputs import Inputs, Named, read_inputs
 from quasi2d_cli.spec.overrides import Override
+from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.studies import StudyBuilder, named_layer
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.validation import Forecast, check_points, check_structure
@@ -77,7 +78,7 @@ def draft_spec(
     """
     problems, top = copy.deepcopy(document.found), dict(document.top)
     if FIT in top:
-        problems.add(where_of(*(k for k in top if k == FIT)), FIT, "is for `quasi2d fit`; run that")
+        problems.add(locate(top, FIT), FIT, "is for `quasi2d fit`; run that")
     for override in overrides:
         if key := match(override.key, _PRESENTATION):
             top[key] = override.raw
@@ -157,7 +158,7 @@ def _read_studies(
 
 
 def _study_layers(top: dict[str, Any], problems: Problems) -> dict[str, dict[str, Any]]:
-    raw, where = top["studies"], where_of(*(key for key in top if key == "studies"))
+    raw, where = top["studies"], locate(top, "studies")
     if not isinstance(raw, Mapping) or not 0 < len(raw) <= MOST_STUDIES:
         problems.add(
             where,

@@ -8,7 +8,14 @@ from quasi2d_cli.results import ZIP
 from quasi2d_cli.spec.axes import Axis, entries, read_axis, without
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, canonical, clean, name_keys
 from quasi2d_cli.spec.overrides import Override
-from quasi2d_cli.spec.paths import dotted, relocated, resolve, with_defaults_along, with_value
+from quasi2d_cli.spec.paths import (
+    dotted,
+    locate,
+    relocated,
+    resolve,
+    with_defaults_along,
+    with_value,
+)
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.text.keys import Conflict, Group, keys_of
@@ -120,7 +127,7 @@ class StudyBuilder:
                 for inner in value if key == "physical" else [None]:
                     self._axes = without(self._axes, (key, inner) if inner else (key,))
         if layer.get("sweep") is not None:
-            where = where_of(*(key for key in layer if key == "sweep"))
+            where = locate(layer, "sweep")
             swept = entries(layer["sweep"], where, self._problems)
             swept = [e for e in swept if self._can_judge(e[0]) or _names_swimmer(e[1])]
             read = (read_axis(*entry, self._vocabulary, self._problems) for entry in swept)

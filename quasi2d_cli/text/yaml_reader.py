@@ -35,9 +35,9 @@ class Located(str):
         return self
 
 
-def where_of(*candidates: object) -> str:
-    """The first known location among these keys and values."""
-    return next((c.where for c in candidates if isinstance(c, Located) and c.where), "")
+def where_of(written: object) -> str:
+    """Where a key or a value was written, if that is known."""
+    return written.where if isinstance(written, Located) else ""
 
 
 def read_yaml(text: str, name: str, problems: list[str], *, lines: bool = True) -> Any:
