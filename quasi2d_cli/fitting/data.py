@@ -12,7 +12,7 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.fit import Request
-from quasi2d_cli.spec.inputs import Inputs, Named, read_inputs
+from quasi2d_cli.spec.inputs import Inputs, NamedFile, read_inputs
 from quasi2d_cli.spec.overrides import split_option
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.python_values import from_python
@@ -33,20 +33,23 @@ def open_data(
     if request.targets and request.data is not None:
         raise SpecError("give only one of --data and --target")
     if request.targets:
-        named, embedded = Named("target", "", ""), {"target": _table_of_targets(request.targets)}
+        named, embedded = (
+            NamedFile("target", "", ""),
+            {"target": _table_of_targets(request.targets)},
+        )
     elif isinstance(request.data, str | os.PathLike):
-        named = Named(os.fspath(request.data), "", "--data")
+        named = NamedFile(os.fspath(request.data), "", "--data")
     elif request.data is not None:
-        named, embedded = Named("data", "", ""), {"data": _table_of_columns(request.data)}
+        named, embedded = NamedFile("data", "", ""), {"data": _table_of_columns(request.data)}
     else:
         if "data" not in block:
             problems.add("", key, "is missing; name a table there, or give --data or --target")
         problems.raise_any()
-        named = Named(block["data"], key, locate(block, "data"))
+        named = NamedFile(block["data"], key, locate(block, "data"))
         folder, embedded = document.folder, document.top.get("embedded")
     if not named.where and not named.key:
         block.pop("columns", None)
-    inputs = read_inputs([], embedded, folder, problems, [named])
+    inputs = read_inputs([named], embedded, folder, problems)
     table = read_table(inputs.texts[named.name], named.name)
     if not table.size:
         raise SpecError(f"{table.name}: has no rows of numbers; give a row for each measurement")

@@ -27,7 +27,7 @@ class Inputs:
     hashes: dict[str, str] = field(default_factory=dict)
 
 
-class Named(NamedTuple):
+class NamedFile(NamedTuple):
     """A file's `name`, the dotted `key` that gives it, and `where` that was written."""
 
     name: str
@@ -36,13 +36,9 @@ class Named(NamedTuple):
 
 
 def read_inputs(
-    studies: list[Study],
-    embedded: Any,
-    folder: Path,
-    problems: Problems,
-    others: Iterable[Named] = (),
+    files: Iterable[NamedFile], embedded: Any, folder: Path, problems: Problems
 ) -> Inputs:
-    """The studies' files and the `others`. One that `embedded:` holds is not looked for on disk."""
+    """A file that `embedded:` holds is not looked for on disk."""
     embedded = embedded or {}
     if not isinstance(embedded, Mapping) or not all(isinstance(t, str) for t in embedded.values()):
         problems.add(
@@ -50,7 +46,7 @@ def read_inputs(
         )
         problems.raise_any()
     inputs = Inputs()
-    for name, key, where in [*(named for study in studies for named in _named(study)), *others]:
+    for name, key, where in files:
         if name in inputs.texts:
             continue
         try:
@@ -67,12 +63,12 @@ def read_inputs(
     return inputs
 
 
-def _named(study: Study) -> Iterator[Named]:
+def named_files(study: Study) -> Iterator[NamedFile]:
     """Every value of a swept key of files has a representative point."""
     for index in study.representatives():
         keys = study.keys(index)
         for key, name in _file_keys(Group(SWIMMERS[keys["swimmer"]]), keys, ""):
-            yield Named(name, key, locate(study.located, key))
+            yield NamedFile(name, key, locate(study.located, key))
 
 
 def _file_keys(holds: Kind | Group | None, value: Any, key: str) -> Iterator[tuple[str, str]]:

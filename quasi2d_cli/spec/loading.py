@@ -13,7 +13,7 @@ from quasi2d_cli.spec.axes import MOST_POINTS
 from quasi2d_cli.spec.cleaning import Problems, clean
 from quasi2d_cli.spec.document import FIT, WHOLE_SPEC, Document, Source, read_document
 from quasi2d_cli.spec.figure_check import check_figure, read_figure
-from quasi2d_cli.spec.inputs import Inputs, Named, read_inputs
+from quasi2d_cli.spec.inputs import Inputs, named_files, read_inputs
 from quasi2d_cli.spec.overrides import Override
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.studies import StudyBuilder, named_layer
@@ -66,13 +66,9 @@ class Spec:
 
 
 def draft_spec(
-    document: Document,
-    overrides: Sequence[Override] = (),
-    *,
-    pictures: bool = True,
-    others: Sequence[Named] = (),
+    document: Document, overrides: Sequence[Override] = (), *, pictures: bool = True
 ) -> Spec:
-    """With its keys checked and its files read, `others` among them, but no point built.
+    """With its keys checked and its files read, but no point built.
 
     So it has no forecasts, and the names in its figure are as they were written.
     """
@@ -97,20 +93,15 @@ def draft_spec(
     if figure := read_figure(top, problems):
         presentation["figure"] = figure
     problems.raise_any()
-    inputs = read_inputs(studies, top.get("embedded"), document.folder, problems, others)
+    named = (file for study in studies for file in named_files(study))
+    inputs = read_inputs(named, top.get("embedded"), document.folder, problems)
     return Spec(document.name, document.text, tuple(studies), (), inputs, presentation)
 
 
-def load_spec(
-    source: Source,
-    overrides: Sequence[Override] = (),
-    *,
-    pictures: bool = True,
-    others: Sequence[Named] = (),
-) -> Spec:
+def load_spec(source: Source, overrides: Sequence[Override] = (), *, pictures: bool = True) -> Spec:
     """With `pictures`, a study of one point stores its shapes unless it says not to."""
     document = read_document(source)
-    spec = draft_spec(document, overrides, pictures=pictures, others=others)
+    spec = draft_spec(document, overrides, pictures=pictures)
     problems, files = Problems(document.source), spec.inputs.texts
     forecasts = tuple(check_points(study, files, problems) for study in spec.studies)
     problems.raise_any()
