@@ -1,6 +1,5 @@
 """A result file in words: what `show` prints, and what a notebook displays."""
 
-import json
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from quasi2d_cli.fitting.summary import StoredFit, is_fit
-from quasi2d_cli.results import MESSAGE, STATUS, Status
+from quasi2d_cli.results import MESSAGE, STATUS, Status, notes_of
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.output import other_version
 from quasi2d_cli.store.tables import Results, Table
@@ -27,7 +26,7 @@ def blocks(results: Results, tables: dict[str, Table], most_rows: int) -> list[l
     if is_fit(results):
         fit = StoredFit(results)
         return [*fit.blocks(), *fit.comparisons(most_rows)]
-    optimum = [listing.optimum(results)] if "optimization" in results.attributes else []
+    optimum = [listing.optimum(results)] if results.optimization else []
     return [*optimum, *listing.blocks(tables, most_rows, None)]
 
 
@@ -36,12 +35,12 @@ def best_keys(results: Results) -> dict[str, float]:
     if is_fit(results):
         fit = StoredFit(results)
         return dict(zip(fit["key"].tolist(), fit["value"].tolist(), strict=True))
-    return json.loads(results.attributes.get("optimization", "{}")).get("best", {})
+    return results.optimization.get("best", {})
 
 
 def search_warnings(results: Results) -> list[str]:
     """What to know about an optimum or a fit."""
-    keys = json.loads(results.attributes.get("optimization", "{}")).get("on_bound", [])
+    keys = results.optimization.get("on_bound", [])
     return (StoredFit(results).warnings if is_fit(results) else []) + [
         f"the best point lies on a bound of {key}; widen its range to look beyond" for key in keys
     ]
@@ -56,7 +55,7 @@ def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]
     for study, table in results.tables.items():
         statuses, texts = table.flat(STATUS.name), table.flat(MESSAGE.name)
         for point in np.flatnonzero(texts != "").tolist():
-            for order, note in enumerate(texts[point].split(" | ")):
+            for order, note in enumerate(notes_of(texts[point])):
                 status = statuses[point] if order == 0 else Status.GOOD
                 if status or not quiet:
                     cause = re.sub("[0-9.]+", "", note) if status else note

@@ -15,6 +15,10 @@ TRIAL, TRIALS = "trial", "trials"
 BODY, FRAME, MATRIX = "body", "frame", ("row", "column")
 
 
+# Between the notes in a point's message.
+_BETWEEN_NOTES = " | "
+
+
 class Status(IntEnum):
     PENDING = -1
     GOOD = 0
@@ -61,7 +65,11 @@ class Solution:
 
     @property
     def message(self) -> str:
-        return " | ".join(self.notes)
+        return _BETWEEN_NOTES.join(self.notes)
+
+
+def notes_of(message: str) -> list[str]:
+    return message.split(_BETWEEN_NOTES) if message else []
 
 
 ERROR = Output("error", "1", "estimated relative error", "relative error")

@@ -12,7 +12,7 @@ import numpy as np
 from quasi2d_cli import overview
 from quasi2d_cli.api import datasets, notebook
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.results import Output, Solution
+from quasi2d_cli.results import Output, Solution, notes_of
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
 from quasi2d_cli.text.names import quote, suggest
@@ -61,7 +61,7 @@ class Point(SimpleNamespace):
         if not hasattr(self, "_table"):
             return None
         blocks = listing.blocks({"": self._table()}, _MOST_ROWS, None)
-        return notebook.html(blocks, filter(None, self.message.split(" | ")))
+        return notebook.html(blocks, notes_of(self.message))
 
 
 @dataclass(frozen=True, eq=False)

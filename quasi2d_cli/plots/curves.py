@@ -16,7 +16,6 @@ from quasi2d_cli.plots.references import draw_reference
 from quasi2d_cli.plots.scales import (
     MANY_DECADES,
     allowed_scale,
-    is_text,
     set_key_scale,
     smooth,
     warn_if_log_hides,
@@ -33,7 +32,7 @@ from quasi2d_cli.plots.style import (
 )
 from quasi2d_cli.results import FRAME, STATUS, ZIP, Output, Status
 from quasi2d_cli.spec.figure import STYLES, Frame, Layer
-from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.store.tables import Results, Table, is_text
 from quasi2d_cli.text.names import split
 
 _MOST_CURVES = 200

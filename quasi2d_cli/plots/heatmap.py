@@ -8,12 +8,12 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.curves import key_label
 from quasi2d_cli.plots.limits import set_limits
 from quasi2d_cli.plots.picture import Picture
-from quasi2d_cli.plots.scales import is_text, key_scale
+from quasi2d_cli.plots.scales import key_scale
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
 from quasi2d_cli.plots.style import COLOUR_MAP, axis_label, colour_bar, literal, number_label, shown
 from quasi2d_cli.results import STATUS, Status
 from quasi2d_cli.spec.figure import Panel
-from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.store.tables import Results, Table, is_text
 
 # With more values than this along both axes, a map is easier to read than curves.
 _MOST_CURVES = 8

@@ -11,9 +11,9 @@ from matplotlib.transforms import Bbox
 
 from quasi2d_cli.errors import Quasi2dWarning, SpecError
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.plots.scales import is_text
 from quasi2d_cli.results import is_si
 from quasi2d_cli.spec.figure import Frame, shown_end
+from quasi2d_cli.store.tables import is_text
 from quasi2d_cli.text.units import handy
 
 LIMITS = ("xlim", "ylim")

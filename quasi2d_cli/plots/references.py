@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.store.tables import is_text
 
 
 def draw_reference(axes: Axes, name: str, x_name: str, y_name: str, x: Array, y: Array) -> None:
@@ -18,7 +19,7 @@ def draw_reference(axes: Axes, name: str, x_name: str, y_name: str, x: Array, y:
         bq = np.linspace(x.min(), x.max(), 200)
         speed = 0.5 / (1 + bq**2) * (bq**2 if y_name == "speed" else 1)
         axes.plot(bq, speed, color="black", linewidth=1.2, label="Gray & Hancock (3D)")
-    elif x.dtype.kind not in "OU" and (good := np.isfinite(x) & np.isfinite(y) & (x > 0)).any():
+    elif not is_text(x) and (good := np.isfinite(x) & np.isfinite(y) & (x > 0)).any():
         # y = ln x + const, a little under the upper part of the curve.
         x, y = x[good], y[good]
         last = np.argmax(x)

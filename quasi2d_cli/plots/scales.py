@@ -9,16 +9,13 @@ from matplotlib.lines import Line2D
 from quasi2d_cli.errors import Quasi2dWarning
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output, is_si
+from quasi2d_cli.store.tables import is_text
 from quasi2d_cli.text.names import plural
 
 # From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
 _SOME_DECADES, MANY_DECADES = 30, 999
 # Straight pieces from one point of a smooth line to the next.
 _PIECES = 12
-
-
-def is_text(values: Array) -> bool:
-    return values.dtype.kind in "OU"
 
 
 def allowed_scale(asked: str, values: Array) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.results import ERROR, is_scale, is_si
-from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.store.tables import Results, Table, is_text
 from quasi2d_cli.text.names import match, quote, split, suggest
 
 # A scene's default result is looked for among this many bodies.
@@ -53,8 +53,7 @@ def pick_y(table: Table, name: str | None) -> str:
     if name:
         return _find_number(table, name, table.columns, "result")
     first, items = table.columns[0], table.items(_MOST_BODIES)
-    in_si = (key for key in table.columns if key.endswith("_si") and not is_scale(key))
-    known = [key for key in in_si if not np.isnan(table.flat(key)).all()]
+    known = [key for key in table.known_in_si(table.columns) if not is_scale(key)]
     if f"{first}_si" in known:
         known += [key for key in items if is_si(table.describe(key).units)]
     else:
@@ -84,6 +83,6 @@ def pick_x(table: Table, name: str | None) -> str:
         coordinate = table.coordinates[key]
         values, place = coordinate.values, table.dims.index(coordinate.about.dims[0])
         is_key = key not in table.dims
-        return values.size > 1, values.dtype.kind not in "OU", values.size, place, is_key
+        return values.size > 1, not is_text(values), values.size, place, is_key
 
     return max(table.swept, key=merit)

@@ -10,7 +10,7 @@ from matplotlib.cm import ScalarMappable
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output, is_si
-from quasi2d_cli.store.tables import Table
+from quasi2d_cli.store.tables import Table, is_text
 from quasi2d_cli.text.names import printable
 from quasi2d_cli.text.units import handy
 
@@ -102,7 +102,7 @@ def value_label(about: Output, value: Any) -> str:
 def shown(table: Table, name: str) -> Array:
     """A result or swept key over the whole grid, in handy units."""
     values = table.grid(name)
-    return values if values.dtype.kind in "OU" else values / handy(table.describe(name).units)[1]
+    return values if is_text(values) else values / handy(table.describe(name).units)[1]
 
 
 def point_label(table: Table, point: int) -> str:

@@ -1,6 +1,5 @@
 """An optimiser's file: the result against each varied key, at every point tried."""
 
-import json
 from typing import Any
 
 from quasi2d_cli.results import TRIALS
@@ -8,9 +7,8 @@ from quasi2d_cli.store.tables import Results
 
 
 def default_panels(results: Results) -> list[dict[str, Any]] | None:
-    if "optimization" not in results.attributes:
+    if not (goal := results.optimization):
         return None
-    goal = json.loads(results.attributes["optimization"])
     shared = {
         "study": TRIALS,
         "y": goal.get("maximize") or goal["minimize"],

@@ -143,8 +143,8 @@ def optimize(
 
     with Claim(output, options.overwrite) as claim:
         if finished := claim.finished(fingerprint):
-            best = json.loads(finished.attributes["optimization"])["best"]
-            return reuse(finished, spec_texts(spec_at(best)), claim, observer)
+            texts = spec_texts(spec_at(finished.optimization["best"]))
+            return reuse(finished, texts, claim, observer)
         with PointSolver(corners, options, observer, claim, fingerprint) as solver:
             trials = _Trials(corners, solver, pick, -1 if goal.maximize else 1)
             search(trials, len(columns), goal.seed)

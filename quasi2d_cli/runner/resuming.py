@@ -91,5 +91,5 @@ class Start:
 
 def _can_grow(earlier: Results) -> bool:
     """A search has no fingerprint of points. Nor had the first release, whose optima are marked."""
-    said = earlier.attributes
-    return _POINTS in said or (other_version(earlier) == "0.1.0" and "optimization" not in said)
+    is_first_release = other_version(earlier) == "0.1.0"
+    return _POINTS in earlier.attributes or (is_first_release and not earlier.optimization)

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from quasi2d_cli.results import ERROR, Solution, Status
+from quasi2d_cli.results import ERROR, Solution, Status, notes_of
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.scheduling import Dispatcher, Work, label
@@ -23,7 +23,7 @@ def _solution(tried: Tried, row: int) -> Solution:
     return Solution(
         dict(zip(tried.columns[:-1], values, strict=True)),
         error,
-        notes=batch.messages[row].split(" | ") if batch.messages[row] else [],
+        notes=notes_of(batch.messages[row]),
         arrays=batch.arrays.get(batch.indices[row], {}),
         status=Status(batch.status[row]),
     )

@@ -12,6 +12,7 @@ from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.python_values import from_python, with_files
 from quasi2d_cli.spec.studies import named_layer
 from quasi2d_cli.text.decoding import decode, read_bytes
+from quasi2d_cli.text.files import HDF5
 from quasi2d_cli.text.yaml_reader import read_yaml
 from quasi2d_cli.text.yaml_writer import write_yaml
 
@@ -71,7 +72,7 @@ def read_document(source: Source, *, stored: bool = True) -> Document:
 
 def _read(path: Path) -> bytes:
     data = read_bytes(path, MOST_EMBEDDED_BYTES)
-    if data.startswith(b"\x89HDF"):
+    if data.startswith(HDF5):
         raise SpecError(
             f"{path}: is a result file, not a spec; use `quasi2d show` or `quasi2d plot`"
         )

@@ -12,7 +12,8 @@ import numpy as np
 from quasi2d_cli.errors import FileError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import MESSAGE, STATUS, Output
-from quasi2d_cli.store.tables import FORMAT_VERSION, Results, Table, Variable
+from quasi2d_cli.store.tables import FORMAT_VERSION, Results, Table, Variable, is_text
+from quasi2d_cli.text.files import HDF5
 
 _INPUTS = "_inputs"
 # The attributes that list what the file holds.
@@ -39,8 +40,7 @@ def to_bytes(results: Results) -> memoryview:
 
 
 def _write(group: Any, about: Output, values: Array) -> Any:
-    is_text = values.dtype.kind in "OU"
-    data = values.astype(h5py.string_dtype()) if is_text else values
+    data = values.astype(h5py.string_dtype()) if is_text(values) else values
     dataset = group.create_dataset(about.name, data=data)
     dataset.attrs.update(units=about.units, long_name=about.long_name)
     if about.symbol:
@@ -122,7 +122,7 @@ def _diagnosis(path: Path) -> str:
             start = file.read(8)
     except OSError as error:
         return f"cannot be read ({error.strerror}); give a result file"
-    if start and b"\x89HDF\r\n\x1a\n".startswith(start):
+    if start and HDF5.startswith(start):
         return "is truncated or damaged; copy it again, or run its spec again with --overwrite"
     if path.suffix.lower() in (".yaml", ".yml"):
         return "is a spec, not an HDF5 result file; solve it first with `quasi2d run`"
@@ -161,8 +161,8 @@ def _read_variables(group: Any) -> dict[str, Variable]:
     variables = {}
     for name in json.loads(group.attrs["datasets"]):
         dataset = group[name]
-        is_text = h5py.check_string_dtype(dataset.dtype)
-        values = np.array(dataset.asstr()[()], object) if is_text else dataset[...]
+        has_text = h5py.check_string_dtype(dataset.dtype)
+        values = np.array(dataset.asstr()[()], object) if has_text else dataset[...]
         dims = (name,) if dataset.is_scale else tuple(dim.keys()[0] for dim in dataset.dims)
         said = dataset.attrs
         about = Output(name, said["units"], said["long_name"], said.get("symbol", ""), dims)

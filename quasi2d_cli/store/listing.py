@@ -1,6 +1,5 @@
 """Results as rows of text, for a terminal or a notebook."""
 
-import json
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -10,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from quasi2d_cli.results import BODY, ERROR, STATUS, TRIALS, is_scale
-from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.names import plural, split
+from quasi2d_cli.store.tables import Results, Table, is_text
+from quasi2d_cli.text.names import plural
 from quasi2d_cli.text.picks import unpadded
 from quasi2d_cli.text.units import handy
 
@@ -47,7 +46,7 @@ def _number(value: float, units: str, digits: int, largest: float = 0.0) -> str:
 
 def _column(table: Table, name: str, points: Sequence[int]) -> list[str]:
     units, values = table.describe(name).units, table.flat(name)
-    if values.dtype.kind in "OU":
+    if is_text(values):
         return [values[point] for point in points]
     if name == ERROR.name:
         return [f"{values[point]:.1e}" for point in points]
@@ -81,11 +80,6 @@ def _headed(caption: str, names: list[str], units: list[str], rows: list[list[st
     return Block(caption, [*headings, *rows], len(headings))
 
 
-def _known_in_si(table: Table, names: Sequence[str]) -> list[str]:
-    in_si = (name for name in names if split(name)[0].endswith("_si"))
-    return [name for name in in_si if not np.isnan(table.flat(name)).all()]
-
-
 def _changes(table: Table, name: str) -> bool:
     return len(set(_column(table, name, (0, table.size // 2, table.size - 1)))) > 1
 
@@ -94,8 +88,8 @@ def _grid(table: Table, caption: str, most_rows: int | None, most_results: int |
     """Results in SI come first. A scene's are followed by those of its bodies that change."""
     items, columns = table.items(_MOST_BODIES), table.columns[:-1]
     items = [name for name in items if _changes(table, name) or table.size == 1]
-    leading = [name for name in _known_in_si(table, columns) if not is_scale(name)]
-    leading += _known_in_si(table, items)
+    leading = [name for name in table.known_in_si(columns) if not is_scale(name)]
+    leading += table.known_in_si(items)
     results = list(dict.fromkeys([*leading, *columns[:1], *items, *columns]))[:most_results]
     names = [*table.swept, *results, ERROR.name, STATUS.name]
     rows = _abridged(table.size, most_rows, lambda ps: [_column(table, n, ps) for n in names])
@@ -116,7 +110,7 @@ def _body_columns(table: Table, names: list[str], bodies: list[int]) -> list[lis
 def _by_units(table: Table, names: list[str], brief: bool) -> list[list[str]]:
     """The dimensionless arrays, and those in SI. If `brief`, only the last that there are."""
     plain = [name for name in names if not name.endswith("_si")]
-    groups = [group for group in (plain, _known_in_si(table, names)) if group]
+    groups = [group for group in (plain, table.known_in_si(names)) if group]
     return groups[-1:] if brief else groups
 
 
@@ -168,7 +162,7 @@ def blocks(
 
 
 def optimum(results: Results) -> Block:
-    goal, trials = json.loads(results.attributes["optimization"]), results.tables[TRIALS]
+    goal, trials = results.optimization, results.tables[TRIALS]
     aim = f"largest {goal['maximize']}" if "maximize" in goal else f"smallest {goal['minimize']}"
     rows = [
         [key, _number(value, trials.describe(key).units, 5), unit(trials, key)]

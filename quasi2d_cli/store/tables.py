@@ -1,5 +1,6 @@
 """Results in memory, laid out as in the file."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import prod
@@ -19,6 +20,10 @@ FORMAT_VERSION = 1
 class Variable:
     about: Output
     values: Array
+
+
+def is_text(values: Array) -> bool:
+    return values.dtype.kind in "OU"
 
 
 def _reading_order(name: str) -> tuple[bool, bool, bool, str]:
@@ -126,6 +131,11 @@ class Table:
             items += [f"{name}.{body}" for body in range(min(count, most)) for name in names]
         return items + [f"{name}.0.0" for name in self.listed("matrix")]
 
+    def known_in_si(self, names: Iterable[str]) -> list[str]:
+        """Those of these results or items that are in SI, and that some point has a value of."""
+        in_si = (name for name in names if split(name)[0].endswith("_si"))
+        return [name for name in in_si if not np.isnan(self.flat(name)).all()]
+
     def pick(self, name: str) -> Pick:
         """A result or an array's item, however it is spelt. Raises ValueError with the remedy."""
         outputs = (
@@ -210,6 +220,11 @@ class Results:
     @property
     def size(self) -> int:
         return sum(table.size for table in self.tables.values())
+
+    @property
+    def optimization(self) -> dict[str, Any]:
+        """An optimiser's settings, its `best` keys and those `on_bound`. Empty for other files."""
+        return json.loads(self.attributes.get("optimization", "{}"))
 
     def count(self, *statuses: Status) -> int:
         return sum(int(np.isin(t.flat(STATUS.name), statuses).sum()) for t in self.tables.values())
