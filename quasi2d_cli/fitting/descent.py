@@ -7,6 +7,7 @@ from scipy.optimize import least_squares, lsq_linear
 
 from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.runner.search import spread
 
 # Gauss-Newton needs under 15 steps from anywhere in a smooth valley; the rest is for crooked ones.
 _MOST_STEPS = 60
@@ -68,11 +69,7 @@ def descend(
 
 def survey(keys: int) -> Array:
     """Places spread evenly over the cube: 8 or more for each key, and two opposite corners."""
-    # Importing scipy.stats would take longer than a small fit. Steps of irrational lengths, the
-    # powers of the root of x^(keys + 1) = x + 1, fill a cube as evenly as Sobol's points do.
-    root = np.roots([1, *[0] * (keys - 1), -1, -1]).real.max()
-    steps = np.arange(4 + 6 * keys)[:, None] / root ** np.arange(1, keys + 1)
-    return np.vstack([(0.5 + steps) % 1, np.zeros(keys), np.ones(keys)])
+    return np.vstack([spread(4 + 6 * keys, np.full(keys, 0.5)), np.zeros(keys), np.ones(keys)])
 
 
 def valleys(misfit: Misfit, keys: int) -> list[Array]:

@@ -11,8 +11,7 @@ from quasi2d_cli.fitting.problem import Problem, Rows
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.refinement import ROUNDING
 from quasi2d_cli.results import Solution, Status
-from quasi2d_cli.runner.growing import is_picture_key
-from quasi2d_cli.spec.study import build_point
+from quasi2d_cli.spec.study import build_point, without_pictures
 from quasi2d_cli.swimmers import Swimmer
 from quasi2d_cli.text.picks import Pick
 
@@ -34,10 +33,8 @@ class RowModel:
     def points(self, place: Array, rows: Rows | None = None, pictures: bool = False) -> list[Keys]:
         """Of the table's rows, unless others are given."""
         study = (rows or self.problem.rows).study(self.problem.spec.studies[0], place)
-        return [
-            {k: v for k, v in study.keys(row).items() if pictures or not is_picture_key(k)}
-            for row in range(study.size)
-        ]
+        points = map(study.keys, range(study.size))
+        return list(points if pictures else map(without_pictures, points))
 
     def values(self, solutions: Sequence[Solution]) -> Array:
         """The measured results (results, points), NaN where a point has no answer."""

@@ -1,7 +1,5 @@
 """Running a fit: claim the output, search, and write the file."""
 
-import hashlib
-import json
 import time
 from pathlib import Path
 
@@ -21,10 +19,10 @@ from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.solver import PointSolver, reuse
 from quasi2d_cli.spec.document import FIT, Document
+from quasi2d_cli.spec.loading import fingerprint_of
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.tables import Results
 from quasi2d_cli.text.yaml_writer import write_yaml
-from quasi2d_cli.version import __version__
 
 
 def default_name(document: Document) -> str:
@@ -36,8 +34,7 @@ def fit(problem: Problem, output: Path, options: Options, observer: Observer) ->
     """Raises FileError before solving, and SolveError if the rows have no answer anywhere."""
     started, spec = time.monotonic(), problem.spec
     unstyled = {k: v for k, v in problem.resolved.items() if k not in spec.presentation}
-    parts = [__version__, unstyled, spec.inputs.texts]
-    fingerprint = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+    fingerprint = fingerprint_of(unstyled, spec.inputs.texts)
     texts = {"spec": spec.text, "resolved_spec": write_yaml(problem.resolved)}
     with Claim(output, options.overwrite) as claim:
         if finished := claim.finished(fingerprint):

@@ -13,13 +13,13 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import STATUS, Status
 from quasi2d_cli.spec.document import read_document
 from quasi2d_cli.spec.loading import Spec, draft_spec
-from quasi2d_cli.spec.study import Study, build_point
+from quasi2d_cli.spec.study import Study, build_point, is_picture_key
 from quasi2d_cli.store.journal import batch_of
 from quasi2d_cli.store.tables import Batch, Results, Table
 from quasi2d_cli.text.keys import Keys, keys_of
 from quasi2d_cli.text.kinds import InSI
 from quasi2d_cli.text.picks import LISTED
-from quasi2d_cli.text.yaml_reader import read_yaml
+from quasi2d_cli.text.yaml_reader import read_own_yaml
 
 #: Points that have values, which solving them again would not change.
 SOLVED = (Status.GOOD, Status.MISSED_TOLERANCE)
@@ -40,11 +40,6 @@ class _Point(NamedTuple):
     place: int
     identity: bytes
     pictures: dict[str, Any]
-
-
-def is_picture_key(key: str) -> bool:
-    """Whether it only says what to store for pictures."""
-    return key.partition("_")[0] in ("shapes", "flow")
 
 
 def with_status(table: Table, statuses: tuple[Status, ...]) -> Array:
@@ -81,7 +76,7 @@ def _points(spec: Spec, tables: dict[str, Table], statuses: tuple[Status, ...]) 
 
 def spec_of(results: Results) -> Spec:
     """The spec that a file's attributes hold. Raises SpecError if it is not a spec of points."""
-    keys = read_yaml(results.attributes["resolved_spec"], "resolved_spec", [])
+    keys = read_own_yaml(results.attributes["resolved_spec"])
     return draft_spec(read_document({**keys, "embedded": results.inputs}))
 
 

@@ -1,6 +1,5 @@
 """Finding the best values of some keys, and storing the best point with every point tried."""
 
-import hashlib
 import json
 import time
 from dataclasses import replace
@@ -13,7 +12,6 @@ from quasi2d_cli.errors import SolveError, SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import TRIAL, TRIALS, Output, Solution, Status
 from quasi2d_cli.runner.goals import Goal, unit_warning, varied_columns
-from quasi2d_cli.runner.growing import is_picture_key
 from quasi2d_cli.runner.layout import (
     coordinate,
     empty_results,
@@ -26,10 +24,11 @@ from quasi2d_cli.runner.search import search
 from quasi2d_cli.runner.solver import PointSolver, reuse
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.document import Source, read_document
-from quasi2d_cli.spec.loading import Spec, load_spec
+from quasi2d_cli.spec.loading import Spec, fingerprint_of, load_spec
 from quasi2d_cli.spec.overrides import Override
 from quasi2d_cli.spec.paths import with_value
 from quasi2d_cli.spec.ranges import Range
+from quasi2d_cli.spec.study import without_pictures
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
 from quasi2d_cli.text.kinds import Number, Whole
@@ -54,7 +53,7 @@ class _Trials:
 
     def __init__(self, corners: Spec, solver: PointSolver, pick: Pick, sign: int) -> None:
         study = corners.studies[0]
-        self._fixed = {key: value for key, value in study.fixed.items() if not is_picture_key(key)}
+        self._fixed = without_pictures(study.fixed)
         self._columns = study.columns
         self._solver, self._pick, self._sign = solver, pick, sign
         self.solved: dict[Values, Solution] = {}
@@ -134,8 +133,7 @@ def optimize(
         "vary": {column.name: column.given for column in columns},
         "seed": goal.seed,
     }
-    identity = json.dumps([unstyled_fingerprint(corners), settings])
-    fingerprint = hashlib.sha256(identity.encode()).hexdigest()
+    fingerprint = fingerprint_of(unstyled_fingerprint(corners), settings)
 
     def spec_at(best: dict[str, Any]) -> Spec:
         fixed = [Override("", c.name, c.kind.plain(best[c.name]), c.where, False) for c in columns]

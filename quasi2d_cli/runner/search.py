@@ -28,7 +28,7 @@ def search(costs: Costs, dimensions: int, seed: int) -> None:
     """Survey the cube, then descend its best valleys. The caller keeps what was tried."""
     size = _SURVEY * (dimensions if dimensions > 2 else 1)
     for count in (size, size + _SURVEY):
-        survey = _spread(count, dimensions, seed)
+        survey = spread(count, np.random.default_rng(seed).random(dimensions))
         heights = costs(survey)
         valleys = _valleys(survey, heights)
         if 0 < valleys.size <= _FEW_VALLEYS:
@@ -46,14 +46,14 @@ def search(costs: Costs, dimensions: int, seed: int) -> None:
             _nelder_mead(costs, places[costs(places).argmin()], _ROUGHLY * step)
 
 
-def _spread(count: int, dimensions: int, seed: int) -> Array:
-    """The additive sequence of the generalised golden ratio, any start of which is even.
+def spread(count: int, start: Array) -> Array:
+    """Places that fill the cube evenly from any start, by steps of the generalised golden ratio.
 
     SciPy has Sobol points, but importing them would add half a second to every search.
     """
-    ratio = np.roots([1, *[0] * (dimensions - 1), -1, -1]).real.max()
-    steps = np.round(ratio ** -np.arange(1.0, dimensions + 1), 12)
-    return (np.random.default_rng(seed).random(dimensions) + np.outer(range(count), steps)) % 1
+    ratio = np.roots([1, *[0] * (start.size - 1), -1, -1]).real.max()
+    steps = np.round(ratio ** -np.arange(1.0, start.size + 1), 12)
+    return (start + np.outer(range(count), steps)) % 1
 
 
 def _valleys(places: Array, heights: Array) -> Array:

@@ -61,8 +61,12 @@ class Spec:
     def fingerprint(self) -> str:
         """Equal for the same spec, input files and version."""
         axes = [[study.name, *(axis.name for axis in study.axes)] for study in self.studies]
-        parts = [__version__, self.resolved, axes, self.inputs.texts]
-        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+        return fingerprint_of(self.resolved, axes, self.inputs.texts)
+
+
+def fingerprint_of(*parts: Any) -> str:
+    """Equal for the same parts and version, in whatever order their mappings list their keys."""
+    return hashlib.sha256(json.dumps([__version__, *parts], sort_keys=True).encode()).hexdigest()
 
 
 def draft_spec(

@@ -17,6 +17,15 @@ def build_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Swimmer:
     return SWIMMERS[own.pop("swimmer")].build(own, files)
 
 
+def is_picture_key(key: str) -> bool:
+    """Whether it only says what to store for pictures."""
+    return key.partition("_")[0] in ("shapes", "flow")
+
+
+def without_pictures(keys: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in keys.items() if not is_picture_key(key)}
+
+
 @dataclass(frozen=True)
 class Study:
     """`name` is empty for a spec without studies. `located` holds the fixed keys as written."""
