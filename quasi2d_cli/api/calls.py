@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quasi2d_cli import overview
-from quasi2d_cli.api.mappings import Point, Run
+from quasi2d_cli.api.mappings import Point, Run, results_of
 from quasi2d_cli.api.notebook import Listener
 from quasi2d_cli.api.wording import reworded, warn
 from quasi2d_cli.errors import SolveError, SpecError
@@ -235,7 +235,7 @@ def plot(
         raise SpecError("plot takes what run or load returns, a result file, or several of these")
     runs = [one if isinstance(one, Run) else load(one) for one in given]
     labels = sources if isinstance(sources, Mapping) else drawing.labels_of([r.path for r in runs])
-    files = {str(label): one._results for label, one in zip(labels, runs, strict=True)}
+    files = {str(label): results_of(one) for label, one in zip(labels, runs, strict=True)}
     figure, warnings = drawing.draw(files, view, None if output is None else Path(output))
     for line in warnings:
         warn(line)

@@ -156,3 +156,8 @@ class Run(Mapping[str, Array]):
         remarks += ["".join(message) for message in overview.messages(results)]
         blocks = overview.blocks(results, tables, _MOST_ROWS)
         return notebook.html(blocks, [*remarks, f"results are in {self.path}"])
+
+
+def results_of(run: Run) -> Results:
+    """For the package's own use. A method would be taken for part of the interface."""
+    return run._results

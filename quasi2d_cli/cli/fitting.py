@@ -28,7 +28,7 @@ def fit(
         results = run.fit(problem, path, options, progress)
     if not quiet:
         report.print_blocks(StoredFit(results).blocks())
-    report.tell_bounds(results)
+    report.tell_search_warnings(results)
     return max(conclude(results, path, plot, quiet), int(StoredFit(results)["is_out_of_reach"]))
 
 

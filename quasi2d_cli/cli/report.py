@@ -27,8 +27,7 @@ def print_optimum(results: Results) -> None:
     print_blocks([listing.optimum(results)])
 
 
-def tell_bounds(results: Results) -> None:
-    """And whatever else there is to know about a search."""
+def tell_search_warnings(results: Results) -> None:
     for line in overview.search_warnings(results):
         tell(line, "warning: ")
 

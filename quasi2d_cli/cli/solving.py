@@ -102,7 +102,7 @@ def optimize(
     if not quiet:
         report.print_optimum(results)
         report.print_tables({"": results.tables[""]}, None, None)
-    report.tell_bounds(results)
+    report.tell_search_warnings(results)
     return conclude(results, path, plot, quiet)
 
 

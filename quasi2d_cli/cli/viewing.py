@@ -66,7 +66,7 @@ def show(
     else:
         report.print_blocks(overview.blocks(results, tables, _MOST_ROWS))
         report.print_provenance(results)
-        report.tell_bounds(results)
+        report.tell_search_warnings(results)
         report.tell_messages(results, quiet=False)
 
 

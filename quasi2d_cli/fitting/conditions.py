@@ -13,7 +13,7 @@ from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Kind, Measure, Number, Quantity
 from quasi2d_cli.text.tables import Table
 from quasi2d_cli.text.tables.cells import MISSING
-from quasi2d_cli.text.units import handy, parse_quantity
+from quasi2d_cli.text.units import parse_quantity
 
 
 def read_conditions(
@@ -41,13 +41,13 @@ def read_conditions(
 def _kind_in(heading: Heading, kind: Kind) -> Kind:
     """The kind that the column's cells have. Raises ValueError if its unit does not suit."""
     if isinstance(kind, Measure):
-        kind = Quantity(**vars(kind)) if heading.unit else replace(Number(**vars(kind)), units="1")
+        kind = kind.narrowed(has_unit=bool(heading.unit))
     if not isinstance(kind, Number):
         narrower = kind.swept([f"1 {heading.unit}".strip()])
         return kind if narrower == kind else _kind_in(heading, narrower)
     if isinstance(kind, Quantity):
         if not heading.unit:
-            raise ValueError(f"needs its unit, as in '{heading.name} ({handy(kind.units)[0]})'")
+            raise heading.lacks_unit(kind.units)
         parse_quantity(f"1 {heading.unit}", kind.units)
     return replace(kind, auto=False)
 

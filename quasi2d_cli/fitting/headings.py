@@ -32,6 +32,10 @@ class Heading(NamedTuple):
         found = _ERROR.fullmatch(self.name)
         return found and (found[1] or "")
 
+    def lacks_unit(self, units: str) -> ValueError:
+        """The complaint about a quantity in these SI units."""
+        return ValueError(f"needs its unit, as in '{self.name} ({handy(units)[0]})'")
+
 
 def read_headings(table: Table, given: Sequence[str] | None) -> list[Heading]:
     """The table's own, or those that `fit.columns` has given, without any that are skipped."""
@@ -71,7 +75,7 @@ def result_scale(heading: Heading, about: Output) -> float:
     if not heading.unit and re.search(r"_si\b", heading.name, re.IGNORECASE):
         return 1.0
     if not heading.unit:
-        raise ValueError(f"needs its unit, as in '{heading.name} ({handy(about.units)[0]})'")
+        raise heading.lacks_unit(about.units)
     if is_si(about.units):
         return parse_quantity(f"1 {heading.unit}", about.units)
     if about.units in ANGLES:

@@ -27,7 +27,7 @@ from quasi2d_cli.plots.style import COLOURS, axis_label, literal, result_name, s
 from quasi2d_cli.results import Output
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table, is_text
-from quasi2d_cli.text.names import match, quote, suggest
+from quasi2d_cli.text.names import match, match_key, quote, suggest
 from quasi2d_cli.text.units import handy
 from quasi2d_cli.text.yaml_reader import read_own_yaml
 
@@ -48,9 +48,7 @@ def _choose(name: str | None, options: list[str], default: int, what: str) -> in
     """`physical.` and `_si` may be left out."""
     if not name:
         return min(default, len(options) - 1)
-    found = (
-        match(name, options) or match(f"physical.{name}", options) or match(f"{name}_si", options)
-    )
+    found = match_key(name, options) or match(f"{name}_si", options)
     if not found:
         raise SpecError(f"the fit has no {what} {quote(name)}; {suggest(name, options)}")
     return options.index(found)

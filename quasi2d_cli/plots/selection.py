@@ -5,14 +5,14 @@ import numpy as np
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.results import ERROR, is_scale, is_si
 from quasi2d_cli.store.tables import Results, Table, is_text
-from quasi2d_cli.text.names import match, quote, split, suggest
+from quasi2d_cli.text.names import match, match_key, quote, split, suggest
 
 # A scene's default result is looked for among this many bodies.
 _MOST_BODIES = 4
 
 
 def _find(name: str, options: list[str], what: str) -> str:
-    found = name if name in options else match(name, options) or match(f"physical.{name}", options)
+    found = name if name in options else match_key(name, options)
     if found is None:
         remedy = suggest(name, filter(None, options)) if any(options) else "leave the option out"
         raise SpecError(f"the file has no {what} {quote(name)}; {remedy}")

@@ -162,7 +162,11 @@ class Measure(Quantity):
         given = {isinstance(value, InSI) for value in map(self.parse, values) if value}
         if len(given) > 1:
             raise ValueError("some values have a unit and some have none; write them all alike")
-        return Quantity(**vars(self)) if True in given else replace(Number(**vars(self)), units="1")
+        return self.narrowed(has_unit=True in given)
+
+    def narrowed(self, has_unit: bool) -> Number:
+        """The kind of values that all have a unit, or all have none."""
+        return Quantity(**vars(self)) if has_unit else replace(Number(**vars(self)), units="1")
 
     def _read(self, raw: Any) -> float:
         if isinstance(raw, InSI):

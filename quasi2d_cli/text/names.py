@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 _SPELT_OUT = str.maketrans(
@@ -26,6 +26,11 @@ def split(dotted: str) -> list[str]:
 def match(name: str, options: Iterable[str]) -> str | None:
     """The option that the name is a spelling of."""
     return next((option for option in options if squash(option) == squash(name)), None)
+
+
+def match_key(name: str, options: Collection[str]) -> str | None:
+    """As `match`, where `physical.` may be left out."""
+    return match(name, options) or match(f"physical.{name}", options)
 
 
 def nearest(name: str, options: Iterable[str]) -> str | None:
