@@ -1,1 +1,1 @@
-"""From a tracker's CSV to a smooth, inextensible stroke."""
+"""From a tracker's file to a smooth, inextensible stroke."""

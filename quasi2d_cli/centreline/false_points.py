@@ -3,6 +3,7 @@
 import numpy as np
 
 from quasi2d_cli.centreline.damage import JUMP
+from quasi2d_cli.centreline.tracked import frames_of
 from quasi2d_cli.hydro.arrays import Array
 
 # Programs that cannot write NaN put one of these in every coordinate.
@@ -13,7 +14,7 @@ _WILD = 3
 
 def false_points(positions: Array, counts: Array) -> Array:
     """Which of the points (points, coordinates) are false. Frames follow one another."""
-    frame = np.repeat(np.arange(counts.size), counts)
+    frame = frames_of(counts)
     is_false = np.isnan(positions[:, 0])
     for test in (_marks, _repeated_ends, _wild):
         if (left := np.flatnonzero(~is_false)).size > 2:

@@ -8,6 +8,7 @@ import numpy as np
 from quasi2d_cli.centreline.damage import filled_in, flaws, flips, repeats
 from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.formats import read_tracked
+from quasi2d_cli.centreline.labels import as_yaml, listing, to_add
 from quasi2d_cli.centreline.lost_points import Ends, judge_ends
 from quasi2d_cli.centreline.picking import in_plane, off_the_midline, pick
 from quasi2d_cli.centreline.polylines import evenly, for_each
@@ -17,9 +18,7 @@ from quasi2d_cli.centreline.tracked import (
     Clock,
     Tracked,
     Wanted,
-    as_yaml,
-    listing,
-    to_add,
+    frames_of,
 )
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
@@ -128,7 +127,7 @@ def _filled_in(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
 
 def _lines(points: Array, counts: Array) -> list[Array]:
     """Each frame's distinct points."""
-    frame, seen = np.repeat(np.arange(counts.size), counts), ~np.isnan(points)
+    frame, seen = frames_of(counts), ~np.isnan(points)
     frame, points = frame[seen], points[seen]
     is_new = (np.diff(points, prepend=np.inf) != 0) | (np.diff(frame, prepend=-1) != 0)
     ends = np.cumsum(np.bincount(frame[is_new], minlength=counts.size))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quasi2d_cli.centreline.polylines import runs
-from quasi2d_cli.centreline.tracked import LEAST_FRAMES, LEAST_POINTS, places_within
+from quasi2d_cli.centreline.tracked import LEAST_FRAMES, LEAST_POINTS, frames_of, places_within
 from quasi2d_cli.hydro.arrays import Array
 
 # A frame may lack this share of the body: it moves the speed by about as much.
@@ -43,7 +43,7 @@ class Ends:
 
 def judge_ends(points: Array, counts: Array, may_trim: bool) -> Ends:
     """For frames that follow one another in `points`, with NaN where one is lost."""
-    frame, place = np.repeat(np.arange(counts.size), counts), places_within(counts)
+    frame, place = frames_of(counts), places_within(counts)
     seen = np.flatnonzero(~np.isnan(points))
     first, last = counts.copy(), np.full(counts.size, -1)
     first[frame[seen[::-1]]], last[frame[seen]] = place[seen[::-1]], place[seen]

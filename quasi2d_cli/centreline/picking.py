@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from quasi2d_cli.centreline.false_points import false_points
+from quasi2d_cli.centreline.labels import as_yaml, find, listing
 from quasi2d_cli.centreline.polylines import runs
 from quasi2d_cli.centreline.tracked import (
     LEAST_FRAMES,
@@ -14,9 +15,7 @@ from quasi2d_cli.centreline.tracked import (
     MOST_POINTS,
     Tracked,
     Wanted,
-    as_yaml,
-    find,
-    listing,
+    frames_of,
     places_within,
     require_few_positions,
 )
@@ -106,7 +105,7 @@ def _on_grid(tracked: Tracked, chosen: list[int]) -> Tracked:
     require_few_positions(tracked.counts.size * len(chosen))
     places = np.full(len(names), -1)
     places[chosen] = np.arange(len(chosen))
-    frame, place = np.repeat(np.arange(tracked.counts.size), tracked.counts), places[tracked.ids]
+    frame, place = frames_of(tracked.counts), places[tracked.ids]
     grid = np.full((tracked.counts.size, len(chosen), tracked.positions.shape[1]), np.nan)
     grid[frame[place >= 0], place[place >= 0]] = tracked.positions[place >= 0]
     names = [names[place] for place in chosen]
@@ -135,7 +134,7 @@ def in_plane(tracked: Tracked) -> tuple[Array, float]:
     positions, seen = tracked.positions, ~np.isnan(tracked.positions[:, 0])
     if positions.shape[1] == 2 or not seen.any() or np.ptp(positions[seen, 2]) == 0:
         return positions[:, 0] + 1j * positions[:, 1], 0.0
-    frame, points = np.repeat(np.arange(tracked.counts.size), tracked.counts)[seen], positions[seen]
+    frame, points = frames_of(tracked.counts)[seen], positions[seen]
     sums = np.column_stack([np.bincount(frame, axis) for axis in points.T])
     offsets = points - sums[frame] / np.bincount(frame)[frame, None]
     variances, axes = np.linalg.eigh(offsets.T @ offsets / len(offsets))

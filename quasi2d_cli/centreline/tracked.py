@@ -1,23 +1,21 @@
 """What is asked of a tracker's file, and the one form in which every format answers."""
 
-import json
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
 
+from quasi2d_cli.centreline.labels import as_yaml, distinct, find, listing, to_add
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.names import match, plural, printable, quote
+from quasi2d_cli.text.names import plural, quote
 
 LEAST_POINTS, MOST_POINTS = 5, 2000
 LEAST_FRAMES, MOST_FRAMES = 8, 50_000
 # Of one animal, before time_range: an hour of 49 points at 25 frames a second is 4.4 million.
 MOST_POSITIONS = 5_000_000
 POSITIONS, TANGENT_ANGLES, JOINT_ANGLES = "positions", "tangent_angles", "joint_angles"
-_MOST_LISTED = 40
 
 
 @dataclass(frozen=True)
@@ -108,6 +106,11 @@ class Tracked:
         return cls(kind, clock, counts, positions.astype(float), places_within(counts), **others)
 
 
+def frames_of(counts: Array) -> Array:
+    """Each point's frame."""
+    return np.repeat(np.arange(counts.size), counts)
+
+
 def places_within(counts: Array) -> Array:
     """Each point's number within its frame."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
@@ -119,31 +122,6 @@ def require_few_positions(count: int) -> None:
             "centreline",
             f"has {count:,} points in all, and the limit is {MOST_POSITIONS:,}; save a part of it",
         )
-
-
-def as_yaml(name: str) -> str:
-    """A name from the file, as a spec can hold it."""
-    is_plain = re.fullmatch(r"\w[\w./]*(?: [\w./]+)*", name) and name.lower() != "null"
-    return name[:80] if is_plain else printable(json.dumps(name[:80], ensure_ascii=False))
-
-
-def listing(items: Iterable[str]) -> str:
-    items = list(items)
-    more = f" and {len(items) - _MOST_LISTED:,} more" * (len(items) > _MOST_LISTED)
-    return printable(", ".join(item[:100] for item in items[:_MOST_LISTED])) + more
-
-
-def to_add(line: str) -> str:
-    return f"under stroke: add `{line}`"
-
-
-def find(name: str, names: Sequence[str]) -> int | None:
-    """The place of a name, or of a number from 0 unless the names are numbers themselves."""
-    found = name if name in names else match(name, names)
-    if found is not None:
-        return names.index(found)
-    is_place = re.fullmatch("[0-9]{1,9}", name) and int(name) < len(names)
-    return int(name) if is_place and not any(other.isdecimal() for other in names) else None
 
 
 def pick_track(wanted: Wanted, names: Sequence[str], frames: Sequence[int] | Array) -> int:
@@ -166,23 +144,3 @@ def rows_of_track(wanted: Wanted, labels: Array, clock: Array) -> Array:
     names, ids = distinct(labels)
     frames = np.bincount(np.unique(ids + 1j * np.nan_to_num(clock)).real.astype(int))
     return ids == pick_track(wanted, names, frames)
-
-
-def distinct(labels: Array | list[str]) -> tuple[list[str], Array]:
-    """The labels in order of first appearance, and each one's place among them."""
-    places: dict[Any, int] = {}
-    items = labels if isinstance(labels, list) else labels.tolist()
-    ids = np.array([places.setdefault(label, len(places)) for label in items], int)
-    return [str(label) for label in places], ids
-
-
-def natural_order(names: Sequence[str]) -> Array:
-    """The order that puts p2 before p10. Names that differ in more than numbers stay put."""
-    alike: dict[tuple[str, ...], list[tuple[list[float], int]]] = {}
-    for place, name in enumerate(names):
-        parts = re.split(r"((?<!\S)-?[0-9]*\.?[0-9]+|[0-9]+)", name[:100])
-        alike.setdefault(tuple(parts[::2]), []).append((list(map(float, parts[1::2])), place))
-    order = np.arange(len(names))
-    for group in alike.values():
-        order[[place for _, place in group]] = [place for _, place in sorted(group)]
-    return order

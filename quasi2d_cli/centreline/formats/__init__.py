@@ -18,7 +18,8 @@ from quasi2d_cli.centreline.formats import (
     wcon,
     wide_table,
 )
-from quasi2d_cli.centreline.tracked import LEAST_FRAMES, Tracked, Wanted, as_yaml, listing, to_add
+from quasi2d_cli.centreline.labels import as_yaml, listing, to_add
+from quasi2d_cli.centreline.tracked import LEAST_FRAMES, Tracked, Wanted
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.text.files import PICKLES, bytes_of, is_binary, reading
 from quasi2d_cli.text.keys import Conflict

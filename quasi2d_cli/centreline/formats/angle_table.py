@@ -9,6 +9,7 @@ from quasi2d_cli.centreline.formats.columns import (
     read_clock,
     role_of,
 )
+from quasi2d_cli.centreline.labels import natural_order, to_add
 from quasi2d_cli.centreline.tracked import (
     JOINT_ANGLES,
     LEAST_POINTS,
@@ -16,9 +17,7 @@ from quasi2d_cli.centreline.tracked import (
     Clock,
     Tracked,
     Wanted,
-    natural_order,
     require_few_positions,
-    to_add,
 )
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict

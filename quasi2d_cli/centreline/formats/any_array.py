@@ -13,13 +13,13 @@ from quasi2d_cli.centreline.formats.angle_table import clock_columns, from_angle
 from quasi2d_cli.centreline.formats.array_choice import beside, choose, clock_beside, unusable
 from quasi2d_cli.centreline.formats.columns import read_clock
 from quasi2d_cli.centreline.formats.stretching import least_stretched, split_scores
+from quasi2d_cli.centreline.labels import as_yaml
 from quasi2d_cli.centreline.tracked import (
     LEAST_POINTS,
     POSITIONS,
     Clock,
     Tracked,
     Wanted,
-    as_yaml,
     pick_track,
     require_few_positions,
 )

@@ -15,16 +15,8 @@ from quasi2d_cli.centreline.containers.container import (
     as_text,
 )
 from quasi2d_cli.centreline.formats.columns import parse_heading, role_of
-from quasi2d_cli.centreline.tracked import (
-    LEAST_FRAMES,
-    LEAST_POINTS,
-    POSITIONS,
-    Clock,
-    Wanted,
-    as_yaml,
-    listing,
-    to_add,
-)
+from quasi2d_cli.centreline.labels import as_yaml, listing, to_add
+from quasi2d_cli.centreline.tracked import LEAST_FRAMES, LEAST_POINTS, POSITIONS, Clock, Wanted
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.names import match, quote, squash
 

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from quasi2d_cli.centreline.tracked import Clock, Wanted, as_yaml, listing
+from quasi2d_cli.centreline.labels import as_yaml, listing
+from quasi2d_cli.centreline.tracked import Clock, Wanted
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict

@@ -15,18 +15,16 @@ from quasi2d_cli.centreline.formats.columns import (
     role_of,
     unit_of,
 )
+from quasi2d_cli.centreline.labels import as_yaml, distinct, natural_order, to_add
 from quasi2d_cli.centreline.polylines import for_each
 from quasi2d_cli.centreline.tracked import (
     LEAST_POINTS,
     MOST_POINTS,
     Tracked,
     Wanted,
-    as_yaml,
-    distinct,
-    natural_order,
+    frames_of,
     places_within,
     rows_of_track,
-    to_add,
 )
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
@@ -139,7 +137,7 @@ def _by_any_name(tracked: Tracked, table: Table, rows: Array, taken: set[int]) -
 def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
     """With each frame's points in the natural order of their names, if that is what they are."""
     names, ids = distinct(labels)
-    frames = np.repeat(np.arange(tracked.counts.size), tracked.counts)
+    frames = frames_of(tracked.counts)
     if len(names) > MOST_POINTS:  # a running number, or an arclength
         names, ids = [], np.argsort(natural_order(names))[ids]
     else:

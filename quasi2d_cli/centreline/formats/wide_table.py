@@ -12,12 +12,12 @@ from quasi2d_cli.centreline.formats.columns import (
     read_clock,
     unit_of,
 )
+from quasi2d_cli.centreline.labels import natural_order
 from quasi2d_cli.centreline.tracked import (
     LEAST_POINTS,
     Clock,
     Tracked,
     Wanted,
-    natural_order,
     require_few_positions,
     rows_of_track,
 )
