@@ -62,11 +62,11 @@ class Response:
         self.rigid = basis.rigid @ np.array([[cosine, sine, 0], [-sine, cosine, 0], [0, 0, 1]])
         self._drag = _quickest_drag(basis)
         self._towed = self._drag @ self.rigid
-        self._mobility = np.linalg.inv(self.rigid.T @ self._towed) * self.is_free
+        self.mobility = np.linalg.inv(self.rigid.T @ self._towed) * self.is_free
 
     def velocity(self, work: Array, load: Array | float = 0.0) -> Array:
         """`work` is that of its slip less the others' flow."""
-        return self._mobility @ (load - self._towed.T @ work)
+        return self.mobility @ (load - self._towed.T @ work)
 
     def forces(self, work: Array, load: Array | float = 0.0) -> Array:
         return self._drag @ work + self._towed @ self.velocity(work, load)

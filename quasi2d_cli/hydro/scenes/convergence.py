@@ -22,6 +22,10 @@ LEAST_SHARE = 1e-3
 # coarser solve aimed at. Errors then fall as a power, and what is left is up to this many changes.
 _LAGGING = 3
 
+# In a narrow gap, neighbours cancel nearly all of the motion that a body would have alone. This
+# share of that is left as rounding: four times what a disk in a tight ring shows.
+_CANCELLED = 2e-14
+
 # Refining beyond the first two solves stops where one would take this long, or this many firsts.
 _MOST_SECONDS, _MOST_FIRSTS = 10.0, 4
 
@@ -78,19 +82,21 @@ def _change(old: Instant, new: Instant) -> float:
     own_speeds = max(np.abs(basis.slip).max() for basis in new.bases)
     speed = max(np.abs(new.velocity * size).max(), LEAST_SHARE * own_speeds)
     force = max(np.abs(new.load / size).max(), speed)
+    moved = np.abs(new.velocity - old.velocity) + _CANCELLED * np.abs(new.lone_velocity)
     changes = [
-        _by_kind(old.velocity, new.velocity, speed / size.max(axis=0)),
-        _by_kind(old.load, new.load, force * size.min(axis=0)),
+        _by_kind(moved, new.velocity, speed / size.max(axis=0)),
+        _by_kind(np.abs(new.load - old.load), new.load, force * size.min(axis=0)),
     ]
     if new.mobility is not None and new.mobility.size:
         # Each entry against its row's and column's own mobilities, which bound it.
         scale = np.sqrt(np.abs(new.mobility.diagonal()))
-        changes.append(float(np.abs((new.mobility - old.mobility) / np.outer(scale, scale)).max()))
+        moved = np.abs(new.mobility - old.mobility) + _CANCELLED * np.diag(new.lone_mobility)
+        changes.append(float((moved / np.outer(scale, scale)).max()))
     change = max(changes)
     lags = change > bound(0, old.efolds) or any(one.body.lags for one in new.layout.placed)
     return change * (_LAGGING if lags else 1) + new.error
 
 
-def _by_kind(old: Array, new: Array, scales: Array) -> float:
+def _by_kind(changes: Array, new: Array, scales: Array) -> float:
     largest = np.maximum(np.abs(new).max(axis=0), LEAST_SHARE * scales + 1e-300)
-    return float((np.abs(new - old).max(axis=0) / largest).max())
+    return float((changes.max(axis=0) / largest).max())

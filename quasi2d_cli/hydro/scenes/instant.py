@@ -28,7 +28,8 @@ class Instant:
 
     The load is the one from outside: as given, or what holds a fixed body. `mobility` is over the
     free bodies, if it was asked for. `error` is what more e-folds would not show. In the pure 2D
-    fluid, fixed bodies leave the fluid far away moving at `drift`.
+    fluid, fixed bodies leave the fluid far away moving at `drift`. The last two are what each body
+    would have alone: its velocity, and the free bodies' part of the matrix's diagonal.
     """
 
     velocity: Array
@@ -41,6 +42,8 @@ class Instant:
     bases: Sequence[Basis]
     forces: Sequence[Array]
     drift: complex
+    lone_velocity: Array
+    lone_mobility: Array
 
     @property
     def unknowns(self) -> int:
@@ -101,6 +104,8 @@ def solve_instant(
         bases,
         [forces[span] @ mix[:, 0] for span in coupling.spans],
         complex(*mix[-2:, 0]) if is_anchored else 0j,
+        np.array([r.velocity(work[:, 0], load[:, 0]) for r, _, work, load in parts]),
+        np.array([response.mobility.diagonal() for response in responses])[free].ravel(),
     )
 
 
