@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import exp, pi
 
@@ -96,7 +96,10 @@ class Line(Body):
         most = max(_MOST_NODES_AN_EFOLD * efolds, 2 * base)
         if warp.count <= most:
             return warp, 0.0
-        return Warp(most), min(1, exp(_MISS + clearance.extra - 2 * pi * most * scale.min()))
+        fewer = replace(warp, base=min(warp.base, most))
+        return fewer, min(
+            1, exp(_MISS + clearance.extra - 2 * pi * (fewer.density(s) * scale).min())
+        )
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A change of parameter on [0, 1] that crowds evenly spaced nodes toward a few places."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
 
@@ -34,17 +34,25 @@ class Warp:
         All is rounded, so that warps for nearly the same scales are equal.
         """
         even = cls(ceil(round_up(max(base, strength / scale.min()), steps=4)))
-        warp = cls(base, strength)
-        while warp.count < even.count and len(warp.foci) <= _MOST_FOCI:
-            shortfall = strength / (scale * warp.density(s))
+        # Along a channel the scale is the same nearly everywhere, which a higher base serves best.
+        plateau = ceil(round_up(max(base, strength / np.quantile(scale, 0.25)), steps=4))
+        for least in (base, plateau):
+            if warp := cls(least, strength)._focused(s, scale, even.count):
+                return warp
+        return even
+
+    def _focused(self, s: Array, scale: Array, most: float) -> "Warp | None":
+        """With foci added where nodes are lacking most, unless that takes too many of either."""
+        warp = self
+        while warp.count < most and len(warp.foci) <= _MOST_FOCI:
+            shortfall = self.strength / (scale * warp.density(s))
             worst = int(np.argmax(shortfall))
             if shortfall[worst] <= 1:
                 return warp
             width = round_down(0.97 * scale[worst])
-            warp = cls(
-                base, strength, (*warp.foci, (round(2 * s[worst] / width) * width / 2, width))
-            )
-        return even
+            focus = round(2 * s[worst] / width) * width / 2, width
+            warp = replace(warp, foci=(*warp.foci, focus))
+        return None
 
     @cached_property
     def count(self) -> float:

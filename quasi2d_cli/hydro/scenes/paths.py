@@ -54,8 +54,14 @@ def follow(
     reach = dynamics.sizes.reach
 
     def one_pass(efolds: int) -> Track:
-        done, share = sum(_SHARES[: len(tracks)]), _SHARES[len(tracks)] / duration
-        tracks.append(Pass(dynamics, duration, efolds, lambda t: report(done + share * t)).follow())
+        done, share = sum(_SHARES[: len(tracks)]), _SHARES[len(tracks)]
+        # A pass is likely to end where the one before did.
+        end = (tracks and tracks[-1].end) or duration
+
+        def reached(time: float) -> None:
+            report(done + share * min(time / end, 1))
+
+        tracks.append(Pass(dynamics, duration, efolds, reached).follow())
         return tracks[-1]
 
     def change(old: Track, new: Track) -> float:

@@ -84,10 +84,11 @@ class Cast(Part):
     def too_narrow(self, shortfall: Shortfall) -> str:
         spoken = self.scales.spoken
         when = f" at t = {spoken(shortfall.time, TIME)}" if shortfall.time else ""
+        are_rods = all(self.shapes[body].name == "rod" for body in shortfall.pair)
         return (
             f"missed its tolerance: the gap of {spoken(shortfall.gap, LENGTH)} between "
             f"{self.pair(*shortfall.pair)}{when} is too narrow for it; see its error, and widen "
-            "the gap or raise the tolerance"
+            f"the gap{', shorten the rods,' * are_rods} or raise the tolerance"
         )
 
     def idle_keys(self) -> tuple[str, ...]:
@@ -132,7 +133,9 @@ class Cast(Part):
             if self.placed[outer].distance(edge).max() < 0:
                 fault = f"{self.name(inner)} lies inside {self.name(outer)}, which is solid"
         key = self.key if self._rows else f"{self.key}.{pair[1]}.position"
-        raise Conflict(key, f"{fault}; move them apart")
+        are_walls = all(self.placed[body].fixed for body in pair)
+        slit = "; between walls, a slit of 1% of their length lets little through" * are_walls
+        raise Conflict(key, f"{fault}; move them apart{slit}")
 
     def paradox(self, matrix: bool) -> str:
         """Why the pure 2D fluid has no solution for these bodies, if it has none."""

@@ -75,6 +75,16 @@ def test_a_disk_by_a_long_wall_has_jeffrey_and_onishis_drag(height):
     assert np.abs(instant.mobility.diagonal() / exact - 1).max() <= error <= 1e-6
 
 
+def test_a_disk_in_a_long_channel_has_faxens_drag():
+    walls = [Placed(Rod(240), y, fixed=True) for y in (1j, -1j)]
+    instant = solve_instant(Plane(), [Placed(Disk(0.05), force=1), *walls], 15)
+    # Faxén's series is for a closed channel. In an open one the force drives a net flow too.
+    closed = (log(1 / 0.05) - 0.9157 + 1.7244 * 0.05**2 - 1.7302 * 0.05**4) / (4 * pi)
+    assert instant.velocity[0, 0] == pytest.approx(closed + 3 / (8 * 240), rel=3e-4)
+    assert instant.error == 0
+    assert instant.unknowns < 1800
+
+
 @pytest.mark.parametrize("membrane", MEMBRANES)
 @pytest.mark.parametrize("body", [Disk(1e-4), Ellipse(2e-4, 1e-4), Rod(1e-4)])
 def test_small_bodies_are_coupled_by_the_green_function(body, membrane):
