@@ -88,7 +88,7 @@ def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -
     if wanted.points is None and (corner := off_the_midline(tracked, points)):
         raise Conflict("points", f"the line through its points turns back at {corner}; {advice}")
     if clock.rate is None:
-        raise Conflict("fps", f"is missing; the file has frame numbers and no times, so {_FPS}")
+        raise Conflict("fps", f"has frame numbers and no times; {_FPS}")
 
     cut = (ends.cut | has_hole) & (fates == Fate.USED)
     fates[cut] = Fate.USED if lenient else Fate.CUT

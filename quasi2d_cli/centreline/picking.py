@@ -53,7 +53,7 @@ def _in_range(tracked: Tracked, span: tuple[float, ...]) -> Tracked:
         ends = ", ".join(f"{end:.12g}" for end in np.sort(clock[inside])[[0, MOST_FRAMES - 1]])
         raise Conflict(
             "time_range",
-            f"{inside.size:,} frames, and the limit is {MOST_FRAMES:,}; pick a part, such as "
+            f"has {inside.size:,} frames, and the limit is {MOST_FRAMES:,}; pick a part, such as "
             f"`time_range: [{ends}]`",
         )
     frames = inside[np.argsort(clock[inside], kind="stable")]

@@ -56,7 +56,7 @@ class Clock:
         if t is not None and wanted.fps is None:
             return cls(t, "t", 1.0, unit)
         if frame is None:
-            raise Conflict("fps", "the file has times and no frame numbers; remove fps")
+            raise Conflict("fps", "has times and no frame numbers; remove fps")
         rate = wanted.fps or fps
         # A rate of 1 is the usual way to count time in frames.
         return cls(frame, "frame", rate, "" if rate == 1 else "s")

@@ -96,7 +96,7 @@ def test_uneven_times_and_unequal_point_counts(exact):
 def test_frame_numbers_need_fps(exact):
     text = as_csv(100 + np.arange(41), CLEAN).replace("t,", "Frame,", 1)
     assert_close(swim(text, fps=80, period=0.5), exact, 1e-4)
-    with pytest.raises(SpecError, match=r"fps: .*is missing"):
+    with pytest.raises(SpecError, match=r"fps: .*beat.csv: has frame numbers and no times; "):
         swim(text)
 
 
