@@ -76,6 +76,9 @@ def warnings(recording: Recording) -> list[str]:
         is_brief
         and "no stretch is as long as a beat, so speed and path_speed are those of part of a beat, "
         "whose sway error does not cover",
+        not (recording.repeat.is_seen or is_brief)
+        and "the motion hardly repeats, so the beat over which path_speed is averaged is a guess; "
+        "error covers one half as long again, or as much shorter",
         unfinished > _NOTICEABLE * recording.duration
         and not is_brief
         and f"{'a stretch' if stretches[1:] else 'the recording'} ends in another shape than it "

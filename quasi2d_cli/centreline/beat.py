@@ -7,14 +7,12 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.interpolate import BSpline
 
+from quasi2d_cli.centreline.repeats import Repeat, find_repeat, tamed
 from quasi2d_cli.centreline.smoothing import DEGREE, Smoother, knots
 from quasi2d_cli.hydro.arrays import Array
 
-# A beat's time is looked for from three frames up to this many `cycle`s, which harmonics shorten,
-# in steps of 2%, at this many times, and in the first modes, which hold the least noise.
-_MOST_CYCLES, _LAG_STEP, _SAMPLED_TIMES, _TELLING_MODES = 3, 1.02, 1000, 8
-# How much a shape may differ from itself a beat later; unrelated shapes differ by 1.
-_LOOSE_REPEAT, _CLOSE_REPEAT = 0.7, 0.1
+# A beat's time is looked for at this many times, and in the first modes, which hold least noise.
+_SAMPLED_TIMES, _TELLING_MODES = 1000, 8
 
 
 class Beat:
@@ -70,44 +68,17 @@ class Beat:
     @cached_property
     def cycle(self) -> float:
         """The time that one undulation takes, from how fast the shape changes."""
-        spread = self._modes(self._times).var(axis=0) @ self._norms
-        rate = (self._modes(self._times, nu=1) ** 2).mean(axis=0) @ self._norms
+        shapes, rates = (self._modes(self._times, nu) * np.sqrt(self._norms) for nu in (0, 1))
+        spread = np.sum(tamed(shapes)(shapes) ** 2, axis=1).mean()
+        rate = np.sum(tamed(rates, centred=False)(rates) ** 2, axis=1).mean()
         return float(2 * np.pi * np.sqrt(spread / rate)) if spread > 1e-16 else np.inf
 
-    def repeat_time(self, pieces: list[Array]) -> float:
-        """The time after which the motion best repeats, or `cycle` if it hardly does.
-
-        Only times within one of the `pieces`, which hold the places of frames, are compared. Rates
-        of change are tried first, since a slow change of posture hardly shows in them.
-        """
+    def repeat(self, pieces: list[Array]) -> Repeat:
+        """Only times within one of the `pieces`, which hold the places of frames, are compared."""
         if not np.isfinite(self.cycle):
-            return self.cycle
+            return Repeat(self.cycle, 0.0)
         ends = np.concatenate([np.full(p.size, self._times[p[-1]]) for p in pieces])
         starts, ends = (v[:: 1 + ends.size // _SAMPLED_TIMES] for v in (self._times, ends))
-        shortest = min(0.6 * self.cycle, 3 * self.duration / self.intervals)
-        longest = min(_MOST_CYCLES * self.cycle, self.duration)
-        lags = shortest * _LAG_STEP ** np.arange(np.log(longest / shortest) / np.log(_LAG_STEP))
-        fits = starts + lags[:, None] <= ends
         telling = self._modes.c[:, :_TELLING_MODES] * np.sqrt(self._norms[:_TELLING_MODES])
         shapes = BSpline(self._modes.t, telling, DEGREE)
-        # A lag that few times can try may seem to repeat by chance, so it has to do so closely.
-        for least, most in ((0.25, _LOOSE_REPEAT), (0, _CLOSE_REPEAT)):
-            tried = fits[fits.mean(axis=1) > least]
-            for motion in (shapes.derivative(), shapes):
-                now = motion(starts)
-                changes = [
-                    np.mean((motion(starts[fit] + lag) - now[fit]) ** 2)
-                    for lag, fit in zip(lags, tried, strict=False)
-                ]
-                if dip := _first_dip(np.array(changes) / (2 * now.var(axis=0).mean()), most):
-                    return float(shortest * _LAG_STEP**dip)
-        return self.cycle
-
-
-def _first_dip(changes: Array, most: float) -> float:
-    """Its place, between samples, or 0. Two beats repeat as well as one, so the first is taken."""
-    before, at, after = changes[:-2], changes[1:-1], changes[2:]
-    deep = at < min(most, changes.min(initial=1) + _CLOSE_REPEAT)
-    for i in np.flatnonzero(deep & (at <= before) & (at < after)):
-        return float(1 + i + (before[i] - after[i]) / (2 * (before[i] - 2 * at[i] + after[i])))
-    return 0.0
+        return find_repeat(shapes, self._times, starts, ends, self.cycle)

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from quasi2d_cli.centreline.beat import Beat
 from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.frames import TooFew, Track
+from quasi2d_cli.centreline.repeats import Repeat
 from quasi2d_cli.centreline.shapes import Shapes, fit_shapes
 from quasi2d_cli.centreline.stretches import Stretch, between_gaps, clear_of_contact
 from quasi2d_cli.centreline.tracked import LEAST_FRAMES
@@ -28,7 +29,7 @@ class Recording:
 
     `fates` has an entry for each frame of the track, and `shapes` one for each sound frame.
     `period` is T on the file's clock, on which `contacts` are the times when each begins.
-    `beat_time` is in periods.
+    `repeat` is in periods.
     """
 
     track: Track
@@ -37,8 +38,12 @@ class Recording:
     shapes: Shapes
     contacts: list[float]
     period: float
-    beat_time: float
+    repeat: Repeat
     smoothing_was_given: bool
+
+    @property
+    def beat_time(self) -> float:
+        return self.repeat.time
 
     @property
     def duration(self) -> float:
@@ -83,7 +88,7 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
     fates, clock, period = track.fates.copy(), track.clock.values, period * (track.clock.rate or 1)
     numbers, shapes = _sound_shapes(track, fates, smoothing[0] if smoothing else None)
     times = (clock[numbers] - clock[numbers[0]]) / period
-    pieces, widths, beat_time = _pieces(times, shapes, smoothing[-1] if smoothing else None)
+    pieces, widths, repeat = _pieces(times, shapes, smoothing[-1] if smoothing else None)
 
     fates[numbers] = Fate.STRANDED
     stretches = []
@@ -94,7 +99,7 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
         stretches.append(Stretch(numbers[piece], own, lines, modes, shapes.width, beat))
     if not stretches:
         raise TooFew(max(piece.size for piece in pieces), track.clock)
-    whole = Recording(track, stretches, fates, shapes, [], period, beat_time, bool(smoothing))
+    whole = Recording(track, stretches, fates, shapes, [], period, repeat, bool(smoothing))
     clear = _clear(whole, None)
     # Nothing carries the way round across a break, so each stretch follows most of its own frames.
     ordered = [
@@ -158,7 +163,7 @@ def _is_sound(shapes: Shapes) -> Array:
     return steady & (shapes.residuals <= max(8 * np.median(shapes.residuals), 0.003))
 
 
-def _pieces(times: Array, shapes: Shapes, width: float | None) -> tuple[list[Array], Array, float]:
+def _pieces(times: Array, shapes: Shapes, width: float | None) -> tuple[list[Array], Array, Repeat]:
     """The frames between long gaps, each mode's smoothing time, and the time of a beat."""
     steps = np.diff(times)
     drawn_in = np.append(0, np.cumsum(np.minimum(steps, _LOOSE_GAP * np.median(steps))))
@@ -168,5 +173,5 @@ def _pieces(times: Array, shapes: Shapes, width: float | None) -> tuple[list[Arr
         else Beat(drawn_in, shapes.modes, width)
     )
     unbroken = between_gaps(drawn_in, min(overall.cycle, _LOOSE_GAP * np.median(steps)))
-    beat_time = overall.repeat_time(unbroken)
-    return between_gaps(times, min(overall.cycle, beat_time)), overall.widths, beat_time
+    repeat = overall.repeat(unbroken)
+    return between_gaps(times, min(overall.cycle, repeat.time)), overall.widths, repeat

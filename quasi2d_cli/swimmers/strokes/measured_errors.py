@@ -1,6 +1,6 @@
 """A recording's uncertainties, as results and notes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import degrees, inf
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,8 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.recorded_swim import MEAN_POWER, PATH_SPEED, SPEED, TURN, steady_turn
 from quasi2d_cli.hydro.motion.snapshots import SPIN
+from quasi2d_cli.hydro.motion.trajectory import Motion
+from quasi2d_cli.hydro.motion.travel import travel
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import Result
 from quasi2d_cli.swimmers.means import Leg, over_time
@@ -23,6 +25,8 @@ ROTATION_UNCERTAINTY = Result(
 
 # An uncertainty that is pointed out.
 _LARGE = 0.2
+# A difference between two turns that would show in a figure.
+_NOTICEABLE = 0.02
 # Shares of the stroke's own speed, its rms velocity and spin. No tracker resolves a net speed of
 # the first, and the second is an ordinary swimmer's, so an uncertainty beyond it hides any speed.
 _NIL, _SWIMMING = 1e-3, 0.05
@@ -36,7 +40,11 @@ def add_uncertainties(
     The solution's own error, which is that of any steps that the spec fixed, is added to them.
     """
     means = over_time(legs, [[leg.speed, leg.angle, leg.power, leg.path_speed] for leg in legs])
-    errors = errors + _sway(legs, recording.beat_time) * (np.arange(errors.size) == PATH_SPEED)
+    _, unsettled = _over_beats(lambda motion, beat: travel(motion, beat)[0], legs, recording)
+    unsettled += float(over_time(legs, [_few_starts(g.motion, recording.beat_time) for g in legs]))
+    errors = errors + (unsettled + _sway(legs, recording.beat_time)) * (
+        np.arange(errors.size) == PATH_SPEED
+    )
     own = float(np.sqrt(over_time(legs, [np.mean(g.motion.table[: SPIN + 1] ** 2) for g in legs])))
     speed, path_speed = (_speed_error(means[i], errors[i], own) for i in (SPEED, PATH_SPEED))
     is_nil = means[SPEED] <= max(errors[SPEED], _NIL * own)
@@ -54,14 +62,50 @@ def add_uncertainties(
     if large := " and the ".join(name for name, size in sizes.items() if size > _LARGE):
         solution.notes.append(f"the data leave the {large} uncertain by over {_LARGE:.0%}")
 
-    # Part of a beat at a stretch's end adds its sway to the net turn, but not to the path's.
-    turn = float(over_time(legs, [steady_turn(leg.motion, recording.beat_time) for leg in legs]))
-    unsure = errors[TURN] + recording.doubt * abs(turn)
-    solution.values[ROTATION_UNCERTAINTY.name] = degrees(unsure + abs(means[TURN] - turn))
-    is_curved = abs(turn) > errors[TURN]
+    _add_turn(solution, recording, legs, means[TURN], errors[TURN])
+
+
+def _add_turn(
+    solution: Solution, recording: "Recording", legs: Sequence[Leg], net: float, error: float
+) -> None:
+    """Part of a beat at a stretch's end adds its sway to the `net` turn, but not to the path's."""
+    turn, unsettled = _over_beats(steady_turn, legs, recording)
+    unsure = error + unsettled + recording.doubt * abs(turn)
+    solution.values[ROTATION_UNCERTAINTY.name] = degrees(unsure + abs(net - turn))
+    is_curved = abs(turn) > unsure
     solution.values["turning_radius"] = (
         solution.values["path_speed"] / abs(turn) if is_curved else inf
     )
+    if is_curved and (abs(net - turn) > _NOTICEABLE * abs(turn) or unsure > _LARGE * abs(turn)):
+        solution.notes.append(
+            "turning_radius is path_speed over the turn averaged beat by beat, "
+            f"{degrees(turn):.3g} ± {degrees(unsure):.2g}° a period; rotation_per_period is from "
+            "start to end"
+        )
+
+
+def _over_beats(
+    mean: Callable[[Motion, float], float], legs: Sequence[Leg], recording: "Recording"
+) -> tuple[float, float]:
+    """A mean that depends on the time of a beat, and how far the doubt in that time moves it."""
+    time, doubt = recording.repeat
+    own, *others = (
+        float(over_time(legs, [mean(leg.motion, time * (1 + doubt) ** power) for leg in legs]))
+        for power in (0, -1, -0.5, 0.5, 1)
+    )
+    return own, max(abs(other - own) for other in others)
+
+
+def _few_starts(motion: Motion, beat: float) -> float:
+    """How far the path speed may be off if under two beats leave some starting times untried.
+
+    A beat's stride depends on its start by up to its turn times its sway about a straight line.
+    """
+    untried = np.clip(2 - motion.duration / beat, 0, 1)
+    times = np.linspace(0, min(beat, motion.duration), motion.table.shape[1])
+    path = motion.path(times)
+    sway = np.abs(path - np.linspace(path[0], path[-1], times.size)).max()
+    return float(untried * abs(steady_turn(motion, beat)) * sway)
 
 
 def _sway(legs: Sequence[Leg], beat: float) -> float:
