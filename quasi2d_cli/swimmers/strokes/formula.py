@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from inspect import Parameter, signature
 from typing import Annotated, Any
 
 import numpy as np
@@ -69,7 +70,7 @@ def formula_model(keys: FormulaKeys) -> Model:
             )
     try:
         if callable(keys.angle):
-            model: _Given = _Function(partial(keys.angle, **constants))
+            model: _Given = _Function(keys.angle, constants)
         else:
             model = _Typed(Formula.read(str(keys.angle)), constants)
         model.check()
@@ -144,10 +145,10 @@ class _Typed(_Given):
 
 
 class _Function(_Given):
-    """It is called as function(s, t), on arrays if it takes them. Its rate is its series'."""
+    """It is called on arrays if it takes them. Its rate is its series'."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
+    def __init__(self, function: Callable[..., Any], constants: dict[str, float]) -> None:
+        self._function = _of_s_and_t(partial(function, **constants))
 
     def angle(self, t: Array, s: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -171,6 +172,22 @@ class _Function(_Given):
             else:
                 return np.where(angle.imag == 0, angle.real, np.nan)
         raise ArithmeticError(f"the function, called as angle(s, t), {problem}")
+
+
+def _of_s_and_t(function: Callable[..., Any]) -> Callable[..., Any]:
+    """As a function of (s, t). Parameters with those names get those values, in any order."""
+    try:
+        # A vectorised function hides the names of the one that it wraps.
+        inner = getattr(getattr(function, "func", None), "pyfunc", function)
+        parameters = signature(inner).parameters
+    except (TypeError, ValueError):
+        return function
+    if all(n in parameters and parameters[n].kind != Parameter.POSITIONAL_ONLY for n in "st"):
+        return lambda s, t: function(s=s, t=t)
+    first, second, *_ = *(name.lower() for name in parameters), "", ""
+    if first in ("t", "time") or second in ("s", "arclength"):
+        return lambda s, t: function(t, s)
+    return function
 
 
 def _place(where: Array, t: Array, s: Array) -> str:
