@@ -24,30 +24,63 @@ from quasi2d_cli.text.kinds import InSI, Measure, Several
 
 # Over the swimmer's unit of length. A smaller head is lost in the filament's own tip.
 _LEAST, _MOST = 1e-6, 100
-_SIZE = Measure(1e-12, 1e3, units="m")
+_LIMITS = f"{_LEAST:g} to {_MOST:g} lengths"
 _ARRAYS: ArrayTable = (
     ("solid_", "{length}", ("frame", "solid_node"), "position of the head's rim"),
 )
 
 
+@dataclass(frozen=True)
+class _Size(Measure):
+    """Its own bounds only keep out what is too large or small in any unit of length."""
+
+    def accepts(self) -> str:
+        return f"{_LIMITS}, plain or in {self.units}" + ", or 0 for no head" * bool(self.also)
+
+
+_SIZE = _Size(1e-12, 1e3, units="m")
+
+
 class HeadKeys(Keys):
     radius: Annotated[
-        float | None, replace(_SIZE, about="of a round head", symbol="head radius")
+        float | None, replace(_SIZE, also=(0.0,), about="of a round head", symbol="head radius")
     ] = None
     semi_axes: Annotated[
         list[float] | None,
         Several(_SIZE, 2, 2, about="of an elliptical head: along the filament, and across it"),
     ] = None
 
+    def __bool__(self) -> bool:
+        """A radius of 0 is no head."""
+        return self.radius != 0 or self.semi_axes is not None
+
     def axes(self, unit_in_metres: float | None = None, key: str = "head") -> tuple[float, float]:
         """The semi-axes in the swimmer's unit of length, which `physical:` may give in metres."""
         sizes = self.semi_axes if self.radius is None else [self.radius] * 2
-        if sizes is None or (self.radius and self.semi_axes):
+        if sizes is None or (self.radius is not None and self.semi_axes):
             raise Conflict(key, "give either radius: or semi_axes: [along, across]")
         key += ".semi_axes" if self.semi_axes else ".radius"
         a, b = (_ratio(size, unit_in_metres, key) for size in sizes)
         check_aspect(key, a, b, "make the head rounder")
         return a, b
+
+
+@dataclass(frozen=True)
+class Rim(Part):
+    """A head's arrays. A radius of 0 keeps their place, since others in its sweep may fill it."""
+
+    pictures: Pictures
+
+    @classmethod
+    def on(cls, point: Swimmer, pictures: Pictures) -> Self | None:
+        given = (getattr(keys, "head", None) for keys in (point, point.physical))
+        return cls(pictures) if any(keys is not None for keys in given) else None
+
+    def arrays(self) -> tuple[Output, ...]:
+        return describe_arrays(_ARRAYS, self.pictures.length_unit, self.pictures.speed_unit)
+
+    def stored_bytes(self) -> float:
+        return 16.0 * FRAMES * OUTLINE_POINTS * self.pictures.shapes
 
 
 @dataclass(frozen=True)
@@ -68,6 +101,8 @@ class Head(Part):
             return None
         if own is not None and physical is not None:
             raise Conflict("head", "is given twice, since physical.head sets it; keep one")
+        if not keys:
+            return None
         key = "physical.head" if own is None else "head"
         unit = point.physical.scales()[0] if point.physical else None
         return cls(keys.axes(unit, key), key, point, pictures)
@@ -100,10 +135,10 @@ class Head(Part):
         return Cost(0.3 + 1.5e-4 * nodes * solves, 2e8)
 
     def arrays(self) -> tuple[Output, ...]:
-        return describe_arrays(_ARRAYS, self.pictures.length_unit, self.pictures.speed_unit)
+        return Rim(self.pictures).arrays()
 
     def stored_bytes(self) -> float:
-        return 16.0 * FRAMES * OUTLINE_POINTS * self.pictures.shapes
+        return Rim(self.pictures).stored_bytes()
 
 
 def _ratio(size: float, unit_in_metres: float | None, key: str) -> float:
@@ -114,5 +149,5 @@ def _ratio(size: float, unit_in_metres: float | None, key: str) -> float:
     elif key.startswith("physical."):
         raise Conflict(key, "needs a number and a unit, as in '2 µm'")
     if not _LEAST <= size <= _MOST:
-        raise Conflict(key, f"is {size:.3g} lengths; the limits are {_LEAST:g} to {_MOST:g}")
+        raise Conflict(key, f"is {size:.3g} lengths; the limits are {_LIMITS}")
     return float(size)

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from common import read
@@ -50,6 +52,16 @@ def test_a_vanishing_head_adds_its_own_length():
     small, smaller = (values(filament({"radius": r}, tolerance=1e-5)) - bare for r in (1e-3, 1e-4))
     assert np.abs(smaller / bare).max() < 5e-4
     assert small == pytest.approx(10 * smaller, rel=0.03)
+
+
+@pytest.mark.parametrize("radii", [[0.1, 0]])
+def test_a_radius_of_0_is_the_headless_control_of_a_sweep(cli, spec, radii):
+    keys = {"swimmer": "filament", "length_over_ls": 2, "tolerance": 1e-3, "stroke": BEAT}
+    cli("run", spec(json.dumps(keys | {"shapes": True, "sweep": {"head.radius": radii}})))
+    expected = [filament(radius and {"radius": radius}).speed for radius in radii]
+    assert read("results/spec.h5", "speed") == pytest.approx(expected, rel=1e-12)
+    has_rim = np.isfinite(read("results/spec.h5", "solid_x")).any(axis=(1, 2))
+    assert has_rim.tolist() == [radius > 0 for radius in radii]
 
 
 def test_a_stiff_filament_with_a_head_takes_the_prescribed_stroke():
@@ -177,7 +189,11 @@ def test_a_measured_stroke_takes_a_head(cli):
     [
         (ROUND | OVAL, {}, "head: give either radius: or semi_axes"),
         ({"semi_axes": [0.3, 0.01]}, {}, "head.semi_axes: the limit is an ellipse of 20:1"),
-        ({"radius": 0}, {}, "out of range"),
+        ({"radius": -1}, {}, "the limits are 1e-06 to 100"),
+        ({"radius": 1e-9}, {}, "the limits are 1e-06 to 100"),
+        ({"radius": 5000}, {}, "the limits are 1e-06 to 100"),
+        ({"semi_axes": [0, 0.1]}, {}, "the limits are 1e-06 to 100"),
+        ({"radius": 0} | OVAL, {}, "head: give either radius: or semi_axes"),
         ({"radius": 500}, {}, "the limits are 1e-06 to 100"),
         ({"radius": "2 µm"}, {}, "head.radius: has a unit, which needs a physical: block"),
         (ROUND, {"scheme": "paper"}, "scheme: paper does not apply to a head"),
