@@ -10,6 +10,7 @@ from quasi2d_cli.fitting.summary import StoredFit, is_fit
 from quasi2d_cli.results import MESSAGE, STATUS, Status, notes_of
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.output import other_version
+from quasi2d_cli.store.searching import BEST_SO_FAR, POINTS_TRIED
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import plural
 
@@ -23,6 +24,8 @@ _LEADS = {
 
 
 def blocks(results: Results, tables: dict[str, Table], most_rows: int) -> list[listing.Block]:
+    if POINTS_TRIED in results.attributes:
+        return []
     if is_fit(results):
         fit = StoredFit(results)
         return [*fit.blocks(), *fit.comparisons(most_rows)]
@@ -64,12 +67,26 @@ def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]
     for (status, _), found in ordered[:_MOST_CAUSES]:
         study, point, note = found[0]
         table = results.tables[study]
-        keys = [f"{name} = {listing.cell(table, name, point)}" for name in table.swept]
+        keys = [
+            f"{name} = {listing.cell(table, name, point)} {listing.unit(table, name)}".rstrip()
+            for name in table.swept
+        ]
         first = ", ".join([study] * bool(study) + keys)
         place = f" ({plural(len(found), 'point')}, first at {first})"
         yield _LEADS[Status(status)], note + (place if first and results.size > 1 else "")
     if (more := len(ordered) - _MOST_CAUSES) > 0:
         yield "", f"and {more} more; `quasi2d show --csv` has each point's message"
+
+
+def shortfall(results: Results) -> str:
+    """How many points are not good. Status 1 has several causes, which `messages` gives."""
+    statuses = results.statuses
+    kept = int(np.count_nonzero(statuses == Status.MISSED_TOLERANCE))
+    lost, total = results.failed - kept, plural(statuses.size, "point")
+    verb = "is" if kept == 1 else "are"
+    parts = [f"{kept:,} of {total} {verb} kept with a warning (status 1)"] * bool(kept)
+    parts += [f"{lost:,} of {total} failed; the same command tries them again"] * bool(lost)
+    return ", and ".join(parts)
 
 
 def unfinished_warning(unfinished: Results, is_shown: bool) -> str:
@@ -78,6 +95,9 @@ def unfinished_warning(unfinished: Results, is_shown: bool) -> str:
     remedy = f"if it is not still running, resume it with: {unfinished.attributes['command']}"
     if version := other_version(unfinished):
         remedy = f"only version {version}, which began it, can resume it"
-    # A search is one point until it ends, however many it has tried.
     count = f": {done:,} of {plural(unfinished.size, 'point')} are done" * (unfinished.size > 1)
+    if POINTS_TRIED in unfinished.attributes:
+        count = f", with {plural(unfinished.attributes[POINTS_TRIED], 'point')} tried"
+    if best := unfinished.attributes.get(BEST_SO_FAR):
+        count += f", of which the best has {best}"
     return f"{which}{count}; {remedy}"

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 from quasi2d_cli import overview
 from quasi2d_cli.cli.terminal import columns, say, tell
 from quasi2d_cli.store import listing
+from quasi2d_cli.store.searching import WATCHED
 from quasi2d_cli.store.tables import Results, Table
 
-_UNPRINTED = ("spec", "resolved_spec", "fingerprint", "points_fingerprint", "optimization")
+_UNPRINTED = ("spec", "resolved_spec", "fingerprint", "points_fingerprint", "optimization", WATCHED)
 
 
 def print_blocks(blocks: Iterable[listing.Block]) -> None:

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from quasi2d_cli import overview
 from quasi2d_cli.cli import report
 from quasi2d_cli.cli.progress import Progress
 from quasi2d_cli.cli.terminal import say, shell_line, tell
@@ -44,10 +45,7 @@ def conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
             tell(f"the results are saved, but not drawn: {error}", "warning: ")
             return 1
     if results.failed:
-        tell(
-            f"{results.failed:,} of {plural(results.size, 'point')} failed or missed the "
-            "tolerance; the same command tries them again"
-        )
+        tell(overview.shortfall(results))
     if not quiet:
         say("next: " + shell_line(["quasi2d", "show" if plot else "plot", str(output)]))
     return int(results.failed > 0)

@@ -18,6 +18,7 @@ from quasi2d_cli.plots.scales import (
     allowed_scale,
     set_key_scale,
     smooth,
+    warn_if_infinite,
     warn_if_log_hides,
 )
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
@@ -26,6 +27,7 @@ from quasi2d_cli.plots.style import (
     COLOURS,
     axis_label,
     literal,
+    missed_label,
     result_name,
     shown,
     value_label,
@@ -103,6 +105,7 @@ class _Painter:
     def __init__(self, axes: Axes, x: str) -> None:
         self._axes, self._x = axes, x
         self._colours: dict[str, Any] = {}
+        self._missed = ""
         self.first: tuple[Array, Array] | None = None
         self.sides: dict[str, _Side] = {}
         self.places: list[Array] = []
@@ -112,8 +115,9 @@ class _Painter:
         along, side = along_of(table, self._x), self._side(table.describe(y))
         if y != side.about.name and split(y)[0] == split(side.about.name)[0]:
             side.about = replace(table.describe(split(y)[0]), units=side.about.units)
-        series = list(_series(table, along))
+        series, self._missed = list(_series(table, along)), missed_label(table)
         heights = shown(table, y)
+        warn_if_infinite(heights, table.describe(y))
         side.heights.append(heights.ravel())
         places = None if along is None else shown(table, self._x)
         self.places += [] if places is None else [places.ravel()]
@@ -173,7 +177,7 @@ class _Painter:
         dots: dict[str, Any] = {"marker": "o", "markersize": 3.5} if sparse else {}
         (line,) = axes.plot(x, y, **dots | style)
         if (missed := status == Status.MISSED_TOLERANCE).any():
-            axes.plot(x[missed], y[missed], "x", color="black", label="missed its tolerance")
+            axes.plot(x[missed], y[missed], "x", color="black", label=self._missed)
         if (failed := status > Status.MISSED_TOLERANCE).any():
             floor = axes.get_xaxis_transform()
             axes.plot(

@@ -16,8 +16,10 @@ def draw_field(axes: Axes, stored: Stored) -> None:
     x, y, flow = stored.scalar("flow_x"), stored.scalar("flow_y"), stored.vector("flow_velocity")
     # The grid's last rows may lie inside a body, and so look like padding.
     flow = np.pad(flow, [(0, y.size - len(flow)), (0, x.size - flow.shape[1])], "constant")
+    speed = np.abs(flow)
+    top = np.fmax.reduce(speed, None, initial=0) or 1
     mesh = axes.pcolormesh(
-        x, y, np.abs(flow), cmap=COLOUR_MAP, vmin=0, shading="gouraud", rasterized=True
+        x, y, speed, cmap=COLOUR_MAP, vmin=0, vmax=top, shading="gouraud", rasterized=True
     )
     colour_bar(axes, mesh, f"speed ({literal(stored.unit('flow_velocity_x')[0])})")
     if flow.any():

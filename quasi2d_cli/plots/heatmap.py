@@ -8,9 +8,17 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.plots.curves import key_label
 from quasi2d_cli.plots.limits import set_limits
 from quasi2d_cli.plots.picture import Picture
-from quasi2d_cli.plots.scales import key_scale
+from quasi2d_cli.plots.scales import key_scale, warn_if_infinite
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
-from quasi2d_cli.plots.style import COLOUR_MAP, axis_label, colour_bar, literal, number_label, shown
+from quasi2d_cli.plots.style import (
+    COLOUR_MAP,
+    axis_label,
+    colour_bar,
+    literal,
+    missed_label,
+    number_label,
+    shown,
+)
 from quasi2d_cli.results import STATUS, Status
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table, is_text
@@ -100,6 +108,7 @@ def _draw(axes: Axes, results: Results, panel: Panel) -> None:
         rows = np.moveaxis(grid, (up.dim, across.dim), (0, 1)).reshape(up.order.size, -1)
         return rows[np.ix_(up.order, across.order)]
 
+    warn_if_infinite(table.grid(y), table.describe(y))
     values = np.ma.masked_invalid(laid_out(shown(table, y)))
     wide = values.count() and values.min() > 0 and values.max() > 10 * np.ma.median(values)
     mesh = axes.pcolormesh(
@@ -114,7 +123,7 @@ def _draw(axes: Axes, results: Results, panel: Panel) -> None:
     rows, columns = np.nonzero(laid_out(table.grid(STATUS.name)) == Status.MISSED_TOLERANCE)
     if rows.size:
         places = across.centres[columns], up.centres[rows]
-        axes.plot(*places, "x", color="black", label="missed its tolerance")
+        axes.plot(*places, "x", color="black", label=missed_label(table))
     across.finish(axes, panel)
     up.finish(axes, panel)
 

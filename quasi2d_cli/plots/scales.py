@@ -31,6 +31,14 @@ def warn_if_log_hides(axes: Axes, axis: str, values: Array) -> None:
         warnings.warn(text, Quasi2dWarning, stacklevel=2)
 
 
+def warn_if_infinite(values: Array, about: Output) -> None:
+    """`values` are those of a result, which has no place on an axis where it is infinite."""
+    if hidden := np.count_nonzero(np.isinf(values)):
+        count = plural(int(hidden), "point")
+        text = f"the picture leaves out {count} where {about.name} is infinite"
+        warnings.warn(text, Quasi2dWarning, stacklevel=2)
+
+
 def key_scale(asked: str, values: Array, about: Output) -> str:
     """Logarithmic if the values span many decades, or are spread more evenly that way.
 
@@ -49,6 +57,9 @@ def key_scale(asked: str, values: Array, about: Output) -> str:
 
 def set_key_scale(axes: Axes, asked: str, values: Array, about: Output) -> None:
     """A zero beside values that span decades, as the pure 2D fluid is, gets a place of its own."""
+    if is_text(values):
+        # Setting any scale would put numbers in place of the names.
+        return
     axes.set_xscale(key_scale(asked, values, about))
     warn_if_log_hides(axes, "x", values)
     if asked == "auto" and values.dtype.kind == "f" and values.min() == 0:

@@ -1,9 +1,8 @@
 """Finding the study, axis and result that a user names, or the ones they would want."""
 
-import numpy as np
-
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.results import ERROR, is_scale, is_si
+from quasi2d_cli.results import is_scale, is_si
+from quasi2d_cli.store.salience import ranked, telling_items
 from quasi2d_cli.store.tables import Results, Table, is_text
 from quasi2d_cli.text.names import match, match_key, quote, split, suggest
 
@@ -52,24 +51,13 @@ def pick_y(table: Table, name: str | None) -> str:
     """
     if name:
         return _find_number(table, name, table.columns, "result")
-    first, items = table.columns[0], table.items(_MOST_BODIES)
+    first, items = table.columns[0], telling_items(table, _MOST_BODIES)
     known = [key for key in table.known_in_si(table.columns) if not is_scale(key)]
     if f"{first}_si" in known:
         known += [key for key in items if is_si(table.describe(key).units)]
     else:
         known = [first, *items]
-    return max(known, key=lambda key: _axes_felt(table, key))
-
-
-def _axes_felt(table: Table, name: str) -> int:
-    """The number of axes along which a result changes by more than its error."""
-    values = np.ma.masked_invalid(table.grid(name))
-    errors = np.nan_to_num(table.grid(ERROR.name)) + 1e-12
-    noise = 2 * errors * np.ma.masked_invalid(table.magnitude(name).reshape(table.shape))
-    return sum(
-        bool(np.ma.filled((values - noise).max(d) > (values + noise).min(d), False).any())
-        for d in range(len(table.dims))
-    )
+    return ranked(table, known)[0]
 
 
 def pick_x(table: Table, name: str | None) -> str:

@@ -65,8 +65,10 @@ def colour_bar(axes: Axes, colours: ScalarMappable, label: str) -> None:
     axes.figure.colorbar(colours, cax=bar, label=label)
 
 
-def axis_label(about: Output) -> str:
-    return f"{_name(about)} ({literal(unit)})" if (unit := _unit(about)) else _name(about)
+def axis_label(about: Output, unit: str = "") -> str:
+    """`unit` is one to name in place of the handy one."""
+    usual = _unit(about)
+    return f"{_name(about)} ({literal(unit or usual)})" if usual else _name(about)
 
 
 def number_label(value: float, about: Output) -> str:
@@ -103,6 +105,11 @@ def shown(table: Table, name: str) -> Array:
     """A result or swept key over the whole grid, in handy units."""
     values = table.grid(name)
     return values if is_text(values) else values / handy(table.describe(name).units)[1]
+
+
+def missed_label(table: Table) -> str:
+    """For the points of status 1, which a path that ends in contact has too."""
+    return "missed its tolerance" + " or ended early" * bool(table.clocks)
 
 
 def point_label(table: Table, point: int) -> str:

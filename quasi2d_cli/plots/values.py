@@ -6,7 +6,7 @@ from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.selection import check_point, pick_table, pick_y
 from quasi2d_cli.plots.style import axis_label, literal
 from quasi2d_cli.spec.figure import Panel
-from quasi2d_cli.store.listing import cell
+from quasi2d_cli.store.listing import cell, unit
 from quasi2d_cli.store.tables import Results
 
 
@@ -20,7 +20,8 @@ def _draw(axes: Axes, results: Results, panel: Panel) -> None:
         height = 1 - (row + 0.5) / max(8, len(names))
         text = literal(cell(table, name, panel.point))
         size = min(12, 190 / len(names))
-        axes.text(0.55, height, axis_label(table.describe(name)) + "  ", ha="right", size=size)
+        label = axis_label(table.describe(name), unit(table, name))
+        axes.text(0.55, height, f"{label}  ", ha="right", size=size)
         axes.text(0.55, height, f"  {text}", size=size)
 
 

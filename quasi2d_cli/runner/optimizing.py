@@ -3,6 +3,8 @@
 import json
 import time
 from dataclasses import replace
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,7 @@ from quasi2d_cli.spec.paths import with_value
 from quasi2d_cli.spec.ranges import Range
 from quasi2d_cli.spec.study import without_pictures
 from quasi2d_cli.store.output import Claim
+from quasi2d_cli.store.searching import Watch
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
 from quasi2d_cli.text.kinds import Number, Whole
 from quasi2d_cli.text.picks import Pick, pick_result
@@ -112,6 +115,13 @@ def _pick(goal: Goal, outputs: list[Output]) -> Pick:
         raise SpecError(str(error)) from None
 
 
+def _watch(goal: Goal, pick: Pick, columns: list[Column]) -> Watch:
+    def read(keys: Any, solution: Solution) -> list[float]:
+        return [pick.of(solution), *(c.kind.parse(reduce(getitem, c.path, keys)) for c in columns)]
+
+    return Watch(goal.maximize, [pick.about, *(coordinate(c, TRIAL).about for c in columns)], read)
+
+
 def optimize(
     source: Source,
     overrides: list[Override],
@@ -143,7 +153,8 @@ def optimize(
         if finished := claim.finished(fingerprint):
             texts = spec_texts(spec_at(finished.optimization["best"]))
             return reuse(finished, texts, claim, observer)
-        with PointSolver(corners, options, observer, claim, fingerprint) as solver:
+        watch = _watch(goal, pick, columns)
+        with PointSolver(corners, options, observer, claim, fingerprint, watch) as solver:
             trials = _Trials(corners, solver, pick, -1 if goal.maximize else 1)
             search(trials, len(columns), goal.seed)
             summary = _summary(columns, trials.best())

@@ -1,5 +1,6 @@
 """Solving whatever points a search asks for, round after round, on the ordinary pools."""
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.spec.validation import Forecast
 from quasi2d_cli.store.journal import Journal, Tried
 from quasi2d_cli.store.output import Claim
+from quasi2d_cli.store.searching import Watch
 from quasi2d_cli.store.tables import Batch, Results, Table
 from quasi2d_cli.text.names import plural
 
@@ -48,10 +50,17 @@ class PointSolver:
     """
 
     def __init__(
-        self, spec: Spec, options: Options, observer: Observer, claim: Claim, fingerprint: str
+        self,
+        spec: Spec,
+        options: Options,
+        observer: Observer,
+        claim: Claim,
+        fingerprint: str,
+        watch: Watch | None = None,
     ) -> None:
-        self._inputs, self._claim = spec.inputs, claim
+        self._inputs, self._claim, self._watch = spec.inputs, claim, watch
         attributes = spec_attributes(spec, options.command) | {"fingerprint": fingerprint}
+        attributes |= watch.attributes if watch else {}
         awaited = Results(attributes, {"": Table.empty((), (), ())}, {})
         self._journal = claim.unfinished(fingerprint) or Journal(awaited)
         self._known = {
@@ -93,9 +102,19 @@ class PointSolver:
         forecast, names = Forecast(costs[:, 0], costs[:, 1]), [*columns, ERROR.name]
         return Work("", np.arange(len(points)), points.__getitem__, forecast, names)
 
+    def _with_watched(self, tried: Tried, work: Work) -> Tried:
+        """So that the journal alone can tell the best point so far."""
+        if not self._watch:
+            return tried
+        batch, read = tried.batch, self._watch.read
+        rows = [read(work.keys(i), _solution(tried, row)) for row, i in enumerate(batch.indices)]
+        batch = replace(batch, numbers=np.hstack([rows, batch.numbers]))
+        return Tried(tried.labels, [*self._watch.columns, *tried.columns], batch)
+
     def _solve_new(self, labels: list[str], work: Work) -> None:
         def record(batch: Batch) -> None:
             tried = Tried([labels[index] for index in batch.indices], work.columns, batch)
+            tried = self._with_watched(tried, work)
             self._claim.append(tried)
             self._known |= {name: (tried, row) for row, name in enumerate(tried.labels)}
 

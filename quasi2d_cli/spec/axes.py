@@ -110,12 +110,14 @@ def _holds_keys(name: str, value: Any) -> bool:
 
 
 def read_axis(
-    name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems
+    name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems, given: Any
 ) -> Axis | None:
     if squash(name) != ZIP:
-        column = _read_column(name, raw, where, vocabulary, problems)
+        column = _read_column(name, raw, where, vocabulary, problems, given)
         return Axis((column,)) if column else None
-    read = [_read_column(*entry, vocabulary, problems) for entry in entries(raw, where, problems)]
+    read = [
+        _read_column(*entry, vocabulary, problems, given) for entry in entries(raw, where, problems)
+    ]
     columns = tuple(column for column in read if column)
     if len({column.size for column in columns}) > 1:
         sizes = ", ".join(f"{column.name} has {column.size}" for column in columns)
@@ -124,16 +126,18 @@ def read_axis(
 
 
 def _read_column(
-    name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems
+    name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems, given: Any
 ) -> Column | None:
+    # An optimiser's ranges are read as axes, but its user has written no sweep.
+    prefix = "" if where.startswith(("--vary", "vary[")) else "sweep."
     try:
-        path, holds = resolve(name, vocabulary)
+        path, holds = resolve(name, vocabulary, given)
         problems.meant.add(dotted(path))
         kind = holds if isinstance(holds, Kind) else holds.instead
         if kind is None:
             raise ValueError("holds further keys; sweep one of them by its dotted name")
         if isinstance(raw, Mapping):
-            keys = name_keys(raw, _RANGE_KEYS, f"sweep.{name}.", where, problems)
+            keys = name_keys(raw, _RANGE_KEYS, f"{prefix}{name}.", where, problems)
             kind = kind.swept([keys[end] for end in ("from", "to") if end in keys])
             return Column(path, kind, _read_range(kind, keys), where)
         items = raw if isinstance(raw, list | tuple) else [raw]
@@ -148,9 +152,9 @@ def _read_column(
         kind = kind.swept(list(items))
         return Column(path, kind, [kind.plain(kind.parse(item)) for item in items], where)
     except Conflict as conflict:
-        problems.add(where, f"sweep.{conflict.key}", conflict.message)
+        problems.add(where, prefix + conflict.key, conflict.message)
     except ValueError as error:
-        problems.add(where, f"sweep.{name}", str(error))
+        problems.add(where, prefix + name, str(error))
     return None
 
 

@@ -1,11 +1,12 @@
 """Dotted keys, such as stroke.modes.0.amplitude.1."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from quasi2d_cli.spec.cleaning import Vocabulary, canonical, unknown
 from quasi2d_cli.text.keys import Conflict, Group, keys_of
 from quasi2d_cli.text.kinds import AUTO, Kind, list_index
-from quasi2d_cli.text.names import quote, split
+from quasi2d_cli.text.names import quote, split, squash
 from quasi2d_cli.text.yaml_reader import Located, where_of
 
 Path = tuple[str | int, ...]
@@ -15,8 +16,48 @@ def dotted(path: Path) -> str:
     return ".".join(map(str, path))
 
 
-def resolve(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind | Group]:
-    """The canonical path, and what it holds. Raises Conflict if there is no such key."""
+def resolve(name: str, vocabulary: Vocabulary, given: Any = None) -> tuple[Path, Kind | Group]:
+    """The canonical path, and what it holds. Raises Conflict if there is no such key.
+
+    `given` is the spec's tree, in which a key that lacks the start of its name is looked for.
+    """
+    try:
+        path, holds = _follow(name, vocabulary)
+    except Conflict as conflict:
+        found = _written_as(given, split(name))
+        if not found or found in conflict.message or canonical(split(name)[0], vocabulary):
+            raise
+        raise Conflict(conflict.key, f"is not a key here; did you mean {found}?") from None
+    moved = path[1:] if path[0] == "physical" else ("physical", *path)
+    if not _has_list(given, path) and _has_list(given, moved):
+        raise Conflict(name, f"the spec has that list elsewhere; did you mean {dotted(moved)}?")
+    return path, holds
+
+
+def _has_list(tree: Any, path: Path) -> bool:
+    """Whether the tree gives the first list that the path leads into, or a file for it."""
+    for step in path:
+        if isinstance(step, int):
+            return tree is not None
+        tree = tree.get(step) if isinstance(tree, dict) else None
+    return False
+
+
+def _keys_in(tree: Any, above: Path = ()) -> Iterator[Path]:
+    if isinstance(tree, dict | list):
+        for step, item in tree.items() if isinstance(tree, dict) else enumerate(tree):
+            yield from [(*above, step)] * isinstance(step, str)
+            yield from _keys_in(item, (*above, step))
+
+
+def _written_as(tree: Any, parts: list[str]) -> str:
+    """The whole name, if the first part is a key somewhere in the tree. Its own case is best."""
+    paths = [path for path in _keys_in(tree) if squash(str(path[-1])) == squash(parts[0])]
+    best = min(paths, key=lambda path: path[-1] != parts[0], default=None)
+    return dotted((*best, *parts[1:])) if best else ""
+
+
+def _follow(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind | Group]:
     path: list[str | int] = []
     holds: Kind | Group | None = None
     for part in split(name):

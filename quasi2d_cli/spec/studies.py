@@ -130,7 +130,9 @@ class StudyBuilder:
             where = locate(layer, "sweep")
             swept = entries(layer["sweep"], where, self._problems)
             swept = [e for e in swept if self._can_judge(e[0]) or _names_swimmer(e[1])]
-            read = (read_axis(*entry, self._vocabulary, self._problems) for entry in swept)
+            read = (
+                read_axis(*entry, self._vocabulary, self._problems, self._keys) for entry in swept
+            )
             self._axes = [axis for axis in read if axis]
 
     def foreign(self, key: str) -> str:
@@ -149,7 +151,12 @@ class StudyBuilder:
             return
         if override.swept:
             if axis := read_axis(
-                override.key, override.raw, override.where, self._vocabulary, self._problems
+                override.key,
+                override.raw,
+                override.where,
+                self._vocabulary,
+                self._problems,
+                self._keys,
             ):
                 place = next(
                     (i for i, old in enumerate(self._axes) if old.name == axis.name),
@@ -161,7 +168,7 @@ class StudyBuilder:
                 self._axes.insert(place, axis)
             return
         try:
-            path, holds = resolve(override.key, self._vocabulary)
+            path, holds = resolve(override.key, self._vocabulary, self._keys)
             value = clean(
                 holds, override.raw, dotted(path), override.where, self._problems, override.several
             )

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from quasi2d_cli.results import BODY, ERROR, STATUS, TRIALS, is_scale
+from quasi2d_cli.store.salience import ranked, telling_items, with_path_speed
 from quasi2d_cli.store.tables import Results, Table, is_text
 from quasi2d_cli.text.names import plural
 from quasi2d_cli.text.picks import unpadded
-from quasi2d_cli.text.units import handy
+from quasi2d_cli.text.units import readable
 
 # A sweep's table has columns for this many bodies, and a larger matrix is not printed.
 _MOST_BODIES, _MOST_MATRIX = 3, 12
@@ -32,9 +33,19 @@ def _digits(table: Table, point: int) -> int:
     return min(max(math.ceil(0.5 - math.log10(error)), 5), 13) if 0 < error < math.inf else 8
 
 
-def _number(value: float, units: str, digits: int, largest: float = 0.0) -> str:
+def _unit(table: Table, name: str) -> tuple[str, float]:
+    """The one that suits the sweep's middling size, and what to divide by."""
+    if is_text(table.flat(name)):
+        return "1", 1.0
+    sizes = np.abs(table.flat(name)) if name in table.coordinates else table.magnitude(name)
+    sizes = sizes[(sizes > 0) & (sizes < math.inf)]
+    middle = np.quantile(sizes, 0.5, method="lower") if sizes.size else 0
+    return readable(table.describe(name).units, float(middle))
+
+
+def _number(value: float, shown: tuple[str, float], digits: int, largest: float = 0.0) -> str:
     """With `largest`, the digits are counted from that: an array's error is relative to it."""
-    size = handy(units)[1]
+    units, size = shown
     value, largest = float(value) / size, largest / size
     if units == "degree":
         # An angle is good to a share of a degree, however small it is.
@@ -45,7 +56,7 @@ def _number(value: float, units: str, digits: int, largest: float = 0.0) -> str:
 
 
 def _column(table: Table, name: str, points: Sequence[int]) -> list[str]:
-    units, values = table.describe(name).units, table.flat(name)
+    units, values = _unit(table, name), table.flat(name)
     if is_text(values):
         return [values[point] for point in points]
     if name == ERROR.name:
@@ -61,7 +72,7 @@ def cell(table: Table, name: str, point: int) -> str:
 
 
 def unit(table: Table, name: str) -> str:
-    shown = handy(table.describe(name).units)[0]
+    shown = _unit(table, name)[0]
     return "" if shown == "1" else shown
 
 
@@ -80,17 +91,15 @@ def _headed(caption: str, names: list[str], units: list[str], rows: list[list[st
     return Block(caption, [*headings, *rows], len(headings))
 
 
-def _changes(table: Table, name: str) -> bool:
-    return len(set(_column(table, name, (0, table.size // 2, table.size - 1)))) > 1
-
-
 def _grid(table: Table, caption: str, most_rows: int | None, most_results: int | None) -> Block:
-    """Results in SI come first. A scene's are followed by those of its bodies that change."""
-    items, columns = table.items(_MOST_BODIES), table.columns[:-1]
-    items = [name for name in items if _changes(table, name) or table.size == 1]
-    leading = [name for name in table.known_in_si(columns) if not is_scale(name)]
-    leading += table.known_in_si(items)
-    results = list(dict.fromkeys([*leading, *columns[:1], *items, *columns]))[:most_results]
+    """Results in SI come first. A scene's are those that say most about the sweep."""
+    items, columns = telling_items(table, _MOST_BODIES), table.columns[:-1]
+    in_si = [name for name in table.known_in_si(columns) if not is_scale(name)]
+    groups = [in_si + table.known_in_si(items), columns[:1] + items]
+    leading = chain(*(ranked(table, group) if items else group for group in groups))
+    results = list(dict.fromkeys([*leading, *columns]))
+    if most_results:
+        results = with_path_speed(table, results[:most_results])
     names = [*table.swept, *results, ERROR.name, STATUS.name]
     rows = _abridged(table.size, most_rows, lambda ps: [_column(table, n, ps) for n in names])
     return _headed(caption, names, [unit(table, name) for name in names], rows)
@@ -101,7 +110,7 @@ def _body_columns(table: Table, names: list[str], bodies: list[int]) -> list[lis
     columns = [list(map(str, bodies))]
     for name in names:
         last = np.atleast_2d(unpadded(table.flat(name)[0]))[-1:].ravel()
-        style = table.describe(name).units, _digits(table, 0), table.magnitude(name)[0]
+        style = _unit(table, name), _digits(table, 0), table.magnitude(name)[0]
         values = np.append(last, np.nan).take(bodies, mode="clip")
         columns.append([_number(value, *style) for value in values])
     return columns
@@ -135,7 +144,7 @@ def _matrices(table: Table, brief: bool) -> Iterator[Block]:
         else:
             # Its entries are of several kinds, so each has digits of its own, down to rounding.
             floor = 1e-14 * np.sqrt(np.abs(np.outer(matrix.diagonal(), matrix.diagonal())))
-            style = table.describe(name).units, _digits(table, 0)
+            style = _unit(table, name), _digits(table, 0)
             kept = np.where(np.abs(matrix) < floor, 0, matrix)
             yield Block(caption, [[_number(value, *style) for value in row] for row in kept])
 
@@ -165,7 +174,7 @@ def optimum(results: Results) -> Block:
     goal, trials = results.optimization, results.tables[TRIALS]
     aim = f"largest {goal['maximize']}" if "maximize" in goal else f"smallest {goal['minimize']}"
     rows = [
-        [key, _number(value, trials.describe(key).units, 5), unit(trials, key)]
+        [key, _number(value, _unit(trials, key), 5), unit(trials, key)]
         for key, value in goal["best"].items()
     ]
     return Block(f"the {aim} of {plural(trials.size, 'point')} tried is at", rows)

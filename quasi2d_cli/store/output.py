@@ -19,6 +19,7 @@ from quasi2d_cli.store.journal import (
     record,
     replay,
 )
+from quasi2d_cli.store.searching import progress
 from quasi2d_cli.store.tables import Results
 from quasi2d_cli.version import __version__
 
@@ -37,6 +38,8 @@ def open_results(path: Path) -> tuple[Results, Results | None]:
     with suppress(OSError), partial.open("rb") as file:
         journal = replay(file)
     unfinished = journal.results if journal else None
+    if journal:
+        journal.results.attributes |= progress(journal)
     if unfinished and (path == partial or not path.exists()):
         return unfinished, unfinished
     return read_results(path), unfinished

@@ -1,6 +1,7 @@
 """Results in memory, laid out as in the file."""
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from math import prod
@@ -121,15 +122,24 @@ class Table:
         return sorted(name for name in dims if has_paths and dims[name] == (FRAME,))
 
     def items(self, most: int) -> list[str]:
-        """Names as `pick` takes them: the first bodies' results, body by body, where their paths
+        """Names as `pick` takes them: some bodies' results, body by body, where their paths
         end, and each matrix's first entry.
         """
-        items = []
+        items, bodies = [], self._foremost_bodies()[:most]
         for which in ("bodies", "paths"):
             names = [name for name in self.listed(which) if name not in self.clocks]
-            count = self.variables[names[0]].values.shape[-1] if names else 0
-            items += [f"{name}.{body}" for body in range(min(count, most)) for name in names]
+            items += [f"{name}.{body}" for body in bodies for name in names]
         return items + [f"{name}.0.0" for name in self.listed("matrix")]
+
+    def _foremost_bodies(self) -> list[int]:
+        """Those that move come first, and among them any that a swept key names."""
+        names = self.listed("bodies")
+        count = self.variables[names[0]].values.shape[-1] if names else 0
+        moves = np.zeros(count, bool)
+        for name in names:
+            moves |= "velocity" in name and (np.abs(self.flat(name)) > 0).any(axis=0)
+        named = {int(n) for key in self.swept for n in re.findall(r"bodies\.([0-9]+)", key)}
+        return sorted(range(count), key=lambda body: (not moves[body], body not in named))
 
     def known_in_si(self, names: Iterable[str]) -> list[str]:
         """Those of these results or items that are in SI, and that some point has a value of."""
@@ -230,7 +240,12 @@ class Results:
         return sum(int(np.isin(t.flat(STATUS.name), statuses).sum()) for t in self.tables.values())
 
     @property
-    def failed(self) -> int:
-        """Points that failed or missed their tolerance. An optimiser's trials do not count."""
+    def statuses(self) -> Array:
+        """Of the points that were asked for. An optimiser's trials do not count."""
         tables = [self.tables[""]] if "" in self.tables else self.tables.values()
-        return sum(int(np.count_nonzero(table.flat(STATUS.name) > Status.GOOD)) for table in tables)
+        return np.concatenate([table.flat(STATUS.name) for table in tables])
+
+    @property
+    def failed(self) -> int:
+        """How many of those failed, missed their tolerance or ended early."""
+        return int(np.count_nonzero(self.statuses > Status.GOOD))

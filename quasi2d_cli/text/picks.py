@@ -14,6 +14,13 @@ from quasi2d_cli.text.names import match, quote, split, suggest
 #: The further dimensions of the results in each table that can be printed or exported.
 LISTED = {"bodies": (BODY,), "paths": (FRAME, BODY), "matrix": MATRIX}
 
+# For the unit of a matrix's entry between lengths: those with one angle, and with two.
+_WITH_ANGLES = {
+    "1/η_m": ("1/(η_m L)", "1/(η_m L²)"),
+    "m/(N s)": ("rad/(N s)", "rad/(N m s)"),
+    "m^2/s": ("m rad/s", "rad^2/s"),
+}
+
 
 @dataclass(frozen=True)
 class Pick:
@@ -65,9 +72,9 @@ class Pick:
 
 def _entry_units(units: str, index: tuple[int, ...]) -> str:
     """Every third row and column of a matrix is an angle's, which changes an entry's unit."""
-    if not (mixed := re.fullmatch(r"(.*), and 1(/\w+) for each angle", units)):
+    if not (mixed := re.fullmatch(r"(.*), and 1/\w+ for each angle", units)):
         return units
-    return mixed[1] + ("", mixed[2], f"{mixed[2]}^2")[sum(i % 3 == 2 for i in index)]
+    return (mixed[1], *_WITH_ANGLES[mixed[1]])[sum(i % 3 == 2 for i in index)]
 
 
 def unpadded(values: Array) -> Array:

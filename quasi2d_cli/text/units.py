@@ -14,6 +14,7 @@ _HANDY = {
     "m": ("µm", 1e-6),
     "m/s": ("µm/s", 1e-6),
     "m^2/s": ("µm²/s", 1e-12),
+    "m rad/s": ("µm rad/s", 1e-6),
     "rad^2/s": ("rad²/s", 1.0),
     "W": ("fW", 1e-15),
     "Pa s": ("mPa s", 1e-3),
@@ -23,6 +24,17 @@ _HANDY = {
     "N m^2": ("pN µm²", 1e-24),
     "N s/m": ("pN s/µm", 1e-6),
     "N m s": ("pN µm s", 1e-18),
+}
+# The units that a table moves on to, for what is this many times the handy one, or more.
+_UNWIELDY = 1e4
+_PREFIXES = {"p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "": 1.0}
+_LARGER = {
+    **{
+        unit: {prefix + unit: size for prefix, size in _PREFIXES.items()}
+        for unit in ("m", "m/s", "m rad/s", "W", "Pa s", "Pa s m", "N", "N m", "N s/m", "N m s")
+    },
+    "m^2/s": {"mm²/s": 1e-6, "m²/s": 1.0},
+    "N m^2": {"nN mm²": 1e-15, "µN mm²": 1e-12, "mN mm²": 1e-9, "N mm²": 1e-6, "N m²": 1.0},
 }
 
 # Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
@@ -50,6 +62,15 @@ def handy(unit: str, size: float | None = None) -> tuple[str, float]:
     if unit == "m" and size and abs(size) < _MOLECULAR:
         return "nm", 1e-9
     return _HANDY.get(unit, (unit, 1.0))
+
+
+def readable(unit: str, size: float) -> tuple[str, float]:
+    """The handy unit, or a larger one if this size would be unwieldy in it: a fish is in mm."""
+    usual = handy(unit)
+    if abs(size) < _UNWIELDY * usual[1]:
+        return usual
+    fitting = [larger for larger in _LARGER.get(unit, {}).items() if larger[1] <= abs(size)]
+    return fitting[-1] if fitting else usual
 
 
 @cache

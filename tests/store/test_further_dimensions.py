@@ -63,7 +63,7 @@ def test_an_item_is_drawn_in_its_own_unit(cli, pairs):
     # Einstein's relation, from the speed at which the pulled disk drags the other.
     expected = 1.380649e-23 * 300 * pairs["velocity_x_si.1"] / 1e-13
     assert axes.lines[0].get_ydata() == pytest.approx(1e12 * expected, rel=1e-3)
-    assert "(m^2/s/m^2)" in q2d.plot(pairs, y="diffusion_matrix_si.2.5").axes[0].get_ylabel()
+    assert "(rad²/s)" in q2d.plot(pairs, y="diffusion_matrix_si.2.5").axes[0].get_ylabel()
     assert "numbered 0 to 1" in cli("plot", "a.h5", "--y", "velocity_x.2", status=2).err
     wrong = ("--set", "figure={y: velocity_x.2}")
     assert "numbered 0 to 1" in cli("check", "spec.yaml", *wrong, status=2).err
@@ -118,7 +118,7 @@ def test_a_plain_csv_keeps_its_headings_and_says_its_units(cli, spec):
 
 def test_a_matrix_entry_is_exported_in_its_own_unit(cli, pairs):
     (headings, *_) = csv.reader(io.StringIO(cli("show", "a.h5", "--csv", "--units").out))
-    for entry in ("0.1 (m^2/s)", "0.5 (m^2/s/m)", "2.2 (m^2/s/m^2)"):
+    for entry in ("0.1 (m^2/s)", "0.5 (m rad/s)", "2.2 (rad^2/s)"):
         assert f"diffusion_matrix_si.{entry}" in headings
     assert cli("show", "a.h5", "--csv").err.count("diffusion_matrix_si") == 1
 

@@ -48,8 +48,10 @@ class Scales:
         if not value:
             return value
         if isinstance(kind, Several):
+            self._require_unit(keys, key, kind.item.units)
             return [self._number(item, kind.item.units, key) if item else 0.0 for item in value]
         assert isinstance(kind, Measure)
+        self._require_unit(keys, key, kind.units)
         return self._number(value, kind.units, key)
 
     def spoken(self, value: float, dimension: Dimension, digits: int = 3) -> str:
@@ -69,6 +71,26 @@ class Scales:
                 f"{self._timed[True]} has a unit, but {self._timed[False]} is counted in the time "
                 "T; give physical.frequency, 1/T, or a unit to every time, speed and load",
             )
+
+    def _require_unit(self, keys: Keys, key: str, units: str) -> None:
+        """A plain speed or load counts both L and T, so a length alone would not mend it."""
+        value = getattr(keys, key)
+        items = value if isinstance(value, list) else [value]
+        is_plain = any(item and not isinstance(item, InSI) for item in items)
+        if self.unit.is_given or not is_plain or _BY_UNIT[units] in (LENGTH, TIME):
+            return
+        shown, size = handy(units)
+        example = ", ".join(
+            f"{item / size if isinstance(item, InSI) else item:g} {shown}" if item else "0"
+            for item in items
+        )
+        example = f"{key}: [{example}]" if items is value else f"{key}: {example}"
+        if key not in keys.model_fields_set:
+            raise Conflict(key, f"is missing, and its default has no unit; add it, as in {example}")
+        needed = "physical.length" + " and physical.frequency" * (self._frequency is None)
+        raise Conflict(
+            key, f"has no unit; write it as in {example}, or give {needed} for plain numbers"
+        )
 
     def _number(self, value: float, units: str, key: str) -> float:
         dimension, has_unit = _BY_UNIT[units], isinstance(value, InSI)

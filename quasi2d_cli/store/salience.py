@@ -1,0 +1,68 @@
+"""Which of a sweep's results say most about it, and so lead its table and its plot."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from quasi2d_cli.results import ERROR
+from quasi2d_cli.store.tables import Table
+from quasi2d_cli.text.names import split
+
+# What symmetry makes zero is left with under this share of the results of its family.
+_ROUNDING = 1e-11
+_FAMILIES = (
+    ("velocity_x", "velocity_y", "angular_velocity"),
+    ("force_x", "force_y", "torque"),
+    ("path_x", "path_y", "path_angle"),
+)
+_LOADS = _FAMILIES[1]
+
+
+def axes_felt(table: Table, name: str) -> int:
+    """The number of axes along which a result changes by more than its error."""
+    values = np.ma.masked_invalid(table.grid(name))
+    errors = np.nan_to_num(table.grid(ERROR.name)) + 1e-12
+    noise = 2 * errors * np.ma.masked_invalid(table.magnitude(name).reshape(table.shape))
+    return sum(
+        bool(np.ma.filled((values - noise).max(d) > (values + noise).min(d), False).any())
+        for d in range(len(table.dims))
+    )
+
+
+def _is_nil(table: Table, name: str) -> bool:
+    """Whether it is zero at every point, but for rounding."""
+    head, *index = split(name)
+    plain = head.removesuffix("_si")
+    family = next((family for family in _FAMILIES if plain in family), ())
+    if not family:
+        return not (np.abs(table.flat(name)) > 0).any()
+    floor = _ROUNDING * np.fmax.reduce([table.magnitude(other) for other in family])
+    return not (np.abs(table.flat(".".join([plain, *index]))) > floor).any()
+
+
+def telling_items(table: Table, most_bodies: int) -> list[str]:
+    """The arrays' items that change along the sweep; or if none does, those that are not zero."""
+    items = [name for name in table.items(most_bodies) if not _is_nil(table, name)]
+    return [name for name in items if axes_felt(table, name)] or items
+
+
+def ranked(table: Table, names: Iterable[str]) -> list[str]:
+    """Those that change along most axes first. Of bodies, motion leads loads, and zeros trail."""
+    has_bodies = bool(table.listed("bodies"))
+
+    def rank(name: str) -> tuple[int, ...]:
+        felt, is_load = axes_felt(table, name), split(name)[0].removesuffix("_si") in _LOADS
+        return has_bodies and _is_nil(table, name), not felt, is_load, -felt
+
+    return sorted(names, key=rank)
+
+
+def with_path_speed(table: Table, names: list[str]) -> list[str]:
+    """A speed from start to end misleads where the path bends, so the path's goes beside it."""
+    if "path_speed" not in table.variables:
+        return names
+    straight, along = table.flat("speed"), table.flat("path_speed")
+    if not (np.abs(along - straight) > (2 * table.flat(ERROR.name) + 1e-9) * along).any():
+        return names
+    pairs = ((name, f"path_{name}") if name in ("speed", "speed_si") else (name,) for name in names)
+    return list(dict.fromkeys(name for pair in pairs for name in pair))
