@@ -35,7 +35,7 @@ class Warp:
         """
         even = cls(ceil(round_up(max(base, strength / scale.min()), steps=4)))
         # Along a channel the scale is the same nearly everywhere, which a higher base serves best.
-        plateau = ceil(round_up(max(base, strength / np.quantile(scale, 0.25)), steps=4))
+        plateau = ceil(round_up(max(base, strength / np.sort(scale)[scale.size // 4]), steps=4))
         for least in (base, plateau):
             if warp := cls(least, strength)._focused(s, scale, even.count):
                 return warp
