@@ -20,7 +20,7 @@ from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.base import NODES, Cost, Result, Swimmer, dense_cost, in_turn, solvers
 from quasi2d_cli.swimmers.fixed_steps import FixedSteps, Sampler
-from quasi2d_cli.swimmers.head import Head
+from quasi2d_cli.swimmers.head import Head, Rim
 from quasi2d_cli.swimmers.means import Leg, Means, over_time
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.pictures import Pictures
@@ -60,7 +60,8 @@ class Swimming:
         self.flow_time: float = vars(point)["flow_time"]
 
     def parts(self) -> tuple[Part, ...]:
-        return tuple(part for part in (self.drag, self.steps, self.pictures, self.head) if part)
+        head = self.head or Rim.on(self.point, self.pictures)
+        return tuple(part for part in (self.drag, self.steps, self.pictures, head) if part)
 
     @property
     def head_axes(self) -> tuple[float, float] | None:

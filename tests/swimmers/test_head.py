@@ -54,7 +54,7 @@ def test_a_vanishing_head_adds_its_own_length():
     assert small == pytest.approx(10 * smaller, rel=0.03)
 
 
-@pytest.mark.parametrize("radii", [[0.1, 0]])
+@pytest.mark.parametrize("radii", [[0, 0.1], [0.1, 0]])
 def test_a_radius_of_0_is_the_headless_control_of_a_sweep(cli, spec, radii):
     keys = {"swimmer": "filament", "length_over_ls": 2, "tolerance": 1e-3, "stroke": BEAT}
     cli("run", spec(json.dumps(keys | {"shapes": True, "sweep": {"head.radius": radii}})))

@@ -115,7 +115,7 @@ class Filament(Shape):
 
     def _head_axes(self, scales: Scales, length: float) -> tuple[float, float]:
         """Over the filament's length. A head is given in L, as the scene's other lengths are."""
-        if self.head is None:
+        if not self.head:
             return 0.0, 0.0
         try:
             sizes = {key: scales.plain(self.head, key) for key in self.head.model_fields_set}
