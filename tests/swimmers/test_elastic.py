@@ -5,6 +5,7 @@ from numpy.polynomial import Legendre
 from scipy.integrate import solve_ivp
 
 from quasi2d_cli import SolveError, SpecError, solve
+from quasi2d_cli.runner.tasks import solve_point
 
 BEAT = {"mean_angle": [0, -0.5], "modes": [{"amplitude": [0.3, 0.7], "wavenumber": 1.2}]}
 WAVE = {"modes": [{"amplitude": [0.8], "wavenumber": 1}]}
@@ -227,3 +228,15 @@ def test_a_measured_stroke_refuses_a_stiffness(cli):
     cli("init", "tracked")
     refusal = cli("check", "tracked.yaml", "--set", "stiffness=1", status=2)
     assert "already the real shape" in refusal.err
+
+
+def test_a_limp_filaments_error_covers_the_rounding_of_its_tiny_speed():
+    modes = [
+        {"harmonic": 1, "amplitude": [0.05214, 0.2731], "wavenumber": 2.172, "phase": 5.0},
+        {"harmonic": 2, "amplitude": [0.04253, 0.20785], "wavenumber": 1.283, "phase": 5.96},
+    ]
+    keys = {"swimmer": "filament", "length_over_ls": 54.43, "stiffness": 0.003424}
+    keys |= {"solver": "local_drag", "drag_ratio": 3.226}
+    keys |= {"stroke": {"mean_angle": [0.0, 0.5], "modes": modes}}
+    one, other = (solve_point(keys | {"tolerance": each}, {}) for each in (1.627e-8, 1e-10))
+    assert 1e-9 < abs(other.values["speed"] / one.values["speed"] - 1) < one.error < 1e-6

@@ -43,6 +43,9 @@ _MARGIN, _ROUNDING = 2, 1e-12
 _TIME_SLACK = 3.5
 # The iteration breaks a stroke's symmetry, and so leaves a drift of up to this share of its speeds.
 _NIL_SPEED = 1e-10
+# Rounding leaves as much with this many bends, and grows about as this power of their number. It
+# matters for a very soft filament, which needs many and hardly swims.
+_NOISY_TERMS, _NOISE_ORDER = 100, 4
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,16 @@ class _Level:
         errors = change + time_errors(self.stroke, self.motion)
         return relative_error(errors, self.values, self.motion) + _NIL_SPEED * (self.values[0] == 0)
 
+    @property
+    def rounding(self) -> float:
+        """The relative error that rounding leaves in the speed, and so in the efficiency."""
+        share = _NIL_SPEED * (self.period.bends.terms / _NOISY_TERMS) ** _NOISE_ORDER
+        # Motion across a nearly straight filament hardly adds to its speed.
+        tangents = self.stroke.curves(np.arange(4) / 4).tangent(np.linspace(0, 1, 17))
+        bent = min(1, 2 * np.abs(np.angle(tangents)).max())
+        speed = share * bent * np.abs(self.period.table[: SPIN + 1]).max()
+        return relative_error(np.array([speed, 0, 0, 0]), self.values, self.motion)
+
     def times(self, efolds: int) -> int:
         """An odd number for this finer resolution, if the error falls exponentially with it."""
         factor = (_TIME_SLACK - efolds) / log(np.clip(self.error(0), 1e-300, 0.1))
@@ -123,15 +136,22 @@ class ElasticFilament:
     def swim(self, tolerance: float, inspect: Callable[[AngleStroke], None]) -> ElasticSwim:
         """Raises NoPeriodicMotion. `inspect` sees the real stroke early on, and may raise too."""
         inspect(self._last.stroke)
+        changes: list[float] = []
 
         def change(old: _Level, new: _Level) -> float:
-            return new.error(np.abs(new.values - old.values)) + new.period.miss
+            changes.append(new.error(np.abs(new.values - old.values)) + new.period.miss)
+            return changes[-1] + new.rounding
+
+        def affordable(efolds: int) -> bool:
+            # Once rounding is as large as the changes, more bends only add to it.
+            is_rounded = bool(changes) and self._last.rounding > changes[-1] / 2
+            return self._affordable(efolds) and not is_rounded
 
         level, error, efolds = refine(
             self._next_level,
             tolerance,
             change,
-            self._affordable,
+            affordable,
             shortfall=self._fluid.shortfall(1),
         )
         swim = Swim(level.motion, error, efolds)
