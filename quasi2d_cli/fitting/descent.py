@@ -13,6 +13,8 @@ from quasi2d_cli.runner.search import spread
 _MOST_STEPS = 60
 # Shares of χ² that may be left ungained: when comparing valleys, and for the answer itself.
 _ROUGH, _FINE = 1e-4, 1e-9
+# So close to a bound, rounding alone decides which χ² is less, and the answer is the bound.
+_ON_BOUND = 1e-9
 
 
 class _Arrived(Exception):
@@ -64,7 +66,9 @@ def descend(
     with suppress(_Arrived), np.errstate(all="ignore"):
         limits = {"ftol": _FINE, "xtol": 1e-12, "gtol": None, "max_nfev": _MOST_STEPS}
         best = placed(least_squares(residuals, start[free] + 1, jacobian, (1, 2), **limits).x)
-    return min(best, start, key=misfit.chi_square)
+    best = min(best, start, key=misfit.chi_square)
+    landed = np.where(np.abs(best - best.round()) < _ON_BOUND, best.round(), best)
+    return landed if fine and misfit.chi_square(landed) < np.inf else best
 
 
 def survey(keys: int) -> Array:

@@ -11,6 +11,9 @@ from quasi2d_cli.hydro.bodies.outline.elements import nearest_on_segments
 # Over a polygon's size. Corners closer than this are one, as the ends of a computed curve may be.
 _SAME = 1e-9
 
+# Some versions of GEOS divide by zero on their way to a good answer, which NumPy would report.
+_quietly = np.errstate(divide="ignore", invalid="ignore")
+
 
 class NotSimple(ValueError):
     """The corners do not bound one region. The message numbers them from 1, as they were given."""
@@ -51,6 +54,7 @@ def _longest(corners: Array) -> complex:
     return offsets[np.abs(offsets).argmax()]
 
 
+@_quietly
 def _refuse_crossing(corners: Array, numbers: Array, given: Array) -> None:
     import shapely
 
@@ -83,6 +87,7 @@ def width(corners: Array) -> float:
     return 2 * area(corners) / float(np.abs(chords(corners)).sum())
 
 
+@_quietly
 def inset(corners: Array, depths: Array | float, allowed: Array | float = 0.0) -> Any:
     """Shapely's regions at these depths, with their corners thinned to within `allowed`."""
     import shapely
@@ -112,6 +117,7 @@ def lines(geometry: Any) -> list[Array]:
     return [line[::-1] if solid and area(line) < 0 else line for line in found]
 
 
+@_quietly
 def thinned(corners: Array, allowed: float) -> tuple[Array, float]:
     """A polygon of fewer corners within `allowed` of these, and the depth that this may be worth.
 
@@ -155,6 +161,7 @@ def _edges(corners: Array) -> Array:
     return shapely.linestrings(_pairs(np.column_stack([corners, np.roll(corners, -1)])))
 
 
+@_quietly
 def is_outside(corners: Array, points: Array) -> Array:
     import shapely
 
