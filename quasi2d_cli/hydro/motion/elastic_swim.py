@@ -12,8 +12,13 @@ from quasi2d_cli.hydro.motion.bending import Bending
 from quasi2d_cli.hydro.motion.elastic_period import NoPeriodicMotion, Period, find_period
 from quasi2d_cli.hydro.motion.elastic_stability import growth
 from quasi2d_cli.hydro.motion.headed import Dragging
-from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, relative_error, time_errors
-from quasi2d_cli.hydro.motion.snapshots import SPIN
+from quasi2d_cli.hydro.motion.periodic_swim import (
+    Swim,
+    activity,
+    measures,
+    relative_error,
+    time_errors,
+)
 from quasi2d_cli.hydro.motion.trajectory import PeriodicMotion
 from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
 from quasi2d_cli.hydro.refinement import (
@@ -68,7 +73,7 @@ class _Iterated(PeriodicMotion):
     @cached_property
     def means(self) -> Array:
         means = super().means
-        if abs(means[0]) <= _NIL_SPEED * np.abs(self.table[: SPIN + 1]).max():
+        if abs(means[0]) <= _NIL_SPEED * activity(self):
             means[0] = 0
         return means
 
@@ -101,7 +106,7 @@ class _Level:
         # Motion across a nearly straight filament hardly adds to its speed.
         tangents = self.stroke.curves(np.arange(4) / 4).tangent(np.linspace(0, 1, 17))
         bent = min(1, 2 * np.abs(np.angle(tangents)).max())
-        speed = share * bent * np.abs(self.period.table[: SPIN + 1]).max()
+        speed = share * bent * activity(self.motion)
         return relative_error(np.array([speed, 0, 0, 0]), self.values, self.motion)
 
     def times(self, efolds: int) -> int:

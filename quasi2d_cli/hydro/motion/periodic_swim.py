@@ -95,10 +95,11 @@ def measures(stroke: Stroke, motion: Motion) -> Array:
 
 def is_still(motion: Motion) -> bool:
     """Whether the net displacement is lost in the rounding of the back-and-forth motion."""
-    return bool(abs(motion.means[0]) <= _LOST_IN_ROUNDING * _activity(motion))
+    return bool(abs(motion.means[0]) <= _LOST_IN_ROUNDING * activity(motion))
 
 
-def _activity(motion: Motion) -> float:
+def activity(motion: Motion) -> float:
+    """The largest velocity or spin at any instant."""
     return float(np.abs(motion.table[: SPIN + 1]).max())
 
 
@@ -110,7 +111,7 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
     """
     scales = np.maximum(np.abs(values), _LEAST_SCALES)
     if is_still(motion):
-        scales[0] = max(_activity(motion), 1e-300)
+        scales[0] = max(activity(motion), 1e-300)
     speed, angle, power, mobility = errors / scales
     return float(max(2 * speed + power + mobility, angle))
 
