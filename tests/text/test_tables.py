@@ -82,6 +82,17 @@ def test_whole_numbers_beside_commas_or_spaces_are_columns():
     assert values(read("100 200\n300 400\n")) == [[100, 200], [300, 400]]
 
 
+@pytest.mark.parametrize("delimiter", "\t;,|")
+@pytest.mark.parametrize("labels", [["GUV 3"], ["POPC", "day 1 cell 3", "12 May 2024"]])
+@pytest.mark.parametrize("title", ["", "Domains, day 2\n"])
+def test_a_number_in_a_label_makes_no_column(delimiter, labels, title):
+    headings = [*HEADINGS[:2], *"abc"[: len(labels)]]
+    rows = [headings, *([*map(str, row[:2]), *labels] for row in VALUES)]
+    table = read(title + "\n".join(map(delimiter.join, rows)))
+    assert (table.headings, table.texts(table.width - 1)) == (headings, labels[-1:] * 3)
+    assert table.numbers(1).tolist() == [1.25, 0.75, 0.5]
+
+
 def test_words_and_empty_cells():
     table = read("shape,x,radius,fixed\ndisk,1,,true\n\nrod,NA,2.5\n")
     assert (table.texts(0), table.texts(3)) == (["disk", "rod"], ["true", ""])

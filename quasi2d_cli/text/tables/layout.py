@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from quasi2d_cli.text.tables.cells import SPREADSHEET_ERRORS, is_number, is_word
 from quasi2d_cli.text.tables.headings import are_units
@@ -65,7 +65,7 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
     """The rows begin where the columns that hold numbers further down first hold no words."""
     filled = [line for line in lines if re.search("[0-9]", line) and not is_comment(line)]
     sample = filled[len(filled) // 2 :][-_SAMPLED_LINES:]
-    delimiter = max(delimiters, key=lambda mark: _merit([split_line(s, mark) for s in sample]))
+    delimiter = _delimiter(lines, sample, delimiters)
     columns = list(zip_longest(*(split_line(s, delimiter) for s in sample), fillvalue=""))
     numeric = [sum(map(is_number, cells)) > sum(map(is_word, cells)) for cells in columns]
 
@@ -97,6 +97,29 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
         count(lines[start], is_number) > 1 or is_number(split_line(lines[start], delimiter)[0])
     )
     return Layout(delimiter, [], start if is_row_above else first)
+
+
+def _delimiter(lines: list[str], sample: list[str], delimiters: str) -> str:
+    """The one that makes the most of the `sample` numbers, unless a header vouches for another.
+
+    A label such as "cell 3" gives one more number if it is split at its space.
+    """
+
+    def rank(mark: str) -> tuple[bool, float, bool]:
+        rows = [split_line(line, mark) for line in sample]
+        width = max(map(len, rows), default=0)
+        return mark != " " and width > 1 and _is_headed(lines, mark, width), *_merit(rows)
+
+    return max(delimiters, key=rank)
+
+
+def _is_headed(lines: list[str], delimiter: str, width: int) -> bool:
+    """Whether so many cells with no number lie right over a row that has one."""
+    rows = (split_line(line, delimiter) for line in lines if line.strip())
+    return any(
+        len(over) == width and not any(map(is_number, over)) and any(map(is_number, under))
+        for over, under in pairwise(rows)
+    )
 
 
 def _counts_columns(cells: list[str]) -> bool:
