@@ -4,6 +4,7 @@ A writer takes times and complex points (frames, points), and gives the file's c
 that `stroke:` needs besides.
 """
 
+import gzip
 import io
 import json
 import zipfile
@@ -96,6 +97,11 @@ def long_rows(t, z):
 @layout
 def long(t, z):
     return as_csv(t, z), {}
+
+
+@layout
+def long_gzipped(t, z):
+    return gzip.compress(as_csv(t, z).encode()), {}
 
 
 @layout

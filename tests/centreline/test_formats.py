@@ -128,6 +128,10 @@ def unwritten(file, name):
     file.create_dataset(name, (10**6, 100, 2), "f8", chunks=(100, 100, 2))
 
 
+def with_a_plugin(file, name):
+    file.create_dataset(name, (26, 25, 2), "f8", compression=32001, allow_unknown_filter=True)
+
+
 def npy_header(shape):
     header = {"descr": "<f8", "fortran_order": False, "shape": shape}
     return saved(np.lib.format.write_array_header_1_0, header)
@@ -147,6 +151,7 @@ def mat_with_false_cells():
         (hdf5({"df_with_missing": pandas_table}), {}, "DeepLabCut.*save_as_csv=True"),
         (hdf5(dict.fromkeys(("frames", "instances", "pred_points"), (1,))), {}, "SLEAP project"),
         (hdf5({"a": unwritten}), {}, "unpacks to over the limit of 256 MB"),
+        (hdf5({"a": with_a_plugin}), {"fps": 20}, "compressed by a plug-in"),
         (npy_header((10**7, 100, 2)), {}, "unpacks to over the limit of 256 MB"),
         (mat_with_false_cells(), {}, "damaged"),
         (FILES["mat_73"][0][:3000], {}, "damaged"),

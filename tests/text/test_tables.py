@@ -1,3 +1,4 @@
+import gzip
 import io
 import zipfile
 
@@ -53,6 +54,8 @@ def workbook(**sheets):
         "# # " + ", ".join(HEADINGS) + "\n" + ROWS.replace(",", " "),
         "radius,D,D error\nµm,µm²/s,µm²/s\n" + ROWS,
         "radius,D,D error\n(µm),[µm²/s],(µm²/s)\n" + ROWS,
+        gzip.compress(CSV.encode()),
+        " ".join(f'"{heading}"' for heading in HEADINGS) + "\n" + ROWS.replace(",", " "),
         workbook(notes=[["no numbers"]], data=[["Domains"], [], HEADINGS, *VALUES]),
     ],
     ids=lambda data: "",
@@ -93,6 +96,26 @@ def test_a_number_in_a_label_makes_no_column(delimiter, labels, title):
     assert table.numbers(1).tolist() == [1.25, 0.75, 0.5]
 
 
+@pytest.mark.parametrize("delimiter", " \t;,")
+def test_the_row_numbers_of_r_have_no_heading(delimiter):
+    rows = [[f'"{h}"' for h in HEADINGS], *([f'"{i}"', *row] for i, row in enumerate(VALUES, 1))]
+    table = read("\n".join(delimiter.join(map(str, row)) for row in rows))
+    assert (table.headings, [row[1:] for row in values(table)]) == (["", *HEADINGS], VALUES)
+
+
+@pytest.mark.parametrize("header", [["a", "b", "c"], []])
+@pytest.mark.parametrize("form", ["{} {} {}", "{:8}{:8}{:8}", "{:>8}{:>8}{:>8}"])
+def test_an_empty_cell_between_spaces_moves_no_other(header, form):
+    rows = [["0.5", "1.25", "10"], ["1", "", "0.25"], ["", "2", "3"], ["12.5", "3", ""]]
+    table = read("\n".join(form.format(*row) for row in [header, *rows] if row))
+    np.testing.assert_array_equal(values(table), [[float(c or "nan") for c in row] for row in rows])
+
+
+def test_a_short_row_among_ragged_ones_lacks_its_last_cells():
+    table = read("a  b  c\n1  2  3\n0.125  0.25  7\n0.625  4\n")
+    np.testing.assert_array_equal(values(table)[2], [0.625, 4, np.nan])
+
+
 def test_words_and_empty_cells():
     table = read("shape,x,radius,fixed\ndisk,1,,true\n\nrod,NA,2.5\n")
     assert (table.texts(0), table.texts(3)) == (["disk", "rod"], ["true", ""])
@@ -124,6 +147,10 @@ def test_thousands_separators():
     [
         ("D [m²/s]", ("D", "m²/s")),
         ("b (m/(N s))", ("b", "m/(N s)")),
+        ("D (µm²/s)".upper(), ("D", "μm²/s")),
+        ("RADIUS (NM)", ("RADIUS", "nm")),
+        ("torque (Nm)", ("torque", "Nm")),
+        ("BULK (MPA S)", ("BULK", "MPA S")),
         ("err(D) (s)", ("err(D)", "s")),
     ],
 )
@@ -154,6 +181,8 @@ def far_cell():
         (CSV.replace(".", ","), "line 2: 6 values under 3 headings"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(200)), "save it as CSV or xlsx"),
         (workbook(a=VALUES)[:-30], "damaged"),
+        (gzip.compress(CSV.encode())[:-12], "damaged"),
+        (gzip.compress(bytes(10**6)) * 65, "unpacks to over the limit of 64 MB"),
         (far_cell(), "5,000,000 cells"),
     ],
     ids=lambda data: "",

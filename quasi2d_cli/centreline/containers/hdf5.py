@@ -72,6 +72,11 @@ def _load(dataset: Any, name: str) -> Array:
             f"{name}: keeps an array's values in other files, which are not opened; save the "
             "array itself in the file"
         )
+    if not _can_unpack(dataset):
+        raise SpecError(
+            f"{name}: is compressed by a plug-in, such as Blosc, that is not installed; save it "
+            "with gzip (zlib) or with no compression"
+        )
     for shape in (dataset.shape, dataset.chunks or ()):
         require_small(shape, dataset.dtype, name)
     if dataset.dtype.names:
@@ -79,6 +84,13 @@ def _load(dataset: Any, name: str) -> Array:
         fields = [(field, dataset.dtype[field]) for field in dataset.dtype.names]
         dataset = dataset.astype(np.dtype([item for item in fields if item[1].kind in "biuf"]))
     return np.asarray(dataset[()])
+
+
+def _can_unpack(dataset: Any) -> bool:
+    from h5py import h5z
+
+    options = dataset.id.get_create_plist()
+    return all(h5z.filter_avail(options.get_filter(i)[0]) for i in range(options.get_nfilters()))
 
 
 def _matlab(dataset: Any, name: str) -> Stored:

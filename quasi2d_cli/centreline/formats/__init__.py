@@ -24,6 +24,7 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.text.files import PICKLES, bytes_of, is_binary, reading
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.tables import read_table
+from quasi2d_cli.text.tables.gzipped import unpacked
 from quasi2d_cli.text.tables.workbook import is_workbook, read_sheets
 
 IN_TABLES = (angle_table, deeplabcut, wide_table, bare_table, long_table)
@@ -35,6 +36,7 @@ _OPTIONAL = ("track", "columns", "array", "frame_axis")
 
 def read_tracked(content: str, name: str, wanted: Wanted) -> Tracked:
     """Raises Conflict if a key under `stroke:` can mend it, and otherwise SpecError."""
+    content = unpacked(content, name)
     data = bytes_of(content, name) if is_binary(content) else b""
     with np.errstate(all="ignore"):
         if data and not is_workbook(data):
@@ -86,4 +88,6 @@ def _from_binary(data: bytes, name: str, wanted: Wanted) -> Tracked:
         if data.startswith(PICKLES)
         else "a binary file of a kind that is not read"
     )
-    raise SpecError(f"{name}: {problem}; save it as CSV, xlsx, WCON, HDF5, .npy, .npz or .mat")
+    raise SpecError(
+        f"{name}: {problem}; save it as CSV, xlsx, WCON, HDF5, .npy, .npz or .mat (v5 or later)"
+    )

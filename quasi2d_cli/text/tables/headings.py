@@ -9,6 +9,8 @@ _ONE_UNIT = (
     r"(?:\^?-?[0-9]|[²³])?"
 )
 _UNIT = re.compile(rf"(?:1/)?{_ONE_UNIT}(?:[ */·]+{_ONE_UNIT})*")
+# In a heading that is all capitals these can mean only one thing, which MPA or PN cannot.
+_CAPITALS = re.compile(r"(?:(?:[pnuμmc]?[ms]|rad|deg)(?![a-z])|[-^/*· ²³⁻¹0-9])+")
 _PLAIN = re.compile(r"\((?!1\))[0-9][0-9., ]*\)")
 _LONGEST = 200
 _FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
@@ -18,7 +20,10 @@ def split_heading(heading: str) -> tuple[str, str]:
     """The name, and the unit in the brackets that end it: "D (µm²/s)" is ("D", "µm²/s")."""
     text = heading.strip().translate(_FULL_WIDTH)
     found = _LAST_BRACKET.fullmatch(text) if len(text) <= _LONGEST else None
-    return (found[1], (found[2] or found[3] or "").strip()) if found else (text, "")
+    if not found:
+        return text, ""
+    unit = (found[2] or found[3] or "").strip()
+    return found[1], unit.lower() if text.isupper() and _CAPITALS.fullmatch(unit.lower()) else unit
 
 
 def are_units(cells: list[str]) -> bool:

@@ -8,6 +8,7 @@ from itertools import pairwise, zip_longest
 
 from quasi2d_cli.text.tables.cells import SPREADSHEET_ERRORS, is_number, is_word
 from quasi2d_cli.text.tables.headings import are_units
+from quasi2d_cli.text.tables.spaced import spaced_rows, split_spaced
 
 #: In the order that settles a tie. A space stands for any run of white space.
 DELIMITERS = "\t;,| "
@@ -26,10 +27,18 @@ class Layout:
     header: list[str]
     start: int
 
+    def rows(self, lines: Iterable[str], head: list[str]) -> Iterator[list[str]]:
+        """The cells of these lines, given the text's first ones."""
+        if self.delimiter != " ":
+            return split_rows(lines, self.delimiter)
+        sample = [s for s in head[self.start :] if re.search("[0-9]", s) and not is_comment(s)]
+        width = len(self.header) or max((len(split_spaced(s)) for s in sample), default=0)
+        return spaced_rows(lines, sample, width)
+
 
 def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     if delimiter == " ":
-        return (re.sub(r"(?<!\s)\s+(?=[(\[])", "", line).split() for line in lines)
+        return map(split_spaced, lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
 
 
@@ -40,6 +49,14 @@ def split_line(line: str, delimiter: str) -> list[str]:
 def is_comment(text: str) -> bool:
     start = text.lstrip(' \t"')[:8].lower()
     return start.startswith(("#", "%")) and not start.startswith(SPREADSHEET_ERRORS)
+
+
+def head_row_numbers(lines: list[str]) -> list[str]:
+    """With an empty heading over the quoted row numbers to which R's write.table gives none."""
+    found = re.match(r'(".*")\n("[0-9]+"([\t;, ]).*)', "\n".join(lines[:2]))
+    if found and len(split_line(found[2], found[3])) == len(split_line(found[1], found[3])) + 1:
+        return [f'""{found[3]}{lines[0]}', *lines[1:]]
+    return lines
 
 
 def find_layout(lines: list[str], delimiters: str, is_header: HeaderTest | None) -> Layout:

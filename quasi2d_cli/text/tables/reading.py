@@ -15,15 +15,16 @@ from quasi2d_cli.text.decoding import unpaste
 from quasi2d_cli.text.files import is_binary
 from quasi2d_cli.text.names import match, quote, suggest
 from quasi2d_cli.text.tables.cells import is_word
+from quasi2d_cli.text.tables.gzipped import unpacked
 from quasi2d_cli.text.tables.headings import are_units, with_units
 from quasi2d_cli.text.tables.layout import (
     DELIMITERS,
     HeaderTest,
     Layout,
     find_layout,
+    head_row_numbers,
     is_comment,
     split_line,
-    split_rows,
 )
 from quasi2d_cli.text.tables.table import Table
 from quasi2d_cli.text.tables.workbook import read_sheets
@@ -49,6 +50,7 @@ def read_table(
     The header is the first line whose cells pass `is_header`, or else the line of words over the
     numbers. Of a workbook, the `sheet` is read, or the first that holds numbers.
     """
+    content = unpacked(content, name)
     if not is_binary(content):
         return _from_text(content, name, DELIMITERS, is_header)
     sheets = read_sheets(content, name)
@@ -66,6 +68,7 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
     if max(map(len, head)) >= _LONGEST_LINE:
         raise SpecError(f"{name}: a line is over the limit of {_LONGEST_LINE:,} characters")
     try:
+        head = head_row_numbers(head)
         layout = find_layout(head, delimiters, is_header)
         headings = [cell.strip() for cell in layout.header]
         for line in head[layout.start : layout.start + 3] if headings else []:
@@ -73,7 +76,7 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
                 headings = with_units(headings, cells)
         empty: list[int] = []
         lines, columns = _plain_columns(text, layout) or _any_columns(
-            _data_rows(text, layout, name, empty), len(headings), name
+            _data_rows(text, head, layout, name, empty), len(headings), name
         )
         over = head[: layout.start - bool(headings)]
         above = [split_line(line, layout.delimiter) for line in over if line.strip()]
@@ -120,10 +123,10 @@ def _plain_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:
     return layout.start + 1 + np.flatnonzero(filled), table.T
 
 
-def _data_rows(text: str, layout: Layout, name: str, empty: list[int]) -> Rows:
+def _data_rows(text: str, head: list[str], layout: Layout, name: str, empty: list[int]) -> Rows:
     """Each row of data with its line's number. Those of rows of empty cells join `empty`."""
     has_begun, header = False, layout.header
-    reader = split_rows(_lines(text, layout.start), layout.delimiter)
+    reader = layout.rows(_lines(text, layout.start), head)
     for number, row in enumerate(reader, layout.start + 1):
         joined = "".join(row).strip()
         if not joined and len(row) > 1:
