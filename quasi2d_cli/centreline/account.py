@@ -1,5 +1,7 @@
 """What was found in a recording and done to it, in words. Times are on the file's clock."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from quasi2d_cli.centreline.fates import Fate
@@ -72,17 +74,17 @@ def warnings(recording: Recording) -> list[str]:
         and "there are under six frames a beat, too few to tell noise from motion",
         np.median([line.size for line in stretches[0].lines]) < 7
         and "under seven points a frame can hardly tell bends from noise; see plot --kind tracking",
-        _ends_still(recording),
+        *_still_ends(recording),
         is_brief
-        and "no stretch is as long as a beat, so speed and path_speed are those of part of a beat, "
-        "whose sway error does not cover",
+        and "no stretch is as long as a beat, so the speeds and the power are those of part of a "
+        "beat, whose sway their errors do not cover",
         not (recording.repeat.is_seen or is_brief)
         and "the motion hardly repeats, so the beat over which path_speed is averaged is a guess; "
         "error covers one half as long again, or as much shorter",
         unfinished > _NOTICEABLE * recording.duration
         and not is_brief
         and f"{'a stretch' if stretches[1:] else 'the recording'} ends in another shape than it "
-        "began with, so speed includes part of a beat, which error does not "
+        "began with, so speed and forward_speed include part of a beat, which error does not "
         "cover; prefer path_speed, or pick whole beats with time_range",
     ]
     return [str(note) for note in notes if note]
@@ -165,16 +167,22 @@ def _digits(clock: Array) -> int:
     return max(0, int(np.ceil(-np.log10(np.ptp(clock) / clock.size))))
 
 
-def _ends_still(recording: Recording) -> str:
-    """No jump can follow the last frames, to tell a frozen tracker from a resting animal."""
-    track, numbers = recording.track, recording.stretches[-1].numbers
-    moving = numbers[~track.resting[numbers]]
-    if not moving.size or np.count_nonzero(numbers > moving[-1]) <= _NOTICEABLE * numbers.size:
-        return ""
-    return (
-        f"it ends in frames that repeat {track.clock.label} = {track.clock.values[moving[-1]]:.12g}"
-        "; if the tracker froze there, end time_range at it"
-    )
+def _still_ends(recording: Recording) -> Iterator[str]:
+    """No jump tells copies at either end from a resting animal."""
+    track, clock = recording.track, recording.track.clock
+    first, last = (recording.stretches[end].numbers for end in (0, -1))
+    copies = int(np.argmin(track.resting[first[1:]]))
+    if copies > _NOTICEABLE * first.size:
+        yield (
+            f"it starts with frames that repeat until {clock.label} = "
+            f"{clock.values[first[copies]]:.12g}; if they were filled in, start time_range there"
+        )
+    copies = int(np.argmin(track.resting[last[::-1]]))
+    if copies > _NOTICEABLE * last.size:
+        yield (
+            f"it ends in frames that repeat {clock.label} = {clock.values[last[-1 - copies]]:.12g}"
+            "; if the tracker froze there, end time_range at it"
+        )
 
 
 def _trimmed(recording: Recording) -> str:

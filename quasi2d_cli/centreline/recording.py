@@ -72,10 +72,10 @@ class Recording:
     def doubt(self) -> float:
         """The relative uncertainty in speed that no variation of the data can show.
 
-        A body's speed goes about as the square of how much of it there is.
+        Where a wave grows toward the lost end, speed goes as up to the fourth power of the share.
         """
         suspect = self.track.suspect[self.fates == Fate.USED].mean()
-        return float(self.length_spread + self.share**-2 - 1 + suspect)
+        return float(self.length_spread + self.share**-4 - 1 + suspect)
 
     def clock(self, stretch: Stretch, times: Array | float) -> Array:
         """On the file's clock, these times in periods from the start of a stretch."""

@@ -115,6 +115,14 @@ def test_a_tail_lost_in_every_frame_is_not_stretched():
     assert whole.error < 0.05
 
 
+def test_the_error_covers_a_lost_tip_that_did_most_of_the_work():
+    frames = film(TIMES[:41], angle=lambda t, s: s * np.cos(2 * np.pi * (t - 0.85 * s)), noise=0)
+    whole = swim(as_csv(TIMES[:41], frames))
+    frames[:, 19:] = LOST
+    point = swim(as_csv(TIMES[:41], frames))
+    assert 0.3 < whole.path_speed / point.path_speed - 1 < point.error
+
+
 @pytest.mark.parametrize("end", [slice(17, None), slice(4)])
 @pytest.mark.parametrize("are_listed", [True, False])
 def test_cut_frames_are_dropped_though_they_are_the_most(end, are_listed):
@@ -215,10 +223,19 @@ def test_frames_interpolated_across_a_gap_are_dropped():
     assert "14 frames interpolated" in point.message
 
 
-def test_repeats_at_the_very_end_are_pointed_out():
+def test_repeats_at_either_end_are_pointed_out():
     frames = film()
-    frames[60:] = frames[60]
-    assert "repeat t = 3; if the tracker froze" in swim(as_csv(TIMES, frames)).message
+    frames[:10], frames[60:] = frames[10], frames[60]
+    message = swim(as_csv(TIMES, frames)).message
+    assert "repeat until t = 0.5; if they were filled in" in message
+    assert "repeat t = 3; if the tracker froze" in message
+
+
+def test_frame_numbers_part_the_frames_that_share_a_rounded_time():
+    table = [(round(20 * t), round(t / 8, 2), x, y) for t, _, x, y in long_rows(TIMES, film())]
+    point = swim(rows(["frame", "t", "x", "y"], *table), period=1 / 8)
+    assert_sound(point)
+    assert "used 81 frames" in point.message
 
 
 @pytest.mark.parametrize(
@@ -317,6 +334,17 @@ def test_power_and_rotation_have_their_own_uncertainty():
         assert abs(point.rotation_per_period) < point.rotation_uncertainty
         assert point.turning_radius == np.inf
     assert point.power > 1.3 * modelled().power
+
+
+@pytest.mark.parametrize("is_seen", [TIMES <= 1.2, (TIMES <= 2) | (TIMES >= 3.2)])
+def test_an_unfinished_beat_is_in_the_powers_uncertainty(is_seen):
+    def angle(t, s):
+        return sperm_angle(t + 0.06 * np.sin(2 * np.pi * t), s)
+
+    frames = film(angle=angle, noise=0)
+    whole, cut = swim(as_csv(TIMES, frames)), swim(as_csv(TIMES[is_seen], frames[is_seen]))
+    assert whole.power_uncertainty < 0.01
+    assert 0.02 < abs(whole.power / cut.power - 1) < cut.power_uncertainty < 0.2
 
 
 def test_a_turning_stroke_has_its_radius_whatever_part_of_a_beat_ends_it():

@@ -121,12 +121,27 @@ def unit_of(table: Table, columns: Iterable[int]) -> str:
 def read_clock(table: Table, wanted: Wanted, roles: dict[str, int]) -> Clock:
     """An entry a row. With no column of either kind, the rows are the frames."""
     if "t" in roles and (wanted.fps is None or "frame" not in roles):
-        return Clock.choose(wanted, table.numbers(roles["t"]), None, unit_of(table, [roles["t"]]))
+        times = table.numbers(roles["t"])
+        if "frame" in roles and table.is_numeric(roles["frame"]):
+            times = _unrounded(times, table.numbers(roles["frame"]))
+        return Clock.choose(wanted, times, None, unit_of(table, [roles["t"]]))
     if "frame" in roles:
         return Clock.choose(wanted, None, table.numbers(roles["frame"]))
     # A row of empty cells is a lost frame.
     skipped = np.searchsorted(table.empty_lines, table.lines)
     return Clock.choose(wanted, None, np.arange(table.size, dtype=float) + skipped)
+
+
+def _unrounded(times: Array, frames: Array) -> Array:
+    """The times of a steady camera, if these are rounded so far that frames share them."""
+    known = ~np.isnan(times + frames)
+    ticks, numbers = np.unique(times[known]), np.unique(frames[known])
+    if not 2 < ticks.size < numbers.size or np.any(np.isnan(frames) > np.isnan(times)):
+        return times
+    line = np.polynomial.Polynomial.fit(frames[known], times[known], 1)(frames)
+    tick = np.diff(ticks).min()
+    is_steady = np.abs(line - times)[known].max() < tick
+    return line.round(3 - int(np.log10(tick / numbers.size))) if is_steady else times
 
 
 def guess_clock(column: Array) -> str:

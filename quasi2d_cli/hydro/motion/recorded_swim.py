@@ -1,6 +1,6 @@
 """The motion of a stroke that is known for a while and need not repeat."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -57,11 +57,15 @@ def follow(solve: Solver, stroke: Stroke, duration: float, steps: int) -> Record
     return RecordedMotion(_table(solve, stroke, _times(duration, steps)), duration)
 
 
-def steady_turn(motion: Motion, beat: float) -> float:
-    """The turn in a beat over its time, averaged over the starting time, as the path speed is."""
+def steady_rate(motion: Motion, total: Callable[[Array], Array], beat: float) -> float:
+    """A total's gain in a beat over its time, averaged over the start, as the path speed is."""
     beat = min(beat, motion.duration)
     starts = np.linspace(0, motion.duration - beat, motion.table.shape[1])
-    return float(np.mean(motion.angle(starts + beat) - motion.angle(starts)) / beat)
+    return float(np.mean(total(starts + beat) - total(starts)) / beat)
+
+
+def steady_turn(motion: Motion, beat: float) -> float:
+    return steady_rate(motion, motion.angle, beat)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.recorded_swim import MEAN_POWER, PATH_SPEED, SPEED, TURN, steady_turn
-from quasi2d_cli.hydro.motion.snapshots import SPIN
+from quasi2d_cli.hydro.motion.recorded_swim import (
+    MEAN_POWER,
+    PATH_SPEED,
+    SPEED,
+    TURN,
+    steady_rate,
+    steady_turn,
+)
+from quasi2d_cli.hydro.motion.snapshots import POWER, SPIN
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.hydro.motion.travel import travel
 from quasi2d_cli.results import Solution
@@ -40,11 +47,9 @@ def add_uncertainties(
     The solution's own error, which is that of any steps that the spec fixed, is added to them.
     """
     means = over_time(legs, [[leg.speed, leg.angle, leg.power, leg.path_speed] for leg in legs])
-    _, unsettled = _over_beats(lambda motion, beat: travel(motion, beat)[0], legs, recording)
-    unsettled += float(over_time(legs, [_few_starts(g.motion, recording.beat_time) for g in legs]))
-    errors = errors + (unsettled + _sway(legs, recording.beat_time)) * (
-        np.arange(errors.size) == PATH_SPEED
-    )
+    errors = errors.copy()
+    errors[PATH_SPEED] += _unsettled_path_speed(legs, recording)
+    errors[MEAN_POWER] += _unsettled_power(legs, recording, means[MEAN_POWER])
     own = float(np.sqrt(over_time(legs, [np.mean(g.motion.table[: SPIN + 1] ** 2) for g in legs])))
     speed, path_speed = (_speed_error(means[i], errors[i], own) for i in (SPEED, PATH_SPEED))
     is_nil = means[SPEED] <= max(errors[SPEED], _NIL * own)
@@ -63,6 +68,31 @@ def add_uncertainties(
         solution.notes.append(f"the data leave the {large} uncertain by over {_LARGE:.0%}")
 
     _add_turn(solution, recording, legs, means[TURN], errors[TURN])
+
+
+def _unsettled_path_speed(legs: Sequence[Leg], recording: "Recording") -> float:
+    """What the beat's uncertain time and short legs may do to it."""
+    beat = recording.beat_time
+    _, unsettled = _over_beats(lambda motion, time: travel(motion, time)[0], legs, recording)
+    few_starts = over_time(legs, [_few_starts(leg.motion, beat) for leg in legs])
+    return unsettled + float(few_starts) + _sway(legs, beat, lambda motion: motion.path)
+
+
+def _unsettled_power(legs: Sequence[Leg], recording: "Recording", power: float) -> float:
+    """How far unfinished beats may leave this mean `power` from that of whole ones."""
+    steady, unsettled = _over_beats(
+        lambda motion, beat: steady_rate(motion, _work(motion), beat), legs, recording
+    )
+    return abs(power - steady) + unsettled + _sway(legs, recording.beat_time, _work)
+
+
+def _work(motion: Motion) -> Callable[[Array], Array]:
+    """The work done up to any time."""
+    from scipy.interpolate import make_interp_spline
+
+    times = np.linspace(0, motion.duration, motion.table.shape[1])
+    work: Callable[[Array], Array] = make_interp_spline(times, motion.table[POWER]).antiderivative()
+    return work
 
 
 def _add_turn(
@@ -108,18 +138,21 @@ def _few_starts(motion: Motion, beat: float) -> float:
     return float(untried * abs(steady_turn(motion, beat)) * sway)
 
 
-def _sway(legs: Sequence[Leg], beat: float) -> float:
-    """The most that legs of under a beat could move the path speed, going by the longest."""
+def _sway(
+    legs: Sequence[Leg], beat: float, total_of: Callable[[Motion], Callable[[Array], Array]]
+) -> float:
+    """The most that legs of under a beat could move a total's rate, going by the longest."""
     longest = max((leg.motion for leg in legs), key=lambda motion: motion.duration)
+    total = total_of(longest)
     starts = np.linspace(0, max(longest.duration - beat, 0), longest.table.shape[1])
 
-    def speeds(lag: float) -> Array:
-        return np.abs(longest.path(starts + lag) - longest.path(starts)) / lag
+    def rates(lag: float) -> Array:
+        return np.abs(total(starts + lag) - total(starts)) / lag
 
     def sway(duration: float) -> float:
         if duration >= beat or longest.duration < beat:
             return 0.0
-        return float(np.abs(speeds(duration) - speeds(beat)).max())
+        return float(np.abs(rates(duration) - rates(beat)).max())
 
     return float(over_time(legs, [sway(leg.motion.duration) for leg in legs]))
 
