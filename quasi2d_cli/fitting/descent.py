@@ -13,8 +13,6 @@ from quasi2d_cli.runner.search import spread
 _MOST_STEPS = 60
 # Shares of χ² that may be left ungained: when comparing valleys, and for the answer itself.
 _ROUGH, _FINE = 1e-4, 1e-9
-# So close to a bound, rounding alone decides which χ² is less, and the answer is the bound.
-_ON_BOUND = 1e-9
 
 
 class _Arrived(Exception):
@@ -48,15 +46,19 @@ def descend(
         place[free] = np.where(x == start[free] + 1, start[free], x - 1)
         return place
 
+    def negligible(place: Array) -> float:
+        share = (_FINE if fine else _ROUGH) * misfit.chi_square(place)
+        return max(gain, share, (misfit.noise(place) / 10) ** 2)
+
+    def linearised(place: Array) -> tuple[Array, Array, float]:
+        slopes = misfit.jacobian(place, free, central=fine)
+        return slopes, *_gauss_newton(place[free], slopes, misfit.residuals(place))
+
     def jacobian(x: Array) -> Array:
         nonlocal best
         best = placed(x)
-        slopes = misfit.jacobian(best, free, central=fine)
-        end, promise = _gauss_newton(best[free], slopes, misfit.residuals(best))
-        enough = (_FINE if fine else _ROUGH) * misfit.chi_square(best)
-        if promise <= max(gain, enough, (misfit.noise(best) / 10) ** 2):
-            # SciPy's steps only approach a bound. This one lands on it.
-            best = min(placed(end + 1), best, key=misfit.chi_square) if fine else best
+        slopes, _, promise = linearised(best)
+        if promise <= negligible(best):
             raise _Arrived
         return slopes
 
@@ -67,8 +69,12 @@ def descend(
         limits = {"ftol": _FINE, "xtol": 1e-12, "gtol": None, "max_nfev": _MOST_STEPS}
         best = placed(least_squares(residuals, start[free] + 1, jacobian, (1, 2), **limits).x)
     best = min(best, start, key=misfit.chi_square)
-    landed = np.where(np.abs(best - best.round()) < _ON_BOUND, best.round(), best)
-    return landed if fine and misfit.chi_square(landed) < np.inf else best
+    if not fine:
+        return best
+    # SciPy's steps only approach a bound. This one lands on it, though rounding may make χ² more.
+    landed = placed(linearised(best)[1] + 1)
+    is_as_good = misfit.chi_square(landed) <= misfit.chi_square(best) + negligible(best)
+    return landed if is_as_good else best
 
 
 def survey(keys: int) -> Array:
