@@ -4,11 +4,14 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
+from pydantic import ValidationError
+
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.headings import Heading
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.cleaning import Vocabulary
 from quasi2d_cli.spec.fit import find_key
+from quasi2d_cli.swimmers.physical import Physical
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Kind, Measure, Number, Quantity
 from quasi2d_cli.text.tables import Table
@@ -36,6 +39,19 @@ def read_conditions(
             raise SpecError(f"{heading.where}: {error}") from None
         columns[heading] = Column(path, kind, _values(table, heading, kind), table.name)
     return columns
+
+
+def derived_columns(
+    columns: dict[Heading, Column], keys: dict[str, Any], physical: type[Physical]
+) -> list[Heading]:
+    """The ratios that a table lists beside quantities that set them, by a row's `keys`."""
+    if not any(column.path[0] == "physical" for column in columns.values()):
+        return []
+    try:
+        ratios = physical.model_validate(keys["physical"]).ratios(keys)
+    except (Conflict, ValidationError):  # checking the rows will say what is wrong
+        return []
+    return [heading for heading, column in columns.items() if column.name in ratios]
 
 
 def _kind_in(heading: Heading, kind: Kind) -> Kind:

@@ -105,6 +105,8 @@ def guess_meaning(heading: Heading, candidates: Iterable[Output]) -> str:
             if heading.unit:
                 parse_quantity(f"1 {heading.unit}", about.units)
             names.append(about.name.removeprefix("physical.").removesuffix("_si"))
+    if "radius" in names and squash(heading.name).startswith("diam"):
+        return "; halve its values, and head it radius"
     errors = [f"{name} error" for name in names] if heading.error_of else []
     close = nearest(heading.name, [*names, *errors])
     if close or (heading.unit and 0 < len(names) < 3):

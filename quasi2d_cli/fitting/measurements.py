@@ -74,6 +74,11 @@ def read_measured(
             found[measured.name] = measured
         else:
             unknown.append(heading)
+    for heading in (h for h in unknown if h.name in [f"measured_{name}" for name in found]):
+        raise SpecError(
+            f"{heading.where}: is a fit's data, and the results beside it are that fit's model; "
+            "give the table that it was fitted to, which `show --spec` holds"
+        )
     _check_scales(table, list(found.values()))
     return list(found.values()), unknown
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.fitting.conditions import read_conditions
+from quasi2d_cli.fitting.conditions import derived_columns, read_conditions
 from quasi2d_cli.fitting.data import open_data
 from quasi2d_cli.fitting.descent import survey
 from quasi2d_cli.fitting.headings import Heading, guess_error, guess_meaning, read_headings
@@ -29,6 +29,7 @@ from quasi2d_cli.spec.studies import vocabulary_of
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.spec.validation import check_points
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
+from quasi2d_cli.swimmers.physical import Physical
 from quasi2d_cli.text.keys import Group, keys_of
 from quasi2d_cli.text.kinds import Kind, Number
 from quasi2d_cli.text.names import match, plural, squash
@@ -52,14 +53,22 @@ def read_problem(document: Document, request: Request) -> Problem:
     # A column `n` counts tracks, and must not become the paper scheme's N.
     conditions = read_conditions(table, headings, vocabulary, ("swimmer", *swimmer.paper_keys))
     others = [heading for heading in headings if heading not in conditions]
-    is_whole = _whole_rows(table, conditions, ranges, overrides)
-    rows = Rows(list(conditions.values()), ranges, [table.where(row) for row in range(table.size)])
-    spec = _draft(document, overrides, rows.only(np.flatnonzero(is_whole)), others, swimmer)
+
+    def drafted(columns: dict[Heading, Column]) -> tuple[Rows, Array, Spec]:
+        is_whole = _whole_rows(table, columns, ranges, overrides)
+        rows = Rows(list(columns.values()), ranges, [table.where(i) for i in range(table.size)])
+        whole = rows.only(np.flatnonzero(is_whole))
+        return rows, is_whole, _draft(document, overrides, whole, others, swimmer)
+
+    rows, is_whole, spec = drafted(conditions)
+    if derived := derived_columns(conditions, spec.studies[0].keys(0), _physical(swimmer)):
+        rows, is_whole, spec = drafted({h: c for h, c in conditions.items() if h not in derived})
 
     point = _first_point(spec, rows.only([int(is_whole.argmax())]), document.source)
     outputs = [o for o in (*point.outputs(), *point.arrays()) if o not in point.resolution]
     results, unknown = read_measured(table, others, outputs)
-    notes = [_unknown(heading, outputs, results, swimmer) for heading in unknown]
+    notes = [f"{h.where}: follows from the keys under physical:, and is left out" for h in derived]
+    notes += [_unknown(table, heading, outputs, results, swimmer) for heading in unknown]
     kept = _kept_rows(table, results, is_whole, len(ranges), notes)
     rows, results = rows.only(kept), [m.of_rows(kept) for m in results if m.is_usable[kept].any()]
     if point.physical:
@@ -152,22 +161,30 @@ def _telling_values(column: Column) -> list[Any]:
     return values[:1] if isinstance(column.kind, Number) else values
 
 
+def _physical(swimmer: type[Swimmer]) -> type[Physical]:
+    group = keys_of(swimmer)["physical"]
+    assert isinstance(group, Group) and issubclass(group.model, Physical)
+    return group.model
+
+
 def _quantities(swimmer: type[Swimmer]) -> list[Output]:
     """The keys that a column is likely to be meant for."""
-    keys = keys_of(swimmer)
-    physical = keys["physical"]
-    assert isinstance(physical, Group)
-    kinds = (keys | keys_of(physical.model)).items()
+    kinds = (keys_of(swimmer) | keys_of(_physical(swimmer))).items()
     return [Output(name, kind.units, "") for name, kind in kinds if isinstance(kind, Kind)]
 
 
 def _unknown(
-    heading: Heading, outputs: list[Output], results: list[Measured], swimmer: type[Swimmer]
+    table: Table,
+    heading: Heading,
+    outputs: list[Output],
+    results: list[Measured],
+    swimmer: type[Swimmer],
 ) -> str:
     names = {measured.name for measured in results}
     candidates = [about for about in (*outputs, *_quantities(swimmer)) if about.name not in names]
     errorless = (m.heading for m in results if m.errors is None)
     remedy = guess_error(heading, errorless) or guess_meaning(heading, candidates)
+    remedy *= table.is_numeric(heading.column)
     if "diffusion" in heading.name.lower() and not any("diffusion" in o.name for o in outputs):
         remedy = "; a towed body has a diffusion coefficient once physical.temperature is given"
     return f"{heading.where}: is not a key, a result or a result's error, and is left out{remedy}"

@@ -50,6 +50,7 @@ def assert_clean(problem):
         "radius,diffusion,error\nµm,µm²/s,µm²/s\n0.5,0.25,0.02\n2,0.125,0.01\n",
         "radius (µm),diffusion (µm²/s),diffusion error (%)\n0.5,0.25,8\n2,0.125,8\n",
         HEADER + "0.5,0.25,0.02\n1,,\n\n3,NaN,0.1\n2,0.125,0.01\n",
+        CLEAN.upper(),
         CLEAN.encode("utf-16"),
     ],
 )
@@ -117,6 +118,14 @@ def test_a_likely_error_column_is_told_its_name(heading):
     assert note.endswith("head it 'diffusion error (µm²/s)'")
 
 
+def test_a_ratio_is_left_out_only_beside_a_quantity_that_sets_it():
+    problem = read("a_over_ls," + HEADER + "1,0.5,0.25,0.02\n4,2,0.125,0.01\n")
+    assert_clean(problem)
+    assert "'a_over_ls': follows from the keys under physical:" in problem.notes[0]
+    with pytest.raises(SpecError, match="a_over_ls: is given twice"):
+        read("a_over_ls,drag\n1,9\n", physical={"bulk_viscosity": "1 cP", "radius": "1 um"})
+
+
 def test_columns_that_were_never_filled_in():
     assert not read(HEADER + "0.5,0.25,\n2,0.125,\n").has_errors
     spare = "diffusion_rotation (1/s),diffusion_rotation error (%),"
@@ -155,7 +164,7 @@ def test_options_add_to_the_block_and_set_fixes_a_key():
         ("radius (µm),diffusion (µm/s)\n1,2", "wrong dimension"),
         ("radius (blips),diffusion (µm²/s)\n1,2", "unit 'blips' is unknown"),
         ("radios (µm),diffusion (µm²/s)\n1,2", r"(?s)radius: is missing.*did you mean radius"),
-        ("diameter (µm),diffusion (µm²/s)\n1,2", r"'diameter \(µm\)': is no key; did you mean rad"),
+        ("diameter (µm),diffusion (µm²/s)\n1,2", r"'diameter \(µm\)': is no key; halve its values"),
         ("radius (µm),D (µm²/s)\n1,2", r"(?s)did you mean diffusion\?.*no column is a result"),
         ("1,2\n3,4", "has no header"),
         (HEADER, "has no rows"),
@@ -167,6 +176,7 @@ def test_options_add_to_the_block_and_set_fixes_a_key():
         ("radius (µm),diffusion (µm²/s)\n1,0", "diffusion is 0"),
         ("radius (µm),radius (nm),diffusion (µm²/s)\n1,2,3", "sets this key too"),
         ("radius (µm),diffusion (µm²/s),diffusion (m²/s)\n1,2,3", "has this result too"),
+        ("radius (µm),drag,measured_drag\n1,2,3", "that fit's model"),
         (HEADER.strip() + ",drag\n1,2,3,4", "drag has no errors"),
         ("radius (µm),membrane_viscosity (Pa s m),drag\n1,1e-9,3", "is varied by the fit too"),
         ("radius (µm),box_width (µm),drag\n1,9,3\n1,2,3", "too small for its disk"),

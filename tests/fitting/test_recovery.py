@@ -148,3 +148,13 @@ def test_check_reads_the_table_and_solves_nothing(cli, here):
     checked = cli("check", CONFIGS / "md_boxes.yaml").out
     assert "6 rows" in checked and "physical.box_height" in checked and "with errors" in checked
     assert not list(here.iterdir())
+
+
+def test_a_sweeps_export_gives_back_its_viscosity(cli, spec, fit):
+    text = (
+        "swimmer: disk\nsweep: {physical.radius: [0.3 um, 2 um]}\n"
+        "physical: {bulk_viscosity: 1 mPa s, temperature: 293 K, membrane_viscosity: 3 nPa s m}"
+    )
+    cli("run", spec(text), "-o", "sweep.h5")
+    fitted = fit(cli("show", "sweep.h5", "--csv", "--units").out)
+    assert 1e9 * fitted["value"] == pytest.approx([3])
