@@ -57,6 +57,16 @@ class Modes:
     def phase(self) -> Array:
         return np.where(self.is_sine, 1, 1j) * np.where(self.order > 0, np.sqrt(2), 1)
 
+    @cached_property
+    def work_harmonic(self) -> Array:
+        """The one angular harmonic of a complex velocity that each mode works on."""
+        return 1 + np.where(self.radial == 0, -self.order, self.order)
+
+    @cached_property
+    def work_phase(self) -> Array:
+        """The work is the real part of this times a radial sum of that harmonic."""
+        return np.where(self.radial == 0, self.phase, -((-1) ** self.radial) * self.phase.conj())
+
     def fields(self, points: Array, lower: Array, upper: Array) -> Array:
         """The complex fields (points, modes) with the profiles F₋ and F₊ at those points."""
         turns = np.exp(1j * np.outer(np.angle(points), np.arange(-1, self.order.max() + 2)))

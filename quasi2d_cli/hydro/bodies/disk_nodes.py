@@ -1,6 +1,6 @@
 """The work of a flow on the modes of a disk or an ellipse, from its values on the rim and face."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import sqrt
 
 import numpy as np
@@ -25,26 +25,19 @@ class DiskNodes(Nodes):
         self._rim_rule = rim
         self._on_face = np.flatnonzero(modes.on_face)
         points = np.exp(2j * np.pi * rim[0])
+        self.radii, self.radial_weights = np.zeros(0), np.zeros((0, 0, 0))
         if self._on_face.size:
-            radii = self._prepare_face(modes[self._on_face], face, rings)
-            points = np.append(points, np.outer(np.exp(2j * np.pi * face[0]), radii))
+            tops = modes.order[self._on_face].max(), modes.radial.max()
+            self.radii, self.radial_weights = _face_rule(*tops, rings)
+        harmonics = np.arange(len(self.radial_weights)) + 1
+        self._face = face[1] * np.exp(-2j * np.pi * np.outer(harmonics, face[0]))
+        points = np.append(points, np.outer(np.exp(2j * np.pi * face[0]), self.radii))
         super().__init__(semi_axes[0] * points.real + 1j * semi_axes[1] * points.imag)
 
     @cached_property
     def _rim(self) -> Array:
         top, (turns, weights) = int(self.modes.order.max()), self._rim_rule
         return weights * np.exp(-2j * np.pi * np.outer(np.arange(1 - top, top + 2), turns))
-
-    def _prepare_face(self, modes: Modes, face: Rule, rings: int) -> Array:
-        """Gauss's rule in r², against the sums of Zernike polynomials that `work` needs."""
-        squares, weights = gauss(rings)
-        radii, count = np.sqrt(squares), int(modes.radial.max()) - 1
-        harmonics = np.arange(modes.order.max() + 1) + 1
-        degrees = harmonics[:, None] + 2 * np.arange(count)
-        terms = (degrees[..., None] + 1) * zernike(harmonics, count, radii) * weights
-        self._radial = np.cumsum(terms, axis=1)
-        self._face = face[1] * np.exp(-2j * np.pi * np.outer(harmonics, face[0]))
-        return radii
 
     def work(self, velocities: Array) -> Array:
         """With V_l(r) the harmonic l of the complex velocity, j = 0 takes V_{1−m}(1).
@@ -57,12 +50,20 @@ class DiskNodes(Nodes):
         seen = np.empty(x.shape, complex)
         seen.real, seen.imag = x * sqrt(b / a), y * sqrt(a / b)
         rim, face = np.split(seen, [self._rim.shape[1]])
-        inward = modes.radial == 0
-        values = (self._rim @ rim)[modes.order.max() + np.where(inward, -modes.order, modes.order)]
+        values = (self._rim @ rim)[modes.order.max() - 1 + modes.work_harmonic]
         if self._on_face.size:
             harmonics = self._face @ face.reshape(self._face.shape[1], -1)
             by_ring = harmonics.reshape(len(harmonics), -1, x.shape[1]).view(float)
             own = modes.order[self._on_face], modes.radial[self._on_face] - 2
-            values[self._on_face] -= (self._radial @ by_ring).view(complex)[own]
-        factor = np.where(inward, modes.phase, -((-1) ** modes.radial) * modes.phase.conj())
-        return (factor[:, None] * values).real
+            values[self._on_face] -= (self.radial_weights @ by_ring).view(complex)[own]
+        return (modes.work_phase[:, None] * values).real
+
+
+@lru_cache(maxsize=64)
+def _face_rule(order: int, radial: int, rings: int) -> tuple[Array, Array]:
+    """Gauss's radii in r², and weights (m, j − 2, radii) for the sums that `work` needs."""
+    squares, weights = gauss(rings)
+    radii, count, harmonics = np.sqrt(squares), radial - 1, np.arange(order + 1) + 1
+    degrees = harmonics[:, None] + 2 * np.arange(count)
+    terms = (degrees[..., None] + 1) * zernike(harmonics, count, radii) * weights
+    return radii, np.cumsum(terms, axis=1)

@@ -4,6 +4,7 @@ Mode (m, j) has the profiles F∓ = ∫ J_p(k) J_{m∓1}(kr) k/D dk / 2π. They 
 series on unit panels of ln(gap), where the gap is the larger of r and 1/r, less 1.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 from math import ceil, exp, floor, log, log1p, log2
 from typing import NamedTuple
@@ -46,24 +47,54 @@ _RAY = np.exp(0.25j * np.pi)
 
 def mode_flows(membrane: Membrane, modes: Modes, targets: Array, hollow: bool) -> Array:
     """The complex velocities (targets, modes). Inside a disk that is not `hollow`, the rim's."""
-    r = np.maximum(np.abs(targets), _LEAST_RADIUS if hollow else 1)
+    flows = np.zeros((targets.size, len(modes)), complex)
+    for held, basis, some, series in _by_panel(membrane, modes, np.abs(targets), hollow):
+        lower = series[:, np.abs(some.order - 1), some.radial + 1]
+        upper = series[:, some.order + 1, some.radial]
+        for rows in blocks(held.size, len(some)):
+            profiles = basis[rows] @ lower, basis[rows] @ upper
+            flows[held[rows], : len(some)] = some.fields(targets[held[rows]], *profiles)
+    return flows
+
+
+class Profiles:
+    """The distinct profiles of some modes. Twins share theirs, and one's F₋ is another's F₊.
+
+    `harmonic` is each one's l. `lower` and `upper` say which are each mode's F₋ and F₊.
+    """
+
+    def __init__(self, modes: Modes) -> None:
+        harmonics = np.concatenate([np.abs(modes.order - 1), modes.order + 1])
+        width = harmonics.max() + 1
+        keys, which = np.unique(np.tile(modes.degree, 2) * width + harmonics, return_inverse=True)
+        self._modes, (self._degree, self.harmonic) = modes, np.divmod(keys, width)
+        self.lower, self.upper = which.reshape(2, -1)
+
+    def at(self, membrane: Membrane, r: Array, hollow: bool) -> Array:
+        """Shaped (profiles, radii)."""
+        values, bands = np.zeros((self.harmonic.size, r.size)), (self._degree - self.harmonic) // 2
+        for held, basis, some, series in _by_panel(membrane, self._modes, r, hollow):
+            felt = slice(np.searchsorted(self._degree, some.degree[-1], "right"))
+            values[felt, held] = series[:, self.harmonic[felt], bands[felt] + 1].T @ basis.T
+        return values
+
+
+def _by_panel(
+    membrane: Membrane, modes: Modes, r: Array, hollow: bool
+) -> Iterator[tuple[Array, Array, Modes, Array]]:
+    """Which radii a panel holds, its polynomials there, the modes that reach it, and its series."""
+    r = np.maximum(r, _LEAST_RADIUS if hollow else 1)
     inside = r < 1
     place = np.log(np.maximum(np.where(inside, 1 / r, r) - 1, _LEAST_GAP))
-    panel = np.floor(place).astype(int)
-    flows = np.zeros((targets.size, len(modes)), complex)
-    for key in np.unique(2 * panel + inside).tolist():
+    panel = np.floor(place)
+    keys, basis = 2 * panel.astype(int) + inside, chebyshev_basis(2 * (place - panel) - 1, _TERMS)
+    for key in np.unique(keys).tolist():
         # Modes come by rising degree, and most of a fine basis reach only the nearest panels.
         top = _ALWAYS_FELT + _REACH_EFOLDS / log1p(exp(key // 2))
         some = modes[: 1 + np.flatnonzero(modes.degree <= top).max(initial=0)]
         orders, bands = rounded_up(some.order.max() + 2, 16), rounded_up(some.radial.max() + 2, 8)
-        series = _panel(membrane, orders, bands, key // 2, bool(key % 2))
-        lower = series[:, np.abs(some.order - 1), some.radial + 1]
-        upper = series[:, some.order + 1, some.radial]
-        held = np.flatnonzero(2 * panel + inside == key)
-        for here in (held[rows] for rows in blocks(held.size, len(some))):
-            basis = chebyshev_basis(2 * (place[here] - key // 2) - 1, _TERMS)
-            flows[here, : len(some)] = some.fields(targets[here], basis @ lower, basis @ upper)
-    return flows
+        held = np.flatnonzero(keys == key)
+        yield held, basis[held], some, _panel(membrane, orders, bands, key // 2, bool(key % 2))
 
 
 def rounded_up(count: int, unit: int) -> int:

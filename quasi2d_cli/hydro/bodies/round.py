@@ -10,8 +10,7 @@ from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.bessel_basis import plain_gram, plain_products
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
-from quasi2d_cli.hydro.bodies.disk_nodes import DiskNodes
-from quasi2d_cli.hydro.bodies.disk_profiles import mode_flows, rounded_up
+from quasi2d_cli.hydro.bodies.disk_profiles import rounded_up
 from quasi2d_cli.hydro.bodies.lone_disk import DRAG_ORDER, SLIP_ORDER, disk_drag, squirmer_speed
 from quasi2d_cli.hydro.bodies.plates import (
     PICTURE_DEGREE,
@@ -22,9 +21,9 @@ from quasi2d_cli.hydro.bodies.plates import (
     radial_rate,
     top_order,
 )
+from quasi2d_cli.hydro.bodies.round_nodes import RoundNodes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.octaves import round_up
-from quasi2d_cli.hydro.quadrature.graded import even_turns
 from quasi2d_cli.hydro.refinement import doubling_limit
 
 # Rigid motion and the slip are in the angular orders up to this.
@@ -32,18 +31,6 @@ _MOVED_ORDERS = 2
 
 # Entries of the orders' blocks that are held at once.
 _BATCH = 2e6
-
-
-class RoundNodes(DiskNodes):
-    """With the exact flow."""
-
-    def __init__(self, body: "Round", modes: Modes, angles: int, rings: int) -> None:
-        super().__init__(modes, body.semi_axes, even_turns(angles), even_turns(angles), rings)
-        self._body = body
-
-    def flow(self, membrane: Membrane, targets: Array) -> Array:
-        body = self._body
-        return mode_flows(body.scaled(membrane), self.modes, targets / body.radius, body.is_hollow)
 
 
 @dataclass(frozen=True)
@@ -62,7 +49,7 @@ class Round(Plate):
         return log1p(clearance(clearance.narrows).min() / self.radius)
 
     def nodes(self, modes: Modes, efolds: int, rate: float) -> Nodes:
-        return RoundNodes(self, modes, *plain_counts(modes, efolds, rate))
+        return RoundNodes(self.radius, self.is_hollow, modes, *plain_counts(modes, efolds, rate))
 
     def excited(self, membrane: Membrane, efolds: int, rate: float, modes: Modes) -> Array:
         around, share = np.exp(-rate * modes.order), bulk_share(membrane, modes)

@@ -69,7 +69,10 @@ class Response:
         return self.mobility @ (load - self._towed.T @ work)
 
     def forces(self, work: Array, load: Array | float = 0.0) -> Array:
-        return self._drag @ work + self._towed @ self.velocity(work, load)
+        forces = self._drag @ work
+        if self.is_free:
+            forces += self._towed @ self.velocity(work, load)
+        return forces
 
 
 def is_dense(modes: Sequence[float], columns: int) -> bool:
@@ -83,22 +86,24 @@ def factorised(coupling: Coupling, responses: Sequence[Response], alone: Array) 
 
     No body is coupled to itself, so the one with the most modes is eliminated for nothing.
     """
-    matrix, spans = coupling.dense(), coupling.spans
+    spans = coupling.spans
     largest = max(range(len(spans)), key=lambda body: spans[body].stop - spans[body].start)
     own, rest = spans[largest], np.delete(np.arange(coupling.size), spans[largest])
-    follows = responses[largest].forces(matrix[own, rest])
-    reduced = matrix[np.ix_(rest, rest)] - matrix[rest, own] @ follows
-    reduced = np.hstack([reduced, matrix[rest, own] @ alone[own]])
-    start = 0
+    within, across = coupling.dense(largest)
+    follows = responses[largest].forces(across)
+    system, right = across.T @ follows, alone[rest]
+    np.subtract(within, system, out=system)
+    met, start = across.T @ alone[own], 0
     for response in (*responses[:largest], *responses[largest + 1 :]):
         rows = slice(start, start := start + response.basis.slip.size)
-        reduced[rows] = response.forces(reduced[rows])
-    system, answered = np.split(reduced, [rest.size], axis=1)
+        system[rows] = response.forces(system[rows])
+        right[rows] -= response.forces(met[rows])
     system[np.diag_indices_from(system)] += 1
-    forces = np.empty_like(alone)
-    forces[rest] = np.linalg.solve(system, alone[rest] - answered)
+    forces, work = np.empty_like(alone), np.empty_like(alone)
+    forces[rest] = np.linalg.solve(system, right)
     forces[own] = alone[own] - follows @ forces[rest]
-    return Balance(forces, matrix @ forces, 0.0)
+    work[rest], work[own] = within @ forces[rest] + across.T @ forces[own], across @ forces[rest]
+    return Balance(forces, work, 0.0)
 
 
 def iterated(

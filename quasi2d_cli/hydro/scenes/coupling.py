@@ -1,24 +1,26 @@
 """The work of every body's flow on every other body's modes."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.bodies.body import Basis
+from quasi2d_cli.hydro.bodies.body import Basis, Nodes
 from quasi2d_cli.hydro.bodies.round import Round
+from quasi2d_cli.hydro.bodies.round_nodes import RoundNodes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.scenes.far_field import FarField, Mapper
 from quasi2d_cli.hydro.scenes.layout import Layout
+from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.hydro.vectors import stack
 
 # Velocities at nodes whose work is found at once.
 _BATCH = 3e5
 
 
-class _Near(NamedTuple):
+class _Block(NamedTuple):
     """The work of the flows of the modes `columns` on the modes `rows`."""
 
     rows: Array
@@ -36,7 +38,7 @@ class Coupling:
         ends = np.cumsum([0, *(basis.slip.size for basis in bases)]).tolist()
         self.size, self.spans = ends[-1], [slice(*pair) for pair in pairwise(ends)]
         self._far = FarField(membrane, layout, bases, efolds, each)
-        self._near: list[_Near] = list(each(self._near_pair, layout.near))
+        self._near: list[_Block] = list(each(self._near_pair, layout.near))
 
     def __matmul__(self, forces: Array) -> Array:
         """For a single column."""
@@ -46,29 +48,52 @@ class Coupling:
             work[columns] += forces[rows] @ block
         return work
 
-    def dense(self) -> Array:
-        matrix = np.zeros((self.size, self.size))
-        for first, second, block in self._far.blocks():
-            matrix[self.spans[first], self.spans[second]] = block
-            matrix[self.spans[second], self.spans[first]] = block.T
-        for rows, columns, block in self._near:
-            matrix[np.ix_(rows, columns)], matrix[np.ix_(columns, rows)] = block, block.T
-        return matrix
+    def dense(self, apart: int) -> tuple[Array, Array]:
+        """The matrix without this body's rows and columns, and its rows without its columns."""
+        own = self.spans[apart]
+        count = own.stop - own.start
+        within, across = (np.zeros((n, self.size - count)) for n in (self.size - count, count))
+        far = (
+            _Block(np.r_[self.spans[first]], np.r_[self.spans[second]], block)
+            for first, second, block in self._far.blocks()
+        )
+        for rows, columns, block in chain(far, self._near):
+            if own.start <= columns[0] < own.stop:
+                rows, columns, block = columns, rows, block.T
+            columns = columns - count * (columns[0] >= own.stop)
+            if own.start <= rows[0] < own.stop:
+                across[_where(rows - own.start, columns)] = block
+            else:
+                rows = rows - count * (rows[0] >= own.stop)
+                within[_where(rows, columns)], within[_where(columns, rows)] = block, block.T
+        return within, across
 
-    def _near_pair(self, pair: tuple[int, int]) -> _Near:
-        """The flow of one is found at the nodes of the other."""
+    def _near_pair(self, pair: tuple[int, int]) -> _Block:
         test, source = sorted(pair, key=self._merit_as_source)
         rows, nodes = self._bases[test].felt(self._layout.clearance(test, [source]))
         columns, sources = self._bases[source].felt(self._layout.clearance(source, [test]))
         here, there = self._layout.placed[test], self._layout.placed[source]
-        flows = sources.flow(self._membrane, there.to_own(here.to_scene(nodes.points)))
-        block = np.empty((rows.size, columns.size))
-        for some in blocks(columns.size, len(flows), _BATCH):
-            seen = flows[:, some] * (there.turn / here.turn)
-            block[:, some] = nodes.work(stack(seen, axis=0))
-        return _Near(rows + self.spans[test].start, columns + self.spans[source].start, block)
+        block = _work(self._membrane, here, nodes, there, sources)
+        return _Block(rows + self.spans[test].start, columns + self.spans[source].start, block)
 
     def _merit_as_source(self, body: int) -> tuple[bool, bool, float]:
         """An exact flow comes first, a round body's being the cheapest; then the more nodes."""
         shape = self._layout.placed[body].body
         return shape.has_exact_flow, isinstance(shape, Round), shape.reach
+
+
+def _where(rows: Array, columns: Array) -> tuple[Any, ...]:
+    """The index of a block. Slices are several times as quick, where no mode is left out."""
+    if all(some[-1] - some[0] == some.size - 1 for some in (rows, columns)):
+        return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+    return np.ix_(rows, columns)
+
+
+def _work(membrane: Membrane, here: Placed, nodes: Nodes, there: Placed, sources: Nodes) -> Array:
+    """The flows of the body there are found at the nodes of the one here."""
+    if isinstance(nodes, RoundNodes) and isinstance(sources, RoundNodes):
+        at = (here.position - there.position) / there.turn
+        return nodes.work_on(membrane, sources, at, here.angle - there.angle)
+    flows = sources.flow(membrane, there.to_own(here.to_scene(nodes.points)))
+    turn, columns = there.turn / here.turn, blocks(flows.shape[1], len(flows), _BATCH)
+    return np.hstack([nodes.work(stack(flows[:, some] * turn, axis=0)) for some in columns])

@@ -28,8 +28,7 @@ class Instant:
 
     The load is the one from outside: as given, or what holds a fixed body. `mobility` is over the
     free bodies, if it was asked for. `error` is what more e-folds would not show. In the pure 2D
-    fluid, fixed bodies leave the fluid far away moving at `drift`. The last two are what each body
-    would have alone: its velocity, and the free bodies' part of the matrix's diagonal.
+    fluid, fixed bodies leave the fluid far away moving at `drift`.
     """
 
     velocity: Array
@@ -39,11 +38,24 @@ class Instant:
     error: float
     membrane: Membrane
     layout: Layout
-    bases: Sequence[Basis]
     forces: Sequence[Array]
     drift: complex
-    lone_velocity: Array
-    lone_mobility: Array
+    responses: Sequence[Response]
+
+    @property
+    def bases(self) -> list[Basis]:
+        return [response.basis for response in self.responses]
+
+    @property
+    def lone_velocity(self) -> Array:
+        """What each body would have alone."""
+        each = zip(self.responses, self.load, strict=True)
+        return np.array([response.velocity(response.basis.slip, load) for response, load in each])
+
+    @property
+    def lone_mobility(self) -> Array:
+        """The diagonal of the matrix, if each free body were alone."""
+        return np.ravel([one.mobility.diagonal() for one in self.responses if one.is_free])
 
     @property
     def unknowns(self) -> int:
@@ -101,11 +113,9 @@ def solve_instant(
         max(basis.error for basis in bases) + stalled,
         membrane,
         layout,
-        bases,
         [forces[span] @ mix[:, 0] for span in coupling.spans],
         complex(*mix[-2:, 0]) if is_anchored else 0j,
-        np.array([r.velocity(work[:, 0], load[:, 0]) for r, _, work, load in parts]),
-        np.array([response.mobility.diagonal() for response in responses])[free].ravel(),
+        responses,
     )
 
 
