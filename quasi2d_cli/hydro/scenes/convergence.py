@@ -9,7 +9,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.refinement import bound, finer_efolds, first_efolds, refine
-from quasi2d_cli.hydro.scenes.forecast import Forecast, forecast_instant
+from quasi2d_cli.hydro.scenes.forecast import Forecast, forecast_instant, sampled_memory
 from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
 from quasi2d_cli.hydro.scenes.layout import Layout
 from quasi2d_cli.hydro.scenes.placed import Placed
@@ -69,6 +69,11 @@ def forecast_convergence(
     fine = forecast_instant(Layout(placed), finer_efolds(_first_efolds(tolerance)), matrix)
     # The coarser one takes about half as long.
     return fine._replace(seconds=1.5 * fine.seconds)
+
+
+def rough_memory(placed: Sequence[Placed], tolerance: float) -> float:
+    """Most of what that forecast finds for a large crowd, in a fraction of a second."""
+    return sampled_memory(placed, finer_efolds(_first_efolds(tolerance)))
 
 
 def _first_efolds(tolerance: float) -> int:

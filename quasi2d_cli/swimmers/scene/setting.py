@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from quasi2d_cli.hydro.scenes.convergence import forecast_convergence
+from quasi2d_cli.hydro.scenes.convergence import forecast_convergence, rough_memory
 from quasi2d_cli.machine import total_memory
 from quasi2d_cli.results import Output
 from quasi2d_cli.swimmers.base import Cost
@@ -20,8 +20,8 @@ from quasi2d_cli.text.keys import Conflict, Keys
 if TYPE_CHECKING:
     from quasi2d_cli.swimmers.scene.scene import Scene
 
-# Each pair of bodies takes at least this much memory, which is known before any is looked at.
-_BYTES_A_PAIR = 200
+# A rough forecast refuses a scene only if it is this many times the machine's memory.
+_SURELY = 1.2
 # Seconds for one body's flow at a point of the grid, and bytes for the blocks that it is found in.
 _FLOW_SECONDS, _FLOW_BYTES = 1e-5, 3e8
 # What a beating filament adds to each solve of both passes, for its new shape and its gaps.
@@ -69,9 +69,9 @@ class Setting(Part):
                 f"0 is the pure 2D fluid, where {reason} (Stokes' paradox); give a ratio above 0, "
                 "or add a fixed body, such as a ring around the others",
             )
-        pairs = len(cast) * (len(cast) - 1) / 2
-        self._refuse_to_exceed(_BYTES_A_PAIR * pairs)
         cast.check_sizes(scene.size)
+        if (memory := rough_memory(cast.placed, scene.tolerance)) > _SURELY * total_memory():
+            self._refuse_to_exceed(memory)
         cast.check_apart()
 
     def idle_keys(self) -> tuple[str, ...]:

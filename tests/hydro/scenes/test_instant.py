@@ -12,8 +12,12 @@ from quasi2d_cli.hydro.bodies.lines import Rod
 from quasi2d_cli.hydro.bodies.round import Disk, Ring, Squirmer
 from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow
 from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.scenes import balance, layout
-from quasi2d_cli.hydro.scenes.convergence import converge_instant
+from quasi2d_cli.hydro.scenes import balance, coupling, layout
+from quasi2d_cli.hydro.scenes.convergence import (
+    converge_instant,
+    forecast_convergence,
+    rough_memory,
+)
 from quasi2d_cli.hydro.scenes.instant import solve_instant
 from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
@@ -201,6 +205,19 @@ def test_far_pairs_agree_with_the_same_pairs_taken_as_near(seed, monkeypatch):
     assert distance(far, near) < exp(-16)
 
 
+@pytest.mark.parametrize("membrane", [Plane(), *MEMBRANES])
+def test_round_pairs_agree_with_the_same_pairs_met_at_their_nodes(membrane, monkeypatch):
+    placed = [
+        Placed(Squirmer(1, 1, -2), 0.3 + 1j, 0.7),
+        Placed(Disk(0.5), -1 - 0.5j, 2.0, **PULL),
+        Placed(Ring(0.4), 1.2 - 1j, -1.0, **PULL),
+        Placed(Ring(3), 0.1j, 0.4, fixed=True),
+    ]
+    by_symmetry = solve_instant(membrane, placed, 15)
+    monkeypatch.setattr(coupling, "RoundNodes", type(None))
+    assert 0 < distance(solve_instant(membrane, placed, 15), by_symmetry) < exp(-14)
+
+
 @pytest.mark.parametrize(
     ("body", "spacing"), [(Disk(1), 3.3), (Disk(1), 12), (Squirmer(1, 1, 2), 7)]
 )
@@ -237,6 +254,11 @@ def test_the_forecast_of_unknowns_is_close(name):
     pairs = zip(instant.layout.placed, instant.layout.clearances, instant.bases, strict=True)
     for one, clearance, basis in pairs:
         assert 0.5 < one.body.unknowns(13, clearance) / basis.slip.size < 2
+
+
+def test_a_sample_of_a_crowd_forecasts_most_of_its_memory():
+    placed = crowd(Disk(1), 5.5, side=35)
+    assert 0.85 < rough_memory(placed, 1e-3) / forecast_convergence(placed, 1e-3).memory < 1.1
 
 
 def test_a_lone_squirmers_flow_is_the_swimmers():

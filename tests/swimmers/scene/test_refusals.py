@@ -74,9 +74,16 @@ def test_an_overlap_at_one_point_of_a_sweep_is_named(cli, spec):
     assert "1.5" in said
 
 
-@pytest.mark.parametrize("gigabytes", [1e-4, 2e-2], ids=["by its pairs", "by its forecast"])
-def test_a_scene_that_cannot_fit_is_refused(cli, spec, monkeypatch, gigabytes):
-    monkeypatch.setattr(setting, "total_memory", lambda: 1e9 * gigabytes)
+def test_a_vast_crowd_is_refused_before_its_pairs_are_looked_at(cli, spec, here, monkeypatch):
+    monkeypatch.setattr(setting, "total_memory", lambda: 1e9)
+    monkeypatch.delattr(setting.Cast, "check_apart")
+    rows = (f"{4 * (i % 50)},{4 * (i // 50)},1\n" for i in range(2000))
+    (here / "crowd.csv").write_text("x,y,radius\n" + "".join(rows))
+    assert "these 2,000 need about" in cli("run", spec(text(bodies="crowd.csv")), status=2).err
+
+
+def test_a_scene_that_cannot_fit_is_refused(cli, spec, monkeypatch):
+    monkeypatch.setattr(setting, "total_memory", lambda: 2e7)
     crowd = [disk(3 * (i % 10), 3 * (i // 10)) for i in range(100)]
     said = cli("run", spec(text(*crowd, matrix=True)), status=2).err
     assert "these 100 need about" in said
