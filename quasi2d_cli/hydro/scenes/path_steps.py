@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from math import exp, inf, radians, sqrt
+from math import ceil, exp, inf, log, radians, sqrt
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -29,6 +29,9 @@ _HOPELESS, _MOST_HOPELESS = 0.1, 4
 #: Up to here the fifth-order method takes fewer solves than the eighth-order one. Between its steps
 #: it is as accurate as that one if it aims this many e-folds higher.
 _LOW_ORDER_EFOLDS, _LOW_ORDER_MARGIN = 14, 2
+
+#: A step that is to find a contact aims for this share of the least gap. Narrower ones cost more.
+_PAST_CONTACT = 0.85
 
 #: An angle counts as at least this, as the scale of its error.
 LEAST_ANGLE = radians(10)
@@ -67,6 +70,9 @@ class Dynamics(Protocol):
 
     def room(self, time: float, poses: Array, share: float = 1.0) -> Room:
         """If contact were at this share of the least gap allowed."""
+
+    def least_gap(self, first: int, second: int) -> Array | float:
+        """The gap at which this pair is in contact."""
 
 
 class Ending(Enum):
@@ -145,9 +151,14 @@ class Pass:
             return Ending.CONTACT
         solver, credit = self._solver(0.0, moved), float(_MOST_CREDIT)
         earnings = STEPS_A_PATH / self._duration + _STEPS_A_BEAT / self._sizes.beat
+        proposed = 0.0
         while solver.status == "running" and (credit := credit - 1) > 0:
             time, moved, self._reached = solver.t, solver.y, solver.t
-            solver.max_step = self._longest_step(time, moved, solver.f)
+            # SciPy sizes a step by the last one's error alone, so while steps shrink it has to
+            # take every other one twice. Gustafsson's remedy is to carry on the trend.
+            trend = max(solver.h_abs / proposed, 0.7) if proposed else 1
+            proposed = solver.h_abs if pieces else 0.0
+            solver.max_step = min(trend * solver.h_abs, self._longest_step(time, moved, solver.f))
             try:
                 if solver.step():
                     break
@@ -214,13 +225,22 @@ class Pass:
         return float(np.hypot(*spread.T).max() + 2 * turning.max())
 
     def _longest_step(self, time: float, moved: Array, rates: Array) -> float:
-        """A step feels only what its stages meet, so it may not leap a body or a beat.
+        """A step feels only what its stages meet, so it may not leap a beat, a body or a gap.
 
         The limit falls with the resolution, lest two passes agree for having the same steps.
         """
-        closing = self._closing(rates)
-        leap = (self._room(time, moved) + 4 * self._sizes.reach) / closing if closing else inf
-        return min(leap, self._sizes.beat / 2, self._duration) * 12 / max(self._efolds, 12)
+        share, closing = 12 / max(self._efolds, 12), self._closing(rates)
+        longest = share * min(self._sizes.beat / 2, self._duration)
+        room, pair = self._dynamics.room(time, self._poses(moved))
+        if not closing or room == inf:
+            return longest
+        longest = min(longest, share * (room + 4 * self._sizes.reach) / closing)
+        least = float(self._dynamics.least_gap(*pair))
+        moment = (room + least) / closing / 100
+        decay = (room - self._room(time, moved + moment * rates)) / (room + least) / moment
+        # A gap closes about exponentially. Its e-folds up to contact are shared out evenly.
+        falls = log((room + least) / (_PAST_CONTACT * least))
+        return min(longest, falls / ceil(falls / share) / decay) if decay > 0 else longest
 
     def _contact(self, piece: Any) -> float | None:
         times = np.linspace(piece.t_old, piece.t, 17)

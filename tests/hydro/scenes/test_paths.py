@@ -28,6 +28,9 @@ class Motion:
     def room(self, time, poses, share=1.0):
         return Room(self._room(*poses[0, :2]) + (1 - share) * 0.01, (0, 0))
 
+    def least_gap(self, first, second):
+        return 0.01
+
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-7, 1e-10])
 def test_the_error_covers_the_whole_of_an_orbit(tolerance):
@@ -60,6 +63,20 @@ def test_contact_is_found_at_its_time_though_the_approach_slows():
     path = follow(approach, 1e6, 1e-6)
     assert path.track.ending == Ending.CONTACT
     assert abs(path.track.end / np.log(100) - 1) <= path.error <= 1e-6
+
+
+def test_a_collision_takes_two_passes_and_goes_little_past_contact():
+    """Solves in a narrow gap are the costly ones. The gap is ln(1 + 30,000 exp(−4t))/4."""
+    gaps = []
+
+    def rates(time, x, y, angle):
+        gaps.append(y)
+        return 0, np.expm1(-4 * y), 0
+
+    path = follow(Motion(rates, (0, np.log1p(3e4) / 4, 0), lambda x, y: y - 0.01), 100, 1e-6)
+    assert abs(path.track.end / (np.log(3e4 / np.expm1(0.04)) / 4) - 1) <= path.error <= 1e-6
+    assert path.track.efolds == 19
+    assert min(gaps) > 0.008
 
 
 def test_a_steady_body_does_not_leap_a_thin_obstacle():
