@@ -41,7 +41,7 @@ class Start:
         results.attributes[_POINTS] = unstyled_fingerprint(spec)
         if finished:
             # The same command tries failures again, but a change of style solves nothing.
-            statuses = tuple(Status) if is_restyled(finished, results) else (Status.GOOD,)
+            statuses = tuple(Status) if is_restyled(finished, results) else SOLVED
             self._take(finished, statuses, is_finished=True)
         interrupted = claim.interrupted()
         if interrupted and interrupted.has_work:

@@ -211,3 +211,11 @@ def test_a_killed_run_resumes_its_path(cli, spec, here):
     assert "1 under way" in cli("run", name, "-o", "a.h5").err
     cli("run", name, "-o", "b.h5")
     np.testing.assert_array_equal(read("a.h5", "path_y"), read("b.h5", "path_y"))
+
+
+def test_a_path_that_ended_in_contact_is_not_solved_again(cli, spec, monkeypatch):
+    spec(text(squirmer(), squirmer(3, angle=180), duration=9, min_gap=0.5, tolerance=1e-3))
+    run = ("run", "spec.yaml", "--workers", "1")
+    assert "ends in contact" in cli(*run, status=1).err
+    monkeypatch.delattr(path_dynamics, "solve_instant")
+    assert "ends in contact" in cli(*run, status=1).err
