@@ -29,6 +29,15 @@ def test_the_scallop_theorem(amplitude, bend, phase, solver):
     assert point.power > 1e-4
 
 
+@pytest.mark.parametrize("keys", [{}, {"stiffness": 0.01}, {"head": {"radius": 0.05}}])
+@pytest.mark.parametrize("wavenumber", [0, 1e-16])
+def test_a_stroke_that_only_turns_as_a_whole_does_nothing(wavenumber, keys):
+    mode = {"amplitude": 0.577, "phase": 1, "wavenumber": wavenumber}
+    point = filament(mode, mean_angle=[0, 1], **keys)
+    assert (point.status, point.speed, point.power, point.efficiency) == (0, 0, 0, 0)
+    assert "never changes shape" in point.message
+
+
 def test_turning_mirroring_and_hurrying_the_stroke():
     base = filament(MODE, mean_angle=[0, -0.9])
     turned = filament(MODE, mean_angle=[2, -0.9])

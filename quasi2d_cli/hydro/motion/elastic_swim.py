@@ -29,7 +29,7 @@ from quasi2d_cli.hydro.refinement import (
 )
 from quasi2d_cli.hydro.strokes.bends import Bends, as_bends
 from quasi2d_cli.hydro.strokes.contact import SelfContact
-from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
+from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke, about_the_mean
 from quasi2d_cli.hydro.strokes.survey import Survey
 
 # The force at a tip is singular, so the error falls only as a power of the number of bends. It was
@@ -184,9 +184,12 @@ class ElasticFilament:
         stroke = self._survey.stroke(self._preferred)
         terms, times = self._terms(LEAST_EFOLDS), _coarse_times(stroke)
         sizes = as_bends(lambda s: self._preferred(times, s)[0], terms)
+        held = sizes.mean(axis=0) - sizes
+        # With a stroke that never changes shape, the iteration would chase this rounding for ever.
+        held[np.abs(held) < _ROUNDING] = 0
         grid = tip_grid(LEAST_EFOLDS, STRAIGHT_DENSITY * LEAST_EFOLDS + terms)
         try:
-            return self._level(stroke, grid, Bends(sizes.mean(axis=0) - sizes))
+            return self._level(stroke, grid, Bends(held))
         except NoPeriodicMotion as lost:
             raise _explained(lost, stroke) from None
 
@@ -235,7 +238,7 @@ def _samples(stroke: AngleStroke) -> int:
 def _waviness(angles: Angles, probes: int) -> int:
     """The number of bends that hold 99% of the stroke's mean square rate."""
     times = np.linspace(0, 1, min(probes, _MOST_TIMES))
-    sizes = as_bends(lambda s: angles(times, s)[1], _MOST_WAVINESS)
+    sizes = as_bends(lambda s: about_the_mean(angles, times, s, s.size)[1], _MOST_WAVINESS)
     # A unit bend's mean square angle falls as the square of its number.
     held = np.cumsum((sizes**2).sum(axis=0) / np.arange(1, _MOST_WAVINESS + 1) ** 2)
     return 1 + int(np.searchsorted(held, 0.99 * held[-1]))

@@ -27,14 +27,18 @@ Angles = Callable[[Array, Array], tuple[Array, Array]]
 #: A stroke's probes are about the snapshots that this many e-folds need.
 PROBED_EFOLDS = 24
 
+# A stroke that only turns as a whole leaves up to this share of its rate, as rounding, when the
+# mean is taken out. No refinement could converge on that.
+_RIGID = 1e-14
+
 
 def about_the_mean(angles: Angles, t: Array, s: Array, count: int) -> tuple[Array, Array]:
     """The angle and its rate, each less its mean along the filament, by `count` Gauss nodes."""
     nodes, weights = gauss(count)
-    angle, rate = (
-        part[:, : s.size] - part[:, s.size :] @ weights[:, None]
-        for part in angles(t, np.concatenate([s, nodes]))
-    )
+    given = angles(t, np.concatenate([s, nodes]))
+    angle, rate = (part[:, : s.size] - part[:, s.size :] @ weights[:, None] for part in given)
+    if np.abs(rate).max() <= _RIGID * np.abs(given[1]).max():
+        rate = np.zeros_like(rate)
     return angle, rate
 
 

@@ -63,6 +63,11 @@ def modelled_solution(model: Model, swimming: Swimming, leg: Leg, converged: Swi
         error += corner_error(swimming.fluid, leg.stroke, converged)
     solution = swimming.solution([replace(leg, error=error)])
     solution.notes[:0] = model.notes()
+    if not leg.power:
+        solution.notes.append(
+            "the stroke never changes shape, so nothing moves; its angle must vary with t, and "
+            "differently along s"
+        )
     return solution
 
 
