@@ -40,6 +40,8 @@ from quasi2d_cli.text.names import split
 _MOST_CURVES = 200
 _MOST_ENTRIES = 12
 _DASHES = ("-", "--", ":", "-.")
+# For further keys with more values than there are dashes.
+_MARKS = ("s", "^", "D", "v", "*")
 _OPEN = {"linestyle": "", "markerfacecolor": "none", "markersize": 6}
 # Points from one further vertical axis to the next.
 _AXIS_STEP = 52
@@ -63,11 +65,13 @@ def along_of(table: Table, x: str) -> int | None:
     return table.dims.index(FRAME) if FRAME in table.dims else int(np.argmax(table.shape))
 
 
-def _series(
-    table: Table, along: int | None
-) -> Iterator[tuple[tuple[Any, ...], list[str], list[int]]]:
-    """For each curve: its index into the grid, and each other dimension's label and place."""
+def _series(table: Table, along: int | None) -> Iterator[tuple[tuple[Any, ...], list[str]]]:
+    """For each curve: its index into the grid, and each other dimension's label.
+
+    The first label gives the colour. So a key with more values than there are dashes comes first.
+    """
     others = [d for d in range(len(table.dims)) if d != along]
+    others.sort(key=lambda d: (table.shape[d] <= len(_DASHES), table.shape[d] == 1))
     sizes = [table.shape[d] for d in others]
     count = int(np.prod(sizes))
     for flat in np.unique(np.linspace(0, count - 1, min(count, _MOST_CURVES)).round().astype(int)):
@@ -80,11 +84,21 @@ def _series(
             )
             for d, i in place.items()
         ]
-        yield (
-            tuple(place.get(d, slice(None)) for d in range(len(table.dims))),
-            labels,
-            [int(i) for i in place.values()],
-        )
+        yield tuple(place.get(d, slice(None)) for d in range(len(table.dims))), labels
+
+
+def _dash(number: int) -> dict[str, Any]:
+    """The look of the further keys' values of this number."""
+    lap, dash = divmod(number, len(_DASHES))
+    marks = {"marker": _MARKS[(lap - 1) % len(_MARKS)], "markersize": 4.5} if lap else {}
+    return {"linestyle": _DASHES[dash]} | marks
+
+
+def _some(labels: list[str]) -> list[str]:
+    """As many as a legend can hold, with the first and the last."""
+    step = -(-len(labels) // _MOST_ENTRIES) or 1
+    picks = np.linspace(0, len(labels) - 1, -(-len(labels) // step))
+    return [labels[round(pick)] for pick in picks]
 
 
 @dataclass
@@ -121,18 +135,19 @@ class _Painter:
         side.heights.append(heights.ravel())
         places = None if along is None else shown(table, self._x)
         self.places += [] if places is None else [places.ravel()]
-        leads = list(dict.fromkeys(labels[0] for _, labels, _ in series if labels))
-        for number, (index, labels, place) in enumerate(series):
+        leads = list(dict.fromkeys(labels[0] for _, labels in series if labels))
+        rests = list(dict.fromkeys(", ".join(labels[1:]) for _, labels in series))
+        # An entry for each colour and one for each dash, where those are fewer than the curves.
+        is_split = len(leads) + len(rests) < len(series) and layer.colour == "auto"
+        listed = [] if is_split else _some([", ".join(labels) for _, labels in series])
+        for index, labels in series:
             key = labels[0] if labels else layer.label or f"layer {len(self._colours)}"
             is_new = layer.colour == "auto" and (
                 key not in self._colours or self.first is None or len(labels) > 1
             )
-            style: dict[str, Any] = {
-                "linestyle": _DASHES[place[1] % 4] if len(place) > 1 else "-"
-            } | _STYLES[layer.style]
+            style = _dash(rests.index(", ".join(labels[1:]))) | _STYLES[layer.style]
             style["color"] = "black" if layer.colour == "black" else self._colour(key, leads)
-            listed = number % -(-len(series) // _MOST_ENTRIES) == 0
-            if labels and is_new and listed:
+            if labels and is_new and ", ".join(labels) in listed:
                 style["label"] = ", ".join(labels)
             if places is None:
                 side.axes.axhline(heights[index], **style)
@@ -140,11 +155,19 @@ class _Painter:
                 status = table.grid(STATUS.name)[index]
                 line = self._curve(side.axes, places[index], heights[index], status, style)
                 self.to_smooth += [line] * layer.smooth
+        if is_split:
+            self._name_apart(side.axes, leads, rests if layer.style == "line" else [])
         if layer.label:
             # A leading underscore would hide the entry.
             label = "\u200b" * layer.label.startswith("_") + literal(layer.label)
             named: dict[str, Any] = {"color": "black" if leads else style["color"], "label": label}
             side.axes.plot([], [], **(_STYLES[layer.style] | named))
+
+    def _name_apart(self, axes: Axes, leads: list[str], rests: list[str]) -> None:
+        for lead in _some(leads):
+            axes.plot([], [], color=self._colours[lead], label=lead)
+        for rest in _some(rests):
+            axes.plot([], [], color="black", label=rest, **_dash(rests.index(rest)))
 
     def _side(self, about: Output) -> _Side:
         if about.units not in self.sides:
@@ -170,7 +193,7 @@ class _Painter:
             style = style | {"linestyle": "", "marker": "o"}
         else:
             for level in y[np.isinf(x)]:
-                axes.axhline(level, color=style["color"], label="at ∞", **_STYLES["dotted"])
+                axes.axhline(level, color=style["color"], **_STYLES["dotted"])
             order = np.argsort(x, kind="stable")
             x, y, status = x[order], y[order], status[order]
         sparse = np.count_nonzero(np.isfinite(y)) < 12 or np.isnan(y[x == x]).any()
@@ -214,10 +237,12 @@ def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
     painter = _Painter(axes, x)
     for layer in layers:
         painter.layer(*layer)
+    about, places = table.describe(x), np.concatenate(painter.places)
+    if not is_text(places) and np.isinf(places).any():
+        axes.plot([], [], color="black", label=value_label(about, np.inf), **_STYLES["dotted"])
     for name in frame.references:
         assert painter.first
         draw_reference(axes, name, x, layers[0][2], *painter.first)
-    about, places = table.describe(x), np.concatenate(painter.places)
     set_key_scale(axes, frame.xscale, places, about)
     axes.set_xlabel(key_label(table, x))
     set_limits(axes, frame, "x", about.units, places)

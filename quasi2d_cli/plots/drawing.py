@@ -16,6 +16,7 @@ from quasi2d_cli.errors import FileError, Quasi2dWarning, SpecError
 from quasi2d_cli.plots.animation import write_animation
 from quasi2d_cli.plots.comparing import compare
 from quasi2d_cli.plots.layout import fill, fit_heights
+from quasi2d_cli.plots.scales import label_log_ticks
 from quasi2d_cli.plots.selection import pick_table
 from quasi2d_cli.plots.style import SETTINGS, literal
 from quasi2d_cli.plots.views import View, choose_sheet
@@ -70,6 +71,7 @@ def compose(files: Mapping[str, Results], view: View) -> Figure:
     sheet = compare(files, view) if others else choose_sheet(first, view)
     figure, title = _StyledFigure(layout="constrained"), sheet.title
     fill(figure, sheet)
+    label_log_ticks(figure)
     if pending := sum(results.count(Status.PENDING) for results in files.values()):
         size = sum(results.size for results in files.values())
         title = f"{title} (unfinished: {size - pending:,} of {size:,} points)".strip()

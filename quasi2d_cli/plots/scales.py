@@ -4,7 +4,9 @@ import warnings
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogFormatterSciNotation
 
 from quasi2d_cli.errors import Quasi2dWarning
 from quasi2d_cli.hydro.arrays import Array
@@ -14,6 +16,8 @@ from quasi2d_cli.text.names import plural
 
 # From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
 _SOME_DECADES, MANY_DECADES = 30, 999
+# A log axis within these ends, which spans no more than this ratio, is labelled in plain numbers.
+_PLAIN, _FEW_DECADES = (1e-4, 1e5), 100
 # Straight pieces from one point of a smooth line to the next.
 _PIECES = 12
 
@@ -67,6 +71,26 @@ def set_key_scale(axes: Axes, asked: str, values: Array, about: Output) -> None:
         if key_scale(asked, rest, about) == "log":
             axes.set_xscale("symlog", linthresh=rest.min(), linscale=0.6)
             axes.set_xlim(left=-0.2 * rest.min())
+
+
+class _LogTicks(LogFormatterSciNotation):
+    """Plain numbers where ticks between the decades are labelled: 0.3 and 2, not 2×10⁰."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        label = super().__call__(x, pos)
+        assert self.axis
+        low, high = sorted(self.axis.get_view_interval())
+        is_plain = _PLAIN[0] <= low and high <= min(_PLAIN[1], _FEW_DECADES * low)
+        return f"{x:g}" if label and is_plain else label
+
+
+def label_log_ticks(figure: Figure) -> None:
+    """On every panel, inset and colour bar, once they have their scales."""
+    for axes in figure.findobj(Axes):
+        for axis in (axes.xaxis, axes.yaxis):
+            if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+                axis.set_major_formatter(_LogTicks())
+                axis.set_minor_formatter(_LogTicks(labelOnlyBase=False))
 
 
 def smooth(line: Line2D) -> None:

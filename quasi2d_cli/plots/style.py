@@ -45,7 +45,7 @@ def literal(text: str) -> str:
 
 def result_name(name: str) -> str:
     """In words, and without what the unit says."""
-    head, *index = name.removeprefix("physical.").split(".")
+    head, *index = name.removeprefix("physical.").removeprefix("stroke.constants.").split(".")
     return ".".join([head.removesuffix("_si"), *index]).replace("_", " ")
 
 
@@ -73,20 +73,19 @@ def axis_label(about: Output, unit: str = "") -> str:
 
 def number_label(value: float, about: Output) -> str:
     """A value that is already in handy units."""
-    return _number(value, about.units == "rad").replace("-", "−")
+    return _number(value, about.units).replace("-", "−")
 
 
-def _number(value: float, is_angle: bool) -> str:
-    """As it was probably written: 0.25, but 1/12 and 3π/4."""
-    decimal = f"{value:.4g}"
-    if float(decimal) == value or not isfinite(value):
-        return decimal.replace("inf", "∞")
-    factor, symbol = (pi, "π") if is_angle else (1, "")
+def _number(value: float, units: str) -> str:
+    """As it was probably written: 0.25 and 298.15, but a ratio of 1/12 and an angle of 3π/4."""
+    if not isfinite(value) or isclose(float(f"{value:.6g}"), value, rel_tol=1e-12):
+        return f"{value:.6g}".replace("inf", "∞")
+    factor, symbol = (pi, "π") if units == "rad" else (1, "")
     fraction = Fraction(value / factor).limit_denominator(24)
-    if not isclose(fraction * factor, value, rel_tol=1e-12) or (
-        fraction.denominator == 1 and not symbol
-    ):
-        return decimal
+    # Even steps often land on such as 17/15, which nobody wrote.
+    is_likely = units == "rad" or (units == "1" and abs(value) < 1)
+    if not (is_likely and isclose(fraction * factor, value, rel_tol=1e-12)):
+        return f"{value:.4g}"
     top = f"{fraction.numerator}{symbol}"
     return re.sub(r"\b1π", "π", top) + (
         f"/{fraction.denominator}" if fraction.denominator > 1 else ""
@@ -98,7 +97,7 @@ def value_label(about: Output, value: Any) -> str:
     if isinstance(value, str):
         return f"{_name(about)} = {literal(value)}"
     number = number_label(value / handy(about.units)[1], about)
-    return f"{_name(about)} = {number} {literal(_unit(about))}".rstrip()
+    return f"{_name(about)} = {number} {literal(_unit(about)) * isfinite(value)}".rstrip()
 
 
 def shown(table: Table, name: str) -> Array:

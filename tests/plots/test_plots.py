@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from common import CONFIGS, FLAGELLUM, WAVE
+from matplotlib.colors import to_hex
 from PIL import Image
 
 BEAT = "swimmer: filament\nlength_over_ls: 1\nstroke: {modes: [{amplitude: 0.7, wavenumber: 1}]}\n"
@@ -133,3 +134,48 @@ def test_a_rigid_bodys_centre_and_axes_are_marked(drawn, spec):
     least, _, centre = (line.get_xydata() for line in axes.lines)
     assert centre[0] == pytest.approx([1.75, 2.25], abs=1e-2)
     assert np.divide(*(least[1] - least[0])) == pytest.approx(1, abs=1e-2)
+
+
+RODS = "swimmer: rod\ntolerance: 1e-2\nsweep:\n  length_over_ls: [1, 2]\n"
+FILM = """swimmer: disk
+physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 cP}
+sweep: {physical.radius: [1 um, 2 um]}
+"""
+
+
+@pytest.mark.parametrize(("ratios", "depths"), [(2, 8), (8, 2), (5, 6), (1, 3), (2, 2)])
+def test_the_legend_tells_every_curve_of_two_further_keys(drawn, spec, ratios, depths):
+    over = f"viscosity_ratio=1:{ratios}:{ratios}", f"depth_below_over_ls=1:{depths}:{depths}"
+    (axes,) = drawn(spec(RODS), "--over", over[0], "--over", over[1], x="length_over_ls").axes
+
+    def look(line):
+        return to_hex(line.get_color()), line.get_linestyle(), line.get_marker() == "s"
+
+    curves = [look(line) for line in axes.lines if len(line.get_xdata())]
+    entries = [look(line) for line in axes.get_legend().legend_handles]
+    assert len(set(curves)) == ratios * depths
+    assert len(entries) == min(ratios + depths, ratios * depths)
+    for colour, *dash in curves:
+        is_split = (colour, "-", False) in entries and ("#000000", *dash) in entries
+        assert is_split or (colour, *dash) in entries
+
+
+@pytest.mark.parametrize(
+    ("text", "over", "values"),
+    [
+        (RODS, "viscosity_ratio=1/12,2/3,17/15,0.25", ["1/12", "2/3", "1.133", "0.25"]),
+        (FILM, "physical.temperature=298.15K,298.16K", ["298.15 K", "298.16 K"]),
+        (FILM, "physical.membrane_viscosity=1e-10Pa*s*m", ["0.1 nPa s m"]),
+        (FILM, "physical.depth_below=1um,inf", ["1 µm", "∞"]),
+    ],
+)
+def test_values_in_a_legend_read_as_they_were_written(drawn, spec, text, over, values):
+    x = "length_over_ls" if text == RODS else "physical.radius"
+    axes = drawn(spec(text), "--over", over, x=x).axes[0]
+    assert [entry.partition(" = ")[2] for entry in legend(axes)] == values
+
+
+def test_a_short_log_axis_has_plain_numbers(drawn, spec):
+    axes = drawn(spec(RODS), xscale="log", xlim=[0.5, 3], yscale="log", ylim=[1, 1e3]).axes[0]
+    assert {"0.6", "1", "2"} <= {tick.get_text() for tick in axes.get_xticklabels(which="both")}
+    assert all("10^" in tick.get_text() for tick in axes.get_yticklabels())
