@@ -11,6 +11,7 @@ from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.spec.overrides import Override, split_option
 from quasi2d_cli.spec.paths import with_value
 from quasi2d_cli.spec.python_values import from_python
+from quasi2d_cli.spec.ranges import range_parts
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.swimmers.physical import Dimension, Physical
 from quasi2d_cli.text.picks import Pick
@@ -32,18 +33,17 @@ class Goal:
         if not 0 < len(self.vary) <= MOST_VARIED:
             raise SpecError(f"give 1 to {MOST_VARIED} keys to vary, as in --vary bq=0.5:3")
         if isinstance(self.vary, Mapping):
-            ranges = from_python(self.vary).items()
-            return [_axis(key, parts, f"vary[{key!r}]", "(low, high)") for key, parts in ranges]
-        options = (split_option("--vary", text, "bq=0.5:3") for text in self.vary)
-        return [
-            _axis(key, [*map(str.strip, text.split(":"))], where, "KEY=LOW:HIGH")
-            for key, text, where in options
-        ]
+            return [
+                _axis(key, raw, f"vary[{key!r}]") for key, raw in from_python(self.vary).items()
+            ]
+        return [_axis(*split_option("--vary", text, "bq=0.5:3")) for text in self.vary]
 
 
-def _axis(key: str, parts: Any, where: str, form: str) -> Override:
-    if not isinstance(parts, list) or len(parts) not in (2, 3):
-        raise SpecError(f"{where}: write it as {form}, with log as a third part for that scale")
+def _axis(key: str, raw: Any, where: str) -> Override:
+    try:
+        parts = range_parts(raw)
+    except ValueError as error:
+        raise SpecError(f"{where}: {error}") from None
     span = dict(zip(("from", "to", "scale"), parts, strict=False)) | {"count": 2}
     return Override("", key, span, where, swept=True)
 

@@ -52,7 +52,8 @@ class Range:
         return [*ends, "log" if self.is_log else "linear"]
 
 
-def _parts(raw: Any) -> list[Any]:
+def range_parts(raw: Any) -> list[Any]:
+    """The two ends as they were written, and the scale if there is one. Raises ValueError."""
     if isinstance(raw, Mapping) and set(raw) <= {"from", "to", "scale"}:
         raw = [raw.get("from"), raw.get("to"), *filter(None, [raw.get("scale")])]
     parts = [part.strip() for part in raw.split(":")] if isinstance(raw, str) else raw
@@ -64,7 +65,7 @@ def _parts(raw: Any) -> list[Any]:
 
 def read_range(path: Path, kind: Kind, raw: Any, where: str) -> Range:
     """From [low, high] or "low:high", with a scale as a third part. Raises ValueError."""
-    *ends, scale = [*_parts(raw), None][:3]
+    *ends, scale = [*range_parts(raw), None][:3]
     kind = kind.swept(ends)
     if not isinstance(kind, Number):
         raise ValueError("is not a number, so it cannot be varied")
