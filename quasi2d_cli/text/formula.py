@@ -2,7 +2,7 @@
 
 A sum of products of powers, with brackets and the functions that the caller lists. A product may be
 written by adjacency (`2pi t`), unless it could be read in two ways (`t/2pi`, `e^-2s`). A power is
-`^` or `**`, and binds from the right.
+`^` or `**`, and binds from the right; a function's may follow its name, as in sin²(s).
 """
 
 import re
@@ -22,7 +22,7 @@ _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _LETTER = r"[^\W\dπ⁰¹²³⁴-⁹]"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
-    rf"|(?:(?:np|numpy|math)\.)?(?P<name>π|{_LETTER}(?:{_LETTER}|[0-9])*)"
+    rf"|(?:(?:np|numpy|math)\.)?(?P<name>[π°]|{_LETTER}(?:{_LETTER}|[0-9])*)"
     r"|(?P<raised>⁻?[⁰¹²³⁴-⁹]+)"
     r"|(?P<sign>\*\*|\.[*/^]|\S)"
 )
@@ -94,7 +94,7 @@ class _Parser:
     def whole(self) -> Node:
         tree = self._sum()
         if self._next.text == ",":
-            raise self._error("a comma is not arithmetic here; write a decimal point")
+            raise self._stray_comma()
         if self._next.kind != "end":
             raise self._error("this bracket was never opened")
         return tree
@@ -108,6 +108,15 @@ class _Parser:
 
     def _error(self, message: str) -> FormulaError:
         return FormulaError(self._text, self._next.place, message)
+
+    def _stray_comma(self, bracket: int = 0) -> FormulaError:
+        """A decimal comma, or else one in a call of what is no function here, as in mod(t, 1)."""
+        place = self._next.place
+        called = re.search(rf"{_LETTER}\w*$", self._text[:bracket][-40:])
+        if called and not re.fullmatch("[0-9],[0-9]", self._text[place - 1 : place + 2]):
+            message = f"{quote(called[0])} is not a function here; use + - * / ^, min or max"
+            return FormulaError(self._text, bracket - len(called[0]), message)
+        return self._error("a comma is not arithmetic here; write a decimal point")
 
     def _sum(self) -> Node:
         terms = [self._product()]
@@ -168,9 +177,20 @@ class _Parser:
             return Node(float(text), place)
         if text.lower() not in self._functions:
             return Node(text, place)
+        power = self._function_power(text)
         if self._next.text not in _CLOSING:
             raise self._error(f"put brackets around what {text} acts on, as in {text}(s)")
-        return Node(text.lower(), place, self._bracketed(several=True))
+        call = Node(text.lower(), place, self._bracketed(several=True))
+        return Node("^", power.place, (call, power)) if power else call
+
+    def _function_power(self, name: str) -> Node | None:
+        """The 2 of sin²(s) or sin^2(s). A power of −1 may mean the inverse, so is not read."""
+        if self._next.kind != "raised" and not self._take("^"):
+            return None
+        digits = self._next.text.translate(_RAISED)
+        if not re.fullmatch("[0-9]+", digits):
+            raise self._error(f"put this power after the bracket, as in {name}(s)^-1")
+        return Node(float(digits), self._left.pop().place)
 
     def _bracketed(self, several: bool) -> tuple[Node, ...]:
         opening = self._left.pop()
@@ -179,7 +199,7 @@ class _Parser:
             inside.append(self._sum())
         if not self._take(_CLOSING[opening.text]):
             if self._next.text == ",":
-                raise self._error("a comma is not arithmetic here; write a decimal point")
+                raise self._stray_comma(opening.place)
             raise FormulaError(self._text, opening.place, "this bracket is never closed")
         return tuple(inside)
 

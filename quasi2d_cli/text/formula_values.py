@@ -92,6 +92,7 @@ _UNARY |= {
 }
 _BINARY = _OF_SEVERAL | {"+": _add, "*": _multiply, "^": _raise}
 _NUMBERS = {"pi": math.pi, "π": math.pi, "Pi": math.pi, "PI": math.pi, "e": math.e}
+_NUMBERS |= dict.fromkeys(("°", "deg"), math.pi / 180)
 
 
 def is_taken(name: str) -> bool:
@@ -129,7 +130,9 @@ class Formula:
         for name, node in sorted(self.names().items(), key=lambda item: item[1].place):
             if name in variables or name in _NUMBERS:
                 continue
-            if close := nearest(name, [*variables, "pi", *FUNCTIONS]):
+            if product := _as_product(name, {*variables, "pi"}):
+                remedy = f"did you mean {product}? If not, {remedy}"
+            elif close := nearest(name, [*variables, "pi", *FUNCTIONS]):
                 remedy = f"did you mean {close}? If not, {remedy}"
             elif self.text[node.place :].partition(name)[2].startswith("("):
                 remedy = f"the functions are {', '.join(FUNCTIONS)}"
@@ -147,6 +150,12 @@ class Formula:
             while inner := [a for a in node.arguments if not _is_finite(_evaluate(a, variables))]:
                 node = inner[0]
         return node
+
+
+def _as_product(name: str, known: set[str]) -> str:
+    """Two names that were run together, as in ks, with a sign between them; or else empty."""
+    halves = ((name[:cut], name[cut:]) for cut in range(1, len(name)))
+    return next(("*".join(pair) for pair in halves if known.issuperset(pair)), "")
 
 
 def _is_finite(dual: Dual) -> bool:
