@@ -55,6 +55,12 @@ def _values(text: str, where: str) -> Any:
     return dict(zip(("from", "to", "count", "scale"), parts, strict=False))
 
 
+def _to_paste(option: str) -> str:
+    """With its value in double quotes where it needs any, since every shell takes those."""
+    flag, _, text = option.partition(" ")
+    return f'{flag} "{text}"' if re.search(r"[\s\[\]*()]", text) else option
+
+
 def read_overrides(sets: Sequence[str], overs: Sequence[str]) -> list[Override]:
     overrides = []
     for option, texts, example in (("--set", sets, "bq=2"), ("--over", overs, "bq=0.1:3:30")):
@@ -66,6 +72,8 @@ def read_overrides(sets: Sequence[str], overs: Sequence[str]) -> list[Override]:
             if squash(parts[0]) == "sweep" and len(parts) > 1:
                 swept, parts = True, parts[1:]
             raw = _values(value, where) if swept else _value(value, where)
-            several = where.replace(option, "--over", 1) if re.search("[,:]", value) else ""
+            several = (
+                _to_paste(where.replace(option, "--over", 1)) if re.search("[,:]", value) else ""
+            )
             overrides.append(Override(study, ".".join(parts), raw, where, swept, several))
     return overrides

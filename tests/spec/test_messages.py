@@ -1,5 +1,7 @@
 """A message names the real mistake, and no other."""
 
+import shlex
+
 import pytest
 from common import WAVE
 
@@ -36,7 +38,8 @@ def test_a_ratio_out_of_range_blames_the_unusual_quantity(cli, spec, key, value)
 
 @pytest.mark.parametrize("option", ["bq=1,2", "bq=1:2:3", "bq=[1, 2]", "solver=bem,local_drag"])
 def test_set_with_several_values_advises_an_over_that_works(cli, spec, option):
-    assert f"use --over {option}" in cli("check", spec(WAVE), "--set", option, status=2).err
+    advice = cli("check", spec(WAVE), "--set", option, status=2).err.partition(" use ")[2]
+    assert shlex.split(advice.partition(", or ")[0]) == ["--over", option]
     cli("check", "spec.yaml", "--over", option)
 
 
