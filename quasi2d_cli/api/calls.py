@@ -33,15 +33,19 @@ File = str | os.PathLike[str]
 SpecSource = File | Mapping[str, Any]
 #: For each key: (low, high), or (low, high, "log").
 Ranges = Mapping[str, Sequence[Any]]
+#: A Dask scheduler's address, or a client or cluster that has one.
+Scheduler = str | Any | None
 #: (low, high), as numbers or quantities; None leaves an end free.
 Limits = Sequence[Any]
 
 
 def _options(
-    call: str, overwrite: bool, workers: int | None, scheduler: Any, extend: bool = False
+    call: str, overwrite: bool, workers: int | None, scheduler: Scheduler, extend: bool = False
 ) -> Options:
     command = f"quasi2d_cli.{call} in {shlex.join(sys.argv) or 'Python'}"
-    return Options(overwrite, workers, scheduler, command, extend)
+    # A Dask client or cluster stands for its scheduler, and joblib's -1 for every core.
+    address = getattr(getattr(scheduler, "scheduler", None), "address", scheduler)
+    return Options(overwrite, workers if workers != -1 else None, address, command, extend)
 
 
 def _path(output: File | None, name: str) -> Path:
@@ -85,7 +89,7 @@ def run(
     *,
     overwrite: bool = False,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
     extend: bool = False,
 ) -> Run:
     """Solve every point of a spec file or dict, and write `output`, as `quasi2d run` does.
@@ -115,7 +119,7 @@ def optimize(
     seed: int = 0,
     overwrite: bool = False,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
 ) -> Run:
     """Find the best values of some keys: `optimize(spec, maximize="speed", vary={"bq": (1, 3)})`.
 
@@ -155,7 +159,7 @@ def fit(
     vary: Ranges | None = None,
     overwrite: bool = False,
     workers: int | None = None,
-    scheduler: str | None = None,
+    scheduler: Scheduler = None,
 ) -> Run:
     """Find the keys that best explain measurements, as `quasi2d fit` does.
 

@@ -27,6 +27,8 @@ def from_python(value: Any, *, functions: bool = False, depth: int = 0) -> Any:
             "'a * sin(2*pi*(t - s))', or use solve"
         )
     if hasattr(value, "magnitude") and hasattr(value, "units"):
+        # A ratio such as µm/nm is a plain number. An angle is not unitless, and keeps its unit.
+        value = value.to("") if getattr(value, "unitless", False) else value
         return _with_unit(from_python(value.magnitude, depth=depth), f"{value.units:C}")
     if hasattr(value, "__array__") and hasattr(value, "size"):
         _limit(value.size)

@@ -146,6 +146,14 @@ def test_pint_quantities_are_swept_with_every_digit(radii, monkeypatch):
     assert run["diffusion_si"][1] / alone.diffusion_si == pytest.approx(1, rel=1e-12)
 
 
+def test_a_quotient_of_quantities_is_a_ratio_and_an_angle_keeps_its_unit():
+    ratios = np.array([1, 2]) * UNITS.um / (500 * UNITS.nm)
+    run = q2d.run({"swimmer": "disk", "sweep": {"a_over_ls": ratios}})
+    assert run["a_over_ls"] == pytest.approx([2, 4], rel=1e-14)
+    with pytest.raises(q2d.SpecError, match="is an angle"):
+        q2d.solve(swimmer="disk", a_over_ls=90 * UNITS.deg)
+
+
 def test_extend_keeps_the_points():
     first = q2d.run(RODS)
     grown = q2d.run(RODS | {"sweep": {"length_over_ls": [1, 3, 10]}}, extend=True)

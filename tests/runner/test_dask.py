@@ -27,6 +27,7 @@ from common import (
 )
 from distributed import Client
 
+import quasi2d_cli as q2d
 from quasi2d_cli.runner import dask_cluster, dask_pool, dask_worker
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -162,6 +163,14 @@ def test_a_worker_with_another_version_or_none_is_refused(cli, spec, cluster, he
     cluster.add_worker(**customized(cluster.folder / "bare", NO_QUASI2D))
     status, _, err = finish(late)
     assert (status, "has no quasi2d" in err) == (1, True), err
+
+
+def test_python_takes_a_client_for_its_scheduler(cluster, spec):
+    cluster.add_worker()
+    with Client(cluster.address, set_as_default=False) as client:
+        remote = q2d.run(spec(WAVE), "a.h5", scheduler=client)
+        assert client.status == "running"
+    assert remote["speed"] == q2d.run(spec(WAVE), "b.h5", workers=-1)["speed"]
 
 
 def test_another_dask_is_named_as_the_cause(cli, spec, cluster):
