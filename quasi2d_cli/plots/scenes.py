@@ -153,7 +153,9 @@ def _draw_numbers(axes: Axes, cast: _Cast, frames: _Frames) -> None:
     for body, edge in enumerate(frames.edges(0)):
         seen = edge[(edge.real >= low.real) & (edge.real <= high.real) & (edge.imag <= high.imag)]
         if seen.size:
-            top = seen[np.argmax(seen.imag)]
+            # A level wall's number goes at its middle, clear of the walls at its ends.
+            level = seen[seen.imag >= seen.imag.max() - 1e-4 * np.ptp(seen.real)]
+            top = level[np.argmin(np.abs(level - level.mean()))]
             place: dict[str, Any] = {"xytext": (0, 3), "textcoords": "offset points"}
             axes.annotate(str(body), (top.real, top.imag), ha="center", zorder=6, **place)
 

@@ -21,6 +21,7 @@ def test_paths_end_at_their_bodies_and_make_a_film(drawn, spec, cli):
     ends = np.column_stack([read("a.h5", "path_x")[-1, :2], read("a.h5", "path_y")[-1, :2], [2, 1]])
     assert solids(axes) == pytest.approx(ends, abs=1e-2)
     assert [label.get_text() for label in axes.texts] == ["0", "1", "2"]
+    assert axes.texts[2].xy == pytest.approx((0, 0), abs=0.2)
     cli("plot", "a.h5", "--kind", "animation", "-o", "a.gif")
     with Image.open("a.gif") as film:
         assert film.n_frames == 6

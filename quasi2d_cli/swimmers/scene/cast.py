@@ -134,8 +134,8 @@ class Cast(Part):
                 fault = f"{self.name(inner)} lies inside {self.name(outer)}, which is solid"
         key = self.key if self._rows else f"{self.key}.{pair[1]}.position"
         are_walls = all(self.placed[body].fixed for body in pair)
-        slit = "; between walls, a slit of 1% of their length lets little through" * are_walls
-        raise Conflict(key, f"{fault}; move them apart{slit}")
+        slit = "; for a corner or a box, shorten each wall by 1%: the slits let little through"
+        raise Conflict(key, f"{fault}; move them apart{slit * are_walls}")
 
     def paradox(self, matrix: bool) -> str:
         """Why the pure 2D fluid has no solution for these bodies, if it has none."""
