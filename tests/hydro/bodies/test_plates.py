@@ -10,7 +10,8 @@ from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
 from quasi2d_cli.hydro.bodies.disk_modes import dual_flows, of_degree
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
 from quasi2d_cli.hydro.bodies.lone_disk import disk_drag
-from quasi2d_cli.hydro.bodies.round import Disk, Ring, RoundNodes
+from quasi2d_cli.hydro.bodies.round import Disk, Ring
+from quasi2d_cli.hydro.bodies.round_nodes import RoundNodes
 from quasi2d_cli.hydro.membranes.kinds import Deep, make_membrane
 from quasi2d_cli.hydro.motion.towed_rod import converge_rod
 
@@ -61,7 +62,7 @@ def test_each_dual_flow_works_on_its_own_mode_alone():
 
 @pytest.mark.parametrize("membrane", MEMBRANES)
 def test_a_disks_exact_flows_are_those_of_its_nodes(membrane):
-    nodes, targets = RoundNodes(Disk(2), of_degree(8), 128, 24), np.array([3, 4j - 1, -50 + 20j])
+    nodes, targets = RoundNodes(2, False, of_degree(8), 128, 24), np.array([3, 4j - 1, -50 + 20j])
     by_points = Nodes.flow(nodes, membrane, targets)
     np.testing.assert_allclose(nodes.flow(membrane, targets), by_points, atol=1e-12)
 
