@@ -1,5 +1,6 @@
-"""Scenes: two disks, crowds of a hundred and a thousand, and two squirmers that pass."""
+"""Scenes: two disks, crowds of a hundred and a thousand, and two squirmers that pass or meet."""
 
+from functools import partial
 from math import log, pi, sqrt
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from quasi2d_cli.hydro.membranes.kinds import make_membrane
 from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
 from quasi2d_cli.hydro.scenes.instant import solve_instant
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.runner.tasks import solve_point
 
 Keys = dict[str, Any]
 
@@ -77,6 +79,17 @@ def _crowds(folder: Path) -> None:
     row("  the command, on all cores", f"{duration(seconds)}, {megabytes:,.0f} MB", "30 s, 2 GB")
 
 
+def _collisions() -> None:
+    swimmer = {"shape": "squirmer", "radius": 1}
+    pulled = {"shape": "disk", "radius": 1, "position": [0, 3], "force": [0, -20]}
+    for what, bodies in {
+        "two squirmers meet head on": [swimmer, swimmer | {"position": [6, 0], "angle": 180}],
+        "a disk is pulled into a wall": [pulled, {"shape": "rod", "length": 16, "fixed": True}],
+    }.items():
+        keys = {"swimmer": "scene", "length_over_ls": 1, "bodies": bodies, "duration": 30}
+        row(what, duration(once(partial(solve_point, keys, {}))))
+
+
 def main(folder: Path) -> None:
     disk = {"shape": "disk", "radius": 1}
     for apart in (3, 2.4):
@@ -89,4 +102,5 @@ def main(folder: Path) -> None:
         pair = [one | {"position": [-10, offset]}, one | {"position": [10, -offset], "angle": 180}]
         what = f"two squirmers pass over 20 radii, {2 * offset:g} aside, B2 = {b2}"
         row(what, duration(_seconds(pair, duration=55)), "under 5 s")
+    _collisions()
     _crowds(folder)

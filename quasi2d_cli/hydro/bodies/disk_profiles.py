@@ -92,9 +92,9 @@ def _by_panel(
         # Modes come by rising degree, and most of a fine basis reach only the nearest panels.
         top = _ALWAYS_FELT + _REACH_EFOLDS / log1p(exp(key // 2))
         some = modes[: 1 + np.flatnonzero(modes.degree <= top).max(initial=0)]
-        orders, bands = rounded_up(some.order.max() + 2, 16), rounded_up(some.radial.max() + 2, 8)
+        most, bands = rounded_up(some.degree.max() + 2, 16), rounded_up(some.radial.max() + 2, 8)
         held = np.flatnonzero(keys == key)
-        yield held, basis[held], some, _panel(membrane, orders, bands, key // 2, bool(key % 2))
+        yield held, basis[held], some, _panel(membrane, most, bands, key // 2, bool(key % 2))
 
 
 def rounded_up(count: int, unit: int) -> int:
@@ -103,15 +103,18 @@ def rounded_up(count: int, unit: int) -> int:
 
 
 @lru_cache(maxsize=128)
-def _panel(membrane: Membrane, orders: int, bands: int, panel: int, inside: bool) -> Array:
-    """The series (terms, l, b) of the profile with J_l(kr) and the degree p = l + 2(b − 1)."""
-    top, least_k = orders + 2 * bands, _LEAST_K_STEP ** floor(log(membrane.size, _LEAST_K_STEP))
+def _panel(membrane: Membrane, top: int, bands: int, panel: int, inside: bool) -> Array:
+    """The series (terms, l, b) of the profile with J_l(kr) and the degree p = l + 2(b − 1).
+
+    They hold for l and p up to `top`.
+    """
+    least_k = _LEAST_K_STEP ** floor(log(membrane.size, _LEAST_K_STEP))
     legs = (_kept_legs if top <= _MOST_KEPT else _legs)(top, panel, inside, min(least_k, 1))
-    degrees = np.abs(np.arange(orders)[:, None] + 2 * np.arange(-1, bands - 1))
-    values = np.zeros((orders, bands, _TERMS))
+    degrees = np.abs(np.arange(top + 1)[:, None] + 2 * np.arange(-1, bands - 1)).clip(max=top)
+    values = np.zeros((top + 1, bands, _TERMS))
     for k, force, target in legs:
         weighted = force * k / (k**2 + membrane.friction(k)) / (2 * np.pi)
-        values += (weighted[degrees] @ target[:orders].swapaxes(1, 2)).real
+        values += (weighted[degrees] @ target.swapaxes(1, 2)).real
     return np.tensordot(chebyshev(_TERMS)[1], values, axes=(1, 2))
 
 

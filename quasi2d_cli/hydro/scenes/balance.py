@@ -5,7 +5,7 @@ its drag, less the part that a free body escapes by moving along. So f + S C f =
 coupling. Far from contact this is close to the identity, and GMRES needs few steps.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from math import exp
 from typing import NamedTuple
@@ -29,6 +29,10 @@ _EVEN_AT = 1500
 # A few bodies with many modes have narrow gaps, where GMRES is slow. They are factorised up to a
 # size that takes some 15 s and 2 GB.
 _MANY_MODES, _MOST_DENSE = 12, 8000
+
+# A factorisation costs about a step of GMRES for this many unknowns. With one body of a pair
+# eliminated, their gap takes some 30 to 50 steps to a residual that is all rounding.
+_UNKNOWNS_A_STEP, _LEAST_STEPS, _ROUNDING = 20, 40, 5e-15
 
 # A drag with fewer entries is not worth holding as a sparse matrix.
 _LEAST_SPARSE = 200**2
@@ -84,26 +88,53 @@ def is_dense(modes: Sequence[float], columns: int) -> bool:
 def factorised(coupling: Coupling, responses: Sequence[Response], alone: Array) -> Balance:
     """For the columns `alone` of f₀.
 
-    No body is coupled to itself, so the one with the most modes is eliminated for nothing.
+    No body is coupled to itself, so the one with the most modes is eliminated for nothing. The
+    rest are solved to rounding.
     """
     spans = coupling.spans
     largest = max(range(len(spans)), key=lambda body: spans[body].stop - spans[body].start)
     own, rest = spans[largest], np.delete(np.arange(coupling.size), spans[largest])
     within, across = coupling.dense(largest)
-    follows = responses[largest].forces(across)
-    system, right = across.T @ follows, alone[rest]
-    np.subtract(within, system, out=system)
-    met, start = across.T @ alone[own], 0
-    for response in (*responses[:largest], *responses[largest + 1 :]):
-        rows = slice(start, start := start + response.basis.slip.size)
-        system[rows] = response.forces(system[rows])
-        right[rows] -= response.forces(met[rows])
-    system[np.diag_indices_from(system)] += 1
+    eliminated, others = responses[largest], [*responses[:largest], *responses[largest + 1 :]]
+
+    def answered(work: Array) -> Array:
+        """S w of the other bodies, in place."""
+        start = 0
+        for response in others:
+            rows = slice(start, start := start + response.basis.slip.size)
+            work[rows] = response.forces(work[rows])
+        return work
+
+    def apply_to_a_pair(forces: Array) -> Array:
+        return forces - answered(across.T @ eliminated.forces(across @ forces))
+
+    right = alone[rest] - answered(across.T @ alone[own])
+    found = _in_few_steps(apply_to_a_pair, right) if len(others) == 1 else None
+    if found is None:
+        system = across.T @ eliminated.forces(across)
+        system = answered(np.subtract(within, system, out=system))
+        system[np.diag_indices_from(system)] += 1
+        found = np.linalg.solve(system, right)
     forces, work = np.empty_like(alone), np.empty_like(alone)
-    forces[rest] = np.linalg.solve(system, right)
-    forces[own] = alone[own] - follows @ forces[rest]
-    work[rest], work[own] = within @ forces[rest] + across.T @ forces[own], across @ forces[rest]
+    work[own] = across @ found
+    forces[rest], forces[own] = found, alone[own] - eliminated.forces(work[own])
+    work[rest] = within @ found + across.T @ forces[own]
     return Balance(forces, work, 0.0)
+
+
+def _in_few_steps(apply: Callable[[Array], Array], right: Array) -> Array | None:
+    """By GMRES, if that reaches rounding in less time than a factorisation would take."""
+    steps = len(right) // (_UNKNOWNS_A_STEP * right.shape[1])
+    if steps < _LEAST_STEPS:
+        return None
+    from scipy.sparse.linalg import LinearOperator, gmres
+
+    operator, found = LinearOperator(2 * [len(right)], apply, dtype=float), np.empty_like(right)
+    for column, wanted in zip(found.T, right.T, strict=True):
+        column[:] = gmres(operator, wanted, rtol=_ROUNDING, restart=steps, maxiter=1)[0]
+        if np.linalg.norm(apply(column) - wanted) > _ROUNDING * np.linalg.norm(column):
+            return None
+    return found
 
 
 def iterated(

@@ -240,6 +240,19 @@ def test_iterating_factorising_and_threads_agree(monkeypatch):
     assert exp(-11) < distance(stalled, factorised) < stalled.error
 
 
+@pytest.mark.parametrize(("unknowns_a_step", "converges"), [(2, True), (50, False)])
+def test_few_steps_in_place_of_a_factorisation_lose_nothing(
+    monkeypatch, unknowns_a_step, converges
+):
+    placed = [Placed(Squirmer(1, 1, -2), angle=0.4), Placed(Disk(1), 2.2 + 0j, **PULL)]
+    factorised = solve_instant(Deep(1.0), placed, 13)
+    monkeypatch.setattr(balance, "_UNKNOWNS_A_STEP", unknowns_a_step)
+    monkeypatch.setattr(balance, "_LEAST_STEPS", 1)
+    apart = distance(solve_instant(Deep(1.0), placed, 13), factorised)
+    assert apart < 1e-12
+    assert (apart > 0) == converges
+
+
 def test_a_gap_beyond_reach_has_an_error_that_says_so():
     height = 1.0001
     placed = [Placed(Disk(1), 1j * height), Placed(Rod(1e3), fixed=True)]
