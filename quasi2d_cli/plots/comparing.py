@@ -39,6 +39,11 @@ class _Part(NamedTuple):
         return picture_for(self.table, self.panel) is curves.PICTURE
 
     @property
+    def keys(self) -> int:
+        """How many axes of the study have several values."""
+        return sum(size > 1 for size in self.table.shape)
+
+    @property
     def is_level(self) -> bool:
         return not self.table.dims and self.panel.kind == "auto"
 
@@ -67,6 +72,8 @@ class _Place:
             and (guest.study == host.study or len(guest.results.tables) == 1)
             and host.is_graph
             and (guest.is_level or guest.is_graph)
+            # Dashes tell the files apart, so they are not there for a third key.
+            and (guest.is_level or max(host.keys, guest.keys) < 3)
         )
         if not belongs or not (axes := self._common_axes(guest)):
             return False
@@ -88,7 +95,7 @@ class _Place:
     def _layers(self, part: _Part) -> Iterator[tuple[Table, Layer]]:
         """The panel's layers, as far as this file has them, with the file's name and style."""
         panel = self._panel
-        has_family = sum(size > 1 for size in self._host.table.shape) > 1
+        has_family = self._host.keys > 1
         turn = part.number if has_family else part.number // len(COLOURS)
         has_others = any(layer.y not in (None, panel.y) for layer in panel.overlays)
         # A namesake study is drawn as the host's is. Any other keeps its own words and style.

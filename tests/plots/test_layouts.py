@@ -123,3 +123,12 @@ def test_labels_have_as_many_folders_as_tell_them_apart():
     assert labels_of([Path("a/x.h5"), Path("b/y.h5.partial")]) == ["x", "y"]
     assert labels_of([Path("r/a/x.h5"), Path("r/b/x.h5")]) == ["a/x", "b/x"]
     assert labels_of([Path("x.h5"), Path("x.nc")]) == ["x.h5", "x.nc"]
+
+
+def test_files_whose_curves_need_the_dashes_stand_side_by_side():
+    grid = {"length_over_ls": [1, 2, 3], "viscosity_ratio": [0, 1], "depth_below_over_ls": [1, 2]}
+    rods = [
+        q2d.run({"swimmer": "rod", "tolerance": tolerance, "sweep": grid}, f"{name}.h5")
+        for name, tolerance in (("rough", 0.1), ("fine", 0.01))
+    ]
+    assert [len(axes.lines) for axes in q2d.plot(rods).axes] == [4, 4]
