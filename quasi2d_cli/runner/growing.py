@@ -3,8 +3,10 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
+from math import inf, isclose
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import STATUS, Status
 from quasi2d_cli.spec.document import read_document
 from quasi2d_cli.spec.loading import Spec, draft_spec
-from quasi2d_cli.spec.study import Study, build_point, is_picture_key
+from quasi2d_cli.spec.study import Study, build_point, is_picture_key, without_pictures
 from quasi2d_cli.store.journal import batch_of
 from quasi2d_cli.store.tables import Batch, Results, Table
 from quasi2d_cli.text.keys import Keys, keys_of
@@ -23,14 +25,20 @@ from quasi2d_cli.text.yaml_reader import read_own_yaml
 
 #: Points that have values, which solving them again would not change.
 SOLVED = (Status.GOOD, Status.MISSED_TOLERANCE)
+# Two ranges over one value leave it this close, as 0.3 and 0.30000000000000004 are.
+_ROUNDING = 2e-14
 
 
 class Overlap(NamedTuple):
-    """Batches for the new tables; how many solved points have no place there, and the first."""
+    """Batches for the new tables; how many solved points have no place there, and the first.
+
+    `changed` has the keys, not swept, in which that one differs from the new spec.
+    """
 
     batches: list[Batch]
     dropped: int
     first_dropped: str
+    changed: list[str]
 
 
 class _Point(NamedTuple):
@@ -40,38 +48,87 @@ class _Point(NamedTuple):
     place: int
     identity: bytes
     pictures: dict[str, Any]
+    outputs: frozenset[str]
+
+    def serves(self, new: "_Point") -> bool:
+        return new.pictures in ({}, self.pictures) and new.outputs <= self.outputs
 
 
 def with_status(table: Table, statuses: tuple[Status, ...]) -> Array:
     return np.flatnonzero(np.isin(table.flat(STATUS.name), statuses))
 
 
-def _plain(value: Any, contents: dict[str, str]) -> Any:
-    """With defaults filled in, quantities in SI, and a file's content in place of its name."""
-    if isinstance(value, Keys):
-        value = {key: getattr(value, key) for key in keys_of(type(value))}
-    if isinstance(value, dict):
-        return {key: _plain(item, contents) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item, contents) for item in value]
-    if isinstance(value, str):
-        return contents.get(value, value)
-    if isinstance(value, InSI):
-        return f"{value + 0.0!r} in SI"
-    return float(value) + 0.0 if isinstance(value, int | float) else value
+class _Reader:
+    """A spec's points in a form to compare. Each of their numbers is passed through `number`."""
+
+    def __init__(self, spec: Spec, number: Callable[[float], float]) -> None:
+        self._spec, self._number, texts = spec, number, spec.inputs.texts
+        self._contents = {name: hashlib.sha256(texts[name].encode()).hexdigest() for name in texts}
+
+    def points(self, tables: dict[str, Table], statuses: tuple[Status, ...]) -> Iterator[_Point]:
+        shared = cache(frozenset[str])
+        for study in self._spec.studies:
+            for index in with_status(tables[study.name], statuses).tolist():
+                point = build_point(study.keys(index), self._spec.inputs.texts)
+                keys = self._plain(point)
+                pictures = {key: keys.pop(key) for key in list(keys) if is_picture_key(key)}
+                text = json.dumps([point.name, keys], sort_keys=True, default=repr)
+                stored = pictures if pictures.get("shapes") or pictures.get("flow") else {}
+                outputs = shared(tuple(output.name for output in point.outputs()))
+                yield _Point(study, index, hashlib.sha256(text.encode()).digest(), stored, outputs)
+
+    def given(self, study: Study, index: int) -> dict[str, Any]:
+        """A point's keys, without those of pictures and the ratios that its quantities set."""
+        point = build_point(study.keys(index), self._spec.inputs.texts)
+        keys = without_pictures(self._plain(point)) | dict.fromkeys(point.derived_keys())
+        return keys | {"swimmer": point.name}
+
+    def _plain(self, value: Any) -> Any:
+        """With defaults filled in, quantities in SI, and a file's content in place of its name.
+
+        An infinite depth, box or stiffness is the same as none, and so is a head of no size.
+        """
+        if isinstance(value, Keys):
+            value = {key: getattr(value, key) for key in keys_of(type(value))}
+            value = value if any(value.values()) else None
+        if isinstance(value, dict):
+            return {key: self._plain(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._plain(item) for item in value]
+        if isinstance(value, str):
+            return self._contents.get(value, value)
+        if not isinstance(value, int | float):
+            return value
+        number = self._number(float(value) + 0.0)
+        if number == inf:
+            return None
+        return f"{number!r} in SI" if isinstance(value, InSI) else number
 
 
-def _points(spec: Spec, tables: dict[str, Table], statuses: tuple[Status, ...]) -> Iterator[_Point]:
-    texts = spec.inputs.texts
-    contents = {name: hashlib.sha256(text.encode()).hexdigest() for name, text in texts.items()}
-    for study in spec.studies:
-        for index in with_status(tables[study.name], statuses).tolist():
-            point = build_point(study.keys(index), texts)
-            keys = _plain(point, contents)
-            pictures = {key: keys.pop(key) for key in list(keys) if is_picture_key(key)}
-            text = json.dumps([point.name, keys], sort_keys=True, default=repr)
-            stored = pictures if pictures.get("shapes") or pictures.get("flow") else {}
-            yield _Point(study, index, hashlib.sha256(text.encode()).digest(), stored)
+def _snapping() -> Callable[[float], float]:
+    """A function that gives the first number it met that is the same, but for rounding."""
+    met: dict[str, list[float]] = {}
+
+    @cache
+    def snap(number: float) -> float:
+        # They are filed by their leading digits, which rounding may move either way.
+        for side in (1 - _ROUNDING, 1 + _ROUNDING):
+            for known in met.get(f"{side * number:.11e}", ()):
+                if isclose(known, number, rel_tol=_ROUNDING):
+                    return known
+        met.setdefault(f"{number:.11e}", []).append(number)
+        return number
+
+    return snap
+
+
+def _differences(one: Any, other: Any, key: str = "") -> Iterator[str]:
+    """The dotted keys at which two plain values differ."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        for name in one | other:
+            yield from _differences(one.get(name), other.get(name), f"{key}.{name}".lstrip("."))
+    elif one != other:
+        yield key
 
 
 def spec_of(results: Results) -> Spec:
@@ -83,27 +140,37 @@ def spec_of(results: Results) -> Spec:
 def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
     """What `earlier` has for the empty `results` of this spec, in whichever study.
 
-    A point that is to store other pictures is solved again, and so does not count as dropped.
+    A point that is to store other pictures or further results is solved again, and so does not
+    count as dropped.
     """
+    snap = _snapping()
+    before, now = _Reader(spec_of(earlier), snap), _Reader(spec, snap)
     solved: dict[bytes, list[_Point]] = defaultdict(list)
-    for point in _points(spec_of(earlier), earlier.tables, SOLVED):
+    for point in before.points(earlier.tables, SOLVED):
         solved[point.identity].append(point)
     moves: dict[tuple[str, str, bool], list[tuple[int, int]]] = defaultdict(list)
     wanted = set()
-    for new in _points(spec, results.tables, tuple(Status)):
+    for new in now.points(results.tables, tuple(Status)):
         wanted.add(new.identity)
-        suitable = (
-            old for old in solved.get(new.identity, ()) if new.pictures in ({}, old.pictures)
-        )
-        if old := next(suitable, None):
+        if old := next((old for old in solved.get(new.identity, ()) if old.serves(new)), None):
             moves[old.study.name, new.study.name, bool(new.pictures)].append((old.place, new.place))
     batches = [
         _moved(earlier.tables[source], study, results.tables[study], np.array(pairs), pictures)
         for (source, study, pictures), pairs in moves.items()
     ]
     dropped = [old for identity in solved if identity not in wanted for old in solved[identity]]
-    places = [dropped[0].study.name, dropped[0].study.describe(dropped[0].place)] if dropped else []
-    return Overlap(batches, len(dropped), ", ".join(filter(None, places)))
+    if not dropped:
+        return Overlap(batches, 0, "", [])
+    study, place = dropped[0].study, dropped[0].place
+    first = ", ".join(filter(None, [study.name, study.describe(place)]))
+    changed = [
+        key
+        for heir in spec.studies
+        if heir.name == study.name
+        for key in _differences(before.given(study, place), now.given(heir, 0))
+        if not any(f"{c.name}.".startswith(f"{key}.") for c in (*study.columns, *heir.columns))
+    ]
+    return Overlap(batches, len(dropped), first, ["swimmer"] if "swimmer" in changed else changed)
 
 
 def _moved(source: Table, study: str, target: Table, pairs: Array, pictures: bool) -> Batch:

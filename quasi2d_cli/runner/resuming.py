@@ -75,16 +75,18 @@ class Start:
 
     def _shared_with(self, earlier: Results, is_finished: bool) -> list[Batch]:
         try:
-            batches, dropped, first = overlap(earlier, self._spec, self.journal.results)
+            batches, dropped, first, changed = overlap(earlier, self._spec, self.journal.results)
         except SpecError:
             if self._options.overwrite:
                 return []
             raise self._claim.refusal(earlier, is_finished) from None
         if dropped and not self._options.overwrite:
+            where = f", first at {first}" if first else ""
+            why = f", since it has another {' and '.join(changed[:3])}" if changed else ""
             raise FileError(
                 f"{self._claim.shown}: --extend would drop {plural(dropped, 'solved point')} that "
-                f"this spec does not have{f', first at {first}' if first else ''}; keep them in "
-                "the spec, add --overwrite to drop them, or -o NAME to write elsewhere"
+                f"this spec does not have{where}{why}; keep them in the spec, "
+                "add --overwrite to drop them, or -o NAME to write elsewhere"
             )
         return batches
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import isfinite
+from math import floor, isfinite, log10
 from typing import Any
 
 import numpy as np
@@ -49,6 +49,10 @@ class Column:
         space = np.geomspace if self.given["scale"] == "log" else np.linspace
         # Fifteen digits, so that 0.1 to 3 in 30 holds 0.3 and not 0.30000000000000004.
         values = [float(f"{v:.15g}") for v in space(ends[0], ends[1], self.size).tolist()]
+        if min(ends) < 0 < max(ends):
+            # Of the larger end where values cancel, so that 0 is not 5e-17.
+            digits = 14 - floor(log10(max(map(abs, ends))))
+            values = [round(value, digits) + 0.0 for value in values]
         values[-1], values[0] = ends[1], ends[0]
         return [round(v) for v in values] if isinstance(self.kind, Whole) else values
 

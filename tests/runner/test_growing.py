@@ -102,6 +102,60 @@ def test_another_tolerance_or_input_is_another_point(cli, spec, here, solved):
     assert len(solved) == 1
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "new"),
+    [
+        ("0.01:10:7:log", str(np.geomspace(0.001, 100, 11).tolist()), 4),
+        ("[0.3, 0.6]", str((0.1 * np.arange(1, 8)).tolist()), 5),
+        ("1.0000000000000002,2", "1,2,3", 1),
+        ("-0.3:0.3:3", "-0.3:0.4:8", 5),
+        ("-0.01,0,0.01", "-3:2:501", 498),
+        ("1e-18,1", "0,1e-18,1e-17,1,1.000000000001", 3),
+    ],
+    ids=["log", "multiples", "a default too", "through zero", "near zero", "distinct"],
+)
+def test_the_rounding_of_a_range_makes_no_new_point(cli, spec, solved, first, second, new):
+    name = spec("swimmer: squirmer\na_over_ls: 0\n")
+    cli("sweep", name, "--over", f"B2={first}", "-o", "a.h5")
+    solved.clear()
+    cli("sweep", name, "--over", f"B2={second}", *EXTEND, "--workers", "1")
+    assert len(solved) == new
+
+
+FILM = "physical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 cP, radius: 1 um}\n"
+BEAT = "swimmer: filament\nsolver: local_drag\nlength_over_ls: 1\nstroke: {angle: cos(2pi(t-s))}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "over"),
+    [
+        (BEAT, "stiffness=1,inf"),
+        (BEAT, "head.radius=0,0.1"),
+        ("swimmer: disk\n" + FILM, "physical.depth_below=1um,inf"),
+    ],
+    ids=["stiffness", "head", "wall"],
+)
+def test_a_default_joins_a_new_axis_with_all_its_results(cli, spec, text, over):
+    cli("run", spec(text), "-o", "a.h5")
+    cli("sweep", "spec.yaml", "--over", over, *EXTEND)
+    cli("sweep", "spec.yaml", "--over", over, "-o", "b.h5")
+    np.testing.assert_equal(contents("a.h5"), contents("b.h5"))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--set", "tolerance=1e-4"], "1e-06 m, since it has another tolerance;"),
+        (["--set", "physical.bulk_viscosity=2cP"], "another physical.bulk_viscosity;"),
+        (["--over", "physical.radius=2um,3um"], "physical.radius = 1e-06 m; keep"),
+    ],
+)
+def test_a_refusal_to_drop_names_the_key_that_changed(cli, spec, options, words):
+    name = spec(f"swimmer: disk\n{FILM}sweep: {{physical.radius: [1 um, 2 um]}}")
+    cli("run", name, "-o", "a.h5")
+    assert words in cli("run", name, *options, *EXTEND, status=2).err
+
+
 def test_a_point_that_is_to_store_more_is_solved_again(cli, spec):
     cli("sweep", spec(WAVE), "--over", "bq=1,2", "-o", "a.h5")
     cli("sweep", "spec.yaml", "--over", "bq=1,2", "--set", "shapes=true", *EXTEND)
