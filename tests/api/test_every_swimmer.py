@@ -77,7 +77,8 @@ def test_every_view_has_the_same_numbers(cli, spec, case):
     assert name in cli("show", "a.h5").out
     assert f"<th>{name}</th>" in run._repr_html_()
 
-    drawn = q2d.plot(run, y=name).axes[0].lines[-1].get_ydata()
+    heights = [line.get_ydata() for line in q2d.plot(run, y=name).axes[0].lines]
+    *_, drawn = filter(len, heights)
     assert drawn / drawn[0] == pytest.approx(values / values[0])
     for valid in (keys, yaml.safe_load(cli("show", "a.h5", "--spec").out)):
         jsonschema.Draft202012Validator(spec_schema()).validate(valid)
