@@ -74,14 +74,16 @@ def set_key_scale(axes: Axes, asked: str, values: Array, about: Output) -> None:
 
 
 class _LogTicks(LogFormatterSciNotation):
-    """Plain numbers where ticks between the decades are labelled: 0.3 and 2, not 2×10⁰."""
+    """Over few decades, plain numbers between them too: 0.5, 1 and 2, not 2×10⁰."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         label = super().__call__(x, pos)
         assert self.axis
         low, high = sorted(self.axis.get_view_interval())
-        is_plain = _PLAIN[0] <= low and high <= min(_PLAIN[1], _FEW_DECADES * low)
-        return f"{x:g}" if label and is_plain else label
+        if low < _PLAIN[0] or high > min(_PLAIN[1], _FEW_DECADES * low):
+            return label
+        is_round = f"{x:.3e}".startswith(("1.000", "2.000", "5.000"))
+        return f"{x:g}" if (is_round if high > 10 * low else label) else ""
 
 
 def label_log_ticks(figure: Figure) -> None:

@@ -179,3 +179,9 @@ def test_a_short_log_axis_has_plain_numbers(drawn, spec):
     axes = drawn(spec(RODS), xscale="log", xlim=[0.5, 3], yscale="log", ylim=[1, 1e3]).axes[0]
     assert {"0.6", "1", "2"} <= {tick.get_text() for tick in axes.get_xticklabels(which="both")}
     assert all("10^" in tick.get_text() for tick in axes.get_yticklabels())
+    axes.set_ylim(0.9, 30)
+    axes.figure.draw_without_rendering()
+    ticks = [
+        tick for tick in axes.get_yticklabels(which="both") if 1 <= tick.get_position()[1] < 30
+    ]
+    assert {tick.get_text() for tick in ticks} == {"", "1", "2", "5", "10", "20"}
