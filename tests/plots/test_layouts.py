@@ -125,7 +125,7 @@ def test_labels_have_as_many_folders_as_tell_them_apart():
     assert labels_of([Path("x.h5"), Path("x.nc")]) == ["x.h5", "x.nc"]
 
 
-def test_files_whose_curves_need_the_dashes_stand_side_by_side():
+def test_files_whose_curves_need_the_dashes_stand_side_by_side(here):
     grid = {"length_over_ls": [1, 2, 3], "viscosity_ratio": [0, 1], "depth_below_over_ls": [1, 2]}
     rods = [
         q2d.run({"swimmer": "rod", "tolerance": tolerance, "sweep": grid}, f"{name}.h5")
