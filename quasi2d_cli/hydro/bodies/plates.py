@@ -186,7 +186,9 @@ def _basis(
 
 def _modes(plate: Plate, membrane: Membrane, efolds: int, rate: float) -> Modes:
     top = top_order(efolds, rate)
-    modes = Modes.up_to(top, 2 + max(min(top // 2, 200), ceil(efolds / radial_rate(rate))))
+    modes = Modes.up_to(top + 2, 2 + max(min(top // 2, 200), ceil(efolds / radial_rate(rate))))
+    # An ellipse can free no mode of a degree that its rim has, so those degrees must be whole.
+    modes = modes[(modes.order <= top) | (modes.radial == 0)]
     modes = modes[plate.carries(membrane, efolds, rate, modes)]
     return modes[plate.chosen(membrane, efolds, rate, modes)]
 

@@ -130,6 +130,15 @@ def by_fundamental_solutions(placed, count=160):
     return found[-loads.size :].reshape(-1, 3)
 
 
+@pytest.mark.parametrize("efolds", [15, 19])
+def test_a_distant_neighbour_leaves_an_ellipse_its_own_drag(efolds):
+    """Over a close wall, its own motion needs higher orders than that neighbour excites."""
+    membrane, ellipse = make_membrane(7.0, 0.0, depth_below=0.005), Placed(Ellipse(1, 0.3), **PULL)
+    alone = solve_instant(membrane, [ellipse], 19).velocity[0]
+    beside = solve_instant(membrane, [ellipse, Placed(Disk(0.1), 60 + 0j)], efolds).velocity[0]
+    assert beside == pytest.approx(alone, rel=exp(2 - efolds), abs=0)
+
+
 def test_ellipses_and_a_squirmer_agree_with_fundamental_solutions():
     placed = [
         Placed(Ellipse(1, 0.6), 0, 0.4, force=1 + 2j, torque=0.5),
