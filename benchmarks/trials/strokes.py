@@ -54,7 +54,7 @@ def _formula(random: Generator, corner_in: str = "") -> Keys:
 
 
 def _head(random: Generator) -> Keys:
-    along = between(random, 0.003, 0.2)
+    along = between(random, 0.003, 0.3)
     if random.random() < 0.5:
         return {"head": {"radius": along}}
     return {"head": {"semi_axes": [along, along * between(random, 0.15, 1.5)]}}

@@ -25,6 +25,8 @@ from quasi2d_cli.text.kinds import InSI, Measure, Several
 # Over the swimmer's unit of length. A smaller head is lost in the filament's own tip.
 _LEAST, _MOST = 1e-6, 100
 _LIMITS = f"{_LEAST:g} to {_MOST:g} lengths"
+# Beyond this size a head's time grew as its cube, until its modes reached their limit.
+_SMALL, _MOST_GROWTH = 0.17, 200
 _ARRAYS: ArrayTable = (
     ("solid_", "{length}", ("frame", "solid_node"), "position of the head's rim"),
 )
@@ -132,7 +134,8 @@ class Head(Part):
 
     def cost(self, nodes: float, solves: float) -> Cost:
         """What it adds to these snapshots."""
-        return Cost(0.3 + 1.5e-4 * nodes * solves, 2e8)
+        growth = min(max(1, max(self.axes) / _SMALL) ** 3, _MOST_GROWTH)
+        return Cost(growth * (0.3 + 1.5e-4 * nodes * solves), 2e8)
 
     def arrays(self) -> tuple[Output, ...]:
         return Rim(self.pictures).arrays()

@@ -5,6 +5,7 @@ import pytest
 from common import read
 
 from quasi2d_cli import SolveError, SpecError, solve
+from quasi2d_cli.hydro.bodies.head_degree import extrapolation
 
 BEAT = {"mean_angle": [0, -0.5], "modes": [{"amplitude": [0.3, 0.7], "wavenumber": 1.2}]}
 ROUND, OVAL = {"radius": 0.1}, {"semi_axes": [0.08, 0.05]}
@@ -35,6 +36,21 @@ def test_the_reference_values():
     stroke = {"modes": [{"amplitude": [0.2, 0.9], "wavenumber": 1}]}
     point = filament(OVAL, stroke, length_over_ls=20, tolerance=2e-6)
     assert values(point) == pytest.approx([0.130806134, 0, 14.4988057, 0.130806134], 5e-6, 1e-9)
+
+
+def test_a_large_head_is_within_its_error():
+    # From degree 176, with the N⁻² term alone removed, which is good to 1e-7.
+    stroke = {"modes": [{"amplitude": 0.7, "wavenumber": 1}]}
+    point = filament({"radius": 0.5}, stroke, length_over_ls=0, tolerance=1e-5)
+    assert point.status == 0
+    assert point.speed == pytest.approx(0.0375471035, rel=point.error / 2)
+
+
+@pytest.mark.parametrize("degree", [8, 12, 24, 44, 68, 256])
+def test_extrapolation_removes_the_junctions_two_terms(degree):
+    degrees, weights = np.array(extrapolation(degree))
+    assert weights @ (3 + 50 / degrees**2 - 900 / degrees**4) == pytest.approx(3, rel=1e-12)
+    assert np.abs(weights).sum() < 8
 
 
 def test_the_leak_at_a_wide_heads_junction_is_within_the_error():

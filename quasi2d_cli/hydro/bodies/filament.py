@@ -126,7 +126,7 @@ class Filament(Line):
         )
 
     def _degree_for(self, efolds: int, clearance: Clearance) -> int:
-        """For the neighbours' sake. Richardson's step halves it, and nodes are twice as many."""
+        """For the neighbours' sake. Extrapolation halves it, and nodes are twice as many."""
         assert self.head
         seen = Clearance(
             lambda points: clearance(self._from_head(points)) / self.length,

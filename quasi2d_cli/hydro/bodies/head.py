@@ -1,7 +1,7 @@
 """A filament that is clamped to a rigid head.
 
 The filament starts at the end of the head's first axis, along that axis. Every answer is
-Richardson's step from half the head's degree, for the reason that head_degree.py gives.
+extrapolated from three degrees of the head's modes, for the reason that head_degree.py gives.
 """
 
 from dataclasses import dataclass
@@ -15,13 +15,18 @@ from quasi2d_cli.hydro.bodies.body import Basis, with_bulk
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.bodies.ellipse import Ellipse
 from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
-from quasi2d_cli.hydro.bodies.head_degree import MOST_DEGREE, degree_error, head_degree, missed_flow
+from quasi2d_cli.hydro.bodies.head_degree import (
+    MOST_DEGREE,
+    degree_error,
+    extrapolation,
+    head_degree,
+    missed_flow,
+)
 from quasi2d_cli.hydro.bodies.plates import Plate, bulk_share
 from quasi2d_cli.hydro.bodies.round import Disk
 from quasi2d_cli.hydro.bodies.single_layer import single_layer
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
-from quasi2d_cli.hydro.refinement import doubling_limit
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.vectors import stack, unstack
@@ -34,12 +39,20 @@ _MOST_TABULATED = 24
 
 
 @dataclass(frozen=True, eq=False)
+class _Stage:
+    """The modes up to one degree, their own drag, and their answer's weight in the limit."""
+
+    modes: Array
+    drag: Array
+    weight: float
+
+
+@dataclass(frozen=True, eq=False)
 class HeadModes:
-    """`basis` has them all. Those of half the degree are `coarse`, and have a drag of their own."""
+    """`basis` has them all, and the `stages` index it."""
 
     basis: Basis
-    coarse: Array
-    coarse_drag: Array
+    stages: list[_Stage]
 
 
 def _within(modes: Modes, degree: int) -> Array:
@@ -58,10 +71,11 @@ def _head_modes(membrane: Membrane, head: Plate, efolds: int, degree: int) -> He
     modes = Modes.up_to(degree, degree // 2 + 1)
     modes = modes[_within(modes, degree)]
     modes = modes[~modes.on_face | (bulk_share(head.scaled(membrane), modes) ** 2 > exp(-efolds))]
-    coarse = _within(modes, degree // 2)
-    own, half = (head.own(head.scaled(membrane), efolds, some) for some in (modes, modes[coarse]))
-    basis = Basis(drawn.nodes(modes, efolds, inf), own.drag, own.slipping, own.error)
-    return HeadModes(basis, coarse, half.drag)
+    degrees, weights = extrapolation(degree)
+    subsets = [_within(modes, lower) for lower in degrees]
+    owns = [head.own(head.scaled(membrane), efolds, modes[some]) for some in subsets]
+    basis = Basis(drawn.nodes(modes, efolds, inf), owns[0].drag, owns[0].slipping, owns[0].error)
+    return HeadModes(basis, list(map(_Stage, subsets, [own.drag for own in owns], weights)))
 
 
 class HeadedCurves:
@@ -116,19 +130,14 @@ class HeadedCurves:
 
     def respond(self, velocities: Array, work: Array) -> tuple[Array, Array]:
         """The nodes' forces and the head's modes, for the nodes' velocities and the modes' work."""
-        modes = self.modes
         own = single_layer(self._membrane, self._curves, self._grid, self.points) / (4 * np.pi)
-        fine_line, fine_head = _eliminate(own, self._coupling, modes.basis.drag, velocities, work)
-        line, some = _eliminate(
-            own,
-            self._coupling[..., modes.coarse],
-            modes.coarse_drag,
-            velocities,
-            work[:, modes.coarse],
-        )
-        head = np.zeros_like(fine_head)
-        head[:, modes.coarse] = some
-        return doubling_limit(line, fine_line, 2), doubling_limit(head, fine_head, 2)
+        on_line, on_head = np.zeros(velocities.shape), np.zeros(work.shape)
+        for stage in self.modes.stages:
+            coupling, worked = self._coupling[..., stage.modes], work[:, stage.modes]
+            line, head = _eliminate(own, coupling, stage.drag, velocities, worked)
+            on_line += stage.weight * line
+            on_head[:, stage.modes] += stage.weight * head
+        return on_line, on_head
 
     @property
     def error(self) -> float:

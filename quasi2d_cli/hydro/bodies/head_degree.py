@@ -1,7 +1,8 @@
 """The degree up to which a head has modes, and the error that this leaves at its junction.
 
 The pressure differs across the filament, so the force on the head's rim jumps where they meet, and
-modes up to a degree N leave an error in N⁻². Richardson's step from N/2 removes it.
+modes up to a degree N leave an error in N⁻². The filament's bending near the junction adds one in
+N⁻⁴, which grows with the head's size. Richardson's extrapolation from N/2 and 3N/4 removes both.
 
 That holds once N is past the rim's boundary layer, which reaches up to the degree at which the
 bulk's friction equals the membrane's own. Before that, the error falls as 1/N between deep fluids.
@@ -47,9 +48,17 @@ def _layer(membrane: Membrane, head: Plate) -> float:
 
 
 def head_degree(membrane: Membrane, head: Plate, efolds: int) -> int:
-    """N, a multiple of 4."""
+    """N, a multiple of 4. It takes 8 to have two lower degrees to extrapolate from."""
     layer = min(_layer(membrane, head), _THICKEST_LAYER)
-    return 4 * ceil(_DEGREE_AT_15 / 4 * exp((efolds - 15) / _EFOLDS_TO_GROW) * np.cbrt(1 + layer))
+    wanted = _DEGREE_AT_15 * exp((efolds - 15) / _EFOLDS_TO_GROW) * np.cbrt(1 + layer)
+    return 4 * max(2, ceil(wanted / 4))
+
+
+def extrapolation(degree: int) -> tuple[list[int], list[float]]:
+    """This degree and two lower ones, all even, with the weights of their answers in the limit."""
+    degrees = [degree, 2 * round(3 * degree / 8), degree // 2]
+    powers = np.vander((degree / np.array(degrees)) ** 2, increasing=True)
+    return degrees, np.linalg.inv(powers)[0].tolist()
 
 
 def can_resolve(membrane: Membrane, head: Plate, efolds: int) -> bool:
