@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.summary import (
@@ -35,7 +34,6 @@ _GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 1}
 # Up to this many rises above the best χ². The profile is known to about 1.7 of them.
 _PROFILE_HEIGHT = 1.6
 _PROFILE_CELLS = 1000
-_FEW_DECADES = 200
 
 
 def _stored(results: Results) -> StoredFit:
@@ -64,12 +62,6 @@ def _set_scale(axes: Axes, axis: str, asked: str, values: Array) -> None:
         return
     axes.set(**{f"{axis}scale": "log"})
     warn_if_log_hides(axes, axis, values)
-    # Over so few decades, Matplotlib's own labels are too few or run into each other.
-    if values.max() < _FEW_DECADES * values[values > 0].min():
-        ticks = getattr(axes, f"{axis}axis")
-        ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        ticks.set_major_formatter("{x:g}")
-        ticks.set_minor_formatter(NullFormatter())
 
 
 def _label_x(axes: Axes, about: Output, unit: str) -> None:
