@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from quasi2d_cli.errors import FileError, Quasi2dWarning, SpecError
 from quasi2d_cli.plots.animation import write_animation
 from quasi2d_cli.plots.comparing import compare
+from quasi2d_cli.plots.fonts import missing_letters
 from quasi2d_cli.plots.layout import fill, fit_heights
 from quasi2d_cli.plots.scales import label_log_ticks
 from quasi2d_cli.plots.selection import pick_table
@@ -41,18 +42,20 @@ def _styled() -> Iterator[list[str]]:
         matplotlib.style.context(["default", SETTINGS]),
         warnings.catch_warnings(record=True) as log,
     ):
-        warnings.simplefilter("ignore", UserWarning)
-        warnings.simplefilter("always", Quasi2dWarning)
+        warnings.simplefilter("always", UserWarning)
         yield heard
-    heard += dict.fromkeys(str(w.message) for w in log if w.category is Quasi2dWarning)
+    ours = [str(w.message) for w in log if w.category is Quasi2dWarning]
+    heard += dict.fromkeys(ours + missing_letters(str(w.message) for w in log))
 
 
 class _StyledFigure(Figure):
     """It is always saved in its own style, and a notebook shows it without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with _styled():
+        with _styled() as heard:
             super().savefig(*arguments, **options)
+        for message in heard:
+            warnings.warn(message, Quasi2dWarning, stacklevel=2)
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
 from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.plots.fonts import font_families
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.store.tables import Table, is_text
 from quasi2d_cli.text.names import printable
@@ -19,7 +20,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6
 COLOUR_MAP = "viridis"
 
 SETTINGS: dict[Any, Any] = {
-    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.family": font_families(),
     "mathtext.fontset": "stix",
     "font.size": 12,
     "axes.titlesize": 12,

@@ -175,6 +175,14 @@ def test_values_in_a_legend_read_as_they_were_written(drawn, spec, text, over, v
     assert [entry.partition(" = ")[2] for entry in legend(axes)] == values
 
 
+def test_letters_that_no_font_has_are_named_once(cli, spec):
+    cli("run", spec(WAVE))
+    assert "no font" not in cli("plot", "results/spec.h5", "--title", "Скорость η, Zürich").err
+    cuneiform = "\U00012000"
+    said = cli("plot", "results/spec.h5", "--title", f"a {cuneiform}{cuneiform}").err
+    assert said.count(f"no font here has {cuneiform},") == 1
+
+
 def test_a_short_log_axis_has_plain_numbers(drawn, spec):
     axes = drawn(spec(RODS), xscale="log", xlim=[0.5, 3], yscale="log", ylim=[1, 1e3]).axes[0]
     assert {"0.6", "1", "2"} <= {tick.get_text() for tick in axes.get_xticklabels(which="both")}
