@@ -55,14 +55,26 @@ def flips(outlines: Array) -> Array:
 def repeats(outlines: Array, times: Array) -> tuple[Array, Array]:
     """Which frames a tracker froze, and which repeat the one before because the animal rests.
 
-    An animal sets off from where it lay. A tracker that wakes jumps to where the animal has got to,
-    by more than the step that follows. Frames that only nearly repeat must be several,
-    and need a far clearer jump.
+    A moving stage or camera carries a frozen shape along, so shapes are compared as well as places.
     """
-    steps = np.sqrt(np.mean(np.abs(np.diff(outlines, axis=0)) ** 2, axis=1))
+    centred = outlines - outlines.mean(axis=1, keepdims=True)
+    turns = np.exp(1j * np.angle((centred[1:] * centred[:-1].conj()).sum(axis=1, keepdims=True)))
+    changes = np.array([np.diff(outlines, axis=0), centred[1:] - turns * centred[:-1]])
     # Across lost frames, a step is shared among them.
-    steps /= np.median(lengths(outlines)) * np.diff(times) / np.median(np.diff(times))
-    frozen = np.zeros(len(outlines), bool)
+    unit = np.median(lengths(outlines)) * np.diff(times) / np.median(np.diff(times))
+    in_place, in_shape = np.sqrt(np.mean(np.abs(changes) ** 2, axis=2)) / unit
+    frozen = _frozen(in_place) | _frozen(in_shape)
+    return frozen, np.append(False, in_place < _SAME) & ~frozen
+
+
+def _frozen(steps: Array) -> Array:
+    """The frozen frames, given the steps between frames over the length.
+
+    An animal sets off from where it lay. A tracker that wakes jumps to where the animal has got to,
+    by more than the step that follows. Frames that only nearly repeat must be several, and need a
+    far clearer jump.
+    """
+    frozen = np.zeros(steps.size + 1, bool)
     for still, lead, later in ((_SAME, 1.6, 1), (0.2 * np.quantile(steps, 0.9), 3.0, 3)):
         for start, end in runs(steps < still):
             jump, after = steps[end : end + 1], steps[end + 1 : end + 1 + later]
@@ -70,7 +82,7 @@ def repeats(outlines: Array, times: Array) -> tuple[Array, Array]:
                 lead * after.max(), _FLICKER
             ):
                 frozen[start + 1 : end + 1] = True
-    return frozen, np.append(False, steps < _SAME) & ~frozen
+    return frozen
 
 
 def filled_in(points: Array, times: Array) -> Array:

@@ -85,6 +85,16 @@ def test_a_frozen_tracker(repeats, jitter):
     assert f"{repeats} frozen frame" in point.message
 
 
+@pytest.mark.parametrize("turn", [0, 0.05])
+def test_a_frozen_shape_on_a_moving_stage(turn):
+    frames, count = film(), np.arange(len(TIMES))[:, None]
+    frames[31:44] = frames[30]
+    length = np.abs(np.diff(frames[0])).sum()
+    point = swim(as_csv(TIMES, (frames + 0.03 * length * count) * np.exp(1j * turn * count)))
+    assert_sound(point)
+    assert "13 frozen frames" in point.message
+
+
 def test_a_video_that_shows_every_frame_twice():
     times = np.arange(81) / 40
     assert_sound(swim(as_csv(times, film(times)[np.arange(81) // 2 * 2])))
