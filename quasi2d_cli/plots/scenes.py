@@ -24,6 +24,8 @@ from quasi2d_cli.store.tables import Results, Table
 #: More bodies than this are a crowd, drawn without numbers and only at the ends of their paths.
 _FEW = 12
 _FIXED = "0.25"
+# Blue would pass for an early time on the colour bar.
+_LAST = COLOURS[1]
 
 
 def _xy(points: Array) -> Array:
@@ -120,7 +122,7 @@ def _draw_paths(axes: Axes, cast: _Cast, frames: _Frames, every: float) -> None:
     for frame in [0] if cast.is_crowd else range(0, last, max(1, round(every * last))):
         colour = "0.75" if cast.is_crowd else colours.to_rgba(times[frame])
         cast.add(axes, frames.edges(frame), cast.moving, colour, tint=0, width=0.75 * cast.width)
-    cast.add(axes, frames.edges(last), cast.moving, COLOURS[0])
+    cast.add(axes, frames.edges(last), cast.moving, _LAST)
     paths = _xy(frames.places[:, cast.moving])
     pieces = np.stack([paths[:-1], paths[1:]], axis=2).reshape(-1, 2, 2)
     shading = colours.to_rgba(np.repeat(times[1:], cast.moving.size))
@@ -129,7 +131,7 @@ def _draw_paths(axes: Axes, cast: _Cast, frames: _Frames, every: float) -> None:
     axes.add_collection(trails, autolim=False)
     if cast.is_crowd:
         axes.plot([], [], color="0.75", label="at the start")
-    axes.plot([], [], color=COLOURS[0], label="at the end")
+    axes.plot([], [], color=_LAST, label="at the end")
     colour_bar(axes, colours, cast.stored.time_label())
 
 
