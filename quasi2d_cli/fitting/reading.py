@@ -183,8 +183,9 @@ def _unknown(
     names = {measured.name for measured in results}
     candidates = [about for about in (*outputs, *_quantities(swimmer)) if about.name not in names]
     errorless = (m.heading for m in results if m.errors is None)
-    remedy = guess_error(heading, errorless) or guess_meaning(heading, candidates)
-    remedy *= table.is_numeric(heading.column)
+    remedy = ""
+    if table.is_numeric(heading.column):
+        remedy = guess_error(heading, errorless) or guess_meaning(heading, candidates)
     if "diffusion" in heading.name.lower() and not any("diffusion" in o.name for o in outputs):
         remedy = "; a towed body has a diffusion coefficient once physical.temperature is given"
     return f"{heading.where}: is not a key, a result or a result's error, and is left out{remedy}"
