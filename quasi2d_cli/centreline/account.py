@@ -27,13 +27,14 @@ def findings(recording: Recording) -> list[str]:
     )
     held = f"{printable(track.kind)}, with {track.fates.size:,} frames of {points} points{rate}"
     if not stretches:
-        return [held, _left_out(recording)]
+        return [held, *map(printable, track.steps), _left_out(recording)]
     flips = sum(min(f.sum(), (~f).sum()) for f in (track.flipped[s.numbers] for s in stretches))
     used = recording.fates == Fate.USED
     lost, rests = track.ends.within[used], int(np.count_nonzero(track.resting[used]))
     beat = max((stretch.beat for stretch in stretches), key=lambda beat: beat.duration)
     steps = [
         held,
+        *map(printable, track.steps),
         _used(recording),
         _dropped(recording.fates),
         _bridged(recording),
@@ -58,11 +59,12 @@ def warnings(recording: Recording) -> list[str]:
     """What limits the meaning of the results."""
     track, stretches, beat_time = recording.track, recording.stretches, recording.beat_time
     if not stretches:
-        return [always_touching(recording)]
+        return [always_touching(recording), *reading_notes(recording)]
     step = np.median(np.concatenate([np.diff(stretch.times) for stretch in stretches]))
     unfinished = sum(min(beat_time, s.beat.duration) for s in stretches if not s.beat.closes)
     is_brief = all(s.beat.duration < 0.9 * beat_time and not s.beat.closes for s in stretches)
     notes = [
+        *reading_notes(recording),
         _trimmed(recording),
         _left_out(recording),
         (kept := int(np.count_nonzero(track.suspect[recording.fates == Fate.USED])))
@@ -88,6 +90,11 @@ def warnings(recording: Recording) -> list[str]:
         "cover; prefer path_speed, or pick whole beats with time_range",
     ]
     return [str(note) for note in notes if note]
+
+
+def reading_notes(recording: Recording) -> list[str]:
+    """Return what was left out or guessed while the file was read."""
+    return [printable(note) for note in recording.track.notes]
 
 
 def always_touching(recording: Recording) -> str:

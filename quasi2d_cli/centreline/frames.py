@@ -38,7 +38,7 @@ class Track:
     The sound ones all run the same way, and `flipped` marks those that were reversed for it.
     `resting` marks those that repeat the one before, and `suspect` those that were kept though they
     are frozen or cut. `stray` is the rms distance from the plane. `advice` says how to choose other
-    points.
+    points. `steps` and `notes` are those of the `Tracked` that was read.
     """
 
     kind: str
@@ -52,6 +52,8 @@ class Track:
     ends: Ends
     stray: float
     advice: str
+    steps: list[str]
+    notes: list[str]
 
 
 class TooFew(Conflict):
@@ -98,8 +100,9 @@ def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -
     fates[filled] = Fate.USED if lenient else Fate.FILLED
     lines = [line[::-1] if flip else line for line, flip in zip(lines, flipped, strict=True)]
     marks = flipped, resting, (cut | frozen | filled) & lenient
+    words = advice, whole.steps, whole.notes
     return Track(
-        tracked.kind, clock, tracked.length_unit, lines, fates, *marks, ends, stray, advice
+        tracked.kind, clock, tracked.length_unit, lines, fates, *marks, ends, stray, *words
     )
 
 

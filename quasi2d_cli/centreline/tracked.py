@@ -68,6 +68,9 @@ class Tracked:
 
     The clock and `counts` have an entry a frame. `scores` has one a point, and so has `ids`, which
     indexes `names`. `kind` says what the file is, and `used` which optional keys its format read.
+
+    `check` and the run both show two lists of sentences. `steps` say how the file was read, where
+    that is not in doubt. `notes` say what was left out or guessed, and what to do about it.
     """
 
     kind: str
@@ -79,6 +82,8 @@ class Tracked:
     scores: Array | None = None
     length_unit: str = ""
     used: set[str] = field(default_factory=set)
+    steps: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     @classmethod
     def from_grid(

@@ -107,8 +107,11 @@ class Filament(Shape):
     def notes(self, files: Mapping[str, str]) -> list[str]:
         if model := self.stroke.model():
             return super().notes(files) + model.notes()
+        from quasi2d_cli.centreline.account import reading_notes
+
         return [
             *super().notes(files),
+            *reading_notes(read_recording(self.stroke, files)),
             "time 0 is the start of its recording's longest stretch, and error leaves out the "
             "recording's own uncertainty, which swimmer: filament states",
         ]
