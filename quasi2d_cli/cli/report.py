@@ -5,10 +5,12 @@ from collections.abc import Iterable
 
 from quasi2d_cli import overview
 from quasi2d_cli.cli.terminal import columns, say, tell
+from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.searching import WATCHED
 from quasi2d_cli.store.tables import Results, Table
 
+_MOST_FINDINGS = 16
 _UNPRINTED = ("spec", "resolved_spec", "fingerprint", "points_fingerprint", "optimization", WATCHED)
 
 
@@ -17,6 +19,21 @@ def print_blocks(blocks: Iterable[listing.Block]) -> None:
         if block.caption:
             say(block.caption)
         columns(block.rows)
+        say()
+
+
+def print_findings(spec: Spec, results: Results) -> None:
+    """Say how the input files were read. What is among the notes is left for them."""
+    if not spec.inputs.texts:
+        return
+    notes = "\n".join(text for _, text in overview.messages(results))
+    found = (line for study in spec.studies for line in study.findings(spec.inputs.texts))
+    lines = [line for line in dict.fromkeys(found) if line not in notes]
+    for line in lines[:_MOST_FINDINGS]:
+        say(line)
+    if lines[_MOST_FINDINGS:]:
+        say(f"and {len(lines) - _MOST_FINDINGS:,} more such lines, which `quasi2d check` prints")
+    if lines:
         say()
 
 

@@ -71,6 +71,7 @@ def run(
     with Progress(quiet) as progress:
         results = execute(spec, path, options, progress)
     if not quiet:
+        report.print_findings(spec, results)
         report.print_tables(results.tables, 12 if len(results.tables) == 1 else 6, 3)
     return conclude(results, path, plot, quiet)
 
@@ -119,8 +120,6 @@ def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
             plural(study.size, "point") + (f" ({grid})" if grid else ""),
         ]
         say(": ".join(filter(None, parts)))
-        points = study.representative_points(spec.inputs.texts)
-        for lines in dict.fromkeys(tuple(point.findings()) for point in points):
-            for line in lines:
-                say(f"  {line}")
+        for line in study.findings(spec.inputs.texts):
+            say(f"  {line}")
     say(f"{spec_path} is valid: {plural(spec.size, 'point')}, {duration(spec.seconds)} on one core")

@@ -77,6 +77,11 @@ class Study:
     def representative_points(self, files: Mapping[str, str]) -> list[Swimmer]:
         return [build_point(self.keys(index), files) for index in self.representatives()]
 
+    def findings(self, files: Mapping[str, str]) -> list[str]:
+        """How its input files were read, and what they hold."""
+        each = dict.fromkeys(tuple(point.findings()) for point in self.representative_points(files))
+        return [line for lines in each for line in lines]
+
     def resolved(self, files: Mapping[str, str]) -> dict[str, Any]:
         """The study as a spec, with every default that holds at all of its points."""
         points = self.representative_points(files)

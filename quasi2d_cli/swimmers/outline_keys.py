@@ -1,4 +1,4 @@
-"""The key `outline`: a polygon's corners, typed or in a table file."""
+"""The key `outline`: a polygon's corners, typed or in a file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,11 +11,12 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.body import Outline
-from quasi2d_cli.swimmers.outline_file import LARGEST, MOST_CORNERS, read_corners
+from quasi2d_cli.swimmers.outline_file import LARGEST, MOST_CORNERS, read_outline
 from quasi2d_cli.text.collections import Either
 from quasi2d_cli.text.files import File
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import InSI, Measure, Several
+from quasi2d_cli.text.units import handy, readable
 
 #: The default `tolerance` with an outline, whose corners make further digits dear.
 OUTLINE_TOLERANCE = 1e-4
@@ -27,7 +28,7 @@ _THINNEST = 1e-5
 OUTLINE = Either(
     Several(Several(Measure(-LARGEST, LARGEST, units="m"), 2, 2), 1, MOST_CORNERS),
     File(),
-    about="the corners [[x, y], …] of a simple polygon, or a table file of them",
+    about="the corners [[x, y], …] of a simple polygon, or a file of them",
 )
 
 
@@ -52,6 +53,14 @@ class Unit:
             )
         return 1.0
 
+    def spoken(self, length: float) -> str:
+        """A multiple of the unit for a message, in real units if they are known."""
+        if not self.metres:
+            return f"{length:.4g} L"
+        metres = length * self.metres
+        name, size = handy("m", metres) if metres < 1e-6 else readable("m", metres)
+        return f"{metres / size:.4g} {name}"
+
     def plain(self, numbers: list[float], key: str) -> Array:
         """In multiples of the unit."""
         has_unit = {isinstance(number, InSI) for number in numbers if number}
@@ -64,12 +73,15 @@ def outline_of(value: Any, files: Mapping[str, str], unit: Unit, key: str = "out
     """The body for a value of `OUTLINE`. Raises Conflict."""
     if isinstance(value, str):
         try:
-            corners, metres = read_corners(files[value], value)
+            traced = read_outline(files[value], value)
         except SpecError as error:
             raise Conflict(key, str(error)) from None
         # Without `physical:`, the file's own unit is the unit of length.
-        has_unit = bool(metres and unit.metres)
-        given, scale = corners, unit.scale(has_unit, key) * (metres if has_unit else 1)
+        has_unit = bool(traced.metres and unit.metres)
+        given, scale = (
+            traced.corners,
+            unit.scale(has_unit, key) * (traced.metres if has_unit else 1),
+        )
     else:
         pairs = unit.plain([number for corner in value for number in corner], key)
         given, scale = pairs[::2] + 1j * pairs[1::2], 1.0
@@ -77,6 +89,30 @@ def outline_of(value: Any, files: Mapping[str, str], unit: Unit, key: str = "out
         return _checked(given.tobytes(), scale)
     except ValueError as error:
         raise Conflict(key, f"{value} {error}" if isinstance(value, str) else str(error)) from None
+
+
+def notes_on(value: Any, files: Mapping[str, str]) -> list[str]:
+    """What was left out of an outline's file, or inferred about it."""
+    return list(read_outline(files[value], value).notes) if isinstance(value, str) else []
+
+
+def account_of(value: Any, files: Mapping[str, str], unit: Unit) -> list[str]:
+    """How an outline was read, and how large it is."""
+    outline = outline_of(value, files, unit)
+    corners, middle = outline.points, outline.centroid
+    size = (
+        f"outline: {corners.size:,} corners, area {polygon.area(corners):.6g} L², "
+        f"centroid ({middle.real:.6g}, {middle.imag:.6g}) L; it spans "
+        f"{unit.spoken(np.ptp(corners.real))} by {unit.spoken(np.ptp(corners.imag))}"
+    )
+    if not isinstance(value, str):
+        return [size]
+    traced = read_outline(files[value], value)
+    if unit.metres and not traced.metres:
+        size += f", since the file's numbers count in pixels of {unit.spoken(1)}"
+    elif traced.metres and not unit.metres:
+        size += f", where L is the file's unit, {Unit(traced.metres).spoken(1)}"
+    return [traced.description, size, *traced.notes]
 
 
 @lru_cache(maxsize=64)

@@ -10,7 +10,14 @@ from quasi2d_cli.hydro.bodies.principal import Principal
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, size_ratio
 from quasi2d_cli.swimmers.limits import check_aspect, check_size
-from quasi2d_cli.swimmers.outline_keys import OUTLINE, OUTLINE_TOLERANCE, Unit, outline_of
+from quasi2d_cli.swimmers.outline_keys import (
+    OUTLINE,
+    OUTLINE_TOLERANCE,
+    Unit,
+    account_of,
+    notes_on,
+    outline_of,
+)
 from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import (
     DRAG,
@@ -129,6 +136,7 @@ class RigidBody(Swimmer):
         if self.physical:
             values[LENGTH_UNIT.name] = self.physical.unit
         notes = ([self._shape.remedy] if towed.error > self.tolerance else []) + _notes(own)
+        notes += self._shape.notes
         return Solution(values, towed.error, notes=notes, arrays=self._draw(towed, own))
 
     def _read_shape(self, files: Mapping[str, str]) -> tuple[str, RigidShape]:
@@ -146,7 +154,8 @@ class RigidBody(Swimmer):
         (key, value), physical = given[0], self.physical
         unit = Unit(physical.unit, physical.length is not None) if physical else Unit()
         if key.endswith("outline"):
-            return key, Polygon(outline_of(value, files, unit, key))
+            outline = outline_of(value, files, unit, key)
+            return key, Polygon(outline, account_of(value, files, unit), notes_on(value, files))
         a, b = unit.plain(value, key).tolist()
         check_aspect(key, a, b)
         return key, Oval(a, b)

@@ -1,12 +1,12 @@
 """The two kinds of shape that `rigid_body` has, each with its own way to a tolerance."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from quasi2d_cli.hydro.bodies.body import Basis, Body
-from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.body import Outline
 from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS, usual_seconds, usual_unknowns
 from quasi2d_cli.hydro.membranes.kinds import Membrane
@@ -28,6 +28,7 @@ class RigidShape(Part, ABC):
 
     #: What to say if the tolerance is missed.
     remedy: ClassVar[str]
+    notes: Sequence[str] = ()
 
     @property
     def middle(self) -> complex:
@@ -73,7 +74,11 @@ class Oval(RigidShape):
 
 @dataclass(frozen=True)
 class Polygon(RigidShape):
+    """`account` says how it was read, and includes the `notes`."""
+
     outline: Outline
+    account: Sequence[str] = ()
+    notes: Sequence[str] = ()
 
     remedy = "the outline's corners or thin parts are too fine; raise tolerance, or smooth it"
 
@@ -97,8 +102,4 @@ class Polygon(RigidShape):
         return 16.0 * self.outline.points.size
 
     def findings(self) -> list[str]:
-        corners, middle = self.outline.points, self.middle
-        return [
-            f"outline: {corners.size:,} corners, area {polygon.area(corners):.6g} L², "
-            f"centroid ({middle.real:.6g}, {middle.imag:.6g}) L"
-        ]
+        return list(self.account)

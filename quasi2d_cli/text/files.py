@@ -24,10 +24,12 @@ MOST_BYTES = 64_000_000
 MOST_UNPACKED_BYTES = 256_000_000
 
 ZIP, HDF5, NUMPY, MATLAB = b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"\x93NUMPY", b"MATLAB "
+#: The start of an ImageJ selection: a mark, and the high byte of its version.
+ROI = b"Iout\0"
 _OLD_EXCEL, _GZIP = b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 PICKLES = tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
 # Some of these would pass for UTF-16 or a Windows code page.
-_SIGNATURES = (ZIP, HDF5, NUMPY, _OLD_EXCEL, _GZIP, *PICKLES)
+_SIGNATURES = (ZIP, HDF5, NUMPY, ROI, _OLD_EXCEL, _GZIP, *PICKLES)
 _DATA_URL = "data:application/octet-stream;base64,\n"
 
 

@@ -11,7 +11,7 @@ from pydantic_core import core_schema
 
 from quasi2d_cli.text.names import match, quote, squash, suggest
 from quasi2d_cli.text.numbers import parse_number
-from quasi2d_cli.text.units import handy, parse_quantity
+from quasi2d_cli.text.units import handy, parse_quantity, without_pixels
 
 AUTO = "auto"
 
@@ -171,7 +171,8 @@ class Measure(Quantity):
     def _read(self, raw: Any) -> float:
         if isinstance(raw, InSI):
             return raw
-        return InSI(super()._read(raw)) if (number := _bare(raw)) is None else number
+        number = _bare(without_pixels(raw) if self.units == "m" else raw)
+        return InSI(super()._read(raw)) if number is None else number
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,10 @@ _SYMBOLS = str.maketrans(
 )
 _ANGLE = re.compile(r"(.*?)\s*(°|deg(?:rees?)?|rad(?:ians?)?)")
 
+#: Between a value and its standard error.
+PLUS_MINUS = re.compile(r"(?<=\S)\s*(?:±|\+/?-)\s*")
+ONLY_IN_A_FIT = "only the fixed keys of a fit take an uncertainty, so give the value alone"
+
 #: The units of angle, in radians.
 ANGLES = {"rad": 1.0, "degree": math.pi / 180}
 
@@ -76,7 +80,9 @@ def _from_text(raw: str, units: str) -> float:
 def _complaint(raw: str) -> str:
     if not raw.strip():
         return "has no value; give a number"
-    if re.search(r"[0-9],\s*[0-9]", raw):
+    if PLUS_MINUS.search(raw[:200]):
+        remedy = ONLY_IN_A_FIT
+    elif re.search(r"[0-9],\s*[0-9]", raw):
         remedy = "write a decimal point, not a comma (1.5), and no thousands separator"
     elif re.search(r"[0-9]:[0-9]", raw):
         remedy = "for a range, put the key under sweep: as {from: 1, to: 10, count: 5}"

@@ -7,7 +7,7 @@ from typing import Any
 
 from quasi2d_cli.text.decoding import unpaste
 from quasi2d_cli.text.names import quote
-from quasi2d_cli.text.numbers import parse_number
+from quasi2d_cli.text.numbers import ONLY_IN_A_FIT, PLUS_MINUS, parse_number
 
 # For each SI unit: the unit that tables and plots use, and its size.
 _HANDY = {
@@ -36,6 +36,11 @@ _LARGER = {
     "m^2/s": {"mm²/s": 1e-6, "m²/s": 1.0},
     "N m^2": {"nN mm²": 1e-15, "µN mm²": 1e-12, "mN mm²": 1e-9, "N mm²": 1e-6, "N m²": 1.0},
 }
+
+#: A pixel is no length by itself. It counts like a plain number, in the spec's `pixel_size`.
+PIXEL = re.compile(r"(?<![^\W\d_])(?:pixels?|px|pix)(?![a-z])", re.I)
+# What pint reads into px, pt and au: printers' measures, and the distance to the sun.
+_NOT_MEANT = re.compile("pixel|point|pica|didot|cicero|pint|astronomical")
 
 # Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
 _MEANT = {("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"}
@@ -105,6 +110,9 @@ def _conversion(unit: str, target: str) -> tuple[float, float]:
         parsed = registry.parse_units(spelt)
     except Exception:  # pint's parser raises many unrelated types
         raise LookupError from None
+    names = [name for name, _ in registry.Quantity(1.0, parsed).unit_items()]
+    if any(map(_NOT_MEANT.search, names)):
+        raise LookupError
     zero, one = (registry.Quantity(value, parsed).to_base_units() for value in (0.0, 1.0))
     goal = registry.Quantity(1.0, target).to_base_units()
     if one.dimensionality != goal.dimensionality:
@@ -116,6 +124,9 @@ def _conversion(unit: str, target: str) -> tuple[float, float]:
     if angles not in (0, expected) and not is_turning:
         raise TypeError("which has an angle in it")
     size = goal.magnitude * (2 * math.pi if is_turning else 1)
+    # Likewise, something that spins at 1 Hz makes a whole turn a second.
+    if target == "rad/s" and not angles and any(name.endswith("hertz") for name in names):
+        size /= 2 * math.pi
     return (one.magnitude - zero.magnitude) / size, zero.magnitude / size
 
 
@@ -126,6 +137,12 @@ def split_quantity(text: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else (text, "")
 
 
+def without_pixels(raw: object) -> object:
+    """A length such as "4 px" as the plain number that it stands for; anything else as it is."""
+    number, unit = split_quantity(raw) if isinstance(raw, str) else ("", "")
+    return number if PIXEL.fullmatch(unit) else raw
+
+
 def parse_quantity(raw: object, target: str) -> float:
     """The value in the SI unit `target`. Raises ValueError with the remedy."""
     example = f"as in '1 {handy(target)[0]}'"
@@ -134,6 +151,12 @@ def parse_quantity(raw: object, target: str) -> float:
         return math.inf
     if not (unit and isinstance(raw, str)):
         raise ValueError(f"{quote(raw)} needs a number and a unit, {example}")
+    if PLUS_MINUS.search(f"{text} {unit}"):
+        raise ValueError(f"{quote(raw)} is not one number; {ONLY_IN_A_FIT}")
+    if PIXEL.search(unit):
+        raise ValueError(
+            f"{quote(raw)} is in pixels, whose size is not known here; write it {example}"
+        )
     number = parse_number(text)
     try:
         scale, offset = _conversion(unit, target)

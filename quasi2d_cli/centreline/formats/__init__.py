@@ -25,7 +25,7 @@ from quasi2d_cli.text.files import PICKLES, bytes_of, is_binary, reading
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.tables import read_table
 from quasi2d_cli.text.tables.gzipped import unpacked
-from quasi2d_cli.text.tables.workbook import is_workbook, read_sheets
+from quasi2d_cli.text.tables.workbook import is_workbook, read_workbook
 
 IN_TABLES = (angle_table, deeplabcut, wide_table, bare_table, long_table)
 IN_CONTAINERS = (sleap, tierpsy, any_array)
@@ -59,7 +59,8 @@ def _sheet(content: str, name: str, wanted: Wanted) -> str:
         if wanted.array[1:]:
             raise Conflict("array", "is a workbook; name one sheet, which holds both x and y")
         return wanted.array[0]
-    sheets = read_sheets(content, name)
+    book = read_workbook(content, name)
+    sheets = {sheet: book.sheets[sheet] for sheet in book.usual_sheets}
     long = [sheet for sheet, text in sheets.items() if text.count("\n") + 1 >= LEAST_FRAMES]
     if long[1:]:
         line = to_add(f"array: {as_yaml(max(long, key=lambda sheet: len(sheets[sheet])))}")
@@ -74,7 +75,19 @@ def _from_table(content: str, name: str, wanted: Wanted) -> Tracked:
         raise Conflict("centreline", "holds no rows of numbers; give a tracker's file")
     tracked = next(filter(None, (module.read(table, wanted) for module in IN_TABLES)))
     tracked.used.update(["array"] if sheet else [])
+    tracked.steps.insert(0, table.description)
+    tracked.notes[:0] = table.notes
+    if sheet and not wanted.array:
+        tracked.notes.extend(_other_sheets(content, name, sheet))
     return tracked
+
+
+def _other_sheets(content: str, name: str, chosen: str) -> list[str]:
+    others = [sheet for sheet in read_workbook(content, name).sheets if sheet != chosen]
+    if not others:
+        return []
+    line = to_add(f"array: {as_yaml(others[0])}")
+    return [f"{name}: the sheet {as_yaml(chosen)} is read, and not {listing(others)}; or {line}"]
 
 
 def _from_binary(data: bytes, name: str, wanted: Wanted) -> Tracked:

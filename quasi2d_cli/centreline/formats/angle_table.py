@@ -43,9 +43,10 @@ def read(table: Table, wanted: Wanted) -> Tracked | None:
     columns = [i for i in order if i not in roles.values()]
     if table.headings:
         columns = _angle_columns(table, columns, wanted)
-    angles = np.array([table.numbers(i) for i in columns]).reshape(len(columns), table.size).T
+    angles, notes = table.measurements(columns)
     tracked = from_angles("a table", read_clock(table, wanted, roles), angles, wanted)
     tracked.used.add("columns")
+    tracked.notes.extend(notes)
     return tracked
 
 
@@ -53,8 +54,8 @@ def clock_columns(table: Table, roles: dict[str, int]) -> dict[str, int]:
     """A first angle rises steadily too if the camera turns, but it stays near those that follow."""
 
     def stand_apart(count: int) -> bool:
-        apart = np.abs(np.diff([table.numbers(count + i) for i in (-1, 0, 1)], axis=0))
-        from_clock, from_next = np.nan_to_num(apart).mean(axis=1)
+        apart = np.abs(np.diff(table.measurements(range(count - 1, count + 2))[0]))
+        from_clock, from_next = np.nan_to_num(apart).mean(axis=0)
         return bool(from_clock >= 2 * from_next)
 
     for clocks in leading_clocks(table, roles)[:-1]:

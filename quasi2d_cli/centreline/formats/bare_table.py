@@ -33,7 +33,8 @@ def _long(table: Table, wanted: Wanted) -> Tracked | None:
     """Columns that stay the same through a frame, perhaps one that counts, and x and y."""
     roles: dict[str, list[int]] = {"clock": [], "point": [], "xy": [], "idle": []}
     for column in range(table.width):
-        roles[_role(table.numbers(column)) if table.is_numeric(column) else "point"].append(column)
+        is_numeric = table.is_mostly_numeric(column)
+        roles[_role(table.measurements([column])[0]) if is_numeric else "point"].append(column)
     if not roles["clock"] or len(roles["xy"]) < 2 or len(roles["point"]) > 1:
         return None
     # Frames are whole numbers, and so may times be, beside them.
@@ -69,13 +70,13 @@ def _is_by_point(table: Table, roles: dict[str, list[int]]) -> bool:
     groups = np.unique(table.numbers(roles["clock"][0])).size
     if table.size % groups or not table.is_numeric(roles["point"][0]):
         return False
-    grid = np.column_stack([table.numbers(i) for i in roles["xy"]]).reshape(groups, -1, 2)
+    grid = table.measurements(roles["xy"])[0].reshape(groups, -1, 2)
     return least_stretched([grid, grid.swapaxes(0, 1)]) == 1
 
 
 def _wide(table: Table, wanted: Wanted) -> Tracked | None:
     """Perhaps clocks, and then the points."""
-    values = np.column_stack([table.numbers(i) for i in range(table.width)])
+    values, notes = table.measurements(range(table.width))
     # A first column that rises steadily may be no clock, but the x of a head.
     choices = leading_clocks(table, find_roles(table, wanted, ("t", "frame")))
     readings = [
@@ -87,7 +88,7 @@ def _wide(table: Table, wanted: Wanted) -> Tracked | None:
         return None
     grid, order, roles = readings[best]
     clock, kind = read_clock(table, wanted, roles), f"a table of rows {order}"
-    return Tracked.from_grid(kind, clock, *split_scores(grid), used={"columns"})
+    return Tracked.from_grid(kind, clock, *split_scores(grid), used={"columns"}, notes=notes)
 
 
 def _orders(rows: Array) -> Iterator[tuple[Array, str]]:

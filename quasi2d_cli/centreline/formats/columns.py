@@ -1,18 +1,20 @@
 """Which of a table's columns holds what, by its heading or by `stroke.columns`."""
 
 import re
-import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
 
 from quasi2d_cli.centreline.labels import as_yaml, listing
 from quasi2d_cli.centreline.tracked import Clock, Wanted
+from quasi2d_cli.centreline.units import size_of
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.names import match, quote
-from quasi2d_cli.text.tables import Table, split_heading
+from quasi2d_cli.text.tables import Heading, Table, split_heading
+from quasi2d_cli.text.tables.columns import readings, telling_words
+from quasi2d_cli.text.units import PIXEL
 
 SCORES = ("score", "likelihood", "confidence", "conf")
 _WORDS = {
@@ -38,30 +40,32 @@ _WORDS = {
     "score": (*SCORES, "scores", "likelihoods"),
 }
 ROLES = {word: role for role, words in _WORDS.items() for word in words}
-_FILLERS = {"pos", "position", "coord", "coordinate", "number", "no", "nr", "index", "id", "in"}
-_TIMES = ("s", "sec", "ms", "seconds")
-_UNITS = {*_TIMES, "m", "cm", "mm", "um", "nm", "micron", "microns", "px", "pixel", "pixels"}
 # Headings that count only where no plainer one does.
 _OTHER_SPELLINGS = {
     "frame": r"(frame|slice)[ _]?(idx|num)?",
     "point": r"(point|pt|node|keypoint)[ _]?(idx|num|name|label)|body[ _]part|label|index|idx",
     "track": r"id|(track|animal)[ _]name",
 }
-_JOINED_UNIT = re.compile(r"(?:t|time)(sec|ms)|\w*[xyz](mm|um|nm|cm)")
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_ANGLES = ("deg", "degree", "degrees", "°", "rad", "radian", "radians")
 
 
 def parse_heading(heading: str) -> tuple[list[str], str]:
     """Its telling words, and its unit: "X position (µm)" is (["x"], "um")."""
-    text = unicodedata.normalize("NFKC", heading[:200]).casefold().replace("μ", "u")
-    words = re.findall(r"[^\W_]+", _BRACKETS.sub(" ", text))
-    if bracketed := _BRACKETS.search(text):
-        unit = "" if bracketed[1].isdecimal() else bracketed[1].strip()
-    elif joined := _JOINED_UNIT.fullmatch(text):
-        unit = joined[1] or joined[2]
-    else:
-        unit = " ".join(word for word in words if word in _UNITS)
-    return [word for word in words if word not in _UNITS and word not in _FILLERS], unit
+    whole, *others = readings(heading)
+    # A number in brackets numbers a point, as in x(10).
+    if split_heading(heading)[1].isdecimal():
+        return telling_words(whole.name), ""
+    read = whole if whole.unit else next(filter(_has_likely_unit, others), whole)
+    unit = read.unit.casefold().replace("μ", "u")
+    return telling_words(read.name), unit if read.factor == 1 else f"{read.factor:g}*{unit}"
+
+
+def _has_likely_unit(heading: Heading) -> bool:
+    """Whether part of a name is a recording's unit. In x_min and x_N it is none."""
+    if set(telling_words(heading.name)) & set(_WORDS["t"]):
+        return bool(size_of(heading.unit, "s"))
+    is_length = heading.is_in_pixels or size_of(heading.unit, "m")
+    return bool(is_length or heading.unit in _ANGLES)
 
 
 def role_of(heading: str) -> str | None:
@@ -116,6 +120,18 @@ def unit_of(table: Table, columns: Iterable[int]) -> str:
     if len(units) > 1:
         raise SpecError(f"{table.name}: x and y are in different units; convert one of them")
     return units.pop() if units else ""
+
+
+def read_positions(table: Table, columns: list[int]) -> tuple[Array, str, list[str]]:
+    """These columns of coordinates as (rows, columns), their unit, and notes on both."""
+    values, notes = table.measurements(columns)
+    unit = unit_of(table, columns)
+    if unit and not size_of(unit, "m") and not PIXEL.fullmatch(unit):
+        notes.append(
+            f"{table.name}: {quote(unit)} in the headings is no known unit of length, and is "
+            "ignored; for results in SI, give physical.length"
+        )
+    return values, unit, notes
 
 
 def read_clock(table: Table, wanted: Wanted, roles: dict[str, int]) -> Clock:

@@ -37,12 +37,8 @@ def read(table: Table, wanted: Wanted) -> Tracked | None:
         raise Conflict(
             "centreline", f"has no animal with {LEAST_POINTS} or more body parts; track more"
         )
-    frames = [
-        max(
-            int(np.count_nonzero(~np.isnan(table.numbers(parts["x"])))) for parts in points.values()
-        )
-        for points in bodies.values()
-    ]
+    xs = (table.measurements(parts["x"] for parts in body.values())[0] for body in bodies.values())
+    frames = [int(np.count_nonzero(~np.isnan(x), axis=0).max()) for x in xs]
     points = list(bodies.values())[pick_track(wanted, list(bodies), frames)]
     clock = Clock.choose(wanted, None, table.numbers(0))
     return replace(gather("DeepLabCut's table", table, clock, points), used={"track"})

@@ -12,6 +12,7 @@ from quasi2d_cli.centreline.formats.columns import (
     contents,
     find_roles,
     read_clock,
+    read_positions,
     role_of,
     unit_of,
 )
@@ -49,23 +50,26 @@ def read(table: Table, wanted: Wanted) -> Tracked:
     clock = read_clock(table, wanted, roles)
     times = _filled(clock.values)
     rows = np.flatnonzero(~np.isnan(times))
+    axes = [roles[axis] for axis in "xyz" if axis in roles]
+    positions, unit, notes = read_positions(table, axes)
+    scores, on_scores = table.measurements([roles["score"]] if "score" in roles else [])
     if "track" in roles:
         labels = np.array(table.texts(roles["track"]), object)[rows]
-        points = (table.numbers(roles["x"]) + 1j * table.numbers(roles["y"]))[rows]
+        points = positions[rows, 0] + 1j * positions[rows, 1]
         is_asked = wanted.track is not None or "track" in given
         if is_asked or _are_animals(labels, times[rows], points):
             rows = rows[rows_of_track(wanted, labels, times[rows])]
     rows = rows[np.argsort(times[rows], kind="stable")]
     values, counts = np.unique(times[rows], return_counts=True)
-    axes = [roles[axis] for axis in "xyz" if axis in roles]
     tracked = Tracked(
         "a table with a row a point",
         replace(clock, values=values),
         counts,
-        np.column_stack([table.numbers(column)[rows] for column in axes]),
+        positions[rows],
         places_within(counts),
-        scores=table.numbers(roles["score"])[rows] if "score" in roles else None,
-        length_unit=unit_of(table, axes),
+        scores=scores[rows, 0] if scores.size else None,
+        length_unit=unit,
+        notes=notes + on_scores,
         used={"columns", *roles.keys() & {"track"}},
     )
     if "point" in roles:
@@ -90,10 +94,11 @@ def _serves(table: Table, role: str, roles: dict[str, int]) -> bool:
     """A column that nobody asked for is passed over if it is not what its heading suggests."""
     if role not in ("z", "score"):
         return True
-    if not table.is_numeric(roles[role]):
+    if not table.is_mostly_numeric(roles[role]):
         return False
     unit = unit_of(table, [roles[role]])
-    is_filled = np.all(np.isnan(table.numbers(roles[role])) <= np.isnan(table.numbers(roles["x"])))
+    is_lost = np.isnan(table.measurements([roles[role], roles["x"]])[0])
+    is_filled = np.all(is_lost[:, 0] <= is_lost[:, 1])
     return role == "score" or bool(is_filled and unit in ("", unit_of(table, [roles["x"]])))
 
 

@@ -10,7 +10,7 @@ from quasi2d_cli.centreline.formats.columns import (
     find_roles,
     leading_clocks,
     read_clock,
-    unit_of,
+    read_positions,
 )
 from quasi2d_cli.centreline.labels import natural_order
 from quasi2d_cli.centreline.tracked import (
@@ -103,16 +103,17 @@ def gather(
     """The frames in these rows."""
     require_few_positions(clock.values[rows].size * len(points))
     shared = set.intersection(*(set(parts) for parts in points.values()))
-
-    def grid(part: str) -> Array:
-        return np.column_stack([table.numbers(parts[part])[rows] for parts in points.values()])
-
     axes = [axis for axis in "xyz" if axis in shared]
+    columns = [parts[axis] for parts in points.values() for axis in axes]
+    positions, unit, notes = read_positions(table, columns)
+    score = next((part for part in SCORES if part in shared), None)
+    scores, on_scores = table.measurements(parts[score] for parts in points.values() if score)
     return Tracked.from_grid(
         kind,
         replace(clock, values=clock.values[rows]),
-        np.stack([grid(axis) for axis in axes], axis=-1),
-        next((grid(part) for part in SCORES if part in shared), None),
+        positions[rows].reshape(-1, len(points), len(axes)),
+        scores[rows] if score else None,
         names=[name.removeprefix("#") for name in points],
-        length_unit=unit_of(table, (parts[axis] for parts in points.values() for axis in axes)),
+        length_unit=unit,
+        notes=notes + on_scores,
     )

@@ -103,12 +103,22 @@ class Cast(Part):
 
     def findings(self) -> list[str]:
         if not self._rows:
-            return []
+            each = enumerate(self.shapes)
+            found = ((i, shape.findings(self.scales, self._files)) for i, shape in each)
+            return [f"{self.name(i)}: {line}" for i, lines in found for line in lines]
         names = [shape.name for shape in self.shapes]
         counts = ", ".join(plural(names.count(name), name) for name in dict.fromkeys(names))
         loaded = sum(bool(one.force or one.torque) for one in self.placed)
         summary = f"{counts}; {len(self) - self.free:,} fixed and {loaded:,} loaded"
-        return [f"{self._rows.table.name}: {summary}", *self._rows.notes]
+        table, spoken = self._rows.table, self.scales.unit.spoken
+        sizes = dict.fromkeys(spoken(2 * f(one.size for one in self.members)) for f in (min, max))
+        places = np.array([one.position for one in self.placed])
+        extent = f"{spoken(np.ptp(places.real))} by {spoken(np.ptp(places.imag))}"
+        return [
+            table.description,
+            f"{table.name}: {summary}; {' to '.join(sizes)} across, with centres over {extent}",
+            *self._rows.notes,
+        ]
 
     def check_sizes(self, length_over_ls: float) -> None:
         for index, member in enumerate(self.members):

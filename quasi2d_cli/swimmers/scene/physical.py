@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from quasi2d_cli.swimmers.outline_keys import Unit
-from quasi2d_cli.swimmers.physical import LENGTH, Frequency, Temperature, UnitPhysical, metres
+from quasi2d_cli.swimmers.physical import LENGTH, Frequency, Temperature, UnitPhysical
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales, positive
 from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, BodyKeys
 from quasi2d_cli.text.files import File
@@ -20,9 +20,6 @@ MinGap = Annotated[
 
 
 class ScenePhysical(UnitPhysical):
-    length: Annotated[
-        float | None, metres("the unit L of plain numbers; otherwise 1 µm", "$L$")
-    ] = None
     frequency: Frequency = None
     temperature: Temperature = None
     bodies: Bodies = None

@@ -52,6 +52,10 @@ class Shape(Keys):
         is_loaded = self.torque or any(self.force)
         return ["it is fixed, so its own load has no effect"] if self.fixed and is_loaded else []
 
+    def findings(self, scales: Scales, files: Mapping[str, str]) -> list[str]:
+        """What was found in its input file."""
+        return []
+
     def place(self, body: Body, scales: Scales) -> Placed:
         position, force = (complex(*scales.plain(self, key)) for key in ("position", "force"))
         force, torque = (0j, 0.0) if self.fixed else (force, scales.plain(self, "torque"))

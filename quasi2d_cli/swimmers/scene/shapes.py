@@ -14,7 +14,13 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body
 from quasi2d_cli.hydro.scenes.member import Member
 from quasi2d_cli.swimmers.limits import check_aspect
-from quasi2d_cli.swimmers.outline_keys import OUTLINE, OUTLINE_TOLERANCE, outline_of
+from quasi2d_cli.swimmers.outline_keys import (
+    OUTLINE,
+    OUTLINE_TOLERANCE,
+    account_of,
+    notes_on,
+    outline_of,
+)
 from quasi2d_cli.swimmers.physical import LENGTH, SPEED
 from quasi2d_cli.swimmers.scene.filament import Filament
 from quasi2d_cli.swimmers.scene.measures import Scales, positive, signed
@@ -97,6 +103,12 @@ class Outline(Shape):
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
         body = outline_of(self.outline, files, scales.unit)
         return replace(self.rigid(body, scales), size=body.radius)
+
+    def notes(self, files: Mapping[str, str]) -> list[str]:
+        return super().notes(files) + notes_on(self.outline, files)
+
+    def findings(self, scales: Scales, files: Mapping[str, str]) -> list[str]:
+        return account_of(self.outline, files, scales.unit) if isinstance(self.outline, str) else []
 
 
 class Rod(Shape):

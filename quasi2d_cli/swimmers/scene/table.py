@@ -11,8 +11,14 @@ from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, SHAPES, BodyKeys, sha
 from quasi2d_cli.text.keys import Conflict, keys_of
 from quasi2d_cli.text.kinds import Kind, Measure, Number, Several
 from quasi2d_cli.text.names import match, nearest, quote, squash
-from quasi2d_cli.text.tables import Table, read_table, split_heading
+from quasi2d_cli.text.tables import Heading, Table, read_columns, read_table
 from quasi2d_cli.text.tables.cells import SPREADSHEET_ERRORS
+from quasi2d_cli.text.tables.columns import (
+    coordinate_role,
+    names_x_and_y,
+    refuse_summaries,
+    unused_note,
+)
 
 #: A column's key, and its place in that key's pair of values if it has one.
 Slot = tuple[str, int | None]
@@ -43,8 +49,6 @@ _HEADINGS = {name: name for name in _SLOTS} | {
 }
 #: Columns that only tell rows apart, and are passed over in silence.
 _LABELS = ("", "id", "index", "body", "name", "label", "number", "n", "no", "#")
-#: What spreadsheets and ImageJ write in the first cells of rows that sum up the others.
-_SUMMARIES = ("total", "totals", "sum", "mean", "average", "median", "sd", "std", "min", "max")
 _WITHOUT_HEADER = ["x", "y", "radius"]
 
 #: Without a `shape`, a row is the first of these whose key it gives.
@@ -66,83 +70,81 @@ def read_bodies(content: str, name: str) -> Rows:
     if table.size > MOST_BODIES:
         raise SpecError(f"{name}: has {table.size:,} rows, and the limit is {MOST_BODIES:,} bodies")
     columns, notes = _find_columns(table)
-    _refuse_summaries(table)
-    values = {_SLOTS[key]: _read_column(table, key, *found) for key, found in columns.items()}
+    refuse_summaries(table, "body")
+    values = {_SLOTS[heading.role]: _read_column(table, heading) for heading in columns}
     shapes = []
     for row in range(table.size):
         try:
             shapes.append(_shape({slot: cells[row] for slot, cells in values.items()}))
         except Conflict as conflict:
             raise SpecError(f"{table.where(row)}: {conflict.key}: {conflict.message}") from None
-    return Rows(shapes, table, notes)
+    return Rows(shapes, table, table.notes + notes)
+
+
+def _role_of(name: str) -> str | None:
+    return _HEADINGS.get(match(name, _HEADINGS) or "")
 
 
 def _is_header(cells: list[str]) -> bool:
     """Rows may hold words too, as shapes and units, so the header is known by its names."""
-    known = (match(split_heading(cell)[0], _HEADINGS) for cell in cells)
-    return {"x", "y"} <= {_HEADINGS[name] for name in known if name}
+    return names_x_and_y(cells, _role_of)
 
 
-def _find_columns(table: Table) -> tuple[dict[str, tuple[int, str]], list[str]]:
-    """Each known column's number and unit, and what to say of the others."""
+def _find_columns(table: Table) -> tuple[list[Heading], list[str]]:
+    """The columns that have a role, and what to say of the others."""
     notes = []
     if not table.headings:
         if table.width != len(_WITHOUT_HEADER):
             raise SpecError(f"{table.name}: has no header; add a first line such as x,y,radius")
         notes.append(f"{table.name} has no header, so its columns are taken as x, y and radius")
-    columns: dict[str, tuple[int, str]] = {}
-    unused = []
-    for column, heading in enumerate(table.headings or _WITHOUT_HEADER):
-        name, unit = split_heading(heading)
-        if found := match(name, _HEADINGS):
-            if _HEADINGS[found] in columns:
-                raise SpecError(f"{table.name}: has two columns for {_HEADINGS[found]}; keep one")
-            columns[_HEADINGS[found]] = column, unit
-        elif squash(name) not in _LABELS:
-            _refuse_lookalike(table, name)
-            unused.append(quote(heading))
-    if missing := [name for name in "xy" if name not in columns]:
+    given = () if table.headings else _WITHOUT_HEADER
+    headings = read_columns(table, _role_of, coordinate_role, given=given)
+    roles = [heading.role for heading in headings if heading.role]
+    for role in (role for role in roles if roles.count(role) > 1):
+        raise SpecError(f"{table.name}: has two columns for {role}; keep one")
+    unused = [h for h in headings if not h.role and squash(h.name) not in _LABELS]
+    for heading in unused:
+        _refuse_lookalike(table, heading.name, roles)
+    if missing := [name for name in "xy" if name not in roles]:
         raise SpecError(f"{table.name}: has no column {missing[0]}; head them as in x,y,radius")
-    if unused:
-        notes.append(f"{table.name}: these columns are not used: {', '.join(unused[:8])}")
-    return columns, notes
+    return [heading for heading in headings if heading.role], notes + unused_note(table, unused)
 
 
-def _refuse_lookalike(table: Table, name: str) -> None:
-    """To pass over a column that was meant as a load or a size would change the answer."""
+def _refuse_lookalike(table: Table, name: str, roles: list[str]) -> None:
+    """To pass over a column that was meant as a load or a size would change the answer.
+
+    A slip of the keyboard changes a letter or two. A longer name, such as SHAPE_INDEX, is another
+    quantity.
+    """
+    absent = [key for key in _SLOTS if key not in roles]
     if match(name, keys_of(BodyKeys)):
         parts = [heading for heading, (key, _) in _SLOTS.items() if match(name, [key])]
         remedy = f"give {' and '.join(parts)}" if parts else "list such bodies in the spec"
-    elif close := nearest(name, _SLOTS):
+    elif (close := nearest(name, absent)) and len(squash(name)) <= len(squash(close)) + 2:
         remedy = f"did you mean {close}? If not, rename or remove it"
     else:
         return
     raise SpecError(f"{table.name}: {quote(name)} is not a column of bodies; {remedy}")
 
 
-def _refuse_summaries(table: Table) -> None:
-    for column in range(min(2, table.width)):
-        for row, cell in enumerate(table.texts(column)):
-            if squash(cell).rstrip(":") in _SUMMARIES:
-                raise SpecError(f"{table.where(row)}: {quote(cell)} is no body; remove that row")
-
-
-def _read_column(table: Table, name: str, column: int, unit: str) -> list[Any]:
+def _read_column(table: Table, heading: Heading) -> list[Any]:
     """Each row's value, or None where its cell is empty."""
-    kind = keys_of(BodyKeys)[_SLOTS[name][0]]
+    column, kind = heading.column, keys_of(BodyKeys)[_SLOTS[heading.role][0]]
     kind = kind.item if isinstance(kind, Several) else kind
     assert isinstance(kind, Kind)
     cells: list[Any] = table.texts(column)
-    for row in (row for row, cell in enumerate(cells) if cell.lower() in SPREADSHEET_ERRORS):
-        fault = f"{table.label(column)} is {cells[row]}"
-        raise SpecError(f"{table.where(row)}: {fault}; correct it, or empty it for the default")
+    for row, cell in enumerate(cells):
+        if cell.lower() in SPREADSHEET_ERRORS:
+            fault = f"{table.label(column)} is {cell}"
+            raise SpecError(f"{table.where(row)}: {fault}; correct it, or empty it for the default")
+        if cell.startswith("="):
+            raise table.not_a_number(row, column)
     # A measure's cells may hold units of their own, and then are no numbers.
     if isinstance(kind, Number) and (
-        table.is_numeric(column) or unit or not isinstance(kind, Measure)
+        table.is_numeric(column) or heading.unit or not isinstance(kind, Measure)
     ):
-        numbers = table.numbers(column).tolist()
-        cells = ["" if np.isnan(v) else f"{v!r} {unit}" if unit else v for v in numbers]
-    elif name == "fixed":
+        cells = ["" if np.isnan(v) else heading.quantity(v) for v in table.numbers(column).tolist()]
+    elif heading.role == "fixed":
         cells = [{"0": False, "1": True}.get(cell, cell) for cell in cells]
     values = []
     for row, cell in enumerate(cells):

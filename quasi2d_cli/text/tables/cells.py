@@ -8,11 +8,40 @@ from quasi2d_cli.hydro.arrays import Array
 
 # Larger values are some program's mark for "none", and their squares would overflow.
 LARGEST = 1e30
-SPREADSHEET_ERRORS = ("#n/a", "#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!")
+SPREADSHEET_ERRORS = (
+    *("#n/a", "#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!", "#spill!", "#calc!"),
+    "#error!",
+)
 MISSING = {"", "nan", "-nan", "na", "n/a", "null", "none", "-", "--", "—", "?", *SPREADSHEET_ERRORS}
 _NUMBER = re.compile(
-    r"'?[+-]?(?:[0-9]+(?:[.,'’ ][0-9]{3})*(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?", re.I
+    r"'?[+-]?(?:[0-9]+(?:[.,'’ ][0-9]{3})*(?:\.[0-9]*|,[0-9]+)?|[.,][0-9]+)(?:e[+-]?[0-9]+)? ?%?",
+    re.I,
 )
+#: A number such as 1,200 or 1.200, whose mark may be a decimal one or may group thousands.
+TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def _whole_cell(pattern: str) -> re.Pattern[str]:
+    """For searching a column that is held as one text, a cell a line."""
+    return re.compile(rf"^ *'?[+-]?(?:{pattern}) *%? *$", re.I | re.M)
+
+
+def _proves(mark: str, other: str) -> re.Pattern[str]:
+    """Cells that are numbers only if `mark` is the decimal one: 0.5, 12.34, 1,234.5, 1,234,567."""
+    groups = rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+"
+    return _whole_cell(
+        rf"(?!{TWO_WAYS.pattern} *%? *$)(?:{groups}|[0-9]*)[{mark}][0-9]+(?:e[+-]?[0-9]+)?"
+        rf"|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}}){{2,}}"
+    )
+
+
+_PROOFS = {".": _proves(".", ","), ",": _proves(",", ".")}
+_UNDECIDED = {mark: _whole_cell(rf"[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
+_GROUPED = {
+    mark: _whole_cell(rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+(?:[{mark}][0-9]*)?")
+    for mark, other in (".,", ",.")
+}
+SPREADSHEET_ERROR = _whole_cell("|".join(map(re.escape, SPREADSHEET_ERRORS)))
 
 
 def is_number(cell: str) -> bool:
@@ -25,16 +54,29 @@ def is_word(cell: str) -> bool:
     return cell.strip().lower() not in MISSING and not is_number(cell)
 
 
-def _decimal_mark(text: str) -> str:
-    """A column's decimal mark. Where it has both marks, the other one groups thousands."""
-    if "," not in text or "." not in text:
-        return "," if "," in text else "."
-    return "." if re.search(r",[0-9]{3}\.|\.[0-9]{1,2}$|\.[0-9]{4}|^-?0\.", text, re.M) else ","
+def proven_mark(column: str) -> str:
+    """The decimal mark that some cell of the column proves, or "" if no cell proves one."""
+    if "," not in column and "." not in column:
+        return ""
+    return next((mark for mark, proof in _PROOFS.items() if proof.search(column)), "")
 
 
-def read_numbers(column: str) -> Array:
-    """From a cell a line: NaN where it is missing, and beyond LARGEST where it is no number."""
-    mark = _decimal_mark(column)
+def undecided_cell(column: str, mark: str) -> re.Match[str] | None:
+    """The first cell in which this mark can be read two ways."""
+    return _UNDECIDED[mark].search(column) if mark in column else None
+
+
+def grouped_cell(column: str, mark: str) -> re.Match[str] | None:
+    """The first cell that has a thousands separator, if `mark` is the decimal one."""
+    has_separator = any(separator in column for separator in ".,'’ ".replace(mark, ""))
+    return _GROUPED[mark].search(column) if has_separator else None
+
+
+def read_numbers(column: str, mark: str = ".", percent: float = 0.01) -> Array:
+    """Read a cell a line. A missing one is NaN, and one that is no number is beyond LARGEST.
+
+    `mark` is the decimal mark, and `percent` is what a % sign multiplies its number by.
+    """
     if "_" not in column and (mark == "." or "." not in column):
         plain = column.replace(",", ".") if mark == "," else column
         try:
@@ -43,14 +85,15 @@ def read_numbers(column: str) -> Array:
             pass
     grouping = "[ '’" + ("," if mark == "." else ".") + "]"
     pattern = re.compile(
-        rf"[+-]?(?:(?:[1-9][0-9]{{0,2}}(?:{grouping}[0-9]{{3}})+|[0-9]+)(?:[{mark}][0-9]*)?"
-        rf"|[{mark}][0-9]+)(?:e[+-]?[0-9]{{1,3}})?"
+        rf"([+-]?(?:(?:[1-9][0-9]{{0,2}}(?:{grouping}[0-9]{{3}})+|[0-9]+)(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+)(?:e[+-]?[0-9]{{1,3}})?)( ?%)?"
     )
 
     def read(cell: str) -> float:
         text = cell.strip().lstrip("'").lower()
-        if pattern.fullmatch(text):
-            return float(re.sub(grouping, "", text).replace(",", "."))
+        if found := pattern.fullmatch(text):
+            value = float(re.sub(grouping, "", found[1]).replace(",", "."))
+            return float(f"{value * percent:.15g}") if found[2] else value
         return np.nan if text in MISSING else np.inf
 
     return np.array([read(cell) for cell in column.split("\n")])

@@ -16,6 +16,8 @@ _SAMPLED_LINES = 20
 # Between headings that hold spaces: after a unit's bracket, or at a wide space.
 _BETWEEN_HEADINGS = (r"(?<=[)\]])\s+(?![(\[])", r"\s{2,}|\t", r"(?<=[)\]])\s+(?![(\[])|\s{2,}|\t")
 
+NUMBERED_NAME = re.compile(r' *"?#(?=[0-9]+"?[\t,;| ]+["+.-]*[0-9])')
+
 HeaderTest = Callable[[list[str]], bool]
 
 
@@ -49,6 +51,15 @@ def split_line(line: str, delimiter: str) -> list[str]:
 def is_comment(text: str) -> bool:
     start = text.lstrip(' \t"')[:8].lower()
     return start.startswith(("#", "%")) and not start.startswith(SPREADSHEET_ERRORS)
+
+
+def has_numbered_names(lines: list[str]) -> bool:
+    """Whether a line that starts like #2 is a row with that name, and not a comment.
+
+    It is if no row starts with a number, since the first column then holds names.
+    """
+    starts = (re.match(r' *"?[+-]?[.,]?[0-9]+(?:[.,][0-9]*)?(?:$|["\s,;|e])', s) for s in lines)
+    return any(map(NUMBERED_NAME.match, lines)) and not any(starts)
 
 
 def head_row_numbers(lines: list[str]) -> list[str]:
@@ -140,9 +151,14 @@ def _is_headed(lines: list[str], delimiter: str, width: int) -> bool:
 
 
 def _counts_columns(cells: list[str]) -> bool:
-    """Whether a row is 0, 1, 2, …, as pandas heads many columns that have no names."""
-    cells = cells[not cells[0] :]
-    return len(cells) >= 8 and cells == [str(number) for number in range(len(cells))]
+    """Whether a row is surely such a header: it is long, or has an empty cell over an index."""
+    return counts_from_zero(cells) and (len(cells) >= 8 or not cells[0])
+
+
+def counts_from_zero(cells: list[str]) -> bool:
+    """Whether a row is 0, 1, 2, …, as pandas heads columns that have no names."""
+    cells = [cell.strip() for cell in cells[cells[:1] == [""] :]]
+    return len(cells) > 1 and cells == [str(number) for number in range(len(cells))]
 
 
 def _merit(rows: list[list[str]]) -> tuple[float, bool]:

@@ -1,0 +1,1 @@
+"""Outlines as image tools save them."""
