@@ -157,6 +157,7 @@ def fit(
     columns: Sequence[str] | None = None,
     target: Mapping[str, Any] | None = None,
     vary: Ranges | None = None,
+    errors: str | None = None,
     overwrite: bool = False,
     workers: int | None = None,
     scheduler: Scheduler = None,
@@ -164,7 +165,8 @@ def fit(
     """Find the keys that best explain measurements, as `quasi2d fit` does.
 
     `data` is a table's file, a DataFrame, or arrays by heading; `target={result: value}` is one
-    row. The keys are in `.best`, and their intervals in "fit/low" and "fit/high".
+    row. `columns` and `errors` are those of the spec's `fit:`. The keys are in `.best`, and their
+    intervals in "fit/low" and "fit/high".
     """
     if not isinstance(target or {}, Mapping):
         raise SpecError("target: write it as {result: value}")
@@ -172,9 +174,11 @@ def fit(
         data,
         [f"{key}={':'.join(map(str, ends))}" for key, ends in _ranges(vary or {}).items()],
         [f"{name}={value}" for name, value in from_python(target or {}).items()],
-        []
-        if columns is None
-        else [Override("", f"{FIT}.columns", from_python(columns), "", False)],
+        [
+            Override("", f"{FIT}.{key}", from_python(value), "", False)
+            for key, value in {"columns": columns, "errors": errors}.items()
+            if value is not None
+        ],
     )
     return _fit(
         read_document(spec), request, output, _options("fit", overwrite, workers, scheduler)

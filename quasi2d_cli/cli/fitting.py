@@ -5,8 +5,9 @@ from quasi2d_cli.cli.progress import Progress
 from quasi2d_cli.cli.solving import conclude, result_path
 from quasi2d_cli.cli.terminal import say, tell
 from quasi2d_cli.fitting import run
+from quasi2d_cli.fitting.account import account
 from quasi2d_cli.fitting.reading import read_problem
-from quasi2d_cli.fitting.summary import StoredFit
+from quasi2d_cli.fitting.summary import StoredFit, amount
 from quasi2d_cli.runner.options import Options, duration
 from quasi2d_cli.spec.document import Document
 from quasi2d_cli.spec.fit import Request
@@ -36,11 +37,13 @@ def check(document: Document, request: Request) -> None:
     problem = read_problem(document, request)
     keys = ", ".join(span.name for span in problem.ranges)
     say(f"{problem.resolved['swimmer']}: a fit of {keys} to {plural(problem.rows.size, 'row')}")
-    for column in problem.rows.conditions:
-        say(f"  the table sets {column.name}")
-    for result in problem.results:
-        count = plural(result.is_usable.sum(), "value")
-        say(f"  {result.name}: {count}, {'with' if problem.has_errors else 'without'} errors")
+    for line in account(problem):
+        say(f"  {line}")
+    for key in problem.fixed_keys:
+        value, error = (
+            amount(v, key.column.kind.units) for v in (key.column.parsed[0], key.errors[0])
+        )
+        say(f"  {key.column.name} is {value} ± {error}")
     for note in problem.notes:
         tell(note, "warning: ")
     say(f"{document.source} is valid: {duration(problem.seconds)} on one core")

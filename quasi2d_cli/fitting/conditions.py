@@ -7,16 +7,16 @@ from typing import Any
 from pydantic import ValidationError
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.fitting.headings import Heading
+from quasi2d_cli.fitting.headings import require_no_pixels
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.cleaning import Vocabulary
 from quasi2d_cli.spec.fit import find_key
 from quasi2d_cli.swimmers.physical import Physical
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.kinds import Kind, Measure, Number, Quantity
-from quasi2d_cli.text.tables import Table
+from quasi2d_cli.text.tables import Heading, Table
 from quasi2d_cli.text.tables.cells import MISSING
-from quasi2d_cli.text.units import parse_quantity
+from quasi2d_cli.text.units import without_pixels
 
 
 def read_conditions(
@@ -57,25 +57,28 @@ def derived_columns(
 def _kind_in(heading: Heading, kind: Kind) -> Kind:
     """The kind that the column's cells have. Raises ValueError if its unit does not suit."""
     if isinstance(kind, Measure):
-        kind = kind.narrowed(has_unit=bool(heading.unit))
+        kind = kind.narrowed(has_unit=bool(heading.unit) and not heading.is_in_pixels)
     if not isinstance(kind, Number):
         narrower = kind.swept([f"1 {heading.unit}".strip()])
         return kind if narrower == kind else _kind_in(heading, narrower)
     if isinstance(kind, Quantity):
-        if not heading.unit:
-            raise heading.lacks_unit(kind.units)
-        parse_quantity(f"1 {heading.unit}", kind.units)
+        require_no_pixels(heading)
+        heading.size_in(kind.units)
     return replace(kind, auto=False)
 
 
 def _values(table: Table, heading: Heading, kind: Kind) -> list[Any]:
     cells = table.texts(heading.column)
-    if isinstance(kind, Number) and table.is_numeric(heading.column):
-        cells = list(map(repr, table.numbers(heading.column).tolist()))
+    is_scaled = heading.factor != 1 or any(cell.startswith("=") for cell in cells)
+    if isinstance(kind, Number) and (is_scaled or table.is_numeric(heading.column)):
+        numbers = table.numbers(heading.column).tolist()
+        cells = ["" if number != number else heading.quantity(number) for number in numbers]
+    else:
+        # An infinite depth or box has no unit.
+        cells = [f"{c} {heading.unit}".strip() if c[-1:].isdigit() else c for c in cells]
     values: list[Any] = []
     for row, cell in enumerate(cells):
-        # An infinite depth or box has no unit.
-        text = f"{cell} {heading.unit}".strip() if cell[-1:].isdigit() else cell
+        text = without_pixels(cell) if heading.is_in_pixels else cell
         try:
             values.append(None if cell.lower() in MISSING else kind.plain(kind.parse(text)))
         except ValueError as error:

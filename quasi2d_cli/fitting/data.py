@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,19 +15,19 @@ from quasi2d_cli.spec.inputs import Inputs, NamedFile, read_inputs
 from quasi2d_cli.spec.overrides import split_option
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.python_values import from_python
-from quasi2d_cli.text.numbers import parse_number
 from quasi2d_cli.text.tables import Table, read_table
-from quasi2d_cli.text.units import split_quantity
+from quasi2d_cli.text.tables.columns import RoleOf, assign_roles, refuse_summaries
+from quasi2d_cli.text.uncertain import split_uncertain
 
 #: Each row is solved some hundreds of times, so this many disks take a quarter of an hour.
 MOST_ROWS = 5000
 
 
 def open_data(
-    document: Document, block: dict[str, Any], request: Request, problems: Problems
+    document: Document, block: dict[str, Any], request: Request, known: RoleOf, problems: Problems
 ) -> tuple[Table, Inputs]:
     """The table, and the file to embed. A table made here has its own header, so the block loses
-    its `columns`."""
+    its `columns`. The header is the line with a `known` name."""
     key, folder, embedded = f"{FIT}.data", Path(), None
     if request.targets and request.data is not None:
         raise SpecError("give only one of --data and --target")
@@ -50,7 +49,8 @@ def open_data(
     if not named.where and not named.key:
         block.pop("columns", None)
     inputs = read_inputs([named], embedded, folder, problems)
-    table = read_table(inputs.texts[named.name], named.name)
+    table = _read_under_known_header(inputs.texts[named.name], named.name, known)
+    refuse_summaries(table, "measurement")
     if not table.size:
         raise SpecError(f"{table.name}: has no rows of numbers; give a row for each measurement")
     if table.size > MOST_ROWS:
@@ -59,6 +59,18 @@ def open_data(
             "average rows with like keys, and give each mean its error"
         )
     return table, inputs
+
+
+def _read_under_known_header(content: str, name: str, known: RoleOf) -> Table:
+    """A first row of text passes for the header, and the true one for a title over it."""
+    table = read_table(content, name)
+
+    def is_header(cells: list[str]) -> bool:
+        return len(cells) == table.width and any(h.role for h in assign_roles(cells, known))
+
+    if table.headings and not is_header(table.headings) and any(map(is_header, table.above)):
+        return read_table(content, name, is_header)
+    return table
 
 
 def _as_csv(headings: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
@@ -71,25 +83,18 @@ def _heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def _amount(text: str) -> tuple[float, str]:
-    number, unit = (text[:-1], "%") if text.endswith("%") else split_quantity(text)
-    return parse_number(number), unit
-
-
 def _table_of_targets(targets: Sequence[str]) -> str:
     """One row, from texts such as "diffusion=2 µm²/s" or "diffusion=2 ± 0.1 µm²/s"."""
     cells: list[tuple[str, float]] = []
     for text in targets:
         name, value, where = split_option("--target", text, "'diffusion=2 µm²/s'")
         try:
-            (number, unit), *errors = map(
-                _amount, re.split(r"\s*(?:±|\+/?-)\s*", value, maxsplit=1)
-            )
-        except ValueError as error:
-            raise SpecError(f"{where}: {error}") from None
-        unit = unit or next((own for _, own in errors if own != "%"), "")
-        cells.append((_heading(name, unit), number))
-        cells += [(_heading(f"{name} error", own or unit), size) for size, own in errors]
+            measured, error = split_uncertain(value)
+        except ValueError as fault:
+            raise SpecError(f"{where}: {fault}") from None
+        cells.append((_heading(name, measured.unit), measured.number))
+        if error:
+            cells.append((_heading(f"{name} error", error.unit), error.number))
     headings, row = zip(*cells, strict=True)
     return _as_csv(headings, [row])
 

@@ -13,6 +13,7 @@ from quasi2d_cli.fitting.summary import SUPPOSED_ERROR
 from quasi2d_cli.hydro.arrays import Array
 
 CONFIDENCE = 0.95
+NORMAL_QUANTILE = float(special.ndtri((1 + CONFIDENCE) / 2))
 
 # The least angle between slopes, and the least slope, so that a covariance stays finite.
 _SLIGHTEST = 1e-7
@@ -42,6 +43,7 @@ class Interval(NamedTuple):
 class Estimate:
     """All in the unit cube. `variance` is a residual's: 1 with errors, else from the scatter.
 
+    `chi_square` and `jacobian` are those of the residuals over the errors at the best place.
     `unit_covariance` is (JᵀJ)⁻¹, and `felt` tells which keys have any slope. `rivals` are separate
     valleys that fit about as well; the intervals cover them.
     """
@@ -53,6 +55,7 @@ class Estimate:
     rise: float
     jacobian: Array
     unit_covariance: Array
+    covariance: Array
     intervals: list[Interval]
     profiles: list[tuple[Array, Array]]
     rivals: list[Array]
@@ -63,13 +66,13 @@ class Estimate:
 
     @property
     def standard_errors(self) -> Array:
-        errors = np.sqrt(self.variance * self.unit_covariance.diagonal())
+        errors = np.sqrt(self.covariance.diagonal())
         return np.where(self.felt & (self.inflation < _UNTOLD), errors, np.inf)
 
     @property
     def correlation(self) -> Array:
-        sizes = np.sqrt(self.unit_covariance.diagonal())
-        return self.unit_covariance / np.outer(sizes, sizes)
+        sizes = np.sqrt(self.covariance.diagonal())
+        return self.covariance / np.outer(sizes, sizes)
 
     @property
     def inflation(self) -> Array:
@@ -77,7 +80,7 @@ class Estimate:
         return self.unit_covariance.diagonal() * np.sum(self.jacobian**2, axis=0)
 
 
-def _unit_covariance(jacobian: Array) -> Array:
+def unit_covariance(jacobian: Array) -> Array:
     """Finite even for keys that are not felt, or not told apart: these get vast variances."""
     sizes = np.linalg.norm(jacobian, axis=0)
     sizes[sizes == 0] = _SLIGHTEST
@@ -86,17 +89,20 @@ def _unit_covariance(jacobian: Array) -> Array:
     return halves.T @ halves
 
 
-def _scatter(misfit: Misfit, place: Array, has_errors: bool) -> tuple[float, float]:
+def _scatter(
+    misfit: Misfit, place: Array, has_errors: bool, least_variance: float
+) -> tuple[float, float]:
     """A residual's variance, and the rise in χ² that bounds an interval.
 
     A variance taken from the residuals is itself uncertain, which Student's t allows for.
     """
     count = misfit.measured.size
     if has_errors or count == place.size:
-        variance = 1.0 if has_errors else SUPPOSED_ERROR**2
-        return variance, variance * special.ndtri((1 + CONFIDENCE) / 2) ** 2
+        variance = 1.0 if has_errors else least_variance or SUPPOSED_ERROR**2
+        return variance, variance * NORMAL_QUANTILE**2
     freedom = count - place.size
-    variance = max(misfit.chi_square(place) / freedom, misfit.noise(place) ** 2 / count, 1e-26)
+    floor = max(misfit.noise(place) ** 2 / count, least_variance, 1e-26)
+    variance = max(misfit.chi_square(place) / freedom, floor)
     return variance, variance * special.stdtrit(freedom, (1 + CONFIDENCE) / 2) ** 2
 
 
@@ -109,11 +115,21 @@ def _interval(profile: Profile, places: list[Array]) -> Interval:
     return Interval(low.value, high.value, low.cause, high.cause, sorted(held - {profile.key}))
 
 
-def _around(misfit: Misfit, best: Array, others: list[Array], has_errors: bool) -> Estimate:
-    least, keys = misfit.chi_square(best), np.arange(best.size)
-    variance, rise = _scatter(misfit, best, has_errors)
-    jacobian = misfit.jacobian(best, keys, central=True)
-    covariance = _unit_covariance(jacobian)
+def interval_of(misfit: Misfit, key: int, bottoms: list[Array], rise: float) -> Interval:
+    """Return one key's interval, given the best place and then its rivals."""
+    best = bottoms[0]
+    jacobian = misfit.frozen(best).jacobian(best, np.arange(best.size), central=True)
+    spread = unit_covariance(jacobian)[key]
+    return _interval(Profile(misfit, key, misfit.chi_square(best), rise, spread), bottoms)
+
+
+def _around(
+    misfit: Misfit, best: Array, others: list[Array], has_errors: bool, least_variance: float
+) -> Estimate:
+    least, keys, frozen = misfit.chi_square(best), np.arange(best.size), misfit.frozen(best)
+    variance, rise = _scatter(frozen, best, has_errors, least_variance)
+    jacobian = frozen.jacobian(best, keys, central=True)
+    covariance = unit_covariance(jacobian)
     profiles = [Profile(misfit, key, least, rise, covariance[key]) for key in keys.tolist()]
     intervals = [_interval(profile, [best]) for profile in profiles]
     rivals: list[Array] = []
@@ -122,23 +138,37 @@ def _around(misfit: Misfit, best: Array, others: list[Array], has_errors: bool) 
         if is_apart and misfit.chi_square(other) < least + 0.99 * rise:
             rivals.append(descend(misfit, other, fine=True))
             intervals = [_interval(profile, [best, *rivals]) for profile in profiles]
+    chi_square = frozen.chi_square(best)
     curves = [profile.curve(others) for profile in profiles]
-    freedom = misfit.measured.size - best.size
     return Estimate(
-        best, least, freedom, variance, rise, jacobian, covariance, intervals, curves, rivals
+        place=best,
+        chi_square=chi_square,
+        freedom=misfit.measured.size - best.size,
+        variance=variance,
+        rise=rise,
+        jacobian=jacobian,
+        unit_covariance=covariance,
+        covariance=variance * covariance,
+        intervals=intervals,
+        profiles=[(values, heights - least + chi_square) for values, heights in curves],
+        rivals=rivals,
     )
 
 
-def estimate(misfit: Misfit, keys: int, has_errors: bool) -> Estimate:
-    """There must be at least as many measurements as keys."""
+def estimate(misfit: Misfit, keys: int, has_errors: bool, least_variance: float = 0.0) -> Estimate:
+    """There must be at least as many measurements as keys.
+
+    Without errors, a residual's variance is taken from the scatter, down to `least_variance`.
+    """
     found = valleys(misfit, keys)
     if not found:
         raise NoAnswer
     lowest = found[0]
     for _ in range(_MOST_RESTARTS):
-        result = _around(misfit, descend(misfit, lowest, fine=True), found, has_errors)
+        best = descend(misfit, lowest, fine=True)
+        result = _around(misfit, best, found, has_errors, least_variance)
         lowest = min(misfit.tried()[0], key=misfit.chi_square)
-        if misfit.chi_square(lowest) > result.chi_square - 1e-3 * result.rise:
+        if misfit.chi_square(lowest) > misfit.chi_square(best) - 1e-3 * result.rise:
             break
     return result
 

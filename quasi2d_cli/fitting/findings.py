@@ -7,11 +7,15 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from quasi2d_cli.fitting.answer import Answer
 from quasi2d_cli.fitting.estimate import Estimate, reach
+from quasi2d_cli.fitting.idle import idle_column_notes
+from quasi2d_cli.fitting.measurements import Measured
 from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.fitting.problem import Problem
 from quasi2d_cli.fitting.profiles import End
 from quasi2d_cli.fitting.summary import SUPPOSED_ERROR, amount
+from quasi2d_cli.fitting.unbounded import has_box
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.names import plural
 
@@ -32,17 +36,30 @@ _WEAK = 0.2
 # A descent along a plateau may stop this share of the range short of its bound.
 _TOUCHING = 1e-4
 
-_VISCOSITY = "physical.membrane_viscosity"
+# In metres. A disk under this radius is a lipid, or a molecule of its size.
+_MOLECULAR = 1e-9
+
+_VISCOSITY, _RADIUS = "physical.membrane_viscosity", "physical.radius"
 
 
 @dataclass(frozen=True)
 class Findings:
     """`model_errors` are the best model's own, for each measurement."""
 
-    problem: Problem
-    misfit: Misfit
-    estimate: Estimate
+    answer: Answer
     model_errors: Array
+
+    @property
+    def problem(self) -> Problem:
+        return self.answer.model.problem
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.answer.estimate
+
+    @cached_property
+    def misfit(self) -> Misfit:
+        return self.answer.misfit
 
     @property
     def has_intervals(self) -> bool:
@@ -59,7 +76,8 @@ class Findings:
         found = [*self._unreachable(), *self._poor_fit(), *self._on_bounds()]
         if not self.is_hopeless:
             found += [*self._open_ends(), *self._held_ends(), *self._trade_offs(), *self._rivals()]
-        return [*found, *self._rough_model()]
+        found += [*self._changing_signs(), *self._fixed_lipid_radius(), *self._rough_model()]
+        return found + idle_column_notes(self.answer.model, self.estimate.place)
 
     def _names(self, keys: Iterable[int]) -> str:
         *first, last = (self.problem.ranges[key].name for key in keys)
@@ -73,7 +91,8 @@ class Findings:
         """How far each measurement lies outside the predictions so far, over what chance allows."""
         misfit, estimate, tried = self.misfit, self.estimate, self.misfit.tried()[1]
         past = np.maximum(tried.min(axis=0) - misfit.measured, misfit.measured - tried.max(axis=0))
-        past = past / misfit.scales
+        of_fixed_keys = np.linalg.norm(self.answer.propagation.fixed_slopes, axis=0)
+        past = (past - _BEYOND * of_fixed_keys) / misfit.scales
         noise = misfit.noise(estimate.place) + _SLIGHT
         # If all lie outside, the residuals' size is that miss itself. Only their spread is chance.
         if not self.problem.has_errors and (past > noise).all():
@@ -109,7 +128,8 @@ class Findings:
 
     def _poor_fit(self) -> Iterator[str]:
         chi_square, freedom = self.estimate.chi_square, self.estimate.freedom
-        if self.problem.has_errors and special.chdtrc(max(freedom, 1), chi_square) < _UNLIKELY:
+        least = self.answer.propagation.least_chi_square() if self.problem.has_errors else 0
+        if special.chdtrc(max(freedom, 1), max(least, 0)) < _UNLIKELY:
             yield (
                 f"chi-square is far too large, {chi_square:.4g} for {plural(freedom, 'degree')} of "
                 "freedom: the model does not describe the data, or the errors are too small; "
@@ -178,11 +198,14 @@ class Findings:
     def _trade_offs(self) -> Iterator[str]:
         trading = np.flatnonzero(self.estimate.inflation > _TRADING)
         if trading.size > 1:
+            remedy = "fix one, or measure another result too"
+            if has_box(self.problem) and _RADIUS in (self.problem.ranges[k].name for k in trading):
+                remedy = "simulate more box sizes, and leave the radius free"
             pairs = np.triu(self.estimate.correlation[np.ix_(trading, trading)], 1)
             yield (
                 f"{self._names(trading)} trade off against each other (correlation "
                 f"{pairs.flat[np.abs(pairs).argmax()]:.4f}): the data settle a combination of them "
-                "far better than any one; fix one, or measure another result too"
+                f"far better than any one; {remedy}"
             )
 
     def _rivals(self) -> Iterator[str]:
@@ -192,6 +215,31 @@ class Findings:
             yield (
                 f"a second solution fits about as well, {values}, and the intervals span both; "
                 "narrow the bounds to choose one"
+            )
+
+    def _changing_signs(self) -> Iterator[str]:
+        for result in self.problem.results:
+            predicted = self.misfit.predictions(self.estimate.place)[self._is_of(result)]
+            if result.is_relative and predicted.min() < 0 < predicted.max():
+                yield (
+                    f"{result.heading.name} changes sign, and its scatter is taken as a share of "
+                    "its value, so the rows nearest to 0 weigh most; if the scatter does not "
+                    f"shrink there, give absolute errors in a column '{result.heading.name} error'"
+                )
+
+    def _is_of(self, result: Measured) -> Array:
+        """Which of the measurements are of this result."""
+        names = np.array([other.name for other in self.problem.results])
+        return names[self.problem.is_measured.nonzero()[0]] == result.name
+
+    def _fixed_lipid_radius(self) -> Iterator[str]:
+        varied = [span.name for span in self.problem.ranges]
+        radius = getattr(self.answer.model.sample.physical, "radius", np.inf)
+        if has_box(self.problem) and _RADIUS not in varied and radius < _MOLECULAR:
+            yield (
+                f"the radius is fixed at {amount(radius, 'm')}, but a lipid is no disk in a "
+                "continuum: its radius is only an effective one, and fixing it at the molecule's "
+                "size can halve the viscosity; vary the radius too, with several box sizes"
             )
 
     def _rough_model(self) -> Iterator[str]:

@@ -1,43 +1,58 @@
-"""What a column's heading means: a key, a result, or a result's error."""
+"""What a column's heading means to a fit: a key, a result, or the error of either."""
 
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import replace
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.results import Output, is_si
-from quasi2d_cli.text.names import nearest, printable, split, squash
+from quasi2d_cli.spec.cleaning import Vocabulary
+from quasi2d_cli.spec.fit import find_key
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.names import nearest, split, squash
 from quasi2d_cli.text.numbers import ANGLES, parse_number
 from quasi2d_cli.text.picks import Pick, pick_result
-from quasi2d_cli.text.tables import Table, split_heading
-from quasi2d_cli.text.units import handy, parse_quantity
+from quasi2d_cli.text.tables import Heading, Table, read_columns
+from quasi2d_cli.text.tables.cells import MISSING
+from quasi2d_cli.text.tables.columns import RoleOf, readings
+from quasi2d_cli.text.units import parse_quantity
 
 _ERROR = re.compile(r"(?:(.*?)[\s_-]+)?(?:error|err|uncertainty)", re.IGNORECASE)
-_NO_UNIT = ("", "1", "-", "dimensionless")
 _SKIPPED = ("", "skip")
 
 
-class Heading(NamedTuple):
-    """Of the table's column number `column`. `where` starts a message about it."""
-
-    column: int
-    name: str
-    unit: str
-    where: str
-
-    @property
-    def error_of(self) -> str | None:
-        """The result whose error this is, which is empty for a bare `error`."""
-        found = _ERROR.fullmatch(self.name)
-        return found and (found[1] or "")
-
-    def lacks_unit(self, units: str) -> ValueError:
-        """The complaint about a quantity in these SI units."""
-        return ValueError(f"needs its unit, as in '{self.name} ({handy(units)[0]})'")
+def error_of(name: str) -> str | None:
+    """Return the name that this is the error of, which is empty for a bare `error`."""
+    found = _ERROR.fullmatch(name)
+    return found and (found[1] or "")
 
 
-def read_headings(table: Table, given: Sequence[str] | None) -> list[Heading]:
+def key_roles(vocabulary: Vocabulary) -> RoleOf:
+    """Return the function that gives a column's key."""
+
+    def role_of(name: str) -> str | None:
+        with suppress(Conflict):
+            return str(find_key(name, vocabulary)[0])
+        return None
+
+    return role_of
+
+
+def result_roles(outputs: Sequence[Output]) -> RoleOf:
+    """Return the function that knows the names of these results, and of any error."""
+    known = {squash(output.name.removesuffix("_si")) for output in outputs}
+
+    def role_of(name: str) -> str | None:
+        is_result = squash(split(name)[0].removesuffix("_si")) in known
+        return squash(name) if is_result or error_of(name) is not None else None
+
+    return role_of
+
+
+def read_headings(
+    table: Table, given: Sequence[str] | None, pixel_size: float | None, *vocabularies: RoleOf
+) -> list[Heading]:
     """The table's own, or those that `fit.columns` has given, without any that are skipped."""
     if given is None and not table.headings:
         raise SpecError(
@@ -49,13 +64,46 @@ def read_headings(table: Table, given: Sequence[str] | None) -> list[Heading]:
             f"{table.name}: has {table.width} columns, and fit.columns names {len(given)}; name "
             "each, with `skip` for one that is not needed"
         )
-    headings = []
-    for column, text in enumerate(given or table.headings):
-        name, unit = split_heading(text[:200])
-        if squash(name) not in _SKIPPED:
-            where = f"{table.name}: column '{printable(text[:60])}'"
-            headings.append(Heading(column, name, "" if unit in _NO_UNIT else unit, where))
-    return headings
+    headings = read_columns(table, *vocabularies, given=given or ())
+    headings = [
+        _with_inner_unit(h, vocabularies) for h in headings if squash(h.name) not in _SKIPPED
+    ]
+    return [heading.with_pixel_size(pixel_size) if pixel_size else heading for heading in headings]
+
+
+def _with_inner_unit(heading: Heading, vocabularies: Sequence[RoleOf]) -> Heading:
+    """Return radius_um_error as the error of radius, in µm."""
+    owner = error_of(heading.name)
+    for reading in readings(owner) if owner else ():
+        if any(role_of(reading.name) for role_of in vocabularies):
+            own = heading if heading.unit else reading
+            name = f"{reading.name} error" if reading.unit else heading.name
+            return replace(heading, name=name, unit=own.unit, factor=own.factor)
+    return heading
+
+
+def percentages(table: Table, heading: Heading) -> float:
+    """Return the share that 1 stands for in a column of errors in percent, and 0 for any other.
+
+    Raises ValueError if its cells and its heading disagree.
+    """
+    if heading.unit == "%":
+        return heading.factor / 100
+    cells = [cell for cell in table.texts(heading.column) if cell.lower() not in MISSING]
+    if not any(cell.endswith("%") for cell in cells):
+        return 0.0
+    if heading.unit or not all(cell.endswith("%") for cell in cells):
+        raise ValueError(
+            f"has cells in percent; head it '{heading.name} (%)' if all are shares of their "
+            "values, and otherwise write them as plain numbers"
+        )
+    return 1.0
+
+
+def require_no_pixels(heading: Heading) -> None:
+    """Raises ValueError."""
+    if heading.is_in_pixels:
+        raise ValueError("is in pixels; give their size under fit:, as in pixel_size: 0.11 µm")
 
 
 def find_result(name: str, unit: str, outputs: Sequence[Output]) -> Pick | None:
@@ -70,16 +118,17 @@ def find_result(name: str, unit: str, outputs: Sequence[Output]) -> Pick | None:
 
 def result_scale(heading: Heading, about: Output) -> float:
     """What turns the column's numbers into the result's own unit. Raises ValueError."""
+    require_no_pixels(heading)
     if heading.unit == about.units or not (heading.unit or is_si(about.units)):
-        return 1.0
+        return heading.factor
     if not heading.unit and re.search(r"_si\b", heading.name, re.IGNORECASE):
-        return 1.0
-    if not heading.unit:
-        raise heading.lacks_unit(about.units)
-    if is_si(about.units):
-        return parse_quantity(f"1 {heading.unit}", about.units)
+        return heading.factor
+    if is_si(about.units) or not heading.unit:
+        return heading.size_in(about.units)
     if about.units in ANGLES:
-        return parse_number(f"1 {heading.unit}", units=about.units)
+        return heading.factor * parse_number(f"1 {heading.unit}", units=about.units)
+    if (heading.unit, about.units) == ("%", "1"):
+        return heading.factor / 100
     own = "has no unit" if about.units == "1" else f"is in units of {about.units}"
     raise ValueError(f"{about.name} {own}; leave the unit out, or give the spec a physical: block")
 
@@ -88,7 +137,7 @@ def guess_error(heading: Heading, results: Iterable[Heading]) -> str:
     """A remedy for a heading that names nothing, if it could be the error of one of these."""
     for result in results:
         is_named = squash(heading.name).startswith(squash(result.name))
-        is_like = heading.error_of == "" or heading.unit in ("%", result.unit or "%")
+        is_like = error_of(heading.name) == "" or heading.unit in ("%", result.unit or "%")
         if is_named or (is_like and heading.column == result.column + 1):
             unit = f" ({unit})" if (unit := heading.unit or result.unit) else ""
             return f"; if it is a standard error, head it '{result.name} error{unit}'"
@@ -107,7 +156,7 @@ def guess_meaning(heading: Heading, candidates: Iterable[Output]) -> str:
             names.append(about.name.removeprefix("physical.").removesuffix("_si"))
     if "radius" in names and squash(heading.name).startswith("diam"):
         return "; halve its values, and head it radius"
-    errors = [f"{name} error" for name in names] if heading.error_of else []
+    errors = [f"{name} error" for name in names] if error_of(heading.name) else []
     close = nearest(heading.name, [*names, *errors])
     if close or (heading.unit and 0 < len(names) < 3):
         return f"; did you mean {close or ' or '.join(names)}?"

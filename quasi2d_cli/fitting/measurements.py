@@ -1,5 +1,6 @@
 """The columns of a table that hold measured results, and their errors."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
@@ -7,22 +8,32 @@ from typing import Self
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.fitting.headings import Heading, find_result, result_scale
+from quasi2d_cli.fitting.headings import error_of, find_result, percentages, result_scale
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output
 from quasi2d_cli.text.picks import Pick
-from quasi2d_cli.text.tables import Table
+from quasi2d_cli.text.tables import Heading, Table
 from quasi2d_cli.text.units import handy
+
+_PER_TIME = re.compile(r"1?/\s*\w+|\w+(?:\^?-1|⁻¹)")
+# Errors that are one share c of the measured values bias a fit of n rows by 2c√n standard errors.
+_NOTICEABLE_BIAS = 0.5
+# Fewer rows cannot show that their shares are alike.
+_LEAST_ROWS = 5
 
 
 @dataclass(frozen=True)
 class Measured:
-    """One result in every row, in its own unit. A value is NaN where there is none."""
+    """One result in every row, in its own unit. A value is NaN where there is none.
+
+    If it `is_relative`, its scatter is a share of the true value, and `errors` are such shares.
+    """
 
     pick: Pick
     heading: Heading
     values: Array
     errors: Array | None = None
+    is_relative: bool = True
 
     @property
     def name(self) -> str:
@@ -30,15 +41,20 @@ class Measured:
 
     @property
     def scales(self) -> Array:
-        """What its residuals are divided by."""
-        return np.abs(self.values) if self.errors is None else self.errors
+        """What its residuals are divided by, or the share of the model's value that they are."""
+        return np.ones(self.values.size) if self.errors is None else self.errors
 
     @property
     def is_usable(self) -> Array:
         return ~np.isnan(self.values + self.scales)
 
     def doubt_about_unit(self, outputs: Sequence[Output]) -> str:
-        """A note, if the column has no unit and could have been meant in SI."""
+        """A note, if the column's unit could have been meant in another way."""
+        if self.pick.about.units == "rad/s" and _PER_TIME.fullmatch(self.heading.unit):
+            return (
+                f"{self.heading.where}: is taken to count radians; if it counts whole turns, "
+                "write Hz or rpm"
+            )
         in_si = find_result(self.heading.name, "any", outputs)
         if self.heading.unit or in_si is None or in_si == self.pick:
             return ""
@@ -48,6 +64,31 @@ class Measured:
             f"'{self.heading.name} ({handy(in_si.about.units)[0]})'"
         )
 
+    def doubt_about_errors(self) -> str:
+        """A note, if absolute errors seem to be one share of the measured values.
+
+        True errors would give shares that scatter as much as the values do.
+        """
+        if self.is_relative or not self.values[self.is_usable].all():
+            return ""
+        shares = (self.scales / np.abs(self.values))[self.is_usable]
+        usual = float(np.median(shares))
+        spread = np.quantile(np.abs(shares / usual - 1), 0.8)
+        is_alike = shares.size >= _LEAST_ROWS and spread < min(usual, 0.5) / 2
+        if not is_alike or 2 * usual * np.sqrt(shares.size) < _NOTICEABLE_BIAS:
+            return ""
+        return (
+            f"{self.heading.where}: its errors are all near {usual:.0%} of the measured values, "
+            "which favours low readings and biases the fit; add `errors: relative` under fit:, or "
+            "`errors: absolute` if they do not follow from those values"
+        )
+
+    def with_relative_errors(self) -> Self:
+        if self.is_relative:
+            return self
+        sizes = np.where(self.values == 0, 1.0, np.abs(self.values))
+        return replace(self, errors=self.scales / sizes, is_relative=True)
+
     def of_rows(self, rows: Array) -> Self:
         values = np.where(self.is_usable, self.values, np.nan)[rows]
         return replace(
@@ -56,15 +97,18 @@ class Measured:
 
 
 def read_measured(
-    table: Table, headings: list[Heading], outputs: Sequence[Output]
+    table: Table, headings: list[Heading], outputs: Sequence[Output], is_relative: bool
 ) -> tuple[list[Measured], list[Heading]]:
-    """The results that these columns measure, and the columns that are neither result nor error."""
+    """The results that these columns measure, and the columns that are neither result nor error.
+
+    With `is_relative`, absolute errors are turned into shares of their measured values.
+    """
     found: dict[str, Measured] = {}
     unknown = []
     # An error's column may come before its result's.
-    for heading in sorted(headings, key=lambda heading: heading.error_of is not None):
+    for heading in sorted(headings, key=lambda heading: error_of(heading.name) is not None):
         try:
-            read = _read_result if heading.error_of is None else _read_error
+            read = _read_result if error_of(heading.name) is None else _read_error
             measured = read(table, heading, outputs, found)
         except SpecError:
             raise
@@ -79,8 +123,9 @@ def read_measured(
             f"{heading.where}: is a fit's data, and the results beside it are that fit's model; "
             "give the table that it was fitted to, which `show --spec` holds"
         )
-    _check_scales(table, list(found.values()))
-    return list(found.values()), unknown
+    results = [m.with_relative_errors() if is_relative else m for m in found.values()]
+    _check_scales(table, results)
+    return results, unknown
 
 
 def _read_result(
@@ -104,24 +149,23 @@ def _read_error(
         return None
     if measured.errors is not None:
         raise ValueError("an earlier column has this error too; keep one")
-    is_share = heading.unit == "%"
-    scale = (
-        np.abs(measured.values) / 100 if is_share else result_scale(heading, measured.pick.about)
-    )
-    errors = table.numbers(heading.column)
+    share = percentages(table, heading)
+    errors = (share or result_scale(heading, measured.pick.about)) * table.numbers(heading.column)
     # A template's column that was never filled in gives no errors.
-    return measured if np.isnan(errors).all() else replace(measured, errors=scale * errors)
+    if np.isnan(errors).all():
+        return measured
+    return replace(measured, errors=errors, is_relative=bool(share))
 
 
 def _owner(
     heading: Heading, outputs: Sequence[Output], found: dict[str, Measured]
 ) -> Measured | None:
     """A bare `error` with a unit is that of the result before it. With none, it is a solver's."""
-    if not heading.error_of:
+    if not (owner := error_of(heading.name)):
         before = (m for m in found.values() if m.heading.column == heading.column - 1)
         return next(before, None) if heading.unit else None
     for unit in (heading.unit, "", "any"):
-        pick = find_result(heading.error_of, unit, outputs)
+        pick = find_result(owner, unit, outputs)
         if pick and pick.about.name in found:
             return found[pick.about.name]
     return None
@@ -136,11 +180,14 @@ def _check_scales(table: Table, results: list[Measured]) -> None:
                 f"{table.name}: {name} has no errors and another result has, so they cannot be "
                 f"weighed together; add a column '{name} error'"
             )
+        is_zero = measured.is_relative & (measured.values == 0)
+        for row in np.flatnonzero(measured.is_usable & is_zero)[:1]:
+            raise SpecError(
+                f"{table.where(row)}: {name} is 0, and its error cannot be a share of that; give "
+                f"absolute errors in a column '{name} error'"
+            )
         for row in np.flatnonzero(measured.is_usable & (measured.scales <= 0))[:1]:
             raise SpecError(
-                f"{table.where(row)}: {name} is 0, and without errors a residual is divided by "
-                f"it; add a column '{name} error'"
-                if measured.errors is None
-                else f"{table.where(row)}: the error of {name} must be above 0; correct it, or "
-                "leave the cell empty to leave the measurement out"
+                f"{table.where(row)}: the error of {name} must be above 0; correct it, or leave "
+                "the cell empty to leave the measurement out"
             )

@@ -21,15 +21,40 @@ _BEND = 0.1
 _FIRST_STEP, _LEAST_STEP, _MOST_STEP = 3e-4, 1e-8, 0.03
 # A step within this factor of the best one is kept, since another would cost a solve of each row.
 _SLACK = 8
+# Ratios are cut off here, so that their squares stay finite.
+_VAST = 1e50
+
+
+def deviance_residuals(predicted: Array, measured: Array) -> Array:
+    """Return residuals for scatter that is a share of the true value, with u = measured/predicted.
+
+    Their squares are the quasi-deviance 2(u − 1 − ln|u|). It is least where the residuals over the
+    model's values balance, so it has no bias, whatever the shape of the scatter. Dividing by the
+    measured values would favour low readings, and by the model's within χ² high ones.
+    """
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        x = np.clip((measured - predicted) / predicted, -_VAST, _VAST)
+        u = np.maximum(np.abs(np.clip(measured / predicted, -_VAST, _VAST)), 1 / _VAST)
+        series = x**2 * (1 - 2 * x / 3 + x**2 / 2)
+        deviance = np.where(np.abs(x) < 1e-4, series, 2 * (x - np.log(u)))
+    # Wide scatter can flip a sign. The deviance would then fall without limit as the model went to
+    # 0, so beyond u = −1 it is Pearson's (u − 1)². The 8 joins the two.
+    deviance = np.where(x < -2, x**2, np.where(x < -1, deviance + 8, deviance))
+    return np.sign(predicted - measured) * np.sqrt(deviance)
 
 
 @dataclass(frozen=True)
 class Misfit:
-    """Residuals are (model − measured)/scales. No place is solved twice."""
+    """Residuals are (model − measured)/scales. No place is solved twice.
+
+    Where a measurement `is_relative`, its scale is a share of the model's value, and its residual
+    is a deviance residual. So `chi_square` is then a deviance, and that of `frozen` is Pearson's.
+    """
 
     model: Model
     measured: Array
     scales: Array
+    is_relative: Array | bool = False
     _solved: dict[tuple[float, ...], tuple[Array, Array]] = field(default_factory=dict)
     _steps: dict[int, float] = field(default_factory=dict)
 
@@ -44,14 +69,37 @@ class Misfit:
         good = {p: values for p, (values, _) in self._solved.items() if np.isfinite(values).all()}
         return np.array(list(good)), np.array(list(good.values()))
 
-    def residuals(self, place: Array) -> Array:
+    def predictions(self, place: Array) -> Array:
         self.solve(place[None])
-        return (self._solved[tuple(place)][0] - self.measured) / self.scales
+        return self._solved[tuple(place)][0]
+
+    def residuals(self, place: Array) -> Array:
+        predicted = self.predictions(place)
+        misses = predicted - self.measured
+        if np.any(self.is_relative):
+            misses = np.where(
+                self.is_relative, deviance_residuals(predicted, self.measured), misses
+            )
+        return misses / self.scales
+
+    def frozen(self, place: Array) -> Self:
+        """The misfit with the errors that hold at this place. It shares what has been solved."""
+        return replace(self, scales=self._errors(place), is_relative=False)
+
+    def of_model(self, model: Model) -> Self:
+        """The misfit of another model to the same measurements."""
+        return replace(self, model=model, _solved={}, _steps={})
 
     def noise(self, place: Array) -> float:
         """The length that the solver's noise may add to the residuals."""
-        self.solve(place[None])
-        return float(np.linalg.norm(self._solved[tuple(place)][1] / self.scales))
+        errors = self._errors(place)
+        return float(np.linalg.norm(self._solved[tuple(place)][1] / errors))
+
+    def _errors(self, place: Array) -> Array:
+        """A prediction is taken to be no smaller than its noise, so that no error is 0."""
+        sizes = np.maximum(np.abs(self.predictions(place)), self._solved[tuple(place)][1])
+        sizes = np.maximum(sizes, np.abs(self.measured) / _VAST)
+        return self.scales * np.where(self.is_relative, sizes, 1.0)
 
     def chi_square(self, place: Array) -> float:
         """Infinite where the model has no answer."""

@@ -1,12 +1,14 @@
 """A problem's rows, solved at places of the unit cube."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+from quasi2d_cli.fitting.key_errors import UncertainKey
+from quasi2d_cli.fitting.misfit import Model
 from quasi2d_cli.fitting.problem import Problem, Rows
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.refinement import ROUNDING
@@ -29,6 +31,18 @@ class RowModel:
     def sample(self) -> Swimmer:
         """A valid point, for what all have in common."""
         return build_point(self.problem.spec.studies[0].keys(0), self.problem.spec.inputs.texts)
+
+    def with_rows(self, rows: Rows) -> Self:
+        return replace(self, problem=replace(self.problem, rows=rows))
+
+    def shifting(self, keys: Sequence[UncertainKey]) -> Callable[[Array], Model]:
+        """Return a function that gives the model with these keys moved by so many errors."""
+
+        def shifted(shifts: Array) -> Model:
+            moved = [key.shifted(shift) for key, shift in zip(keys, shifts, strict=True) if shift]
+            return self.with_rows(self.problem.rows.with_columns(moved)) if moved else self
+
+        return shifted
 
     def points(self, place: Array, rows: Rows | None = None, pictures: bool = False) -> list[Keys]:
         """Of the table's rows, unless others are given."""
@@ -59,10 +73,4 @@ class RowModel:
     def _noise(self, pick: Pick, solution: Solution) -> float:
         """An error above the tolerance in a good point is a fixed scheme's, and is smooth."""
         error = solution.error if solution.status else min(solution.error, self.sample.tolerance)
-        return max(error, ROUNDING) * scale_of_error(pick, solution)
-
-
-def scale_of_error(pick: Pick, solution: Solution) -> float:
-    """What a point's error is relative to: the result, or the largest item of its array."""
-    items = solution.arrays.get(pick.source.name, pick.of(solution))
-    return float(np.fmax.reduce(np.abs(items), axis=None))
+        return max(error, ROUNDING) * pick.scale(solution)

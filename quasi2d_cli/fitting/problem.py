@@ -1,12 +1,13 @@
 """A fit that is ready to run: the spec at each row, what was measured there, and what may vary."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from quasi2d_cli.fitting.key_errors import UncertainKey
 from quasi2d_cli.fitting.measurements import Measured
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.spec.axes import Axis, Column
@@ -39,6 +40,11 @@ class Rows:
         """These points, with their other keys from `base`."""
         return replace(base, axes=(Axis(tuple(self.columns_at(place)), zipped=True),))
 
+    def with_columns(self, columns: Iterable[Column]) -> Self:
+        """These replace the table's columns of the same keys, or are added."""
+        merged = {column.path: column for column in (*self.conditions, *columns)}
+        return replace(self, conditions=list(merged.values()))
+
     def only(self, rows: Sequence[int] | Array) -> Self:
         cells = ((column, list(column.given)) for column in self.conditions)
         conditions = [replace(column, given=[own[row] for row in rows]) for column, own in cells]
@@ -49,7 +55,8 @@ class Rows:
 class Problem:
     """`spec` has the rows at a place where they are all valid, and every input file.
 
-    `resolved` is a spec that repeats the fit. `notes` say what was made of the table's oddities.
+    `resolved` is a spec that repeats the fit. `notes` say what was made of the table's oddities,
+    and `description` how its file was read. `row_keys` and `fixed_keys` are those with errors.
     """
 
     spec: Spec
@@ -57,6 +64,9 @@ class Problem:
     results: list[Measured]
     resolved: dict[str, Any]
     notes: list[str]
+    description: str = ""
+    row_keys: list[UncertainKey] = field(default_factory=list)
+    fixed_keys: list[UncertainKey] = field(default_factory=list)
 
     @property
     def ranges(self) -> list[Range]:
@@ -69,7 +79,8 @@ class Problem:
     @property
     def seconds(self) -> float:
         """A rough forecast, on one core. Trials solved the table 50 times for 1 key, 150 for 2."""
-        return self.spec.seconds * (15 + 35 * len(self.ranges) ** 2)
+        repeats = 1 + bool(self.row_keys) + bool(self.fixed_keys)
+        return self.spec.seconds * repeats * (15 + 35 * len(self.ranges) ** 2)
 
     @cached_property
     def is_measured(self) -> Array:
@@ -83,6 +94,12 @@ class Problem:
     @property
     def scales(self) -> Array:
         return np.array([result.scales for result in self.results])[self.is_measured]
+
+    @property
+    def is_relative(self) -> Array:
+        return np.array([result.is_relative for result in self.results])[
+            self.is_measured.nonzero()[0]
+        ]
 
     def measurement(self, index: int) -> tuple[Measured, int]:
         """The result and the row of one in the flat list."""

@@ -10,7 +10,14 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.conditions import derived_columns, read_conditions
 from quasi2d_cli.fitting.data import open_data
 from quasi2d_cli.fitting.descent import survey
-from quasi2d_cli.fitting.headings import Heading, guess_error, guess_meaning, read_headings
+from quasi2d_cli.fitting.headings import (
+    guess_error,
+    guess_meaning,
+    key_roles,
+    read_headings,
+    result_roles,
+)
+from quasi2d_cli.fitting.key_errors import UncertainKey, find_key_errors, read_key_errors
 from quasi2d_cli.fitting.measurements import Measured, read_measured
 from quasi2d_cli.fitting.problem import Problem, Rows
 from quasi2d_cli.hydro.arrays import Array
@@ -19,21 +26,22 @@ from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.figure_check import check_figure
-from quasi2d_cli.spec.fit import Request, is_of_fit, read_block, read_ranges
+from quasi2d_cli.spec.fit import Request, is_of_fit, plain_block, read_block, read_ranges
 from quasi2d_cli.spec.inputs import Inputs
 from quasi2d_cli.spec.loading import Spec, draft_spec
 from quasi2d_cli.spec.overrides import Override
-from quasi2d_cli.spec.paths import plain
+from quasi2d_cli.spec.paths import with_value
 from quasi2d_cli.spec.ranges import Range
 from quasi2d_cli.spec.studies import vocabulary_of
 from quasi2d_cli.spec.study import build_point
+from quasi2d_cli.spec.uncertain import Uncertain, take_uncertain
 from quasi2d_cli.spec.validation import check_points
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 from quasi2d_cli.swimmers.physical import Physical
 from quasi2d_cli.text.keys import Group, keys_of
 from quasi2d_cli.text.kinds import Kind, Number
 from quasi2d_cli.text.names import match, plural, squash
-from quasi2d_cli.text.tables import Table
+from quasi2d_cli.text.tables import Heading, Table
 
 
 def read_problem(document: Document, request: Request) -> Problem:
@@ -47,9 +55,12 @@ def read_problem(document: Document, request: Request) -> Problem:
     swimmer = _swimmer(document, overrides)
     vocabulary = vocabulary_of((swimmer.name,))
     ranges = read_ranges(block, request, vocabulary, problems)
-    table, data = open_data(document, block, request, problems)
+    document, overrides, uncertain = take_uncertain(document, overrides, vocabulary, problems)
+    key_of = key_roles(vocabulary)
+    table, data = open_data(document, block, request, key_of, problems)
 
-    headings = read_headings(table, block.get("columns"))
+    naming = table, block.get("columns"), block.get("pixel_size"), key_of
+    headings = read_headings(*naming)
     # A column `n` counts tracks, and must not become the paper scheme's N.
     conditions = read_conditions(table, headings, vocabulary, ("swimmer", *swimmer.paper_keys))
     others = [heading for heading in headings if heading not in conditions]
@@ -66,13 +77,24 @@ def read_problem(document: Document, request: Request) -> Problem:
 
     point = _first_point(spec, rows.only([int(is_whole.argmax())]), document.source)
     outputs = [o for o in (*point.outputs(), *point.arrays()) if o not in point.resolution]
-    results, unknown = read_measured(table, others, outputs)
-    notes = [f"{h.where}: follows from the keys under physical:, and is left out" for h in derived]
+    # Only now are the results known, and with them where their names end and their units begin.
+    taken = {heading.column for heading in conditions}
+    others = [h for h in read_headings(*naming, result_roles(outputs)) if h.column not in taken]
+    own_keys = {h: column for h, column in conditions.items() if h not in derived}
+    key_errors = find_key_errors(others, own_keys, vocabulary)
+    others = [heading for heading in others if heading not in key_errors]
+    results, unknown = read_measured(table, others, outputs, block.get("errors") == "relative")
+    notes = list(table.notes)
+    notes += [f"{h.where}: follows from the keys under physical:, and is left out" for h in derived]
     notes += [_unknown(table, heading, outputs, results, swimmer) for heading in unknown]
     kept = _kept_rows(table, results, is_whole, len(ranges), notes)
     rows, results = rows.only(kept), [m.of_rows(kept) for m in results if m.is_usable[kept].any()]
     if point.physical:
         notes += filter(None, (measured.doubt_about_unit(outputs) for measured in results))
+    if "errors" not in block:
+        notes += filter(None, (measured.doubt_about_errors() for measured in results))
+    row_keys, on_row_keys = read_key_errors(table, key_errors, kept)
+    uncertain, on_fixed_keys = _still_fixed(uncertain, rows)
 
     spec = _valid_spec(spec, rows, document.source)
     if figure := spec.presentation.get("figure"):
@@ -80,12 +102,39 @@ def read_problem(document: Document, request: Request) -> Problem:
         problems.raise_any()
         spec = replace(spec, presentation=spec.presentation | {"figure": figure})
     inputs = Inputs(spec.inputs.texts | data.texts, spec.inputs.hashes | data.hashes)
-    block = plain(block) | {
-        "data": table.name,
-        "vary": {span.name: span.plain() for span in ranges},
-    }
+    return Problem(
+        replace(spec, inputs=inputs),
+        rows,
+        results,
+        _resolved(spec, plain_block(block) | {"data": table.name}, ranges, uncertain),
+        notes + on_row_keys + on_fixed_keys,
+        "" if request.targets else table.description,
+        row_keys,
+        [UncertainKey.fixed(key, rows.size) for key in uncertain],
+    )
+
+
+def _resolved(
+    spec: Spec, block: dict[str, Any], ranges: list[Range], uncertain: list[Uncertain]
+) -> dict[str, Any]:
+    """A spec that repeats the fit."""
     resolved = {key: value for key, value in spec.resolved.items() if key != "sweep"}
-    return Problem(replace(spec, inputs=inputs), rows, results, resolved | {FIT: block}, notes)
+    for key in uncertain:
+        resolved = with_value(resolved, key.path, key.plain())
+    return resolved | {FIT: block | {"vary": {span.name: span.plain() for span in ranges}}}
+
+
+def _still_fixed(uncertain: list[Uncertain], rows: Rows) -> tuple[list[Uncertain], list[str]]:
+    """The uncertain keys that are neither varied nor set by the table, and notes on the others."""
+    ways = {column.path: "the table sets it" for column in rows.conditions}
+    ways |= {span.path: "it is varied" for span in rows.ranges}
+    notes = [
+        ": ".join(filter(None, [key.where, key.name]))
+        + f": its value and error play no part, since {ways[key.path]}"
+        for key in uncertain
+        if key.path in ways
+    ]
+    return [key for key in uncertain if key.path not in ways], notes
 
 
 def _swimmer(document: Document, overrides: list[Override]) -> type[Swimmer]:

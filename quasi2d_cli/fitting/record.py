@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from quasi2d_cli.fitting.account import account
 from quasi2d_cli.fitting.curves import Curves
 from quasi2d_cli.fitting.findings import Findings
 from quasi2d_cli.fitting.profiles import End
-from quasi2d_cli.fitting.summary import MEASURED, RESIDUAL, ROW, UNBOUNDED, error_name
+from quasi2d_cli.fitting.saffman import SaffmanLength
+from quasi2d_cli.fitting.summary import MEASURED, RESIDUAL, ROW, SAFFMAN, UNBOUNDED, error_name
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.runner.layout import coordinate, study_outputs
@@ -35,9 +37,16 @@ def _data_columns(found: Findings, unbounded: tuple[Array, Array] | None) -> dic
 
     add(MEASURED, "{}, as measured", problem.measured)
     if problem.has_errors:
-        add(error_name(MEASURED), "error of the measured {}", problem.scales)
-    scale = "its error" if problem.has_errors else "the measured"
+        add(
+            error_name(MEASURED),
+            "error of the measured {}, as the fit took it",
+            found.misfit.scales,
+        )
+    scale = "its error" if problem.has_errors else "the model's"
     residuals = -found.misfit.residuals(found.estimate.place)
+    if not problem.has_errors:
+        predicted = found.misfit.predictions(found.estimate.place)
+        residuals = (problem.measured - predicted) / np.where(predicted, np.abs(predicted), np.nan)
     add(RESIDUAL, "measured {} less the model's, over " + scale, residuals, "1")
     if unbounded:
         errors = unbounded[1] if found.has_intervals else np.nan * unbounded[1]
@@ -52,7 +61,9 @@ def row_table(
     """The best model at each row, beside what was measured there."""
     rows, spec, data = found.problem.rows, found.problem.spec, _data_columns(found, unbounded)
     index = _variable(ROW, ROW, np.arange(rows.size), "row of the table, of those that were used")
-    # A scene's matrices have rows of their own.
+    # A scene's matrices have rows of their own, so only their measured entries are kept.
+    for pick in (result.pick for result in found.problem.results if ROW in result.pick.source.dims):
+        data[pick.about] = np.array([pick.of(solution) for solution in solutions])
     outputs = [o for o in study_outputs(spec.studies[0], spec.inputs.texts) if ROW not in o.dims]
     keys = [coordinate(column, ROW) for column in rows.conditions]
     table = Table.empty([ROW], [index, *keys], [*outputs, *data])
@@ -117,7 +128,45 @@ def _curves(curves: Curves) -> list[Variable]:
     ]
 
 
-def fit_group(found: Findings, curves: Curves | None) -> dict[str, Variable]:
+def _error_sources(found: Findings) -> list[Variable]:
+    """What each source adds to the standard errors, and the intervals with exact keys."""
+    problem, answer = found.problem, found.answer
+    keys = [key.column.name for key in (*problem.row_keys, *problem.fixed_keys)]
+    if not keys or found.is_hopeless:
+        return []
+    slopes = np.array(
+        [span.slope(x) for span, x in zip(problem.ranges, found.estimate.place, strict=True)]
+    )
+    parts = answer.propagation.budget.parts * slopes[:, None]
+    parts[~np.isfinite(found.estimate.standard_errors)] = np.inf
+    parts[:, 0] = parts[:, 0] if found.has_intervals else np.nan
+    pairs = zip(problem.ranges, answer.exact.intervals, strict=True)
+    low, high = np.array([[span.value(end.low), span.value(end.high)] for span, end in pairs]).T
+    return [
+        _variable("source", "source", ["measurements", *keys], "what has an error"),
+        _variable("error_from", "key source", parts, "its part of the standard error", "SI"),
+        _variable("low_if_exact", "key", low, "low, if no given key had an error", "SI"),
+        _variable("high_if_exact", "key", high, "high, if no given key had an error", "SI"),
+    ]
+
+
+def _saffman(found: Findings, length: SaffmanLength) -> list[Variable]:
+    if not found.has_intervals or found.is_hopeless:
+        length = SaffmanLength(length.value, np.nan, np.nan, np.nan, (False, False))
+    low_is_settled, high_is_settled = np.array(length.is_settled, np.int8)
+    return [
+        _variable(SAFFMAN, "", length.value, "Saffman length, in the first row", "m"),
+        _variable(f"{SAFFMAN}_standard_error", "", length.standard_error, "from the slopes", "m"),
+        _variable(f"{SAFFMAN}_low", "", length.low, "low end of its 95% interval", "m"),
+        _variable(f"{SAFFMAN}_high", "", length.high, "high end of its 95% interval", "m"),
+        _variable(f"{SAFFMAN}_low_is_settled", "", low_is_settled, "1 if the data set that end"),
+        _variable(f"{SAFFMAN}_high_is_settled", "", high_is_settled, "1 if the data set that end"),
+    ]
+
+
+def fit_group(
+    found: Findings, curves: Curves | None, saffman: SaffmanLength | None
+) -> dict[str, Variable]:
     problem, estimate = found.problem, found.estimate
     warnings = "\n".join([*problem.notes, *found.sentences()])
     variables = [
@@ -128,6 +177,9 @@ def fit_group(found: Findings, curves: Curves | None) -> dict[str, Variable]:
         _variable("is_out_of_reach", "", np.int8(found.is_hopeless), "1 if no value can be met"),
         _variable("warnings", "", warnings, "what the data leave open, a line each"),
         _variable("result", "result", [m.name for m in problem.results], "what was measured"),
+        _variable("reading", "", "\n".join(account(problem)), "how the table was read"),
+        *_error_sources(found),
+        *(_saffman(found, saffman) if saffman else []),
         *_profiles(found),
         *(_curves(curves) if curves else []),
     ]

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from quasi2d_cli.errors import SolveError
+from quasi2d_cli.fitting.answer import find_answer
 from quasi2d_cli.fitting.curves import trace_curves
-from quasi2d_cli.fitting.estimate import NoAnswer, estimate
+from quasi2d_cli.fitting.estimate import NoAnswer
 from quasi2d_cli.fitting.findings import Findings
-from quasi2d_cli.fitting.misfit import Misfit
-from quasi2d_cli.fitting.model import RowModel, scale_of_error
+from quasi2d_cli.fitting.model import RowModel
 from quasi2d_cli.fitting.problem import Problem
 from quasi2d_cli.fitting.record import fit_group, row_table
+from quasi2d_cli.fitting.saffman import saffman_length
 from quasi2d_cli.fitting.summary import GROUP
 from quasi2d_cli.fitting.unbounded import unbounded
 from quasi2d_cli.runner.layout import spec_attributes
@@ -52,17 +53,16 @@ def fit(problem: Problem, output: Path, options: Options, observer: Observer) ->
 
 def best_model(model: RowModel) -> Results:
     """Without provenance."""
-    problem = model.problem
-    misfit = Misfit(model, problem.measured, problem.scales)
     try:
-        best = estimate(misfit, len(problem.ranges), problem.has_errors)
+        answer = find_answer(model)
     except NoAnswer:
         raise SolveError(_why_no_answer(model)) from None
-    solutions = model.solve(model.points(best.place, pictures=True))
-    errors = [[s.error * scale_of_error(m.pick, s) for s in solutions] for m in problem.results]
-    found = Findings(problem, misfit, best, np.array(errors)[problem.is_measured])
-    table = row_table(found, solutions, unbounded(model, best))
-    group = fit_group(found, trace_curves(model, best.place))
+    model, place = answer.model, answer.estimate.place
+    problem, solutions = model.problem, model.solve(model.points(place, pictures=True))
+    errors = [[s.error * m.pick.scale(s) for s in solutions] for m in problem.results]
+    found = Findings(answer, np.array(errors)[problem.is_measured])
+    table = row_table(found, solutions, unbounded(answer))
+    group = fit_group(found, trace_curves(model, place), saffman_length(answer))
     return Results({}, {"": table}, problem.spec.inputs.texts, {GROUP: group})
 
 

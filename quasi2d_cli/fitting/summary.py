@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.listing import Block
-from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.store.tables import Results, Table, Variable
 from quasi2d_cli.text.names import plural
 from quasi2d_cli.text.units import handy
 
@@ -18,6 +19,7 @@ from quasi2d_cli.text.units import handy
 GROUP, ROW = "fit", "row"
 #: What is stored along it for each measured result, as patterns for the result's name.
 MEASURED, RESIDUAL, UNBOUNDED = "measured_{}", "residual_{}", "unbounded_{}"
+SAFFMAN = "saffman_length"
 
 #: With no errors and no measurement to spare, a fit is explored as if its errors were this share.
 SUPPOSED_ERROR = 0.01
@@ -61,6 +63,17 @@ def _with_error(value: float, error: float, unit: str) -> str:
     return f"{value / factor:.{_digits(value, error)}g}{spread} {name}".rstrip()
 
 
+def _interval(
+    low: float, high: float, low_is_settled: int, high_is_settled: int, digits: int
+) -> str:
+    return {
+        (1, 1): f"{low:.{digits}g} to {high:.{digits}g}",
+        (0, 1): f"below {high:.{digits}g}",
+        (1, 0): f"above {low:.{digits}g}",
+        (0, 0): "not settled",
+    }[low_is_settled, high_is_settled]
+
+
 def key_unit(table: Table, name: str) -> tuple[str, float]:
     """As `handy`, for the least of a key's values: a simulation's boxes read best in nm."""
     values = table.flat(name)
@@ -88,14 +101,31 @@ class StoredFit:
     def __getitem__(self, name: str) -> Any:
         return self.results.summaries[GROUP][name].values[()]
 
+    def has(self, name: str) -> bool:
+        return name in self.results.summaries[GROUP]
+
     @property
     def curve_key(self) -> str | None:
         """What the fitted curves run along, if there are any."""
-        return self["curve_key"] if "curve_key" in self.results.summaries[GROUP] else None
+        return self["curve_key"] if self.has("curve_key") else None
+
+    @cached_property
+    def table(self) -> Table:
+        """Files of version 0.2 lack the model's value of a matrix entry, but have its residual."""
+        table = self.results.tables[""]
+        variables = dict(table.variables)
+        for name in self["result"]:
+            if "matrix" in name and name not in variables:
+                measured = variables[MEASURED.format(name)]
+                scale = variables.get(error_name(MEASURED).format(name), measured).values
+                values = measured.values - table.flat(RESIDUAL.format(name)) * np.abs(scale)
+                variables[name] = Variable(replace(measured.about, name=name), values)
+        return replace(table, variables=variables)
 
     @property
-    def table(self) -> Table:
-        return self.results.tables[""]
+    def is_weighted_by_model(self) -> bool:
+        """Version 0.2 divided residuals by the measured values, and stored no `reading`."""
+        return self.has("reading")
 
     @property
     def has_errors(self) -> bool:
@@ -111,7 +141,11 @@ class StoredFit:
 
     def blocks(self) -> list[Block]:
         """The answer, for a terminal or a notebook."""
-        return [Block("", self.estimates(), 1), Block("", [[line] for line in self.remarks()])]
+        reading = str(self["reading"]).splitlines() if self.has("reading") else []
+        texts = (
+            Block("", [[line] for line in lines]) for lines in (self.remarks(), reading) if lines
+        )
+        return [Block("", self.estimates(), 1), *texts]
 
     def comparisons(self, most_rows: int) -> Iterator[Block]:
         """For each measured result, its first rows beside the best model's."""
@@ -133,13 +167,8 @@ class StoredFit:
                 self[column][key] / factor for column in ("value", "standard_error", "low", "high")
             )
             digits = _digits(value, error)
-            low, high = f"{low:.{digits}g}", f"{high:.{digits}g}"
-            interval = {
-                (1, 1): f"{low} to {high}",
-                (0, 1): f"below {high}",
-                (1, 0): f"above {low}",
-                (0, 0): "not settled",
-            }[self["low_is_settled"][key], self["high_is_settled"][key]]
+            settled = self["low_is_settled"][key], self["high_is_settled"][key]
+            interval = _interval(low, high, *settled, digits)
             rows.append(
                 [name, f"{value:.{digits}g}", f"{error:.2g}".replace("nan", ""), interval, shown]
             )
@@ -158,7 +187,46 @@ class StoredFit:
             )
         else:
             quality = "there is no interval without an error; give one, as in 'VALUE ± 5%'"
-        return [quality, *(line for name in self["result"] for line in self._unbounded(name))]
+        unbounded = [line for name in self["result"] for line in self._unbounded(name)]
+        if unbounded and "physical.radius" in self["key"]:
+            unbounded.append(
+                "the radius is an effective one, and for a lipid it can be far below the "
+                "molecule's; do not fix it at that size, which biases the viscosity"
+            )
+        return [quality, *self._widening(), *self._saffman_length(), *unbounded]
+
+    def _widening(self) -> Iterator[str]:
+        """How much the errors of the given keys add to each fitted key's."""
+        for key, name in enumerate(self["key"] if self.has("source") else ()):
+            shown, factor = _shown(self["unit"][key], self["value"][key])
+            low, high = (self[end][key] / factor for end in ("low_if_exact", "high_if_exact"))
+            if self.has_intervals:
+                times = (self["high"][key] - self["low"][key]) / factor / (high - low)
+                digits = _digits(self["value"][key] / factor, (high - low) / 4)
+                yield (
+                    f"the errors of the given keys make the interval of {name} {times:.3g} times "
+                    f"as wide; without them it is {low:.{digits}g} to {high:.{digits}g} {shown}"
+                ).rstrip()
+            parts = zip(self["source"], self["error_from"][key] / factor, strict=True)
+            if known := [f"{size:.2g} from {source}" for source, size in parts if size < math.inf]:
+                yield (
+                    f"the standard error of {name}{f', in {shown},' * bool(shown)} has "
+                    + ", ".join(known)
+                )
+
+    def _saffman_length(self) -> Iterator[str]:
+        if not self.has(SAFFMAN):
+            return
+        value, error = self[SAFFMAN], self[f"{SAFFMAN}_standard_error"]
+        (shown, factor), lengths = _shown("m", value), self.table.flat("saffman_length_si")
+        line = "Saffman length" + " in the first row" * bool(np.any(lengths != lengths[0]))
+        line += f": {_with_error(value, error if 0 < error < math.inf else math.nan, 'm')}"
+        if error > 0:
+            low, high = (self[f"{SAFFMAN}_{end}"] / factor for end in ("low", "high"))
+            settled = self[f"{SAFFMAN}_low_is_settled"], self[f"{SAFFMAN}_high_is_settled"]
+            interval = _interval(low, high, *settled, _digits(value / factor, error / factor))
+            line += f", 95% interval {interval}" + f" {shown}" * interval[-1].isdigit()
+        yield line
 
     def _unbounded(self, result: str) -> Iterator[str]:
         name, table = UNBOUNDED.format(result), self.table

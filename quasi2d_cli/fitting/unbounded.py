@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.fitting.estimate import Estimate
+from quasi2d_cli.fitting.answer import Answer
 from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.fitting.model import Keys, RowModel
+from quasi2d_cli.fitting.problem import Problem
+from quasi2d_cli.fitting.propagation import shift_slopes
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.swimmers.box import BOX_KEYS
 
@@ -24,16 +26,22 @@ class _Unboxed(RowModel):
         return list(map(_without_box, super().points(*arguments, **options)))
 
 
-def unbounded(model: RowModel, estimate: Estimate) -> tuple[Array, Array] | None:
-    """Each measurement's value without its box, and the standard error that the keys' covariance
-    gives it. They are NaN without bulk fluid. None if there is no box."""
-    given = model.problem.rows.study(model.problem.spec.studies[0], estimate.place).keys(0)
-    if _without_box(given) == given:
+def unbounded(answer: Answer) -> tuple[Array, Array] | None:
+    """Each measurement's value without its box, and the standard error that the keys' errors give
+    it. They are NaN without bulk fluid. None if there is no box."""
+    model, place = answer.model, answer.estimate.place
+    if not has_box(model.problem):
         return None
-    unboxed, keys = _Unboxed(model.problem, model.solve), np.arange(estimate.place.size)
-    values = unboxed(estimate.place[None])[0][0]
+    unboxed, fixed = _Unboxed(model.problem, model.solve), model.problem.fixed_keys
+    values = unboxed(place[None])[0][0]
     if not np.isfinite(values).all():
         return values, np.full_like(values, np.nan)
-    slopes = Misfit(unboxed, values, np.abs(values)).jacobian(estimate.place, keys, central=True)
-    shares = estimate.variance * np.sum(slopes @ estimate.unit_covariance * slopes, axis=1)
-    return values, np.abs(values) * np.sqrt(shares)
+    misfit = Misfit(unboxed, values, np.abs(values))
+    slopes = misfit.jacobian(place, np.arange(place.size), central=True) * np.abs(values)[:, None]
+    direct = shift_slopes(unboxed.shifting(fixed), len(fixed), place)
+    return values, answer.propagation.budget.errors_of(slopes, direct)
+
+
+def has_box(problem: Problem) -> bool:
+    keys = problem.spec.studies[0].keys(0)
+    return _without_box(keys) != keys

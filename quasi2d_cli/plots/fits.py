@@ -147,7 +147,8 @@ def draw_residuals(axes: Axes, results: Results, panel: Panel) -> None:
     for rows, colour, _ in _series(fit):
         errors = np.ones(rows.sum()) if fit.has_errors else None
         _draw_data(axes, x[rows], residuals[rows], errors, color=colour)
-    scale = "errors" if fit.has_errors else "% of measured"
+    share = "% of fit" if fit.is_weighted_by_model else "% of measured"
+    scale = "errors" if fit.has_errors else share
     axes.set_ylabel(f"{literal(result_name(name))}\nmeasured − fit ({scale})")
     _limit_x(axes, panel, fit.table.describe(along).units, key_unit(fit.table, along)[1], x)
     set_limits(axes, panel, "y", "1", residuals)
@@ -191,10 +192,13 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
         if fit.has_intervals
         else f"95% interval, were the error {SUPPOSED_ERROR:.0%}"
     )
+    is_widened = fit.has("source") and fit.has_intervals
+    label = "95% level of the data alone" if is_widened else label
     axes.axhline(level, linestyle="dotted", label=label, **_GUIDE)
     if fit.has_intervals and not fit["is_out_of_reach"]:
         ends = (fit[end][key] / factor for end in ("low", "high"))
-        axes.axvspan(*ends, color=COLOURS[0], alpha=0.1, linewidth=0)
+        band = "95% interval, with the keys' errors" if is_widened else None
+        axes.axvspan(*ends, color=COLOURS[0], alpha=0.1, linewidth=0, label=band)
     axes.plot(fit["value"][key] / factor, 0, "o", color="black", label="best value", clip_on=False)
     axes.locator_params("x", nbins=5)
     axes.set_ylim(0, _PROFILE_HEIGHT * level)

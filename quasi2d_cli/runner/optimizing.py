@@ -47,7 +47,7 @@ def _value(column: Column, fraction: float) -> Any:
     """As a spec would hold it."""
     assert isinstance(column.given, dict) and isinstance(column.kind, Number)
     (low, high), is_log = column.parsed, column.given["scale"] == "log"
-    value = Range(column.path, column.kind, low, high, is_log, column.where).value(fraction)
+    value = Range.between(column.path, column.kind, low, high, is_log, column.where).value(fraction)
     return column.kind.plain(round(value) if isinstance(column.kind, Whole) else value)
 
 

@@ -9,11 +9,12 @@ from quasi2d_cli.spec.axes import entries
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.overrides import Override, split_option
-from quasi2d_cli.spec.paths import Path, dotted, locate, resolve
+from quasi2d_cli.spec.paths import Path, dotted, locate, plain, resolve
 from quasi2d_cli.spec.ranges import Range, read_range
+from quasi2d_cli.swimmers.physical import metres
 from quasi2d_cli.text.files import File
 from quasi2d_cli.text.keys import Conflict, Keys, keys_of
-from quasi2d_cli.text.kinds import Kind, Several, Text, Whole
+from quasi2d_cli.text.kinds import Choice, Kind, Several, Text, Whole
 from quasi2d_cli.text.names import quote, split, squash
 from quasi2d_cli.text.yaml_reader import where_of
 
@@ -53,6 +54,14 @@ class Fit(Keys):
     vary: Annotated[dict[str, Any] | None, _Ranges(about="the keys to fit, with their bounds")] = (
         None
     )
+    errors: Annotated[
+        str | None,
+        Choice(
+            ("absolute", "relative"),
+            about="relative takes a column of errors as shares of the measured values",
+        ),
+    ] = None
+    pixel_size: Annotated[float | None, metres("for the table's columns in pixels", "")] = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +97,12 @@ def read_block(document: Document, request: Request, problems: Problems) -> dict
             except ValueError as error:
                 problems.add(where_of(key), f"{FIT}.{key}", str(error))
     return block
+
+
+def plain_block(block: dict[str, Any]) -> dict[str, Any]:
+    """The block as a spec would hold it."""
+    kinds: Mapping[str, Any] = keys_of(Fit)
+    return plain({key: kinds[key].plain(value) for key, value in block.items()})
 
 
 def find_key(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind]:

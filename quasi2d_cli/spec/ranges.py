@@ -1,22 +1,31 @@
 """The range over which a search varies a key, mapped to the fractions from 0 to 1."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from math import isfinite, log
-from typing import Any
+from dataclasses import dataclass, replace
+from math import asinh, cosh, isfinite, log, sinh
+from typing import Any, Self
 
 from quasi2d_cli.spec.axes import SCALE
 from quasi2d_cli.spec.paths import Path, dotted
-from quasi2d_cli.text.kinds import Kind, Number
+from quasi2d_cli.text.kinds import Kind, Number, Whole
 from quasi2d_cli.text.names import quote
+from quasi2d_cli.text.units import handy
 
 # Unless its scale is given, a range is logarithmic if its ends differ by this factor.
 _WIDE = 10
+# A linear range is vast if it spans this many of the key's handy units, such as 1 mPa s.
+_VAST = 1e3
+# An interval about 0 is lost in its range if it is under this share of it.
+_LOST = 0.01
 
 
 @dataclass(frozen=True)
 class Range:
-    """`low` and `high` are in SI."""
+    """`low` and `high` are in SI.
+
+    A linear range with a `knee` is linear within that distance of 0, and logarithmic beyond. That
+    changes where a search looks first, and not what it finds.
+    """
 
     path: Path
     kind: Number
@@ -24,6 +33,16 @@ class Range:
     high: float
     is_log: bool
     where: str
+    knee: float = 0.0
+
+    @classmethod
+    def between(
+        cls, path: Path, kind: Number, low: float, high: float, is_log: bool, where: str
+    ) -> Self:
+        """With a knee if it is vast and linear, since generous bounds hide ordinary values."""
+        usual = handy(kind.units)[1]
+        is_vast = high - low > _VAST * usual and not (is_log or isinstance(kind, Whole))
+        return cls(path, kind, low, high, is_log, where, usual / 10 if is_vast else 0.0)
 
     @property
     def name(self) -> str:
@@ -32,19 +51,42 @@ class Range:
     def value(self, fraction: float) -> float:
         """At 0 and 1 it is exactly the ends."""
         low, high, fraction = self.low, self.high, float(fraction)
-        value = low * (high / low) ** fraction if self.is_log else low + (high - low) * fraction
+        if self.is_log:
+            value = low * (high / low) ** fraction
+        elif self.knee and 0 < fraction < 1:
+            value = self.knee * sinh(self._stretched(low) + self._stretched_width * fraction)
+        else:
+            value = low + (high - low) * fraction
         return high if fraction >= 1 else min(max(value, low), high)
 
     def fraction(self, value: float) -> float:
         if self.is_log:
             return log(value / self.low) / log(self.high / self.low)
+        if self.knee:
+            return (self._stretched(value) - self._stretched(self.low)) / self._stretched_width
         return (value - self.low) / (self.high - self.low)
 
     def slope(self, fraction: float) -> float:
         """Of `value`."""
         if self.is_log:
             return self.value(fraction) * log(self.high / self.low)
+        if self.knee:
+            return self.knee * cosh(self._stretched(self.value(fraction))) * self._stretched_width
         return self.high - self.low
+
+    def focused_on(self, first: float, last: float) -> Self:
+        """Return a range that resolves the values between two fractions; this one, if it does."""
+        size = max(abs(self.value(first)), abs(self.value(last)))
+        if self.is_log or not 0 < size < _LOST * (self.knee or self.high - self.low):
+            return self
+        return replace(self, knee=size / 10)
+
+    def _stretched(self, value: float) -> float:
+        return asinh(value / self.knee)
+
+    @property
+    def _stretched_width(self) -> float:
+        return self._stretched(self.high) - self._stretched(self.low)
 
     def plain(self) -> list[Any]:
         """As a spec would hold it."""
@@ -77,4 +119,4 @@ def read_range(path: Path, kind: Kind, raw: Any, where: str) -> Range:
     is_log = 0 < _WIDE * low <= high if scale is None else SCALE.parse(scale) == "log"
     if is_log and low <= 0 <= high:
         raise ValueError("a log range cannot reach 0; start it at a small value")
-    return Range(path, kind, low, high, is_log, where)
+    return Range.between(path, kind, low, high, is_log, where)

@@ -12,7 +12,7 @@ import numpy as np
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import ERROR, FRAME, MATRIX, MESSAGE, STATUS, ZIP, Output, Solution, Status
 from quasi2d_cli.text.names import split
-from quasi2d_cli.text.picks import LISTED, Pick, pick_result
+from quasi2d_cli.text.picks import LISTED, Pick, kin_of, pick_result
 
 FORMAT_VERSION = 1
 
@@ -186,7 +186,7 @@ class Table:
         if self.describe(whole).dims == MATRIX and name != whole:
             i, j = (np.abs(self.flat(f"{whole}.{k}.{k}")) for k in self.pick(name).index)
             return np.sqrt(i * j)
-        kin = {whole, whole.replace("_x", "_y"), whole.replace("_y", "_x")} & self.variables.keys()
+        kin = kin_of(whole) & self.variables.keys()
         sizes = np.hstack([np.abs(self.flat(other)).reshape(self.size, -1) for other in kin])
         return np.fmax.reduce(sizes, axis=1, initial=0)
 

@@ -56,6 +56,20 @@ class Pick:
         values = solution.arrays.get(self.source.name)
         return nan if values is None else self.item(values)
 
+    def scale(self, solution: Solution) -> float:
+        """What the point's error is relative to: the number, or the largest of its kind.
+
+        x and y are one kind. A matrix mixes kinds, so an entry is judged by the diagonal in its
+        row and its column.
+        """
+        if self.source.dims == MATRIX:
+            first, second = (Pick(self.source, (i, i)).of(solution) for i in self.index)
+            return abs(first * second) ** 0.5
+        if not self.index:
+            return abs(self.of(solution))
+        arrays = (solution.arrays.get(name, nan) for name in kin_of(self.source.name))
+        return float(np.fmax.reduce([np.fmax.reduce(np.abs(a), axis=None) for a in arrays]))
+
     def items(self, rows: Array) -> Array:
         """Of the arrays of several points, a row each."""
         if all(0 <= i < size for i, size in zip(self.index, rows.shape[1:], strict=True)):
@@ -68,6 +82,11 @@ class Pick:
             return float((unpadded(values) if min(self.index) < 0 else values)[self.index])
         except IndexError:
             return nan
+
+
+def kin_of(name: str) -> set[str]:
+    """A result's name, with that of its other component if it could be one of a vector."""
+    return {name, name.replace("_x", "_y"), name.replace("_y", "_x")}
 
 
 def _entry_units(units: str, index: tuple[int, ...]) -> str:

@@ -1,0 +1,106 @@
+"""The keys of a fit that have errors: fixed ones, and those with a column of errors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+
+import numpy as np
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.fitting.headings import error_of, percentages
+from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.spec.axes import Column
+from quasi2d_cli.spec.cleaning import Vocabulary
+from quasi2d_cli.spec.fit import find_key
+from quasi2d_cli.spec.uncertain import Uncertain, difference
+from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.text.kinds import Number, Quantity, Whole
+from quasi2d_cli.text.tables import Heading, Table
+from quasi2d_cli.text.uncertain import Amount
+
+
+@dataclass(frozen=True)
+class UncertainKey:
+    """A key's value in each row, and its standard error there, in SI."""
+
+    column: Column
+    errors: Array
+
+    @classmethod
+    def fixed(cls, key: Uncertain, rows: int) -> "UncertainKey":
+        column = Column(key.path, key.kind, [key.kind.plain(key.value)] * rows, key.where)
+        return cls(column, np.full(rows, key.error))
+
+    def shifted(self, shift: float, rows: Sequence[int] | Array | None = None) -> Column:
+        """Return the column moved by so many errors. A point beyond the key's limits will fail."""
+        assert isinstance(self.column.kind, Number)
+        kind = replace(self.column.kind, low=-inf, high=inf)
+        values = np.array(self.column.parsed) + shift * self.errors
+        given = [kind.plain(value) for value in (values if rows is None else values[rows]).tolist()]
+        return replace(self.column, kind=kind, given=given)
+
+    def only(self, rows: Array) -> "UncertainKey":
+        given = list(self.column.given)
+        return UncertainKey(replace(self.column, given=[given[i] for i in rows]), self.errors[rows])
+
+
+def find_key_errors(
+    headings: Sequence[Heading], conditions: dict[Heading, Column], vocabulary: Vocabulary
+) -> dict[Heading, Column]:
+    """Return the columns that hold errors of the table's keys, each with its key's column."""
+    smooth = {
+        heading: column
+        for heading, column in conditions.items()
+        if isinstance(column.kind, Number) and not isinstance(column.kind, Whole)
+    }
+    found = {}
+    for heading in headings:
+        for own, column in smooth.items():
+            owner = error_of(heading.name)
+            # A bare `error` with a unit is that of the column before it.
+            is_next = owner == "" and heading.unit and heading.column == own.column + 1
+            if is_next or (owner and _names(owner, column, vocabulary)):
+                found[heading] = column
+    return found
+
+
+def _names(name: str, column: Column, vocabulary: Vocabulary) -> bool:
+    try:
+        return find_key(name, vocabulary)[0] == column.path
+    except Conflict:
+        return False
+
+
+def read_key_errors(
+    table: Table, columns: dict[Heading, Column], rows: Array
+) -> tuple[list[UncertainKey], list[str]]:
+    """Return the keys with their errors in these rows, and notes on what could not be used."""
+    keys: dict[str, UncertainKey] = {}
+    notes = []
+    for heading, column in columns.items():
+        if column.name in keys:
+            raise SpecError(f"{heading.where}: an earlier column has this error too; keep one")
+        key = UncertainKey(column, table.numbers(heading.column)).only(rows)
+        try:
+            errors = key.errors * _scale(table, heading, key.column)
+        except ValueError as error:
+            notes.append(f"{heading.where}: is left out, and its key taken as exact: {error}")
+            continue
+        for row in rows[errors < 0][:1]:
+            raise SpecError(f"{table.where(row)}: {heading.name} is below 0; correct it")
+        if (is_empty := np.isnan(key.errors)).any():
+            where = table.where(rows[is_empty][0])
+            notes.append(f"{where}: {heading.name} is empty, so its key is taken as exact there")
+        if (errors := np.where(np.isfinite(errors), errors, 0.0)).any():
+            keys[column.name] = replace(key, errors=errors)
+    return list(keys.values()), notes
+
+
+def _scale(table: Table, heading: Heading, column: Column) -> Array | float:
+    """Return what turns the column's numbers into errors in SI. Raises ValueError."""
+    assert isinstance(column.kind, Number)
+    if share := percentages(table, heading):
+        return share * np.nan_to_num(np.abs(column.parsed), posinf=0.0)
+    if isinstance(column.kind, Quantity) and not heading.unit:
+        raise heading.lacks_unit(column.kind.units)
+    return difference(Amount(heading.factor, heading.unit), column.kind)

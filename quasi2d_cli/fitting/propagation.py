@@ -1,0 +1,195 @@
+"""How the errors of keys that are not fitted widen the intervals of those that are.
+
+A row key has an error in each row, and these are independent. It adds to the variance of that row's
+measurements (the effective variance). A fixed key has one error for all rows, which no number of
+rows averages away. The best values are those for the fixed keys as they were given.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from quasi2d_cli.fitting.descent import descend
+from quasi2d_cli.fitting.estimate import NORMAL_QUANTILE, Estimate, Interval, unit_covariance
+from quasi2d_cli.fitting.misfit import Misfit, Model
+from quasi2d_cli.fitting.profiles import End, Profile
+from quasi2d_cli.hydro.arrays import Array
+
+#: The model with each uncertain key moved by so many of its standard errors.
+ShiftedModel = Callable[[Array], Model]
+
+# Steps of a difference, in standard errors. The later ones are for keys close to their limits.
+_STEPS = (1.0, 0.1, 0.01)
+# An interval that would grow by less than this share is left as it is.
+_NEGLIGIBLE = 1e-4
+# If the row keys' errors explain all the scatter, this share of it is left to the measurements.
+_LEAST_OWN_SHARE = 1e-6
+
+
+def shift_slopes(model_at: ShiftedModel, count: int, place: Array) -> Array:
+    """Return the change in each prediction for one standard error: (keys, measurements)."""
+    centre = model_at(np.zeros(count))(place[None])[0][0]
+    slopes = np.full((count, centre.size), np.nan)
+    for key, unit in enumerate(np.eye(count)):
+        for step in _STEPS:
+            up, down = (model_at(side * step * unit)(place[None])[0][0] for side in (1, -1))
+            for change in ((up - down) / 2, up - centre, centre - down):
+                slopes[key] = np.where(np.isfinite(slopes[key]), slopes[key], change / step)
+            if np.isfinite(slopes[key]).all():
+                break
+    return np.where(np.isfinite(slopes), slopes, 0.0)
+
+
+def with_row_errors(
+    misfit: Misfit, place: Array, slopes: Array, has_errors: bool
+) -> tuple[Misfit, float]:
+    """Return the misfit whose errors include the row keys', and the variance that it supposes.
+
+    Measurements without errors get the variance at which χ² equals its degrees of freedom (the
+    method of Paule and Mandel).
+    """
+    frozen = misfit.frozen(place)
+    added, variance = np.sum((slopes / frozen.scales) ** 2, axis=0), 1.0
+    if not has_errors:
+        squares, freedom = frozen.residuals(place) ** 2, max(added.size - place.size, 1)
+
+        def excess(log_variance: float) -> float:
+            return float(np.sum(squares / (np.exp(log_variance) + added))) - freedom
+
+        least = np.log(max(_LEAST_OWN_SHARE * added.mean(), 1e-26))
+        most = np.log(2 * squares.sum() / freedom + 1e-26)
+        variance = float(np.exp(brentq(excess, least, most) if excess(least) > 0 else least))
+    return replace(misfit, scales=misfit.scales * np.sqrt(1 + added / variance)), variance
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The sources of the fitted keys' covariance, in the unit cube.
+
+    `measured` (keys, keys) and `of_rows` (row keys, keys, keys) are covariances. `shifts` (fixed
+    keys, keys) are how far the best place moves for one standard error.
+    """
+
+    measured: Array
+    of_rows: Array
+    shifts: Array
+
+    @property
+    def random(self) -> Array:
+        """The part that more rows would reduce."""
+        return self.measured + self.of_rows.sum(axis=0)
+
+    @property
+    def covariance(self) -> Array:
+        return self.random + self.shifts.T @ self.shifts
+
+    @property
+    def parts(self) -> Array:
+        """Standard errors (keys, sources): of the measurements, the row keys and the fixed keys."""
+        variances = [self.measured.diagonal(), *(own.diagonal() for own in self.of_rows)]
+        return np.sqrt(np.maximum([*variances, *self.shifts**2], 0)).T
+
+    def errors_of(self, slopes: Array, direct: Array) -> Array:
+        """The standard errors of some quantities, from their `slopes` (quantities, keys).
+
+        `direct` (fixed keys, quantities) is how they follow the fixed keys at one place.
+        """
+        random = np.sum(slopes @ self.random * slopes, axis=1)
+        return np.sqrt(random + np.sum((self.shifts @ slopes.T + direct) ** 2, axis=0))
+
+
+@dataclass(frozen=True)
+class Propagation:
+    """`misfit` has the row keys' errors in it, and `estimate` is its fit with the fixed keys exact.
+
+    `model_at` shifts the `fixed` keys. `row_slopes` are the row keys' `shift_slopes`, and `rows`
+    holds each measurement's row.
+    """
+
+    misfit: Misfit
+    estimate: Estimate
+    model_at: ShiftedModel
+    fixed: int
+    row_slopes: Array
+    rows: Array
+
+    @cached_property
+    def fixed_slopes(self) -> Array:
+        return shift_slopes(self.model_at, self.fixed, self.estimate.place)
+
+    @cached_property
+    def budget(self) -> Budget:
+        return self._budget_at(self.estimate.place)[0]
+
+    def widened(self) -> Estimate:
+        """Return the estimate with every source of error in its intervals and covariance."""
+        estimate = self.estimate
+        if not self.fixed and not self.row_slopes.size:
+            return estimate
+        intervals = [self.widen(key, interval) for key, interval in enumerate(estimate.intervals)]
+        return replace(estimate, intervals=intervals, covariance=self.budget.covariance)
+
+    def widen(self, key: int, interval: Interval) -> Interval:
+        low, low_end = self._end(key, -1, interval.low, interval.low_end)
+        high, high_end = self._end(key, 1, interval.high, interval.high_end)
+        return Interval(low, high, low_end, high_end, interval.held_by)
+
+    def least_chi_square(self) -> float:
+        """Return χ² with the fixed keys free to move, each at the cost of its shift squared."""
+        place = self.estimate.place
+        frozen = self.misfit.frozen(place)
+        shifts, slopes = (self.fixed_slopes / frozen.scales).T, self.estimate.jacobian
+        # The fitted keys follow the shifts, and take up all that they can.
+        left = shifts - slopes @ (self.estimate.unit_covariance @ (slopes.T @ shifts))
+        pull = left.T @ frozen.residuals(place)
+        gain = pull @ np.linalg.solve(left.T @ left + np.eye(self.fixed), pull)
+        return self.estimate.chi_square - float(gain)
+
+    def _budget_at(self, place: Array) -> tuple[Budget, Array]:
+        """Return the budget by the slopes at this place, and the covariance that χ² implies."""
+        frozen = self.misfit.frozen(place)
+        jacobian = frozen.jacobian(place, np.arange(place.size), central=True)
+        inverse = unit_covariance(jacobian)
+        # How far the best place moves if a prediction rises by 1: (keys, measurements).
+        influence = -inverse @ jacobian.T / frozen.scales
+        implied = self.estimate.variance * inverse
+        measured, of_rows = implied.copy(), np.zeros((len(self.row_slopes), *inverse.shape))
+        for slopes, covariance in zip(self.row_slopes, of_rows, strict=True):
+            moves = influence * slopes
+            # The results of one row share its key's error, though χ² takes them as independent.
+            by_row = np.array([np.bincount(self.rows, own) for own in moves])
+            measured -= moves @ moves.T
+            covariance += by_row @ by_row.T
+        return Budget(measured, of_rows, self.fixed_slopes @ influence.T), implied
+
+    def _end(self, key: int, side: int, value: float, cause: End) -> tuple[float, End]:
+        """Return an end of the interval with the uncertain keys, given the end without them.
+
+        The 95% allowance is split between the measurements and the fixed keys in the way that
+        reaches farthest. The fit is repeated with the fixed keys shifted by their part, and its
+        profile is followed for the rest. For a linear model this adds the errors in quadrature.
+        """
+        if cause != End.DATA:
+            return value, cause
+        places = self.misfit.tried()[0]
+        place = min(places, key=lambda p: (abs(p[key] - value), self.misfit.chi_square(p)))
+        budget, implied = self._budget_at(place)
+        random, total = budget.random[key, key], budget.covariance[key, key]
+        if total < (1 + _NEGLIGIBLE) ** 2 * implied[key, key]:
+            return value, cause
+        shifts = side * NORMAL_QUANTILE * budget.shifts[:, key] / np.sqrt(total)
+        shifted = self.misfit.of_model(self.model_at(shifts))
+        starts = (start for start in (place, self.estimate.place))
+        start = next((start for start in starts if shifted.chi_square(start) < np.inf), None)
+        if start is None:  # the shifted keys are beyond their limits, so go by the slopes
+            best = self.estimate.place[key]
+            end = best + (value - best) * np.sqrt(total / implied[key, key])
+            return (float(end), cause) if 0 < end < 1 else (float(side > 0), End.BOUND)
+        bottom = descend(shifted, start, fine=True)
+        rise = self.estimate.rise * random**2 / (implied[key, key] * total)
+        spread = implied[key] / self.estimate.variance
+        stop = Profile(shifted, key, shifted.chi_square(bottom), rise, spread).end(bottom, side)
+        return (stop.value, stop.cause) if side * (stop.value - value) > 0 else (value, cause)

@@ -1,0 +1,43 @@
+"""A value with its standard error, as in 1.15 ± 0.05 mPa s."""
+
+import re
+from typing import NamedTuple
+
+from quasi2d_cli.text.decoding import unpaste
+from quasi2d_cli.text.numbers import PLUS_MINUS, parse_number
+from quasi2d_cli.text.units import split_quantity
+
+# What follows the bracket belongs to both numbers: a unit, and perhaps a power of ten.
+_BRACKETED = re.compile(r"\(([^()]*)\)(.*)")
+
+
+class Amount(NamedTuple):
+    """`unit` is empty for a plain number, and % for a share of the value."""
+
+    number: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number!r} {self.unit}".strip()
+
+
+def split_uncertain(text: str) -> tuple[Amount, Amount | None]:
+    """Return the value and its error, if it has one. Raises ValueError.
+
+    The forms are "2 ± 0.1 µm", "(2 ± 0.1) µm", "2 µm ± 100 nm" and "2 µm ± 5%"; +- stands for ±.
+    """
+    text = unpaste(text[:200]).strip()
+    inner, tail = found.groups() if (found := _BRACKETED.fullmatch(text)) else (text, "")
+    parts = PLUS_MINUS.split(inner, maxsplit=1)
+    if len(parts) == 1:
+        return _amount(text), None
+    value, error = (_amount(part if part.endswith("%") else part + tail) for part in parts)
+    unit = value.unit or (error.unit if error.unit != "%" else "")
+    return Amount(value.number, unit), Amount(error.number, error.unit or unit)
+
+
+def _amount(text: str) -> Amount:
+    number, unit = (text[:-1], "%") if text.endswith("%") else split_quantity(text)
+    if "°" in number and not unit:
+        number, unit = number.replace("°", ""), "degree"
+    return Amount(parse_number(number), unit)
