@@ -28,68 +28,113 @@ KEYS = {
 TRUTH = {key: f"{value} {unit}" for key, (value, unit, _) in KEYS.items()} | {
     "temperature": "293 K"
 }
-NOISE = 0.05
-# A count is wrong if a true 95% interval would give one as far out this seldom.
-UNLIKELY = 0.002
+RADII = (0.15, 0.2, 0.3, 0.45, 0.7, 1, 1.5, 2.2, 3.3, 5)
+# The run fails this seldom if every interval is a true 95% one.
+UNLIKELY = 0.02
 
 
 class Case(NamedTuple):
-    """`sizes` are in µm, and the first `keys` of KEYS are fitted."""
+    """`sizes` are in µm, and the first `keys` of KEYS are fitted.
 
-    swimmer: str
-    size_key: str
+    `errors` is the table's column of them: absolute, percent, relative (absolute errors that follow
+    the measured values, with `errors: relative`) or none. The scatter and the errors of the sizes
+    and of the bulk viscosity are shares of the true values.
+    """
+
     sizes: tuple[float, ...]
-    result: str
-    keys: int
-    has_errors: bool
+    scatter: float
+    errors: str
+    size_error: float = 0.0
+    bulk_error: float = 0.0
+    swimmer: str = "disk"
+    size_key: str = "radius"
+    result: str = "diffusion_si"
+    keys: int = 1
+
+    def __str__(self) -> str:
+        doubts = {self.size_key: self.size_error, "bulk": self.bulk_error}
+        return (
+            f"{len(self.sizes)} {self.swimmer}s, {self.scatter:.0%} scatter, errors {self.errors}"
+            + "".join(f", {name} ± {share:.0%}" for name, share in doubts.items() if share)
+        )
 
 
-CASES = {
-    "disks, with errors": Case("disk", "radius", (0.3, 0.7, 1.5, 3, 6), "diffusion_si", 1, True),
-    "rods, without errors": Case(
-        "rod", "length", (0.3, 1, 3, 10, 30, 100), "diffusion_parallel_si", 2, False
+CASES = [
+    *(
+        Case(RADII * repeats, scatter, errors)
+        for repeats in (2, 20)
+        for scatter in (0.05, 0.2, 0.4)
+        for errors in ("absolute", "percent", "none")
     ),
-}
+    Case(RADII * 20, 0.2, "relative"),
+    Case(RADII * 20, 0.2, "none", bulk_error=0.05),
+    Case(RADII * 2, 0.05, "percent", size_error=0.15),
+    Case(RADII * 2, 0.1, "none", size_error=0.1),
+    Case((0.3, 1, 3, 10, 30, 100), 0.05, "none", 0, 0, "rod", "length", "diffusion_parallel_si", 2),
+]
 
 
 @cache
-def exact(case: Case) -> Array:
-    points = (
-        solve(swimmer=case.swimmer, physical=TRUTH | {case.size_key: f"{size} um"})
-        for size in case.sizes
-    )
-    return np.array([getattr(point, case.result) for point in points])
+def exact(case: Case, size: float) -> float:
+    point = solve(swimmer=case.swimmer, physical=TRUTH | {case.size_key: f"{size} um"})
+    return getattr(point, case.result)
+
+
+def noisy_table(case: Case, random: np.random.Generator) -> dict[str, Array]:
+    true, count = np.array([exact(case, size) for size in case.sizes]), len(case.sizes)
+    values = true * random.normal(1, case.scatter, count)
+    sizes = case.sizes * random.normal(1, case.size_error, count)
+    table = {f"{case.size_key} (um)": sizes, case.result: values}
+    if case.size_error:
+        table[f"{case.size_key} error (um)"] = case.size_error * np.array(case.sizes)
+    errors = {
+        "absolute": {f"{case.result} error": case.scatter * true},
+        "relative": {f"{case.result} error": case.scatter * np.abs(values)},
+        "percent": {f"{case.result} error (%)": np.full(count, 100 * case.scatter)},
+    }
+    return table | errors.get(case.errors, {})
 
 
 def holds_truth(case: Case, seed: int) -> Array:
-    """For each fitted key."""
-    values = exact(case) * np.random.default_rng(seed).normal(1, NOISE, len(case.sizes))
-    data = {f"{case.size_key} (um)": case.sizes, case.result: values}
-    data |= {f"{case.result} error": NOISE * exact(case)} if case.has_errors else {}
+    """For each fitted key, and then for the Saffman length."""
+    random = np.random.default_rng([CASES.index(case), seed])
     varied = list(KEYS.items())[: case.keys]
     vary = {key: [f"{end} {unit}" for end in ends] for key, (_, unit, ends) in varied}
-    spec = {"swimmer": case.swimmer, "physical": TRUTH, "fit": {"vary": vary}}
+    physical, bulk = dict(TRUTH), KEYS["bulk_viscosity"][0]
+    if case.bulk_error:
+        error = case.bulk_error * bulk
+        physical["bulk_viscosity"] = f"{random.normal(bulk, error)} ± {error} Pa s"
+    spec = {"swimmer": case.swimmer, "physical": physical, "fit": {"vary": vary}}
+    errors = "relative" if case.errors == "relative" else None
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        found = fit(spec, Path(folder, "fit.h5"), data=data, workers=1)
-    truth = [value for _, (value, _, _) in varied]
-    return (found["fit/low"] <= truth) & (truth <= found["fit/high"])
+        data = noisy_table(case, random)
+        found = fit(spec, Path(folder, "fit.h5"), data=data, errors=errors, workers=1)
+    truth = [*(value for _, (value, _, _) in varied), KEYS["membrane_viscosity"][0] / (2 * bulk)]
+    low, high = (
+        np.append(found[f"fit/{e}"], found[f"fit/saffman_length_{e}"]) for e in ("low", "high")
+    )
+    return (low <= truth) & (truth <= high)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--only", default="", help="the cases whose names hold this text")
     options = parser.parse_args()
     trials, started, is_wrong = options.trials, time.perf_counter(), False
     seeds = range(options.seed * trials, (options.seed + 1) * trials)
-    least, most = stats.binom.interval(1 - UNLIKELY, trials, 0.95)
+    least, most = stats.binom.interval(1 - UNLIKELY / len(CASES), trials, 0.95)
     print(f"of {trials} intervals, {least:.0f} to {most:.0f} should hold the truth")
     os.environ.update(ONE_THREAD)
     with ProcessPoolExecutor(usable_cores(), get_context("spawn")) as pool:
-        for name, case in CASES.items():
+        for case in (case for case in CASES if options.only in str(case)):
             counts = np.sum(list(pool.map(holds_truth, [case] * trials, seeds)), axis=0)
-            for key, count in zip(KEYS, counts, strict=False):
-                print(f"{name:22} {key:20} {count:4}  {count / trials:.1%}", flush=True)
+            names = [*list(KEYS)[: case.keys], "saffman_length"]
+            # Where the bulk's viscosity is exact, the Saffman length repeats the membrane's count.
+            shown = len(names) if case.keys > 1 or case.bulk_error else 1
+            for name, count in zip(names[:shown], counts, strict=False):
+                print(f"{case!s:54} {name:19} {count:4}  {count / trials:.1%}", flush=True)
                 is_wrong |= not least <= count <= most
     print(f"{time.perf_counter() - started:.0f} s")
     return int(is_wrong)

@@ -13,6 +13,8 @@ from quasi2d_cli.runner.search import spread
 _MOST_STEPS = 60
 # Shares of χ² that may be left ungained: when comparing valleys, and for the answer itself.
 _ROUGH, _FINE = 1e-4, 1e-9
+# The edge of a hole is found to this share of the residuals' length, or to the solver's noise.
+_EDGE = 5e-4
 
 
 class _Arrived(Exception):
@@ -28,6 +30,32 @@ def _gauss_newton(place: Array, jacobian: Array, residuals: Array) -> tuple[Arra
     return np.clip(end, 0, 1), float(residuals @ residuals - 2 * found.cost * size**2)
 
 
+def _last_before_hole(misfit: Misfit, start: Array, hole: Array, precision: float) -> Array:
+    """Return the lowest place on the way to a hole, by halving the way while χ² falls.
+
+    `precision` is a distance. Places on the way that were solved before are used first.
+    """
+    way = hole - start
+
+    def share(place: Array) -> float:
+        """How far along the way it lies, or NaN if it is off it."""
+        along = float((place - start) @ way / (way @ way))
+        return along if np.abs(start + along * way - place).max() < 1e-14 else np.nan
+
+    hole = min((place for place in misfit.holes() if share(place) > 0), key=share)
+    known = (place for place in misfit.tried()[0] if 0 < share(place) < share(hole))
+    best = min([start, *known], key=misfit.chi_square)
+    while np.linalg.norm(hole - best) > precision:
+        middle = (best + hole) / 2
+        if misfit.chi_square(middle) == np.inf:
+            hole = middle
+        elif misfit.chi_square(middle) < misfit.chi_square(best):
+            best = middle
+        else:
+            break
+    return best
+
+
 def descend(
     misfit: Misfit, start: Array, held: int | None = None, gain: float = 0.0, fine: bool = False
 ) -> Array:
@@ -38,7 +66,7 @@ def descend(
     free = np.array([key for key in range(start.size) if key != held], int)
     if not free.size or misfit.chi_square(start) == np.inf:
         return start
-    best = start
+    best, steepness, may_have_passed = start, 1.0, False
 
     # SciPy's first trust radius is the start's length, so the cube is moved away from the origin.
     def placed(x: Array) -> Array:
@@ -55,19 +83,37 @@ def descend(
         return slopes, *_gauss_newton(place[free], slopes, misfit.residuals(place))
 
     def jacobian(x: Array) -> Array:
-        nonlocal best
+        nonlocal best, steepness
         best = placed(x)
         slopes, _, promise = linearised(best)
+        steepness = float(np.linalg.norm(slopes))
         if promise <= negligible(best):
             raise _Arrived
         return slopes
 
     def residuals(x: Array) -> Array:
+        nonlocal best, may_have_passed
+        if misfit.chi_square(place := placed(x)) == np.inf:
+            # Left to itself, SciPy would creep up to the edge, with new slopes at every step.
+            length = max(misfit.noise(best), _EDGE * misfit.chi_square(best) ** 0.5)
+            precision = max(length / steepness, 1e-12)
+            if free.size == 1:
+                edge = _last_before_hole(misfit, best, place, precision)
+                if edge is not best:
+                    # Without a higher place close behind it, the bottom may have been passed.
+                    is_near = np.linalg.norm(misfit.tried()[0] - edge, axis=1) < 4 * precision
+                    best, may_have_passed = edge, bool(is_near.sum() < 2)
+                    raise _Arrived
+                place = min(misfit.holes(), key=lambda hole: np.linalg.norm(hole - best))
+            if np.linalg.norm(place - best) <= precision:
+                raise _Arrived
         return misfit.residuals(placed(x))
 
     with suppress(_Arrived), np.errstate(all="ignore"):
         limits = {"ftol": _FINE, "xtol": 1e-12, "gtol": None, "max_nfev": _MOST_STEPS}
         best = placed(least_squares(residuals, start[free] + 1, jacobian, (1, 2), **limits).x)
+    if may_have_passed:
+        return descend(misfit, best, held, gain, fine)
     best = min(best, start, key=misfit.chi_square)
     if not fine:
         return best

@@ -135,6 +135,7 @@ def _around(
     rivals: list[Array] = []
     for other in others:
         is_apart = any(not i.low <= x <= i.high for x, i in zip(other, intervals, strict=True))
+        is_apart |= all(any(p.has_ridge(b, other) for p in profiles) for b in (best, *rivals))
         if is_apart and misfit.chi_square(other) < least + 0.99 * rise:
             rivals.append(descend(misfit, other, fine=True))
             intervals = [_interval(profile, [best, *rivals]) for profile in profiles]
@@ -168,7 +169,11 @@ def estimate(misfit: Misfit, keys: int, has_errors: bool, least_variance: float 
         best = descend(misfit, lowest, fine=True)
         result = _around(misfit, best, found, has_errors, least_variance)
         lowest = min(misfit.tried()[0], key=misfit.chi_square)
-        if misfit.chi_square(lowest) > misfit.chi_square(best) - 1e-3 * result.rise:
+        least = misfit.chi_square(best)
+        negligible = max(
+            1e-3 * result.rise, min(2 * least**0.5 * misfit.noise(best), result.rise / 4)
+        )
+        if misfit.chi_square(lowest) > least - negligible:
             break
     return result
 

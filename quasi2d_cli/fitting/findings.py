@@ -35,6 +35,8 @@ _SLIGHT = 1e-4
 _WEAK = 0.2
 # A descent along a plateau may stop this share of the range short of its bound.
 _TOUCHING = 1e-4
+# A best value within this share of its interval from a hole is at the hole's edge.
+_AT_EDGE = 0.2
 
 # In metres. A disk under this radius is a lipid, or a molecule of its size.
 _MOLECULAR = 1e-9
@@ -73,7 +75,7 @@ class Findings:
 
     def sentences(self) -> list[str]:
         """The gravest first."""
-        found = [*self._unreachable(), *self._poor_fit(), *self._on_bounds()]
+        found = [*self._unreachable(), *self._poor_fit(), *self._on_bounds(), *self._at_holes()]
         if not self.is_hopeless:
             found += [*self._open_ends(), *self._held_ends(), *self._trade_offs(), *self._rivals()]
         found += [*self._changing_signs(), *self._fixed_lipid_radius(), *self._rough_model()]
@@ -144,13 +146,29 @@ class Findings:
 
     def _on_bounds(self) -> Iterator[str]:
         for key, fraction in enumerate(self.estimate.place):
-            if abs(fraction - (side := round(fraction))) < _TOUCHING and self.estimate.felt[key]:
+            interval, side = self.answer.exact.intervals[key], round(fraction)
+            is_open = (interval.low_end, interval.high_end)[side] != End.DATA
+            if abs(fraction - side) < _TOUCHING and is_open and self.estimate.felt[key]:
                 is_futile = side == 0 and self._is_hardly_felt(key)
                 yield (
                     f"the best {self.problem.ranges[key].name} lies on its "
                     f"{'upper' if side else 'lower'} bound, {self._value(key, side)}, so it is no "
                     f"estimate{'; widen its range to look beyond' * (not is_futile)}"
                 )
+
+    def _at_holes(self) -> Iterator[str]:
+        place, model = self.estimate.place, self.answer.model
+        for key, (low, high, *causes, _) in enumerate(self.answer.exact.intervals):
+            ends = [
+                end for end, cause in zip((low, high), causes, strict=True) if cause == End.HOLE
+            ]
+            if any(abs(end - place[key]) < _AT_EDGE * (high - low) for end in ends):
+                hole = min(self.misfit.holes(), key=lambda hole: np.linalg.norm(hole - place))
+                yield (
+                    f"the best {self.problem.ranges[key].name} lies where the model's answers end, "
+                    f"so it is no estimate; just beyond it, {model.why_no_answer(hole)}"
+                )
+                return
 
     def _open_ends(self) -> Iterator[str]:
         supposing = "" if self.has_intervals else f"if the error is {SUPPOSED_ERROR:.0%}, "

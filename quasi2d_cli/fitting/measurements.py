@@ -26,7 +26,7 @@ _LEAST_ROWS = 5
 class Measured:
     """One result in every row, in its own unit. A value is NaN where there is none.
 
-    If it `is_relative`, its scatter is a share of the true value, and `errors` are such shares.
+    If it `is_relative`, its scatter is a share of the true value: its error over its value.
     """
 
     pick: Pick
@@ -41,8 +41,8 @@ class Measured:
 
     @property
     def scales(self) -> Array:
-        """What its residuals are divided by, or the share of the model's value that they are."""
-        return np.ones(self.values.size) if self.errors is None else self.errors
+        """What its residuals would be divided by, if the model met the measured values."""
+        return np.abs(self.values) if self.errors is None else self.errors
 
     @property
     def is_usable(self) -> Array:
@@ -83,12 +83,6 @@ class Measured:
             "`errors: absolute` if they do not follow from those values"
         )
 
-    def with_relative_errors(self) -> Self:
-        if self.is_relative:
-            return self
-        sizes = np.where(self.values == 0, 1.0, np.abs(self.values))
-        return replace(self, errors=self.scales / sizes, is_relative=True)
-
     def of_rows(self, rows: Array) -> Self:
         values = np.where(self.is_usable, self.values, np.nan)[rows]
         return replace(
@@ -101,7 +95,7 @@ def read_measured(
 ) -> tuple[list[Measured], list[Heading]]:
     """The results that these columns measure, and the columns that are neither result nor error.
 
-    With `is_relative`, absolute errors are turned into shares of their measured values.
+    With `is_relative`, absolute errors count as shares of their measured values.
     """
     found: dict[str, Measured] = {}
     unknown = []
@@ -123,7 +117,7 @@ def read_measured(
             f"{heading.where}: is a fit's data, and the results beside it are that fit's model; "
             "give the table that it was fitted to, which `show --spec` holds"
         )
-    results = [m.with_relative_errors() if is_relative else m for m in found.values()]
+    results = [replace(m, is_relative=m.is_relative or is_relative) for m in found.values()]
     _check_scales(table, results)
     return results, unknown
 
@@ -150,11 +144,12 @@ def _read_error(
     if measured.errors is not None:
         raise ValueError("an earlier column has this error too; keep one")
     share = percentages(table, heading)
-    errors = (share or result_scale(heading, measured.pick.about)) * table.numbers(heading.column)
+    scale = share * np.abs(measured.values) if share else result_scale(heading, measured.pick.about)
+    errors = table.numbers(heading.column)
     # A template's column that was never filled in gives no errors.
     if np.isnan(errors).all():
         return measured
-    return replace(measured, errors=errors, is_relative=bool(share))
+    return replace(measured, errors=scale * errors, is_relative=bool(share))
 
 
 def _owner(

@@ -47,8 +47,9 @@ def deviance_residuals(predicted: Array, measured: Array) -> Array:
 class Misfit:
     """Residuals are (model − measured)/scales. No place is solved twice.
 
-    Where a measurement `is_relative`, its scale is a share of the model's value, and its residual
-    is a deviance residual. So `chi_square` is then a deviance, and that of `frozen` is Pearson's.
+    Where a measurement `is_relative`, its error is the share scale/|measured| of the model's value,
+    and its residual is a deviance residual. So `chi_square` is then a deviance, and that of
+    `frozen` is Pearson's.
     """
 
     model: Model
@@ -69,6 +70,12 @@ class Misfit:
         good = {p: values for p, (values, _) in self._solved.items() if np.isfinite(values).all()}
         return np.array(list(good)), np.array(list(good.values()))
 
+    def holes(self) -> list[Array]:
+        """Every place that had no answer."""
+        return [
+            np.array(p) for p, (values, _) in self._solved.items() if not np.isfinite(values).all()
+        ]
+
     def predictions(self, place: Array) -> Array:
         self.solve(place[None])
         return self._solved[tuple(place)][0]
@@ -77,9 +84,8 @@ class Misfit:
         predicted = self.predictions(place)
         misses = predicted - self.measured
         if np.any(self.is_relative):
-            misses = np.where(
-                self.is_relative, deviance_residuals(predicted, self.measured), misses
-            )
+            relative = np.abs(self.measured) * deviance_residuals(predicted, self.measured)
+            misses = np.where(self.is_relative, relative, misses)
         return misses / self.scales
 
     def frozen(self, place: Array) -> Self:
@@ -99,7 +105,9 @@ class Misfit:
         """A prediction is taken to be no smaller than its noise, so that no error is 0."""
         sizes = np.maximum(np.abs(self.predictions(place)), self._solved[tuple(place)][1])
         sizes = np.maximum(sizes, np.abs(self.measured) / _VAST)
-        return self.scales * np.where(self.is_relative, sizes, 1.0)
+        return self.scales * np.divide(
+            sizes, np.abs(self.measured), out=np.ones(sizes.size), where=self.is_relative
+        )
 
     def chi_square(self, place: Array) -> float:
         """Infinite where the model has no answer."""
@@ -144,7 +152,9 @@ class Misfit:
             change, step = self.residuals(high) - self.residuals(low), self._steps[key]
             size, noise = np.linalg.norm(change), self.noise(low) + self.noise(high)
             best = np.sqrt(_BEND * step * noise / size) if size else _MOST_STEP
-            self._steps[key] = best = float(np.clip(best, _LEAST_STEP, _MOST_STEP))
+            best = float(np.clip(best, _LEAST_STEP, _MOST_STEP))
+            # A step that is nearly right is kept, so that its places are not solved again.
+            self._steps[key] = step if 0.5 < best / step < 2 else best
             if 1 / _SLACK < best / step < _SLACK:
                 break
         return change / (high[key] - low[key]) if size > noise else np.zeros_like(change)

@@ -65,6 +65,16 @@ class RowModel:
         values, noises = both.swapaxes(1, 2)[:, :, self.problem.is_measured]
         return values, noises
 
+    def why_no_answer(self, place: Array | None = None) -> str:
+        """Name the first row that has no answer here; by default, where its keys are valid."""
+        problem, study = self.problem, self.problem.spec.studies[0]
+        valid = map(study.keys, range(study.size))
+        solutions = self.solve(list(valid) if place is None else self.points(place))
+        lacking = ~np.isfinite(self.values(solutions)[problem.is_measured])
+        result, row = problem.measurement(int(lacking.argmax()))
+        reason = solutions[row].message or "it is not finite"
+        return f"{problem.rows.wheres[row]} has no {result.name}: {reason}"
+
     def _is_whole(self, solution: Solution) -> bool:
         """A point that only missed its tolerance still shows the way. One that ended early lies."""
         is_rough = solution.error > self.sample.tolerance

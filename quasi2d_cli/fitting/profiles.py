@@ -19,6 +19,8 @@ _MOST_STRIDE = 0.2
 _HOLE = 10.0
 # A bottom within this share of a profile's width from one of its points adds nothing to it.
 _APART = 0.02
+# A ridge between two valleys is this share of the rise above both.
+_RIDGE = 0.25
 
 
 class End(Enum):
@@ -67,6 +69,13 @@ class Profile:
         heights = np.array([self.misfit.chi_square(floor[value]) for value in values])
         return values[heights < np.inf], heights[heights < np.inf]
 
+    def has_ridge(self, first: Array, second: Array) -> bool:
+        """Whether the values tried show that these two places lie in separate valleys."""
+        low, high = sorted([first[self.key], second[self.key]])
+        level = max(map(self.misfit.chi_square, (first, second))) + _RIDGE * self.rise
+        between = (place for value, place in self.floor.items() if low < value < high)
+        return any(self.misfit.chi_square(place) > level for place in between)
+
     def end(self, start: Array, side: int) -> Stop:
         """Where the interval ends, going from a place inside it down (−1) or up (+1)."""
         origin = inside = float(start[self.key])
@@ -88,6 +97,8 @@ class Profile:
             return 0.0 if abs(excess := self._excess(value)) < _PRECISION else excess
 
         close = _PRECISION * abs(outside - origin) / 20
+        if self._is_hole(outside):  # its edge is known no better than the solver's noise allows
+            close = max(close, self.misfit.noise(self.floor[inside]) * self.spread[self.key] ** 0.5)
         value = brentq(rounded, inside, outside, xtol=max(close, 1e-300))
         near = sorted(self.floor, key=lambda known: abs(known - value))
         if any(self._is_hole(known) for known in near if abs(known - value) < 3 * close):

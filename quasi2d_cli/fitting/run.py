@@ -56,7 +56,8 @@ def best_model(model: RowModel) -> Results:
     try:
         answer = find_answer(model)
     except NoAnswer:
-        raise SolveError(_why_no_answer(model)) from None
+        reason = model.why_no_answer()
+        raise SolveError(f"no values that were tried give every row an answer; {reason}") from None
     model, place = answer.model, answer.estimate.place
     problem, solutions = model.problem, model.solve(model.points(place, pictures=True))
     errors = [[s.error * m.pick.scale(s) for s in solutions] for m in problem.results]
@@ -64,14 +65,3 @@ def best_model(model: RowModel) -> Results:
     table = row_table(found, solutions, unbounded(answer))
     group = fit_group(found, trace_curves(model, place), saffman_length(answer))
     return Results({}, {"": table}, problem.spec.inputs.texts, {GROUP: group})
-
-
-def _why_no_answer(model: RowModel) -> str:
-    problem, study = model.problem, model.problem.spec.studies[0]
-    solutions = model.solve([study.keys(row) for row in range(study.size)])
-    lacking = ~np.isfinite(model.values(solutions)[problem.is_measured])
-    result, row = problem.measurement(int(lacking.argmax()))
-    return (
-        f"no values that were tried give every row an answer; {problem.rows.wheres[row]} has no "
-        f"{result.name}: {solutions[row].message or 'it is not finite'}"
-    )

@@ -22,7 +22,9 @@ def misfit_of(function, measured, errors=None, noise=0.0):
         return values * (1 + noise * hashes), np.abs(values) * max(noise, 1e-14)
 
     measured = np.array(measured, float)
-    return Misfit(model, measured, np.abs(measured) if errors is None else errors + 0 * measured)
+    if errors is None:
+        return Misfit(model, measured, np.abs(measured), is_relative=True)
+    return Misfit(model, measured, errors + 0 * measured)
 
 
 def ends(result):
@@ -38,8 +40,10 @@ def test_a_linear_model_gets_the_textbook_answer(keys, seed, has_errors):
     misfit = misfit_of(lambda x: 20 + design @ x, measured, 0.01 if has_errors else None)
     result = estimate(misfit, keys, has_errors)
 
-    weighted = design / misfit.scales[:, None]
-    best, (least,), *_ = np.linalg.lstsq(weighted, (measured - 20) / misfit.scales)
+    # Without errors, least squares weighted by the fitted values must give those values back.
+    scales = misfit.scales if has_errors else 20 + design @ result.place
+    weighted = design / scales[:, None]
+    best, (least,), *_ = np.linalg.lstsq(weighted, (measured - 20) / scales)
     errors = np.sqrt(
         np.linalg.inv(weighted.T @ weighted).diagonal() * (1 if has_errors else least / 8)
     )

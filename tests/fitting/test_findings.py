@@ -93,7 +93,8 @@ def test_two_amplitudes_give_one_efficiency(fit):
     found = fit(None, *flags, text=json.dumps(keys))
     assert "a second solution" in found.err and found["low"] < 0.9 < 1.5 < found["high"]
     ends = [solve(**keys, bq=found[end][0]).efficiency / measured for end in ("low", "high")]
-    assert ends == pytest.approx([1 - 1.96 * 0.05] * 2, rel=1e-3)
+    deviances = 2 * (1 / np.array(ends) - 1 + np.log(ends)) / 0.05**2
+    assert max(ends) < 1 and deviances**0.5 == pytest.approx([1.96] * 2, rel=0.01)
 
 
 def test_one_value_without_an_error_has_no_interval(fit, diffusion):
