@@ -55,11 +55,18 @@ class Clock:
         """The times, in this `unit`, unless a frame rate is given. `fps` is the file's own."""
         if t is not None and wanted.fps is None:
             return cls(t, "t", 1.0, unit)
+        if t is not None and counts_frames(unit):
+            t, frame = None, t
         if frame is None:
             raise Conflict("fps", "has times and no frame numbers; remove fps")
         rate = wanted.fps or fps
         # A rate of 1 is the usual way to count time in frames.
         return cls(frame, "frame", rate, "" if rate == 1 else "s")
+
+
+def counts_frames(unit: str) -> bool:
+    """Return whether times in this unit are frame numbers."""
+    return unit.strip().lower() in ("frame", "frames")
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from quasi2d_cli.centreline.labels import listing
 from quasi2d_cli.centreline.tracked import POSITIONS, Clock, Tracked, Wanted, pick_track
 from quasi2d_cli.centreline.units import size_of
 from quasi2d_cli.errors import SpecError
@@ -22,7 +23,7 @@ def read(text: str, name: str, wanted: Wanted) -> Tracked | None:
     # A table may have a line of JSON as its title.
     if not re.match(r'\s*\{\s*"', text) or not re.search(r'"(data|units)"\s*:\s*[\[{]', text):
         return None
-    return _from_texts([text], name, wanted)
+    return _from_texts({name: text}, name, wanted)
 
 
 def read_zipped(data: bytes, name: str, wanted: Wanted) -> Tracked | None:
@@ -37,17 +38,18 @@ def read_zipped(data: bytes, name: str, wanted: Wanted) -> Tracked | None:
     ]
     if sum(member.file_size for member in members) > MOST_BYTES:
         raise SpecError(f"{name}: unpacks to over {MOST_BYTES // 10**6} MB of text; split it")
-    texts = [decode(archive.read(member), name) for member in members]
+    texts = {member.filename: decode(archive.read(member), name) for member in members}
     return _from_texts(texts, name, wanted) if texts else None
 
 
-def _from_texts(texts: list[str], name: str, wanted: Wanted) -> Tracked:
-    if sum(text.count(",") + text.count("[") for text in texts) > _MOST_VALUES:
+def _from_texts(texts: dict[str, str], name: str, wanted: Wanted) -> Tracked:
+    """Read the chunks of one recording, given each one's text by its file's name."""
+    if sum(text.count(",") + text.count("[") for text in texts.values()) > _MOST_VALUES:
         raise SpecError(f"{name}: over the limit of {_MOST_VALUES:,} values; split it")
     if wanted.holds != POSITIONS:
         raise Conflict("holds", "is WCON, which holds positions; remove holds")
     with reading(name, "WCON, with units and data that have t, x and y"):
-        chunks = [json.loads(text) for text in texts]
+        chunks = [json.loads(text) for text in texts.values()]
         units = chunks[0].get("units", {})
         if any(chunk.get("units", {}) != units for chunk in chunks):
             raise SpecError(f"{name}: its files have different units; give one of them")
@@ -57,13 +59,34 @@ def _from_texts(texts: list[str], name: str, wanted: Wanted) -> Tracked:
         frames = [sum(len(_listed(r["t"])) for r in records) for records in animals.values()]
         records = [*animals.values(), []][pick_track(wanted, list(animals), frames)]
         times = np.array([t for record in records for t in _listed(record["t"])], float)
+        # A time that is a pure number counts frames.
+        time_unit = "frames" if str(units.get("t")) == "1" else str(units.get("t", ""))
         return Tracked.from_frames(
             "WCON",
-            Clock.choose(wanted, times.reshape(len(times)), None, str(units.get("t", ""))),
+            Clock.choose(wanted, times.reshape(len(times)), None, time_unit),
             [frame for record in records for frame in _frames(record, units, name)],
             length_unit=str(units.get("x", "")),
             used={"track"},
+            notes=_missing_chunks(dict(zip(texts, chunks, strict=True))),
         )
+
+
+def _missing_chunks(chunks: dict[str, Any]) -> list[str]:
+    """Return a note if these chunks, by their files' names, link to others that were not given."""
+    links = {n: c["files"] for n, c in chunks.items() if isinstance(c.get("files"), dict)}
+    # Older files call their own part of the name `this`, and newer ones `current`.
+    given = {str(own[key]) for own in links.values() for key in ("current", "this") if key in own}
+    given |= {name.rpartition("/")[2] for name in chunks}
+    linked = (
+        n for own in links.values() for key in ("prev", "next") for n in _listed(own.get(key))
+    )
+    missing = [str(name) for name in linked if name and str(name) not in given]
+    note = (
+        "it is only part of a recording: files.prev or files.next names "
+        f"{listing(dict.fromkeys(missing))}, which was not read; to use the whole recording, put "
+        "all its files in one zip archive and give that as stroke.centreline"
+    )
+    return [note] if missing else []
 
 
 def _listed(value: Any) -> list[Any]:
@@ -75,7 +98,12 @@ def _frames(record: dict[str, Any], units: dict[str, Any], name: str) -> list[Ar
     count = len(_listed(record["t"]))
 
     def each(key: str, default: Any) -> list[Any]:
-        values = _listed(record.get(key, default))
+        values = _listed(record.get(key, default)) or [default]
+        if len(values) not in (1, count):
+            raise SpecError(
+                f"{name}: a record has {len(values):,} values of {key} for {count:,} times; give "
+                "one value, or one for each time"
+            )
         return values * count if len(values) == 1 else values
 
     def coordinates(axis: str) -> list[Array]:
