@@ -1,14 +1,14 @@
-"""HDF5, which MATLAB's v7.3 is too."""
+"""HDF5, which netCDF-4 and MATLAB's v7.3 are too."""
 
 import io
+from collections import ChainMap
+from dataclasses import dataclass
 from functools import partial
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from quasi2d_cli.centreline.containers.container import (
-    CELLS,
     NUMBERS,
     OTHER,
     Container,
@@ -17,15 +17,22 @@ from quasi2d_cli.centreline.containers.container import (
     holding,
     require_small,
 )
+from quasi2d_cli.centreline.containers.matlab_elements import EMPTY, UNREAD, Element, join_elements
+from quasi2d_cli.centreline.containers.packing import unpack
 from quasi2d_cli.centreline.tracked import MOST_FRAMES
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.text.files import HDF5, MATLAB, require_unpacked
+from quasi2d_cli.text.files import HDF5, MATLAB
 
 # A cell a frame, for each of X, Y and Z, with room to spare. Listing them takes some seconds.
 _MOST_OBJECTS = 4 * MOST_FRAMES
+# Empty cells all refer to one object, so there can be more cells than objects.
+_MOST_ELEMENTS = 2 * _MOST_OBJECTS
 # The signature may follow a block of the writer's own, as it does in MATLAB's files.
 _STARTS = (0, 512, 1024, 2048, 4096)
+_MATLAB_NUMBERS = ("", "double", "single", "logical")
+# netCDF saves a dimension that has no values as an array of zeros, whose NAME starts like this.
+_BARE_DIMENSION = "This is a netCDF dimension but not"
 
 
 def open_hdf5(data: bytes, name: str) -> Container | None:
@@ -44,11 +51,12 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
     if file.visit(is_one_too_many):
         raise SpecError(f"{name}: over the limit of {_MOST_OBJECTS:,} arrays; save fewer of them")
     # MATLAB keeps its cells under #refs#. Each pandas table joins it.
-    arrays, skipped = {}, ["#"]
+    arrays, skipped, matlab = {}, ["#"], _MatlabReader(name)
     for path in paths:
         item = None if path.startswith(tuple(skipped)) else file[path]
         if isinstance(item, h5py.Dataset) and item.shape is not None:
-            arrays[path] = _matlab(item, name) if is_matlab else _plain(item, name)
+            found = matlab.variable(item) if is_matlab else {"": _plain(item, name)}
+            arrays |= {path + inner: stored for inner, stored in found.items()}
         elif item is not None and "pandas_type" in item.attrs:
             skipped.append(f"{path}/")
     if skipped[1:] and not any(len(stored.shape) > 1 for stored in arrays.values()):
@@ -62,8 +70,29 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
 
 
 def _plain(dataset: Any, name: str) -> Stored:
-    load = partial(_load, dataset, name)
-    return Stored(dataset.shape, holding(dataset.dtype), load, dataset.attrs)
+    if as_text(dataset.attrs.get("NAME", "")).startswith(_BARE_DIMENSION):
+        return Stored((0,), OTHER, EMPTY.load)
+    return Stored(
+        dataset.shape, _holding(dataset), partial(_unpacked, dataset, name), dataset.attrs
+    )
+
+
+def _holding(dataset: Any) -> str:
+    return NUMBERS if _is_complex(dataset) else holding(dataset.dtype)
+
+
+def _is_complex(dataset: Any) -> bool:
+    """Return whether it holds complex numbers as MATLAB and Octave save them."""
+    return bool(dataset.dtype.names == ("real", "imag"))
+
+
+def _unpacked(dataset: Any, name: str) -> Array:
+    values, attributes = _load(dataset, name), dataset.attrs
+    is_netcdf = "_NCProperties" in dataset.file.attrs and values.dtype.kind in "iuf"
+    # netCDF fills what was never written with a mark that no attribute needs to state.
+    if is_netcdf and "_FillValue" not in attributes and values.itemsize > 1 and dataset.fillvalue:
+        attributes = ChainMap({"_FillValue": dataset.fillvalue}, attributes)
+    return unpack(values, attributes, name)
 
 
 def _load(dataset: Any, name: str) -> Array:
@@ -82,7 +111,10 @@ def _load(dataset: Any, name: str) -> Array:
     if dataset.dtype.names:
         # A damaged table may state fields that overlap, and h5py would write past its array.
         fields = [(field, dataset.dtype[field]) for field in dataset.dtype.names]
-        dataset = dataset.astype(np.dtype([item for item in fields if item[1].kind in "biuf"]))
+        records = dataset.astype(np.dtype([item for item in fields if item[1].kind in "biuf"]))[()]
+        return np.asarray(
+            records["real"] + 1j * records["imag"] if _is_complex(dataset) else records
+        )
     return np.asarray(dataset[()])
 
 
@@ -93,21 +125,53 @@ def _can_unpack(dataset: Any) -> bool:
     return all(h5z.filter_avail(options.get_filter(i)[0]) for i in range(options.get_nfilters()))
 
 
-def _matlab(dataset: Any, name: str) -> Stored:
-    """MATLAB writes each array transposed, and a cell array as references to others."""
-    kind = as_text(dataset.attrs.get("MATLAB_class", ""))
-    if kind == "char" or "MATLAB_empty" in dataset.attrs:
-        return Stored((0, 0), OTHER, lambda: np.zeros((0, 0)))
-    if kind == "cell":
-        return Stored(dataset.shape[::-1], CELLS, partial(_cells, dataset, name))
-    return Stored(dataset.shape[::-1], holding(dataset.dtype), lambda: _load(dataset, name).T)
+@dataclass
+class _MatlabReader:
+    """MATLAB writes each array transposed, and each element of an array of cells or structs apart.
+
+    `elements` counts the elements that the variables read so far refer to.
+    """
+
+    name: str
+    elements: int = 0
+
+    def variable(self, dataset: Any) -> Element:
+        """Return the arrays in a variable, or in a field of a struct."""
+        from h5py import check_ref_dtype
+
+        # The field of a struct array is a list of references, like a cell array, but has no class.
+        if not check_ref_dtype(dataset.dtype) or _matlab_class(dataset) not in ("cell", ""):
+            return {"": self._array(dataset)}
+        self._count(dataset.size)
+        file, references = dataset.file, _load(dataset, self.name).ravel()
+        return join_elements(
+            dataset.shape[::-1], lambda number: self._element(file[references[number]]), self.name
+        )
+
+    def _element(self, item: Any) -> Element:
+        """Return an array, or the arrays in a struct. Cells within cells are not followed."""
+        if hasattr(item, "shape"):
+            return {"": self._array(item)}
+        paths: list[str] = []
+        item.visit(paths.append)
+        self._count(len(paths))
+        fields = {f"/{path}": item[path] for path in paths}
+        return {path: self._array(own) for path, own in fields.items() if hasattr(own, "shape")}
+
+    def _array(self, dataset: Any) -> Stored:
+        kind = _matlab_class(dataset)
+        is_numeric = kind in _MATLAB_NUMBERS or kind.startswith(("int", "uint"))
+        if not is_numeric or "MATLAB_empty" in dataset.attrs:
+            return UNREAD
+        return Stored(dataset.shape[::-1], _holding(dataset), lambda: _load(dataset, self.name).T)
+
+    def _count(self, elements: int) -> None:
+        self.elements += elements
+        if self.elements > _MOST_ELEMENTS:
+            raise SpecError(
+                f"{self.name}: over the limit of {_MOST_ELEMENTS:,} cells; save fewer of them"
+            )
 
 
-def _cells(dataset: Any, name: str) -> list[Array]:
-    file = dataset.file
-    if dataset.size > _MOST_OBJECTS:
-        raise SpecError(f"{name}: over the limit of {_MOST_OBJECTS:,} cells; save fewer of them")
-    items = [file[reference] for reference in _load(dataset, name).ravel()]
-    cells = [_matlab(item, name) if hasattr(item, "shape") else None for item in items]
-    require_unpacked(8 * sum(prod(cell.shape) for cell in cells if cell), name)
-    return [cell.load() if cell and cell.holds == NUMBERS else np.zeros((0, 0)) for cell in cells]
+def _matlab_class(dataset: Any) -> str:
+    return as_text(dataset.attrs.get("MATLAB_class", ""))

@@ -8,14 +8,8 @@ from math import prod
 
 import numpy as np
 
-from quasi2d_cli.centreline.containers.container import (
-    CELLS,
-    NUMBERS,
-    Container,
-    Stored,
-    holding,
-    require_small,
-)
+from quasi2d_cli.centreline.containers.container import Container, Stored, holding, require_small
+from quasi2d_cli.centreline.containers.matlab_elements import join_elements
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.files import MATLAB, MOST_UNPACKED_BYTES, require_unpacked
 
@@ -42,30 +36,22 @@ def open_mat(data: bytes, name: str) -> Container | None:
 def _stored(key: str, value: Array, name: str) -> dict[str, Stored]:
     """A struct's fields are named as in a v7.3 file: the struct's name, a slash, and their own."""
     if value.dtype.names:
-        fields = (_stored(f"{key}/{f}", _field(value[f]), name) for f in value.dtype.names)
-        return {inner: stored for field in fields for inner, stored in field.items()}
+        arrays: dict[str, Stored] = {}
+        for field in value.dtype.names:
+            own = np.asarray(value[field].item()) if value.size == 1 else value[field]
+            arrays |= _stored(f"{key}/{field}", own, name)
+        return arrays
     if value.dtype != object:
         require_small(value.shape, value.dtype, name)
         return {key: Stored(value.shape, holding(value.dtype), lambda: value)}
-    cells = [
-        cell
-        if isinstance(cell, np.ndarray) and holding(cell.dtype) == NUMBERS
-        else np.zeros((0, 0))
-        for cell in value.ravel("F")
-    ]
-    return {key: Stored(value.shape, CELLS, lambda: cells)}
-
-
-def _field(items: Array) -> Array:
-    """Of one struct, its value. Of an array of them: a vector of their numbers, or else cells."""
-    if items.size == 1:
-        return np.asarray(items.item())
-    are_numbers = all(item.size == 1 and holding(item.dtype) == NUMBERS for item in items.flat)
-    return np.array([item.item() for item in items.ravel("F")]) if are_numbers else items
+    # SciPy gives None for a struct that has no fields.
+    items = [np.zeros(0) if item is None else np.asarray(item) for item in value.ravel("F")]
+    joined = join_elements(value.shape, lambda number: _stored("", items[number], name), name)
+    return {key + path: stored for path, stored in joined.items()}
 
 
 def _vetted(data: bytes, name: str) -> bytes:
-    """The file unpacked, with only its variables of numbers, text, cells and structs.
+    """Return the file unpacked, with only its numbers, text, cells and structs.
 
     SciPy's reader trusts the sizes and types that a file states, and a damaged one can crash it.
     """
@@ -76,8 +62,8 @@ def _vetted(data: bytes, name: str) -> bytes:
             unpacked = zlib.decompressobj().decompress(body, MOST_UNPACKED_BYTES - size + 1)
             require_unpacked(size := size + len(unpacked), name)
             kind, body = next(_elements(memoryview(unpacked), order))
-        if kind == _MATRIX and len(body) and _is_plain(body, order):
-            kept += [struct.pack(f"{order}II", kind, len(body)), bytes(body)]
+        if kind == _MATRIX and (plain := _without_objects(body, order)):
+            kept.append(_element(kind, plain, order))
     return b"".join(kept)
 
 
@@ -95,15 +81,23 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         at = end
 
 
-def _is_plain(matrix: memoryview, order: str) -> bool:
-    """Whether it holds no objects or sparse matrices. Raises ValueError if it is malformed."""
+def _element(kind: int, body: bytes | memoryview, order: str) -> bytes:
+    """Return an element as a file holds it: its tag, its body and its padding."""
+    return struct.pack(f"{order}II", kind, len(body)) + bytes(body) + bytes(-len(body) % 8)
+
+
+def _without_objects(matrix: memoryview, order: str) -> bytes:
+    """Return a matrix's body with each object, such as a string, and each sparse matrix emptied.
+
+    Raises ValueError if the matrix is malformed.
+    """
     if not len(matrix):
-        return True
-    (_, flags), *parts = _elements(matrix, order)
+        return b""
+    (flags_kind, flags), *parts = _elements(matrix, order)
     bits = struct.unpack(f"{order}II", flags)[0]
     group = bits & 0xFF
     if group not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
-        return False
+        return b""
     count = prod(np.frombuffer(parts[0][1], f"{order}u4").tolist())
     inner = [body for kind, body in parts if kind == _MATRIX]
     plain = {_CELL: 2, _STRUCT: 4, _CHAR: 3}.get(group, 4 if bits & _COMPLEX else 3)
@@ -117,4 +111,7 @@ def _is_plain(matrix: memoryview, order: str) -> bool:
         or (len(inner), len(parts)) != (expected, plain + expected)
     ):
         raise ValueError("a variable is not what its header says")
-    return all(_is_plain(body, order) for body in inner)
+    if not inner:
+        return bytes(matrix)
+    header = [_element(kind, body, order) for kind, body in [(flags_kind, flags), *parts[:plain]]]
+    return b"".join(header + [_element(_MATRIX, _without_objects(b, order), order) for b in inner])
