@@ -15,6 +15,9 @@ import openpyxl
 from scipy.io import savemat
 
 from benchmarks.synthetic import as_csv
+from quasi2d_cli.centreline.frames import read_track
+from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
+from quasi2d_cli.text.files import content_of
 
 LAYOUTS = {}
 
@@ -22,6 +25,16 @@ LAYOUTS = {}
 def layout(write):
     LAYOUTS[write.__name__] = write
     return write
+
+
+def as_bytes(content):
+    return content.encode() if isinstance(content, str) else content
+
+
+def track_of(content, **keys):
+    """Return the frames of a file, read with these keys under `stroke:`."""
+    wanted = MeasuredKeys.model_validate(keys).wanted()
+    return read_track(content_of(as_bytes(content), "a"), "a", wanted)
 
 
 def xy(z):
@@ -76,7 +89,12 @@ def matlab_73(**variables):
         return dataset
 
     arrays = {k: lambda file, name, v=v: put(file, name, v) for k, v in variables.items()}
-    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + hdf5(arrays, userblock_size=512)[128:]
+    return as_matlab_73(arrays)
+
+
+def as_matlab_73(arrays, attributes=None):
+    header = b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM"
+    return header + hdf5(arrays, attributes, userblock_size=512)[128:]
 
 
 def cells(items):

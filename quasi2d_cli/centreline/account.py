@@ -94,7 +94,31 @@ def warnings(recording: Recording) -> list[str]:
 
 def reading_notes(recording: Recording) -> list[str]:
     """Return what was left out or guessed while the file was read."""
-    return [printable(note) for note in recording.track.notes]
+    notes = [printable(note) for note in recording.track.notes]
+    swaps, shifts, strays = recording.leaps
+    if swaps.size:
+        notes.append(
+            f"the body leaps {_when(recording, swaps)}, as when a tracker swaps animals; a stretch "
+            "ends at each jump, and results may mix several animals, so correct the tracks or pick "
+            "one with time_range"
+        )
+    if strays.size:
+        notes.append(
+            f"left out {plural(strays.size, 'frame')} in which the body leaps away, as when a "
+            f"tracker briefly follows another animal, {_when(recording, strays)}"
+        )
+    if shifts.size:
+        notes.append(
+            f"the body leaps {_when(recording, shifts)}, but its shape carries on, so each jump "
+            "was taken for a move of the stage; if the tracker swapped animals there, pick one "
+            "with time_range"
+        )
+    return notes
+
+
+def _when(recording: Recording, numbers: Array) -> str:
+    clock = recording.track.clock
+    return f"at {clock.label} = {_some([f'{time:.12g}' for time in clock.values[numbers]])}"
 
 
 def always_touching(recording: Recording) -> str:
@@ -163,7 +187,11 @@ def _left_out(recording: Recording) -> str:
         why = [fate.count(int(np.count_nonzero(fates[start : end + 1] == fate))) for fate in found]
         if first := [t for t in recording.contacts if clock[start] <= t <= clock[end]]:
             why.insert(0, f"it first touches itself at {first[0]:.{_digits(clock)}f}")
-        if found in ([], [Fate.STRANDED]):
+        if np.any((start < recording.leaps.swaps) & (recording.leaps.swaps <= end)):
+            why.insert(0, "the body leaps")
+        elif any(clock[start] < time <= clock[end] for time in recording.track.clock.restarts):
+            why.insert(0, "the clock starts again")
+        elif found in ([], [Fate.STRANDED]):
             why.insert(0, "a gap too long to bridge")
         spans.append(f"{_span(recording, clock[start], clock[end])} ({', '.join(why)})")
     return f"coverage is {recording.coverage:.1%}; left out {_some(spans)}" * bool(spans)

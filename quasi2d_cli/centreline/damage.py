@@ -9,12 +9,18 @@ from quasi2d_cli.hydro.arrays import Array
 
 # Frames that differ by less than this share of the length are one frame, rounded.
 _SAME = 1e-4
-# A step of under this share of the length may be a resting animal's points flickering by a pixel.
-_FLICKER = 0.01
+#: A step of under this share of the length may be a resting animal's points flickering by a pixel.
+FLICKER = 0.01
 # Interpolated points keep their velocities to this share, despite rounding.
 _STEADY = 0.05
 #: A step between points is a jump if it is this many times as long as those beside it.
 JUMP = 4.5
+#: A jump is also over this share of the length.
+LEAST_JUMP = 0.05
+#: A motion is interrupted by a step that is this many times the next.
+SUDDEN = 1.6
+#: Points at which frames are compared with one another.
+OUTLINE = 24
 # A frame whose length is this far from the usual one says nothing of the way round.
 _IMPLAUSIBLE = 0.3
 
@@ -29,7 +35,7 @@ def flaws(stack: Array) -> Array:
     sizes = np.pad(np.abs(np.diff(stack)), ((0, 0), (2, 2)))
     around = np.argmax(sizes, axis=1)[:, None] + np.array([-2, -1, 1, 2])
     beside = np.take_along_axis(sizes, around, axis=1).max(axis=1)
-    jumps = sizes.max(axis=1) > np.maximum(JUMP * beside, 0.05 * sizes.sum(axis=1))
+    jumps = sizes.max(axis=1) > np.maximum(JUMP * beside, LEAST_JUMP * sizes.sum(axis=1))
     return np.select(
         [sizes.sum(axis=1) < 1e-30, turns_back > 0.4, jumps],
         [Fate.LOST, Fate.DISORDERED, Fate.JUMPS],
@@ -75,12 +81,10 @@ def _frozen(steps: Array) -> Array:
     far clearer jump.
     """
     frozen = np.zeros(steps.size + 1, bool)
-    for still, lead, later in ((_SAME, 1.6, 1), (0.2 * np.quantile(steps, 0.9), 3.0, 3)):
+    for still, lead, later in ((_SAME, SUDDEN, 1), (0.2 * np.quantile(steps, 0.9), 3.0, 3)):
         for start, end in runs(steps < still):
             jump, after = steps[end : end + 1], steps[end + 1 : end + 1 + later]
-            if min(after.size, end - start) >= later and jump[0] > max(
-                lead * after.max(), _FLICKER
-            ):
+            if min(after.size, end - start) >= later and jump[0] > max(lead * after.max(), FLICKER):
                 frozen[start + 1 : end + 1] = True
     return frozen
 
@@ -99,5 +103,5 @@ def filled_in(points: Array, times: Array) -> Array:
         before, after = (points[i] - points[i].mean() for i in (start, end + 1))
         bending = 1 - abs(np.vdot(before, after)) / np.linalg.norm(before) / np.linalg.norm(after)
         is_kinked = min(kinks[start - 1], kinks[end]) > 10 * kinks[start:end].max()
-        filled[start + 1 : end + 1] = is_kinked and bending > _FLICKER**2
+        filled[start + 1 : end + 1] = is_kinked and bending > FLICKER**2
     return filled

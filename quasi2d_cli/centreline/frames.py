@@ -5,13 +5,14 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from quasi2d_cli.centreline.damage import filled_in, flaws, flips, repeats
+from quasi2d_cli.centreline.damage import OUTLINE, filled_in, flaws, flips, repeats
 from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.formats import read_tracked
 from quasi2d_cli.centreline.labels import as_yaml, listing, to_add
 from quasi2d_cli.centreline.lost_points import Ends, judge_ends
 from quasi2d_cli.centreline.picking import in_plane, off_the_midline, pick
 from quasi2d_cli.centreline.polylines import evenly, for_each
+from quasi2d_cli.centreline.restarts import read_clips
 from quasi2d_cli.centreline.tracked import (
     LEAST_FRAMES,
     LEAST_POINTS,
@@ -26,8 +27,6 @@ from quasi2d_cli.text.names import plural
 
 # A fault in more than this share of the frames is in how the file is read, not in the tracking.
 _SYSTEMATIC = 0.3
-# Points at which frames are compared with one another.
-_OUTLINE = 24
 _FPS = to_add("fps: 30") + ", with the camera's frames a second"
 
 
@@ -74,7 +73,7 @@ class TooFew(Conflict):
 @lru_cache(maxsize=8)
 def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -> Track:
     """If `lenient`, frozen, interpolated and cut frames are kept."""
-    whole = read_tracked(content, name, wanted)
+    whole = read_clips(partial(read_tracked, content, name), wanted)
     tracked = pick(whole, wanted)
     if tracked.counts.size < LEAST_FRAMES:
         raise TooFew(tracked.counts.size, whole.clock)
@@ -100,10 +99,16 @@ def read_track(content: str, name: str, wanted: Wanted, lenient: bool = False) -
     fates[filled] = Fate.USED if lenient else Fate.FILLED
     lines = [line[::-1] if flip else line for line, flip in zip(lines, flipped, strict=True)]
     marks = flipped, resting, (cut | frozen | filled) & lenient
-    words = advice, whole.steps, whole.notes
+    words = advice, whole.steps, whole.notes + _untimed(whole.clock)
     return Track(
         tracked.kind, clock, tracked.length_unit, lines, fates, *marks, ends, stray, *words
     )
+
+
+def _untimed(clock: Clock) -> list[str]:
+    """Return a note if some frames have no time, since no range holds those."""
+    count = int(np.count_nonzero(~np.isfinite(clock.values)))
+    return [f"left out {plural(count, 'frame')} whose {clock.label} is missing"] if count else []
 
 
 def _compare(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
@@ -111,7 +116,7 @@ def _compare(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
     sound, marks = np.flatnonzero(is_sound), np.zeros((3, is_sound.size), bool)
     if sound.size < LEAST_FRAMES:
         raise TooFew(sound.size, clock)
-    outlines = for_each([lines[i] for i in sound], partial(evenly, count=_OUTLINE))
+    outlines = for_each([lines[i] for i in sound], partial(evenly, count=OUTLINE))
     flipped = flips(outlines)
     outlines = np.where(flipped[:, None], outlines[:, ::-1], outlines)
     marks[:, sound] = flipped, *repeats(outlines, clock.values[sound])
@@ -123,7 +128,7 @@ def _filled_in(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
     sizes, filled = np.array([line.size for line in lines]), np.zeros(is_sound.size, bool)
     usual = np.flatnonzero(is_sound & (sizes == np.argmax(np.bincount(sizes, is_sound))))
     if usual.size >= LEAST_FRAMES:
-        points = np.array([lines[i][:: 1 + lines[i].size // _OUTLINE] for i in usual])
+        points = np.array([lines[i][:: 1 + lines[i].size // OUTLINE] for i in usual])
         filled[usual] = filled_in(points, clock.values[usual])
     return filled
 

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from quasi2d_cli.centreline.beat import Beat
 from quasi2d_cli.centreline.fates import Fate
 from quasi2d_cli.centreline.frames import TooFew, Track
+from quasi2d_cli.centreline.leaps import Leaps, find_leaps
 from quasi2d_cli.centreline.repeats import Repeat
 from quasi2d_cli.centreline.shapes import Shapes, fit_shapes
 from quasi2d_cli.centreline.stretches import Stretch, between_gaps, clear_of_contact
@@ -40,6 +41,7 @@ class Recording:
     period: float
     repeat: Repeat
     smoothing_was_given: bool
+    leaps: Leaps
 
     @property
     def beat_time(self) -> float:
@@ -87,10 +89,13 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
     """`period` is in the file's unit of time, and `smoothing` in points, then in frames."""
     fates, clock, period = track.fates.copy(), track.clock.values, period * (track.clock.rate or 1)
     numbers, shapes = _sound_shapes(track, fates, smoothing[0] if smoothing else None)
-    times = (clock[numbers] - clock[numbers[0]]) / period
-    pieces, widths, repeat = _pieces(times, shapes, smoothing[-1] if smoothing else None)
-
     fates[numbers] = Fate.STRANDED
+    kept, leaps = _without_intruders(track, numbers)
+    numbers, shapes = numbers[kept], shapes.pick(kept)
+    breaks = np.isin(numbers[1:], leaps.swaps) | _restarts(track, numbers)
+    times = (clock[numbers] - clock[numbers[0]]) / period
+    pieces, widths, repeat = _pieces(times, shapes, smoothing[-1] if smoothing else None, breaks)
+
     stretches = []
     for piece in (piece for piece in pieces if piece.size >= LEAST_FRAMES):
         own, modes = times[piece] - times[piece[0]], shapes.modes[piece]
@@ -99,7 +104,7 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
         stretches.append(Stretch(numbers[piece], own, lines, modes, shapes.width, beat))
     if not stretches:
         raise TooFew(max(piece.size for piece in pieces), track.clock)
-    whole = Recording(track, stretches, fates, shapes, [], period, repeat, bool(smoothing))
+    whole = Recording(track, stretches, fates, shapes, [], period, repeat, bool(smoothing), leaps)
     clear = _clear(whole, None)
     # Nothing carries the way round across a break, so each stretch follows most of its own frames.
     ordered = [
@@ -163,15 +168,50 @@ def _is_sound(shapes: Shapes) -> Array:
     return steady & (shapes.residuals <= max(8 * np.median(shapes.residuals), 0.003))
 
 
-def _pieces(times: Array, shapes: Shapes, width: float | None) -> tuple[list[Array], Array, Repeat]:
-    """The frames between long gaps, each mode's smoothing time, and the time of a beat."""
+def _restarts(track: Track, numbers: Array) -> Array:
+    """Return which steps between the frames with these numbers lead to another clip."""
+    clock = track.clock
+    return np.diff(np.searchsorted(clock.restarts, clock.values[numbers], "right")) > 0
+
+
+def _without_intruders(track: Track, numbers: Array) -> tuple[Array, Leaps]:
+    """Return which of these frames to keep, and the leaps between those.
+
+    Too few frames for a stretch between two leaps are left out, so that the gap can be bridged.
+    """
+
+    def leaps_in(own: Array) -> Leaps:
+        found = find_leaps(track.lines, track.clock.values, own, track.suspect)
+        return Leaps(*(np.setdiff1d(kind, own[1:][_restarts(track, own)]) for kind in found))
+
+    leaps = leaps_in(numbers)
+    piece = np.searchsorted(leaps.swaps, numbers, "right")
+    kept = np.bincount(piece)[piece] >= LEAST_FRAMES
+    if not kept.any():
+        raise Conflict(
+            "centreline",
+            f"the body leaps between frames {leaps.swaps.size:,} times, first at "
+            f"{track.clock.label} = {track.clock.values[leaps.swaps[0]]:.12g}, and never stays for "
+            f"{LEAST_FRAMES} frames; if the tracker swapped animals, correct the tracks",
+        )
+    return kept, leaps if kept.all() else leaps_in(numbers[kept])._replace(strays=numbers[~kept])
+
+
+def _pieces(
+    times: Array, shapes: Shapes, width: float | None, breaks: Array
+) -> tuple[list[Array], Array, Repeat]:
+    """Return the frames between long gaps, each mode's smoothing time, and the time of a beat.
+
+    `breaks` marks the steps that end a piece however short they are.
+    """
     steps = np.diff(times)
-    drawn_in = np.append(0, np.cumsum(np.minimum(steps, _LOOSE_GAP * np.median(steps))))
+    loose = _LOOSE_GAP * np.median(steps)
+    drawn_in = np.append(0, np.cumsum(np.where(breaks, loose, np.minimum(steps, loose))))
     overall = (
         Beat.likeliest(drawn_in, shapes.modes, shapes.residuals)
         if width is None
         else Beat(drawn_in, shapes.modes, width)
     )
-    unbroken = between_gaps(drawn_in, min(overall.cycle, _LOOSE_GAP * np.median(steps)))
+    unbroken = between_gaps(drawn_in, min(overall.cycle, loose), breaks)
     repeat = overall.repeat(unbroken)
-    return between_gaps(times, min(overall.cycle, repeat.time)), overall.widths, repeat
+    return between_gaps(times, min(overall.cycle, repeat.time), breaks), overall.widths, repeat

@@ -10,6 +10,7 @@ from quasi2d_cli.centreline.beat import Beat
 from quasi2d_cli.centreline.contacts import contacts
 from quasi2d_cli.centreline.polylines import runs
 from quasi2d_cli.centreline.shapes import fit_shapes
+from quasi2d_cli.centreline.stamps import GAP
 from quasi2d_cli.centreline.tracked import LEAST_FRAMES
 from quasi2d_cli.hydro.arrays import Array
 
@@ -86,7 +87,7 @@ class Stretch:
 def is_gap(times: Array) -> Array:
     """Which steps have lost a frame."""
     steps = np.diff(times)
-    return steps > 1.75 * np.median(steps)
+    return steps > GAP * np.median(steps)
 
 
 def _away_from_gaps(times: Array) -> Array:
@@ -104,11 +105,11 @@ def _away_from_gaps(times: Array) -> Array:
     return remain
 
 
-def between_gaps(times: Array, cycle: float) -> list[Array]:
-    """The places of the frames between each long gap and the next."""
+def between_gaps(times: Array, cycle: float, breaks: Array) -> list[Array]:
+    """Return the places of the frames between long gaps, and the steps that `breaks` marks."""
     steps = np.diff(times)
     is_long = steps > max(_LONGEST_GAP * cycle, 2.5 * np.median(steps))
-    return np.split(np.arange(times.size), np.flatnonzero(is_long) + 1)
+    return np.split(np.arange(times.size), np.flatnonzero(is_long | breaks) + 1)
 
 
 def clear_of_contact(

@@ -20,7 +20,11 @@ POSITIONS, TANGENT_ANGLES, JOINT_ANGLES = "positions", "tangent_angles", "joint_
 
 @dataclass(frozen=True)
 class Wanted:
-    """The keys under `stroke:` that say how to read the file."""
+    """The keys under `stroke:` that say how to read the file.
+
+    `in_file_order` is no key. It replaces the clock by a count of its changes from row to row, so
+    that sorting by time leaves the rows as they are.
+    """
 
     fps: float | None = None
     time_range: tuple[float, ...] | None = None
@@ -32,16 +36,24 @@ class Wanted:
     min_score: float | None = None
     holds: str = POSITIONS
     angle_unit: str = "radian"
+    track_axis: int | None = None
+    in_file_order: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """The file's own t or frame numbers. `rate` of them make one `unit`; None if it is unknown."""
+    """The file's own t or frame numbers. `rate` of them make one `unit`; None if it is unknown.
+
+    `listed` keeps the values of all the file's rows, in its order, whichever are picked from them.
+    At each of the `restarts` the file's clock began again, and `values` run on.
+    """
 
     values: Array
     label: str
     rate: float | None
     unit: str
+    listed: Array
+    restarts: tuple[float, ...] = ()
 
     @classmethod
     def choose(
@@ -54,14 +66,23 @@ class Clock:
     ) -> Self:
         """The times, in this `unit`, unless a frame rate is given. `fps` is the file's own."""
         if t is not None and wanted.fps is None:
-            return cls(t, "t", 1.0, unit)
+            return cls(_as_wanted(t, wanted), "t", 1.0, unit, t)
         if t is not None and counts_frames(unit):
             t, frame = None, t
         if frame is None:
             raise Conflict("fps", "has times and no frame numbers; remove fps")
         rate = wanted.fps or fps
         # A rate of 1 is the usual way to count time in frames.
-        return cls(frame, "frame", rate, "" if rate == 1 else "s")
+        return cls(_as_wanted(frame, wanted), "frame", rate, "" if rate == 1 else "s", frame)
+
+
+def _as_wanted(values: Array, wanted: Wanted) -> Array:
+    """Return a clock's values, or for `in_file_order` the number of changes before each."""
+    if not wanted.in_file_order:
+        return values
+    known, counts = ~np.isnan(values), np.full(values.size, np.nan)
+    counts[known] = np.cumsum(np.diff(values[known], prepend=np.nan) != 0) - 1
+    return counts
 
 
 def counts_frames(unit: str) -> bool:

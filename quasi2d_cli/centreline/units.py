@@ -8,7 +8,7 @@ _SHORT_PREFIXES = {"": 1, "n": 1e-9, "m": 1e-3, "c": 1e-2, "k": 1e3, "K": 1e3, "
 _LONG_PREFIXES = {"nano": 1e-9, "milli": 1e-3, "centi": 1e-2, "kilo": 1e3, "mega": 1e6, "giga": 1e9}
 _PREFIXES = _SHORT_PREFIXES | _LONG_PREFIXES | dict.fromkeys(("u", "µ", "μ", "micro"), 1e-6)
 _PREFIXED = {"m": "m meter meters metre metres", "s": "s sec secs second seconds"}
-_OTHERS = {
+_OTHERS: dict[str, dict[str, float]] = {
     "m": {"micron microns": 1e-6, "in inch inches": 0.0254},
     "s": {"min mins minute minutes": 60, "h hr hrs hour hours": 3600, "d day days": 86400},
 }

@@ -12,28 +12,16 @@ import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
-from tracker_files import LAYOUTS, cells, hdf5, rows, saved, xy
+from tracker_files import LAYOUTS, as_bytes, cells, hdf5, rows, saved, track_of, xy
 
 from benchmarks.synthetic import filmed, modal_frames, modelled, swim
 from quasi2d_cli import SpecError
-from quasi2d_cli.centreline.frames import read_track
-from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
-from quasi2d_cli.text.files import content_of
 from quasi2d_cli.text.keys import Conflict
 
 TIMES = np.arange(26) / 20
 FRAMES = filmed(modal_frames(TIMES, 25), TIMES, 2e-4)
 FILES = {name: write(TIMES, FRAMES) for name, write in LAYOUTS.items()}
 FLUIDS = {"membrane_viscosity": "50 nPa s m", "bulk_viscosity": "1 mPa s"}
-
-
-def as_bytes(content):
-    return content.encode() if isinstance(content, str) else content
-
-
-def track_of(content, **keys):
-    wanted = MeasuredKeys.model_validate(keys).wanted()
-    return read_track(content_of(as_bytes(content), "a"), "a", wanted)
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -51,7 +51,8 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
     if file.visit(is_one_too_many):
         raise SpecError(f"{name}: over the limit of {_MOST_OBJECTS:,} arrays; save fewer of them")
     # MATLAB keeps its cells under #refs#. Each pandas table joins it.
-    arrays, skipped, matlab = {}, ["#"], _MatlabReader(name)
+    skipped, matlab = ["#"], _MatlabReader(name)
+    arrays: dict[str, Stored] = {}
     for path in paths:
         item = None if path.startswith(tuple(skipped)) else file[path]
         if isinstance(item, h5py.Dataset) and item.shape is not None:

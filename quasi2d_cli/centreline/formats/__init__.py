@@ -31,7 +31,7 @@ IN_TABLES = (angle_table, deeplabcut, wide_table, bare_table, long_table)
 IN_CONTAINERS = (sleap, tierpsy, any_array)
 
 # A key that a format passed over would leave its user believing that it had been obeyed.
-_OPTIONAL = ("track", "columns", "array", "frame_axis")
+_OPTIONAL = ("track", "columns", "array", "frame_axis", "track_axis")
 
 
 def read_tracked(content: str, name: str, wanted: Wanted) -> Tracked:

@@ -10,12 +10,16 @@ from quasi2d_cli.centreline.containers import Container
 from quasi2d_cli.centreline.containers.container import as_text
 from quasi2d_cli.centreline.formats import bare_table, long_table, wide_table
 from quasi2d_cli.centreline.formats.angle_table import clock_columns, from_angles
+from quasi2d_cli.centreline.formats.array_axes import (
+    find_frame_axis,
+    find_track_axis,
+    frame_readings,
+)
 from quasi2d_cli.centreline.formats.array_choice import beside, choose, clock_beside, unusable
 from quasi2d_cli.centreline.formats.columns import read_clock
-from quasi2d_cli.centreline.formats.stretching import least_stretched, split_scores
-from quasi2d_cli.centreline.labels import as_yaml
+from quasi2d_cli.centreline.formats.stretching import split_scores
+from quasi2d_cli.centreline.labels import as_yaml, to_add
 from quasi2d_cli.centreline.tracked import (
-    LEAST_POINTS,
     POSITIONS,
     Clock,
     Tracked,
@@ -38,8 +42,12 @@ class _Source:
     name: str
     wanted: Wanted
 
-    def clock(self, frames: int) -> Clock:
+    def clock(self, frames: int) -> tuple[Clock, list[str]]:
         return clock_beside(self.container, self.keys[0], frames, self.wanted)
+
+    def has_clock(self, frames: int) -> bool:
+        """Return whether an array gives the times or the numbers of so many frames."""
+        return any(beside(self.container, self.keys[0], role, frames) for role in ("t", "frame"))
 
     def beside(self, role: str, size: int) -> Array | None:
         key = beside(self.container, self.keys[0], role, size)
@@ -63,19 +71,33 @@ def read(container: Container, wanted: Wanted) -> Tracked:
         raise source.unusable("differ in size")
     if len(parts) == 1 and isinstance(parts[0], list) and wanted.holds == POSITIONS:
         parts = _coordinates_apart(parts[0], container.arrays[keys[0]].shape)
-    if animals := _animals(parts, wanted):
-        sizes = [max(own.shape) * np.isfinite(own).any() for own in animals[0]]
-        chosen = pick_track(wanted, [str(number) for number in range(len(sizes))], sizes)
-        noun = "cell" if isinstance(parts[0], list) else "track"
-        parts, source = (
-            [a[chosen] for a in animals],
-            replace(source, name=f"{name}, {noun} {chosen}"),
-        )
+    animals, notes, noun = _cells_of_animals(parts, wanted), [], "cell {}"
+    may_have_axis = wanted.holds == POSITIONS and not isinstance(parts[0], list)
+    if may_have_axis and (axis := find_track_axis(_alike(source, parts), wanted)):
+        animals = [list(np.moveaxis(part, axis.number, 0)) for part in parts]
+        notes, noun = axis.notes, f"track {{}} of axis {axis.number}"
+        used.add("track_axis")
+    if animals:
+        sizes = [max(own.shape, default=0) * bool(np.isfinite(own).any()) for own in animals[0]]
+        try:
+            chosen = pick_track(wanted, [str(number) for number in range(len(sizes))], sizes)
+        except Conflict as conflict:
+            raise Conflict(conflict.key, "; ".join([conflict.message, *notes])) from None
+        parts = [own[chosen] for own in animals]
+        source = replace(source, name=f"{name}, {noun.format(chosen)}")
         used.add("track")
     tracked = (_from_cells if isinstance(parts[0], list) else _from_arrays)(source, parts)
     unit = as_text(container.arrays[keys[0]].attributes.get("units", "")) or tracked.length_unit
     length_unit = unit if wanted.holds == POSITIONS else ""
-    return replace(tracked, used=tracked.used | used, length_unit=length_unit)
+    notes = notes + tracked.notes
+    return replace(tracked, used=tracked.used | used, length_unit=length_unit, notes=notes)
+
+
+def _alike(source: _Source, parts: list[Array]) -> list[Array]:
+    """Return these arrays, which must have one shape."""
+    if len({part.shape for part in parts}) > 1:
+        raise source.unusable("differ in size")
+    return parts
 
 
 def _coordinates_apart(cells: list[Array], shape: tuple[int, ...]) -> list[list[Array]]:
@@ -90,29 +112,13 @@ def _coordinates_apart(cells: list[Array], shape: tuple[int, ...]) -> list[list[
     return [[cells[i] for i in own] for own in (places.T if shape[1] in (2, 3) else places)]
 
 
-def _animals(parts: list[Any], wanted: Wanted) -> list[list[Array]]:
-    """For each part its whole recordings, if its cells or one of its axes count animals."""
-    first = parts[0]
-    is_pair = len(parts) > 1 or any(
-        map(np.iscomplexobj, first if isinstance(first, list) else [first])
-    )
+def _cells_of_animals(parts: list[Any], wanted: Wanted) -> list[list[Array]]:
+    """Return the parts if they are cells that each hold a whole recording, or else nothing."""
+    if not isinstance(first := parts[0], list):
+        return []
+    is_pair = len(parts) > 1 or any(map(np.iscomplexobj, first))
     of_one = 2 if is_pair or wanted.holds != POSITIONS else 3
-    if isinstance(first, list):
-        return parts if any(cell.squeeze().ndim >= of_one for cell in first if cell.size) else []
-    shape = first.squeeze().shape
-    if wanted.holds != POSITIONS or len(shape) != of_one + 1 or not first.size:
-        return []
-    # Of the axes but the coordinates', the shortest is taken, and it must be too short for points.
-    axes = [axis for axis in range(len(shape)) if is_pair or axis != _coordinates_axis(shape)]
-    axis = min(axes, key=shape.__getitem__)
-    if shape[axis] >= LEAST_POINTS and wanted.track is None:
-        return []
-    return [list(np.moveaxis(part.squeeze(), axis, 0)) for part in parts]
-
-
-def _coordinates_axis(shape: tuple[int, ...]) -> int:
-    """The last of length 2 or 3."""
-    return max((axis for axis, size in enumerate(shape) if size in (2, 3)), default=-1)
+    return parts if any(cell.squeeze().ndim >= of_one for cell in first if cell.size) else []
 
 
 def _from_cells(source: _Source, parts: list[Any]) -> Tracked:
@@ -129,13 +135,12 @@ def _from_cells(source: _Source, parts: list[Any]) -> Tracked:
     widths = {frame.shape[1:] for frame in frames if frame.size}
     if source.wanted.holds != POSITIONS or widths not in ({(2,)}, {(3,)}):
         raise source.unusable("has cells that are not frames of points")
-    return Tracked.from_frames(source.name, source.clock(len(frames)), frames)
+    clock, notes = source.clock(len(frames))
+    return Tracked.from_frames(source.name, clock, frames, notes=notes)
 
 
 def _from_arrays(source: _Source, parts: list[Any]) -> Tracked:
-    if len({part.shape for part in parts}) > 1:
-        raise source.unusable("differ in size")
-    parts, wanted = [part.squeeze() for part in parts], source.wanted
+    parts, wanted = [part.squeeze() for part in _alike(source, parts)], source.wanted
     is_joint = len(parts) == 1 and wanted.holds == POSITIONS and parts[0].ndim > 1
     coordinates = max(min(*parts[0].shape, 3), 2) if is_joint else 1
     require_few_positions(parts[0].size // coordinates)
@@ -154,16 +159,16 @@ def _from_arrays(source: _Source, parts: list[Any]) -> Tracked:
             return tracked
     if values.ndim != 3 or min(values.shape) not in (2, 3) or wanted.holds != POSITIONS:
         raise source.unusable(f"cannot be read as {wanted.holds.replace('_', ' ')}")
-    across = _coordinates_axis(values.shape)
-    axes = [axis for axis in range(3) if axis != across]
-    readings = [values.transpose(*order, across) for order in (axes, axes[::-1])]
-    best = _frames_first(source, readings, axes)
-    grid, scores = split_scores(readings[best]) if len(parts) == 1 else (readings[best], None)
+    readings = frame_readings(values)
+    timed = [axis for axis, grid in readings.items() if source.has_clock(len(grid))]
+    axis, notes = find_frame_axis(readings, timed, wanted)
+    grid, scores = split_scores(readings[axis]) if len(parts) == 1 else (readings[axis], None)
     if (given := source.beside("score", grid[..., 0].size)) is not None:
-        scores = given.reshape(readings[0].shape[:2]).transpose(best, 1 - best)
-    return Tracked.from_grid(
-        source.name, source.clock(len(grid)), grid, scores, used={"frame_axis"}
-    )
+        is_first = axis == min(readings)
+        scores = given.reshape(grid.shape[:2]) if is_first else given.reshape(grid.shape[1::-1]).T
+    clock, on_clock = source.clock(len(grid))
+    notes = notes + on_clock
+    return Tracked.from_grid(source.name, clock, grid, scores, used={"frame_axis"}, notes=notes)
 
 
 def _from_columns(source: _Source, parts: list[Array]) -> Tracked:
@@ -186,27 +191,17 @@ def _from_angles(source: _Source, values: Array) -> Tracked:
     is_turned = timed == [False, True] if wanted.frame_axis is None else wanted.frame_axis == 1
     angles = values.T if is_turned else values
     table = source.table(angles.T, [])
+    notes: list[str] = []
     if clocks := clock_columns(table, {}):
         clock, angles = read_clock(table, wanted, clocks), angles[:, len(clocks) :]
     else:
-        clock = source.clock(len(angles))
-    return replace(from_angles(source.name, clock, angles, wanted), used={"frame_axis"})
-
-
-def _frames_first(source: _Source, readings: list[Array], axes: list[int]) -> int:
-    """Which reading is (frames, points, coordinates), if the frames are along each of `axes`."""
-    if (axis := source.wanted.frame_axis) is not None:
-        best = axes.index(axis) if axis in axes else None
-    elif (best := least_stretched(readings)) is None:
-        timed = [source.beside("t", len(grid)) is not None for grid in readings]
-        best = timed.index(True) if sum(timed) == 1 else None
-    if best is None:
-        either = ", or ".join(
-            f"`frame_axis: {axis}` for {len(grid):,} frames"
-            for axis, grid in zip(axes, readings, strict=True)
+        clock, notes = source.clock(len(angles))
+    tracked = replace(
+        from_angles(source.name, clock, angles, wanted), used={"frame_axis"}, notes=notes
+    )
+    if wanted.frame_axis is None and not clocks and timed[0] == timed[1]:
+        # Angles run smoothly along both axes, so their values cannot tell.
+        tracked.steps.append(
+            f"took each row for a frame (if each column is one, {to_add('frame_axis: 1')})"
         )
-        raise Conflict(
-            "frame_axis",
-            f"it is not clear which axis counts the frames; under stroke: add {either}",
-        )
-    return best
+    return tracked

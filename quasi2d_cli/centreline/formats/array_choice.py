@@ -16,7 +16,9 @@ from quasi2d_cli.centreline.containers.container import (
 )
 from quasi2d_cli.centreline.formats.columns import parse_heading, role_of
 from quasi2d_cli.centreline.labels import as_yaml, listing, to_add
+from quasi2d_cli.centreline.stamps import camera_frames
 from quasi2d_cli.centreline.tracked import LEAST_FRAMES, LEAST_POINTS, POSITIONS, Clock, Wanted
+from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.names import match, quote, squash
 
@@ -101,17 +103,33 @@ def beside(container: Container, key: str, role: str, size: int) -> str | None:
     return next(iter(own or found), None)
 
 
-def clock_beside(container: Container, key: str, frames: int, wanted: Wanted) -> Clock:
-    """From an array of times, or else from any of frame numbers and a frame rate."""
+def clock_beside(
+    container: Container, key: str, frames: int, wanted: Wanted
+) -> tuple[Clock, list[str]]:
+    """Return the clock, with notes: an array of times, or else frame numbers and a frame rate."""
     arrays = container.arrays
     names = [beside(container, key, role, frames) for role in ("t", "frame")]
     times, numbers = (arrays[n].load().ravel().real.astype(float) if n else None for n in names)
     unit = ""
     if names[0]:
         unit = as_text(arrays[names[0]].attributes.get("units", "")) or parse_heading(names[0])[1]
-    if numbers is None or not np.all(np.diff(numbers) > 0):
-        numbers = np.arange(frames, dtype=float)
-    return Clock.choose(wanted, times, numbers, unit, _frame_rate(container, key))
+    notes: list[str] = []
+    if times is None or wanted.fps is not None:
+        numbers, notes = _frame_numbers(numbers, times, frames)
+    return Clock.choose(wanted, times, numbers, unit, _frame_rate(container, key)), notes
+
+
+def _frame_numbers(
+    numbers: Array | None, times: Array | None, count: int
+) -> tuple[Array, list[str]]:
+    """Return rising numbers for so many frames, which skip those that the camera dropped."""
+    rows = np.arange(count, dtype=float)
+    if numbers is None or np.all(np.diff(numbers) > 0):
+        numbers = rows if numbers is None else numbers
+        return (numbers, []) if times is None else camera_frames(numbers, times, "its times")
+    stamps, source = (numbers, "its frame numbers") if times is None else (times, "its times")
+    numbers, notes = camera_frames(rows, stamps, source)
+    return numbers, ["its frame numbers do not always rise, so frames are counted from 0", *notes]
 
 
 def _frame_rate(container: Container, key: str) -> float | None:

@@ -24,6 +24,10 @@ from quasi2d_cli.text.kinds import Number
 # A stroke of one harmonic has about this many probes a period. One with more changes sooner.
 _PROBES_A_BEAT = 40
 _ARCLENGTHS = np.linspace(0, 1, 33)
+_ON_THE_PERIOD = (
+    "; T is 1 in the file's unit of time, so if that is the second and physical.frequency is "
+    "given, set stroke.period to 1/frequency"
+)
 
 
 class _Beating(NamedTuple):
@@ -113,7 +117,9 @@ class Filament(Shape):
             *super().notes(files),
             *reading_notes(read_recording(self.stroke, files)),
             "time 0 is the start of its recording's longest stretch, and error leaves out the "
-            "recording's own uncertainty, which swimmer: filament states",
+            "recording's own uncertainty, which swimmer: filament states"
+            + _ON_THE_PERIOD
+            * (self.stroke.period == 1),
         ]
 
     def _head_axes(self, scales: Scales, length: float) -> tuple[float, float]:

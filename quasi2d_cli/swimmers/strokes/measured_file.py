@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from quasi2d_cli.centreline.tracked import Clock, counts_frames
 from quasi2d_cli.centreline.units import size_of
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
 from quasi2d_cli.text.keys import Conflict, Keys
@@ -77,16 +78,39 @@ def contradictions(recording: "Recording", keys: MeasuredKeys, physical: Keys | 
             f"{1e6 * own_length:.4g} µm long; results are for the first, so remove it unless you "
             "mean to rescale"
         )
-    if_seconds = ""
-    if not recording.track.clock.unit and recording.track.clock.label == "t" and keys.period < 1:
-        own_frequency, if_seconds = 1 / keys.period, ", if its times are seconds"
-    if frequency and own_frequency and abs(frequency / own_frequency - 1) > _FREQUENCY_SLACK:
+    if frequency and own_frequency and not _agree(frequency, own_frequency):
+        period = keys.period * own_frequency / frequency
         notes.append(
             f"physical.frequency is {frequency:.4g} Hz and the file with stroke.period gives "
-            f"{own_frequency:.4g} Hz{if_seconds}; results in SI are for the first, so correct it "
-            "unless you mean to rescale"
+            f"{own_frequency:.4g} Hz; results in SI are for the first, so unless you mean to "
+            f"rescale, remove it, or {_period_line(period)}"
         )
+    if frequency and not own_frequency:
+        notes += _unit_in_doubt(recording.track.clock, keys.period, frequency)
     return notes
+
+
+def _agree(frequency: float, other: float) -> bool:
+    return abs(frequency / other - 1) < _FREQUENCY_SLACK
+
+
+def _period_line(period: float) -> str:
+    return f"under stroke: set `period: {period:.6g}`"
+
+
+def _unit_in_doubt(clock: Clock, period: float, frequency: float) -> list[str]:
+    """Return a note if a clock with no known unit is given an unusual one by the frequency."""
+    unit = 1 / (frequency * period)
+    # Only a period that was worked out for it makes a smaller or larger unit deliberate.
+    usual = (1.0,) if period == 1 else (1.0, 1e-3, 1e-6, 60.0)
+    if clock.label != "t" or counts_frames(clock.unit) or any(_agree(unit, u) for u in usual):
+        return []
+    return [
+        f"the file gives its times no known unit; physical.frequency is {frequency:.4g} Hz and "
+        f"stroke.period is {period:.6g}, so one unit of t was taken as {unit:.4g} s; if its times "
+        f"are seconds, speeds in SI are {1 / unit:.4g} times the true ones, and "
+        f"to correct them, {_period_line(1 / frequency)}"
+    ]
 
 
 def require_a_period(recording: "Recording", keys: MeasuredKeys, physical: Keys | None) -> None:
@@ -94,11 +118,13 @@ def require_a_period(recording: "Recording", keys: MeasuredKeys, physical: Keys 
     frequency = getattr(physical, "frequency", None)
     if frequency in (None, 1) or "period" in keys.model_fields_set or not recording.stretches:
         return
-    is_the_files = abs(frequency / (_frequency(recording, keys) or 1) - 1) < _FREQUENCY_SLACK
+    is_the_files = _agree(frequency, _frequency(recording, keys) or 1)
     beats = (recording.beat_time, *(stretch.beat.cycle for stretch in recording.stretches))
     if not is_the_files and not any(0.5 < beat < 2 for beat in beats):
+        own = _frequency(recording, keys)
+        remedy = "if they are seconds, " * (not own) + _period_line((own or 1) / frequency)
         raise Conflict(
             "physical.frequency",
             "is 1/T, and T is 1 in the file's time units, which is not one beat; set "
-            "stroke.period to T in those units (1/frequency, if they are seconds)",
+            f"stroke.period to T in those units: {remedy}",
         )

@@ -76,6 +76,9 @@ class MeasuredKeys(Keys):
     frame_axis: Annotated[
         int | None, Whole(0, 2, about="the array's axis that counts frames, from 0")
     ] = None
+    track_axis: Annotated[
+        int | None, Whole(0, 31, about="the array's axis that counts animals, from 0")
+    ] = None
     min_score: Annotated[
         float | None, Number(-1e6, 1e6, about="a point with a lower likelihood or score is lost")
     ] = None
@@ -96,7 +99,7 @@ class MeasuredKeys(Keys):
             raise Conflict(
                 "angle_unit", f"is for angles; add holds: {TANGENT_ANGLES}, or remove it"
             )
-        keys = {name: getattr(self, name) for name in vars(Wanted())}
+        keys = {name: getattr(self, name) for name in vars(Wanted()) if hasattr(self, name)}
         keys["columns"] = self.columns and [item for item in self.columns if item[1] is not None]
         hashable: dict[str, Any] = {
             k: tuple(v) if isinstance(v, list) else v for k, v in keys.items()
