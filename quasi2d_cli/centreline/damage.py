@@ -63,18 +63,26 @@ def repeats(outlines: Array, times: Array) -> tuple[Array, Array]:
 
     A moving stage or camera carries a frozen shape along, so shapes are compared as well as places.
     """
-    centred = outlines - outlines.mean(axis=1, keepdims=True)
-    turns = np.exp(1j * np.angle((centred[1:] * centred[:-1].conj()).sum(axis=1, keepdims=True)))
-    changes = np.array([np.diff(outlines, axis=0), centred[1:] - turns * centred[:-1]])
+    length = np.median(lengths(outlines))
     # Across lost frames, a step is shared among them.
-    unit = np.median(lengths(outlines)) * np.diff(times) / np.median(np.diff(times))
-    in_place, in_shape = np.sqrt(np.mean(np.abs(changes) ** 2, axis=2)) / unit
-    frozen = _frozen(in_place) | _frozen(in_shape)
+    unit = length * np.diff(times) / np.median(np.diff(times))
+    in_place, in_shape = _distances(outlines, 1) / unit
+    doubles = _distances(outlines, 2) / ((unit[1:] + unit[:-1]) / 2)
+    frozen = _frozen(in_place, doubles[0]) | _frozen(in_shape, doubles[1])
     return frozen, np.append(False, in_place < _SAME) & ~frozen
 
 
-def _frozen(steps: Array) -> Array:
-    """The frozen frames, given the steps between frames over the length.
+def _distances(outlines: Array, lag: int) -> Array:
+    """Return the rms distances between frames `lag` apart: in place, and laid on one another."""
+    centred = outlines - outlines.mean(axis=1, keepdims=True)
+    later, earlier = centred[lag:], centred[:-lag]
+    turns = np.exp(1j * np.angle((later * earlier.conj()).sum(axis=1, keepdims=True)))
+    changes = np.array([outlines[lag:] - outlines[:-lag], later - turns * earlier])
+    return np.sqrt(np.mean(np.abs(changes) ** 2, axis=2))
+
+
+def _frozen(steps: Array, doubles: Array) -> Array:
+    """Return the frozen frames, given the steps over one frame and over two, in body lengths.
 
     An animal sets off from where it lay. A tracker that wakes jumps to where the animal has got to,
     by more than the step that follows. Frames that only nearly repeat must be several, and need a
@@ -84,8 +92,15 @@ def _frozen(steps: Array) -> Array:
     for still, lead, later in ((_SAME, SUDDEN, 1), (0.2 * np.quantile(steps, 0.9), 3.0, 3)):
         for start, end in runs(steps < still):
             jump, after = steps[end : end + 1], steps[end + 1 : end + 1 + later]
-            if min(after.size, end - start) >= later and jump[0] > max(lead * after.max(), FLICKER):
-                frozen[start + 1 : end + 1] = True
+            if min(after.size, end - start) < later or jump[0] <= max(lead * after.max(), FLICKER):
+                continue
+            # Beside frequent swaps all swimming looks still, but its steps add up, unlike jitter.
+            swims_on = (
+                later > 1
+                and after.max() < still
+                and np.median(doubles[start : end - 1]) > SUDDEN * np.median(steps[start:end])
+            )
+            frozen[start + 1 : end + 1] |= not swims_on
     return frozen
 
 

@@ -30,7 +30,7 @@ def read_clips(read: Callable[[Wanted], Tracked], wanted: Wanted) -> Tracked:
     for start, end in pairwise([*starts, values.size]):
         continued[start:end] += np.nanmax(continued[:start]) + step - np.nanmin(values[start:end])
     # Sums of decimals are off in their last digit, which time_range would see.
-    continued[starts[0] :] = [float(f"{value:.14g}") for value in continued[starts[0] :]]
+    continued[starts[0] :] = [float(f"{value:.15g}") for value in continued[starts[0] :]]
     restarts = tuple(float(np.nanmin(continued[start:])) for start in starts)
     clock = replace(listed.clock, values=continued, restarts=restarts)
     return replace(listed, clock=clock, notes=[*listed.notes, _note(clock, values[starts[0]])])

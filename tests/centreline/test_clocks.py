@@ -168,3 +168,11 @@ def test_a_period_in_a_usual_unit_leaves_no_doubt(per_second):
 def test_a_frequency_far_from_1_is_refused_with_the_period_to_add():
     with pytest.raises(SpecError, match=r"`period: 0\.04`"):
         beating_at(25)
+
+
+def test_a_scene_passes_on_the_notes_and_names_the_period(cli, spec):
+    spec(as_csv(TWICE, BOTH), "a.csv")
+    body = "{shape: filament, length: 1, stroke: {centreline: a.csv}}"
+    said = cli("run", spec(f"swimmer: scene\nlength_over_ls: 1\nbodies: [{body}]\n")).err
+    assert "its clock starts again" in said
+    assert "set stroke.period to 1/frequency" in said

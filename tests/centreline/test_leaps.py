@@ -46,6 +46,11 @@ def test_swaps_of_other_kinds(how):
     assert spans(swapped(NUMBERS // 21 == 1, **how)) == [[0, 20], [21, 41], [42, 62]]
 
 
+def test_swimming_between_frequent_swaps_is_not_frozen():
+    expected = [[start, start + 7] for start in range(0, 56, 8)]
+    assert spans(swapped(NUMBERS // 8 % 2 == 1, per_beat=12)) == expected
+
+
 def test_a_few_frames_of_another_animal_are_bridged():
     point = swim(swapped(np.isin(NUMBERS, [12, 40, 41])))
     assert point.path_speed == pytest.approx(modelled().path_speed, rel=0.02)
@@ -53,7 +58,7 @@ def test_a_few_frames_of_another_animal_are_bridged():
     assert "left out 3 frames in which the body leaps away" in point.message
 
 
-@pytest.mark.parametrize("run", [1, 2, 3, 5])
+@pytest.mark.parametrize("run", [1, 2, 3, 5, 7])
 def test_swaps_that_leave_no_stretch_are_refused(run):
     with pytest.raises(SpecError, match="if the tracker swapped animals"):
         swim(swapped(NUMBERS // run % 2 == 1))
