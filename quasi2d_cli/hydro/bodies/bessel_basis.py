@@ -113,6 +113,12 @@ def plain_products(parity: int, count: int) -> Products:
     return _products(parity + 2 * np.arange(count), np.zeros(count, int))
 
 
+@lru_cache(maxsize=8)
+def slip_products(order: int, count: int) -> Products:
+    """Of J_m(k) for this order m, and then of J_p(k) for `count` degrees p = m − 1, m + 1, …."""
+    return _products(np.r_[order, order - 1 + 2 * np.arange(count)], np.zeros(count + 1, int))
+
+
 def plain_gram(membrane: Membrane, parity: int, count: int) -> Array:
     """∫ J_p J_q k/D dk for those orders."""
     rule = plain_products(parity, count)

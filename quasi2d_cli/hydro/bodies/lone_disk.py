@@ -38,12 +38,14 @@ class Galerkin:
     """One angular order's problem: gram = ∫ φ_i φ_j k/D dk.
 
     `traction` is the velocity that the bulk's drag on the pure 2D squirmer flow would cause,
-    tested against each φ_i. That flow's transform is J_m(k)/k, the second φ.
+    tested against each φ_i. That flow's transform is J_m(k)/k, the second φ. `slip` is
+    `load` less `traction`.
     """
 
     gram: Array
     load: Array
     traction: Array
+    slip: Array
 
     @cached_property
     def towed(self) -> Array:
@@ -63,8 +65,8 @@ class Galerkin:
 
     @property
     def scaled_speed(self) -> float:
-        """By the reciprocal theorem: 1 less the work of that traction on the towed flow."""
-        return float(1 - self.towed @ self.traction / (self.towed @ self.load))
+        """By the reciprocal theorem: 1 less the traction's work on the towed flow."""
+        return float(self.towed @ self.slip / (self.towed @ self.load))
 
 
 def galerkin(membrane: Membrane, nu: int, count: int) -> Galerkin:
@@ -73,7 +75,12 @@ def galerkin(membrane: Membrane, nu: int, count: int) -> Galerkin:
     frictions = [membrane.friction(k) for k in ks]
     weights = [k / (k**2 + friction) for k, friction in zip(ks, frictions, strict=True)]
     traction = rule.column(1, *(w * f for w, f in zip(weights, frictions, strict=True)))
-    return Galerkin(rule.gram(*weights), loads(nu, count), traction)
+    # By a close wall the traction is nearly the load, and subtracting it would lose the speed's
+    # digits. With friction/D = 1 − k²/D, the 1 is integrated in closed form. It cancels the load,
+    # except for a half in each of the two functions that do not decay faster than J itself.
+    slip = rule.column(1, *(w * k**2 for w, k in zip(weights, ks, strict=True)))
+    slip[[0, -2]] += 0.5, 0.5 * (-1) ** count
+    return Galerkin(rule.gram(*weights), loads(nu, count), traction, slip)
 
 
 def _finest_layer(membrane: Membrane) -> float:

@@ -7,7 +7,7 @@ from math import ceil, exp, log1p, log2
 import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.bodies.bessel_basis import plain_gram, plain_products
+from quasi2d_cli.hydro.bodies.bessel_basis import plain_gram, slip_products
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
 from quasi2d_cli.hydro.bodies.disk_modes import Modes
 from quasi2d_cli.hydro.bodies.disk_profiles import rounded_up
@@ -28,6 +28,9 @@ from quasi2d_cli.hydro.refinement import doubling_limit
 
 # Rigid motion and the slip are in the angular orders up to this.
 _MOVED_ORDERS = 2
+
+# The relative rounding of the modes' work on each other, as it shows in a squirmer's speed.
+_GRAM_ROUNDING = 1e-14
 
 # Entries of the orders' blocks that are held at once.
 _BATCH = 2e6
@@ -126,11 +129,11 @@ class Ring(Round):
 
     def own(self, membrane: Membrane, efolds: int, modes: Modes) -> Own:
         drags = np.linalg.inv(_order_blocks(membrane, np.arange(modes.order.max() + 1), 2))
-        return Own(_by_mode(modes, drags), np.zeros(len(modes)), 0.0)
+        return Own(_by_mode(modes, drags), np.zeros(len(modes)), rim_rounding(membrane, efolds))
 
 
 def radial_terms(membrane: Membrane, efolds: int, slips: bool = False) -> tuple[int, float]:
-    """The terms that a lone disk needs, and its error if they fall short."""
+    """The terms that a lone disk needs, and its error if they or the digits fall short."""
     # Rounding the size up lets a crowd of many radii share the search.
     return _radial_terms(membrane.resized(round_up(membrane.size)), efolds, slips)
 
@@ -138,7 +141,18 @@ def radial_terms(membrane: Membrane, efolds: int, slips: bool = False) -> tuple[
 @lru_cache(maxsize=256)
 def _radial_terms(membrane: Membrane, efolds: int, slips: bool) -> tuple[int, float]:
     _, error, terms = (squirmer_speed if slips else disk_drag)(membrane, exp(1 - efolds))
-    return terms, error if error > exp(1 - efolds) else 0.0
+    return terms, (error if error > exp(1 - efolds) else 0.0) + rim_rounding(membrane, efolds)
+
+
+def rim_rounding(membrane: Membrane, efolds: int) -> float:
+    """The relative error that rounding leaves in a plate's drag or speed, if it is above the aim.
+
+    By a close wall the force is nearly all normal to the rim. That force is the sum of the two rim
+    modes, whose flows then nearly cancel. Finer modes do not show this error, since all share it.
+    """
+    work = _order_blocks(membrane, np.array([1]), 2)[0]
+    error = _GRAM_ROUNDING * abs(work[0, 0] * np.linalg.inv(work)[0, 0])
+    return float(error) if error > exp(1 - efolds) else 0.0
 
 
 def _order_blocks(membrane: Membrane, orders: Array, terms: int) -> Array:
@@ -187,10 +201,14 @@ def _by_mode(modes: Modes, by_order: Array) -> Array:
 
 
 def _traction(membrane: Membrane, order: int, terms: int) -> Array:
-    """∫ J_p J_m friction/D dk over the order's degrees, by J_m/k = (J_{m−1} + J_{m+1})/2m."""
-    rule = plain_products(order - 1, 8 * ceil(terms / 8))
+    """∫ J_p J_m friction/D dk over the order's degrees p.
+
+    J_m is evaluated directly. As k (J_{m−1} + J_{m+1})/2m it would be the difference of two terms
+    that grow with k, and by a close wall the integrand reaches to a very large k.
+    """
+    rule = slip_products(order, 8 * ceil(terms / 8))
     weights = [
-        weight * membrane.friction(k)
+        weight * membrane.friction(k) / k
         for weight, k in zip(rule.mobility(membrane), (rule.real_k, rule.complex_k), strict=True)
     ]
-    return (rule.column(0, *weights) + rule.column(1, *weights))[:terms] / (2 * order)
+    return rule.column(0, *weights)[1 : terms + 1]

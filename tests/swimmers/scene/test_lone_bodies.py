@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scenes import STROKE, disk, filament, scene, squirmer
+from scipy.special import kve
 
 from quasi2d_cli import SpecError, solve
 
@@ -63,6 +64,26 @@ def test_a_squirmer_swims_straight_along_its_angle(size):
     along = speed * found.time * np.exp(1j * np.pi / 6)
     assert (found.path_x + 1j * found.path_y)[:, 0] == pytest.approx(1 + 2j + along, abs=1e-5)
     assert found.path_angle == pytest.approx(30)
+
+
+@pytest.mark.parametrize(("size", "depth"), [(300, 1e-5), (1000, 1e-6), (3e4, 1e-4)])
+def test_a_squirmer_by_a_close_wall_has_the_speed_of_one_in_a_brinkman_fluid(size, depth):
+    """That is B1 K₁(κ)/κK₂(κ), where κ² is the friction. The wall's depth corrects it by H/κ."""
+    kappa, wall = size / np.sqrt(depth), {"depth_below_over_ls": depth, "viscosity_ratio": 0}
+    exact = kve(1, kappa) / (kappa * kve(2, kappa))
+    alone = solve(swimmer="squirmer", a_over_ls=size, **wall)
+    in_a_scene = solve(**scene(squirmer(), length_over_ls=size, **wall))
+    for found in (alone, in_a_scene):
+        assert abs(found.speed / exact - 1) <= min(found.error, 1e-8)
+        assert found.error <= 1e-6
+
+
+def test_the_error_of_a_ring_by_a_close_wall_covers_its_rounding():
+    """It holds the membrane inside it, so its drag is a disk's, 2πκ² + 4πκ."""
+    wall = {"depth_below_over_ls": 1e-6, "viscosity_ratio": 0}
+    ring = {"shape": "ring", "radius": 1, "force": [1, 0]}
+    found = solve(**scene(ring, length_over_ls=1e6, tolerance=1e-5, **wall))
+    assert abs(found.speed * 2 * np.pi * (1e18 + 2e9) - 1) <= found.error
 
 
 @pytest.mark.parametrize(("head", "tolerance"), [(None, 1e-6), ([0.1, 0.06], 1e-3)])
