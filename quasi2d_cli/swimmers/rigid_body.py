@@ -128,7 +128,8 @@ class RigidBody(Swimmer):
         )
         if self.physical:
             values[LENGTH_UNIT.name] = self.physical.unit
-        notes = ([self._shape.remedy] if towed.error > self.tolerance else []) + _notes(own)
+        notes = [self._shape.remedy(towed.error)] if towed.error > self.tolerance else []
+        notes += _notes(own)
         return Solution(values, towed.error, notes=notes, arrays=self._draw(towed, own))
 
     def _read_shape(self, files: Mapping[str, str]) -> tuple[str, RigidShape]:

@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 from quasi2d_cli.hydro.bodies.body import Basis, Body
 from quasi2d_cli.hydro.bodies.outline import polygon
@@ -13,6 +12,12 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.refinement import bound, first_efolds
 from quasi2d_cli.swimmers.base import Cost
 from quasi2d_cli.swimmers.parts import Part
+
+#: Why a tolerance is missed, if the cause is the rounding of corners or positions.
+TOO_FAR = (
+    "the coordinates are so far from 0 that their rounding limits the accuracy; subtract an offset "
+    "from them, or raise the tolerance"
+)
 
 
 class Towed(NamedTuple):
@@ -26,8 +31,9 @@ class Towed(NamedTuple):
 class RigidShape(Part, ABC):
     """Its `body` lies about 0, since the drag on turning about a far point is lost in rounding."""
 
-    #: What to say if the tolerance is missed.
-    remedy: ClassVar[str]
+    @abstractmethod
+    def remedy(self, error: float) -> str:
+        """What to say if this error misses the tolerance."""
 
     @property
     def middle(self) -> complex:
@@ -51,7 +57,8 @@ class Oval(RigidShape):
     a: float
     b: float
 
-    remedy = "the layer at the ellipse's rim is too thin, or rounding too large; raise tolerance"
+    def remedy(self, error: float) -> str:
+        return "the layer at the ellipse's rim is too thin, or rounding too large; raise tolerance"
 
     @property
     def body(self) -> Body:
@@ -75,19 +82,22 @@ class Oval(RigidShape):
 class Polygon(RigidShape):
     outline: Outline
 
-    remedy = "the outline's corners or thin parts are too fine; raise tolerance, or smooth it"
+    def remedy(self, error: float) -> str:
+        if self.outline.rounding > error / 4:
+            return TOO_FAR
+        return "the outline's corners or thin parts are too fine; raise tolerance, or smooth it"
 
     @property
     def middle(self) -> complex:
         return self.outline.centroid
 
-    @cached_property
+    @property
     def body(self) -> Outline:
-        return Outline(tuple(self.outline.points - self.middle))
+        return self.outline.centred
 
     def towed(self, membrane: Membrane, tolerance: float) -> Towed:
         basis = self.body.basis_within(membrane, tolerance)
-        return Towed(basis, basis.error, basis.forces.mesh.unknowns)
+        return Towed(basis, basis.error + self.outline.rounding, basis.forces.mesh.unknowns)
 
     def cost(self, size: float, tolerance: float) -> Cost:
         unknowns = min(usual_unknowns(self.outline.points.size, size, tolerance), MOST_UNKNOWNS)

@@ -1,6 +1,6 @@
 """What every body offers, so that one engine can hold any number of any shape.
 
-A body is a shape in its own frame, whose origin is where loads act. Its basis is a set of force
+A body is a shape in its own frame, whose origin is near its middle. Its basis is a set of force
 distributions, the modes, fine enough for some accuracy among some neighbours. A flow is known to a
 body only by its work on each mode. Fields at nodes are stacked, x parts before y parts.
 """

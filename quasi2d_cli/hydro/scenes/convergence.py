@@ -85,8 +85,8 @@ def _change(old: Instant, new: Instant) -> float:
     """The largest change in any kind of result, over the largest value of that kind."""
     size = new.layout.reach[:, None] ** [0, 0, 1]
     own_speeds = max(np.abs(basis.slip).max() for basis in new.bases)
-    speed = max(np.abs(new.velocity * size).max(), LEAST_SHARE * own_speeds)
-    force = max(np.abs(new.load / size).max(), speed)
+    speed = max(np.abs(new.origin_velocity * size).max(), LEAST_SHARE * own_speeds)
+    force = max(np.abs(new.origin_load / size).max(), speed)
     moved = np.abs(new.velocity - old.velocity) + _CANCELLED * np.abs(new.lone_velocity)
     changes = [
         _by_kind(moved, new.velocity, speed / size.max(axis=0)),

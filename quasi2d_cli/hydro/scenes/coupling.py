@@ -94,6 +94,6 @@ def _work(membrane: Membrane, here: Placed, nodes: Nodes, there: Placed, sources
     if isinstance(nodes, RoundNodes) and isinstance(sources, RoundNodes):
         at = (here.position - there.position) / there.turn
         return nodes.work_on(membrane, sources, at, here.angle - there.angle)
-    flows = sources.flow(membrane, there.to_own(here.to_scene(nodes.points)))
+    flows = sources.flow(membrane, here.to_frame_of(there, nodes.points))
     turn, columns = there.turn / here.turn, blocks(flows.shape[1], len(flows), _BATCH)
     return np.hstack([nodes.work(stack(flows[:, some] * turn, axis=0)) for some in columns])

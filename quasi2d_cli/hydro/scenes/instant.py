@@ -24,11 +24,12 @@ _BODIES_FOR_THREADS = 30
 
 @dataclass(frozen=True)
 class Instant:
-    """`velocity` and `load` are (bodies, 3): along x, along y, and turning about each one's origin.
+    """`velocity` and `load` are (bodies, 3): along x, along y, and turning.
 
-    The load is the one from outside: as given, or what holds a fixed body. `mobility` is over the
-    free bodies, if it was asked for. `error` is what more e-folds would not show. In the pure 2D
-    fluid, fixed bodies leave the fluid far away moving at `drift`.
+    They and `mobility` are taken at the bodies' reference points, and `origin_velocity` at their
+    origins. The load is the one from outside: as given, or what holds a fixed body. `mobility` is
+    over the free bodies, if it was asked for. `error` is what more e-folds would not show. In the
+    pure 2D fluid, fixed bodies leave the fluid far away moving at `drift`.
     """
 
     velocity: Array
@@ -41,6 +42,7 @@ class Instant:
     forces: Sequence[Array]
     drift: complex
     responses: Sequence[Response]
+    origin_velocity: Array
 
     @property
     def bases(self) -> list[Basis]:
@@ -49,13 +51,19 @@ class Instant:
     @property
     def lone_velocity(self) -> Array:
         """What each body would have alone."""
-        each = zip(self.responses, self.load, strict=True)
-        return np.array([response.velocity(response.basis.slip, load) for response, load in each])
+        each = zip(self.responses, _transfers(self.layout.placed), self.load, strict=True)
+        return np.array([to @ one.velocity(one.basis.slip, load @ to) for one, to, load in each])
+
+    @property
+    def origin_load(self) -> Array:
+        """The loads, with each torque taken about its body's origin."""
+        return (self.load[:, None] @ _transfers(self.layout.placed))[:, 0]
 
     @property
     def lone_mobility(self) -> Array:
         """The diagonal of the matrix, if each free body were alone."""
-        return np.ravel([one.mobility.diagonal() for one in self.responses if one.is_free])
+        each = zip(self.responses, _transfers(self.layout.placed), strict=True)
+        return np.ravel([(to @ one.mobility @ to.T).diagonal() for one, to in each if one.is_free])
 
     @property
     def unknowns(self) -> int:
@@ -63,7 +71,7 @@ class Instant:
 
     def flow(self, targets: Array) -> Array:
         """The complex velocity at targets of any shape. Inside a solid body, that body's."""
-        each = zip(self.layout.placed, self.bases, self.forces, self.velocity, strict=True)
+        each = zip(self.layout.placed, self.bases, self.forces, self.origin_velocity, strict=True)
         return scene_flow(self.membrane, list(each), self.drift, targets)
 
 
@@ -88,7 +96,8 @@ def solve_instant(
         for one, clearance in zip(bodies, layout.clearances, strict=True)
     ]
     responses = [Response(*each) for each in zip(bodies, bases, strict=True)]
-    loads = _load_columns(bodies, matrix, is_anchored)
+    given, transfers = _load_columns(bodies, matrix, is_anchored), _transfers(bodies)
+    loads = transfers.swapaxes(1, 2) @ given
     works = [_work_columns(response, loads.shape[2], is_anchored) for response in responses]
     alone = np.concatenate(
         [r.forces(*rest) for r, *rest in zip(responses, works, loads, strict=True)]
@@ -103,20 +112,34 @@ def solve_instant(
     velocity = np.array([r.velocity(work - incoming[span], load) for r, span, work, load in parts])
     exerted = np.array([response.rigid.T @ forces[span] for response, span, *_ in parts])
     mix = _anchoring(exerted) if is_anchored else np.eye(alone.shape[1])
-    velocity, free = velocity @ mix, np.array([not one.fixed for one in bodies])
+    at_origins, free = velocity @ mix, np.array([not one.fixed for one in bodies])
+    velocity = transfers @ at_origins
+    holding = ((exerted @ mix[:, 0])[:, None] @ _transfers(bodies, back=True))[:, 0]
     mobility = velocity[free, :, 1:].reshape(3 * free.sum(), mix.shape[1] - 1) if matrix else None
     return Instant(
         velocity[..., 0],
-        np.where(free[:, None], loads[..., 0], exerted @ mix[:, 0]),
+        np.where(free[:, None], given[..., 0], holding),
         None if mobility is None else (mobility + mobility.T) / 2,
         efolds,
-        max(basis.error for basis in bases) + stalled,
+        max(basis.error for basis in bases) + stalled + layout.rounding,
         membrane,
         layout,
         [forces[span] @ mix[:, 0] for span in coupling.spans],
         complex(*mix[-2:, 0]) if is_anchored else 0j,
         responses,
+        at_origins[..., 0],
     )
+
+
+def _transfers(placed: Sequence[Placed], back: bool = False) -> Array:
+    """(bodies, 3, 3): from a velocity at each origin to that at its reference point, or back.
+
+    Its transpose takes a load the other way.
+    """
+    arms = np.array([-one.arm if back else one.arm for one in placed])
+    transfers = np.tile(np.eye(3), (len(placed), 1, 1))
+    transfers[:, 0, 2], transfers[:, 1, 2] = -arms.imag, arms.real
+    return transfers
 
 
 def _extent(layout: Layout) -> float:

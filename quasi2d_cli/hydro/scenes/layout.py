@@ -7,7 +7,7 @@ from math import log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, rounding_of
 from quasi2d_cli.hydro.bodies.body import Body, Clearance
 from quasi2d_cli.hydro.bodies.lines import Line
 from quasi2d_cli.hydro.bodies.round import Round, Squirmer
@@ -37,6 +37,9 @@ _LUBRICATION, _MOST_EXTRA = 1.5, 12
 # Nodes that face a plate's modes are this much closer than the flow asks, or the finest modes
 # would tell them from a smooth line. A disk by a wall gains nothing from less.
 _NODES_MARGIN = 0.7
+
+# A result changes as about this power of the gap between two bodies, or more slowly.
+_GAP_POWER = 2
 
 
 class Overlap(ArithmeticError):
@@ -71,6 +74,13 @@ class Layout:
             return None
         pair = min(self.near, key=lambda pair: self.near[pair].gap / self.reach[[*pair]].min())
         return *pair, self.near[pair].gap
+
+    @cached_property
+    def rounding(self) -> float:
+        """The relative error that comes from the rounding of the bodies' positions."""
+        moved = rounding_of([one.position for one in self.placed])
+        of_near = (moved[[*pair]].sum() / near.gap for pair, near in self.near.items())
+        return _GAP_POWER * float(max([2 * (moved / self._far_clearance).max(), *of_near]))
 
     @cached_property
     def clearances(self) -> list[Clearance]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.octaves import round_up
 from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
 from quasi2d_cli.hydro.scenes.member import Member
 from quasi2d_cli.hydro.scenes.path_contact import Room, least_room
@@ -17,6 +18,9 @@ from quasi2d_cli.hydro.scenes.placed import Placed
 #: Contact, as a share of the smaller body's size. Closer than this, roughness and forces between
 #: molecules matter, and the model has neither.
 CONTACT_SHARE = 0.01
+
+# A path is followed from a round point within about this many of the smallest body's sizes.
+_NEARBY = 1000
 
 #: Takes a question, and the function that answers it, and returns the answer. Both are numbers.
 Memory = Callable[[Array, Callable[[], Array]], Array]
@@ -32,7 +36,11 @@ def shortfall_of(instant: Instant) -> Shortfall:
 
 
 class SceneDynamics:
-    """`min_gap` is a length, or None for `CONTACT_SHARE`. Every solve goes through `memory`."""
+    """`min_gap` is a length, or None for `CONTACT_SHARE`. Every solve goes through `memory`.
+
+    Poses are those of the bodies' origins, measured from a point near the first free body. Far from
+    0 they would move in steps of their last bit, and no path could be followed to its tolerance.
+    """
 
     def __init__(
         self,
@@ -49,8 +57,22 @@ class SceneDynamics:
         ).T
         self._least_gaps = np.full(size.size, min_gap) if min_gap else CONTACT_SHARE * size
         self._is_still = np.array([one.fixed for one in self._placed]) & (speed == 0)
-        self.start = poses_of(self._placed)
-        self.sizes = Sizes(size.min(), self._least_gaps.min(), swing, speed, beat.min())
+        self._given = np.array([member.given_pose for member in members])
+        first = min(self._placed, key=lambda one: one.fixed).position
+        step = round_up(_NEARBY * size.min())
+        self._offset = step * np.round([first.real / step, first.imag / step, 0])
+        self.start = poses_of(self._placed) - self._offset
+        references = np.array([one.reference for one in self._placed])
+        self.sizes = Sizes(size.min(), self._least_gaps.min(), swing, speed, beat.min(), references)
+
+    def reported(self, poses: Array) -> Array:
+        """The poses of the reference points, in the scene's own coordinates."""
+        at_references = self.sizes.at_references
+        return self._given + (at_references(poses) - at_references(self.start))
+
+    def in_scene(self, time: float, poses: Array) -> list[Placed]:
+        """The bodies in the scene's own coordinates."""
+        return self.placed(time, poses + self._offset)
 
     def placed(self, time: float, poses: Array) -> list[Placed]:
         return [
@@ -63,7 +85,7 @@ class SceneDynamics:
             placed = self.placed(time, poses)
             instant = solve_instant(self._membrane, placed, efolds, cores=self._cores)
             error, _, pair, gap = shortfall_of(instant)
-            return np.append((error, *pair, gap), instant.velocity)
+            return np.append((error, *pair, gap), instant.origin_velocity)
 
         answer = self._memory(np.append((time, efolds), poses), solve)
         error, first, second, gap = answer[:4].tolist()

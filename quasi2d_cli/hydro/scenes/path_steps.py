@@ -42,7 +42,8 @@ class Sizes(NamedTuple):
 
     `reach` is the smallest body's, and `least_gap` the narrowest gap that counts as contact. For
     each body, `swing` is how far its edge moves in a radian of turn, and `stroke_speed` how fast
-    it moves by itself. `beat` is the shortest period of any stroke.
+    it moves by itself. `beat` is the shortest period of any stroke. `references` are the points
+    whose paths are reported, each in its body's own frame.
     """
 
     reach: float
@@ -50,6 +51,12 @@ class Sizes(NamedTuple):
     swing: Array
     stroke_speed: Array
     beat: float = inf
+    references: Array | complex = 0j
+
+    def at_references(self, poses: Array) -> Array:
+        """From the poses (…, bodies, 3) of the bodies' origins to those of their references."""
+        arms = self.references * np.exp(1j * poses[..., 2])
+        return poses + np.stack([arms.real, arms.imag, np.zeros(arms.shape)], axis=-1)
 
 
 class Shortfall(NamedTuple):

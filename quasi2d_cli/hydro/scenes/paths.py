@@ -12,7 +12,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.refinement import bound, refine
-from quasi2d_cli.hydro.scenes.path_steps import LEAST_ANGLE, Dynamics, Pass, Track
+from quasi2d_cli.hydro.scenes.path_steps import LEAST_ANGLE, Dynamics, Pass, Sizes, Track
 
 #: Each pass's share of the progress shown. Most paths take two, the second a half longer.
 _SHARES = (0.35, 0.55, 0.07, 0.03)
@@ -51,7 +51,7 @@ def follow(
 ) -> Path:
     """`report` hears the share of the work that is done."""
     tracks: list[Track] = []
-    reach = dynamics.sizes.reach
+    sizes, reach = dynamics.sizes, dynamics.sizes.reach
 
     def one_pass(efolds: int) -> Track:
         done, share = sum(_SHARES[: len(tracks)]), _SHARES[len(tracks)]
@@ -65,8 +65,8 @@ def follow(
         return tracks[-1]
 
     def change(old: Track, new: Track) -> float:
-        along = float(_differences(old, new, reach)[1].max())
-        return max(along, _difference_at_the_end(old, new, reach))
+        along = float(_differences(old, new, sizes)[1].max())
+        return max(along, _difference_at_the_end(old, new, sizes))
 
     def is_worthwhile(efolds: int) -> bool:
         if len(tracks) < 2:
@@ -82,7 +82,7 @@ def follow(
     if new.ending.is_forced:
         # What only one pass reached has no error to state.
         new = new.up_to(old.end)
-    times, differences = _differences(old, new, reach)
+    times, differences = _differences(old, new, sizes)
     doubtful = times[differences + bound(0, efolds) > tolerance]
     trusted = float(doubtful[0]) if doubtful.size else new.end
     apart = np.abs(old.poses(times) - new.poses(times)) / [reach, reach, 1]
@@ -92,25 +92,27 @@ def follow(
     return Path(new, error + new.shortfall.error, trusted, growth)
 
 
-def _differences(old: Track, new: Track, reach: float) -> tuple[Array, Array]:
+def _differences(old: Track, new: Track, sizes: Sizes) -> tuple[Array, Array]:
     """Times that both passes reach, and the relative distance between them at each."""
     steps = np.arange(len(old.times))
     times = np.interp(np.arange(steps[-1] * _CHECKS_A_STEP + 1) / _CHECKS_A_STEP, steps, old.times)
     times = np.unique(np.minimum(times, new.end))
-    poses = new.poses(times)
-    return times, (np.abs(old.poses(times) - poses) / _scales(poses, reach)).max(axis=(1, 2))
+    before, poses = (sizes.at_references(track.poses(times)) for track in (old, new))
+    return times, (np.abs(before - poses) / error_scales(poses, sizes.reach)).max(axis=(1, 2))
 
 
-def _difference_at_the_end(old: Track, new: Track, reach: float) -> float:
+def _difference_at_the_end(old: Track, new: Track, sizes: Sizes) -> float:
     """The time of a contact is a result too, and the poses at that time."""
     if new.ending.is_forced or old.end == new.end:
         return 0.0
-    poses = new.poses(np.array(new.times))
-    moved = np.abs(old.poses(np.array([old.end]))[0] - poses[-1]) / _scales(poses, reach)
+    before, poses = (
+        sizes.at_references(track.poses(np.array(track.times))) for track in (old, new)
+    )
+    moved = np.abs(before[-1] - poses[-1]) / error_scales(poses, sizes.reach)
     return max(abs(old.end - new.end) / max(old.end, new.end), float(moved.max()))
 
 
-def _scales(poses: Array, reach: float) -> Array:
+def error_scales(poses: Array, reach: float) -> Array:
     """The largest x or y, and the largest angle. A distant origin does not make errors smaller."""
     places = poses[..., :2]
     length = min(np.abs(places).max(), np.ptp(places, axis=(0, 1)).max())

@@ -5,11 +5,11 @@ from math import ceil, inf
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, rounding_of
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.scenes.path_dynamics import SceneDynamics
 from quasi2d_cli.hydro.scenes.path_steps import STEPS_A_PATH, Ending
-from quasi2d_cli.hydro.scenes.paths import Path, follow
+from quasi2d_cli.hydro.scenes.paths import Path, error_scales, follow
 from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.ongoing import ongoing
 from quasi2d_cli.swimmers.physical import LENGTH
@@ -40,18 +40,22 @@ _FORCED = {
 
 @dataclass(frozen=True)
 class Travelled:
-    """A path at its frames, and its relative `error`. `faults` say why its status is not good."""
+    """A path at its frames, and its relative `error`. `faults` say why its status is not good.
+
+    `rounding` is the part of the error that comes from storing positions far from 0.
+    """
 
     times: Array
     poses: Array
     error: float
+    rounding: float
     faults: list[str]
     notes: list[str]
     path: Path
     dynamics: SceneDynamics
 
     def placed(self, time: float) -> list[Placed]:
-        return self.dynamics.placed(time, self.path.track.poses(np.array([time]))[0])
+        return self.dynamics.in_scene(time, self.path.track.poses(np.array([time]))[0])
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,11 @@ class Journey:
         times = np.linspace(0, end, self.frames if end else 1)
         faults = [*self._ending(path, dynamics), *self._doubts(path)]
         notes = [] if path.trusted < end or path.growth < _SENSITIVE else [_sensitive(path)]
-        return Travelled(times, path.track.poses(times), path.error, faults, notes, path, dynamics)
+        poses = dynamics.reported(path.track.poses(times))
+        rounding = float((rounding_of(poses) / error_scales(poses, dynamics.sizes.reach)).max())
+        return Travelled(
+            times, poses, path.error + rounding, rounding, faults, notes, path, dynamics
+        )
 
     @property
     def _beats(self) -> float:

@@ -98,8 +98,12 @@ class Scales:
             self.unit.scale(has_unit, key)
         if dimension.speed:
             self.note_time(key, has_unit)
-        # Fifteen digits, so that 3 µm is 3 L when L is 1 µm.
-        return float(f"{value / self._size(dimension):.15g}") if has_unit else value
+        if not has_unit:
+            return value
+        # 3 µm is exactly 3 L when L is 1 µm. A ratio that is not round keeps all its digits.
+        ratio = value / self._size(dimension)
+        rounded = float(f"{ratio:.15g}")
+        return rounded if rounded == float(f"{ratio:.12g}") else ratio
 
     def _size(self, dimension: Dimension) -> float:
         return prod(size**power for size, power in zip(self._sizes, dimension[:3], strict=True))

@@ -69,7 +69,10 @@ class ScenePictures(Pictures):
             own = times if member.stroke_speed else times[:1]
             index[:, body] = len(edges) + np.arange(own.size)
             placed = member.placed
-            edges += [placed.turn * self._edge(body, placed.body.at(t)) for t in own.tolist()]
+            edges += [
+                placed.turn * (self._edge(body, placed.body.at(t)) - placed.reference)
+                for t in own.tolist()
+            ]
         places, rows = poses[..., 0] + 1j * poses[..., 1], _stacked(edges)
         turns = np.exp(1j * (poses[..., 2] - poses[0, :, 2]))
         seen = np.unique(np.linspace(0, times.size - 1, 65).astype(int))

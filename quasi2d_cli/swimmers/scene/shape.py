@@ -1,6 +1,7 @@
 """What every body of a scene has: a place, and a load or something that holds it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import radians
 from typing import Annotated, ClassVar
 
@@ -57,8 +58,11 @@ class Shape(Keys):
         force, torque = (0j, 0.0) if self.fixed else (force, scales.plain(self, "torque"))
         return Placed(body, position, radians(self.angle), force, torque, self.fixed)
 
-    def rigid(self, body: Body, scales: Scales) -> Member:
-        return Member(self.place(body, scales), body.reach, body.reach)
+    def rigid(self, body: Body, scales: Scales, middle: complex = 0j) -> Member:
+        """`middle` is where the body's origin lies, measured from `position` in its own frame."""
+        given = self.place(body, scales)
+        placed = replace(given, position=given.position + given.turn * middle, reference=-middle)
+        return Member(placed, body.reach, body.reach, given_position=given.position)
 
     def round(self, body: Body, scales: Scales) -> Member:
         return Member(self.place(body, scales), body.reach, 0.0)

@@ -24,6 +24,8 @@ from quasi2d_cli.text.kinds import Choice, Kind, Several
 
 #: So many bodies need over 10 GB, since every pair is stored.
 MOST_BODIES = 10_000
+#: Doubles hold a body's edge to about 1e-16 of its distance from the origin.
+MOST_SIZES_AWAY = 1e9
 
 Radius = Annotated[float, positive(LENGTH, "radius", "radius")]
 
@@ -96,7 +98,14 @@ class Outline(Shape):
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
         body = outline_of(self.outline, files, scales.unit)
-        return replace(self.rigid(body, scales), size=body.radius)
+        member = self.rigid(body.centred, scales, body.centroid)
+        if min(abs(body.centroid), abs(member.placed.position)) > MOST_SIZES_AWAY * body.radius:
+            raise Conflict(
+                "outline",
+                f"is over the limit of {MOST_SIZES_AWAY:g} times its size from the origin; "
+                "subtract an offset from its corners",
+            )
+        return replace(member, rounding=body.rounding)
 
 
 class Rod(Shape):

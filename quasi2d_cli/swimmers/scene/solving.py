@@ -7,10 +7,11 @@ import numpy as np
 from quasi2d_cli.hydro.refinement import first_efolds
 from quasi2d_cli.hydro.scenes.convergence import converge_instant
 from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
-from quasi2d_cli.hydro.scenes.path_dynamics import poses_of, shortfall_of
+from quasi2d_cli.hydro.scenes.path_dynamics import shortfall_of
 from quasi2d_cli.machine import total_memory
 from quasi2d_cli.ongoing import ongoing
 from quasi2d_cli.results import Solution, Status
+from quasi2d_cli.swimmers.rigid_shapes import TOO_FAR
 from quasi2d_cli.swimmers.scene import outputs
 from quasi2d_cli.swimmers.scene.journey import Travelled
 from quasi2d_cli.swimmers.scene.setting import Setting
@@ -37,12 +38,17 @@ def solve(setting: Setting) -> Solution:
         solution.notes += path.notes
         faults = path.faults or faults
     solution.error += max(member.error for member in cast.members)
+    of_outlines = max(member.rounding for member in cast.members)
+    solution.error += of_outlines
+    rounding = of_outlines + max(instant.layout.rounding, path.rounding if path else 0)
+    if solution.error > scene.tolerance and rounding > solution.error / 4:
+        faults = [f"missed its tolerance: {TOO_FAR}", *(path.faults if path else ())]
     if faults:
         solution.status, solution.notes[:0] = Status.MISSED_TOLERANCE, faults
     if scene.physical:
         outputs.add_in_si(solution, scene.physical)
     if scene.shapes:
-        at_rest = np.zeros(1), poses_of(cast.placed)[None]
+        at_rest = np.zeros(1), np.array([[member.given_pose for member in cast.members]])
         solution.arrays |= setting.pictures.along(*((path.times, path.poses) if path else at_rest))
     if scene.flow:
         shown = _later(setting, path, solution) if path and setting.flow_time else instant

@@ -6,7 +6,7 @@ from math import exp
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.hydro.arrays import Array, rounding_of
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, alone
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.adaptive import solve
@@ -26,6 +26,8 @@ from quasi2d_cli.hydro.octaves import round_down
 _ROOMY = 0.25
 # A basis that has met its limit has no finer one to check it, so its error gets this margin.
 _UNCHECKED = 3
+# No drag grows faster than this power of a body's size, which is that of turning by a close wall.
+_DRAG_POWER = 4
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,16 @@ class Outline(Body):
     def radius(self) -> float:
         """From the centroid to the farthest corner."""
         return float(np.abs(self.points - self.centroid).max())
+
+    @cached_property
+    def centred(self) -> "Outline":
+        """Moved so that its centroid is at 0, since its drag about a far point loses its digits."""
+        return Outline(tuple(self.points - self.centroid))
+
+    @property
+    def rounding(self) -> float:
+        """The relative error in its drags that comes from the rounding of its corners."""
+        return _DRAG_POWER * float(rounding_of(self.points).max()) / polygon.width(self.points)
 
     @property
     def reach(self) -> float:
