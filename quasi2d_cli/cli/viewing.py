@@ -12,6 +12,7 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.plots.selection import pick_study
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store import export
+from quasi2d_cli.store.hdf5 import DamagedFile, read_spec
 from quasi2d_cli.store.output import open_results
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.text.names import match, quote, suggest
@@ -50,7 +51,14 @@ def show(
     """`form` is csv, json, spec, or None for people."""
     if (which or with_units) and form != "csv":
         raise SpecError(f"{'--table' if which else '--units'} goes with --csv; add that")
-    results = _open(path)
+    try:
+        results = _open(path)
+    except DamagedFile:
+        if form != "spec":
+            raise
+        sys.stdout.write(export.reproducing_spec(read_spec(path)))
+        tell(f"{path} is damaged, but its spec and inputs are whole", "warning: ")
+        return
     tables = results.tables
     if study or ("" in tables and form != "json"):
         name = pick_study(results, study)

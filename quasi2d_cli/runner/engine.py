@@ -31,6 +31,8 @@ def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> R
             return finished
         start = Start(spec, options, claim, finished)
         journal, results = start.journal, start.journal.results
+        if journal.is_damaged:
+            observer.damaged_journal(output)
         if start.outdated:
             observer.warn(
                 f"the points in {output} are from version {start.outdated}, so they are solved "

@@ -27,6 +27,12 @@ class Observer:
     def reused(self, output: Path) -> None:
         self.note(f"{output} already holds these results; --overwrite solves them again")
 
+    def damaged_journal(self, output: Path) -> None:
+        self.warn(
+            f"part of the unfinished run for {output} is damaged; its points are solved again, and "
+            "the others are kept"
+        )
+
     def restyled(self) -> None:
         self.note("only the title or figure has changed, so nothing is solved")
 

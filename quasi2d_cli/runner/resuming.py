@@ -44,6 +44,7 @@ class Start:
             statuses = tuple(Status) if is_restyled(finished, results) else SOLVED
             self._take(finished, statuses, is_finished=True)
         interrupted = claim.interrupted()
+        self.journal.is_damaged = bool(interrupted and interrupted.is_damaged)
         if interrupted and interrupted.has_work:
             if self._take(interrupted.results, SOLVED, is_finished=False):
                 self.journal.saved = interrupted.saved

@@ -63,6 +63,8 @@ class PointSolver:
         attributes |= watch.attributes if watch else {}
         awaited = Results(attributes, {"": Table.empty((), (), ())}, {})
         self._journal = claim.unfinished(fingerprint) or Journal(awaited)
+        if self._journal.is_damaged:
+            observer.damaged_journal(claim.shown)
         self._known = {
             name: (tried, row)
             for tried in self._journal.tried

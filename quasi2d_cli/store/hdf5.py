@@ -2,6 +2,8 @@
 
 import io
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,12 +14,25 @@ import numpy as np
 from quasi2d_cli.errors import FileError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import MESSAGE, STATUS, Output
+from quasi2d_cli.store.checksums import (
+    CHECKSUMS,
+    UNREADABLE,
+    add_checksums,
+    damaged_parts,
+    has_endless_heap,
+)
 from quasi2d_cli.store.tables import FORMAT_VERSION, Results, Table, Variable, is_text
 from quasi2d_cli.text.files import HDF5
+from quasi2d_cli.text.names import printable
 
 _INPUTS = "_inputs"
 # The attributes that list what the file holds.
-_CONTENTS = ("studies", "summaries", "axes", "datasets")
+_CONTENTS = ("studies", "summaries", "axes", "datasets", CHECKSUMS)
+_MOST_NAMED = 3
+
+
+class DamagedFile(FileError):
+    """Parts of a result file differ from what was written."""
 
 
 def to_bytes(results: Results) -> memoryview:
@@ -35,13 +50,19 @@ def to_bytes(results: Results) -> memoryview:
         # netCDF4 cannot append to a file unless every group keeps its order.
         inputs = file.create_group(_INPUTS, track_order=True) if results.inputs else file
         for number, (name, text) in enumerate(results.inputs.items()):
-            inputs.create_dataset(f"file_{number}", data=text).attrs["file_name"] = name
+            _create(inputs, f"file_{number}", text).attrs["file_name"] = name
+        add_checksums(file)
     return buffer.getbuffer()
+
+
+def _create(group: Any, name: str, data: Array | str) -> Any:
+    """With `track_order`, HDF5 checksums the dataset's header. A damaged one could crash it."""
+    return group.create_dataset(name, data=data, track_order=True)
 
 
 def _write(group: Any, about: Output, values: Array) -> Any:
     data = values.astype(h5py.string_dtype()) if is_text(values) else values
-    dataset = group.create_dataset(about.name, data=data)
+    dataset = _create(group, about.name, data)
     dataset.attrs.update(units=about.units, long_name=about.long_name)
     if about.symbol:
         dataset.attrs["symbol"] = about.symbol
@@ -95,41 +116,79 @@ def _write_summary(group: Any, variables: dict[str, Variable]) -> None:
 
 
 def read_results(path: Path) -> Results:
+    """Raises FileError, which is a DamagedFile if any part fails its checksum."""
+    with _opened(path) as file:
+        attributes = _read_attributes(file, path)
+        if damaged := damaged_parts(file):
+            raise _refusal(path, damaged)
+        return _read(file, attributes)
+
+
+def read_spec(path: Path) -> Results:
+    """Only the resolved spec and its inputs. A damaged file may hold the only copy of its spec."""
+    with _opened(path) as file:
+        attributes = _read_attributes(file, path)
+        if _spoil_the_spec(damaged := damaged_parts(file)):
+            raise _refusal(path, damaged)
+        return Results({"resolved_spec": attributes["resolved_spec"]}, {}, _read_inputs(file))
+
+
+def _spoil_the_spec(damaged: list[str]) -> bool:
+    return any(part == "resolved_spec" or part.startswith(f"{_INPUTS}/") for part in damaged)
+
+
+def _refusal(path: Path, damaged: list[str]) -> DamagedFile:
+    more = f" and {len(damaged) - _MOST_NAMED:,} more" * (len(damaged) > _MOST_NAMED)
+    spec = "; `show --spec` still prints that spec" * (not _spoil_the_spec(damaged))
+    return DamagedFile(
+        f"{path}: is damaged or was edited: the checksum fails for "
+        f"{printable(', '.join(damaged[:_MOST_NAMED]))}{more}; copy the file again, or run its "
+        f"spec again with -o NAME or --overwrite{spec}"
+    )
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """The open file. Whatever goes wrong in reading it becomes a FileError."""
     try:
         # A result file is replaced whole and never changed, so there is nothing to lock.
         with path.open("rb") as raw, h5py.File(raw, "r") as file:
-            return _read(file, path)
+            raw.seek(0)
+            if has_endless_heap(raw.read()):
+                raise ValueError
+            yield file
     except FileNotFoundError:
         raise FileError(f"{path}: no such file; `quasi2d run SPEC` makes a result file") from None
     except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
         raise FileError(f"{path}: cannot be read ({error.strerror}); give a result file") from None
-    except (
-        OSError,
-        KeyError,
-        ValueError,
-        TypeError,
-        IndexError,
-        RuntimeError,
-        AttributeError,
-        OverflowError,
-    ):
-        raise FileError(f"{path}: {_diagnosis(path)}") from None
+    except MemoryError:
+        raise FileError(
+            f"{path}: does not fit in the memory that this process may use; raise that limit"
+        ) from None
+    except UNREADABLE:
+        raise _diagnosis(path) from None
 
 
-def _diagnosis(path: Path) -> str:
+def _diagnosis(path: Path) -> FileError:
     try:
         with path.open("rb") as file:
             start = file.read(8)
     except OSError as error:
-        return f"cannot be read ({error.strerror}); give a result file"
+        return FileError(f"{path}: cannot be read ({error.strerror}); give a result file")
     if start and HDF5.startswith(start):
-        return "is truncated or damaged; copy it again, or run its spec again with --overwrite"
+        return DamagedFile(
+            f"{path}: is truncated or damaged; copy it again, or run its spec again with -o NAME "
+            "or --overwrite"
+        )
     if path.suffix.lower() in (".yaml", ".yml"):
-        return "is a spec, not an HDF5 result file; solve it first with `quasi2d run`"
-    return f"is {'not an HDF5 file' if start else 'empty'}; give a result file from `quasi2d run`"
+        return FileError(
+            f"{path}: is a spec, not an HDF5 result file; solve it first with `quasi2d run`"
+        )
+    what = "not an HDF5 file" if start else "empty"
+    return FileError(f"{path}: is {what}; give a result file from `quasi2d run`")
 
 
-def _read(file: Any, path: Path) -> Results:
+def _read_attributes(file: Any, path: Path) -> dict[str, Any]:
     attributes = {
         key: getattr(value, "tolist", lambda v=value: v)() for key, value in file.attrs.items()
     }
@@ -144,6 +203,10 @@ def _read(file: Any, path: Path) -> Results:
             f"{path}: has format_version {version}, and this quasi2d reads up to {FORMAT_VERSION}; "
             "upgrade quasi2d to open it"
         )
+    return attributes
+
+
+def _read(file: Any, attributes: dict[str, Any]) -> Results:
     studies = json.loads(attributes["studies"])
     tables = {name: _read_table(file[name] if name else file) for name in studies}
     if not tables or "resolved_spec" not in attributes:
@@ -152,8 +215,11 @@ def _read(file: Any, path: Path) -> Results:
         name: _read_variables(file[name]) for name in json.loads(attributes.get("summaries", "[]"))
     }
     attributes = {key: value for key, value in attributes.items() if key not in _CONTENTS}
-    inputs = {d.attrs["file_name"]: d.asstr()[()] for d in file.get(_INPUTS, {}).values()}
-    return Results(attributes, tables, inputs, summaries)
+    return Results(attributes, tables, _read_inputs(file), summaries)
+
+
+def _read_inputs(file: Any) -> dict[str, str]:
+    return {d.attrs["file_name"]: d.asstr()[()] for d in file.get(_INPUTS, {}).values()}
 
 
 def _read_variables(group: Any) -> dict[str, Variable]:
@@ -165,14 +231,20 @@ def _read_variables(group: Any) -> dict[str, Variable]:
         values = np.array(dataset.asstr()[()], object) if has_text else dataset[...]
         dims = (name,) if dataset.is_scale else tuple(dim.keys()[0] for dim in dataset.dims)
         said = dataset.attrs
-        about = Output(name, said["units"], said["long_name"], said.get("symbol", ""), dims)
+        units, long_name = _as_text(said["units"]), _as_text(said["long_name"])
+        about = Output(name, units, long_name, _as_text(said.get("symbol", "")), dims)
         variables[name] = Variable(about, values)
     return variables
 
 
+def _as_text(attribute: str | bytes) -> str:
+    """When xarray appends through netCDF4, it writes the coordinates' attributes back as bytes."""
+    return attribute.decode() if isinstance(attribute, bytes) else attribute
+
+
 def _read_table(group: Any) -> Table:
     table = Table(tuple(json.loads(group.attrs["axes"])), {})
-    zipped = group[STATUS.name].attrs.get("coordinates", "").split()
+    zipped = _as_text(group[STATUS.name].attrs.get("coordinates", "")).split()
     for name, variable in _read_variables(group).items():
         if name in table.dims or name in zipped:
             table.coordinates[name] = variable

@@ -2,12 +2,14 @@
 
 Records are appended, each with its length and checksum, so a kill at any moment leaves every
 earlier record whole. The first describes the run. Each of the others is a batch of a table's
-points, a batch of a search's points, or the state of a long point that is under way.
+points, a batch of a search's points, or the state of a long point that is under way. A damaged
+record is passed over, and those after it are still read.
 """
 
 import io
 import json
 import os
+import re
 import struct
 import zlib
 from collections.abc import Iterator
@@ -26,6 +28,12 @@ MAGIC = b"quasi2d journal 2\n"
 # The first version had batches of tables' points only, written in the same way.
 _READABLE = (MAGIC, b"quasi2d journal 1\n")
 _FRAME = struct.Struct("<QI")
+# How a record begins: the high bytes of its length, its checksum, and the start of its JSON.
+_RECORD_START = re.compile(rb"(?=.{5}\x00{3}.{4}\[[\[{])", re.DOTALL)
+
+
+class DamagedJournal(Exception):
+    """The first record is damaged, and the others mean nothing without it."""
 
 
 class Tried(NamedTuple):
@@ -48,11 +56,12 @@ Entry = Batch | Tried | Saved
 
 @dataclass
 class Journal:
-    """A run as far as it has got."""
+    """A run as far as it has got. It `is_damaged` if a record of its file was passed over."""
 
     results: Results
     tried: list[Tried] = field(default_factory=list)
     saved: dict[str, State] = field(default_factory=dict)
+    is_damaged: bool = False
 
     @property
     def has_work(self) -> bool:
@@ -110,19 +119,40 @@ def _pack(description: Any, arrays: list[Array]) -> bytes:
     return _FRAME.pack(len(payload), zlib.crc32(payload)) + payload
 
 
-def _unpack(file: IO[bytes]) -> Iterator[tuple[Any, list[Array]]]:
-    """Each whole record's description and arrays."""
-    size = file.seek(0, io.SEEK_END)
+def _unpack(file: IO[bytes]) -> Iterator[tuple[Any, list[Array]] | None]:
+    """Each whole record's description and arrays, and None for each damaged stretch.
+
+    A last record that is cut short is no damage: its run was killed, or is still writing it.
+    """
+    size, place = file.seek(0, io.SEEK_END), len(MAGIC)
     if not is_journal(file):
         return
-    while len(frame := file.read(_FRAME.size)) == _FRAME.size:
-        length, checksum = _FRAME.unpack(frame)
-        payload = file.read(length) if length <= size else b""
-        if not payload or len(payload) != length or zlib.crc32(payload) != checksum:
-            return
-        body = io.BytesIO(payload)
-        description, count = json.loads(body.readline())
-        yield description, [np.load(body) for _ in range(count)]
+    while place + _FRAME.size <= size:
+        if payload := _payload_at(file, place, size):
+            body, place = io.BytesIO(payload), place + _FRAME.size + len(payload)
+            description, count = json.loads(body.readline())
+            yield description, [np.load(body) for _ in range(count)]
+            continue
+        file.seek(place)
+        rest = file.read(size - place)
+        starts = (place + found.start() for found in _RECORD_START.finditer(rest, 1))
+        place = next((start for start in starts if _payload_at(file, start, size)), size)
+        if place < size or _is_full_length(rest):
+            yield None
+
+
+def _payload_at(file: IO[bytes], place: int, size: int) -> bytes:
+    """That of the record here, if it ends within `size` and meets its checksum; else nothing."""
+    file.seek(place)
+    length, checksum = _FRAME.unpack(file.read(_FRAME.size))
+    payload = file.read(length) if place + _FRAME.size + length <= size else b""
+    return payload if zlib.crc32(payload) == checksum else b""
+
+
+def _is_full_length(last: bytes) -> bool:
+    """Whether all of this last record is there, as its length or else its checksum shows."""
+    (length, checksum), payload = _FRAME.unpack_from(last), last[_FRAME.size :]
+    return bool(payload) and (0 < length <= len(payload) or zlib.crc32(payload) == checksum)
 
 
 def _header(results: Results) -> bytes:
@@ -181,12 +211,15 @@ def _entry(description: Any, values: list[Array]) -> Entry:
 
 
 def replay(file: IO[bytes]) -> Journal | None:
-    """What the file's whole records hold."""
-    records = _unpack(file)
-    first = next(records, None)
-    if first is None:
-        return None
-    journal = Journal(_read_header(*first[0]))
-    for description, arrays in records:
-        journal.add(_entry(description, arrays))
+    """What the file's whole records hold. Raises DamagedJournal."""
+    journal = None
+    for found in _unpack(file):
+        if journal and found:
+            journal.add(_entry(*found))
+        elif journal:
+            journal.is_damaged = True
+        elif found:
+            journal = Journal(_read_header(*found[0]))
+        else:
+            raise DamagedJournal
     return journal

@@ -9,8 +9,9 @@ from typing import IO, Self
 from quasi2d_cli.errors import FileError, RunStopped, SolveError
 from quasi2d_cli.results import Status
 from quasi2d_cli.store.disk import Lock, patiently, remove_temporaries, write_whole
-from quasi2d_cli.store.hdf5 import read_results, to_bytes
+from quasi2d_cli.store.hdf5 import DamagedFile, read_results, to_bytes
 from quasi2d_cli.store.journal import (
+    DamagedJournal,
     Entry,
     Journal,
     Saved,
@@ -35,14 +36,26 @@ def open_results(path: Path) -> tuple[Results, Results | None]:
     """The finished file if there is one, else the unfinished run; and the unfinished run."""
     journal = None
     partial = path if path.suffix == ".partial" else journal_path(path)
-    with suppress(OSError), partial.open("rb") as file:
-        journal = replay(file)
+    is_all_there_is = path == partial or not path.exists()
+    try:
+        with suppress(OSError), partial.open("rb") as file:
+            journal = replay(file)
+    except DamagedJournal:
+        if is_all_there_is:
+            raise _damaged(partial) from None
     unfinished = journal.results if journal else None
     if journal:
         journal.results.attributes |= progress(journal)
-    if unfinished and (path == partial or not path.exists()):
+    if unfinished and is_all_there_is:
         return unfinished, unfinished
     return read_results(path), unfinished
+
+
+def _damaged(partial: Path) -> FileError:
+    return FileError(
+        f"{partial}: is damaged where it describes its run, so its points cannot be read; copy it "
+        "again, or run its spec again with -o NAME or --overwrite"
+    )
 
 
 def other_version(results: Results) -> str:
@@ -93,10 +106,12 @@ class Claim:
     def existing(self) -> Results | None:
         """The result file that is there. Refuses to lose a file of another kind."""
         try:
-            return read_results(self._path) if self._path.exists() else None
-        except FileError:
+            return read_results(self.shown) if self._path.exists() else None
+        except FileError as error:
             if self._overwrite:
                 return None
+            if isinstance(error, DamagedFile):
+                raise
             raise FileError(
                 f"{self.shown}: exists, and is not a result file that can be reused; add {_REMEDY}"
             ) from None
@@ -110,6 +125,10 @@ class Claim:
                 return replay(file)
         except FileNotFoundError:
             return None
+        except DamagedJournal:
+            if self._overwrite:
+                return None
+            raise _damaged(self._partial) from None
         except OSError as error:
             raise self._unwritable(error) from None
 
@@ -170,6 +189,11 @@ class Claim:
             write_whole(self._path, to_bytes(results))
         except OSError as error:
             raise self._stopped(error) from None
+        except MemoryError:
+            raise RunStopped(
+                f"{self.shown}: cannot be built in the memory that this process may use; finished "
+                "points are kept, so raise that limit and run the same command to resume"
+            ) from None
         self._discard_journal()
 
     def discard_spent_journal(self, fingerprint: str) -> None:
