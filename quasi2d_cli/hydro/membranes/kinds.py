@@ -4,12 +4,12 @@ A force f gives the velocity α·f/4π, with α = α⊥ I + (α∥ − α⊥) r�
 (I − k̂k̂)·f/D(k), with D = k² + friction(k).
 """
 
-from abc import ABC, abstractmethod
+from abc import ABCMeta, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import inf
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -26,6 +26,9 @@ _TINY = 1e-80
 
 # Quartics on eighths of the table's step reproduce a response to about 2e-14.
 _PIECES, _DEGREE = 8, 4
+
+# A friction is checked at these wavenumbers. It may be off by this share of D, for its rounding.
+_CHECKED_K, _ROUNDING = np.geomspace(1e-20, 1e20, 201), 1e-13
 
 #: From r² to α⊥ and α∥ − α⊥.
 Response = Callable[[Array], tuple[Array, Array]]
@@ -46,9 +49,50 @@ def tensor_from(response: Response, dx: Array, dy: Array) -> tuple[Array, Array,
     return xx, excess, yy
 
 
+class InvalidFriction(ValueError, ArithmeticError):
+    """A membrane's friction is complex, negative or NaN. A point that meets this has no answer."""
+
+
+def _check_friction(membrane: "Membrane") -> None:
+    """The solvers keep only real parts, and need D > 0, so they would return a wrong number."""
+    k = _CHECKED_K
+    with np.errstate(all="ignore"):
+        friction = membrane.friction(k) + np.zeros_like(k)
+        rounding = _ROUNDING * (k**2 + np.abs(friction))
+    faults = (
+        (np.isnan(friction), "NaN", "write it so that it holds for k from 1e-20 to 1e20"),
+        (
+            np.abs(friction.imag) > rounding,
+            "complex",
+            "it must be real for real k, since quasi2d has no inertia or elasticity",
+        ),
+        (friction.real < -rounding, "negative", "it must be 0 or more for real k"),
+    )
+    for is_wrong, what, remedy in faults:
+        if is_wrong.any():
+            wrong = k[is_wrong]
+            example = wrong[np.abs(np.log(wrong)).argmin()]
+            raise InvalidFriction(
+                f"{type(membrane).__name__}.friction(k) is {what} at k = {example:.3g}; {remedy}"
+            )
+
+
+class _Checked(ABCMeta):
+    """Checks each new membrane. A subclass could replace a `__post_init__` that did so."""
+
+    def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
+        membrane = super().__call__(*arguments, **keywords)
+        if membrane.size:
+            _check_friction(membrane)
+        return membrane
+
+
 @dataclass(frozen=True)
-class Membrane(ABC):
-    """`size` is the solver's unit of length over the Saffman length."""
+class Membrane(metaclass=_Checked):
+    """`size` is the solver's unit of length over the Saffman length.
+
+    Making one raises InvalidFriction unless its friction is real, and 0 or more, for real k.
+    """
 
     size: float
 

@@ -1,9 +1,11 @@
+from dataclasses import dataclass
+
 import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, special
 
-from quasi2d_cli.hydro.membranes.kinds import Blurred, Deep, Plane, Walled, make_membrane
+from quasi2d_cli.hydro.membranes.kinds import Blurred, Deep, Membrane, Plane, Walled, make_membrane
 
 
 def alphas(membrane, r):
@@ -62,3 +64,39 @@ def test_the_simplest_membrane_that_fits_is_chosen():
     assert make_membrane(0, depth_below=1) == Plane()
     assert make_membrane(2, 0, depth_above=1) == make_membrane(2, 7) == Deep(2)
     assert make_membrane(2, 3, 1, 5).layers == ((0.75, 1), (0.25, 5))
+
+
+def with_friction(formula):
+    @dataclass(frozen=True)
+    class Gel(Membrane):
+        def __post_init__(self):
+            """It does not call that of its base."""
+
+        def friction(self, k):
+            return formula(k)
+
+    return Gel(1.0)
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        (lambda k: k * (1 + 0.5j), "complex at k = 1; it must be real"),
+        (lambda k: k * np.sqrt(k**2 + 1e-4j), "complex"),
+        (lambda k: 2j, "complex"),
+        (lambda k: k * np.nan, "NaN at k = 1"),
+        (lambda k: k * np.cosh(k) / np.sinh(k), "NaN at k = 1e.03"),
+        (lambda k: -k, "negative at k = 1"),
+        (lambda k: k - 1e-3, "negative"),
+    ],
+)
+def test_a_friction_that_is_not_real_and_positive_is_refused(formula, words):
+    with pytest.raises(ValueError, match=rf"Gel\.friction\(k\) is {words}"):
+        with_friction(formula)
+
+
+@pytest.mark.parametrize(
+    "formula", [lambda k: k + 0j, lambda k: k * (k + 1) - k**2, lambda k: np.exp(np.log(k + 0j))]
+)
+def test_a_real_friction_passes_however_it_is_rounded(formula):
+    assert np.ravel(alphas(with_friction(formula), [2])) == pytest.approx(struve_form(2), rel=1e-11)
