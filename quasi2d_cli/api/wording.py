@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
 from quasi2d_cli.errors import Quasi2dError, Quasi2dWarning, SpecError
+from quasi2d_cli.text.names import printable
 
 _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")
@@ -46,7 +47,7 @@ def for_python(text: str) -> str:
     text, lead, command = text.partition(_QUOTED_COMMAND)
     for pattern, keywords in _REWORDED:
         text = pattern.sub(keywords, text)
-    return text + lead + command
+    return "\n".join(map(printable, (text + lead + command).split("\n")))
 
 
 def reworded(call: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:

@@ -14,7 +14,7 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.results import ERROR, MESSAGE, STATUS, Output
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.names import split
+from quasi2d_cli.text.names import printable, split
 from quasi2d_cli.text.picks import LISTED, Pick, unpadded
 from quasi2d_cli.text.yaml_writer import write_yaml
 
@@ -115,7 +115,7 @@ class Csv:
         writer = csv.DictWriter(stream, self.units, extrasaction="ignore", lineterminator="\n")
         writer.writerow(
             {
-                name: f"{name} ({unit})" if with_units and unit != "1" else name
+                name: _inert(f"{name} ({unit})" if with_units and unit != "1" else name)
                 for name, unit in self.units.items()
             }
         )
@@ -133,9 +133,13 @@ def _long_rows(dims: tuple[str, ...], arrays: dict[str, Array]) -> Iterator[dict
 
 
 def _inert(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula, unless an apostrophe leads it."""
-    starts_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if starts_formula else value
+    """Text as a cell that neither a terminal nor a spreadsheet acts on.
+
+    Control characters become escapes, and an apostrophe leads what starts like a formula.
+    """
+    if not isinstance(value, str) or not value:
+        return value
+    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
 
 
 def _finite(value: Any) -> Any:

@@ -1,7 +1,12 @@
-"""Programs read the CSV by position, so the first release's columns keep their places."""
+"""Programs read the CSV: the first release's columns keep their places, and text stays text."""
+
+import csv
+import io
 
 import pytest
 from common import CONFIGS
+
+from quasi2d_cli import FileError, load, run
 
 FILM = "membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 mPa s"
 BEAT = f"{FILM}, frequency: 10 Hz"
@@ -44,3 +49,29 @@ def test_released_columns_come_first(cli, spec, keys):
     released, added = headings.split(",error,status,message")
     assert released == RELEASED[keys]
     assert ("path_speed" in added) if "filament" in keys else not added
+
+
+@pytest.mark.parametrize(
+    ("control", "escape"),
+    [
+        ("\x1b[2J", r"\x1b[2J"),
+        ("\x07", r"\x07"),
+        ("\x9b", r"\x9b"),
+        ("\r", r"\r"),
+        ("\x7f", r"\x7f"),
+    ],
+)
+def test_a_control_character_in_a_name_is_exported_as_an_escape(cli, control, escape):
+    name = f"-a{control}.csv"
+    keys = {"swimmer": "scene", "length_over_ls": 1, "embedded": {name: "x,y,radius,z\n0,0,1,2\n"}}
+    run(keys | {"studies": {"s\x85t": {"sweep": {"bodies": [name]}}}}, "a.h5")
+    for table in ((), ("--table", "bodies")):
+        out = cli("show", "a.h5", "--csv", *table).out
+        assert out.replace("\n", "").isprintable()
+        (row,) = csv.DictReader(io.StringIO(out))
+        assert (row["study"], row["bodies"]) == (r"s\x85t", f"'-a{escape}.csv")
+
+
+def test_a_control_character_in_a_python_error_is_an_escape(here):
+    with pytest.raises(FileError, match=r"^a\\x1b\.h5: "):
+        load("a\x1b.h5")
