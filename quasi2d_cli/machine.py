@@ -2,12 +2,16 @@
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 _MEMBERSHIP, _CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
+
+# A process that is at its limit can still reuse about this many bytes that it has freed.
+_LEAST_ROOM = 1e7
 
 
 def _settings(*names: str) -> Iterator[list[float]]:
@@ -54,7 +58,41 @@ def usable_cores() -> int:
 
 @cache
 def total_memory() -> float:
-    """In bytes: the machine's memory, or a container's or job's limit if that is less."""
+    """In bytes: what one process may use for its work."""
+    return min([shared_memory(), *_left_under_limits().values()])
+
+
+def memory_in_words(room: float) -> str:
+    """For a message: how much `total_memory` is, and what sets it."""
+    if room < shared_memory() and (left := _left_under_limits()):
+        return f"{min(left, key=left.__getitem__)} leaves {gigabytes(room)}"
+    return f"this machine has {gigabytes(room)}"
+
+
+def gigabytes(size: float) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e9:.2g} GB"
+
+
+def _left_under_limits() -> dict[str, float]:
+    """What each limit on this process leaves, by its name. Windows has no such limits."""
+    if sys.platform == "win32":
+        return {}
+    import resource
+
+    import psutil
+
+    used, left = psutil.Process().memory_info(), {}
+    for name, kind, taken in (
+        ("the address-space limit (ulimit -v)", resource.RLIMIT_AS, used.vms),
+        ("the data limit (ulimit -d)", resource.RLIMIT_DATA, getattr(used, "data", 0)),
+    ):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            left[name] = float(max(limit - taken, _LEAST_ROOM))
+    return left
+
+
+def shared_memory() -> float:
+    """In bytes, for all processes: the machine's memory, or a container's or job's limit."""
     import psutil
 
     found = [*_settings("memory.max"), *_settings("memory/memory.limit_in_bytes")]

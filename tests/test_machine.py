@@ -1,6 +1,8 @@
 import os
+import sys
 
 import pytest
+from common import WAVE, finish, start
 
 from quasi2d_cli import machine
 
@@ -49,3 +51,18 @@ def test_a_slurm_tasks_share(system, monkeypatch, share, cores):
 def test_a_memory_limit(system, name):
     system({name: "1000000\n", "memory.max": "max\n"})
     assert machine.total_memory() == 1e6
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize(("name", "flag"), [("RLIMIT_AS", "-v"), ("RLIMIT_DATA", "-d")])
+def test_a_limit_on_the_process_is_part_of_the_forecast(spec, name, flag):
+    import resource
+
+    def limit():
+        resource.setrlimit(getattr(resource, name), (1_000_000_000, 1_000_000_000))
+
+    # Without a limit, its solve takes about 1.4 GB.
+    large = spec(WAVE + "N: 4000\n")
+    status, _, said = finish(start("check", large, preexec_fn=limit))
+    assert status == 2
+    assert f"limit (ulimit {flag}) leaves 0." in said

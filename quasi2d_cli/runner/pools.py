@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.machine import total_memory, usable_cores
+from quasi2d_cli.machine import shared_memory, total_memory, usable_cores
 from quasi2d_cli.runner.dask_pool import DaskPool
 from quasi2d_cli.runner.local_pools import InProcess, Workers
 from quasi2d_cli.runner.options import Observer, Options, duration
@@ -52,12 +52,12 @@ class Pools:
         return min(usable_cores(), self._options.workers or usable_cores())
 
     def _suit_machine(self, points: int, memory: float) -> None:
-        room = 0.7 * total_memory()
+        room = 0.7 * shared_memory()
         paying = min(self._cores, self._seconds / _SECONDS_A_WORKER, room / _BYTES_A_WORKER)
         count = max(self.current.size, min(self._options.workers or int(paying), points))
         room_left = room - count * _BYTES_A_WORKER
         if isinstance(self.current, Workers):
             self.current.size, self.current.memory = count, room_left
         # A point that may exhaust the memory gets a process of its own, so that it can die alone.
-        elif count > 1 or memory > 0.1 * room:
+        elif count > 1 or memory > 0.07 * total_memory():
             self.current = Workers(self._files, self._hear, count, room_left)

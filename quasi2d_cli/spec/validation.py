@@ -8,15 +8,23 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.machine import total_memory
+from quasi2d_cli.machine import gigabytes, memory_in_words, total_memory
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study, build_point
 from quasi2d_cli.swimmers import SWIMMERS
+from quasi2d_cli.swimmers.base import Swimmer
 from quasi2d_cli.text.keys import Conflict, Group, Keys, keys_of
 from quasi2d_cli.text.names import split
 
 MOST_STORED = 1e9
+# How to store less, by the key that asks for the most. Any other is that of a scene's bodies.
+_SAVINGS = {
+    "shapes": "set shapes: false",
+    "flow": "lower flow_points",
+    "matrix": "leave out the matrix",
+    "frames": "store fewer frames",
+}
 
 
 @dataclass(frozen=True)
@@ -93,11 +101,7 @@ def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> 
             cost = costs[index] = point.cost()
             stored += point.stored_bytes()
             if cost.memory > room:
-                raise Conflict(
-                    point.paper_keys[0] if point.scheme == "paper" else "tolerance",
-                    f"needs about {cost.memory / 1e9:,.1f} GB of memory, and this machine has "
-                    f"{room / 1e9:.1f} GB; choose a coarser value",
-                )
+                raise _too_large(point, study.keys(index), files)
         except SpecError as error:
             raise SpecError(*problems.found, *error.problems) from None
         except (Conflict, ValueError) as error:
@@ -107,16 +111,31 @@ def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> 
                 _report(study, index, conflict, problems)
             if index > 1000:
                 break
-        if stored > MOST_STORED:
-            message = f"would store over the limit of {MOST_STORED / 1e9:g} GB; use fewer points"
-            _report(
-                study,
-                None,
-                Conflict("flow" if study.keys(index).get("flow") else "shapes", message),
-                problems,
-            )
+        if stored > min(MOST_STORED, room):
+            _report(study, None, _too_much_stored(point, study.size, room), problems)
             break
     return Forecast(costs[:, 0], costs[:, 1])
+
+
+def _too_large(point: Swimmer, keys: dict[str, Any], files: Mapping[str, str]) -> Conflict:
+    """For a point that needs more memory than there is."""
+    room = total_memory()
+    need = f"needs about {gigabytes(point.cost().memory)} of memory, and {memory_in_words(room)}"
+    if keys.get("flow") and build_point(keys | {"flow": False}, files).cost().memory <= room:
+        return Conflict("flow", f"{need}; leave out the flow")
+    key = point.paper_keys[0] if point.scheme == "paper" else "tolerance"
+    return Conflict(key, f"{need}; choose a coarser value")
+
+
+def _too_much_stored(point: Swimmer, points: int, room: float) -> Conflict:
+    """For the point at which a study's arrays pass their limit. They are all held in memory."""
+    stored = point.stored_by_key()
+    key = max(stored, key=stored.__getitem__, default="shapes")
+    limit = f"over the limit of {MOST_STORED / 1e9:g} GB"
+    if room < MOST_STORED:
+        limit = f"more than fits in memory, where {memory_in_words(room)}"
+    remedy = _SAVINGS.get(key, "use fewer bodies") + ", or use fewer points" * (points > 1)
+    return Conflict(key, f"would store {limit}; {remedy}")
 
 
 def _first_mistake(error: Any) -> Conflict:

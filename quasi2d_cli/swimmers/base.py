@@ -1,6 +1,7 @@
 """What every swimmer and towed body has: a membrane, a method, and results with units."""
 
 from abc import abstractmethod
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
@@ -134,6 +135,14 @@ class Swimmer(Keys):
     def stored_bytes(self) -> float:
         """About how much those arrays add to the result file."""
         return sum(part.stored_bytes() for part in self.parts())
+
+    def stored_by_key(self) -> dict[str, float]:
+        """Those bytes, by the key that asks for them."""
+        stored: dict[str, float] = defaultdict(float)
+        for part in self.parts():
+            for key, size in part.stored_by_key().items():
+                stored[key] += size
+        return stored
 
     def findings(self) -> list[str]:
         """What was found in the point's input files, in lines for `quasi2d check`."""

@@ -34,5 +34,9 @@ class Part:
     def stored_bytes(self) -> float:
         return 0.0
 
+    def stored_by_key(self) -> dict[str, float]:
+        """Those bytes, by the key that asks for them."""
+        return {"shapes": self.stored_bytes()}
+
     def findings(self) -> list[str]:
         return []

@@ -101,8 +101,11 @@ class Pictures(Part):
         return () if self.flow else ("flow_points", "flow_margin", "flow_time")
 
     def stored_bytes(self) -> float:
+        return sum(self.stored_by_key().values())
+
+    def stored_by_key(self) -> dict[str, float]:
         shapes, flow = 32.0 * FRAMES * self.outline_points, 16 * self.flow_points**2
-        return shapes * self.shapes + flow * self.flow
+        return {"shapes": shapes * self.shapes, "flow": flow * self.flow}
 
     @property
     def arclengths(self) -> Array:

@@ -52,14 +52,17 @@ class ScenePictures(Pictures):
 
     cast: Cast
     frames: int
+    are_frames_given: bool
 
     def arrays(self) -> tuple[Output, ...]:
         flow = [array for array in super().arrays() if array.name in _OF_THE_FLOW]
         return *describe_arrays(_ARRAYS, self.length_unit, self.speed_unit), *flow
 
-    def stored_bytes(self) -> float:
-        edges = 32.0 * self.outline_points * (len(self.cast) + self.cast.beating * self.frames)
-        return edges * self.shapes + 16 * self.flow_points**2 * self.flow
+    def stored_by_key(self) -> dict[str, float]:
+        edge = 32.0 * self.outline_points * self.shapes
+        stored = super().stored_by_key() | {"shapes": edge * len(self.cast)}
+        key = "frames" if self.are_frames_given else "shapes"
+        return stored | {key: stored.get(key, 0) + edge * self.cast.beating * self.frames}
 
     def along(self, times: Array, poses: Array) -> dict[str, Array]:
         """The edges at these times, for these poses (times, bodies, 3)."""

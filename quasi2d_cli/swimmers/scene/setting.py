@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from quasi2d_cli.hydro.scenes.convergence import forecast_convergence, rough_memory
-from quasi2d_cli.machine import total_memory
+from quasi2d_cli.machine import gigabytes, memory_in_words, total_memory
 from quasi2d_cli.results import Output
 from quasi2d_cli.swimmers.base import Cost
 from quasi2d_cli.swimmers.outline_keys import Unit
@@ -28,6 +28,12 @@ _FLOW_SECONDS, _FLOW_BYTES = 1e-5, 3e8
 _SHAPE_SECONDS = 0.02
 # For one body in one frame: its results, and what they are interpolated and drawn from.
 _BYTES_A_POSE = 120
+# How to save the memory that each of these keys takes.
+_SAVINGS = {
+    "matrix": "leave out the matrix",
+    "frames": "store fewer frames",
+    "flow": "leave out the flow",
+}
 
 
 class Setting(Part):
@@ -53,6 +59,7 @@ class Setting(Part):
             outline_points=OUTLINE_POINTS,
             cast=self.cast,
             frames=self.journey.frames if self.journey else 1,
+            are_frames_given=bool(self.journey and self.journey.asked_frames),
         )
 
     def check(self, files: Mapping[str, str]) -> None:
@@ -71,7 +78,7 @@ class Setting(Part):
             )
         cast.check_sizes(scene.size)
         if (memory := rough_memory(cast.placed, scene.tolerance)) > _SURELY * total_memory():
-            self._refuse_to_exceed(memory)
+            raise self._too_large(memory, {})
         cast.check_apart()
 
     def idle_keys(self) -> tuple[str, ...]:
@@ -87,22 +94,34 @@ class Setting(Part):
         return *own, *self.scene.in_si(own), *matrices
 
     def stored_bytes(self) -> float:
-        frames = self.journey.frames if self.journey else 0
-        numbers = (2 if self.scene.physical else 1) * len(self.cast) * (6 + 3 * frames)
-        return 8 * (numbers + self._matrices * (3 * self.cast.free) ** 2)
+        return sum(self.stored_by_key().values())
+
+    def stored_by_key(self) -> dict[str, float]:
+        column = 8.0 * (2 if self.scene.physical else 1) * len(self.cast)
+        stored = {
+            self.cast.key: 6 * column,
+            "matrix": 8 * self._matrices * (3 * self.cast.free) ** 2,
+        }
+        return stored | ({"frames": 3 * column * self.journey.frames} if self.journey else {})
 
     def cost(self) -> Cost:
         scene = self.scene
         seconds, memory = forecast_convergence(self.cast.placed, scene.tolerance, scene.matrix)
+        further: dict[str, float] = {}
         if self.journey:
             # An instant's convergence is two solves, as a path's is two passes.
             seconds = (seconds + _SHAPE_SECONDS * self.cast.beating) * (1 + self.journey.solves())
-            memory += _BYTES_A_POSE * self.journey.frames * len(self.cast)
+            further["frames"] = _BYTES_A_POSE * self.journey.frames * len(self.cast)
         if scene.flow:
             seconds += _FLOW_SECONDS * scene.flow_points**2 * len(self.cast) ** 0.5
-            memory += _FLOW_BYTES
-        self._refuse_to_exceed(memory)
-        return Cost(seconds, memory)
+            further["flow"] = _FLOW_BYTES
+        total = memory + sum(further.values())
+        if total > total_memory():
+            if scene.matrix:
+                alone = forecast_convergence(self.cast.placed, scene.tolerance).memory
+                further["matrix"] = memory - alone
+            raise self._too_large(total, further)
+        return Cost(seconds, total)
 
     @property
     def _matrices(self) -> int:
@@ -131,15 +150,20 @@ class Setting(Part):
         frames = None if isinstance(self.scene.frames, str) else self.scene.frames
         return duration and Journey(self.cast, key, duration, min_gap, frames, self.scene.tolerance)
 
-    def _refuse_to_exceed(self, memory: float) -> None:
-        has_frames = bool(self.journey and self.journey.asked_frames)
-        more = (
-            ", or leave out the matrix" * self.scene.matrix + ", or store fewer frames" * has_frames
+    def _too_large(self, memory: float, further: dict[str, float]) -> Conflict:
+        """`further` is what some keys add to the bodies' own need.
+
+        The one that adds most is at fault, unless the bodies would not fit without them all.
+        """
+        room, key = total_memory(), self.cast.key
+        remedy = "use fewer, widen the narrowest gaps, or raise the tolerance"
+        if memory - sum(further.values()) <= room:
+            key = max(further, key=further.__getitem__)
+            remedy = f"{_SAVINGS[key]}, or use fewer bodies"
+        elif "matrix" in further:
+            remedy += f", and {_SAVINGS['matrix']}"
+        need = f"these {len(self.cast):,} need" if len(self.cast) > 1 else "this body needs"
+        return Conflict(
+            key,
+            f"{need} about {gigabytes(memory)} of memory, and {memory_in_words(room)}; {remedy}",
         )
-        if memory > total_memory():
-            raise Conflict(
-                self.cast.key,
-                f"these {len(self.cast):,} need about {memory / 1e9:,.1f} GB of memory, and this "
-                f"machine has {total_memory() / 1e9:.1f} GB; use fewer, widen the narrowest gaps, "
-                f"or raise the tolerance{more}",
-            )

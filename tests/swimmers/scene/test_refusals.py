@@ -3,6 +3,7 @@
 import pytest
 from scenes import WATER, disk, filament, ring, scene, solved, squirmer, text, wall
 
+from quasi2d_cli.spec import validation
 from quasi2d_cli.swimmers.scene import setting
 from quasi2d_cli.text.yaml_writer import write_yaml
 
@@ -94,6 +95,40 @@ def test_frames_that_cannot_fit_are_refused(cli, spec, monkeypatch):
     monkeypatch.setattr(setting, "total_memory", lambda: 1e7)
     cli("check", spec(text(PULLED, disk(9), duration=1)))
     assert "fewer frames" in cli("check", "spec.yaml", "--set", "frames=100001", status=2).err
+
+
+@pytest.mark.parametrize(
+    ("keys", "blamed"),
+    [
+        ({}, None),
+        ({"matrix": True}, "matrix"),
+        ({"matrix": True, "flow": True}, "flow"),
+        ({"duration": 1, "frames": 10_000}, "frames"),
+        ({"matrix": True, "tolerance": 1e-12}, "bodies"),
+    ],
+)
+def test_the_key_that_takes_the_memory_is_blamed(cli, spec, monkeypatch, keys, blamed):
+    monkeypatch.setattr(setting, "total_memory", lambda: 3e7)
+    crowd = [disk(20 * (i % 10), 20 * (i // 10)) for i in range(100)]
+    said = cli("check", spec(text(*crowd, **keys)), status=2 if blamed else 0).err
+    assert not blamed or f" {blamed}: these 100 need about" in said
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"matrix": True}, "matrix: would store over the limit of 0.0001 GB; leave out the matrix"),
+        ({"matrix": True, "flow": True, "flow_points": 9}, "matrix: would store"),
+        ({"matrix": True, "flow": True, "flow_points": 200}, "flow: would store"),
+        ({"duration": 1}, "frames: would store"),
+        ({"shapes": True, "flow": True, "flow_points": 9}, "shapes: would store"),
+        ({"sweep": {"length_over_ls": list(range(1, 60))}}, "bodies: would store"),
+    ],
+)
+def test_the_key_that_stores_too_much_is_blamed(cli, spec, monkeypatch, keys, words):
+    monkeypatch.setattr(validation, "MOST_STORED", 1e5)
+    row = [disk(20 * i) for i in range(40)]
+    assert words in cli("check", spec(text(*row, **{"shapes": False} | keys)), status=2).err
 
 
 def test_the_pure_2d_fluid_takes_loads_that_cancel_or_something_fixed():
