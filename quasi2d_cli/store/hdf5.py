@@ -139,11 +139,11 @@ def _spoil_the_spec(damaged: list[str]) -> bool:
 
 def _refusal(path: Path, damaged: list[str]) -> DamagedFile:
     more = f" and {len(damaged) - _MOST_NAMED:,} more" * (len(damaged) > _MOST_NAMED)
-    spec = "; `show --spec` still prints that spec" * (not _spoil_the_spec(damaged))
+    spec = ", which `show --spec` still prints," * (not _spoil_the_spec(damaged))
     return DamagedFile(
         f"{path}: is damaged or was edited: the checksum fails for "
         f"{printable(', '.join(damaged[:_MOST_NAMED]))}{more}; copy the file again, or run its "
-        f"spec again with -o NAME or --overwrite{spec}"
+        f"spec{spec} with -o NAME or --overwrite"
     )
 
 
