@@ -57,7 +57,7 @@ def quote(value: object) -> str:
 def printable(text: str) -> str:
     """The text with control characters, line ends included, written as escapes."""
     return re.sub(
-        "[\x00-\x1f\x7f-\x9f\u202a-\u202e\ud800-\udfff]",
+        "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]",
         lambda found: found[0].encode("unicode_escape").decode(),
         text,
     )

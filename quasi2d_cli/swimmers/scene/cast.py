@@ -14,13 +14,11 @@ from quasi2d_cli.swimmers.parts import Part
 from quasi2d_cli.swimmers.physical import LENGTH
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales
 from quasi2d_cli.swimmers.scene.shape import Shape
-from quasi2d_cli.swimmers.scene.shapes import own_shape
+from quasi2d_cli.swimmers.scene.shapes import MOST_SIZES_AWAY, own_shape
 from quasi2d_cli.swimmers.scene.table import read_bodies
 from quasi2d_cli.text.keys import Conflict
 from quasi2d_cli.text.names import plural
 
-# Doubles hold a body's edge to about 1e-16 of its distance from the origin.
-_MOST_SIZES_AWAY = 1e9
 # Forces that were written to cancel leave about this share of their sizes, or less.
 _ROUNDING = 1e-12
 # A gap under this share of the larger body's size takes far more modes than that body alone.
@@ -126,10 +124,10 @@ class Cast(Part):
             with self._blaming(index):
                 if size:
                     check_size("", size)
-                if away > _MOST_SIZES_AWAY:
+                if away > MOST_SIZES_AWAY:
                     raise Conflict(
                         "position",
-                        f"is over the limit of {_MOST_SIZES_AWAY:g} times the body's size from the "
+                        f"is over the limit of {MOST_SIZES_AWAY:g} times the body's size from the "
                         "origin; check the units of both",
                     )
 

@@ -52,14 +52,17 @@ class ScenePictures(Pictures):
 
     cast: Cast
     frames: int
+    are_frames_given: bool
 
     def arrays(self) -> tuple[Output, ...]:
         flow = [array for array in super().arrays() if array.name in _OF_THE_FLOW]
         return *describe_arrays(_ARRAYS, self.length_unit, self.speed_unit), *flow
 
-    def stored_bytes(self) -> float:
-        edges = 32.0 * self.outline_points * (len(self.cast) + self.cast.beating * self.frames)
-        return edges * self.shapes + 16 * self.flow_points**2 * self.flow
+    def stored_by_key(self) -> dict[str, float]:
+        edge = 32.0 * self.outline_points * self.shapes
+        stored = super().stored_by_key() | {"shapes": edge * len(self.cast)}
+        key = "frames" if self.are_frames_given else "shapes"
+        return stored | {key: stored.get(key, 0) + edge * self.cast.beating * self.frames}
 
     def along(self, times: Array, poses: Array) -> dict[str, Array]:
         """The edges at these times, for these poses (times, bodies, 3)."""
@@ -69,7 +72,10 @@ class ScenePictures(Pictures):
             own = times if member.stroke_speed else times[:1]
             index[:, body] = len(edges) + np.arange(own.size)
             placed = member.placed
-            edges += [placed.turn * self._edge(body, placed.body.at(t)) for t in own.tolist()]
+            edges += [
+                placed.turn * (self._edge(body, placed.body.at(t)) - placed.reference)
+                for t in own.tolist()
+            ]
         places, rows = poses[..., 0] + 1j * poses[..., 1], _stacked(edges)
         turns = np.exp(1j * (poses[..., 2] - poses[0, :, 2]))
         seen = np.unique(np.linspace(0, times.size - 1, 65).astype(int))
