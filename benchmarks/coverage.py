@@ -28,7 +28,7 @@ KEYS = {
 TRUTH = {key: f"{value} {unit}" for key, (value, unit, _) in KEYS.items()} | {
     "temperature": "293 K"
 }
-RADII = (0.15, 0.2, 0.3, 0.45, 0.7, 1, 1.5, 2.2, 3.3, 5)
+RADII = (0.2, 0.5, 1, 2, 5)
 # The run fails this seldom if every interval is a true 95% one.
 UNLIKELY = 0.02
 
@@ -62,14 +62,14 @@ class Case(NamedTuple):
 CASES = [
     *(
         Case(RADII * repeats, scatter, errors)
-        for repeats in (2, 20)
+        for repeats in (4, 40)
         for scatter in (0.05, 0.2, 0.4)
         for errors in ("absolute", "percent", "none")
     ),
-    Case(RADII * 20, 0.2, "relative"),
-    Case(RADII * 20, 0.2, "none", bulk_error=0.05),
-    Case(RADII * 2, 0.05, "percent", size_error=0.15),
-    Case(RADII * 2, 0.1, "none", size_error=0.1),
+    Case(RADII * 40, 0.2, "relative"),
+    Case(RADII * 40, 0.2, "none", bulk_error=0.05),
+    Case(RADII * 4, 0.05, "percent", size_error=0.15),
+    Case(RADII * 4, 0.1, "none", size_error=0.1),
     Case((0.3, 1, 3, 10, 30, 100), 0.05, "none", 0, 0, "rod", "length", "diffusion_parallel_si", 2),
 ]
 
@@ -104,7 +104,7 @@ def holds_truth(case: Case, seed: int) -> Array:
     if case.bulk_error:
         error = case.bulk_error * bulk
         physical["bulk_viscosity"] = f"{random.normal(bulk, error)} ± {error} Pa s"
-    spec = {"swimmer": case.swimmer, "physical": physical, "fit": {"vary": vary}}
+    spec = {"swimmer": case.swimmer, "tolerance": 1e-4, "physical": physical, "fit": {"vary": vary}}
     errors = "relative" if case.errors == "relative" else None
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         data = noisy_table(case, random)
