@@ -45,7 +45,8 @@ class Clock:
     """The file's own t or frame numbers. `rate` of them make one `unit`; None if it is unknown.
 
     `listed` keeps the values of all the file's rows, in its order, whichever are picked from them.
-    At each of the `restarts` the file's clock began again, and `values` run on.
+    At each of the `restarts` the file's clock began again, and `values` run on. `notes` say
+    how they differ from the file's.
     """
 
     values: Array
@@ -54,6 +55,7 @@ class Clock:
     unit: str
     listed: Array
     restarts: tuple[float, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def choose(

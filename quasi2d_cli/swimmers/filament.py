@@ -29,16 +29,21 @@ from quasi2d_cli.swimmers.strokes.source import StrokeSource
 from quasi2d_cli.swimmers.swimming import RESOLUTION, BeatSolver, Swimming
 from quasi2d_cli.text.keys import Conflict
 
+_PIXEL_SIZE = metres("of a recording in pixels, which then gives the length", "")
+
 
 class FilamentPhysical(Physical):
     length: Annotated[float | None, metres("length, unless a recording states it", "$L$")] = None
+    pixel_size: Annotated[float | None, _PIXEL_SIZE] = None
     frequency: Frequency = None
     head: HeadKeys | None = None
     bending_stiffness: BendingStiffness
 
     def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
         if self.length is None:
-            raise Conflict("physical.length", "is missing; add it, as in '50 µm'")
+            raise Conflict(
+                "physical.length", "is missing; add it, as in '50 µm', or a recording's pixel_size"
+            )
         ratios = {"length_over_ls": (self.length / saffman_length, "length")}
         if self.bending_stiffness is not None:
             if self.frequency is None:
@@ -101,7 +106,10 @@ class Filament(Swimmer):
     @classmethod
     def build(cls, keys: dict[str, Any], files: Mapping[str, str]) -> Self:
         if keys.get("physical") is not None and "stroke" in keys:
-            implied = implied_quantities(StrokeKeys.model_validate(keys["stroke"]), files)
+            given = keys["physical"].get("pixel_size")
+            pixel_size = None if given is None else _PIXEL_SIZE.parse(given)
+            stroke = StrokeKeys.model_validate(keys["stroke"])
+            implied = implied_quantities(stroke, files, pixel_size)
             keys = keys | {"physical": implied | keys["physical"]}
         return super().build(keys, files)
 

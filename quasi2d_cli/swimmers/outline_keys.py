@@ -112,6 +112,8 @@ def account_of(value: Any, files: Mapping[str, str], unit: Unit) -> list[str]:
         size += f", since the file's numbers count in pixels of {unit.spoken(1)}"
     elif traced.metres and not unit.metres:
         size += f", where L is the file's unit, {Unit(traced.metres).spoken(1)}"
+    elif traced.metres:
+        size += f", by the file's own unit and not in pixels; L is {unit.spoken(1)}"
     return [traced.description, size, *traced.notes]
 
 

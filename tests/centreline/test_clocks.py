@@ -100,6 +100,11 @@ def damaged(places, value=None, taken=TAKEN):
     return times
 
 
+def numbered_by_the_tracker():
+    lines = enumerate(long_rows(TIMES[TAKEN], FRAMES[TAKEN]))
+    return rows(["frame", "t", "point", "x", "y"], *((n // 17, *line) for n, line in lines))
+
+
 def test_one_repeated_stamp_does_not_discard_the_times():
     point = swim(tierpsy(damaged([9])))
     assert point.path_speed == pytest.approx(modelled().path_speed, rel=0.01)
@@ -120,6 +125,7 @@ def test_one_repeated_stamp_does_not_discard_the_times():
         (tierpsy(damaged([9]), raw=False), {"fps": 20}),
         (saved(np.savez, xy=xy(FRAMES[TAKEN]), t=(TAKEN / 0.03).round()), {"fps": 20}),
         (saved(np.savez, xy=xy(FRAMES[TAKEN]), frames=20 * damaged([9])), {"fps": 20}),
+        (numbered_by_the_tracker(), {"fps": 20}),
     ],
     ids=lambda value: "",
 )

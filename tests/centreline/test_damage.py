@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from tracker_files import long_rows, rows, saved, xy
+from tracker_files import long_rows, rows, saved, track_of, xy
 
 from benchmarks.synthetic import as_csv, filmed, modal_frames, modelled, sperm_angle, swim
 from quasi2d_cli import SolveError
@@ -402,3 +402,16 @@ def test_a_column_that_is_not_what_it_seems_is_passed_over(heading):
     other = 30 * np.random.default_rng(0).integers(0, 3, len(table))
     lines = [(t, x, y, value) for (t, _, x, y), value in zip(table, other, strict=True)]
     assert_sound(swim(rows(["t", "x", "y", heading], *lines)))
+
+
+@pytest.mark.parametrize("cell", ["12.5+3.1i", "#DIV/0!", "blurred"])
+def test_one_cell_that_is_no_number_costs_its_frame_and_not_the_file(cell):
+    times = np.arange(30) / 25
+    bends = 20 * np.cos(2 * np.pi * (times[:, None] - np.arange(10) / 9))
+    lines = [["Time", *(f"Bend {n}" for n in range(1, 11))], *np.c_[times, bends].tolist()]
+    keys = {"holds": "joint_angles", "angle_unit": "degree", "time_range": [0, 1]}
+    clean = track_of(rows(*lines), **keys)
+    lines[29][4] = cell
+    track = track_of(rows(*lines), **keys)
+    np.testing.assert_array_equal(track.lines, clean.lines)
+    assert any("line 30" in note and cell in note for note in track.notes)

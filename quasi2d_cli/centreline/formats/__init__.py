@@ -76,18 +76,19 @@ def _from_table(content: str, name: str, wanted: Wanted) -> Tracked:
     tracked = next(filter(None, (module.read(table, wanted) for module in IN_TABLES)))
     tracked.used.update(["array"] if sheet else [])
     tracked.steps.insert(0, table.description)
-    tracked.notes[:0] = table.notes
+    tracked.notes[:0] = [*table.notes, *tracked.clock.notes]
     if sheet and not wanted.array:
         tracked.notes.extend(_other_sheets(content, name, sheet))
     return tracked
 
 
 def _other_sheets(content: str, name: str, chosen: str) -> list[str]:
-    others = [sheet for sheet in read_workbook(content, name).sheets if sheet != chosen]
+    book = read_workbook(content, name)
+    others = [sheet for sheet in book.sheets if sheet != chosen]
     if not others:
         return []
     line = to_add(f"array: {as_yaml(others[0])}")
-    return [f"{name}: the sheet {as_yaml(chosen)} is read, and not {listing(others)}; or {line}"]
+    return [f"{name}: {book.choice_of(chosen)}; to read another, {line}"]
 
 
 def _from_binary(data: bytes, name: str, wanted: Wanted) -> Tracked:

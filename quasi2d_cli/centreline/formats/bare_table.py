@@ -13,7 +13,11 @@ from quasi2d_cli.centreline.formats.columns import (
     leading_clocks,
     read_clock,
 )
-from quasi2d_cli.centreline.formats.stretching import least_stretched, split_scores
+from quasi2d_cli.centreline.formats.stretching import (
+    compare_readings,
+    least_stretched,
+    split_scores,
+)
 from quasi2d_cli.centreline.tracked import LEAST_POINTS, Tracked, Wanted
 from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.tables import Table
@@ -84,9 +88,14 @@ def _wide(table: Table, wanted: Wanted) -> Tracked | None:
         for roles in choices
         for grid, order in _orders(np.delete(values, np.array([*roles.values()], int), axis=1))
     ]
-    if not readings or (best := least_stretched([grid for grid, *_ in readings])) is None:
+    if not readings or (verdict := compare_readings([grid for grid, *_ in readings])).best is None:
         return None
-    grid, order, roles = readings[best]
+    grid, order, roles = readings[verdict.best]
+    if not verdict.is_clear:
+        notes.append(
+            f"{table.name}: has no header, and its rows are taken as {order}, though another order "
+            "would fit too; if that is wrong, add a header"
+        )
     clock, kind = read_clock(table, wanted, roles), f"a table of rows {order}"
     return Tracked.from_grid(kind, clock, *split_scores(grid), used={"columns"}, notes=notes)
 

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from quasi2d_cli.centreline.labels import as_yaml, listing
+from quasi2d_cli.centreline.stamps import camera_frames
 from quasi2d_cli.centreline.tracked import Clock, Wanted
 from quasi2d_cli.centreline.units import size_of
 from quasi2d_cli.errors import SpecError
@@ -142,10 +144,23 @@ def read_clock(table: Table, wanted: Wanted, roles: dict[str, int]) -> Clock:
             times = _unrounded(times, table.numbers(roles["frame"]))
         return Clock.choose(wanted, times, None, unit_of(table, [roles["t"]]))
     if "frame" in roles:
-        return Clock.choose(wanted, None, table.numbers(roles["frame"]))
+        frames, notes = table.numbers(roles["frame"]), list[str]()
+        if "t" in roles and table.is_numeric(roles["t"]):
+            frames, notes = _with_dropped(frames, table.numbers(roles["t"]))
+        return replace(Clock.choose(wanted, None, frames), notes=tuple(notes))
     # A row of empty cells is a lost frame.
     skipped = np.searchsorted(table.empty_lines, table.lines)
     return Clock.choose(wanted, None, np.arange(table.size, dtype=float) + skipped)
+
+
+def _with_dropped(frames: Array, times: Array) -> tuple[Array, list[str]]:
+    """Frame numbers that count the frames which the times show to be dropped, and notes."""
+    numbers, first, places = np.unique(frames, return_index=True, return_inverse=True)
+    # Times that repeat or step back are rounded, or are those of several clips.
+    if not np.all(np.diff(times[first]) > 0) or np.isnan(numbers).any():
+        return frames, []
+    counted, notes = camera_frames(numbers, times[first], "its times")
+    return counted[places], notes
 
 
 def _unrounded(times: Array, frames: Array) -> Array:

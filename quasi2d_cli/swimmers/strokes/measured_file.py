@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from quasi2d_cli.centreline.tracked import Clock, counts_frames
+from quasi2d_cli.centreline.tracked import POSITIONS, Clock, counts_frames
 from quasi2d_cli.centreline.units import size_of
 from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
 from quasi2d_cli.text.keys import Conflict, Keys
+from quasi2d_cli.text.names import quote
 
 if TYPE_CHECKING:
     from quasi2d_cli.centreline.recording import Recording
@@ -43,9 +44,10 @@ def _prepared(
     return prepare(track, keys.period, smoothing)
 
 
-def _length(recording: "Recording") -> float | None:
-    """The whole body's, in metres."""
-    unit = size_of(recording.track.length_unit, "m")
+def _length(recording: "Recording", keys: MeasuredKeys, pixel_size: float | None) -> float | None:
+    """The whole body's, in metres. Positions with no unit of length count in pixels."""
+    pixel_size = pixel_size if keys.holds == POSITIONS else None
+    unit = size_of(recording.track.length_unit, "m") or pixel_size
     return unit and unit * recording.length / recording.share
 
 
@@ -55,12 +57,14 @@ def _frequency(recording: "Recording", keys: MeasuredKeys) -> float | None:
     return unit and 1 / (unit * keys.period)
 
 
-def implied_quantities(keys: MeasuredKeys, files: Mapping[str, str]) -> dict[str, str]:
+def implied_quantities(
+    keys: MeasuredKeys, files: Mapping[str, str], pixel_size: float | None
+) -> dict[str, str]:
     """Keys of `physical:` that the file states, as a spec would write them. The spec's own win."""
     if keys.centreline is None:
         return {}
     recording = read_recording(keys, files)
-    length, frequency = _length(recording), _frequency(recording, keys)
+    length, frequency = _length(recording, keys, pixel_size), _frequency(recording, keys)
     # Six digits are more than the data hold, and are the same on every machine.
     implied = {"length": f"{length:.6g} m"} if length and 1e-12 < length < 1e3 else {}
     is_usable = frequency and 1e-9 < frequency < 1e12
@@ -70,8 +74,11 @@ def implied_quantities(keys: MeasuredKeys, files: Mapping[str, str]) -> dict[str
 def contradictions(recording: "Recording", keys: MeasuredKeys, physical: Keys | None) -> list[str]:
     """Where `physical:` and the file disagree. People rescale on purpose, so these only warn."""
     length, frequency = (getattr(physical, key, None) for key in ("length", "frequency"))
-    own_length, own_frequency = _length(recording), _frequency(recording, keys)
+    pixel_size, unit = getattr(physical, "pixel_size", None), recording.track.length_unit
+    own_length, own_frequency = _length(recording, keys, pixel_size), _frequency(recording, keys)
     notes = []
+    if pixel_size and size_of(unit, "m"):
+        notes.append(f"physical.pixel_size plays no part, since the file is in {quote(unit)}")
     if length and own_length and abs(length / own_length - 1) > _LENGTH_SLACK:
         notes.append(
             f"physical.length is {1e6 * length:.4g} µm and the file's body is "

@@ -56,16 +56,17 @@ class Workbook:
 
     def notes(self, chosen: str, is_asked: bool) -> Iterator[str]:
         """What the user should know about reading this sheet, which was or was not asked for."""
-        others = [self._label(sheet) for sheet in self.sheets if sheet != chosen]
-        if others and not is_asked:
-            yield (
-                f"the sheet {self._label(chosen)} is read, and not {', '.join(others[:8])}; to "
-                "read another, make it the first visible sheet"
-            )
+        if len(self.sheets) > 1 and not is_asked:
+            yield f"{self.choice_of(chosen)}; to read another, make it the first visible sheet"
         elif chosen in self.hidden and not is_asked:
             yield f"the sheet {self._label(chosen)} is read, since no visible one holds numbers"
         if self.has_hidden_rows:
             yield "some rows are hidden or filtered; any in this sheet are read like the others"
+
+    def choice_of(self, chosen: str) -> str:
+        """Return words that say which sheet is read, and which are not."""
+        others = [self._label(sheet) for sheet in self.sheets if sheet != chosen]
+        return f"the sheet {self._label(chosen)} is read, and not {', '.join(others[:8])}"
 
     def _label(self, sheet: str) -> str:
         return quote(sheet) + " (hidden)" * (sheet in self.hidden)

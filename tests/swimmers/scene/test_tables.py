@@ -101,3 +101,39 @@ def test_a_bad_table_is_refused_with_its_place(cli, spec, table, words):
     spec(table, "b.csv")
     said = cli("check", spec(text().replace("[]", "b.csv")), status=2).err
     assert all(word in said for word in ["b.csv", *words]), said
+
+
+FILM = {"membrane_viscosity": "4 nPa s m", "bulk_viscosity": "1 mPa s"}
+
+
+@pytest.mark.parametrize("unit", ["px", "pixel", "pixels"])
+@pytest.mark.parametrize("key", ["length", "pixel_size"])
+def test_a_pixel_is_the_length_that_the_spec_gives_it(spec, unit, key):
+    table = f"x ({unit}),y ({unit}),radius ({unit}),force_x (pN)\n0,0,4,0.25\n30,0,4,\n"
+    keys = scene(tolerance=1e-3, physical=FILM | {key: "0.11 um"}) | {"bodies": spec(table, "b")}
+    assert solve(**keys).velocity_x_si[0] == pytest.approx(9.16e-6, rel=1e-3)
+
+
+def test_a_name_that_starts_with_a_hash_is_a_body(spec):
+    table = "name,x (µm),y (µm),radius (µm),force_x (pN)\nprobe,0,0,1,0.25\n#2,3,1,0.5,0\n"
+    found = solve(**scene(tolerance=1e-3, physical=FILM) | {"bodies": spec(table, "b")})
+    assert found.velocity_x_si[0] == pytest.approx(6.108e-6, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("table", "unused"),
+    [
+        (
+            "LABEL,POSITION_X,POSITION_Y,RADIUS,MEAN_INTENSITY_CH1\n"
+            "Label,X,Y,Radius,Mean intensity ch1\nLabel,X,Y,R,Mean ch1\n"
+            ",(micron),(micron),(micron),(counts)\nID0,0,0,1,80\nID1,5,0,1,75\n",
+            "MEAN_INTENSITY_CH1",
+        ),
+        ("x_um,y_um,radius_um,SHAPE_INDEX\n0,0,1,3.6\n5,0,1,3.7\n", "SHAPE_INDEX"),
+    ],
+    ids=["TrackMate", "a heading that starts like a key"],
+)
+def test_other_columns_get_a_note(cli, spec, table, unused):
+    spec(table, "b.csv")
+    said = cli("check", spec(text(physical=FILM).replace("[]", "b.csv"))).out
+    assert "2 disks" in said and unused in said.split("not used")[1]
