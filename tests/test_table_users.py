@@ -147,6 +147,7 @@ VARIANTS = {
         lambda s: with_line(s, [f"#{s.rows[0, 0]}", *s.rows[0, 1:]]),
         "line 3: is left out",
     ),
+    "Origin's units": (lambda s: units_below(s).replace("²", r"\+(2)").replace("µ", r"\g(m)"), ""),
     "a workbook": (lambda s: workbook(rows(s)), "in the sheet 'page 0'"),
     "a hidden sheet": (lambda s: workbook(rows(s, 2), rows(s), hidden=[0]), "not 'page 0'"),
 }
@@ -198,3 +199,33 @@ def test_a_lost_value_is_never_passed_over_in_silence(spec, user, fault):
     except SpecError as error:
         said = str(error)
     assert re.search(words, said), said
+
+
+def with_mean(sheet, label):
+    last = [*np.mean(sheet.cells(), axis=0).round(3), label]
+    return text([[*sheet.headings(), "remark"], *([*row, "a"] for row in sheet.cells()), last])
+
+
+def with_column(sheet, heading, cell, form="{} (µm)"):
+    return text([[*sheet.headings(form), heading], *([*row, cell] for row in sheet.cells())])
+
+
+#: Tables that hold more than their rows, with the words of the note.
+LEFTOVERS = {
+    "a mean in German": (lambda s: with_mean(s, "Mittelwert"), "line 8: looks like a summary"),
+    "a labelled summary": (
+        lambda s: with_column(s, "", "") + text([[*[0.5, 2.25, 0.25][: len(s.names)], "Avg."]]),
+        "line 8: looks like a summary",
+    ),
+    "a column with no heading": (lambda s: with_column(s, "", 2.5), "no heading"),
+    "a column of units": (lambda s: with_column(s, "Unit", "nm"), "'nm', which is ignored"),
+    "units in a comment": (lambda s: "# units: nm\n" + plain(s), "'nm', which is ignored"),
+}
+
+
+@pytest.mark.parametrize("user", ["fit", "bodies", "outline"])
+@pytest.mark.parametrize("extra", LEFTOVERS)
+def test_what_else_a_sheet_holds_gets_a_note(spec, user, extra):
+    (read, sheet), (write, words) = USERS[user], LEFTOVERS[extra]
+    assert words in "\n".join(read(spec(write(sheet), "table"), {})[1])
+    assert words not in "\n".join(read(spec(plain(sheet), "clean"), {})[1])

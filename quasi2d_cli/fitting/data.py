@@ -16,7 +16,8 @@ from quasi2d_cli.spec.overrides import split_option
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.python_values import from_python
 from quasi2d_cli.text.tables import Table, read_table
-from quasi2d_cli.text.tables.columns import RoleOf, assign_roles, refuse_summaries
+from quasi2d_cli.text.tables.columns import RoleOf, assign_roles
+from quasi2d_cli.text.tables.leftovers import refuse_summaries
 from quasi2d_cli.text.uncertain import split_uncertain
 
 #: Each row is solved some hundreds of times, so this many disks take a quarter of an hour.

@@ -42,6 +42,7 @@ from quasi2d_cli.text.keys import Group, keys_of
 from quasi2d_cli.text.kinds import Kind, Number
 from quasi2d_cli.text.names import match, plural, squash
 from quasi2d_cli.text.tables import Heading, Table
+from quasi2d_cli.text.tables.leftovers import leftover_notes, unheaded_notes
 
 
 def read_problem(document: Document, request: Request) -> Problem:
@@ -84,7 +85,8 @@ def read_problem(document: Document, request: Request) -> Problem:
     key_errors = find_key_errors(others, own_keys, vocabulary)
     others = [heading for heading in others if heading not in key_errors]
     results, unknown = read_measured(table, others, outputs, block.get("errors") == "relative")
-    notes = list(table.notes)
+    notes = [*table.notes, *leftover_notes(table)]
+    notes += [] if "columns" in block else unheaded_notes(table)
     notes += [f"{h.where}: follows from the keys under physical:, and is left out" for h in derived]
     notes += [_unknown(table, heading, outputs, results, swimmer) for heading in unknown]
     kept = _kept_rows(table, results, is_whole, len(ranges), notes)

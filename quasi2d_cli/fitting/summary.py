@@ -49,6 +49,10 @@ def amount(value: float | str, unit: str) -> str:
     return f"{value / factor:.4g} {name}".rstrip()
 
 
+def _percentage(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
 def _digits(value: float, error: float) -> int:
     """Enough for a value to reach the second digit of its error, and three at least."""
     if not 0 < error < math.inf:
@@ -183,7 +187,7 @@ class StoredFit:
         elif freedom:
             quality = (
                 f"no errors were given, so they are taken from the scatter: "
-                f"{100 * self['variance'] ** 0.5:.2g}% of each value ({counts} of freedom)"
+                f"{_percentage(self['variance'] ** 0.5)} of each value ({counts} of freedom)"
             )
         else:
             quality = "there is no interval without an error; give one, as in 'VALUE ± 5%'"
@@ -204,7 +208,7 @@ class StoredFit:
                 times = (self["high"][key] - self["low"][key]) / factor / (high - low)
                 digits = _digits(self["value"][key] / factor, (high - low) / 4)
                 yield (
-                    f"the errors of the given keys make the interval of {name} {times:.3g} times "
+                    f"the errors of the given keys make the interval of {name} {times:.2f} times "
                     f"as wide; without them it is {low:.{digits}g} to {high:.{digits}g} {shown}"
                 ).rstrip()
             parts = zip(self["source"], self["error_from"][key] / factor, strict=True)

@@ -46,7 +46,8 @@ def _choose(name: str | None, options: list[str], default: int, what: str) -> in
     """`physical.` and `_si` may be left out."""
     if not name:
         return min(default, len(options) - 1)
-    found = match_key(name, options) or match(f"{name}_si", options)
+    head, dot, index = name.partition(".")
+    found = match_key(name, options) or match(f"{head}_si{dot}{index}", options)
     if not found:
         raise SpecError(f"the fit has no {what} {quote(name)}; {suggest(name, options)}")
     return options.index(found)

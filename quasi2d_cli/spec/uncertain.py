@@ -96,6 +96,12 @@ def _read(name: str, text: str, vocabulary: Vocabulary) -> Uncertain | None:
     assert isinstance(kind, Number) and error is not None
     is_plain = not isinstance(kind, Quantity)
     number = float(kind.parse(without_pixels(str(value)) if is_plain else str(value)))
+    if (
+        error.unit == "%"
+        and not is_plain
+        and parse_quantity(str(Amount(0, value.unit)), kind.units)
+    ):
+        raise ValueError(f"a share of a value in {value.unit} is ambiguous; give the error in K")
     size = abs(number) * error.number / 100 if error.unit == "%" else difference(error, kind)
     if not (isfinite(number + size) and size >= 0):
         raise ValueError(f"{quote(text)} needs a finite value, and an error of 0 or more")

@@ -39,11 +39,16 @@ _LARGER = {
 
 #: A pixel is no length by itself. It counts like a plain number, in the spec's `pixel_size`.
 PIXEL = re.compile(r"(?<![^\W\d_])(?:pixels?|px|pix)(?![a-z])", re.I)
+_PER_PIXEL = re.compile(rf"(?<=\w)\s*(?:/|per)\s*{PIXEL.pattern}$", re.I)
 # What pint reads into px, pt and au: printers' measures, and the distance to the sun.
 _NOT_MEANT = re.compile("pixel|point|pica|didot|cicero|pint|astronomical")
 
 # Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
-_MEANT = {("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"}
+_MEANT = {("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"} | {
+    (spelling, target): unit
+    for spelling, unit in (("RPM", "rpm"), ("rev/min", "rpm"), ("rev/s", "rps"))
+    for target in ("rad/s", "Hz")
+}
 # Where a space is often left out: mPas, Pasm, pNnm, Ns/m. To pint, Nm would be a count of yarn.
 _RUN_TOGETHER = re.compile(r"(?<=Pa)(?=sm?\b)|(?<=Pas)(?=m\b)|(?<=N)(?=(?:[nuµμmc]?m|s)(?![a-z]))")
 # To pint the "degrees" of "degrees kelvin" would be an angle.
@@ -153,6 +158,8 @@ def parse_quantity(raw: object, target: str) -> float:
         raise ValueError(f"{quote(raw)} needs a number and a unit, {example}")
     if PLUS_MINUS.search(f"{text} {unit}"):
         raise ValueError(f"{quote(raw)} is not one number; {ONLY_IN_A_FIT}")
+    # The size of a pixel is often written as 0.11 µm/px.
+    unit = _PER_PIXEL.sub("", unit) if target == "m" else unit
     if PIXEL.search(unit):
         raise ValueError(
             f"{quote(raw)} is in pixels, whose size is not known here; write it {example}"

@@ -146,6 +146,8 @@ def test_errors_of_temperatures_angles_and_items_of_lists(cli, spec, fit):
         ("bulk_viscosity: 1 ± -0.1 mPa s", "line 3: physical.bulk_viscosity: .*0 or more"),
         ("bulk_viscosity: 1 mPa s ± 0.1 µm", "wrong dimension"),
         ("bulk_viscosity: 1 ± 0.1", "needs a number and a unit"),
+        ("bulk_viscosity: 1 ± 0.05e-3 Pa s", "power of ten is the value's too"),
+        ("bulk_viscosity: 10 ± 1 × 10^-4 Pa s", "power of ten is the value's too"),
         ("bulk_viscosity: 1 ± some mPa s", "not a number"),
     ],
 )
@@ -153,6 +155,11 @@ def test_a_bad_error_is_refused(fit, key, words):
     assert re.search(
         words, fit((HEADER, [[1, 0.1, 0.01]]), text=fit.text.replace(BULK, key), status=2).err
     )
+
+
+def test_a_share_of_a_temperature_in_celsius_is_refused(fit):
+    text = fit.text.replace("293 K", "20 °C ± 10%")
+    assert "give the error in K" in fit((HEADER, [[1, 0.1, 0.01]]), text=text, status=2).err
 
 
 def test_an_error_outside_a_fit_is_refused_and_one_of_a_varied_key_is_noted(cli, spec, fit):

@@ -185,3 +185,8 @@ def test_the_size_in_real_units_shows_coordinates_that_were_scaled_twice(cli, sp
     calibrated = table([[0, 0], [1.3, 0], [1.3, 0.9], [0, 0.9]], "{}\t{}\n")
     assert "1.3 µm by 0.9 µm" in check(cli, spec, calibrated, "length: 1 µm")
     assert "0.143 µm by 99 nm" in check(cli, spec, calibrated, "pixel_size: 0.11 µm")
+
+
+def test_columns_that_are_not_named_x_and_y_get_a_note(cli, spec):
+    assert "are taken for x and y" in check(cli, spec, "angle,radius\n" + table(L_SHAPE))
+    assert "are taken for" not in check(cli, spec, "rim_x,rim_y\n" + table(L_SHAPE))

@@ -220,3 +220,20 @@ def test_any_text_is_read_or_refused(text):
             assert len(table.texts(column)) == table.numbers(column).size == table.size
     except SpecError as error:
         assert str(error).startswith("a")
+
+
+@pytest.mark.parametrize(
+    ("content", "value", "is_noted"),
+    [
+        ("x;y\n1.200;3\n2.500;4\n", 1.2, True),
+        ("x;y\n1,200;3\n2,500;4\n", 1.2, True),
+        ("x\ty\n1.200\t3\n900\t4\n", 1.2, True),
+        ("x;y\n1.200;0,5\n900;4\n", 1200, True),
+        ("x\ty\n1.200\t3\n9.000\t4\n", 1.2, False),
+        ("x;y\n1.200;0.5\n900;4\n", 1.2, False),
+    ],
+)
+def test_a_mark_that_may_group_thousands_gets_a_note(content, value, is_noted):
+    table = read_table(content, "a")
+    assert table.numbers(0)[0] == value
+    assert any("which is read as" in note for note in table.notes) == is_noted

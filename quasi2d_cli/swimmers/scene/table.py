@@ -16,9 +16,9 @@ from quasi2d_cli.text.tables.cells import SPREADSHEET_ERRORS
 from quasi2d_cli.text.tables.columns import (
     coordinate_role,
     names_x_and_y,
-    refuse_summaries,
     unused_note,
 )
+from quasi2d_cli.text.tables.leftovers import leftover_notes, refuse_summaries, unheaded_notes
 
 #: A column's key, and its place in that key's pair of values if it has one.
 Slot = tuple[str, int | None]
@@ -36,8 +36,8 @@ _SLOTS: dict[str, Slot] = {
     },
 }
 _SPELLINGS = {
-    "x": ("position_x", "position.0", "centre_x", "center_x"),
-    "y": ("position_y", "position.1", "centre_y", "center_y"),
+    "x": ("position_x", "position.0", "centre_x", "center_x", "location_center_x"),
+    "y": ("position_y", "position.1", "centre_y", "center_y", "location_center_y"),
     "force_x": ("fx", "force.0"),
     "force_y": ("fy", "force.1"),
     "a": ("semi_axes.0", "semi_axis_a", "semi_major"),
@@ -49,6 +49,7 @@ _HEADINGS = {name: name for name in _SLOTS} | {
 }
 #: Columns that only tell rows apart, and are passed over in silence.
 _LABELS = ("", "id", "index", "body", "name", "label", "number", "n", "no", "#")
+_LENGTHS = ("x", "y", "a", "b", "radius", "length")
 _WITHOUT_HEADER = ["x", "y", "radius"]
 
 #: Without a `shape`, a row is the first of these whose key it gives.
@@ -78,7 +79,20 @@ def read_bodies(content: str, name: str) -> Rows:
             shapes.append(_shape({slot: cells[row] for slot, cells in values.items()}))
         except Conflict as conflict:
             raise SpecError(f"{table.where(row)}: {conflict.key}: {conflict.message}") from None
+    notes += [*leftover_notes(table), *unheaded_notes(table), *_mixed_units(table, columns)]
     return Rows(shapes, table, table.notes + notes)
+
+
+def _mixed_units(table: Table, columns: list[Heading]) -> list[str]:
+    """Return a note if some columns of lengths have a real unit, and others have none."""
+    lengths = [h for h in columns if h.role in _LENGTHS and table.is_numeric(h.column)]
+    bare = [quote(heading.text) for heading in lengths if not heading.unit]
+    if not bare or all(heading.is_in_pixels or not heading.unit for heading in lengths):
+        return []
+    return [
+        f"{table.name}: some lengths have a unit, and those with none count in physical.length: "
+        f"{', '.join(bare)}; if they have the same unit, add it to their headings"
+    ]
 
 
 def _role_of(name: str) -> str | None:

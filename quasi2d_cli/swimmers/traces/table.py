@@ -12,11 +12,11 @@ from quasi2d_cli.text.tables import Heading, Table, read_columns, read_table
 from quasi2d_cli.text.tables.columns import (
     coordinate_role,
     readings,
-    refuse_summaries,
     telling_words,
     unused_note,
 )
 from quasi2d_cli.text.tables.layout import is_comment
+from quasi2d_cli.text.tables.leftovers import leftover_notes, refuse_summaries, unheaded_notes
 from quasi2d_cli.text.units import PIXEL
 
 #: The headings of a column that says which outline a corner belongs to.
@@ -43,7 +43,12 @@ def read_corner_table(content: str, name: str) -> Trace:
     corners = table.numbers(x.column) + 1j * table.numbers(y.column)
     for row in np.flatnonzero(np.isnan(corners))[:1]:
         raise SpecError(f"{table.where(row)}: a corner needs x and y; complete or remove it")
-    notes = table.notes + _refuse_several(table, corners, others)
+    notes = table.notes + leftover_notes(table) + _refuse_several(table, corners, others)
+    if table.headings and not (x.role or "x" in telling_words(x.name)):
+        notes.append(
+            f"{table.name}: {quote(x.text)} and {quote(y.text)} are taken for x and y; if they "
+            "are, head them so"
+        )
     if _starts_with_column_numbers(table, corners):
         corners, first_line = corners[1:], f"{table.where(0)}: "
         notes = [note for note in notes if not note.startswith(first_line)]
@@ -54,9 +59,8 @@ def read_corner_table(content: str, name: str) -> Trace:
         notes += [f"{name}: {OPEN_LINE}"] * (kind == "path")
         corners = _ellipse_in(corners, name) if kind == "ellipse" else corners
     elif table.headings:
-        notes += unused_note(
-            table, [other for other in others if not _is_idle(table, other.column)]
-        )
+        unused = [other for other in others if other.text and not _is_idle(table, other.column)]
+        notes += unused_note(table, unused) + unheaded_notes(table)
     return Trace(corners, description, _metres(table, x, y), tuple(notes))
 
 

@@ -41,6 +41,7 @@ _GROUPED = {
     mark: _whole_cell(rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+(?:[{mark}][0-9]*)?")
     for mark, other in (".,", ",.")
 }
+_UNGROUPED = _whole_cell("[1-9][0-9]{0,2}")
 SPREADSHEET_ERROR = _whole_cell("|".join(map(re.escape, SPREADSHEET_ERRORS)))
 
 
@@ -64,6 +65,15 @@ def proven_mark(column: str) -> str:
 def undecided_cell(column: str, mark: str) -> re.Match[str] | None:
     """The first cell in which this mark can be read two ways."""
     return _UNDECIDED[mark].search(column) if mark in column else None
+
+
+def doubtful_cell(column: str, mark: str, delimiter: str) -> re.Match[str] | None:
+    """The first cell such as 1.200 that may well be 1200, in a file that proves neither mark.
+
+    It may if the delimiter is a semicolon, or if the column has numbers such as 900 too.
+    """
+    may_group = delimiter == ";" or _UNGROUPED.search(column)
+    return undecided_cell(column, mark) if may_group else None
 
 
 def grouped_cell(column: str, mark: str) -> re.Match[str] | None:

@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from quasi2d_cli.errors import SpecError
-from quasi2d_cli.text.names import printable, quote, squash
+from quasi2d_cli.text.names import printable, quote
 from quasi2d_cli.text.numbers import parse_number
 from quasi2d_cli.text.tables.headings import split_heading, unit_in_name
 from quasi2d_cli.text.tables.table import Table
@@ -19,7 +18,7 @@ _NO_UNIT = ("", "1", "-", "dimensionless")
 _FILLERS = {"pos", "position", "coord", "coordinate", "number", "no", "nr", "index", "id", "in"}
 # The power of ten in a unit such as 10^-9 cm²/s. A copy from a PDF may have lost its caret.
 _FACTOR = re.compile(
-    r"[x×*]?\s*(1(?:\.0*)?[eE][+-]?[0-9]{1,2}|10+(?![-^*⁻⁰¹²³⁴-⁹0-9])|10(?:[⁻⁺]?[⁰¹²³⁴-⁹]{1,2}"
+    r"[x×*]?\s*(1(?:\.0*)?[eE][+-]?[0-9]{1,2}|10+(?![-^*⁻⁰¹²³⁴-⁹0-9]|[eE][+-]?[0-9])|10(?:[⁻⁺]?[⁰¹²³⁴-⁹]{1,2}"
     r"|\s*(?:\^|\*\*)\s*[({]?[+-]?[0-9]{1,2}[)}]?|-[0-9]{1,2}))(?![0-9./])[\s*×·]*(.*)"
 )
 # As written in capitals, these could otherwise be megametres, nanomolar or siemens.
@@ -27,8 +26,6 @@ _IN_ANY_CASE = re.compile(
     r"(?:[uµμmc]?m|NM|m?s|sec(?:onds?)?|microns?|(?:nano|micro|milli)met(?:er|re)s?|deg|rad)", re.I
 )
 _PIXEL_POWER = re.compile(rf"(?:{PIXEL.pattern})(?:\^?([23²³]))?", re.I)
-#: What spreadsheets and ImageJ write in the first cells of rows that sum up the others.
-_SUMMARIES = ("total", "totals", "sum", "mean", "average", "median", "sd", "std", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -147,16 +144,3 @@ def unused_note(table: Table, headings: Sequence[Heading]) -> list[str]:
     names = ", ".join(quote(heading.text) for heading in headings[:8])
     more = f" and {len(headings) - 8:,} more" * (len(headings) > 8)
     return [f"{table.name}: these columns are not used: {names}{more}"] if headings else []
-
-
-def refuse_summaries(table: Table, noun: str) -> None:
-    """Refuse a row such as "Mean" under the others, which would count as one more `noun`."""
-    for column in range(min(2, table.width)):
-        if isinstance(table.cells[column], str):
-            labels = table.texts(column)
-            is_summary = [squash(label[:20]).rstrip(":") in _SUMMARIES for label in labels]
-            if any(is_summary) and not is_summary[0]:
-                row = is_summary.index(True)
-                raise SpecError(
-                    f"{table.where(row)}: {quote(labels[row])} is no {noun}; remove that row"
-                )

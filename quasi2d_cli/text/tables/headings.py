@@ -25,9 +25,15 @@ _LONGEST = 200
 _FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 
+def _plain(text: str) -> str:
+    r"""Without full-width brackets, and with Origin's \+(2) and \g(m) as ^2 and µ."""
+    text = text.strip().translate(_FULL_WIDTH).replace(r"\g(m)", "µ")
+    return re.sub(r"\\\+\((-?[0-9]+)\)", r"^\1", text)
+
+
 def split_heading(heading: str) -> tuple[str, str]:
     """The name, and the unit in the brackets that end it: "D (µm²/s)" is ("D", "µm²/s")."""
-    text = heading.strip().translate(_FULL_WIDTH)
+    text = _plain(heading)
     found = _LAST_BRACKET.fullmatch(text) if len(text) <= _LONGEST else None
     if not found:
         return text, ""
@@ -63,7 +69,7 @@ def _with_operators(unit: str) -> str:
 def are_units(cells: list[str]) -> bool:
     """Whether a row holds nothing but units, as some programs write under the headings."""
     # A 1 or a dash says that a column has no unit, and a number in brackets may be a negative one.
-    filled = [cell.strip()[:_LONGEST] for cell in cells if cell.strip() not in ("", "1", "-")]
+    filled = [_plain(cell)[:_LONGEST] for cell in cells if cell.strip() not in ("", "1", "-")]
     return bool(filled) and all(
         _UNIT.fullmatch(cell) or (_BRACKETED.fullmatch(cell) and not _PLAIN.fullmatch(cell))
         for cell in filled
@@ -72,5 +78,5 @@ def are_units(cells: list[str]) -> bool:
 
 def bare_units(cells: list[str]) -> list[str]:
     """The units in such a row, without their brackets."""
-    units = (split_heading(cell)[1] or cell.strip() for cell in cells)
+    units = (split_heading(cell)[1] or _plain(cell) for cell in cells)
     return ["" if unit in ("-", "()", "[]") else unit for unit in units]

@@ -15,7 +15,7 @@ from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.text.decoding import unpaste
 from quasi2d_cli.text.files import is_binary
 from quasi2d_cli.text.names import match, quote, squash, suggest
-from quasi2d_cli.text.tables.cells import is_number, is_word
+from quasi2d_cli.text.tables.cells import doubtful_cell, is_number, is_word, proven_mark
 from quasi2d_cli.text.tables.gzipped import unpacked
 from quasi2d_cli.text.tables.headings import are_units, bare_units, split_heading
 from quasi2d_cli.text.tables.layout import (
@@ -91,7 +91,8 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
         layout = find_layout(head, delimiters, is_header)
         headings, units_line, notes = _headings_with_units(head, layout, name)
         rows = _data_rows(text, head, layout, name, has_names, left_out)
-        lines, columns = _plain_columns(text, layout) or _any_columns(rows, len(headings), name)
+        plain = None if _may_group_thousands(head, layout) else _plain_columns(text, layout)
+        lines, columns = plain or _any_columns(rows, len(headings), name)
         over = head[: layout.start - bool(headings)]
         above = [split_line(line, layout.delimiter) for line in over if line.strip()]
         # Lines of words over a line of units are further headings, as TrackMate writes them.
@@ -184,6 +185,14 @@ def _lines(text: str, skipped: int) -> Iterator[str]:
         yield text[start:].split("\n")
 
     return islice(chain.from_iterable(pieces()), skipped, None)
+
+
+def _may_group_thousands(head: list[str], layout: Layout) -> bool:
+    """Whether the first rows leave it open that 1.200 is 1200, which needs the cells' text."""
+    rows = (split_line(line, layout.delimiter) for line in head[layout.start :] if line.strip())
+    columns = ["\n".join(cells) for cells in zip(*rows, strict=False)]
+    is_proven = any(map(proven_mark, columns))
+    return not is_proven and any(doubtful_cell(text, ".", layout.delimiter) for text in columns)
 
 
 def _plain_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:

@@ -13,6 +13,7 @@ from quasi2d_cli.text.names import plural, printable, quote
 from quasi2d_cli.text.tables.cells import (
     LARGEST,
     SPREADSHEET_ERROR,
+    doubtful_cell,
     grouped_cell,
     proven_mark,
     read_numbers,
@@ -84,6 +85,11 @@ class Table:
         for row in np.flatnonzero(np.abs(values) > LARGEST)[:1]:
             raise self.not_a_number(int(row), column)
         return values
+
+    def rough_numbers(self) -> Array:
+        """Return all cells as (rows, columns), with NaN for each that is no number."""
+        values = np.transpose([self._values(column) for column in range(self.width)])
+        return np.where(np.abs(values) <= LARGEST, values, np.nan)
 
     def is_mostly_numeric(self, column: int) -> bool:
         """Whether more cells are numbers than are something else."""
@@ -188,11 +194,12 @@ class Table:
 
     def _separator_notes(self) -> Iterator[str]:
         """One for the first cell whose separator could have been meant in another way."""
-        is_unproven = self.delimiter == ";" and "." not in self._proven_marks.values()
+        is_unproven = not any(self._proven_marks.values())
         for column, text in self._text_columns():
             mark, doubt = self._decimal_mark(column)
             found = None if doubt else grouped_cell(text, mark)
-            found = found or (undecided_cell(text, ".") if is_unproven else None)
+            if is_unproven and not doubt:
+                found = found or doubtful_cell(text, mark, self.delimiter)
             if found and self.is_numeric(column):
                 value = read_numbers(found[0], mark, 1.0)[0]
                 yield (

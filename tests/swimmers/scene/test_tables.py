@@ -110,7 +110,7 @@ FILM = {"membrane_viscosity": "4 nPa s m", "bulk_viscosity": "1 mPa s"}
 @pytest.mark.parametrize("key", ["length", "pixel_size"])
 def test_a_pixel_is_the_length_that_the_spec_gives_it(spec, unit, key):
     table = f"x ({unit}),y ({unit}),radius ({unit}),force_x (pN)\n0,0,4,0.25\n30,0,4,\n"
-    keys = scene(tolerance=1e-3, physical=FILM | {key: "0.11 um"}) | {"bodies": spec(table, "b")}
+    keys = scene(tolerance=1e-3, physical=FILM | {key: "0.11 um/px"}) | {"bodies": spec(table, "b")}
     assert solve(**keys).velocity_x_si[0] == pytest.approx(9.16e-6, rel=1e-3)
 
 
@@ -137,3 +137,9 @@ def test_other_columns_get_a_note(cli, spec, table, unused):
     spec(table, "b.csv")
     said = cli("check", spec(text(physical=FILM).replace("[]", "b.csv"))).out
     assert "2 disks" in said and unused in said.split("not used")[1]
+
+
+def test_a_length_that_lacks_its_neighbours_unit_gets_a_note(cli, spec):
+    spec("x (µm),y,radius (µm)\n0,0,1\n5,1,1\n", "b.csv")
+    keys = text(physical=FILM | {"length": "0.1 um"}).replace("[]", "b.csv")
+    assert "count in physical.length: 'y'" in cli("check", spec(keys)).out
