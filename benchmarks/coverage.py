@@ -25,8 +25,8 @@ from quasi2d_cli.fitting.answer import find_answer
 from quasi2d_cli.fitting.model import RowModel
 from quasi2d_cli.fitting.reading import read_problem
 from quasi2d_cli.fitting.saffman import saffman_length
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.machine import usable_cores
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.runner.threads import ONE_THREAD
 from quasi2d_cli.spec.document import read_document
 from quasi2d_cli.spec.fit import Request

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import CONFIGS, command, duration, point_seconds, row
 from quasi2d_cli import solve
-from quasi2d_cli.text.yaml_writer import write_yaml
+from quasi2d_cli.schema.yaml_writer import write_yaml
 
 ROWS = 20
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quasi2d_cli.runner.tasks import solve_point
-from quasi2d_cli.text.yaml_writer import write_yaml
+from quasi2d_cli.schema.yaml_writer import write_yaml
 
 CONFIGS = Path(__file__).resolve().parents[1] / "configs"
 

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 L_SHAPE = np.array([0, 2, 2 + 0.5j, 0.5 + 0.5j, 0.5 + 2j, 2j])
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import dense_seconds, duration, row, run_spec
 from benchmarks.synthetic import as_csv, filmed, modal_frames, modelled, swim
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 _FRAMES, _POINTS, _A_BEAT = 10_000, 50, 25
 _TRIALS = 60

@@ -18,7 +18,7 @@ from benchmarks import plain_recipe as plain
 from benchmarks.commands import FIGURES
 from benchmarks.measure import CONFIGS, command, duration, row
 from benchmarks.recipe import plain_seconds, swept_seconds
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 RELEASE = "7cceee5"
 

@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 from scipy.stats import qmc
 
 from benchmarks.measure import CONFIGS, command, duration, row
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.runner.search import search
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.search.minimum import search
 
 Cost = Callable[[Array], float]
 

@@ -9,8 +9,8 @@ from scipy.integrate import cumulative_simpson
 
 from quasi2d_cli import solve
 from quasi2d_cli.api.mappings import Point
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.text.files import content_of
+from quasi2d_cli.inputs.files import content_of
+from quasi2d_cli.numerics.arrays import Array
 
 
 def sperm_angle(t: Array, s: Array) -> Array:

@@ -7,14 +7,14 @@ from pathlib import Path
 from PIL import Image
 
 from quasi2d_cli.results import MATRIX, Output
+from quasi2d_cli.schema.keys import Group, Keys, keys_of
+from quasi2d_cli.schema.kinds import Kind
 from quasi2d_cli.spec.figure import Figure, Inset, Layer, Panel
 from quasi2d_cli.spec.fit import Fit
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
-from quasi2d_cli.swimmers.base import NODES, Result
-from quasi2d_cli.text.keys import Group, Keys, keys_of
-from quasi2d_cli.text.kinds import Kind
+from quasi2d_cli.swimmers.common.base import NODES, Result
 
 DOCS = Path(__file__).parent
 

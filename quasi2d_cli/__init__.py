@@ -2,11 +2,14 @@
 
 from typing import TYPE_CHECKING, Any
 
+from quasi2d_cli import legacy
 from quasi2d_cli.errors import FileError, Quasi2dError, RunStopped, SolveError, SpecError
 from quasi2d_cli.version import __version__
 
 if TYPE_CHECKING:
     from quasi2d_cli.api import fit, load, optimize, plot, run, solve
+
+legacy.install()
 
 __all__ = [
     "FileError",

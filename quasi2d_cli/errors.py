@@ -16,6 +16,14 @@ class SpecError(Quasi2dError, ValueError):
         return "\n".join(self.problems)
 
 
+class Conflict(Exception):
+    """Values that are each valid but do not go together. `key` is the dotted one to change."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(key, message)
+        self.key, self.message = key, message
+
+
 class Quasi2dWarning(UserWarning):
     """Something to know about a result or a picture that was made all the same."""
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from quasi2d_cli.fitting.summary import StoredFit, is_fit
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.results import MESSAGE, STATUS, Status, notes_of
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.output import other_version
 from quasi2d_cli.store.searching import BEST_SO_FAR, POINTS_TRIED
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.names import plural
 
 _MOST_CAUSES = 8
 _LEADS = {

@@ -34,11 +34,11 @@ Wave.solve = sabotaged
 COUNTING = """
 import os, time
 import numpy as np
-from quasi2d_cli.ongoing import ongoing
+from quasi2d_cli.solve_context import solve_context
 from quasi2d_cli.swimmers.infinite_flagellum import InfiniteFlagellum as Wave
 solve = Wave.solve
 def counting(self):
-    link, solution = ongoing(), solve(self)
+    link, solution = solve_context(), solve(self)
     count = link.saved["count"] if link.saved else np.zeros(1)
     first, deadline = count[0], time.monotonic() + 200
     while count[0] < 40:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from quasi2d_cli.runner.tasks import solve_point
-from quasi2d_cli.text.yaml_writer import write_yaml
+from quasi2d_cli.schema.yaml_writer import write_yaml
 
 WATER = {"membrane_viscosity": "2 nPa s m", "bulk_viscosity": "1 mPa s"}
 STROKE = {"mean_angle": [0, -0.5], "modes": [{"amplitude": [0.3, 0.5], "wavenumber": 1}]}

@@ -8,13 +8,16 @@ from common import ROOT
 PACKAGE = ROOT / "quasi2d_cli"
 ORDER = [
     "version",
+    "legacy",
     "errors",
     "machine",
+    "numerics",
     "hydro",
     "results",
-    "ongoing",
-    "text",
-    "centreline",
+    "solve_context",
+    "inputs",
+    "schema",
+    "tracking",
     "swimmers",
     "spec",
     "store",
@@ -35,7 +38,7 @@ def test_a_part_imports_only_those_before_it(part):
     assert set(re.findall(r"from quasi2d_cli\.(\w+)", source)) <= set(
         ORDER[: ORDER.index(part) + 1]
     )
-    if part == "hydro":
+    if part in ("numerics", "hydro"):
         assert not re.search(r"(import|from) (pydantic|h5py|yaml|rich|typer|pathlib)", source)
     if part == "plots":
-        assert not re.search(r"quasi2d_cli\.(runner|swimmers|hydro\.(?!arrays))", source)
+        assert not re.search(r"quasi2d_cli\.(runner|swimmers|hydro|numerics\.(?!arrays))", source)

@@ -8,7 +8,7 @@ import test_docs
 from common import ROOT
 
 from quasi2d_cli import solve
-from quasi2d_cli.text.keys import Conflict
+from quasi2d_cli.schema.keys import Conflict
 
 DATA = ROOT / "tests" / "data"
 

@@ -15,9 +15,9 @@ import openpyxl
 from scipy.io import savemat
 
 from benchmarks.synthetic import as_csv
-from quasi2d_cli.centreline.frames import read_track
-from quasi2d_cli.swimmers.strokes.measured_keys import MeasuredKeys
-from quasi2d_cli.text.files import content_of
+from quasi2d_cli.inputs.files import content_of
+from quasi2d_cli.swimmers.filament.strokes.measured_keys import MeasuredKeys
+from quasi2d_cli.tracking.centrelines.frames import read_track
 
 LAYOUTS = {}
 

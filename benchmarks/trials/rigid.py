@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from benchmarks import outlines
 from benchmarks.trials.trial import Keys, Kind, between, membrane
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Solution
 
 _DRAGS = ("drag_parallel", "drag_perpendicular", "drag_rotation")

@@ -11,11 +11,11 @@ import numpy as np
 
 from quasi2d_cli import overview
 from quasi2d_cli.api import datasets, notebook
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import quote, suggest
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution, notes_of
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
-from quasi2d_cli.text.names import quote, suggest
 
 _MOST_ROWS = 20
 

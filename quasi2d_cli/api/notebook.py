@@ -7,9 +7,9 @@ from html import escape
 from typing import Any, Self
 
 from quasi2d_cli.api.wording import for_python, warn
+from quasi2d_cli.inputs.names import printable
 from quasi2d_cli.runner.options import Observer, progress_text
 from quasi2d_cli.store.listing import Block
-from quasi2d_cli.text.names import printable
 
 # A bar appears only once the work proves long, and is redrawn no faster than can be read.
 _BAR_AFTER_SECONDS, _REDRAW_SECONDS = 0.5, 0.2

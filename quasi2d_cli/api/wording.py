@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
 from quasi2d_cli.errors import Quasi2dError, Quasi2dWarning, SpecError
-from quasi2d_cli.text.names import printable
+from quasi2d_cli.inputs.names import printable
 
 _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from quasi2d_cli.cli.terminal import columns, say
 from quasi2d_cli.errors import FileError, SpecError
-from quasi2d_cli.text.names import match, quote, suggest
+from quasi2d_cli.inputs.names import match, quote, suggest
 
 _SPEC, _NOTEBOOK = ".yaml", ".ipynb"
 

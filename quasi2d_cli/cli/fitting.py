@@ -8,10 +8,10 @@ from quasi2d_cli.fitting import run
 from quasi2d_cli.fitting.account import account
 from quasi2d_cli.fitting.reading import read_problem
 from quasi2d_cli.fitting.summary import StoredFit, amount
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.runner.options import Options, duration
 from quasi2d_cli.spec.document import Document
 from quasi2d_cli.spec.fit import Request
-from quasi2d_cli.text.names import plural
 
 
 def fit(

@@ -8,6 +8,7 @@ from quasi2d_cli.cli import report
 from quasi2d_cli.cli.progress import Progress
 from quasi2d_cli.cli.terminal import say, shell_line, tell
 from quasi2d_cli.errors import FileError, SpecError
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.runner.engine import default_output, execute
 from quasi2d_cli.runner.options import Options, duration
 from quasi2d_cli.spec.document import FIT, read_document
@@ -15,7 +16,6 @@ from quasi2d_cli.spec.fit import Request
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.overrides import read_overrides
 from quasi2d_cli.store.tables import Results
-from quasi2d_cli.text.names import plural
 
 
 def command_line() -> str:

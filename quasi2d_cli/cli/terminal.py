@@ -8,7 +8,7 @@ import subprocess
 import sys
 import unicodedata
 
-from quasi2d_cli.text.names import printable
+from quasi2d_cli.inputs.names import printable
 
 # Greek letters are spelt by their names, and raised or lowered signs as plain ones.
 _SPELLINGS = {

@@ -9,14 +9,14 @@ from quasi2d_cli import overview
 from quasi2d_cli.cli import report
 from quasi2d_cli.cli.terminal import say, tell
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.names import match, quote, suggest
 from quasi2d_cli.plots.selection import pick_study
+from quasi2d_cli.schema.picks import LISTED
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store import export
 from quasi2d_cli.store.hdf5 import DamagedFile, read_spec
 from quasi2d_cli.store.output import open_results
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.names import match, quote, suggest
-from quasi2d_cli.text.picks import LISTED
 
 if TYPE_CHECKING:
     from quasi2d_cli.plots.views import View

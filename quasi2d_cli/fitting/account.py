@@ -5,10 +5,10 @@ import numpy as np
 from quasi2d_cli.fitting.measurements import Measured
 from quasi2d_cli.fitting.problem import Problem
 from quasi2d_cli.fitting.summary import amount
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.kinds import Number
 from quasi2d_cli.spec.axes import Column
-from quasi2d_cli.text.kinds import Number
-from quasi2d_cli.text.names import plural
 
 
 def account(problem: Problem) -> list[str]:

@@ -9,7 +9,7 @@ from quasi2d_cli.fitting.estimate import Estimate, estimate
 from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.fitting.model import RowModel
 from quasi2d_cli.fitting.propagation import Propagation, shift_slopes, with_row_errors
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 # Each time, a linear range can close in on an answer about a million times smaller.
 _MOST_FOCUSINGS = 4

@@ -8,15 +8,15 @@ from pydantic import ValidationError
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.headings import require_no_pixels
+from quasi2d_cli.inputs.tables import Heading, Table
+from quasi2d_cli.inputs.tables.cells import MISSING
+from quasi2d_cli.inputs.units import without_pixels
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Kind, Measure, Number, Quantity
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.cleaning import Vocabulary
 from quasi2d_cli.spec.fit import find_key
-from quasi2d_cli.swimmers.physical import Physical
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Kind, Measure, Number, Quantity
-from quasi2d_cli.text.tables import Heading, Table
-from quasi2d_cli.text.tables.cells import MISSING
-from quasi2d_cli.text.units import without_pixels
+from quasi2d_cli.swimmers.common.physical import Physical
 
 
 def read_conditions(

@@ -6,9 +6,9 @@ import numpy as np
 
 from quasi2d_cli.fitting.model import RowModel
 from quasi2d_cli.fitting.problem import Rows
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.kinds import Number, Whole
 from quasi2d_cli.spec.axes import Column
-from quasi2d_cli.text.kinds import Number, Whole
 
 # Enough that a curve shows no corners at the width of a journal's column.
 _SAMPLES = 48

@@ -8,6 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.tables import Table, read_table
+from quasi2d_cli.inputs.tables.columns import RoleOf, assign_roles
+from quasi2d_cli.inputs.tables.leftovers import refuse_summaries
+from quasi2d_cli.inputs.uncertain import split_uncertain
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.fit import Request
@@ -15,10 +19,6 @@ from quasi2d_cli.spec.inputs import Inputs, NamedFile, read_inputs
 from quasi2d_cli.spec.overrides import split_option
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.python_values import from_python
-from quasi2d_cli.text.tables import Table, read_table
-from quasi2d_cli.text.tables.columns import RoleOf, assign_roles
-from quasi2d_cli.text.tables.leftovers import refuse_summaries
-from quasi2d_cli.text.uncertain import split_uncertain
 
 #: Each row is solved some hundreds of times, so this many disks take a quarter of an hour.
 MOST_ROWS = 5000

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from quasi2d_cli.fitting.misfit import Misfit
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.runner.search import spread
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.search.minimum import spread
 
 # Gauss-Newton needs under 15 steps from anywhere in a smooth valley; the rest is for crooked ones.
 _MOST_STEPS = 60

@@ -10,7 +10,7 @@ from quasi2d_cli.fitting.descent import descend, valleys
 from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.fitting.profiles import End, Profile
 from quasi2d_cli.fitting.summary import SUPPOSED_ERROR
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 CONFIDENCE = 0.95
 NORMAL_QUANTILE = float(special.ndtri((1 + CONFIDENCE) / 2))

@@ -16,8 +16,8 @@ from quasi2d_cli.fitting.problem import Problem
 from quasi2d_cli.fitting.profiles import End
 from quasi2d_cli.fitting.summary import SUPPOSED_ERROR, amount
 from quasi2d_cli.fitting.unbounded import has_box
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.text.names import plural
+from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.numerics.arrays import Array
 
 # χ² is far too large if right errors and a right model would give as much this seldom.
 _UNLIKELY = 1e-3

@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.names import nearest, split, squash
+from quasi2d_cli.inputs.numbers import ANGLES, parse_number
+from quasi2d_cli.inputs.tables import Heading, Table, read_columns
+from quasi2d_cli.inputs.tables.cells import MISSING
+from quasi2d_cli.inputs.tables.columns import RoleOf, readings
+from quasi2d_cli.inputs.units import parse_quantity
 from quasi2d_cli.results import Output, is_si
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.picks import Pick, pick_result
 from quasi2d_cli.spec.cleaning import Vocabulary
 from quasi2d_cli.spec.fit import find_key
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.names import nearest, split, squash
-from quasi2d_cli.text.numbers import ANGLES, parse_number
-from quasi2d_cli.text.picks import Pick, pick_result
-from quasi2d_cli.text.tables import Heading, Table, read_columns
-from quasi2d_cli.text.tables.cells import MISSING
-from quasi2d_cli.text.tables.columns import RoleOf, readings
-from quasi2d_cli.text.units import parse_quantity
 
 _ERROR = re.compile(r"(?:(.*?)[\s_-]+)?(?:error|err|uncertainty)", re.IGNORECASE)
 _SKIPPED = ("", "skip")

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from quasi2d_cli.fitting.model import RowModel
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.kinds import Number, Whole
 from quasi2d_cli.spec.axes import Column
-from quasi2d_cli.text.kinds import Number, Whole
 
 # A key is tried this much smaller, in at most so many rows. A smaller change in the results is
 # rounding.

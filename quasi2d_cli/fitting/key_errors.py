@@ -8,15 +8,15 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.headings import error_of, percentages
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.tables import Heading, Table
+from quasi2d_cli.inputs.uncertain import Amount
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Number, Quantity, Whole
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.cleaning import Vocabulary
 from quasi2d_cli.spec.fit import find_key
 from quasi2d_cli.spec.uncertain import Uncertain, difference
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Number, Quantity, Whole
-from quasi2d_cli.text.tables import Heading, Table
-from quasi2d_cli.text.uncertain import Amount
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.headings import error_of, find_result, percentages, result_scale
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.tables import Heading, Table
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output
-from quasi2d_cli.text.picks import Pick
-from quasi2d_cli.text.tables import Heading, Table
-from quasi2d_cli.text.units import handy
+from quasi2d_cli.schema.picks import Pick
 
 _PER_TIME = re.compile(r"1?/\s*\w+|\w+(?:\^?-1|⁻¹)")
 # Errors that are one share c of the measured values bias a fit of n rows by 2c√n standard errors.

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 #: From places (m, keys) to predictions (m, measurements), which are NaN where there is no answer,
 #: and to their noise: how far each may jump when the solver changes its resolution.

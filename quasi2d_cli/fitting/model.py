@@ -10,12 +10,12 @@ import numpy as np
 from quasi2d_cli.fitting.key_errors import UncertainKey
 from quasi2d_cli.fitting.misfit import Model
 from quasi2d_cli.fitting.problem import Problem, Rows
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.refinement import ROUNDING
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.refinement import ROUNDING
 from quasi2d_cli.results import Solution, Status
+from quasi2d_cli.schema.picks import Pick
 from quasi2d_cli.spec.study import build_point, without_pictures
 from quasi2d_cli.swimmers import Swimmer
-from quasi2d_cli.text.picks import Pick
 
 Keys = dict[str, Any]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from quasi2d_cli.fitting.key_errors import UncertainKey
 from quasi2d_cli.fitting.measurements import Measured
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.spec.axes import Axis, Column
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.spec.ranges import Range

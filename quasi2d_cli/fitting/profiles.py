@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from quasi2d_cli.fitting.descent import descend
 from quasi2d_cli.fitting.misfit import Misfit
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 # An end is where √Δχ² is right to this share.
 _PRECISION = 2e-3

@@ -16,7 +16,7 @@ from quasi2d_cli.fitting.descent import descend
 from quasi2d_cli.fitting.estimate import NORMAL_QUANTILE, Estimate, Interval, unit_covariance
 from quasi2d_cli.fitting.misfit import Misfit, Model
 from quasi2d_cli.fitting.profiles import End, Profile
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 #: The model with each uncertain key moved by so many of its standard errors.
 ShiftedModel = Callable[[Array], Model]

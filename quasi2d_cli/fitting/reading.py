@@ -20,8 +20,13 @@ from quasi2d_cli.fitting.headings import (
 from quasi2d_cli.fitting.key_errors import UncertainKey, find_key_errors, read_key_errors
 from quasi2d_cli.fitting.measurements import Measured, read_measured
 from quasi2d_cli.fitting.problem import Problem, Rows
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import match, plural, squash
+from quasi2d_cli.inputs.tables import Heading, Table
+from quasi2d_cli.inputs.tables.leftovers import leftover_notes, unheaded_notes
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output
+from quasi2d_cli.schema.keys import Group, keys_of
+from quasi2d_cli.schema.kinds import Kind, Number
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.document import FIT, Document
@@ -37,12 +42,7 @@ from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.spec.uncertain import Uncertain, take_uncertain
 from quasi2d_cli.spec.validation import check_points
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
-from quasi2d_cli.swimmers.physical import Physical
-from quasi2d_cli.text.keys import Group, keys_of
-from quasi2d_cli.text.kinds import Kind, Number
-from quasi2d_cli.text.names import match, plural, squash
-from quasi2d_cli.text.tables import Heading, Table
-from quasi2d_cli.text.tables.leftovers import leftover_notes, unheaded_notes
+from quasi2d_cli.swimmers.common.physical import Physical
 
 
 def read_problem(document: Document, request: Request) -> Problem:

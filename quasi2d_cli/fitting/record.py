@@ -11,7 +11,7 @@ from quasi2d_cli.fitting.findings import Findings
 from quasi2d_cli.fitting.profiles import End
 from quasi2d_cli.fitting.saffman import SaffmanLength
 from quasi2d_cli.fitting.summary import MEASURED, RESIDUAL, ROW, SAFFMAN, UNBOUNDED, error_name
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.runner.layout import coordinate, study_outputs
 from quasi2d_cli.store.tables import Batch, Table, Variable

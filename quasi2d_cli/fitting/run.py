@@ -19,11 +19,11 @@ from quasi2d_cli.fitting.unbounded import unbounded
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.solver import PointSolver, reuse
+from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.loading import fingerprint_of
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.tables import Results
-from quasi2d_cli.text.yaml_writer import write_yaml
 
 
 def default_name(document: Document) -> str:

@@ -11,8 +11,8 @@ from quasi2d_cli.fitting.answer import Answer
 from quasi2d_cli.fitting.estimate import NORMAL_QUANTILE, Interval, interval_of
 from quasi2d_cli.fitting.misfit import Model
 from quasi2d_cli.fitting.profiles import End
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.swimmers.physical import Physical
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.swimmers.common.physical import Physical
 
 # A step of a difference, in the cube or in standard errors. No solve is involved.
 _STEP = 1e-6

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.listing import Block
 from quasi2d_cli.store.tables import Results, Table, Variable
-from quasi2d_cli.text.names import plural
-from quasi2d_cli.text.units import handy
 
 #: The group of the estimates, and the dimension of the best model.
 GROUP, ROW = "fit", "row"

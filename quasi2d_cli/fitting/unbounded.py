@@ -9,8 +9,8 @@ from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.fitting.model import Keys, RowModel
 from quasi2d_cli.fitting.problem import Problem
 from quasi2d_cli.fitting.propagation import shift_slopes
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.swimmers.box import BOX_KEYS
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.swimmers.disk.box import BOX_KEYS
 
 
 def _without_box(keys: Keys, prefix: str = "") -> dict[str, Any]:

@@ -11,7 +11,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.picture import Film, Picture, Show
 from quasi2d_cli.plots.selection import pick_table
 from quasi2d_cli.plots.stored import Stored, parts

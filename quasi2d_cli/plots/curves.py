@@ -9,7 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import split
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.limits import set_limits, warn_if_limits_miss
 from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.references import draw_reference
@@ -35,7 +36,6 @@ from quasi2d_cli.plots.style import (
 from quasi2d_cli.results import FRAME, STATUS, ZIP, Output, Status
 from quasi2d_cli.spec.figure import STYLES, Frame, Layer
 from quasi2d_cli.store.tables import Results, Table, is_text
-from quasi2d_cli.text.names import split
 
 _MOST_CURVES = 200
 _MOST_ENTRIES = 12

@@ -17,18 +17,18 @@ from quasi2d_cli.fitting.summary import (
     is_fit,
     key_unit,
 )
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import match, match_key, quote, suggest
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.limits import set_limits
 from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.scales import allowed_scale, warn_if_log_hides
 from quasi2d_cli.plots.selection import pick_x
 from quasi2d_cli.plots.style import COLOURS, axis_label, literal, result_name, shown, value_label
 from quasi2d_cli.results import Output
+from quasi2d_cli.schema.yaml_reader import read_own_yaml
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table, is_text
-from quasi2d_cli.text.names import match, match_key, quote, suggest
-from quasi2d_cli.text.units import handy
-from quasi2d_cli.text.yaml_reader import read_own_yaml
 
 _GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 1}
 # Up to this many rises above the best χ². The profile is known to about 1.7 of them.

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.curves import key_label
 from quasi2d_cli.plots.limits import set_limits
 from quasi2d_cli.plots.picture import Picture

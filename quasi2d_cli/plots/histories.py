@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from quasi2d_cli.inputs.names import match, split
 from quasi2d_cli.plots.selection import pick_table
 from quasi2d_cli.results import BODY, ERROR, FRAME, STATUS, Output, Status
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table, Variable
-from quasi2d_cli.text.names import match, split
 
 
 def _clock(table: Table, x: str | None, y: str | None) -> str | None:

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.legends import add_legends
 from quasi2d_cli.plots.limits import require_offers_taken
 from quasi2d_cli.plots.panels import draw_panel

@@ -10,11 +10,11 @@ from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
 from quasi2d_cli.errors import Quasi2dWarning, SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import is_si
 from quasi2d_cli.spec.figure import Frame, shown_end
 from quasi2d_cli.store.tables import is_text
-from quasi2d_cli.text.units import handy
 
 LIMITS = ("xlim", "ylim")
 Ends = list[float | str]

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from quasi2d_cli.centreline.fates import Fate
-from quasi2d_cli.centreline.polylines import runs
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.selection import pick_table
@@ -14,6 +12,8 @@ from quasi2d_cli.plots.stored import Stored, parts
 from quasi2d_cli.plots.style import COLOURS, colour_bar, literal
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
+from quasi2d_cli.tracking.centrelines.polylines import runs
 
 _SAMPLES_ACROSS = 3
 _LEFT_OUT = "0.88"
@@ -88,10 +88,10 @@ def _draw_frames(axes: Axes, results: Results, panel: Panel) -> None:
         across = axes.get_xaxis_transform()
         axes.broken_barh(spans, (0, 1), transform=across, color=_LEFT_OUT, lw=0, label="left out")
     # A wild length is drawn at the top, and frames with none just under the others.
-    usual, is_lost = np.median(lengths[fates == Fate.USED]), fates == Fate.LOST
+    usual, is_lost = np.median(lengths[fates == FrameStatus.USED]), fates == FrameStatus.LOST
     lengths = np.minimum(lengths, 2 * usual)
     lengths[is_lost] = lengths[~is_lost].min() - 0.15 * np.ptp(lengths[~is_lost]) - 0.01 * usual
-    for place, fate in enumerate(Fate(int(fate)) for fate in np.unique(fates)):
+    for place, fate in enumerate(FrameStatus(int(fate)) for fate in np.unique(fates)):
         same = fates == fate
         axes.plot(
             times[same],

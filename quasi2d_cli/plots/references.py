@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.store.tables import is_text
 
 

@@ -9,10 +9,10 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatterSciNotation
 
 from quasi2d_cli.errors import Quasi2dWarning
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.store.tables import is_text
-from quasi2d_cli.text.names import plural
 
 # From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
 _SOME_DECADES, MANY_DECADES = 30, 999

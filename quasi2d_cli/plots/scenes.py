@@ -12,7 +12,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import ListedColormap, Normalize, to_rgb
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.flows import draw_field
 from quasi2d_cli.plots.picture import Film, Picture, Show
 from quasi2d_cli.plots.selection import pick_table

@@ -1,10 +1,10 @@
 """Finding the study, axis and result that a user names, or the ones they would want."""
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.names import match, match_key, quote, split, suggest
 from quasi2d_cli.results import is_scale, is_si
 from quasi2d_cli.store.salience import ranked, telling_items
 from quasi2d_cli.store.tables import Results, Table, is_text
-from quasi2d_cli.text.names import match, match_key, quote, split, suggest
 
 # A scene's default result is looked for among this many bodies.
 _MOST_BODIES = 4

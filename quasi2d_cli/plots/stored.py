@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.overview import best_keys
 from quasi2d_cli.plots.selection import check_point
 from quasi2d_cli.plots.style import literal
 from quasi2d_cli.results import MESSAGE
+from quasi2d_cli.schema.picks import unpadded
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.picks import unpadded
-from quasi2d_cli.text.units import handy
 
 _PHYSICAL = "physical."
 _LENGTH_KEYS = ("wavelength", "length", "radius")

@@ -8,12 +8,12 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import printable
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.fonts import font_families
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.store.tables import Table, is_text
-from quasi2d_cli.text.names import printable
-from quasi2d_cli.text.units import handy
 
 #: Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")

@@ -4,19 +4,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.names import match
 from quasi2d_cli.plots.histories import against_time
 from quasi2d_cli.plots.limits import LIMITS, Offer
 from quasi2d_cli.plots.registry import FIGURES, FILMS, PICTURES
 from quasi2d_cli.plots.selection import pick_study, pick_x, pick_y
 from quasi2d_cli.plots.stored import with_quantities
 from quasi2d_cli.results import TRIAL
+from quasi2d_cli.schema.keys import keys_of
+from quasi2d_cli.schema.kinds import AUTO, Choice, Kind
+from quasi2d_cli.schema.yaml_reader import read_own_yaml
 from quasi2d_cli.spec.figure import MOST_PANELS, Figure, Panel
 from quasi2d_cli.spec.picture_kinds import ANIMATION, KINDS
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.keys import keys_of
-from quasi2d_cli.text.kinds import AUTO, Choice, Kind
-from quasi2d_cli.text.names import match
-from quasi2d_cli.text.yaml_reader import read_own_yaml
 
 _MOST_POINTS = 6
 _STYLING = ("xlabel", "ylabel", "xscale", "yscale", *LIMITS)

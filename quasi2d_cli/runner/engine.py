@@ -4,6 +4,7 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.results import Status
 from quasi2d_cli.runner.growing import with_status
 from quasi2d_cli.runner.options import Observer, Options
@@ -13,7 +14,6 @@ from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.store.journal import Journal
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.tables import Results
-from quasi2d_cli.text.names import plural
 
 
 def default_output(name: str) -> Path:

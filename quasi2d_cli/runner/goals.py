@@ -6,6 +6,7 @@ from math import isclose, isnan, prod
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.schema.picks import Pick
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.spec.overrides import Override, split_option
@@ -13,8 +14,7 @@ from quasi2d_cli.spec.paths import with_value
 from quasi2d_cli.spec.python_values import from_python
 from quasi2d_cli.spec.ranges import range_parts
 from quasi2d_cli.spec.study import build_point
-from quasi2d_cli.swimmers.physical import Dimension, Physical
-from quasi2d_cli.text.picks import Pick
+from quasi2d_cli.swimmers.common.physical import Dimension, Physical
 
 MOST_VARIED = 12
 

@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import STATUS, Status
+from quasi2d_cli.schema.keys import Keys, keys_of
+from quasi2d_cli.schema.kinds import InSI
+from quasi2d_cli.schema.picks import LISTED
+from quasi2d_cli.schema.yaml_reader import read_own_yaml
 from quasi2d_cli.spec.document import read_document
 from quasi2d_cli.spec.loading import Spec, draft_spec
 from quasi2d_cli.spec.study import Study, build_point, is_picture_key, without_pictures
 from quasi2d_cli.store.journal import batch_of
 from quasi2d_cli.store.tables import Batch, Results, Table
-from quasi2d_cli.text.keys import Keys, keys_of
-from quasi2d_cli.text.kinds import InSI
-from quasi2d_cli.text.picks import LISTED
-from quasi2d_cli.text.yaml_reader import read_own_yaml
 
 #: Points that have values, which solving them again would not change.
 SOLVED = (Status.GOOD, Status.MISSED_TOLERANCE)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.results import Output
+from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.store.provenance import provenance
 from quasi2d_cli.store.tables import Results, Table, Variable
-from quasi2d_cli.text.yaml_writer import write_yaml
 
 
 def coordinate(column: Column, dim: str) -> Variable:

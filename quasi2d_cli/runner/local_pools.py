@@ -17,12 +17,12 @@ from typing import Any
 
 from quasi2d_cli.errors import RunStopped
 from quasi2d_cli.machine import usable_cores
-from quasi2d_cli.ongoing import linked
 from quasi2d_cli.results import Solution
 from quasi2d_cli.runner.options import Observer
 from quasi2d_cli.runner.tasks import Death, Ended, Hear, Link, News, Task, solve_point, solve_task
 from quasi2d_cli.runner.threads import ONE_THREAD, one_thread
 from quasi2d_cli.runner.worker import READY
+from quasi2d_cli.solve_context import using_context
 from quasi2d_cli.store.tables import Batch
 
 _Answers = queue.SimpleQueue[tuple["_Worker", Batch | News | Death]]
@@ -33,7 +33,10 @@ def solve_alone(
 ) -> Solution:
     """One point outside any run, in this process and with all of its cores."""
     listener, task = observer or Observer(), Task("", [], [], [], 0.0, usable_cores())
-    with one_thread(), linked(Link(task, 0, lambda news: listener.progress(news.fraction, 1))):
+    with (
+        one_thread(),
+        using_context(Link(task, 0, lambda news: listener.progress(news.fraction, 1))),
+    ):
         return solve_point(keys, files)
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SolveError, SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.search.minimum import search
 from quasi2d_cli.results import TRIAL, TRIALS, Output, Solution, Status
 from quasi2d_cli.runner.goals import Goal, unit_warning, varied_columns
 from quasi2d_cli.runner.layout import (
@@ -22,8 +23,9 @@ from quasi2d_cli.runner.layout import (
     unstyled_fingerprint,
 )
 from quasi2d_cli.runner.options import Observer, Options
-from quasi2d_cli.runner.search import search
 from quasi2d_cli.runner.solver import PointSolver, reuse
+from quasi2d_cli.schema.kinds import Number, Whole
+from quasi2d_cli.schema.picks import Pick, pick_result
 from quasi2d_cli.spec.axes import Column
 from quasi2d_cli.spec.document import Source, read_document
 from quasi2d_cli.spec.loading import Spec, fingerprint_of, load_spec
@@ -34,8 +36,6 @@ from quasi2d_cli.spec.study import without_pictures
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.searching import Watch
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
-from quasi2d_cli.text.kinds import Number, Whole
-from quasi2d_cli.text.picks import Pick, pick_result
 
 # A best value within this share of its range from an end is reported as lying on it.
 _NEAR_END = 1e-4

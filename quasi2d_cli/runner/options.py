@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from quasi2d_cli.text.names import plural
+from quasi2d_cli.inputs.names import plural
 
 
 @dataclass(frozen=True)

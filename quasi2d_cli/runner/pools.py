@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.machine import shared_memory, total_memory, usable_cores
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.runner.dask_pool import DaskPool
 from quasi2d_cli.runner.local_pools import InProcess, Workers
 from quasi2d_cli.runner.options import Observer, Options, duration
 from quasi2d_cli.runner.tasks import Hear, Pool
-from quasi2d_cli.text.names import plural
 
 # A worker takes about half a second to start, and 60 MB to exist.
 _SECONDS_A_WORKER = 0.7

@@ -1,6 +1,7 @@
 """What a run starts from: the points that an earlier file or journal at its output has for it."""
 
 from quasi2d_cli.errors import FileError, SpecError
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.results import Status
 from quasi2d_cli.runner.growing import SOLVED, overlap, with_status
 from quasi2d_cli.runner.layout import empty_results, unstyled_fingerprint
@@ -10,7 +11,6 @@ from quasi2d_cli.store.journal import Journal, batch_of
 from quasi2d_cli.store.output import Claim, other_version
 from quasi2d_cli.store.provenance import inherit
 from quasi2d_cli.store.tables import Batch, Results
-from quasi2d_cli.text.names import plural
 
 # The attribute that holds a run's fingerprint without its title and figure.
 _POINTS = "points_fingerprint"

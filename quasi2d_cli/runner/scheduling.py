@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Solution, Status
 from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.pools import Pools

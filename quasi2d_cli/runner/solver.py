@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.results import ERROR, Solution, Status, notes_of
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
@@ -16,7 +17,6 @@ from quasi2d_cli.store.journal import Journal, Tried
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.searching import Watch
 from quasi2d_cli.store.tables import Batch, Results, Table
-from quasi2d_cli.text.names import plural
 
 
 def _solution(tried: Tried, row: int) -> Solution:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from quasi2d_cli.errors import RunStopped
-from quasi2d_cli.ongoing import Ongoing, State, linked
 from quasi2d_cli.results import Solution, Status
+from quasi2d_cli.solve_context import SolveContext, State, using_context
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.store.tables import Batch
 
@@ -74,7 +74,7 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
-class Link(Ongoing):
+class Link(SolveContext):
     """Turns what a point reports and saves into news."""
 
     def __init__(self, task: Task, index: int, hear: Hear) -> None:
@@ -115,7 +115,7 @@ def solve_task(task: Task, files: Mapping[str, str], hear: Hear) -> Batch:
     """The task's first points: all of them, unless that takes too long."""
     deadline, solutions = time.monotonic() + _MOST_SECONDS, []
     for index, keys in zip(task.indices, task.points, strict=True):
-        with linked(Link(task, index, hear)):
+        with using_context(Link(task, index, hear)):
             solutions.append(solve_point(keys, files))
         if time.monotonic() > deadline:
             break

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from quasi2d_cli.inputs.names import match, quote, squash
 from quasi2d_cli.results import ZIP
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Choice, Kind, Number, Whole
+from quasi2d_cli.schema.yaml_reader import where_of
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.paths import Path, dotted, resolve
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Choice, Kind, Number, Whole
-from quasi2d_cli.text.names import match, quote, squash
-from quasi2d_cli.text.yaml_reader import where_of
 
 MOST_POINTS = 2_000_000
 

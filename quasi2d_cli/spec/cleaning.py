@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.names import match, nearest, printable, quote, suggest
+from quasi2d_cli.schema.collections import Either, Named
+from quasi2d_cli.schema.keys import Group, keys_of
+from quasi2d_cli.schema.kinds import Kind, Several
+from quasi2d_cli.schema.yaml_reader import Located, where_of
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.text.collections import Either, Named
-from quasi2d_cli.text.keys import Group, keys_of
-from quasi2d_cli.text.kinds import Kind, Several
-from quasi2d_cli.text.names import match, nearest, printable, quote, suggest
-from quasi2d_cli.text.yaml_reader import Located, where_of
 
 #: What each key holds. None marks a key that its reader handles itself.
 Vocabulary = Mapping[str, Kind | Group | None]

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.decoding import decode, read_bytes
+from quasi2d_cli.inputs.files import HDF5
+from quasi2d_cli.schema.yaml_reader import read_yaml
+from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.python_values import from_python, with_files
 from quasi2d_cli.spec.studies import named_layer
-from quasi2d_cli.text.decoding import decode, read_bytes
-from quasi2d_cli.text.files import HDF5
-from quasi2d_cli.text.yaml_reader import read_yaml
-from quasi2d_cli.text.yaml_writer import write_yaml
 
 MOST_BYTES = 2_000_000
 #: The largest input file, 64 MB, is 90 MB as embedded text.

@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from quasi2d_cli.inputs.names import quote
+from quasi2d_cli.inputs.numbers import ANGLES, parse_number
+from quasi2d_cli.inputs.units import handy, parse_quantity
 from quasi2d_cli.results import is_si
+from quasi2d_cli.schema.keys import Keys
+from quasi2d_cli.schema.kinds import AUTO, Choice, Flag, Number, Several, Text, Whole
 from quasi2d_cli.spec.picture_kinds import KINDS, SCALES
-from quasi2d_cli.text.keys import Keys
-from quasi2d_cli.text.kinds import AUTO, Choice, Flag, Number, Several, Text, Whole
-from quasi2d_cli.text.names import quote
-from quasi2d_cli.text.numbers import ANGLES, parse_number
-from quasi2d_cli.text.units import handy, parse_quantity
 
 MOST_PANELS = 24
 REFERENCES = ("gray_hancock", "log_guide")

@@ -5,7 +5,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from quasi2d_cli.inputs.names import match, quote, split, suggest
 from quasi2d_cli.results import ERROR, FRAME, Output
+from quasi2d_cli.schema.keys import Group
+from quasi2d_cli.schema.picks import LISTED, pick_result
 from quasi2d_cli.spec.cleaning import Problems, canonical, clean
 from quasi2d_cli.spec.figure import MOST_PANELS, Figure, shown_end
 from quasi2d_cli.spec.paths import locate, plain
@@ -13,9 +16,6 @@ from quasi2d_cli.spec.studies import vocabulary_of
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.validation import missing_keys
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.text.keys import Group
-from quasi2d_cli.text.names import match, quote, split, suggest
-from quasi2d_cli.text.picks import LISTED, pick_result
 
 
 def read_figure(top: dict[str, Any], problems: Problems) -> dict[str, Any] | None:

@@ -5,18 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
+from quasi2d_cli.inputs.names import quote, split, squash
+from quasi2d_cli.schema.keys import Conflict, Keys, keys_of
+from quasi2d_cli.schema.kinds import Choice, File, Kind, Several, Text, Whole
+from quasi2d_cli.schema.yaml_reader import where_of
 from quasi2d_cli.spec.axes import entries
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.overrides import Override, split_option
 from quasi2d_cli.spec.paths import Path, dotted, locate, plain, resolve
 from quasi2d_cli.spec.ranges import Range, read_range
-from quasi2d_cli.swimmers.physical import metres
-from quasi2d_cli.text.files import File
-from quasi2d_cli.text.keys import Conflict, Keys, keys_of
-from quasi2d_cli.text.kinds import Choice, Kind, Several, Text, Whole
-from quasi2d_cli.text.names import quote, split, squash
-from quasi2d_cli.text.yaml_reader import where_of
+from quasi2d_cli.swimmers.common.physical import metres
 
 #: A profile's work grows as the square of the keys, and few tables settle even this many.
 MOST_KEYS = 12

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.decoding import read_bytes
+from quasi2d_cli.inputs.files import MOST_BYTES, bytes_of, content_of
+from quasi2d_cli.schema.collections import Either
+from quasi2d_cli.schema.keys import Group, keys_of
+from quasi2d_cli.schema.kinds import File, Kind
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.text.collections import Either
-from quasi2d_cli.text.decoding import read_bytes
-from quasi2d_cli.text.files import MOST_BYTES, File, bytes_of, content_of
-from quasi2d_cli.text.keys import Group, keys_of
-from quasi2d_cli.text.kinds import Kind
 
 
 @dataclass(frozen=True)

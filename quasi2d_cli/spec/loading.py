@@ -9,6 +9,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from quasi2d_cli.inputs.names import match, quote, squash, suggest
+from quasi2d_cli.schema.kinds import Text
+from quasi2d_cli.schema.yaml_reader import where_of
 from quasi2d_cli.spec.axes import MOST_POINTS
 from quasi2d_cli.spec.cleaning import Problems, clean
 from quasi2d_cli.spec.document import FIT, WHOLE_SPEC, Document, Source, read_document
@@ -20,9 +23,6 @@ from quasi2d_cli.spec.studies import StudyBuilder, named_layer
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.validation import Forecast, check_points, check_structure
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.text.kinds import Text
-from quasi2d_cli.text.names import match, quote, squash, suggest
-from quasi2d_cli.text.yaml_reader import where_of
 from quasi2d_cli.version import __version__
 
 MOST_STUDIES = 200

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.text.decoding import unpaste
-from quasi2d_cli.text.names import printable, split, squash
-from quasi2d_cli.text.yaml_reader import Located, read_yaml
+from quasi2d_cli.inputs.decoding import unpaste
+from quasi2d_cli.inputs.names import printable, split, squash
+from quasi2d_cli.schema.yaml_reader import Located, read_yaml
 
 
 @dataclass(frozen=True)

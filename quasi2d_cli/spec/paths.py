@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
+from quasi2d_cli.inputs.names import quote, split, squash
+from quasi2d_cli.schema.keys import Conflict, Group, keys_of
+from quasi2d_cli.schema.kinds import AUTO, Kind, list_index
+from quasi2d_cli.schema.yaml_reader import Located, where_of
 from quasi2d_cli.spec.cleaning import Vocabulary, canonical, unknown
-from quasi2d_cli.text.keys import Conflict, Group, keys_of
-from quasi2d_cli.text.kinds import AUTO, Kind, list_index
-from quasi2d_cli.text.names import quote, split, squash
-from quasi2d_cli.text.yaml_reader import Located, where_of
 
 Path = tuple[str | int, ...]
 

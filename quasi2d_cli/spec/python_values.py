@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.files import MOST_BYTES, content_of
+from quasi2d_cli.inputs.names import squash
+from quasi2d_cli.schema.yaml_reader import MOST_DEPTH
 from quasi2d_cli.spec.axes import MOST_POINTS
-from quasi2d_cli.text.files import MOST_BYTES, content_of
-from quasi2d_cli.text.names import squash
-from quasi2d_cli.text.yaml_reader import MOST_DEPTH
 
 _RECORDINGS = ("centreline", "centerline")
 

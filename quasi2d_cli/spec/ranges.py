@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from math import asinh, cosh, isfinite, log, sinh
 from typing import Any, Self
 
+from quasi2d_cli.inputs.names import quote
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.schema.kinds import Kind, Number, Whole
 from quasi2d_cli.spec.axes import SCALE
 from quasi2d_cli.spec.paths import Path, dotted
-from quasi2d_cli.text.kinds import Kind, Number, Whole
-from quasi2d_cli.text.names import quote
-from quasi2d_cli.text.units import handy
 
 # Unless its scale is given, a range is logarithmic if its ends differ by this factor.
 _WIDE = 10

@@ -3,6 +3,7 @@
 from typing import Any
 
 from quasi2d_cli.results import ZIP
+from quasi2d_cli.schema.keys import Group, Keys, keys_of
 from quasi2d_cli.spec.axes import COUNT, SCALE
 from quasi2d_cli.spec.document import FIT
 from quasi2d_cli.spec.figure import Figure
@@ -10,7 +11,6 @@ from quasi2d_cli.spec.fit import Fit
 from quasi2d_cli.spec.loading import TITLE
 from quasi2d_cli.spec.studies import SWIMMER
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.text.keys import Group, Keys, keys_of
 
 
 def _mapping(properties: dict[str, Any]) -> dict[str, Any]:

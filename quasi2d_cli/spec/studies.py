@@ -4,7 +4,11 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
+from quasi2d_cli.inputs.names import match, split, squash
 from quasi2d_cli.results import ZIP
+from quasi2d_cli.schema.keys import Conflict, Group, keys_of
+from quasi2d_cli.schema.kinds import Choice, Kind
+from quasi2d_cli.schema.yaml_reader import Located, where_of
 from quasi2d_cli.spec.axes import Axis, entries, read_axis, without
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, canonical, clean, name_keys
 from quasi2d_cli.spec.overrides import Override
@@ -18,10 +22,6 @@ from quasi2d_cli.spec.paths import (
 )
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.text.keys import Conflict, Group, keys_of
-from quasi2d_cli.text.kinds import Choice, Kind
-from quasi2d_cli.text.names import match, split, squash
-from quasi2d_cli.text.yaml_reader import Located, where_of
 
 SWIMMER = Choice(tuple(SWIMMERS), about="the swimmer or towed body")
 

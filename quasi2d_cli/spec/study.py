@@ -6,10 +6,10 @@ from functools import cached_property
 from math import prod
 from typing import Any
 
+from quasi2d_cli.schema.keys import Group, Keys, keys_of
 from quasi2d_cli.spec.axes import Axis, Column
 from quasi2d_cli.spec.paths import plain, with_value
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
-from quasi2d_cli.text.keys import Group, Keys, keys_of
 
 
 def build_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Swimmer:

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 from math import isfinite
 from typing import Any
 
+from quasi2d_cli.inputs.names import quote
+from quasi2d_cli.inputs.numbers import PLUS_MINUS, parse_number
+from quasi2d_cli.inputs.uncertain import Amount, split_uncertain
+from quasi2d_cli.inputs.units import parse_quantity, without_pixels
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Kind, Number, Quantity, Whole
+from quasi2d_cli.schema.yaml_reader import Located, where_of
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary
 from quasi2d_cli.spec.document import WHOLE_SPEC, Document
 from quasi2d_cli.spec.overrides import Override
 from quasi2d_cli.spec.paths import Path, dotted, resolve
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Kind, Number, Quantity, Whole
-from quasi2d_cli.text.names import quote
-from quasi2d_cli.text.numbers import PLUS_MINUS, parse_number
-from quasi2d_cli.text.uncertain import Amount, split_uncertain
-from quasi2d_cli.text.units import parse_quantity, without_pixels
-from quasi2d_cli.text.yaml_reader import Located, where_of
 
 
 @dataclass(frozen=True)

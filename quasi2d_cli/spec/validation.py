@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import split
 from quasi2d_cli.machine import gigabytes, memory_in_words, total_memory
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.keys import Conflict, Group, Keys, keys_of
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study, build_point
 from quasi2d_cli.swimmers import SWIMMERS
-from quasi2d_cli.swimmers.base import Swimmer
-from quasi2d_cli.text.keys import Conflict, Group, Keys, keys_of
-from quasi2d_cli.text.names import split
+from quasi2d_cli.swimmers.common.base import Swimmer
 
 MOST_STORED = 1e9
 # How to store less, by the key that asks for the most. Any other is that of a scene's bodies.

@@ -14,7 +14,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import blocks
+from quasi2d_cli.numerics.arrays import blocks
 
 #: The root attribute that holds them.
 CHECKSUMS = "checksums"

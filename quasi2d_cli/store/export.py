@@ -11,12 +11,12 @@ from typing import IO, Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import printable, split
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import ERROR, MESSAGE, STATUS, Output
+from quasi2d_cli.schema.picks import LISTED, Pick, unpadded
+from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.store.tables import Results, Table
-from quasi2d_cli.text.names import printable, split
-from quasi2d_cli.text.picks import LISTED, Pick, unpadded
-from quasi2d_cli.text.yaml_writer import write_yaml
 
 # A spreadsheet has 16,384 columns.
 _MOST_ITEMS = 16_000

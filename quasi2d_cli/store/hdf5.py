@@ -12,7 +12,9 @@ import h5py
 import numpy as np
 
 from quasi2d_cli.errors import FileError
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.files import HDF5
+from quasi2d_cli.inputs.names import printable
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import MESSAGE, STATUS, Output
 from quasi2d_cli.store.checksums import (
     CHECKSUMS,
@@ -22,8 +24,6 @@ from quasi2d_cli.store.checksums import (
     has_endless_heap,
 )
 from quasi2d_cli.store.tables import FORMAT_VERSION, Results, Table, Variable, is_text
-from quasi2d_cli.text.files import HDF5
-from quasi2d_cli.text.names import printable
 
 _INPUTS = "_inputs"
 # The attributes that list what the file holds.

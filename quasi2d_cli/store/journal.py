@@ -19,9 +19,9 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.ongoing import State
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import MESSAGE, STATUS, Output, Status
+from quasi2d_cli.solve_context import State
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
 
 MAGIC = b"quasi2d journal 2\n"

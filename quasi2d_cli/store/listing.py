@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.inputs.units import readable
 from quasi2d_cli.results import BODY, ERROR, STATUS, TRIALS, is_scale
+from quasi2d_cli.schema.picks import unpadded
 from quasi2d_cli.store.salience import ranked, telling_items, with_path_speed
 from quasi2d_cli.store.tables import Results, Table, is_text
-from quasi2d_cli.text.names import plural
-from quasi2d_cli.text.picks import unpadded
-from quasi2d_cli.text.units import readable
 
 # A sweep's table has columns for this many bodies, and a larger matrix is not printed.
 _MOST_BODIES, _MOST_MATRIX = 3, 12

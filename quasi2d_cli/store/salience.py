@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from quasi2d_cli.inputs.names import split
 from quasi2d_cli.results import ERROR
 from quasi2d_cli.store.tables import Table
-from quasi2d_cli.text.names import split
 
 # What symmetry makes zero is left with under this share of the results of its family.
 _ROUNDING = 1e-11

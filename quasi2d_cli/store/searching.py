@@ -4,9 +4,9 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from quasi2d_cli.inputs.units import readable
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.store.journal import Journal
-from quasi2d_cli.text.units import readable
 
 #: The attributes of an unfinished search: what it follows, and what `progress` has made of that.
 WATCHED, POINTS_TRIED, BEST_SO_FAR = "watched", "points_tried", "best_so_far"

@@ -9,10 +9,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.inputs.names import split
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import ERROR, FRAME, MATRIX, MESSAGE, STATUS, ZIP, Output, Solution, Status
-from quasi2d_cli.text.names import split
-from quasi2d_cli.text.picks import LISTED, Pick, kin_of, pick_result
+from quasi2d_cli.schema.picks import LISTED, Pick, kin_of, pick_result
 
 FORMAT_VERSION = 1
 

@@ -8,13 +8,15 @@ from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.hydro.strokes.stroke import SineStroke, sine_nodes
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Cost, Result, Swimmer
-from quasi2d_cli.swimmers.fixed_steps import Snapshots
-from quasi2d_cli.swimmers.head import HeadKeys
-from quasi2d_cli.swimmers.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
-from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import POWER, SPEED, Ratios, WavePhysical, metres
-from quasi2d_cli.swimmers.pictures import (
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Number
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer
+from quasi2d_cli.swimmers.common.fixed_steps import Snapshots
+from quasi2d_cli.swimmers.common.head import HeadKeys
+from quasi2d_cli.swimmers.common.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.physical import POWER, SPEED, Ratios, WavePhysical, metres
+from quasi2d_cli.swimmers.common.pictures import (
     OUTLINE_POINTS,
     Flow,
     FlowMargin,
@@ -23,11 +25,9 @@ from quasi2d_cli.swimmers.pictures import (
     Pictures,
     Shapes,
 )
-from quasi2d_cli.swimmers.published import SegmentCounts
-from quasi2d_cli.swimmers.slender import DragRatio, Wavelength, amplitude
-from quasi2d_cli.swimmers.swimming import RESOLUTION, BeatSolver, Swimming
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Number
+from quasi2d_cli.swimmers.common.published import SegmentCounts
+from quasi2d_cli.swimmers.common.slender import DragRatio, Wavelength, amplitude
+from quasi2d_cli.swimmers.common.swimming import RESOLUTION, BeatSolver, Swimming
 
 _MOST_AMPLITUDE = 10
 # A wavelength in the stroke's units of 1/q.

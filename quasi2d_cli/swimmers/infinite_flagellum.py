@@ -5,8 +5,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.bodies.endless_wave import (
+from quasi2d_cli.hydro.bodies.line.endless_wave import (
     WaveForces,
     local_drag_wave,
     solve_wave,
@@ -16,13 +15,23 @@ from quasi2d_cli.hydro.flows import FLOW_EFOLDS
 from quasi2d_cli.hydro.flows.endless_wave import wave_flow
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.published.wave_segments import MOST_IMAGES, solve_segments
-from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.refinement import refine
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import NODES, Cost, Result, Swimmer, dense_cost, distance, solvers
-from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import POWER, SPEED, WavePhysical
-from quasi2d_cli.swimmers.pictures import (
+from quasi2d_cli.schema.kinds import AUTO, Whole
+from quasi2d_cli.swimmers.common.base import (
+    NODES,
+    Cost,
+    Result,
+    Swimmer,
+    dense_cost,
+    distance,
+    solvers,
+)
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.physical import POWER, SPEED, WavePhysical
+from quasi2d_cli.swimmers.common.pictures import (
     FRAMES,
     OUTLINE_POINTS,
     Flow,
@@ -33,15 +42,14 @@ from quasi2d_cli.swimmers.pictures import (
     flow_arrays,
     split_vectors,
 )
-from quasi2d_cli.swimmers.published import SegmentCounts
-from quasi2d_cli.swimmers.slender import (
+from quasi2d_cli.swimmers.common.published import SegmentCounts
+from quasi2d_cli.swimmers.common.slender import (
     DragRatio,
     SlenderDrag,
     Wavelength,
     amplitude,
     drag_per_length,
 )
-from quasi2d_cli.text.kinds import AUTO, Whole
 
 _SHOWN_WAVELENGTHS = 2
 
@@ -111,7 +119,8 @@ class InfiniteFlagellum(Swimmer):
             forces = self._forces(membrane, wave, efolds)
             return np.array([forces.scaled_speed, forces.scaled_power])
 
-        (speed, power), error, efolds = refine(scaled, self.tolerance)
+        refined = refine(lambda efolds, _: scaled(efolds), self.tolerance)
+        (speed, power), error, efolds = refined.value, refined.error, refined.resolution
         nodes, images, notes = wave_nodes(wave, efolds), 0, drag.notes(self.size * wave.arc_ratio)
         scale = drag_per_length(membrane, 2 * pi) if drag.is_local else 1.0
         if drag.segments:

@@ -5,19 +5,20 @@ from functools import partial
 
 from quasi2d_cli.hydro.motion.towed_rod import converge_rod, rod_grid
 from quasi2d_cli.hydro.published.segments import segment_rod_drag
+from quasi2d_cli.legacy import old_names
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, dense_cost, distance
-from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import DRAG, ROTATIONAL_DRAG, LengthPhysical, Temperature
-from quasi2d_cli.swimmers.published import SegmentCounts, Segments, to_zero_step
-from quasi2d_cli.swimmers.slender import TowedLength
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, dense_cost, distance
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.physical import DRAG, ROTATIONAL_DRAG, LengthPhysical, Temperature
+from quasi2d_cli.swimmers.common.published import SegmentCounts, Segments, to_zero_step
+from quasi2d_cli.swimmers.common.slender import TowedLength
 
 
 class RodPhysical(LengthPhysical):
     temperature: Temperature = None
 
 
-class Rod(Swimmer):
+class TowedRod(Swimmer):
     """A thin straight rod: its three drag coefficients."""
 
     name = "rod"
@@ -69,3 +70,6 @@ class Rod(Swimmer):
         drag = to_zero_step(self.N, partial(segment_rod_drag, membrane))
         values, notes = self.named([*drag, max(self.N)]), Segments(self.N).notes(self.size)
         return Solution(values, distance(drag[0], exact[0], error), False, notes)
+
+
+__getattr__ = old_names(Rod="swimmers.rod.TowedRod")

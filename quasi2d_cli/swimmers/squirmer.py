@@ -5,19 +5,20 @@ from math import nan
 from typing import Annotated, Any
 
 from quasi2d_cli.hydro.published.blobs import blob_speed, rim_slip
+from quasi2d_cli.legacy import old_names
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, distance
-from quasi2d_cli.swimmers.circular import Circle, Radius
-from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import SPEED, RadiusPhysical, Ratios
-from quasi2d_cli.swimmers.pictures import (
+from quasi2d_cli.schema.kinds import Number, Quantity
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, distance
+from quasi2d_cli.swimmers.common.circular import Circle, Radius
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.physical import SPEED, RadiusPhysical, Ratios
+from quasi2d_cli.swimmers.common.pictures import (
     Flow,
     FlowMargin,
     FlowPoints,
     Shapes,
 )
-from quasi2d_cli.swimmers.published import BlobSpacings, BlobWidth
-from quasi2d_cli.text.kinds import Number, Quantity
+from quasi2d_cli.swimmers.common.published import BlobSpacings, BlobWidth
 
 _SPEED_UNIT = "units of B1"
 
@@ -42,7 +43,7 @@ class SquirmerPhysical(RadiusPhysical):
         return self.radius, nan if self.B1 is None else self.B1
 
 
-class Squirmer(Swimmer):
+class LoneSquirmer(Swimmer):
     """A disk with the slip B1 sin φ + B2 sin 2φ on its rim. Its speed is along +x."""
 
     name = "squirmer"
@@ -76,7 +77,7 @@ class Squirmer(Swimmer):
 
     def solve(self) -> Solution:
         # SciPy's Bessel functions take a third of a second to import, and only disks need them.
-        from quasi2d_cli.hydro.bodies.lone_disk import squirmer_speed
+        from quasi2d_cli.hydro.bodies.disk.lone import squirmer_speed
         from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow
 
         membrane, circle = self.membrane(), self.circle
@@ -96,3 +97,6 @@ class Squirmer(Swimmer):
             lambda targets: squirmer_flow(membrane, terms, self.B1, self.B2, targets),
         )
         return Solution(values, error, self.scheme == "spectral", arrays=arrays)
+
+
+__getattr__ = old_names(Squirmer="swimmers.squirmer.LoneSquirmer")

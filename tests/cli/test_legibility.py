@@ -8,8 +8,8 @@ from common import WAVE
 
 import quasi2d_cli as q2d
 from quasi2d_cli.errors import RunStopped
+from quasi2d_cli.inputs.units import parse_quantity, readable
 from quasi2d_cli.runner import local_pools
-from quasi2d_cli.text.units import parse_quantity, readable
 
 LAB = "swimmer: scene\nphysical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 cP}\n"
 PLAIN = "swimmer: scene\nlength_over_ls: 1\ntolerance: 1e-3\n"

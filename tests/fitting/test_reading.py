@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 from quasi2d_cli import SpecError
 from quasi2d_cli.fitting.reading import read_problem
+from quasi2d_cli.inputs.files import content_of
 from quasi2d_cli.spec.document import read_document
 from quasi2d_cli.spec.fit import Request
 from quasi2d_cli.spec.overrides import read_overrides
-from quasi2d_cli.text.files import content_of
 
 HEADER = "radius (µm),diffusion (µm²/s),diffusion error (µm²/s)\n"
 CLEAN = HEADER + "0.5,0.25,0.02\n2,0.125,0.01\n"

@@ -8,7 +8,7 @@ import pytest
 from common import ROOT
 
 HYDRO = ROOT / "quasi2d_cli" / "hydro"
-FOLDERS = ["quadrature", "membranes", "strokes", "bodies", "motion", "flows", "scenes", "published"]
+FOLDERS = ["membranes", "strokes", "bodies", "motion", "flows", "scenes", "published"]
 
 
 def imported(paths):

@@ -4,7 +4,7 @@ from common import segment_limit
 from scipy import special
 
 from quasi2d_cli import SpecError, solve
-from quasi2d_cli.hydro.bodies.lone_disk import galerkin
+from quasi2d_cli.hydro.bodies.disk.lone import galerkin
 from quasi2d_cli.hydro.membranes.kinds import make_membrane
 from quasi2d_cli.hydro.motion.closures import force_free
 from quasi2d_cli.hydro.published.blobs import Tiling, blob_speed

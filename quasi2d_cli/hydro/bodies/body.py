@@ -6,6 +6,7 @@ body only by its work on each mode. Fields at nodes are stacked, x parts before 
 """
 
 from abc import ABC, abstractmethod
+from cmath import rect
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,10 +14,10 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
-from quasi2d_cli.hydro.octaves import round_up
-from quasi2d_cli.hydro.vectors import rigid_motions, unstack
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.octaves import round_up
+from quasi2d_cli.numerics.vectors import rigid_motions, stack, unstack
 
 # Kernel entries evaluated at once.
 _BATCH = 1e5
@@ -87,6 +88,16 @@ class Nodes:
             parts.append(unstack(self.work(np.block([[xx, xy], [xy, yy]]))).T)
         return np.concatenate(parts) / (4 * np.pi)
 
+    def work_on(self, membrane: Membrane, source: "Nodes", at: complex, angle: float) -> Array:
+        """Return the work of these modes on the flows of the source's modes, (m, source's m).
+
+        In the source's frame, this body's origin is at `at`, and it is turned by `angle`.
+        """
+        turn = rect(1, angle)
+        flows = source.flow(membrane, at + turn * self.points)
+        columns = blocks(flows.shape[1], len(flows), 3 * _BATCH)
+        return np.hstack([self.work(stack(flows[:, some] / turn, axis=0)) for some in columns])
+
     def total_flow(self, membrane: Membrane, amounts: Array, targets: Array) -> Array:
         """The flow (t,) of these amounts of the modes together."""
         rows = blocks(targets.size, amounts.size, 10 * _BATCH)
@@ -117,7 +128,7 @@ class Basis:
         """The lone body's force and torque (3, 3) for each of those motions."""
         return self.rigid.T @ self.drag @ self.rigid
 
-    def felt(self, clearance: Clearance) -> tuple[Array, Nodes]:
+    def coupled_modes(self, clearance: Clearance) -> tuple[Array, Nodes]:
         """Which modes one neighbour feels, given the clearance that it leaves, and their nodes."""
         return np.arange(self.slip.size), self.nodes
 
@@ -136,6 +147,13 @@ class Body(ABC):
 
     #: Whether its nodes' `flow` holds right up to its edge, and not only beyond the clearance.
     has_exact_flow: ClassVar[bool] = False
+    #: Whether its edge is the circle of radius `reach`, and whether fluid fills that circle.
+    is_circle: ClassVar[bool] = False
+    is_hollow: ClassVar[bool] = False
+    #: Whether its rim slips, which puts force into higher angular orders than rigid motion does.
+    has_rim_slip: ClassVar[bool] = False
+    #: Whether the spacing of its nodes changes slowly along it, as a line's does.
+    has_even_nodes: ClassVar[bool] = False
 
     @property
     @abstractmethod

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics.arrays import Array
 
 # An angle or a coordinate is rounded if that moves it by under this share of its error, so that a
 # symmetric body shows its symmetry.

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.flows import FLOW_EFOLDS
 from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
-from quasi2d_cli.hydro.motion.snapshots import Fluid, solve_snapshots
+from quasi2d_cli.hydro.motion.snapshots import DragModel, solve_snapshots
 from quasi2d_cli.hydro.motion.trajectory import Motion
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.stroke import Stroke
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
 
 # Stored forces are for pictures, and this makes them good to about 2e-3 of their size.
 _FORCE_EFOLDS = 19
@@ -43,7 +43,7 @@ def _grid(stroke: Stroke, efolds: int) -> TipGrid:
     return stroke.grid(efolds)
 
 
-def trace(fluid: Fluid, stroke: Stroke, motion: Motion, times: Array, s: Array) -> Trace:
+def trace(fluid: DragModel, stroke: Stroke, motion: Motion, times: Array, s: Array) -> Trace:
     """At these times from the start, and fractions of the arclength from 0 to 1."""
     origin, rotation = placement(stroke, motion, times)
     curves, grid = stroke.curves(stroke.start + times), _grid(stroke, _FORCE_EFOLDS)
@@ -59,7 +59,7 @@ def trace(fluid: Fluid, stroke: Stroke, motion: Motion, times: Array, s: Array) 
 
 
 def stroke_flow(
-    fluid: Fluid, stroke: Stroke, motion: Motion, time: float, s: Array
+    fluid: DragModel, stroke: Stroke, motion: Motion, time: float, s: Array
 ) -> tuple[Array, Callable[[Array], Array]]:
     """The body's points at this time from the start, and the flow as a function of position."""
     (origin,), (rotation,) = placement(stroke, motion, np.array([time]))

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebval
 from scipy import special
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.bodies.bessel_basis import orders_and_powers
-from quasi2d_cli.hydro.bodies.lone_disk import galerkin
+from quasi2d_cli.hydro.bodies.disk.bessel_basis import orders_and_powers
+from quasi2d_cli.hydro.bodies.disk.lone import galerkin
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.quadrature.rules import chebyshev, join, log_panels
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import chebyshev, join, log_panels
 
 # In radii. A target nearer the rim than this gets the flow there, since the ray must have an end.
 _CLOSEST = 1e-6

@@ -13,13 +13,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.radial_table import RadialTable
 from quasi2d_cli.hydro.membranes.transforms import (
     LOWEST_LOG_RADIUS,
     deep_response,
     response_from_spectrum,
 )
+from quasi2d_cli.numerics.arrays import Array
 
 # Added to r², so that coincident points give a finite response.
 _TINY = 1e-80

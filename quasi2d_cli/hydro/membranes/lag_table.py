@@ -14,11 +14,11 @@ from math import ceil, comb, floor, log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.membranes.near_rule import CORE, near_rule, primitive
 from quasi2d_cli.hydro.membranes.radial_table import RadialTable, log_radii
-from quasi2d_cli.hydro.quadrature.rules import gauss
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import gauss
 
 # T_l − α(gl) alternates in sign, so Euler's summation can cut it off. In trials over the range of
 # the flagellum's keys, errors began to grow at one lag for each e-fold.

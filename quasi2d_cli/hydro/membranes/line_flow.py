@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.quadrature.rules import gauss
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.quadrature.rules import gauss
 
 #: From separations (dx, dy) to α_xx, α_xy and α_yy.
 Kernel = Callable[[Array, Array], tuple[Array, Array, Array]]

@@ -10,10 +10,10 @@ from math import ceil, log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.octaves import round_up
-from quasi2d_cli.hydro.quadrature.rules import Rule, gauss, join, log_rule, trapezoid_start
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.octaves import round_up
+from quasi2d_cli.numerics.quadrature.rules import Rule, gauss, join, log_rule, trapezoid_start
 
 #: Within this many nodes of the target the rule is graded; Alpert's correction takes over there.
 #: From 2 nodes, it would leave an error of 4e-12 on the 1/r² response between close walls.

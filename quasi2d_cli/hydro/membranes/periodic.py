@@ -16,9 +16,9 @@ from math import ceil, inf, log, pi
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.quadrature.rules import (
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import (
     chebyshev,
     chebyshev_interpolation,
     join,

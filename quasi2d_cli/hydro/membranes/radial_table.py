@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.quadrature.rules import chebyshev
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import chebyshev
 
 #: Samples are this far apart in ln r. Interpolation over `_STENCIL` of them is then exact to
 #: rounding, for any function that is analytic within π/8 of the real axis of ln r.

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.radial_table import STEP, log_radii
+from quasi2d_cli.numerics.arrays import Array
 
 #: A response is tabulated from 1e-26 to 1e19 Saffman lengths, which spans every body's keys.
 LOWEST_LOG_RADIUS = -60

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.motion.headed import Dragging, works
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.bends import bend_angles
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
 from quasi2d_cli.hydro.strokes.stroke import Angles, about_the_mean
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
 
 # Numbers held at once for a batch of snapshots: 8 MB.
 _BATCH = 1e6

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quasi2d_cli.hydro import dense
-from quasi2d_cli.hydro.arrays import Array
+from quasi2d_cli.numerics import dense
+from quasi2d_cli.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, periodic_motion, relative_error
-from quasi2d_cli.hydro.motion.snapshots import Fluid, snapshot_table
-from quasi2d_cli.hydro.quadrature.tip_grid import tip_grid
+from quasi2d_cli.hydro.motion.snapshots import DragModel, snapshot_table
 from quasi2d_cli.hydro.strokes.stroke import Stroke
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.tip_grid import tip_grid
 
 # Nodes to add. Wherever the corner is, one of these moves it by a good part of a spacing.
 _ADDED = (1, 2, 5, 13)
@@ -20,7 +20,7 @@ _ADDED = (1, 2, 5, 13)
 _SNAPSHOTS = 8
 
 
-def corner_error(fluid: Fluid, stroke: Stroke, swim: Swim) -> float:
+def corner_error(fluid: DragModel, stroke: Stroke, swim: Swim) -> float:
     """Relative, like the swim's own error."""
 
     def measured(added: int) -> Array:

@@ -11,15 +11,15 @@ from functools import partial
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.fixed_point import settle
 from quasi2d_cli.hydro.motion.bending import Bending, Resistance
 from quasi2d_cli.hydro.motion.snapshots import POWER
 from quasi2d_cli.hydro.strokes.bends import Bends, from_series
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.fixed_point import anderson_solve
 
 #: Bends that miss by more than this are no solution at all.
 LOST = 1e-4
-# A backstop for an iteration that creeps: `settle` gives up on one that stalls.
+# A backstop for an iteration that creeps: `anderson_solve` gives up on one that stalls.
 _MOST_STEPS = 40
 # The linear problem is only a step of the nonlinear one, and three digits of it do not slow that.
 _LINEAR_TOLERANCE = 1e-3
@@ -76,7 +76,7 @@ def _iterate(bending: Bending, stiffness: float, start: Bends, tolerance: float)
         periods.append(Period(Bends(sizes + move.sizes), table, _miss(resistance, table, move)))
         return move.sizes, periods[-1].miss
 
-    settle(step, start.sizes, tolerance, _MOST_STEPS)
+    anderson_solve(step, start.sizes, tolerance, _MOST_STEPS)
     return min(periods, key=lambda period: period.miss)
 
 
@@ -107,7 +107,7 @@ def _linear_step(resistance: Resistance, stiffness: float, bends: Bends) -> Arra
         correction = first - roughly(loads(Bends(move)))
         return correction, float(np.abs(correction).max())
 
-    return settle(step, first, _LINEAR_TOLERANCE * np.abs(first).max(), _MOST_STEPS).point
+    return anderson_solve(step, first, _LINEAR_TOLERANCE * np.abs(first).max(), _MOST_STEPS).point
 
 
 def _apply(matrices: Array, vectors: Array) -> Array:

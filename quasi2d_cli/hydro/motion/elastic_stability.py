@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.bending import Bending
 from quasi2d_cli.hydro.strokes.bends import from_series
+from quasi2d_cli.numerics.arrays import Array
 
 # The size of bend by which loads are differenced; near the root of their rounding.
 _NUDGE = 1e-6

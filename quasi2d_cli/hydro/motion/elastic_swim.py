@@ -7,7 +7,6 @@ from math import ceil, exp, log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.bending import Bending
 from quasi2d_cli.hydro.motion.elastic_period import NoPeriodicMotion, Period, find_period
 from quasi2d_cli.hydro.motion.elastic_stability import growth
@@ -20,17 +19,18 @@ from quasi2d_cli.hydro.motion.periodic_swim import (
     time_errors,
 )
 from quasi2d_cli.hydro.motion.trajectory import PeriodicMotion
-from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
-from quasi2d_cli.hydro.refinement import (
+from quasi2d_cli.hydro.strokes.bends import Bends, as_bends
+from quasi2d_cli.hydro.strokes.contact import SelfContact
+from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke, about_the_mean
+from quasi2d_cli.hydro.strokes.survey import Survey
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
+from quasi2d_cli.numerics.refinement import (
     LEAST_EFOLDS,
     Unaffordable,
     finer_efolds,
     refine,
 )
-from quasi2d_cli.hydro.strokes.bends import Bends, as_bends
-from quasi2d_cli.hydro.strokes.contact import SelfContact
-from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke, about_the_mean
-from quasi2d_cli.hydro.strokes.survey import Survey
 
 # The force at a tip is singular, so the error falls only as a power of the number of bends. It was
 # about this one in trials at sperm numbers from 3 to 23.
@@ -141,25 +141,24 @@ class ElasticFilament:
     def swim(self, tolerance: float, inspect: Callable[[AngleStroke], None]) -> ElasticSwim:
         """Raises NoPeriodicMotion. `inspect` sees the real stroke early on, and may raise too."""
         inspect(self._last.stroke)
-        changes: list[float] = []
 
         def change(old: _Level, new: _Level) -> float:
-            changes.append(new.error(np.abs(new.values - old.values)) + new.period.miss)
-            return changes[-1] + new.rounding
+            return new.error(np.abs(new.values - old.values)) + new.period.miss
 
-        def affordable(efolds: int) -> bool:
+        def affordable(efolds: int, levels: list[_Level]) -> bool:
             # Once rounding is as large as the changes, more bends only add to it.
-            is_rounded = bool(changes) and self._last.rounding > changes[-1] / 2
+            is_rounded = len(levels) > 1 and levels[-1].rounding > change(*levels[-2:]) / 2
             return self._affordable(efolds) and not is_rounded
 
-        level, error, efolds = refine(
-            self._next_level,
+        refined = refine(
+            lambda efolds, _: self._next_level(efolds),
             tolerance,
-            change,
+            lambda old, new: change(old, new) + new.rounding,
             affordable,
             shortfall=self._fluid.shortfall(1),
         )
-        swim = Swim(level.motion, error, efolds)
+        level = refined.value
+        swim = Swim(level.motion, refined.error, refined.resolution)
         return ElasticSwim(
             level.stroke, swim, level.nodes, level.period.bends.rms_angle, self._growth()
         )

@@ -6,16 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.head import HeadedCurves
-from quasi2d_cli.hydro.bodies.head_degree import can_resolve, head_degree, lag
+from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
+from quasi2d_cli.hydro.bodies.line.head import HeadedCurves
+from quasi2d_cli.hydro.bodies.line.head_degree import can_resolve, head_degree, lag
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.headed import Headed
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid, tip_grid
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid, tip_grid
 
 # Pairs of a node and a degree of the head in one batch. That is about 16 snapshots at the default
 # tolerance, which share the head's quadrature without making it much finer.

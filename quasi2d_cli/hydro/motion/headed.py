@@ -9,17 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.closures import Balance, by_towing
-from quasi2d_cli.hydro.motion.snapshots import BareFilament, Fluid, tabulate
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
+from quasi2d_cli.hydro.motion.snapshots import BareFilament, DragModel, tabulate
 from quasi2d_cli.hydro.strokes.curves import Curves
-from quasi2d_cli.hydro.vectors import rigid_motions, stack, unstack
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
+from quasi2d_cli.numerics.vectors import rigid_motions, stack, unstack
 
 _FRONT = np.zeros(1)
 
 
-class Headed(Fluid):
+class Headed(DragModel):
     @abstractmethod
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         """The forces on the fluid for each column of velocities: (curves, 2n + 3, k)."""

@@ -7,11 +7,11 @@ from math import ceil, radians
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y, Fluid, Solver, snapshot_table
+from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y, DragModel, Solver, snapshot_table
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
-from quasi2d_cli.hydro.refinement import bound, climb, first_efolds, refine
 from quasi2d_cli.hydro.strokes.stroke import Stroke
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.refinement import error_bound, first_efolds, refine, refine_until
 
 #: A snapshot on this many nodes takes 1.5 GB and some seconds.
 MOST_NODES = 4000
@@ -44,7 +44,7 @@ class Swim:
     efolds: int
 
 
-def solver(fluid: Fluid, stroke: Stroke, efolds: int) -> Solver:
+def solver(fluid: DragModel, stroke: Stroke, efolds: int) -> Solver:
     grid = stroke.grid(efolds)
     if grid.tau.size > MOST_NODES:
         raise ArithmeticError(f"this shape needs over {MOST_NODES} nodes; raise the tolerance")
@@ -128,30 +128,37 @@ def time_errors(stroke: Stroke, motion: PeriodicMotion) -> Array:
     return motion.time_errors + share * np.array([max(x, y), spin, 2 * power, 0])
 
 
-def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
+def swim(fluid: DragModel, stroke: Stroke, tolerance: float) -> Swim:
     """Refine the grid, judging by a few snapshots, then add snapshots until they resolve time."""
     shortfall = stroke.shortfall + fluid.shortfall(stroke.length)
     few, count = _snapshot_counts(stroke.snapshots(first_efolds(tolerance) + stroke.shortfall))
     period, every = _Period(stroke, count, fluid.ends_alike), count // few
     curves = stroke.curves(period.times)
-    measured, probes = cache(partial(measures, stroke)), list[Array]()
+    measured = cache(partial(measures, stroke))
 
-    def on_grid(efolds: int) -> PeriodicMotion:
+    def on_grid(efolds: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
         # The first grid serves only to check the second, so it is spared the other snapshots.
-        table = solver(fluid, stroke, efolds)(curves if probes else curves[::every])
-        motion = period.motion(table)
-        probes.append(measured(PeriodicMotion(motion.table[:, ::every]) if probes else motion))
-        return motion
+        return period.motion(solver(fluid, stroke, efolds)(curves if earlier else curves[::every]))
 
-    def grid_change(motion: PeriodicMotion) -> float:
-        return relative_error(np.abs(probes[-1] - probes[-2]), measured(motion), motion)
+    @cache
+    def at_few(motion: PeriodicMotion) -> Array:
+        is_full = motion.snapshots_per_period > few
+        return measured(PeriodicMotion(motion.table[:, ::every]) if is_full else motion)
 
-    def affordable(efolds: int) -> bool:
+    def grid_change(old: PeriodicMotion, new: PeriodicMotion, best: PeriodicMotion) -> float:
+        return relative_error(np.abs(at_few(new) - at_few(old)), measured(best), best)
+
+    def affordable(efolds: int, _: list[PeriodicMotion]) -> bool:
         return stroke.grid(efolds).tau.size <= MOST_NODES and fluid.affords(efolds)
 
-    coarse, space, efolds = refine(
-        on_grid, tolerance, lambda _, new: grid_change(new), affordable, shortfall=shortfall
+    in_space = refine(
+        on_grid,
+        tolerance,
+        lambda old, new: grid_change(old, new, new),
+        affordable,
+        shortfall=shortfall,
     )
+    coarse, space, efolds = in_space.value, in_space.error, in_space.resolution
     spare = tolerance - space if space < tolerance else _NEGLIGIBLE * space
     sample = partial(periodic_motion, solver(fluid, stroke, efolds), stroke)
 
@@ -163,7 +170,7 @@ def swim(fluid: Fluid, stroke: Stroke, tolerance: float) -> Swim:
 
     motion, time = _resolve_time(coarse, doubled, time_error, spare)
     if motion is not coarse:
-        space = bound(grid_change(motion), efolds - shortfall)
+        space = error_bound(grid_change(in_space.answers[-2], coarse, motion), efolds - shortfall)
     return Swim(motion, space + time, efolds)
 
 
@@ -180,12 +187,10 @@ def _resolve_time(
     tolerance: float,
 ) -> tuple[PeriodicMotion, float]:
     """Double the snapshots, keeping those that are known, until their error is within tolerance."""
-    found = [motion]
 
-    def after(doublings: int) -> PeriodicMotion:
-        if doublings:
-            found.append(doubled(found[-1]))
-        return found[-1]
+    def next_motion(_: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
+        return doubled(earlier[-1]) if earlier else motion
 
     doublings = range(max(1, (MOST_SNAPSHOTS // motion.snapshots_per_period).bit_length()))
-    return climb(doublings, after, lambda motions, _: error(motions[-1]), tolerance)[:2]
+    refined = refine_until(doublings, next_motion, lambda motions, _: error(motions[-1]), tolerance)
+    return refined.value, refined.error

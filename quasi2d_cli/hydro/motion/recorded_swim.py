@@ -6,13 +6,13 @@ from typing import Protocol
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.motion.periodic_swim import measures, solver
-from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, Fluid, Solver
+from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, DragModel, Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion, RecordedMotion
 from quasi2d_cli.hydro.motion.travel import travel
-from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Stroke
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.refinement import refine
 
 # Enough for two digits of a difference between nearly equal strokes, whose errors nearly cancel.
 _SCATTER_EFOLDS = 8
@@ -72,7 +72,7 @@ def steady_turn(motion: Motion, beat: float) -> float:
 class RecordedSwim:
     """One unbroken stretch in a fluid. `beat_time` is what its path is averaged over."""
 
-    fluid: Fluid
+    fluid: DragModel
     beat: Recorded
     stroke: Stroke
     beat_time: float
@@ -112,15 +112,15 @@ class RecordedSwim:
     def converge(self, tolerance: float) -> tuple[RecordedMotion, int, Array]:
         """The motion, its e-folds, which a few snapshots settle, and the errors in its `means`."""
         probes = self.stroke.curves(np.linspace(0, self.beat.duration, _PROBES))
-        tables: list[Array] = []
-
-        def probed(efolds: int) -> Array:
-            tables.append(solver(self.fluid, self.stroke, efolds)(probes))
-            return tables[-1]
-
-        _, space, efolds = refine(probed, tolerance, _change, self.fluid.affords)
+        refined = refine(
+            lambda efolds, _: solver(self.fluid, self.stroke, efolds)(probes),
+            tolerance,
+            _change,
+            lambda efolds, _: self.fluid.affords(efolds),
+        )
+        space, efolds = refined.error, refined.resolution
         # A head may converge so slowly that several more steps like the last are still to come.
-        to_come = (self.fluid.lag(efolds) - 1) * _shifts(*tables[-2:])
+        to_come = (self.fluid.lag(efolds) - 1) * _shifts(*refined.answers[-2:])
         solve = solver(self.fluid, self.stroke, efolds)
         motion = follow(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)
         means, halved = self.means(motion.table), self.means(motion.table[:, ::2])

@@ -7,15 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from quasi2d_cli.hydro import dense
-from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.bodies.filament_flow import filament_flow
-from quasi2d_cli.hydro.bodies.single_layer import packed_single_layer, screening_shortfall
+from quasi2d_cli.hydro.bodies.line.flow import filament_flow
+from quasi2d_cli.hydro.bodies.line.single_layer import packed_single_layer, screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing
-from quasi2d_cli.hydro.quadrature.tip_grid import TipGrid
 from quasi2d_cli.hydro.strokes.curves import Curves
-from quasi2d_cli.hydro.vectors import rigid_motions, stack, unstack
+from quasi2d_cli.legacy import old_names
+from quasi2d_cli.numerics import dense
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
+from quasi2d_cli.numerics.vectors import rigid_motions, stack, unstack
 
 #: The rows of a table of snapshots, all in the body frame. DRAG is R_xx.
 VELOCITY_X, VELOCITY_Y, SPIN, POWER, DRAG = range(5)
@@ -27,7 +28,7 @@ Solver = Callable[[Curves], Array]
 _BATCH = 1e6
 
 
-class Fluid(ABC):
+class DragModel(ABC):
     """What resists a filament's stroke, with anything that is fixed to the filament."""
 
     #: Whether the filament may be turned end for end, which lets a symmetric stroke skip snapshots.
@@ -61,7 +62,7 @@ class Fluid(ABC):
         return True
 
 
-class BareFilament(Fluid):
+class BareFilament(DragModel):
     """A fluid that acts on the nodes alone."""
 
     ends_alike = True
@@ -129,12 +130,12 @@ def tabulate(balance: Balance) -> Array:
     return np.array([*balance.velocity.T, balance.power, balance.resistance[:, 0, 0]])
 
 
-def snapshot_table(fluid: Fluid, curves: Curves, grid: TipGrid) -> Array:
+def snapshot_table(fluid: DragModel, curves: Curves, grid: TipGrid) -> Array:
     """`fluid.table` for any number of curves."""
     return np.concatenate([fluid.table(some, grid) for some in _batches(curves, grid)], axis=1)
 
 
-def solve_snapshots(fluid: Fluid, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
+def solve_snapshots(fluid: DragModel, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
     """`fluid.solve` for any number of curves."""
     tables, forces = zip(*(fluid.solve(some, grid) for some in _batches(curves, grid)), strict=True)
     return np.hstack(tables), np.vstack(forces)
@@ -142,3 +143,6 @@ def solve_snapshots(fluid: Fluid, curves: Curves, grid: TipGrid) -> tuple[Array,
 
 def _batches(curves: Curves, grid: TipGrid) -> Iterator[Curves]:
     return (curves[rows] for rows in blocks(len(curves), 4 * grid.tau.size**2, _BATCH))
+
+
+__getattr__ = old_names(Fluid="hydro.motion.snapshots.DragModel")

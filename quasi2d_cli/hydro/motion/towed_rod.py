@@ -1,16 +1,14 @@
 """A straight filament of length 1, towed."""
 
-from functools import partial
-
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.bodies.single_layer import screening_shortfall
+from quasi2d_cli.hydro.bodies.line.single_layer import screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import reciprocal
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
-from quasi2d_cli.hydro.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
-from quasi2d_cli.hydro.refinement import refine
 from quasi2d_cli.hydro.strokes.curves import ROD
-from quasi2d_cli.hydro.vectors import stack
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
+from quasi2d_cli.numerics.refinement import refine
+from quasi2d_cli.numerics.vectors import stack
 
 
 def rod_grid(efolds: int) -> TipGrid:
@@ -28,4 +26,5 @@ def rod_drag(membrane: Membrane, efolds: int) -> Array:
 def converge_rod(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
     """`rod_drag` to the tolerance, its relative error, and the e-folds used."""
     shortfall = screening_shortfall(membrane, 1.0)
-    return refine(partial(rod_drag, membrane), tolerance, shortfall=shortfall)
+    refined = refine(lambda efolds, _: rod_drag(membrane, efolds), tolerance, shortfall=shortfall)
+    return refined.value, refined.error, refined.resolution

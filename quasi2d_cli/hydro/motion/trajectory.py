@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, SPIN, VELOCITY_X, VELOCITY_Y
+from quasi2d_cli.numerics.arrays import Array
 
 
 class Motion(Protocol):

@@ -4,9 +4,9 @@ from math import ceil
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.motion.snapshots import VELOCITY_X
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
+from quasi2d_cli.numerics.arrays import Array
 
 # The length of a displacement is less smooth than the displacement, so it is sampled more finely.
 _STARTS_A_SNAPSHOT, _LEAST_STARTS = 2, 64

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Blurred
 from quasi2d_cli.hydro.motion.closures import Balance, Closure, reciprocal
 from quasi2d_cli.hydro.published.reduction import on_enough_modes
 from quasi2d_cli.hydro.published.ring_harmonics import couplings, shared_modes
+from quasi2d_cli.numerics.arrays import Array
 
 # A pure 2D fluid is this much bulk friction. It moves a force-free speed by about as much.
 _NEARLY_PLANE = 1e-13

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from quasi2d_cli.hydro.motion.closures import Balance
-from quasi2d_cli.hydro.refinement import climb
+from quasi2d_cli.numerics.refinement import refine_until
 
 # The change at which a basis is taken as complete; the schemes' own errors are 1e-4 or more. The
 # larger basis is then good to 1e-10, or to 1e-6 for blobs so wide that they overlap.
@@ -14,7 +14,7 @@ _SETTLED = 1e-6
 
 def on_enough_modes(solve: Callable[[int], Balance], sizes: Iterable[int]) -> Balance:
     """The balance on the first basis that agrees with the one before. The last must be complete."""
-    return climb(sizes, solve, _change, _SETTLED)[0]
+    return refine_until(sizes, lambda size, _: solve(size), _change, _SETTLED).value
 
 
 def _change(balances: list[Balance], size: int) -> float:

@@ -15,8 +15,8 @@ from math import ceil, log2
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.numerics.arrays import Array
 
 # Between radii r' < r, order μ falls as (r'/r)^μ. Orders are kept down to exp(−this).
 _EFOLDS = 26
@@ -69,7 +69,7 @@ def _couple(membrane: Membrane, outer: Array, inner: Array, samples: int) -> Arr
 
 
 @dataclass(frozen=True)
-class Modes:
+class RingHarmonics:
     """The orders up to `top` on rings of `counts` blobs."""
 
     counts: tuple[int, ...]
@@ -136,4 +136,4 @@ class Modes:
 
 
 #: The points of a sweep over membranes share their modes. The paper's five tilings need 20 sets.
-shared_modes = lru_cache(maxsize=32)(Modes)
+shared_modes = lru_cache(maxsize=32)(RingHarmonics)

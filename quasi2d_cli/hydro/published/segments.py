@@ -5,13 +5,13 @@ from math import ceil, log, sqrt
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.closures import Balance, Closure, reciprocal
 from quasi2d_cli.hydro.motion.snapshots import Solver, tabulate
 from quasi2d_cli.hydro.published.reduction import on_enough_modes
 from quasi2d_cli.hydro.strokes.curves import ROD, Curves
-from quasi2d_cli.hydro.vectors import rigid_motions, stack
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.vectors import rigid_motions, stack
 
 # On n segments, polynomials of degree c√n resolve the tips to about exp(−4c). They are tried in
 # pairs, whose second checks the first. A wave of many wavelengths needs the second pair.

@@ -4,12 +4,12 @@ from math import log, pi
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.published.segments import as_matrix, midpoints, segment_matrix, set_diagonal
-from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_interpolation, gauss
-from quasi2d_cli.hydro.refinement import extrapolate
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_interpolation, gauss
+from quasi2d_cli.numerics.refinement import extrapolate
 
 #: `M: auto` doubles from the first, within the limit, until the speed moves by under this share.
 FIRST_IMAGES = 10

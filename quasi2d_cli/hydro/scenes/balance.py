@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis
 from quasi2d_cli.hydro.scenes.coupling import Coupling
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array
 
 #: GMRES takes about this many steps on free disks, and each costs about one product with C.
 USUAL_STEPS = 20

@@ -6,13 +6,13 @@ from math import e, inf
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import bound, finer_efolds, first_efolds, refine
 from quasi2d_cli.hydro.scenes.forecast import Forecast, forecast_instant, sampled_memory
 from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
 from quasi2d_cli.hydro.scenes.layout import Layout
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.refinement import error_bound, finer_efolds, first_efolds, refine
 
 #: A kind of result that is smaller than this beside the scene's own scale, as one that is nil by
 #: symmetry is, is measured against this share of that scale.
@@ -40,17 +40,16 @@ def converge_instant(
 ) -> tuple[Instant, float]:
     """The instant and its relative error, which is above the tolerance if that is out of reach."""
     layout = Layout(placed)
-    usual, solved = finer_efolds(_first_efolds(tolerance)), list[Instant]()
+    usual = finer_efolds(_first_efolds(tolerance))
     forecast = cache(lambda efolds: forecast_instant(layout, efolds, matrix))
 
-    def solve(efolds: int) -> Instant:
-        solved[:] = [*solved[-1:], solve_instant(membrane, layout, efolds, matrix, cores)]
-        return solved[-1]
+    def solve(efolds: int, _: list[Instant]) -> Instant:
+        return solve_instant(membrane, layout, efolds, matrix, cores)
 
-    def affordable(efolds: int) -> bool:
+    def affordable(efolds: int, solved: list[Instant]) -> bool:
         if efolds <= usual:
             return memory == inf or forecast(efolds).memory <= memory
-        is_stuck = tolerance < solved[-1].error > solved[0].error / 2
+        is_stuck = tolerance < solved[-1].error > solved[-2:][0].error / 2
         seconds = max(_MOST_SECONDS, _MOST_FIRSTS * forecast(usual).seconds)
         return (
             not is_stuck
@@ -58,8 +57,8 @@ def converge_instant(
             and forecast(efolds).memory <= memory
         )
 
-    instant, error, _ = refine(solve, tolerance, _change, affordable, _first_efolds(tolerance))
-    return instant, error
+    refined = refine(solve, tolerance, _change, affordable, _first_efolds(tolerance))
+    return refined.value, refined.error
 
 
 def forecast_convergence(
@@ -98,7 +97,7 @@ def _change(old: Instant, new: Instant) -> float:
         moved = np.abs(new.mobility - old.mobility) + _CANCELLED * np.diag(new.lone_mobility)
         changes.append(float((moved / np.outer(scale, scale)).max()))
     change = max(changes)
-    lags = change > bound(0, old.efolds) or any(one.body.lags for one in new.layout.placed)
+    lags = change > error_bound(0, old.efolds) or any(one.body.lags for one in new.layout.placed)
     return change * (_LAGGING if lags else 1) + new.error
 
 

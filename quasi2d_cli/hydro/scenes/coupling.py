@@ -6,18 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.bodies.body import Basis, Nodes
-from quasi2d_cli.hydro.bodies.round import Round
-from quasi2d_cli.hydro.bodies.round_nodes import RoundNodes
+from quasi2d_cli.hydro.bodies.body import Basis
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.scenes.far_field import FarField, Mapper
 from quasi2d_cli.hydro.scenes.layout import Layout
-from quasi2d_cli.hydro.scenes.placed import Placed
-from quasi2d_cli.hydro.vectors import stack
-
-# Velocities at nodes whose work is found at once.
-_BATCH = 3e5
+from quasi2d_cli.numerics.arrays import Array
 
 
 class _Block(NamedTuple):
@@ -70,16 +63,17 @@ class Coupling:
 
     def _near_pair(self, pair: tuple[int, int]) -> _Block:
         test, source = sorted(pair, key=self._merit_as_source)
-        rows, nodes = self._bases[test].felt(self._layout.clearance(test, [source]))
-        columns, sources = self._bases[source].felt(self._layout.clearance(source, [test]))
+        rows, nodes = self._bases[test].coupled_modes(self._layout.clearance(test, [source]))
+        columns, sources = self._bases[source].coupled_modes(self._layout.clearance(source, [test]))
         here, there = self._layout.placed[test], self._layout.placed[source]
-        block = _work(self._membrane, here, nodes, there, sources)
+        at = (here.position - there.position) / there.turn
+        block = nodes.work_on(self._membrane, sources, at, here.angle - there.angle)
         return _Block(rows + self.spans[test].start, columns + self.spans[source].start, block)
 
     def _merit_as_source(self, body: int) -> tuple[bool, bool, float]:
         """An exact flow comes first, a round body's being the cheapest; then the more nodes."""
         shape = self._layout.placed[body].body
-        return shape.has_exact_flow, isinstance(shape, Round), shape.reach
+        return shape.has_exact_flow, shape.is_circle, shape.reach
 
 
 def _where(rows: Array, columns: Array) -> tuple[Any, ...]:
@@ -87,13 +81,3 @@ def _where(rows: Array, columns: Array) -> tuple[Any, ...]:
     if all(some[-1] - some[0] == some.size - 1 for some in (rows, columns)):
         return slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
     return np.ix_(rows, columns)
-
-
-def _work(membrane: Membrane, here: Placed, nodes: Nodes, there: Placed, sources: Nodes) -> Array:
-    """The flows of the body there are found at the nodes of the one here."""
-    if isinstance(nodes, RoundNodes) and isinstance(sources, RoundNodes):
-        at = (here.position - there.position) / there.turn
-        return nodes.work_on(membrane, sources, at, here.angle - there.angle)
-    flows = sources.flow(membrane, here.to_frame_of(there, nodes.points))
-    turn, columns = there.turn / here.turn, blocks(flows.shape[1], len(flows), _BATCH)
-    return np.hstack([nodes.work(stack(flows[:, some] * turn, axis=0)) for some in columns])

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.body import Basis, Nodes
-from quasi2d_cli.hydro.bodies.disk_modes import dual_flows, of_degree
-from quasi2d_cli.hydro.bodies.disk_nodes import DiskNodes
+from quasi2d_cli.hydro.bodies.disk.modes import dual_flows, of_degree
+from quasi2d_cli.hydro.bodies.disk.nodes import DiskNodes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.quadrature.graded import even_turns
 from quasi2d_cli.hydro.scenes.layout import Layout
 from quasi2d_cli.hydro.scenes.placed import Placed
-from quasi2d_cli.hydro.vectors import stack
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.quadrature.graded import even_turns
+from quasi2d_cli.numerics.vectors import stack
 
 #: Like `map`, and perhaps on several threads.
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]

@@ -5,11 +5,11 @@ from math import ceil, log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis, Nodes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.scenes.far_field import moments, proxies
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array
 
 # Beyond each of these distances, in reaches, a body is a disk's modes up to a lower degree.
 _ZONES = (4, 12, 48)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.bodies.disk_modes import of_degree
+from quasi2d_cli.hydro.bodies.disk.modes import of_degree
 from quasi2d_cli.hydro.scenes.balance import USUAL_STEPS, is_dense
 from quasi2d_cli.hydro.scenes.far_field import proxies
 from quasi2d_cli.hydro.scenes.layout import Layout, Overlap

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
-from quasi2d_cli.hydro.bodies.round import Round
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array, blocks
 
 # An edge is searched from these places, in the few deepest dips, each time 16 times more finely.
 _SURVEY = np.linspace(0, 1, 129)
@@ -51,8 +50,8 @@ def gap(one: Placed, other: Placed) -> float:
     """The least distance between them; nil or negative if they touch, cross or overlap."""
     small, large = _by_reach(one, other)
     for disk, rest in ((small, large), (large, small)):
-        if isinstance(disk.body, Round) and not disk.body.is_hollow:
-            return float(rest.distance(np.array([disk.position]))[0]) - disk.body.radius
+        if disk.body.is_circle and not disk.body.is_hollow:
+            return float(rest.distance(np.array([disk.position]))[0]) - disk.body.reach
     # A reach is measured from an origin, so the one with the larger may still lie inside the other.
     held = float(small.distance(large.edge(_SURVEY[:1]))[0])
     least = min(float(_dips(small, large)[1].min()), held)
@@ -62,7 +61,7 @@ def gap(one: Placed, other: Placed) -> float:
 def approach(one: Placed, other: Placed) -> Approach:
     """For bodies that are apart."""
     small, large = _by_reach(one, other)
-    if isinstance(small.body, Round) and isinstance(large.body, Round):
+    if small.body.is_circle and large.body.is_circle:
         return _of_circles(small, large)
     u, gaps = _dips(small, large)
     points, least = small.edge(u), int(np.argmin(gaps))

@@ -8,7 +8,6 @@ from functools import partial
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Basis, with_bulk
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.scenes.balance import Response, factorised, is_dense, iterated
@@ -17,6 +16,7 @@ from quasi2d_cli.hydro.scenes.far_field import Mapper
 from quasi2d_cli.hydro.scenes.flow import scene_flow
 from quasi2d_cli.hydro.scenes.layout import Layout
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array
 
 # With fewer bodies than this, threads cost more than they save.
 _BODIES_FOR_THREADS = 30

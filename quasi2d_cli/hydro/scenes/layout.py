@@ -7,12 +7,10 @@ from math import log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, rounding_of
 from quasi2d_cli.hydro.bodies.body import Body, Clearance
-from quasi2d_cli.hydro.bodies.lines import Line
-from quasi2d_cli.hydro.bodies.round import Round, Squirmer
 from quasi2d_cli.hydro.scenes.gaps import Approach, approach, pairs
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array, rounding_of
 
 # A body is far from another if that is this many of its reaches from its origin. Beyond these,
 # a disk's modes on its circle are quicker than the body's own nodes or exact flow.
@@ -56,8 +54,8 @@ class Layout:
     def __init__(self, placed: Sequence[Placed]) -> None:
         self.placed = placed
         self.reach = np.array([one.body.reach for one in placed])
-        self._is_round = np.array([isinstance(one.body, Round) for one in placed])
-        self._slips = np.array([isinstance(one.body, Squirmer) for one in placed])
+        self._is_round = np.array([one.body.is_circle for one in placed])
+        self._slips = np.array([one.body.has_rim_slip for one in placed])
         self.near: dict[tuple[int, int], Approach] = {}
         self._partners: dict[int, list[int]] = defaultdict(list)
         self._far_clearance = np.full(len(placed), np.inf)
@@ -165,7 +163,7 @@ def _smooth_at_narrows(own: Body, other: Body, near: Approach) -> float:
     go all round that body, so the other's nodes may not thin out until the true gap is as wide.
     Only a line's nodes are even enough for that.
     """
-    if not (own.has_exact_flow or (other.has_exact_flow and isinstance(own, Line))):
+    if not (own.has_exact_flow or (other.has_exact_flow and own.has_even_nodes)):
         return near.gap
     smooth = float(_smooth_over(np.array(near.gap), near.bluntness))
     return smooth if own.has_exact_flow else max(near.gap, _NODES_MARGIN * smooth)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.scenes.gaps import gap, pairs
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array
 
 #: The time of contact is located to this share of the step, which is below any path's error.
 _PRECISION = 1e-11

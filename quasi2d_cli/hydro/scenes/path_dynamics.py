@@ -6,14 +6,14 @@ from math import inf
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.octaves import round_up
 from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
 from quasi2d_cli.hydro.scenes.member import Member
 from quasi2d_cli.hydro.scenes.path_contact import Room, least_room
-from quasi2d_cli.hydro.scenes.path_steps import Shortfall, Sizes
+from quasi2d_cli.hydro.scenes.path_steps import Sizes, UnresolvedGap
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.octaves import round_up
 
 #: Contact, as a share of the smaller body's size. Closer than this, roughness and forces between
 #: molecules matter, and the model has neither.
@@ -30,9 +30,9 @@ def poses_of(placed: Sequence[Placed]) -> Array:
     return np.array([(one.position.real, one.position.imag, one.angle) for one in placed])
 
 
-def shortfall_of(instant: Instant) -> Shortfall:
+def shortfall_of(instant: Instant) -> UnresolvedGap:
     first, second, gap = instant.layout.narrowest or (0, 0, inf)
-    return Shortfall(instant.error, 0.0, (first, second), gap)
+    return UnresolvedGap(instant.error, 0.0, (first, second), gap)
 
 
 class SceneDynamics:
@@ -80,7 +80,7 @@ class SceneDynamics:
             for one, (x, y, angle) in zip(self._placed, poses.tolist(), strict=True)
         ]
 
-    def velocities(self, time: float, poses: Array, efolds: int) -> tuple[Array, Shortfall]:
+    def velocities(self, time: float, poses: Array, efolds: int) -> tuple[Array, UnresolvedGap]:
         def solve() -> Array:
             placed = self.placed(time, poses)
             instant = solve_instant(self._membrane, placed, efolds, cores=self._cores)
@@ -89,7 +89,7 @@ class SceneDynamics:
 
         answer = self._memory(np.append((time, efolds), poses), solve)
         error, first, second, gap = answer[:4].tolist()
-        return answer[4:].reshape(-1, 3), Shortfall(error, time, (int(first), int(second)), gap)
+        return answer[4:].reshape(-1, 3), UnresolvedGap(error, time, (int(first), int(second)), gap)
 
     def least_gap(self, first: Array | int, second: Array | int) -> Array:
         """The gap at which these pairs are in contact. Bodies that never move have none."""

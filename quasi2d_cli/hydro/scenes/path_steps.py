@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.scenes.path_contact import Room, first_contact
+from quasi2d_cli.numerics.arrays import Array
 
 #: A pass earns this many steps over its duration, and as many more for each beat of a filament as
 #: the next. Both are some twenty times what the longest of the bundled examples takes.
@@ -59,7 +59,7 @@ class Sizes(NamedTuple):
         return poses + np.stack([arms.real, arms.imag, np.zeros(arms.shape)], axis=-1)
 
 
-class Shortfall(NamedTuple):
+class UnresolvedGap(NamedTuple):
     """An `error` that no finer solve would show, with the narrowest pair and its gap then."""
 
     error: float = 0.0
@@ -72,7 +72,7 @@ class Dynamics(Protocol):
     start: Array
     sizes: Sizes
 
-    def velocities(self, time: float, poses: Array, efolds: int) -> tuple[Array, Shortfall]:
+    def velocities(self, time: float, poses: Array, efolds: int) -> tuple[Array, UnresolvedGap]:
         """Of bodies that are apart."""
 
     def room(self, time: float, poses: Array, share: float = 1.0) -> Room:
@@ -103,7 +103,7 @@ class Track:
     times: list[float]
     pieces: list[Any]
     ending: Ending
-    shortfall: Shortfall
+    shortfall: UnresolvedGap
 
     @property
     def end(self) -> float:
@@ -139,7 +139,7 @@ class Pass:
     ) -> None:
         self._dynamics, self._duration, self._efolds = dynamics, duration, efolds
         self._report, self._sizes = report, dynamics.sizes
-        self._shortfall, self._reached, self._reported = Shortfall(), 0.0, 0.0
+        self._shortfall, self._reached, self._reported = UnresolvedGap(), 0.0, 0.0
         self._hopeless = 0
 
     def follow(self) -> Track:

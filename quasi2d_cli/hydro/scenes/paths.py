@@ -10,9 +10,9 @@ from math import exp
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.refinement import bound, refine
 from quasi2d_cli.hydro.scenes.path_steps import LEAST_ANGLE, Dynamics, Pass, Sizes, Track
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.refinement import error_bound, refine
 
 #: Each pass's share of the progress shown. Most paths take two, the second a half longer.
 _SHARES = (0.35, 0.55, 0.07, 0.03)
@@ -50,10 +50,9 @@ def follow(
     report: Callable[[float], None] = lambda fraction: None,
 ) -> Path:
     """`report` hears the share of the work that is done."""
-    tracks: list[Track] = []
     sizes, reach = dynamics.sizes, dynamics.sizes.reach
 
-    def one_pass(efolds: int) -> Track:
+    def one_pass(efolds: int, tracks: list[Track]) -> Track:
         done, share = sum(_SHARES[: len(tracks)]), _SHARES[len(tracks)]
         # A pass is likely to end where the one before did.
         end = (tracks and tracks[-1].end) or duration
@@ -61,14 +60,13 @@ def follow(
         def reached(time: float) -> None:
             report(done + share * min(time / end, 1))
 
-        tracks.append(Pass(dynamics, duration, efolds, reached).follow())
-        return tracks[-1]
+        return Pass(dynamics, duration, efolds, reached).follow()
 
     def change(old: Track, new: Track) -> float:
         along = float(_differences(old, new, sizes)[1].max())
         return max(along, _difference_at_the_end(old, new, sizes))
 
-    def is_worthwhile(efolds: int) -> bool:
+    def is_worthwhile(efolds: int, tracks: list[Track]) -> bool:
         if len(tracks) < 2:
             return True
         old, new = tracks[-2:]
@@ -77,13 +75,13 @@ def follow(
         may_go_on = not new.ending.is_forced and len(tracks) < len(_SHARES)
         return may_go_on and max(hope, new.shortfall.error) < tolerance
 
-    new, error, efolds = refine(one_pass, tolerance, change, is_worthwhile)
-    old = tracks[-2]
+    refined = refine(one_pass, tolerance, change, is_worthwhile)
+    (old, new), error, efolds = refined.answers[-2:], refined.error, refined.resolution
     if new.ending.is_forced:
         # What only one pass reached has no error to state.
         new = new.up_to(old.end)
     times, differences = _differences(old, new, sizes)
-    doubtful = times[differences + bound(0, efolds) > tolerance]
+    doubtful = times[differences + error_bound(0, efolds) > tolerance]
     trusted = float(doubtful[0]) if doubtful.size else new.end
     apart = np.abs(old.poses(times) - new.poses(times)) / [reach, reach, 1]
     if error > tolerance and apart.max() > _PARTED:

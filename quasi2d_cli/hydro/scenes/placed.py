@@ -3,8 +3,8 @@
 from cmath import rect
 from dataclasses import dataclass
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body
+from quasi2d_cli.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import legendre
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.quadrature.rules import gauss
 from quasi2d_cli.hydro.strokes.stroke import Angles
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import gauss
 
 
 @cache

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.strokes.curves import Curves
+from quasi2d_cli.numerics.arrays import Array, blocks
 
 #: Closer than this, a real filament's thickness and lubrication matter, and the model has neither.
 LEAST_GAP = 0.005

@@ -7,8 +7,8 @@ from typing import Protocol, Self
 import numpy as np
 from numpy.polynomial import chebyshev as series
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.quadrature.rules import chebyshev, chebyshev_basis
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_basis
 
 
 class Curves(Protocol):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.strokes.contact import LEAST_GAP
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.stroke import Stroke
+from quasi2d_cli.numerics.arrays import Array, blocks
 
 # Points at most half of LEAST_GAP from any part of the filament.
 _ARCLENGTHS = np.linspace(0, 1, 201)[1:]

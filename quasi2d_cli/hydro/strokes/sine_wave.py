@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.quadrature.rules import chebyshev
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import chebyshev
 
 
 def _sine_change(angle: Array, half_step: Array) -> Array:

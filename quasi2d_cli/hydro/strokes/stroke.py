@@ -8,18 +8,18 @@ from typing import Protocol
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.quadrature.rules import chebyshev, gauss
-from quasi2d_cli.hydro.quadrature.tip_grid import (
+from quasi2d_cli.hydro.strokes.contact import clearance
+from quasi2d_cli.hydro.strokes.curves import Curves, SeriesCurves, arclengths
+from quasi2d_cli.hydro.strokes.sine_wave import SineCurves, SineWave
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import chebyshev, gauss
+from quasi2d_cli.numerics.quadrature.tip_grid import (
     STRAIGHT_DENSITY,
     TIP_NODES_PER_EFOLD,
     TipGrid,
     tip_grid,
 )
-from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
-from quasi2d_cli.hydro.strokes.contact import clearance
-from quasi2d_cli.hydro.strokes.curves import Curves, SeriesCurves, arclengths
-from quasi2d_cli.hydro.strokes.sine_wave import SineCurves, SineWave
+from quasi2d_cli.numerics.refinement import finer_efolds, first_efolds
 
 #: From times (m,) and arclengths (n,) to the tangent angle and its rate of change, (m, n) each.
 Angles = Callable[[Array, Array], tuple[Array, Array]]

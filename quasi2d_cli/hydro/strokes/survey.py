@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
+from quasi2d_cli.numerics.arrays import Array
 
 #: From times (m,) and arclengths (n,) to the tangent angle (m, n).
 Angle = Callable[[Array, Array], Array]

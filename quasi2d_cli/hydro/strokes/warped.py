@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Self
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.quadrature.warp import Warp
 from quasi2d_cli.hydro.strokes.curves import Curves
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.warp import Warp
 
 
 @dataclass(frozen=True)

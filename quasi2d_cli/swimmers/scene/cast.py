@@ -7,17 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from quasi2d_cli.hydro.scenes.path_contact import least_room
-from quasi2d_cli.hydro.scenes.path_steps import Shortfall
+from quasi2d_cli.hydro.scenes.path_steps import UnresolvedGap
 from quasi2d_cli.hydro.scenes.placed import Placed
-from quasi2d_cli.swimmers.limits import check_size
-from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import LENGTH
+from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.swimmers.common.limits import check_size
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.physical import LENGTH
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales
 from quasi2d_cli.swimmers.scene.shape import Shape
 from quasi2d_cli.swimmers.scene.shapes import MOST_SIZES_AWAY, own_shape
 from quasi2d_cli.swimmers.scene.table import read_bodies
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.names import plural
 
 # Forces that were written to cancel leave about this share of their sizes, or less.
 _ROUNDING = 1e-12
@@ -75,11 +75,11 @@ class Cast(Part):
             shapes += f"; {table.name}, lines {table.lines[first]} and {table.lines[second]}"
         return f"bodies {first} and {second} ({shapes})"
 
-    def is_narrow(self, shortfall: Shortfall) -> bool:
+    def is_narrow(self, shortfall: UnresolvedGap) -> bool:
         """Whether its gap, and not some body's own shape, may be what limits the accuracy."""
         return shortfall.gap < _NARROW * max(self.members[body].size for body in shortfall.pair)
 
-    def too_narrow(self, shortfall: Shortfall) -> str:
+    def too_narrow(self, shortfall: UnresolvedGap) -> str:
         spoken = self.scales.spoken
         when = f" at t = {spoken(shortfall.time, TIME)}" if shortfall.time else ""
         are_rods = all(self.shapes[body].name == "rod" for body in shortfall.pair)

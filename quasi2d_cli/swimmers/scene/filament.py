@@ -6,20 +6,20 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body
 from quasi2d_cli.hydro.motion.recorded_swim import recorded_stroke
 from quasi2d_cli.hydro.scenes.member import Member
 from quasi2d_cli.hydro.strokes.head_contact import HeadContact, head_clearance
 from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
-from quasi2d_cli.swimmers.head import HeadKeys
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Number
+from quasi2d_cli.swimmers.common.head import HeadKeys
+from quasi2d_cli.swimmers.filament.strokes.keys import StrokeKeys
+from quasi2d_cli.swimmers.filament.strokes.measured_file import read_recording
+from quasi2d_cli.swimmers.filament.strokes.modelled import Model, stroke_of
 from quasi2d_cli.swimmers.scene.measures import Scales
 from quasi2d_cli.swimmers.scene.shape import Length, Shape
-from quasi2d_cli.swimmers.strokes.keys import StrokeKeys
-from quasi2d_cli.swimmers.strokes.measured_file import read_recording
-from quasi2d_cli.swimmers.strokes.modelled import Model, stroke_of
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Number
 
 # A stroke of one harmonic has about this many probes a period. One with more changes sooner.
 _PROBES_A_BEAT = 40
@@ -51,7 +51,7 @@ def _modelled(model: Model) -> _Beating:
 
 def _measured(keys: StrokeKeys, files: Mapping[str, str]) -> _Beating:
     """The recording's longest stretch."""
-    from quasi2d_cli.centreline.account import always_touching
+    from quasi2d_cli.tracking.centrelines.account import always_touching
 
     recording = read_recording(keys, files)
     if not recording.stretches:
@@ -62,7 +62,7 @@ def _measured(keys: StrokeKeys, files: Mapping[str, str]) -> _Beating:
     return _Beating(stroke, longest.angles, times, recording.beat_time, longest.duration)
 
 
-class Filament(Shape):
+class FilamentShape(Shape):
     name = "filament"
 
     length: Length
@@ -73,7 +73,8 @@ class Filament(Shape):
     ] = None
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
-        from quasi2d_cli.hydro.bodies import ellipse, filament
+        from quasi2d_cli.hydro.bodies.ellipse import body as ellipse
+        from quasi2d_cli.hydro.bodies.line import filament
 
         if self.stiffness not in (None, inf):
             raise Conflict(
@@ -111,7 +112,7 @@ class Filament(Shape):
     def notes(self, files: Mapping[str, str]) -> list[str]:
         if model := self.stroke.model():
             return super().notes(files) + model.notes()
-        from quasi2d_cli.centreline.account import reading_notes
+        from quasi2d_cli.tracking.centrelines.account import reading_notes
 
         return [
             *super().notes(files),

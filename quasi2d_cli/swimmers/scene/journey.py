@@ -5,18 +5,18 @@ from math import ceil, inf
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, rounding_of
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.scenes.path_dynamics import SceneDynamics
 from quasi2d_cli.hydro.scenes.path_steps import STEPS_A_PATH, Ending
 from quasi2d_cli.hydro.scenes.paths import Path, error_scales, follow
 from quasi2d_cli.hydro.scenes.placed import Placed
-from quasi2d_cli.ongoing import ongoing
-from quasi2d_cli.swimmers.physical import LENGTH
+from quasi2d_cli.numerics.arrays import Array, rounding_of
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.solve_context import solve_context
+from quasi2d_cli.swimmers.common.physical import LENGTH
 from quasi2d_cli.swimmers.scene.cast import Cast
 from quasi2d_cli.swimmers.scene.logbook import Logbook
 from quasi2d_cli.swimmers.scene.measures import TIME
-from quasi2d_cli.text.keys import Conflict
 
 #: A day's work, for two filaments.
 _MOST_BEATS = 10_000
@@ -90,7 +90,7 @@ class Journey:
         return _SOLVES + _SOLVES_A_SIZE * min(sizes, _MOST_SIZES) + _SOLVES_A_BEAT * self._beats
 
     def travel(self, membrane: Membrane) -> Travelled:
-        link = ongoing()
+        link = solve_context()
         memory = Logbook(link).answer
         dynamics = SceneDynamics(membrane, self.cast.members, self.min_gap, link.cores, memory)
         path = follow(dynamics, self.duration, self.tolerance, link.report)

@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.ongoing import Ongoing
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.solve_context import SolveContext
 
 #: The pause between saves grows with the log, so that saving stays a small part of the work.
 _LEAST_SECONDS, _MOST_SECONDS, _NUMBERS_A_SECOND = 5.0, 30.0, 1e6
@@ -22,7 +22,7 @@ _LEAST_SECONDS, _MOST_SECONDS, _NUMBERS_A_SECOND = 5.0, 30.0, 1e6
 class Logbook:
     """Each entry is its question's checksum, its answer's length, and that answer."""
 
-    def __init__(self, link: Ongoing) -> None:
+    def __init__(self, link: SolveContext) -> None:
         self._link, self._saved_at = link, time.monotonic()
         self._log = array("d", link.saved["log"].tobytes() if link.saved else b"")
         self._place = 0

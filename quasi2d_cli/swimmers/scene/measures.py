@@ -3,11 +3,11 @@
 from math import nan, prod
 from typing import Any
 
-from quasi2d_cli.swimmers.outline_keys import Unit
-from quasi2d_cli.swimmers.physical import LENGTH, SPEED, Dimension
-from quasi2d_cli.text.keys import Conflict, Keys, keys_of
-from quasi2d_cli.text.kinds import InSI, Measure, Several
-from quasi2d_cli.text.units import handy
+from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.schema.keys import Conflict, Keys, keys_of
+from quasi2d_cli.schema.kinds import InSI, Measure, Several
+from quasi2d_cli.swimmers.common.outline_keys import Unit
+from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED, Dimension
 
 TIME = Dimension(0, 1, -1, "s")
 FORCE = Dimension(1, 0, 1, "N")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.scenes.instant import Instant
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import BODY, FRAME, MATRIX, Output, Solution
-from quasi2d_cli.swimmers.base import Result
-from quasi2d_cli.swimmers.physical import (
+from quasi2d_cli.swimmers.common.base import Result
+from quasi2d_cli.swimmers.common.physical import (
     BOLTZMANN,
     LENGTH,
     LENGTH_UNIT,

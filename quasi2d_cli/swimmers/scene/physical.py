@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from quasi2d_cli.swimmers.outline_keys import Unit
-from quasi2d_cli.swimmers.physical import LENGTH, Frequency, Temperature, UnitPhysical
+from quasi2d_cli.schema.keys import Items
+from quasi2d_cli.schema.kinds import File
+from quasi2d_cli.swimmers.common.outline_keys import Unit
+from quasi2d_cli.swimmers.common.physical import LENGTH, Frequency, Temperature, UnitPhysical
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales, positive
 from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, BodyKeys
-from quasi2d_cli.text.files import File
-from quasi2d_cli.text.keys import Items
 
 _ABOUT_BODIES = "a list of bodies, or a table file with a row for each"
 Bodies = Annotated[

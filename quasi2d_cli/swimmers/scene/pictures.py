@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body
 from quasi2d_cli.hydro.scenes.instant import Instant
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import FRAME, Output
-from quasi2d_cli.swimmers.pictures import (
+from quasi2d_cli.swimmers.common.pictures import (
     OUTLINE_POINTS,
     ArrayTable,
     Pictures,

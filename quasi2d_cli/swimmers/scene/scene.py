@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.base import Cost, Result, Swimmer, size_ratio
-from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.physical import SPEED
-from quasi2d_cli.swimmers.pictures import Flow, FlowMargin, FlowPoints, Shapes
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Flag, Measure, Whole
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, size_ratio
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.physical import SPEED
+from quasi2d_cli.swimmers.common.pictures import Flow, FlowMargin, FlowPoints, Shapes
 from quasi2d_cli.swimmers.scene.physical import Bodies, Duration, MinGap, ScenePhysical
-from quasi2d_cli.text.keys import Conflict
-from quasi2d_cli.text.kinds import Flag, Measure, Whole
 
 if TYPE_CHECKING:
     from quasi2d_cli.swimmers.scene.setting import Setting

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 from quasi2d_cli.hydro.scenes.convergence import forecast_convergence, rough_memory
 from quasi2d_cli.machine import gigabytes, memory_in_words, total_memory
 from quasi2d_cli.results import Output
-from quasi2d_cli.swimmers.base import Cost
-from quasi2d_cli.swimmers.outline_keys import Unit
-from quasi2d_cli.swimmers.parts import Part
-from quasi2d_cli.swimmers.pictures import OUTLINE_POINTS
+from quasi2d_cli.schema.keys import Conflict, Keys
+from quasi2d_cli.swimmers.common.base import Cost
+from quasi2d_cli.swimmers.common.outline_keys import Unit
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.pictures import OUTLINE_POINTS
 from quasi2d_cli.swimmers.scene import outputs
 from quasi2d_cli.swimmers.scene.cast import Cast
 from quasi2d_cli.swimmers.scene.journey import Journey
 from quasi2d_cli.swimmers.scene.measures import Scales
 from quasi2d_cli.swimmers.scene.pictures import CROWD, MARGIN_OF_A_CROWD, ScenePictures
-from quasi2d_cli.text.keys import Conflict, Keys
 
 if TYPE_CHECKING:
     from quasi2d_cli.swimmers.scene.scene import Scene

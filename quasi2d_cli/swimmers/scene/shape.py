@@ -7,14 +7,14 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body
 from quasi2d_cli.hydro.scenes.member import Member
 from quasi2d_cli.hydro.scenes.placed import Placed
-from quasi2d_cli.swimmers.physical import LENGTH
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.keys import Keys
+from quasi2d_cli.schema.kinds import Flag, Number, Several
+from quasi2d_cli.swimmers.common.physical import LENGTH
 from quasi2d_cli.swimmers.scene.measures import FORCE, TORQUE, Scales, positive, signed
-from quasi2d_cli.text.keys import Keys
-from quasi2d_cli.text.kinds import Flag, Number, Several
 
 Length = Annotated[float, positive(LENGTH, "length", "length")]
 

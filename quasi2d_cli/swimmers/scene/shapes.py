@@ -10,23 +10,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import create_model
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.body import Body
 from quasi2d_cli.hydro.scenes.member import Member
-from quasi2d_cli.swimmers.limits import check_aspect
-from quasi2d_cli.swimmers.outline_keys import (
+from quasi2d_cli.legacy import old_names
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.keys import Conflict, keys_of
+from quasi2d_cli.schema.kinds import Choice, Kind, Several
+from quasi2d_cli.swimmers.common.limits import check_aspect
+from quasi2d_cli.swimmers.common.outline_keys import (
     OUTLINE,
     OUTLINE_TOLERANCE,
     account_of,
     notes_on,
     outline_of,
 )
-from quasi2d_cli.swimmers.physical import LENGTH, SPEED
-from quasi2d_cli.swimmers.scene.filament import Filament
+from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED
+from quasi2d_cli.swimmers.scene.filament import FilamentShape
 from quasi2d_cli.swimmers.scene.measures import Scales, positive, signed
 from quasi2d_cli.swimmers.scene.shape import Length, Shape
-from quasi2d_cli.text.keys import Conflict, keys_of
-from quasi2d_cli.text.kinds import Choice, Kind, Several
 
 #: So many bodies need over 10 GB, since every pair is stored.
 MOST_BODIES = 10_000
@@ -36,13 +37,13 @@ MOST_SIZES_AWAY = 1e9
 Radius = Annotated[float, positive(LENGTH, "radius", "radius")]
 
 
-class Disk(Shape):
+class DiskShape(Shape):
     name = "disk"
 
     radius: Radius
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
-        from quasi2d_cli.hydro.bodies import round as rounds
+        from quasi2d_cli.hydro.bodies.disk import body as rounds
 
         return self.round(rounds.Disk(scales.plain(self, "radius")), scales)
 
@@ -51,7 +52,7 @@ class Disk(Shape):
         return body.pieces(count)[0], body.reach * np.array([0.7, 1])
 
 
-class Squirmer(Shape):
+class SquirmerShape(Shape):
     name = "squirmer"
 
     radius: Radius
@@ -59,7 +60,7 @@ class Squirmer(Shape):
     B2: Annotated[float, signed(SPEED, "the slip's second mode", "$B_2$")] = 0.0
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
-        from quasi2d_cli.hydro.bodies import round as rounds
+        from quasi2d_cli.hydro.bodies.disk import body as rounds
 
         radius, b1, b2 = (scales.plain(self, key) for key in ("radius", "B1", "B2"))
         return replace(self.round(rounds.Squirmer(radius, b1, b2), scales), swims=abs(b1) / 2)
@@ -69,19 +70,19 @@ class Squirmer(Shape):
         return body.pieces(count)[0], body.reach * np.array([0.25 + 0.35j, 0.75, 0.25 - 0.35j])
 
 
-class Ring(Shape):
+class RingShape(Shape):
     name = "ring"
     is_solid = False
 
     radius: Radius
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
-        from quasi2d_cli.hydro.bodies import round as rounds
+        from quasi2d_cli.hydro.bodies.disk import body as rounds
 
         return self.round(rounds.Ring(scales.plain(self, "radius")), scales)
 
 
-class Ellipse(Shape):
+class EllipseShape(Shape):
     name = "ellipse"
 
     semi_axes: Annotated[
@@ -89,14 +90,14 @@ class Ellipse(Shape):
     ]
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
-        from quasi2d_cli.hydro.bodies import ellipse
+        from quasi2d_cli.hydro.bodies.ellipse import body as ellipse
 
         a, b = scales.plain(self, "semi_axes")
         check_aspect("semi_axes", a, b)
         return self.rigid(ellipse.Ellipse(a, b), scales)
 
 
-class Outline(Shape):
+class OutlineShape(Shape):
     name = "outline"
     tolerance = OUTLINE_TOLERANCE
 
@@ -120,20 +121,29 @@ class Outline(Shape):
         return account_of(self.outline, files, scales.unit) if isinstance(self.outline, str) else []
 
 
-class Rod(Shape):
+class RodShape(Shape):
     name = "rod"
     is_solid = False
 
     length: Length
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
-        from quasi2d_cli.hydro.bodies import lines
+        from quasi2d_cli.hydro.bodies.line import body as lines
 
         return self.rigid(lines.Rod(scales.plain(self, "length")), scales)
 
 
 SHAPES: dict[str, type[Shape]] = {
-    shape.name: shape for shape in (Disk, Squirmer, Ellipse, Outline, Rod, Ring, Filament)
+    shape.name: shape
+    for shape in (
+        DiskShape,
+        SquirmerShape,
+        EllipseShape,
+        OutlineShape,
+        RodShape,
+        RingShape,
+        FilamentShape,
+    )
 }
 
 
@@ -177,3 +187,14 @@ def own_shape(keys: Shape) -> Shape:
     """From the keys of any shape to those of the one that they name."""
     given = {key: getattr(keys, key) for key in keys.model_fields_set}
     return shape_of(given.pop("shape"), dict(sorted(given.items())))
+
+
+__getattr__ = old_names(
+    Disk="swimmers.scene.shapes.DiskShape",
+    Squirmer="swimmers.scene.shapes.SquirmerShape",
+    Ring="swimmers.scene.shapes.RingShape",
+    Ellipse="swimmers.scene.shapes.EllipseShape",
+    Outline="swimmers.scene.shapes.OutlineShape",
+    Rod="swimmers.scene.shapes.RodShape",
+    Filament="swimmers.scene.shapes.FilamentShape",
+)

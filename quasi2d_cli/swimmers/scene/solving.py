@@ -4,14 +4,14 @@ from math import hypot
 
 import numpy as np
 
-from quasi2d_cli.hydro.refinement import first_efolds
 from quasi2d_cli.hydro.scenes.convergence import converge_instant
 from quasi2d_cli.hydro.scenes.instant import Instant, solve_instant
 from quasi2d_cli.hydro.scenes.path_dynamics import shortfall_of
 from quasi2d_cli.machine import total_memory
-from quasi2d_cli.ongoing import ongoing
+from quasi2d_cli.numerics.refinement import first_efolds
 from quasi2d_cli.results import Solution, Status
-from quasi2d_cli.swimmers.rigid_shapes import TOO_FAR
+from quasi2d_cli.solve_context import solve_context
+from quasi2d_cli.swimmers.rigid_body.shapes import TOO_FAR
 from quasi2d_cli.swimmers.scene import outputs
 from quasi2d_cli.swimmers.scene.journey import Travelled
 from quasi2d_cli.swimmers.scene.setting import Setting
@@ -25,7 +25,7 @@ def solve(setting: Setting) -> Solution:
     # The path goes first, so that a run that is resumed need repeat nothing.
     path = setting.journey.travel(membrane) if setting.journey else None
     instant, error = converge_instant(
-        membrane, cast.placed, scene.tolerance, scene.matrix, ongoing().cores, total_memory()
+        membrane, cast.placed, scene.tolerance, scene.matrix, solve_context().cores, total_memory()
     )
     values = scene.named([hypot(*instant.velocity[0, :2]), instant.unknowns])
     solution = Solution(values, error, notes=cast.notes(), arrays=outputs.of_instant(instant))
@@ -62,4 +62,4 @@ def _later(setting: Setting, path: Travelled, solution: Solution) -> Instant:
         solution.notes.append("the flow is that at the path's end, which is before flow_time")
     placed = path.placed(min(setting.flow_time, path.times[-1]))
     efolds = first_efolds(_FLOW_TOLERANCE)
-    return solve_instant(setting.scene.membrane(), placed, efolds, cores=ongoing().cores)
+    return solve_instant(setting.scene.membrane(), placed, efolds, cores=solve_context().cores)

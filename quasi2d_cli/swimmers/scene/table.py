@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.swimmers.scene.shape import Shape
-from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, SHAPES, BodyKeys, shape_of
-from quasi2d_cli.text.keys import Conflict, keys_of
-from quasi2d_cli.text.kinds import Kind, Measure, Number, Several
-from quasi2d_cli.text.names import match, nearest, quote, squash
-from quasi2d_cli.text.tables import Heading, Table, read_columns, read_table
-from quasi2d_cli.text.tables.cells import SPREADSHEET_ERRORS
-from quasi2d_cli.text.tables.columns import (
+from quasi2d_cli.inputs.names import match, nearest, quote, squash
+from quasi2d_cli.inputs.tables import Heading, Table, read_columns, read_table
+from quasi2d_cli.inputs.tables.cells import SPREADSHEET_ERRORS
+from quasi2d_cli.inputs.tables.columns import (
     coordinate_role,
     names_x_and_y,
     unused_note,
 )
-from quasi2d_cli.text.tables.leftovers import leftover_notes, refuse_summaries, unheaded_notes
+from quasi2d_cli.inputs.tables.leftovers import leftover_notes, refuse_summaries, unheaded_notes
+from quasi2d_cli.schema.keys import Conflict, keys_of
+from quasi2d_cli.schema.kinds import Kind, Measure, Number, Several
+from quasi2d_cli.swimmers.scene.shape import Shape
+from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, SHAPES, BodyKeys, shape_of
 
 #: A column's key, and its place in that key's pair of values if it has one.
 Slot = tuple[str, int | None]

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.bodies.endless_wave import solve_wave
-from quasi2d_cli.hydro.bodies.lone_disk import squirmer_speed
+from quasi2d_cli.hydro.bodies.disk.lone import squirmer_speed
+from quasi2d_cli.hydro.bodies.line.endless_wave import solve_wave
 from quasi2d_cli.hydro.flows import FLOW_EFOLDS
 from quasi2d_cli.hydro.flows.endless_wave import wave_flow
 from quasi2d_cli.hydro.flows.laboratory import stroke_flow

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from quasi2d_cli.hydro.motion.closures import force_free, reciprocal
-from quasi2d_cli.hydro.vectors import rigid_motions
+from quasi2d_cli.numerics.vectors import rigid_motions
 
 
 @pytest.mark.parametrize("closure", [force_free, reciprocal])

@@ -4,7 +4,7 @@ import pytest
 from quasi2d_cli.hydro.membranes.kinds import Blurred
 from quasi2d_cli.hydro.motion.closures import force_free, reciprocal
 from quasi2d_cli.hydro.published.blobs import Tiling, blob_drag, blob_speed, rim_slip
-from quasi2d_cli.hydro.vectors import rigid_motions, stack
+from quasi2d_cli.numerics.vectors import rigid_motions, stack
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.lines import Rod
-from quasi2d_cli.hydro.bodies.round import Disk, Ring
+from quasi2d_cli.hydro.bodies.disk.body import Disk, Ring
+from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
+from quasi2d_cli.hydro.bodies.line.body import Rod
 from quasi2d_cli.hydro.scenes.gaps import approach, gap
 from quasi2d_cli.hydro.scenes.placed import Placed
 

@@ -6,13 +6,15 @@ from math import acosh, exp, log, pi, tanh
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.bodies.ellipse import Ellipse
-from quasi2d_cli.hydro.bodies.filament import Filament
-from quasi2d_cli.hydro.bodies.lines import Rod
-from quasi2d_cli.hydro.bodies.round import Disk, Ring, Squirmer
+from quasi2d_cli.hydro.bodies.body import Nodes
+from quasi2d_cli.hydro.bodies.disk.body import Disk, Ring, Squirmer
+from quasi2d_cli.hydro.bodies.disk.round_nodes import RoundNodes
+from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
+from quasi2d_cli.hydro.bodies.line.body import Rod
+from quasi2d_cli.hydro.bodies.line.filament import Filament
 from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow
 from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.scenes import balance, coupling, layout
+from quasi2d_cli.hydro.scenes import balance, layout
 from quasi2d_cli.hydro.scenes.convergence import (
     converge_instant,
     forecast_convergence,
@@ -223,7 +225,7 @@ def test_round_pairs_agree_with_the_same_pairs_met_at_their_nodes(membrane, monk
         Placed(Ring(3), 0.1j, 0.4, fixed=True),
     ]
     by_symmetry = solve_instant(membrane, placed, 15)
-    monkeypatch.setattr(coupling, "RoundNodes", type(None))
+    monkeypatch.setattr(RoundNodes, "work_on", Nodes.work_on)
     assert 0 < distance(solve_instant(membrane, placed, 15), by_symmetry) < exp(-14)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from quasi2d_cli.hydro.scenes.path_contact import Room, first_contact
-from quasi2d_cli.hydro.scenes.path_steps import Ending, Shortfall, Sizes
+from quasi2d_cli.hydro.scenes.path_steps import Ending, Sizes, UnresolvedGap
 from quasi2d_cli.hydro.scenes.paths import follow
 
 
@@ -23,7 +23,7 @@ class Motion:
         assert self._room(*poses[0, :2]) > -0.01
         self.solves += 1
         rates = np.add(self._rates(time, *poses[0]), 0.1 * np.exp(-efolds))
-        return np.array([rates, np.zeros(3)]), Shortfall()
+        return np.array([rates, np.zeros(3)]), UnresolvedGap()
 
     def room(self, time, poses, share=1.0):
         return Room(self._room(*poses[0, :2]) + (1 - share) * 0.01, (0, 0))

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special
 
-from quasi2d_cli.hydro.refinement import finer_efolds, first_efolds
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.hydro.strokes.stroke import SineStroke, sine_nodes
+from quasi2d_cli.numerics.refinement import finer_efolds, first_efolds
 
 
 @given(st.floats(0, 20), st.floats(-50, 50))

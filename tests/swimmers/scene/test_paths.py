@@ -13,7 +13,7 @@ from benchmarks.trials.paths import KINDS
 from benchmarks.trials.trial import try_point
 from quasi2d_cli import solve
 from quasi2d_cli.hydro.scenes import path_dynamics, path_steps
-from quasi2d_cli.ongoing import Ongoing, linked
+from quasi2d_cli.solve_context import SolveContext, using_context
 from quasi2d_cli.swimmers.scene import Scene, logbook
 
 PASSING = squirmer(-4, 1.6, B2=1), squirmer(4, -1.6, angle=180, B2=-1)
@@ -135,7 +135,7 @@ def test_a_path_ends_before_a_gap_that_cannot_be_resolved(monkeypatch, gap):
 
     def velocities(self, time, poses, efolds):
         left = poses[1, 0] - poses[0, 0] - 2
-        shortfall = path_steps.Shortfall(float(left < 1e-4), time, (0, 1), left)
+        shortfall = path_steps.UnresolvedGap(float(left < 1e-4), time, (0, 1), left)
         return np.array([[left, 0, 0], [0, 0, 0]]), shortfall
 
     monkeypatch.setattr(path_dynamics.SceneDynamics, "velocities", velocities)
@@ -151,7 +151,7 @@ def test_sensitive_motion_says_how_far_it_can_be_trusted(monkeypatch):
     """In place of a chaotic crowd, which would be slow, a body rides along an unstable line."""
 
     def velocities(self, time, poses, efolds):
-        return np.array([[1, np.sin(poses[0, 1]) + np.exp(-efolds), 0]]), path_steps.Shortfall()
+        return np.array([[1, np.sin(poses[0, 1]) + np.exp(-efolds), 0]]), path_steps.UnresolvedGap()
 
     monkeypatch.setattr(path_dynamics.SceneDynamics, "velocities", velocities)
     found = solved(squirmer(), duration=40, tolerance=1e-3, status=1)
@@ -161,7 +161,7 @@ def test_sensitive_motion_says_how_far_it_can_be_trusted(monkeypatch):
     assert np.abs(poses(found)[early, 0, 1]).max() < 1e-3 * 40 < poses(found)[-1, 0, 1]
 
 
-class Keeping(Ongoing):
+class Keeping(SolveContext):
     def __init__(self, saved=None):
         self.saved, self.states, self.shares = saved, [], []
         self.report, self.save = self.shares.append, self.states.append
@@ -177,7 +177,7 @@ def test_a_resumed_path_solves_only_what_it_had_not_and_has_the_same_digits(monk
 
     def run(link, duration=6):
         solves.append(0)
-        with linked(link):
+        with using_context(link):
             return poses(solved(*PASSING, duration=duration, tolerance=1e-3))
 
     monkeypatch.setattr(path_dynamics, "solve_instant", counted)

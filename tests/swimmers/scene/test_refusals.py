@@ -3,9 +3,9 @@
 import pytest
 from scenes import WATER, disk, filament, ring, scene, solved, squirmer, text, wall
 
+from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.spec import validation
 from quasi2d_cli.swimmers.scene import setting
-from quasi2d_cli.text.yaml_writer import write_yaml
 
 BOW_TIE = {"shape": "outline", "outline": [[0, 0], [1, 1], [1, 0], [0, 1]]}
 SQUARE = {"shape": "outline", "outline": [[-3, -3], [3, -3], [3, 3], [-3, 3]]}

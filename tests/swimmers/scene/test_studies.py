@@ -10,7 +10,7 @@ from scenes import WATER, disk, filament, scene, solved, squirmer, text
 
 from quasi2d_cli import fit, load, solve
 from quasi2d_cli.hydro.scenes import instant
-from quasi2d_cli.ongoing import Ongoing, linked
+from quasi2d_cli.solve_context import SolveContext, using_context
 
 PAIR = disk(force=[1, 0]), disk(4)
 
@@ -86,9 +86,9 @@ def test_a_lone_crowd_uses_the_cores_and_has_the_same_digits(monkeypatch):
     monkeypatch.setattr(instant, "ThreadPoolExecutor", lambda n: pools.append(n) or pool(n))
     found = []
     for cores in (1, 3):
-        link = Ongoing()
+        link = SolveContext()
         link.cores = cores
-        with linked(link):
+        with using_context(link):
             found.append(solved(*crowd, tolerance=1e-3).arrays["velocity_y"])
     assert set(pools) == {3}
     np.testing.assert_array_equal(*found)

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.outline.forces import Forces
 from quasi2d_cli.hydro.bodies.outline.galerkin import FACE_DEGREE, ODD_CONTOUR, RIM_DEGREE, System
 from quasi2d_cli.hydro.bodies.outline.mesh import hidden_errors, raised, worst
@@ -20,6 +19,7 @@ from quasi2d_cli.hydro.bodies.outline.planning import (
     Plan,
     contour_count,
 )
+from quasi2d_cli.numerics.arrays import Array
 
 # A mesh that gains too little with each refinement is given up after this many.
 _MOST_SOLVES = 8

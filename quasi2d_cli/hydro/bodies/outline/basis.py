@@ -5,13 +5,13 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.adaptive import Solved
 from quasi2d_cli.hydro.bodies.outline.forces import Forces
-from quasi2d_cli.hydro.bodies.outline.probes import Probes, telling_rows
+from quasi2d_cli.hydro.bodies.outline.probes import Probes, pivot_rows
 from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.numerics.arrays import Array, blocks
 
 # A picture's flow comes from nodes beyond this many radii, and is good to this share of its size.
 _PICTURE_ROOM, _PICTURE_AIM = 0.2, 1e-5
@@ -73,7 +73,7 @@ def _excited(loads: Array, aim: float) -> Array:
     """An orthonormal basis of the loads, less what acts back on the probes by less than the aim."""
     rigid, probed = loads[:, :3], loads[:, 3:]
     # The few probes that tell the others span them all, and leave a small eigenproblem.
-    span = np.linalg.qr(probed[:, telling_rows(probed.T, np.sqrt(aim / 300))])[0]
+    span = np.linalg.qr(probed[:, pivot_rows(probed.T, np.sqrt(aim / 300))])[0]
     within = span.T @ probed
     squares, vectors = np.linalg.eigh(within @ within.T)
     kept = np.flatnonzero(squares > aim / 3)[::-1]

@@ -6,7 +6,6 @@ from math import exp
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, rounding_of
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, alone
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.adaptive import solve
@@ -20,7 +19,8 @@ from quasi2d_cli.hydro.bodies.outline.planning import (
 )
 from quasi2d_cli.hydro.bodies.outline.probes import FARTHEST
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.octaves import round_down
+from quasi2d_cli.numerics.arrays import Array, rounding_of
+from quasi2d_cli.numerics.octaves import round_down
 
 # In radii. With this much clearance, it costs little to allow for a neighbour on every side.
 _ROOMY = 0.25

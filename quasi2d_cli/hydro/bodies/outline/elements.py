@@ -11,8 +11,8 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
-from quasi2d_cli.hydro.quadrature.rules import gauss
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import gauss
 
 START, END = 1, 2
 # The coefficients of t, t² and t³ in s(t), with neither end crowded, the start, the end, or both.

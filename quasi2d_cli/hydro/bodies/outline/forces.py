@@ -10,12 +10,12 @@ from math import pi
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.outline import polygon
-from quasi2d_cli.hydro.bodies.outline.integrals import Ruled, at_points
+from quasi2d_cli.hydro.bodies.outline.integrals import ElementQuadrature, at_points
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernels
 from quasi2d_cli.hydro.bodies.outline.mesh import Mesh
-from quasi2d_cli.hydro.vectors import rigid_motions, stack
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.vectors import rigid_motions, stack
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,16 +27,16 @@ class Forces:
     efolds: float
 
     @cached_property
-    def rim(self) -> Ruled:
-        return Ruled(self.mesh.rim, self.efolds)
+    def rim(self) -> ElementQuadrature:
+        return ElementQuadrature(self.mesh.rim, self.efolds)
 
     @cached_property
-    def face(self) -> Ruled:
-        return Ruled(self.mesh.face, self.efolds)
+    def face(self) -> ElementQuadrature:
+        return ElementQuadrature(self.mesh.face, self.efolds)
 
     @cached_property
-    def edges(self) -> Ruled:
-        return Ruled(self.mesh.edges, self.efolds)
+    def edges(self) -> ElementQuadrature:
+        return ElementQuadrature(self.mesh.edges, self.efolds)
 
     @property
     def first_monopole(self) -> int:

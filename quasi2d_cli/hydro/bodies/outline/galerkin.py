@@ -10,11 +10,11 @@ from math import exp, pi
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.outline.elements import Elements
 from quasi2d_cli.hydro.bodies.outline.forces import Forces
-from quasi2d_cli.hydro.bodies.outline.integrals import Ruled, entries
+from quasi2d_cli.hydro.bodies.outline.integrals import ElementQuadrature, entries
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernel
+from quasi2d_cli.numerics.arrays import Array, blocks
 
 #: A mode's role. A coarser mesh would lack the last three.
 CORE, FACE_DEGREE, RIM_DEGREE, ODD_CONTOUR = range(4)
@@ -124,7 +124,7 @@ def _matrix(forces: Forces, place: Array) -> Array:
 def _even_face_row(forces: Forces) -> Array:
     kernels, chord = forces.kernels, forces.mesh.edges.chord
 
-    def around(kernel: Kernel, ruled: Ruled, parts: int) -> Array:
+    def around(kernel: Kernel, ruled: ElementQuadrature, parts: int) -> Array:
         """∮ kernel dz for each of these modes."""
         values = np.empty((parts, ruled.elements.first_mode[-1], chord.size))
         # Against a copy, no entry is left to its mirror image.

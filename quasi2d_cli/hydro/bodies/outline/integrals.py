@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.outline.elements import (
     Elements,
     enumerated,
@@ -21,7 +20,8 @@ from quasi2d_cli.hydro.bodies.outline.elements import (
     nearest_on_segments,
 )
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernel
-from quasi2d_cli.hydro.quadrature.rules import gauss
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.quadrature.rules import gauss
 
 #: Rows and columns that broadcast together, and the kernel's parts there.
 Entries = tuple[Array, Array, Any]
@@ -33,7 +33,7 @@ _MAP_DEGREE = np.array([1, 2, 2, 3])
 
 
 @dataclass(frozen=True, eq=False)
-class Ruled:
+class ElementQuadrature:
     """Elements, with Gauss rules that hold for points beyond their `apart`."""
 
     elements: Elements
@@ -76,7 +76,7 @@ class Ruled:
         return sparse.csr_array((values, (mode, node)), shape=(element.size, t.size))
 
 
-def entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:
+def entries(kernel: Kernel, a: ElementQuadrature, b: ElementQuadrature) -> Iterator[Entries]:
     """The matrix of a's modes against b's. Later entries replace earlier ones.
 
     If a is b, one of each two mirrored entries may be left out.
@@ -86,7 +86,7 @@ def entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:
         yield from _near_entries(kernel, a, b)
 
 
-def at_points(kernel: Kernel, points: Array, b: Ruled) -> Array:
+def at_points(kernel: Kernel, points: Array, b: ElementQuadrature) -> Array:
     """The kernel from the complex points to b's modes, as (parts, modes, points)."""
     elements, offset = b.elements, points - b.points[:, None]
     values = np.array([b.weights @ part for part in kernel.parts(offset.real, offset.imag)])
@@ -100,7 +100,7 @@ def at_points(kernel: Kernel, points: Array, b: Ruled) -> Array:
     return values
 
 
-def _far_entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:
+def _far_entries(kernel: Kernel, a: ElementQuadrature, b: ElementQuadrature) -> Iterator[Entries]:
     first_row, first_column = a.elements.first_mode, b.elements.first_mode
     x, y = np.ascontiguousarray(b.points.real), np.ascontiguousarray(b.points.imag)
     for group in blocks(len(a.elements), a.points.size * x.size / len(a.elements), 8 * _BLOCK):
@@ -117,7 +117,7 @@ def _far_entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:
         yield np.arange(rows.start, rows.stop), np.arange(first_column[last])[:, None], whole
 
 
-def _near_entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:
+def _near_entries(kernel: Kernel, a: ElementQuadrature, b: ElementQuadrature) -> Iterator[Entries]:
     first, second = _close_pairs(a, b)
     highest = np.maximum(a.elements.degree[first], b.elements.degree[second])
     for degree in np.unique(highest):
@@ -132,7 +132,7 @@ def _near_entries(kernel: Kernel, a: Ruled, b: Ruled) -> Iterator[Entries]:
             yield rows + row, columns + column, values[:, row, column, pair]
 
 
-def _close_pairs(a: Ruled, b: Ruled) -> tuple[Array, Array]:
+def _close_pairs(a: ElementQuadrature, b: ElementQuadrature) -> tuple[Array, Array]:
     """Elements do not cross, so two are closest at an end of one."""
     one, other, found = a.elements, b.elements, []
     for some in blocks(len(one), len(other), _BLOCK):

@@ -12,10 +12,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.membranes.radial_table import STEP, RadialTable, log_radii
-from quasi2d_cli.hydro.quadrature.rules import gauss
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.rules import gauss
 
 # Added to r², so that coincident points give a finite value.
 _TINY = 1e-60

@@ -6,9 +6,9 @@ from math import log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import END, START, Elements
+from quasi2d_cli.numerics.arrays import Array
 
 #: From points of the outline to their clearance.
 Room = Callable[[Array], Array]

@@ -6,7 +6,6 @@ from math import ceil, exp, log
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import Elements
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernels
@@ -21,7 +20,8 @@ from quasi2d_cli.hydro.bodies.outline.mesh import (
 )
 from quasi2d_cli.hydro.bodies.outline.probes import Probes, affordable_room
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.refinement import Unaffordable
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.refinement import Unaffordable
 
 #: The matrix then takes 650 MB, and about 15 s to build and factorise.
 MOST_UNKNOWNS = 9000

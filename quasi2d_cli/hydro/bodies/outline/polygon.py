@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.outline.elements import nearest_on_segments
+from quasi2d_cli.numerics.arrays import Array, blocks
 
 # Over a polygon's size. Corners closer than this are one, as the ends of a computed curve may be.
 _SAME = 1e-9

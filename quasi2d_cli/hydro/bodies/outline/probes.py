@@ -6,13 +6,13 @@ from math import pi
 
 import numpy as np
 
-from quasi2d_cli.hydro.arrays import Array, blocks
 from quasi2d_cli.hydro.bodies.body import Nodes
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import Elements
 from quasi2d_cli.hydro.bodies.outline.forces import Forces
 from quasi2d_cli.hydro.bodies.outline.mesh import Room
-from quasi2d_cli.hydro.vectors import rigid_motions
+from quasi2d_cli.numerics.arrays import Array, blocks
+from quasi2d_cli.numerics.vectors import rigid_motions
 
 #: In radii. A wider clearance would spare no further mode.
 FARTHEST = 32.0
@@ -66,7 +66,7 @@ class Probes:
         flows = np.block([[xx, xy], [xy, yy]]) / (4 * pi)
         rest = _without_rigid(places, flows)
         sizes = np.abs(rest).max(axis=0)
-        chosen = np.unique(telling_rows(rest / sizes, aim) % places.size)
+        chosen = np.unique(pivot_rows(rest / sizes, aim) % places.size)
         points, flows = places[chosen], flows[np.r_[chosen, chosen + places.size]]
 
         net = np.linalg.lstsq(rigid_motions(points).T, rigid.T)[0]
@@ -97,7 +97,7 @@ def _without_rigid(points: Array, columns: Array) -> Array:
     return columns - basis @ (basis.T @ columns)
 
 
-def telling_rows(flows: Array, aim: float) -> Array:
+def pivot_rows(flows: Array, aim: float) -> Array:
     """The rows from which the others follow, by Cholesky's method with pivoting."""
     from scipy.linalg import lapack
 

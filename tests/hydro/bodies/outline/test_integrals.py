@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import quad
 
 from quasi2d_cli.hydro.bodies.outline.elements import END, START, Elements, legendre
-from quasi2d_cli.hydro.bodies.outline.integrals import Ruled, at_points, entries
+from quasi2d_cli.hydro.bodies.outline.integrals import ElementQuadrature, at_points, entries
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernel, Kernels
 from quasi2d_cli.hydro.membranes.kinds import make_membrane
 
@@ -25,13 +25,15 @@ def matrix(ruled):
 @pytest.mark.parametrize("efolds", [10, 16, 22])
 def test_a_line_has_the_same_energy_however_it_is_cut(efolds):
     cuts = np.array([0, 1e-4, 0.01, 0.3, 0.31, 0.9, 1])
-    found = np.diff(cuts) @ matrix(Ruled(along(cuts * np.exp(1j)), efolds)) @ np.diff(cuts)
+    found = (
+        np.diff(cuts) @ matrix(ElementQuadrature(along(cuts * np.exp(1j)), efolds)) @ np.diff(cuts)
+    )
     assert found == pytest.approx(-1.5, abs=np.exp(-efolds))
 
 
 def test_legendres_modes_have_their_known_energies():
     n = np.arange(1, 9)
-    found = matrix(Ruled(along([0, 1], degree=8), 26)).diagonal()
+    found = matrix(ElementQuadrature(along([0, 1], degree=8), 26)).diagonal()
     assert found[1:] == pytest.approx(-1 / (2 * n * (n + 1)), abs=1e-9)
 
 
@@ -45,7 +47,7 @@ def test_a_point_at_any_distance(crowded, point):
         return legendre(np.array([t]), n)[n, 0] * np.log(abs(point - element.at(t)[0]))
 
     expected = [quad(integrand, 0, 1, (n,), points=foot, epsabs=1e-11, limit=200) for n in (0, 5)]
-    found = at_points(LOG, np.array([point], complex), Ruled(element, 20))[0, [0, 5], 0]
+    found = at_points(LOG, np.array([point], complex), ElementQuadrature(element, 20))[0, [0, 5], 0]
     assert found == pytest.approx([value for value, _ in expected], abs=1e-8)
 
 

@@ -1,0 +1,5 @@
+"""Ellipses, which use the disk's basis, stretched."""
+
+from quasi2d_cli.legacy import old_names
+
+__getattr__ = old_names(Ellipse="hydro.bodies.ellipse.body.Ellipse")

@@ -1,0 +1,1 @@
+"""Rods and filaments: forces at nodes along a curve, with or without a head."""

@@ -1,5 +1,0 @@
-"""Rules and grids. Nothing here knows any physics."""
-
-from quasi2d_cli.hydro.quadrature.rules import chebyshev, gauss
-
-__all__ = ["chebyshev", "gauss"]

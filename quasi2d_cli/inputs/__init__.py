@@ -1,0 +1,1 @@
+"""Reading what people write and save: encodings, numbers, units, tables and containers."""

@@ -1,0 +1,1 @@
+"""Arrays, dense algebra, quadrature, refinement and searches. Nothing here knows any physics."""

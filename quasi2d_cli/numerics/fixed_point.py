@@ -1,0 +1,42 @@
+"""Anderson's mixing: a fixed-point iteration that learns from its last steps."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from quasi2d_cli.numerics.arrays import Array
+
+# More steps than this add little, and early ones describe a map that has since changed.
+_MEMORY = 12
+# So many steps without a better point mean that it has stalled, or met rounding.
+_PATIENCE = 6
+
+
+class FixedPoint(NamedTuple):
+    """The best point that was met, with the size of the step from it."""
+
+    point: Array
+    miss: float
+
+
+def anderson_solve(
+    step: Callable[[Array], tuple[Array, float]], start: Array, tolerance: float, most: int
+) -> FixedPoint:
+    """Seek a point whose step is within the tolerance. `step` gives the step and its size.
+
+    On a linear problem this is GMRES. SciPy's versions of both take half a second to import.
+    """
+    best, stalled = FixedPoint(start, np.inf), 0
+    point = start
+    ends: list[Array] = []
+    steps: list[Array] = []
+    for _ in range(most):
+        move, miss = step(point)
+        best, stalled = (FixedPoint(point, miss), 0) if miss < best.miss else (best, stalled + 1)
+        if miss <= tolerance or stalled == _PATIENCE or not np.isfinite(miss):
+            break
+        ends, steps = [*ends[-_MEMORY:], (point + move).ravel()], [*steps[-_MEMORY:], move.ravel()]
+        weights = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
+        point = (ends[-1] - weights @ np.diff(ends, axis=0)).reshape(start.shape)
+    return best

@@ -1,0 +1,1 @@
+"""Searches for minima on the unit cube."""

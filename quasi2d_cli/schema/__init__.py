@@ -1,0 +1,1 @@
+"""What a spec may hold: kinds of value, groups of keys, formulas and YAML."""

@@ -1,0 +1,85 @@
+"""Kinds that are built from other kinds."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from quasi2d_cli.inputs.names import quote
+from quasi2d_cli.schema.kinds import Kind
+
+
+@dataclass(frozen=True)
+class Either(Kind):
+    """A list, which `listed` reads, or anything else, such as a file's name, which `other` does."""
+
+    listed: Kind
+    other: Kind
+
+    def accepts(self) -> str:
+        return f"{self.listed.accepts()}; or {self.other.accepts()}"
+
+    def plain(self, value: Any) -> Any:
+        return self._for(value).plain(value)
+
+    def inner(self, part: str) -> tuple[str | int, Kind]:
+        return replace(self.listed, about=self.about).inner(part)
+
+    def swept(self, values: list[Any]) -> Kind:
+        return replace(self.other, about=self.about).swept(values)
+
+    def _for(self, value: Any) -> Kind:
+        return self.listed if isinstance(value, list | tuple) else self.other
+
+    def _parse(self, raw: Any) -> Any:
+        return self._for(raw).parse(raw)
+
+    def _schema(self) -> dict[str, Any]:
+        return {"anyOf": [self.listed._schema(), self.other._schema()]}
+
+
+@dataclass(frozen=True)
+class Named(Kind):
+    """A mapping of up to `most` items, under names that the user chooses. Their case matters."""
+
+    item: Kind
+    most: int = 64
+
+    def accepts(self) -> str:
+        return f"up to {self.most} names, each with {self.item.accepts()}"
+
+    def plain(self, value: Any) -> Any:
+        return {name: self.item.plain(item) for name, item in value.items()}
+
+    def inner(self, part: str) -> tuple[str | int, Kind]:
+        return _name(part), replace(self.item, about=self.item.about or self.about)
+
+    def swept(self, values: list[Any]) -> Kind:
+        raise ValueError("holds further keys; sweep one of them by its dotted name")
+
+    def _parse(self, raw: Any) -> dict[str, Any]:
+        if not isinstance(raw, Mapping):
+            raise ValueError(f"expected `name: value` lines, found {quote(raw)}")
+        if len(raw) > self.most:
+            raise ValueError(f"has {len(raw):,} names, and the limit is {self.most}")
+        return {_name(str(name)): self._parse_item(name, item) for name, item in raw.items()}
+
+    def _parse_item(self, name: str, raw: Any) -> Any:
+        try:
+            return self.item.parse(raw)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+
+    def _schema(self) -> dict[str, Any]:
+        item = self.item._schema()
+        return {"type": "object", "additionalProperties": item, "maxProperties": self.most}
+
+
+def _name(text: str) -> str:
+    """One that can be part of a dotted key, and of a dataset's name."""
+    if not re.fullmatch(r"[^\W\d]\w{0,39}", text):
+        raise ValueError(
+            f"cannot hold the name {quote(text)}; start with a letter, and use up to 40 letters, "
+            "digits and underscores"
+        )
+    return text

@@ -1,0 +1,278 @@
+"""The kinds of value that a key can hold. A kind reads, checks, writes and describes its value."""
+
+import math
+import re
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+from pydantic_core import core_schema
+
+from quasi2d_cli.inputs.names import match, quote, squash, suggest
+from quasi2d_cli.inputs.numbers import parse_number
+from quasi2d_cli.inputs.units import handy, parse_quantity, without_pixels
+
+AUTO = "auto"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind(ABC):
+    """`symbol` is mathtext for an axis. With `auto`, that word is accepted as well."""
+
+    about: str = ""
+    symbol: str = ""
+    units: str = "1"
+    aliases: tuple[str, ...] = ()
+    auto: bool = False
+
+    def parse(self, raw: Any) -> Any:
+        """The value, or ValueError with the remedy."""
+        if self.auto and isinstance(raw, str) and squash(raw) == AUTO:
+            return AUTO
+        return self._parse(raw)
+
+    def plain(self, value: Any) -> Any:
+        """The value as a spec would hold it."""
+        return value
+
+    def inner(self, part: str) -> "tuple[str | int, Kind]":
+        """The index or name, and the kind, of this part of a dotted key. Raises ValueError."""
+        raise ValueError("holds one value and no further keys")
+
+    def swept(self, values: list[Any]) -> "Kind":
+        """The kind of an axis of these values, as they were written."""
+        return self
+
+    def schema(self) -> dict[str, Any]:
+        body = self._schema()
+        return {
+            "description": self.about,
+            **({"anyOf": [body, {"const": AUTO}]} if self.auto else body),
+        }
+
+    @abstractmethod
+    def accepts(self) -> str:
+        """What may be written, in a few words."""
+
+    @abstractmethod
+    def _parse(self, raw: Any) -> Any: ...
+
+    @abstractmethod
+    def _schema(self) -> dict[str, Any]: ...
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.parse)
+
+
+def list_index(part: str) -> int:
+    """An item's number in a dotted key."""
+    if not re.fullmatch("[0-9]{1,6}", part):
+        raise ValueError("is a list; number its item from 0")
+    return int(part)
+
+
+@dataclass(frozen=True)
+class Number(Kind):
+    """From `low` to `high`. `also` lists values allowed outside that range, such as 0 or inf."""
+
+    low: float
+    high: float
+    also: tuple[float, ...] = ()
+
+    def accepts(self) -> str:
+        return " or ".join([f"{self.low:g} to {self.high:g}", *(f"{v:g}" for v in self.also)])
+
+    def _read(self, raw: Any) -> float:
+        return raw if type(raw) is float else parse_number(raw, units=self.units)
+
+    def _parse(self, raw: Any) -> Any:
+        value = self._read(raw)
+        if self.low <= value <= self.high or value in self.also:
+            return value
+        raise ValueError(f"{quote(raw)} is out of range; the limits are {self.accepts()}")
+
+    def _schema(self) -> dict[str, Any]:
+        if self.also:
+            return {"type": ["number", "string"], "minimum": min(self.low, *self.also)}
+        return {"type": ["number", "string"], "minimum": self.low, "maximum": self.high}
+
+
+@dataclass(frozen=True)
+class Whole(Number):
+    def accepts(self) -> str:
+        return f"whole numbers from {super().accepts()}"
+
+    def _parse(self, raw: Any) -> int:
+        value = super()._parse(raw)
+        if abs(value - round(value)) > 1e-9:
+            raise ValueError(f"{quote(raw)} is not a whole number")
+        return round(value)
+
+
+def _bare(raw: Any) -> float | None:
+    """The number, if it has no unit."""
+    try:
+        return parse_number(raw)
+    except ValueError:
+        return None
+
+
+def _quantity(raw: Any, units: str) -> float:
+    """Nothing is nothing in any unit."""
+    return 0.0 if _bare(raw) == 0 else parse_quantity(raw, units)
+
+
+# The points of a sweep or a fit share most of their quantities.
+_known_quantity = lru_cache(maxsize=4096)(_quantity)
+
+
+@dataclass(frozen=True)
+class Quantity(Number):
+    """Written with any unit that converts to the SI unit `units`."""
+
+    def accepts(self) -> str:
+        return f"{super().accepts()} {self.units}"
+
+    def plain(self, value: Any) -> str:
+        return "inf" if value == math.inf else f"{float(value)!r} {self.units}"
+
+    def _read(self, raw: Any) -> float:
+        return (_known_quantity if type(raw) is str else _quantity)(raw, self.units)
+
+    def _schema(self) -> dict[str, Any]:
+        return {"type": ["string", "number"], "examples": [f"1 {handy(self.units)[0]}"]}
+
+
+class InSI(float):
+    """A number that was written with a unit."""
+
+
+@dataclass(frozen=True)
+class Measure(Quantity):
+    """A plain number, or a quantity, which is read as `InSI`."""
+
+    def accepts(self) -> str:
+        return f"{Number.accepts(self)}, plain or in {self.units}"
+
+    def plain(self, value: Any) -> Any:
+        return super().plain(value) if isinstance(value, InSI) else value
+
+    def swept(self, values: list[Any]) -> Kind:
+        given = {isinstance(value, InSI) for value in map(self.parse, values) if value}
+        if len(given) > 1:
+            raise ValueError("some values have a unit and some have none; write them all alike")
+        return self.narrowed(has_unit=True in given)
+
+    def narrowed(self, has_unit: bool) -> Number:
+        """The kind of values that all have a unit, or all have none."""
+        return Quantity(**vars(self)) if has_unit else replace(Number(**vars(self)), units="1")
+
+    def _read(self, raw: Any) -> float:
+        if isinstance(raw, InSI):
+            return raw
+        number = _bare(without_pixels(raw) if self.units == "m" else raw)
+        return InSI(super()._read(raw)) if number is None else number
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    options: tuple[str, ...]
+
+    def accepts(self) -> str:
+        return ", ".join(self.options)
+
+    def _parse(self, raw: Any) -> str:
+        if isinstance(raw, str) and (option := match(raw, self.options)):
+            return option
+        raise ValueError(f"{quote(raw)} is not a choice here; {suggest(str(raw), self.options)}")
+
+    def _schema(self) -> dict[str, Any]:
+        return {"enum": list(self.options)}
+
+
+@dataclass(frozen=True)
+class Flag(Kind):
+    def accepts(self) -> str:
+        return "true, false"
+
+    def _parse(self, raw: Any) -> bool:
+        word = squash(str(raw)) if isinstance(raw, str | bool) else ""
+        if word not in ("true", "yes", "on", "false", "no", "off"):
+            raise ValueError(f"expected true or false, found {quote(raw)}")
+        return word in ("true", "yes", "on")
+
+    def _schema(self) -> dict[str, Any]:
+        return {"type": "boolean"}
+
+
+@dataclass(frozen=True)
+class Text(Kind):
+    def accepts(self) -> str:
+        return "text"
+
+    def _parse(self, raw: Any) -> str:
+        if isinstance(raw, dict | list | tuple) or raw is None:
+            raise ValueError(f"expected text, found {quote(raw)}; put it in quotes")
+        text = str(raw)
+        if len(text) > 1000 or "\0" in text:
+            raise ValueError("text is limited to 1000 printable characters")
+        return text.encode(errors="replace").decode()
+
+    def _schema(self) -> dict[str, Any]:
+        return {"type": ["string", "number"]}
+
+
+@dataclass(frozen=True)
+class File(Text):
+    """A file's name, relative to the spec. Whoever loads the spec reads and embeds the file."""
+
+    def accepts(self) -> str:
+        return "a file's name"
+
+
+@dataclass(frozen=True)
+class Several(Kind):
+    """A list of `least` to `most` items. A lone item stands for a list of one."""
+
+    item: Kind
+    least: int = 1
+    most: int = 32
+
+    def accepts(self) -> str:
+        count = self.least if self.least == self.most else f"up to {self.most:,}"
+        return f"a list of {count}: {self.item.accepts()}"
+
+    def plain(self, value: Any) -> Any:
+        return value if value == AUTO else [self.item.plain(item) for item in value]
+
+    def inner(self, part: str) -> tuple[str | int, Kind]:
+        about = self.item.about or self.about
+        return list_index(part), replace(self.item, about=about)
+
+    def swept(self, values: list[Any]) -> Kind:
+        item = replace(self.item, about=self.about, symbol=self.symbol, auto=self.auto)
+        return item.swept(values)
+
+    def _parse(self, raw: Any) -> list[Any]:
+        items = raw if isinstance(raw, list | tuple) else [raw]
+        if isinstance(raw, str) and "," in raw:
+            raise ValueError(
+                f"{quote(raw)} has a comma; write a decimal point, or a list as [1, 2]"
+            )
+        if not self.least <= len(items) <= self.most:
+            raise ValueError(f"has {len(items):,} values; give {self.accepts()}")
+        return [self._parse_item(index, item) for index, item in enumerate(items)]
+
+    def _parse_item(self, index: int, raw: Any) -> Any:
+        try:
+            return self.item.parse(raw)
+        except ValueError as error:
+            # A lone value is quoted in its message, and a list must be found by its number.
+            lead = f"item {index}: " if isinstance(self.item, Several) else ""
+            raise ValueError(f"{lead}{error}") from None
+
+    def _schema(self) -> dict[str, Any]:
+        item = self.item._schema()
+        several = {"type": "array", "items": item, "minItems": self.least, "maxItems": self.most}
+        return {"anyOf": [item, several]} if self.least == 1 else several

@@ -1,0 +1,42 @@
+"""Parts: what swimmers have in common, as objects that they hold."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from quasi2d_cli.results import Output
+from quasi2d_cli.schema.keys import Keys
+
+
+class Part:
+    """A subclass is a dataclass, and overrides what concerns it.
+
+    Each method here has its like in `Swimmer`, which gathers the answers of its `parts`.
+    """
+
+    @classmethod
+    def of(cls, point: Keys, **own: Any) -> Self:
+        """Every field that is not in `own` is the point's key or attribute of that name."""
+        names = vars(cls)["__dataclass_fields__"]
+        return cls(**{name: getattr(point, name) for name in names if name not in own}, **own)
+
+    def check(self, files: Mapping[str, str]) -> None:
+        pass
+
+    def idle_keys(self) -> tuple[str, ...]:
+        return ()
+
+    def further_results(self) -> tuple[Output, ...]:
+        return ()
+
+    def arrays(self) -> tuple[Output, ...]:
+        return ()
+
+    def stored_bytes(self) -> float:
+        return 0.0
+
+    def stored_by_key(self) -> dict[str, float]:
+        """Those bytes, by the key that asks for them."""
+        return {"shapes": self.stored_bytes()}
+
+    def findings(self) -> list[str]:
+        return []

@@ -1,0 +1,160 @@
+"""The periodic box of a simulation: a square of membrane, in a stack with fluid between."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from quasi2d_cli.hydro.membranes.periodic import Box, Stacked
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Number
+from quasi2d_cli.swimmers.common.base import Cost
+from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.physical import RadiusPhysical, Ratios, Temperature, metres
+
+#: Every key of the box. A point without them is the same disk in an unbounded membrane.
+BOX_KEYS = (
+    "box_width_over_ls",
+    "box_fluid_over_ls",
+    "physical.box_width",
+    "physical.box_height",
+    "physical.thickness",
+)
+
+# In radii. The least leaves a gap of 1% of the diameter, which takes seconds to resolve. The most
+# keeps the lattice's spacing well inside the wavenumbers that a disk's integrals cover.
+_LEAST_WIDTH, _MOST_WIDTH = 2.02, 1e18
+
+_WIDTH = "side of a square periodic membrane"
+BoxWidth = Annotated[
+    float,
+    Number(
+        1e-20, 1e12, (0.0, inf), about=f"{_WIDTH}, over the Saffman length", symbol=r"$L/\ell_S$"
+    ),
+    Field(default=inf),
+]
+BoxFluid = Annotated[
+    float,
+    Number(
+        0,
+        1e12,
+        (inf,),
+        about="fluid between a periodic membrane and its next image, over the Saffman length",
+        symbol=r"$W/\ell_S$",
+    ),
+    Field(default=inf),
+]
+
+
+class BoxPhysical(RadiusPhysical):
+    temperature: Temperature = None
+    box_width: Annotated[float | None, metres(_WIDTH, "", inf)] = None
+    box_height: Annotated[
+        float | None, metres("height of the periodic box, membrane included", "", inf)
+    ] = None
+    thickness: Annotated[
+        float | None, metres("the membrane's share of box_height; by default 0", "", 0.0)
+    ] = None
+
+    def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
+        def over_ls(length: float) -> float:
+            return length / saffman_length if length < inf else inf
+
+        ratios = super().body_ratios(keys, saffman_length)
+        if self.box_width is not None:
+            ratios["box_width_over_ls"] = (over_ls(self.box_width), "box_width")
+        if self.box_height is not None:
+            fluid = self.box_height - (self.thickness or 0)
+            if fluid < 0:
+                raise Conflict(
+                    "physical.box_height",
+                    "is less than physical.thickness; give the whole box's height, with the "
+                    "membrane",
+                )
+            ratios["box_fluid_over_ls"] = (over_ls(fluid), "box_height")
+        return ratios
+
+
+@dataclass(frozen=True)
+class PeriodicBox(Part):
+    """Around a disk of radius `size` over ℓ_S. By default it is infinite, and plays no part."""
+
+    size: float
+    box_width_over_ls: float
+    box_fluid_over_ls: float
+    physical: BoxPhysical | None
+    has_wall: bool
+    viscosity_ratio: float
+    scheme: str
+    flow: bool
+
+    @property
+    def is_finite(self) -> bool:
+        return self.box_width_over_ls < inf
+
+    @property
+    def width(self) -> float:
+        """In radii. Without bulk fluid every ratio to ℓ_S is 0, and only lengths can tell."""
+        if self.physical and self.physical.box_width:
+            return self.physical.box_width / self.physical.radius
+        return self.box_width_over_ls / self.size
+
+    def around_disk(self) -> Box:
+        return Box(Stacked(self.size, self.box_fluid_over_ls), self.width)
+
+    def idle_keys(self) -> tuple[str, ...]:
+        return () if self.is_finite else BOX_KEYS
+
+    def cost(self) -> Cost:
+        """Beyond a lone disk's. The images meet some 15/gap modes, in a dense system."""
+        tightness = 1 / (self.width - 2) if self.is_finite else 0
+        return Cost(2e-3 * (tightness + tightness**2), 4e6 * tightness)
+
+    def check(self, files: Mapping[str, str]) -> None:
+        if self.is_finite:
+            self._check_surroundings()
+            self._check_width()
+        elif self.box_fluid_over_ls < inf:
+            width = "physical.box_width" if self.physical else "box_width_over_ls"
+            raise Conflict(self._key("box_height"), f"needs a finite {width}; add one")
+
+    def _key(self, quantity: str) -> str:
+        """The key as the spec has it."""
+        if self.physical and getattr(self.physical, quantity) is not None:
+            return f"physical.{quantity}"
+        return {"box_width": "box_width_over_ls", "box_height": "box_fluid_over_ls"}[quantity]
+
+    def _check_surroundings(self) -> None:
+        key = self._key("box_width")
+        if self.has_wall:
+            raise Conflict(key, "a periodic box cannot lie beside a wall; remove it or the depth")
+        if self.viscosity_ratio != 1 and self.box_fluid_over_ls < inf:
+            raise Conflict(
+                self._key("box_height"),
+                "makes the fluid above the membrane the fluid below its image, and their "
+                "viscosities differ; give one viscosity for both",
+            )
+        if self.scheme == "paper":
+            raise Conflict(key, "the paper's blobs know no box; use scheme: spectral")
+        if self.flow:
+            raise Conflict("flow", f"is not computed in a periodic box; remove it or {key}")
+
+    def _check_width(self) -> None:
+        key = self._key("box_width")
+        if self.size == 0 and not key.startswith("physical."):
+            raise Conflict(
+                key,
+                "cannot tell the box's size in radii when a_over_ls is 0; for the pure 2D fluid, "
+                "give both ratios above 0 and box_fluid_over_ls: 0",
+            )
+        # Ratios to ℓ_S are rounded, and the least width itself must pass.
+        if self.width < _LEAST_WIDTH * (1 - 1e-12):
+            raise Conflict(
+                key,
+                f"the box is too small for its disk: it is {self.width:.4g} radii wide, and must "
+                f"be {_LEAST_WIDTH} or more; widen it, or make the disk smaller",
+            )
+        if self.width > _MOST_WIDTH:
+            raise Conflict(key, f"is over the limit of {_MOST_WIDTH:g} radii; leave it out")

@@ -1,0 +1,143 @@
+"""A modelled stroke as the shapes that an elastic filament prefers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from math import degrees, inf, pi
+from typing import Annotated
+
+from pydantic import Field
+
+from quasi2d_cli.hydro.motion.elastic_swim import ElasticFilament, ElasticSwim
+from quasi2d_cli.hydro.motion.periodic_swim import swim
+from quasi2d_cli.results import Output, Solution, Status
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.schema.kinds import Number, Quantity
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer
+from quasi2d_cli.swimmers.common.pictures import FRAMES, ArrayTable, describe_arrays, split_vectors
+from quasi2d_cli.swimmers.common.slender import drag_per_length, turning_drag_per_length
+from quasi2d_cli.swimmers.common.stroke_pictures import in_laboratory
+from quasi2d_cli.swimmers.common.swimming import Swimming
+from quasi2d_cli.swimmers.filament.strokes.modelled import (
+    Model,
+    Prescribed,
+    aim,
+    modelled_solution,
+    stroke_of,
+)
+from quasi2d_cli.swimmers.filament.strokes.source import StrokeSource
+
+Stiffness = Annotated[
+    float,
+    Number(
+        1e-8,
+        1e20,
+        (inf,),
+        about="bending stiffness B T/(η_m L³); inf prescribes the stroke",
+        symbol=r"$BT/(\eta_m L^3)$",
+    ),
+    Field(default=inf),
+]
+BendingStiffness = Annotated[
+    float | None,
+    Quantity(1e-35, 1e3, (inf,), units="N m^2", about="in place of stiffness", symbol="$B$"),
+    Field(default=None),
+]
+
+_RESULTS = (
+    Result("sperm_number", "1", "length over the elastic length", r"$\mathrm{Sp}$"),
+    Result("shape_deviation", "degree", "rms angle from the preferred shape", "deviation (°)"),
+    Result("floquet_multiplier", "1", "largest growth of a disturbance in a period"),
+)
+_ARRAYS: ArrayTable = (("preferred_", "{length}", ("frame", "node"), "the preferred shape"),)
+
+# The multiplier is good to about this, and a floppy filament's is only just below 1.
+_SURELY_UNSTABLE = 1.001
+# The snapshots of all iterations and of the test of stability, over those of a prescribed stroke.
+_SOLVES = 15
+
+
+def stiffness_key(point: Swimmer) -> str:
+    """Where the spec gives it."""
+    return "physical.bending_stiffness" if "stiffness" in point.derived_keys() else "stiffness"
+
+
+@dataclass(frozen=True)
+class Elastic(StrokeSource):
+    """An infinite `stiffness` is allowed, so that a sweep may include the prescribed stroke."""
+
+    model: Model
+    swimming: Swimming
+    stiffness: float
+
+    def check(self, files: Mapping[str, str]) -> None:
+        point = self.swimming.point
+        if self.stiffness == inf:
+            return Prescribed(self.model, self.swimming).check(files)
+        point.refuse_paper_scheme("an elastic filament")
+        if point.solver == "lrt":
+            raise Conflict("solver", "lrt needs a prescribed stroke; use bem with a stiffness")
+        if self.swimming.drag.is_local and point.size == 0:
+            raise Conflict(
+                point.size_key,
+                "must be above 0 for a stiffness under solver: local_drag, which takes the "
+                "filament's drag from the membrane",
+            )
+
+    def further_results(self) -> tuple[Output, ...]:
+        return _RESULTS
+
+    def arrays(self) -> tuple[Output, ...]:
+        pictures = self.swimming.pictures
+        return describe_arrays(_ARRAYS, pictures.length_unit, pictures.speed_unit)
+
+    def stored_bytes(self) -> float:
+        return 16.0 * FRAMES * self.swimming.pictures.outline_points * self.swimming.pictures.shapes
+
+    def cost(self) -> Cost:
+        nodes, snapshots = self.model.effort()
+        return self.swimming.cost(nodes, snapshots, 1 if self.stiffness == inf else _SOLVES)
+
+    def solve(self) -> Solution:
+        sperm_number, swimming = self._sperm_number(), self.swimming
+        found = self._swim(sperm_number)
+        leg = swimming.periodic(found.stroke, found.swim)
+        leg = replace(leg, nodes=found.nodes) if leg.binding else leg
+        solution = modelled_solution(self.model, swimming, leg, found.swim)
+        values = (sperm_number, degrees(found.deviation), found.growth)
+        solution.values |= {r.name: value for r, value in zip(_RESULTS, values, strict=True)}
+        if found.growth > _SURELY_UNSTABLE:
+            solution.status = Status.MISSED_TOLERANCE
+            solution.notes.insert(
+                0,
+                f"found an unstable periodic motion: a disturbance grows {found.growth:.3g}-fold "
+                "each period, so the filament would not settle to it",
+            )
+        if swimming.pictures.shapes:
+            times = solution.arrays["time"]
+            shapes = stroke_of(self.model).curves(times).position(swimming.pictures.arclengths)
+            solution.arrays |= split_vectors({"preferred_": in_laboratory(leg, times, shapes)})
+        return solution
+
+    def _sperm_number(self) -> float:
+        """L (ζ⊥ ω / B)^¼."""
+        if self.stiffness == inf:
+            return 0.0
+        drag, membrane = self.swimming.drag, self.swimming.membrane
+        if drag.is_local:
+            across = drag.drag_ratio * drag_per_length(membrane, 1.0)
+        else:
+            across = turning_drag_per_length(membrane)
+        return float((2 * pi * across / self.stiffness) ** 0.25)
+
+    def _swim(self, sperm_number: float) -> ElasticSwim:
+        model, swimming = self.model, self.swimming
+        fluid, tolerance = swimming.fluid, aim(model, swimming)
+        if self.stiffness == inf:
+            stroke = stroke_of(model)
+            exact = swim(fluid, stroke, tolerance)
+            return ElasticSwim(stroke, exact, stroke.grid(exact.efolds).tau.size)
+        head = swimming.head
+        inspect = partial(head.require_clear, unit=1.0) if head else lambda stroke: None
+        filament = ElasticFilament(fluid, model.angles, model.survey, self.stiffness, sperm_number)
+        return filament.swim(tolerance, inspect)

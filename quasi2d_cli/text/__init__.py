@@ -1,1 +1,0 @@
-"""Text as people write it: encodings, names, numbers, units and YAML."""

@@ -1,0 +1,1 @@
+"""Reading and repairing the files that trackers and image tools save."""

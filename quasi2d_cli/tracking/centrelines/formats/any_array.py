@@ -1,0 +1,212 @@
+"""A container's array of frames, points and coordinates; a pair X and Y; or cells of either."""
+
+from dataclasses import dataclass, replace
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from quasi2d_cli.inputs.containers import Container
+from quasi2d_cli.inputs.containers.container import as_text
+from quasi2d_cli.inputs.files import require_unpacked
+from quasi2d_cli.inputs.tables import Table
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.tracking.centrelines.formats import bare_table, long_table, wide_table
+from quasi2d_cli.tracking.centrelines.formats.angle_table import clock_columns, from_angles
+from quasi2d_cli.tracking.centrelines.formats.array_axes import (
+    find_frame_axis,
+    find_track_axis,
+    frame_readings,
+)
+from quasi2d_cli.tracking.centrelines.formats.array_choice import (
+    beside,
+    choose,
+    clock_beside,
+    unusable,
+)
+from quasi2d_cli.tracking.centrelines.formats.columns import read_clock
+from quasi2d_cli.tracking.centrelines.formats.stretching import split_scores
+from quasi2d_cli.tracking.centrelines.labels import as_yaml, to_add
+from quasi2d_cli.tracking.centrelines.tracked import (
+    POSITIONS,
+    Clock,
+    ReadOptions,
+    Tracked,
+    pick_track,
+    require_few_positions,
+)
+
+
+@dataclass(frozen=True)
+class _Source:
+    """The arrays with these `keys` in their container. `name` is for messages."""
+
+    container: Container
+    keys: list[str]
+    name: str
+    wanted: ReadOptions
+
+    def clock(self, frames: int) -> tuple[Clock, list[str]]:
+        return clock_beside(self.container, self.keys[0], frames, self.wanted)
+
+    def has_clock(self, frames: int) -> bool:
+        """Return whether an array gives the times or the numbers of so many frames."""
+        return any(beside(self.container, self.keys[0], role, frames) for role in ("t", "frame"))
+
+    def beside(self, role: str, size: int) -> Array | None:
+        key = beside(self.container, self.keys[0], role, size)
+        return self.container.arrays[key].load().squeeze().real.astype(float) if key else None
+
+    def table(self, columns: Any, headings: list[str]) -> Table:
+        values = np.asarray(columns).real.astype(float)
+        return Table(self.name, headings, [], np.arange(1, values.shape[1] + 1), values)
+
+    def unusable(self, problem: str) -> Conflict:
+        return unusable(self.container, self.keys, problem)
+
+
+def read(container: Container, wanted: ReadOptions) -> Tracked:
+    keys = choose(container, wanted)
+    name = f"{container.kind}'s {' and '.join(map(as_yaml, keys))}".removesuffix("'s array")
+    source, used = _Source(container, keys, name, wanted), {"array"}
+    require_unpacked(8 * sum(prod(container.arrays[key].shape) for key in keys), name)
+    parts = [container.arrays[key].load() for key in keys]
+    if any(type(part) is not type(parts[0]) or len(part) != len(parts[0]) for part in parts):
+        raise source.unusable("differ in size")
+    if len(parts) == 1 and isinstance(parts[0], list) and wanted.holds == POSITIONS:
+        parts = _coordinates_apart(parts[0], container.arrays[keys[0]].shape)
+    animals, notes, noun = _cells_of_animals(parts, wanted), [], "cell {}"
+    may_have_axis = wanted.holds == POSITIONS and not isinstance(parts[0], list)
+    if may_have_axis and (axis := find_track_axis(_alike(source, parts), wanted)):
+        animals = [list(np.moveaxis(part, axis.number, 0)) for part in parts]
+        notes, noun = axis.notes, f"track {{}} of axis {axis.number}"
+        used.add("track_axis")
+    if animals:
+        sizes = [max(own.shape, default=0) * bool(np.isfinite(own).any()) for own in animals[0]]
+        try:
+            chosen = pick_track(wanted, [str(number) for number in range(len(sizes))], sizes)
+        except Conflict as conflict:
+            raise Conflict(conflict.key, "; ".join([conflict.message, *notes])) from None
+        parts = [own[chosen] for own in animals]
+        source = replace(source, name=f"{name}, {noun.format(chosen)}")
+        used.add("track")
+    tracked = (_from_cells if isinstance(parts[0], list) else _from_arrays)(source, parts)
+    unit = as_text(container.arrays[keys[0]].attributes.get("units", "")) or tracked.length_unit
+    length_unit = unit if wanted.holds == POSITIONS else ""
+    notes = notes + tracked.notes
+    return replace(tracked, used=tracked.used | used, length_unit=length_unit, notes=notes)
+
+
+def _alike(source: _Source, parts: list[Array]) -> list[Array]:
+    """Return these arrays, which must have one shape."""
+    if len({part.shape for part in parts}) > 1:
+        raise source.unusable("differ in size")
+    return parts
+
+
+def _coordinates_apart(cells: list[Array], shape: tuple[int, ...]) -> list[list[Array]]:
+    """The cells of each coordinate, if they are as {X, Y} or in a column each; or else all."""
+    is_plain = all(
+        cell.ndim <= 2 and not {2, 3} & set(cell.shape) and not np.iscomplexobj(cell)
+        for cell in cells
+    )
+    if not is_plain or len(shape) != 2 or not {2, 3} & set(shape):
+        return [cells]
+    places = np.arange(len(cells)).reshape(shape, order="F")
+    return [[cells[i] for i in own] for own in (places.T if shape[1] in (2, 3) else places)]
+
+
+def _cells_of_animals(parts: list[Any], wanted: ReadOptions) -> list[list[Array]]:
+    """Return the parts if they are cells that each hold a whole recording, or else nothing."""
+    if not isinstance(first := parts[0], list):
+        return []
+    is_pair = len(parts) > 1 or any(map(np.iscomplexobj, first))
+    of_one = 2 if is_pair or wanted.holds != POSITIONS else 3
+    return parts if any(cell.squeeze().ndim >= of_one for cell in first if cell.size) else []
+
+
+def _from_cells(source: _Source, parts: list[Any]) -> Tracked:
+    """A cell a frame. One of a single number, such as NaN, is a lost frame."""
+    frames = []
+    for cells in zip(*parts, strict=True):
+        if len({cell.shape for cell in cells}) > 1:
+            raise source.unusable("differ in size")
+        if len(cells) == 1 and np.iscomplexobj(cells[0]):
+            cells = cells[0].real, cells[0].imag
+        frame = np.column_stack([c.ravel() for c in cells]) if len(cells) > 1 else cells[0]
+        frame = frame.T if len(frame) <= 3 < frame.shape[-1] else frame
+        frames.append(frame.real if frame.size > 3 else np.zeros((0, 0)))
+    widths = {frame.shape[1:] for frame in frames if frame.size}
+    if source.wanted.holds != POSITIONS or widths not in ({(2,)}, {(3,)}):
+        raise source.unusable("has cells that are not frames of points")
+    clock, notes = source.clock(len(frames))
+    return Tracked.from_frames(source.name, clock, frames, notes=notes)
+
+
+def _from_arrays(source: _Source, parts: list[Any]) -> Tracked:
+    parts, wanted = [part.squeeze() for part in _alike(source, parts)], source.wanted
+    is_joint = len(parts) == 1 and wanted.holds == POSITIONS and parts[0].ndim > 1
+    coordinates = max(min(*parts[0].shape, 3), 2) if is_joint else 1
+    require_few_positions(parts[0].size // coordinates)
+    if parts[0].ndim == 1 and wanted.holds == POSITIONS:
+        return _from_columns(source, parts)
+    if len(parts) == 1 and np.iscomplexobj(parts[0]):
+        parts = [parts[0].real, parts[0].imag]
+    values = np.stack(parts, axis=-1).real if len(parts) > 1 else parts[0]
+    if values.ndim == 2 and wanted.holds != POSITIONS:
+        return _from_angles(source, values)
+    if values.ndim == 2:
+        table = source.table(values.T, [])
+        if "x" in dict(wanted.columns or ()):
+            return long_table.read(table, wanted)
+        if tracked := bare_table.read(table, wanted):
+            return tracked
+    if values.ndim != 3 or min(values.shape) not in (2, 3) or wanted.holds != POSITIONS:
+        raise source.unusable(f"cannot be read as {wanted.holds.replace('_', ' ')}")
+    readings = frame_readings(values)
+    timed = [axis for axis, grid in readings.items() if source.has_clock(len(grid))]
+    axis, notes = find_frame_axis(readings, timed, wanted)
+    grid, scores = split_scores(readings[axis]) if len(parts) == 1 else (readings[axis], None)
+    if (given := source.beside("score", grid[..., 0].size)) is not None:
+        is_first = axis == min(readings)
+        scores = given.reshape(grid.shape[:2]) if is_first else given.reshape(grid.shape[1::-1]).T
+    clock, on_clock = source.clock(len(grid))
+    notes = notes + on_clock
+    return Tracked.from_grid(source.name, clock, grid, scores, used={"frame_axis"}, notes=notes)
+
+
+def _from_columns(source: _Source, parts: list[Array]) -> Tracked:
+    """A table, as records or as an array a column."""
+    if fields := parts[0].dtype.names:
+        columns = {f: parts[0][f] for f in fields if parts[0][f].dtype.kind in "iuf"}
+    else:
+        found = {r: source.beside(r, parts[0].size) for r in ("t", "frame", "point", "track")}
+        columns = dict(zip("xyz", parts, strict=False))
+        columns |= {role: column for role, column in found.items() if column is not None}
+    if len(columns) < 3:
+        raise source.unusable("cannot be read as positions")
+    table = source.table(list(columns.values()), list(columns))
+    return wide_table.read(table, source.wanted) or long_table.read(table, source.wanted)
+
+
+def _from_angles(source: _Source, values: Array) -> Tracked:
+    """A row a frame, unless `frame_axis` or an array of times says otherwise."""
+    wanted, timed = source.wanted, [source.beside("t", n) is not None for n in values.shape]
+    is_turned = timed == [False, True] if wanted.frame_axis is None else wanted.frame_axis == 1
+    angles = values.T if is_turned else values
+    table = source.table(angles.T, [])
+    notes: list[str] = []
+    if clocks := clock_columns(table, {}):
+        clock, angles = read_clock(table, wanted, clocks), angles[:, len(clocks) :]
+    else:
+        clock, notes = source.clock(len(angles))
+    tracked = replace(
+        from_angles(source.name, clock, angles, wanted), used={"frame_axis"}, notes=notes
+    )
+    if wanted.frame_axis is None and not clocks and timed[0] == timed[1]:
+        # Angles run smoothly along both axes, so their values cannot tell.
+        tracked.steps.append(
+            f"took each row for a frame (if each column is one, {to_add('frame_axis: 1')})"
+        )
+    return tracked

@@ -1,0 +1,119 @@
+"""A table with a row a frame, headed x1, y1, … or head.x, head.y, …, as SLEAP's CSV is."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from quasi2d_cli.errors import SpecError
+from quasi2d_cli.inputs.tables import Table, split_heading
+from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.tracking.centrelines.formats.columns import (
+    SCORES,
+    find_roles,
+    leading_clocks,
+    read_clock,
+    read_positions,
+)
+from quasi2d_cli.tracking.centrelines.labels import natural_order
+from quasi2d_cli.tracking.centrelines.tracked import (
+    LEAST_POINTS,
+    Clock,
+    ReadOptions,
+    Tracked,
+    require_few_positions,
+    rows_of_track,
+)
+
+#: By a point's name, its columns: x, y, and perhaps z and score.
+Points = dict[str, dict[str, int]]
+
+_PART = f"(?P<part>[xyz]|{'|'.join(SCORES)})"
+_UNIT = "(?:[ _](?:[mucnµ]m|px))?"
+_FORMS = [
+    re.compile(form + _UNIT, re.I)
+    for form in (
+        rf"(?P<name>.+)[._ :/-]{_PART}",
+        rf"{_PART}[._ :/-](?P<name>.+?)",
+        rf"{_PART}[(\[]?(?P<name>[0-9]*)[)\]]?",
+        rf"(?P<name>.*[0-9]|(?-i:.*[a-z](?=[XYZ]))){_PART}",
+    )
+]
+
+
+def read(table: Table, wanted: ReadOptions) -> Tracked | None:
+    named = _named_columns(table.headings)
+    if len(whole_points(named)) < LEAST_POINTS:
+        named = _twin_columns(table.headings)
+    points = whole_points(named)
+    if len(points) < LEAST_POINTS or "x" in dict(wanted.columns or ()):
+        return None
+    for name in (name for name in named if name.isdecimal() and name not in points):
+        raise SpecError(f"{table.name}: point {name} lacks a column of x or y; add or remove one")
+    roles = leading_clocks(table, find_roles(table, wanted, ("t", "frame", "track")))[0]
+    clock, rows = read_clock(table, wanted, roles), np.ones(table.size, bool)
+    if "track" in roles:
+        labels = np.array(table.texts(roles["track"]), object)
+        # A column that changes with every row numbers the rows, not the animals.
+        if wanted.track is not None or len(set(labels)) < table.size:
+            rows = rows_of_track(wanted, labels, clock.values)
+    tracked = gather("a table with a row a frame", table, clock, points, rows)
+    return replace(tracked, used={"columns", *roles.keys() & {"track"}})
+
+
+def _named_columns(headings: list[str]) -> Points:
+    points: Points = {}
+    unnamed: dict[str, int] = {}
+    for column, heading in enumerate(headings):
+        name, unit = split_heading(heading)
+        text = heading if unit.isdecimal() else name
+        if found := next(filter(None, (form.fullmatch(text[:200]) for form in _FORMS)), None):
+            part = found["part"].lower()
+            unnamed[part] = unnamed.get(part, -1) + (not found["name"])
+            points.setdefault(found["name"] or f"#{unnamed[part]}", {})[part] = column
+    # A lone x and y beside named points are the centroid's, but pandas and R repeat x as x.1.
+    is_first = "#1" in points or ("0" not in points and not {"x.1", "X.1"}.isdisjoint(headings))
+    return {name: parts for name, parts in points.items() if name != "#0" or is_first}
+
+
+def _twin_columns(headings: list[str]) -> Points:
+    """Numbered headings that differ in nothing but an x and a y, as mx1 and my1 do."""
+    places = {heading[:200]: column for column, heading in enumerate(headings)}
+    points: Points = {}
+    for heading in places:
+        for x in re.finditer("[xX]", heading) if re.search("[0-9]", heading) else ():
+            before, after = heading[: x.start()], heading[x.end() :]
+            twins = (before + axis + after for axis in ("xyz" if x[0] == "x" else "XYZ"))
+            parts = {
+                a: places[twin] for a, twin in zip("xyz", twins, strict=True) if twin in places
+            }
+            points |= {split_heading(before + after)[0]: parts} if "y" in parts else {}
+    return points
+
+
+def whole_points(points: Points) -> Points:
+    """Those with both an x and a y, in natural order."""
+    names = [name for name, parts in points.items() if {"x", "y"} <= parts.keys()]
+    return {names[i]: points[names[i]] for i in natural_order(names)}
+
+
+def gather(
+    kind: str, table: Table, clock: Clock, points: Points, rows: Array | slice = slice(None)
+) -> Tracked:
+    """The frames in these rows."""
+    require_few_positions(clock.values[rows].size * len(points))
+    shared = set.intersection(*(set(parts) for parts in points.values()))
+    axes = [axis for axis in "xyz" if axis in shared]
+    columns = [parts[axis] for parts in points.values() for axis in axes]
+    positions, unit, notes = read_positions(table, columns)
+    score = next((part for part in SCORES if part in shared), None)
+    scores, on_scores = table.measurements(parts[score] for parts in points.values() if score)
+    return Tracked.from_grid(
+        kind,
+        replace(clock, values=clock.values[rows]),
+        positions[rows].reshape(-1, len(points), len(axes)),
+        scores[rows] if score else None,
+        names=[name.removeprefix("#") for name in points],
+        length_unit=unit,
+        notes=notes + on_scores,
+    )

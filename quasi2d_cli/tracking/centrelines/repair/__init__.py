@@ -1,0 +1,1 @@
+"""Finding a tracker's faults, and removing or mending them."""
