@@ -10,6 +10,7 @@ ORDER = [
     "version",
     "legacy",
     "errors",
+    "wording",
     "machine",
     "numerics",
     "hydro",

@@ -9,6 +9,7 @@ from typing import ParamSpec, TypeVar
 
 from quasi2d_cli.errors import Quasi2dError, Quasi2dWarning, SpecError
 from quasi2d_cli.inputs.names import printable
+from quasi2d_cli.wording import python_spelling
 
 _Arguments = ParamSpec("_Arguments")
 _Returned = TypeVar("_Returned")
@@ -56,7 +57,8 @@ def reworded(call: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Ret
     @functools.wraps(call)
     def rewording(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Returned:
         try:
-            return call(*arguments, **keywords)
+            with python_spelling():
+                return call(*arguments, **keywords)
         except Quasi2dError as error:
             error.args = tuple(for_python(str(part)) for part in error.args)
             if isinstance(error, SpecError):

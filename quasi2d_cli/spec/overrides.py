@@ -9,6 +9,7 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.decoding import unpaste
 from quasi2d_cli.inputs.names import printable, split, squash
 from quasi2d_cli.schema.yaml_reader import Located, read_yaml
+from quasi2d_cli.wording import either
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,16 @@ class Override:
 
 
 def split_option(option: str, text: str, example: str) -> tuple[str, str, str]:
-    """The key, the text of the value, and a location for messages."""
-    where = printable(f"{option} {text[:60]}")
+    """Split an option's KEY=VALUE into the key, the value's text and a location for messages.
+
+    `option` is the name without dashes, such as "target". `example` is as typed in a shell.
+    """
+    option = option.removeprefix("--")
     key, equals, value = unpaste(text).partition("=")
+    where = printable(either(f"--{option} {text[:60]}", f"{option}[{key[:60]!r}]"))
     if not equals or not key.strip() or not value.strip():
-        raise SpecError(f"{where}: write it as in {option} {example}")
+        remedy = either(f"write it as in --{option} {example}", "give both a name and a value")
+        raise SpecError(f"{where}: {remedy}")
     return key.strip(), value.strip(), where
 
 
