@@ -1,4 +1,4 @@
-# How two domains' Brownian motions are coupled, against their distance: two-point microrheology.
+# The coupled diffusion of two domains against their distance, as in two-point microrheology.
 #   quasi2d run coupling.yaml --plot
 swimmer: scene
 physical:

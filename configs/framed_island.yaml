@@ -1,6 +1,6 @@
 # An island's drag against the radius of the frame that holds its smectic film, in air.
 #   quasi2d run framed_island.yaml --plot
-# The frame sets the drag until it is wider than the Saffman length, here 110 µm.
+# The drag depends on the frame until the frame is wider than the Saffman length, here 110 µm.
 swimmer: scene
 physical:
   membrane_viscosity: 4 nPa s m

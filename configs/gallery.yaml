@@ -1,4 +1,4 @@
-# A little of everything: a swimmer's flow, paths by a wall, a crowd, any outline, and two sweeps.
+# A gallery: a sperm's flow, two squirmers' paths, rigid bodies near a wall, and three sweeps.
 #   quasi2d run gallery.yaml --plot
 tolerance: 1e-3
 studies:

@@ -1,5 +1,5 @@
-# Viscosity, radius and unbounded diffusion from simulations in periodic boxes
-# quasi2d fit md_boxes.yaml --plot
+# Viscosity, radius and unbounded diffusion, fitted to simulations in periodic boxes.
+#   quasi2d fit md_boxes.yaml --plot
 swimmer: disk
 physical:
   bulk_viscosity: 0.7 mPa s

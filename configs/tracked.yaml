@@ -1,5 +1,5 @@
 # A stroke from a tracker's CSV: the sperm-like beat, with noise and a drifting camera.
-# tracked.csv is synthetic: two periods of 0.04 s, 24 points a frame, and one lost frame.
+# tracked.csv is synthetic: two periods of 0.04 s, 24 points in each frame, and one lost frame.
 #   quasi2d run tracked.yaml --plot
 swimmer: filament
 length_over_ls: 10

@@ -1,4 +1,4 @@
-# A beat with a mean curvature and a second harmonic, which swims in a circle.
+# A filament that swims in a circle, because its beat has a mean curvature and a second harmonic.
 #   quasi2d run turning.yaml --plot
 swimmer: filament
 length_over_ls: 10

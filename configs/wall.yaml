@@ -1,4 +1,4 @@
-# Speed against the distance to a wall: from a supported bilayer to a free one.
+# Speed against the distance to a wall below the membrane, from a supported bilayer to a free one.
 #   quasi2d run wall.yaml --plot
 swimmer: finite_flagellum
 bq: 1
