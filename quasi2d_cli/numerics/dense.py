@@ -9,7 +9,7 @@ import numpy as np
 from quasi2d_cli.numerics.arrays import Array, blocks
 
 # From this many unknowns a factorisation in single precision pays for its corrections.
-_LARGE = 900
+_LARGE_UNKNOWNS = 900
 # A few corrections reach rounding. A matrix that needs more than these is solved in double.
 _MOST_CORRECTIONS = 12
 
@@ -29,8 +29,8 @@ class Packed:
     values: Array
     entries: Array
 
-    def __getitem__(self, some: slice) -> Array:
-        return self.values[some].take(self.entries, axis=1, mode="clip")
+    def __getitem__(self, rows: slice) -> Array:
+        return self.values[rows].take(self.entries, axis=1, mode="clip")
 
 
 Matrices = Array | Packed
@@ -38,7 +38,7 @@ Matrices = Array | Packed
 
 def solve(matrices: Matrices, right: Array) -> Array:
     """For matrices (k, m, m) and right-hand sides (k, m, r)."""
-    return _few_at_a_time(np.linalg.solve, _solve_large, matrices, right)
+    return _in_batches(np.linalg.solve, _solve_large, matrices, right)
 
 
 def whiten(matrices: Matrices, columns: Array) -> Array:
@@ -47,18 +47,18 @@ def whiten(matrices: Matrices, columns: Array) -> Array:
     Products of the results are columnsᵀ matrix⁻¹ columns, for half the work of a solve. Raises
     LinAlgError unless every matrix is positive definite.
     """
-    return _few_at_a_time(_whiten_small, _whiten_large, matrices, columns)
+    return _in_batches(_whiten_small, _whiten_large, matrices, columns)
 
 
-def _few_at_a_time(small: _Method, large: _Method, matrices: Matrices, columns: Array) -> Array:
+def _in_batches(small: _Method, large: _Method, matrices: Matrices, columns: Array) -> Array:
     """`small` takes stacks of matrices and columns, and `large` one of each."""
     count, m, _ = columns.shape
     found = np.empty(columns.shape)
-    for some in blocks(count, m * m, _CACHED_ENTRIES):
-        if m < _LARGE:
-            found[some] = small(matrices[some], columns[some])
+    for rows in blocks(count, m * m, _CACHED_ENTRIES):
+        if m < _LARGE_UNKNOWNS:
+            found[rows] = small(matrices[rows], columns[rows])
         else:
-            found[some] = large(matrices[some][0], columns[some][0])
+            found[rows] = large(matrices[rows][0], columns[rows][0])
     return found
 
 
@@ -89,16 +89,16 @@ def _solve_large(matrix: Array, right: Array) -> Array:
 
     # The transpose is already in LAPACK's order.
     factors, pivots, singular = lapack.sgetrf(matrix.T.astype(np.float32), overwrite_a=True)
-    solution, residual, before = np.zeros_like(right), right, np.inf
+    solution, residual, last_change = np.zeros_like(right), right, np.inf
     for _ in range(0 if singular else _MOST_CORRECTIONS):
         scale = np.abs(residual).max(axis=0) + 1e-300
         step = scale * lapack.sgetrs(factors, pivots, (residual / scale).astype(np.float32), 1)[0]
         solution += step
-        moved = np.max(np.abs(step).max(axis=0) / (np.abs(solution).max(axis=0) + 1e-300))
-        if moved < 1e-13 or before / 4 < moved < 1e-10:
+        change = np.max(np.abs(step).max(axis=0) / (np.abs(solution).max(axis=0) + 1e-300))
+        if change < 1e-13 or last_change / 4 < change < 1e-10:
             return solution
-        if not moved < before / 4:
+        if not change < last_change / 4:
             break
-        residual, before = right - matrix @ solution, moved
+        residual, last_change = right - matrix @ solution, change
     del factors
     return np.linalg.solve(matrix, right)

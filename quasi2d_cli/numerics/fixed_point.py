@@ -8,7 +8,7 @@ import numpy as np
 from quasi2d_cli.numerics.arrays import Array
 
 # More steps than this add little, and early ones describe a map that has since changed.
-_MEMORY = 12
+_HISTORY = 12
 # So many steps without a better point mean that it has stalled, or met rounding.
 _PATIENCE = 6
 
@@ -17,11 +17,11 @@ class FixedPoint(NamedTuple):
     """The best point that was met, with the size of the step from it."""
 
     point: Array
-    miss: float
+    residual: float
 
 
 def anderson_solve(
-    step: Callable[[Array], tuple[Array, float]], start: Array, tolerance: float, most: int
+    step: Callable[[Array], tuple[Array, float]], start: Array, tolerance: float, most_steps: int
 ) -> FixedPoint:
     """Seek a point whose step is within the tolerance. `step` gives the step and its size.
 
@@ -29,14 +29,19 @@ def anderson_solve(
     """
     best, stalled = FixedPoint(start, np.inf), 0
     point = start
-    ends: list[Array] = []
-    steps: list[Array] = []
-    for _ in range(most):
-        move, miss = step(point)
-        best, stalled = (FixedPoint(point, miss), 0) if miss < best.miss else (best, stalled + 1)
-        if miss <= tolerance or stalled == _PATIENCE or not np.isfinite(miss):
+    images: list[Array] = []
+    updates: list[Array] = []
+    for _ in range(most_steps):
+        update, residual = step(point)
+        best, stalled = (
+            (FixedPoint(point, residual), 0) if residual < best.residual else (best, stalled + 1)
+        )
+        if residual <= tolerance or stalled == _PATIENCE or not np.isfinite(residual):
             break
-        ends, steps = [*ends[-_MEMORY:], (point + move).ravel()], [*steps[-_MEMORY:], move.ravel()]
-        weights = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
-        point = (ends[-1] - weights @ np.diff(ends, axis=0)).reshape(start.shape)
+        images, updates = (
+            [*images[-_HISTORY:], (point + update).ravel()],
+            [*updates[-_HISTORY:], update.ravel()],
+        )
+        weights = np.linalg.lstsq(np.diff(updates, axis=0).T, updates[-1], rcond=1e-10)[0]
+        point = (images[-1] - weights @ np.diff(images, axis=0)).reshape(start.shape)
     return best

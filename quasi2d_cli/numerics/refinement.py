@@ -27,7 +27,7 @@ LEAST_EFOLDS = 9
 _MOST_FIRST_EFOLDS, MOST_EFOLDS = 32, 46
 
 #: In the random trial (benchmarks/accuracy.py), true errors stay within e² of the aim.
-_MISS = 2
+_MARGIN_EFOLDS = 2
 
 
 class Unaffordable(ArithmeticError):
@@ -49,7 +49,7 @@ def error_bound(change: float, efolds: int) -> float:
 
     Two answers may agree by chance, so it is never taken as better than the resolution's aim.
     """
-    return change + exp(_MISS - efolds) + ROUNDING
+    return change + exp(_MARGIN_EFOLDS - efolds) + ROUNDING
 
 
 def relative_change(old: Array, new: Array) -> float:
@@ -108,18 +108,18 @@ def refine(
 def rising_efolds(first: int, affordable: Callable[[int], bool]) -> Iterator[int]:
     """Rising e-folds, two at the least. They begin lower than `first` if that is what it takes."""
 
-    def can_pass(efolds: int) -> bool:
+    def can_refine(efolds: int) -> bool:
         return finer_efolds(efolds) <= MOST_EFOLDS and affordable(finer_efolds(efolds))
 
     efolds = first
-    while not can_pass(efolds):
+    while not can_refine(efolds):
         if efolds <= LEAST_EFOLDS:
             raise Unaffordable("even the coarsest resolution is too large to solve")
         efolds -= 1
     yield efolds
     while True:
         yield (efolds := finer_efolds(efolds))
-        if not can_pass(efolds):
+        if not can_refine(efolds):
             return
 
 

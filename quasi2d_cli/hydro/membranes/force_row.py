@@ -87,17 +87,19 @@ class ImageWindow:
         self.depth = efolds + ceil(1 + 2.5 * sqrt(height))
         self.extent = window_extent(self.depth)
         _, (x, weights), outside, slope = _window(self.depth)
-        self._top = height**2
+        self._height_squared = height**2
         # Terms in y²: fitted so that more of them change no result.
         count = 3 + ceil(efolds / 6 + 0.8 * height)
         points, transform = chebyshev(count)
-        y_squared = self._top * (1 + points) / 2
+        y_squared = self._height_squared * (1 + points) / 2
         r_squared = x**2 + y_squared[:, None]
         perpendicular, excess = membrane.response(r_squared)
         # The flow has no divergence: α_yy = ∂(x α∥)/∂x and α_xx = ∂(y α∥)/∂y, where
         # ∂α∥/∂y = −y (α∥ − α⊥)/r². These forms converge, and cancel nothing.
-        bend = (excess / r_squared) @ (weights * outside)
-        xx = -y_squared * bend - self._top / 4 * (_antiderivative(count) @ bend)
+        excess_integral = (excess / r_squared) @ (weights * outside)
+        xx = -y_squared * excess_integral - self._height_squared / 4 * (
+            _antiderivative(count) @ excess_integral
+        )
         yy = (perpendicular + excess) @ (weights * x * slope)
         self._series = transform @ np.column_stack([xx, yy]) / pi
 
@@ -109,7 +111,10 @@ class ImageWindow:
 
     def far(self, dy: Array) -> Array:
         """The xx and yy parts (2, …) of all that the window leaves out; its xy part is nil."""
-        parts = chebyshev_basis(dy**2 * (2 / self._top) - 1, len(self._series)) @ self._series
+        parts = (
+            chebyshev_basis(dy**2 * (2 / self._height_squared) - 1, len(self._series))
+            @ self._series
+        )
         return parts.transpose(-1, *range(dy.ndim))
 
 

@@ -13,9 +13,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.radial_table import RadialTable
-from quasi2d_cli.hydro.membranes.transforms import (
+from quasi2d_cli.hydro.membranes.radial_table import (
     LOWEST_LOG_RADIUS,
+    RadialTable,
     deep_response,
     response_from_spectrum,
 )
@@ -77,7 +77,7 @@ def _check_friction(membrane: "Membrane") -> None:
             )
 
 
-class _Checked(ABCMeta):
+class _FrictionChecked(ABCMeta):
     """Checks each new membrane. A subclass could replace a `__post_init__` that did so."""
 
     def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
@@ -88,7 +88,7 @@ class _Checked(ABCMeta):
 
 
 @dataclass(frozen=True)
-class Membrane(metaclass=_Checked):
+class Membrane(metaclass=_FrictionChecked):
     """`size` is the solver's unit of length over the Saffman length.
 
     Making one raises InvalidFriction unless its friction is real, and 0 or more, for real k.
@@ -115,9 +115,9 @@ class Membrane(metaclass=_Checked):
 
     @property
     def _table(self) -> RadialTable:
-        table = self.__dict__.get("_found")
+        table = self.__dict__.get("_cached_table")
         if table is None:
-            table = self.__dict__["_found"] = _shared_table(self.resized(1.0))
+            table = self.__dict__["_cached_table"] = _shared_table(self.resized(1.0))
         return table
 
     def _samples(self) -> tuple[Array, Array]:

@@ -30,19 +30,19 @@ from quasi2d_cli.numerics.quadrature.rules import (
 # below give rounding error on a panel this wide.
 _PANEL = 6
 # Beyond this radius, a panel's ring has more points than its interpolant has nodes.
-_CROWDED = 13
+_INTERPOLATED_FROM = 13
 
 
 @dataclass(frozen=True)
 class Stacked(Membrane):
     """One of a stack, with `fluid` Saffman lengths to the next: D = k² + k tanh(kW/2)/ℓ_S."""
 
-    fluid: float = inf
+    separation: float = inf
 
     def friction(self, k: Array) -> Array:
-        if self.size == 0 or self.fluid == inf:
+        if self.size == 0 or self.separation == inf:
             return self.size * k
-        return self.size * k * np.tanh(k * (self.fluid / self.size / 2))
+        return self.size * k * np.tanh(k * (self.separation / self.size / 2))
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ class Screened(Membrane):
     length: float
 
     def friction(self, k: Array) -> Array:
-        lost = np.expm1(-k * self.length)
-        return (self.bare.friction(k) + k**2 * (1 + lost)) / -lost
+        minus_factor = np.expm1(-k * self.length)
+        return (self.bare.friction(k) + k**2 * (1 + minus_factor)) / -minus_factor
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Box:
         spacing = 2 * pi / self.width
         # A step Δk wide can keep its transform under exp(−gap·Δk/2) beyond the gap.
         radius = ceil(2 * efolds / self.gap / spacing)
-        radii, weights, integral = _windowed(efolds, radius, harmonics)
+        radii, weights, integral = _windowed_rule(efolds, radius, harmonics)
         k, weights = spacing * radii, weights.copy()
         weights[0] += integral * np.exp(-k * self.screened.length)
         return k, weights * (spacing**2 / (k**2 + self.membrane.friction(k)))
@@ -114,7 +114,7 @@ def _ring(inner: int, outer: int, harmonics: int) -> tuple[Array, Array]:
     return np.hypot(x, y), copies * np.cos(4 * np.arange(harmonics)[:, None] * np.arctan2(y, x))
 
 
-def _thinned_ring(inner: int, count: int, harmonics: int) -> tuple[Array, Array]:
+def _interpolated_ring(inner: int, count: int, harmonics: int) -> tuple[Array, Array]:
     """The same sum over a ring one panel wide, through f's interpolant at `count` radii."""
     radii, weights = _ring(inner, inner + _PANEL, harmonics)
     interpolation = chebyshev_interpolation(2 * (radii - inner) / _PANEL - 1, count)
@@ -122,11 +122,14 @@ def _thinned_ring(inner: int, count: int, harmonics: int) -> tuple[Array, Array]
 
 
 @lru_cache(maxsize=32)
-def _windowed(efolds: int, radius: int, harmonics: int) -> tuple[Array, Array, Array]:
+def _windowed_rule(efolds: int, radius: int, harmonics: int) -> tuple[Array, Array, Array]:
     """In lattice spacings: radii, weights for the windowed sum less the windowed ∫ f r dr, and
     weights for that integral without the window."""
-    rings = [_ring(1, min(radius, _CROWDED), harmonics)]
-    rings += [_thinned_ring(r, 24 + efolds, harmonics) for r in range(_CROWDED, radius, _PANEL)]
+    rings = [_ring(1, min(radius, _INTERPOLATED_FROM), harmonics)]
+    rings += [
+        _interpolated_ring(r, 24 + efolds, harmonics)
+        for r in range(_INTERPOLATED_FROM, radius, _PANEL)
+    ]
     # Toward 0, D bends at 1/ℓ_S and 1/W, wherever those lie.
     nodes, widths = join(
         log_panels(np.exp(-efolds), 1, 3, 2 + ceil(0.6 * efolds)),

@@ -20,13 +20,13 @@ _ADDED = (1, 2, 5, 13)
 _SNAPSHOTS = 8
 
 
-def corner_error(fluid: DragModel, stroke: Stroke, swim: Swim) -> float:
+def corner_error(drag_model: DragModel, stroke: Stroke, converged: Swim) -> float:
     """Relative, like the swim's own error."""
 
     def measured(added: int) -> Array:
-        grid = tip_grid(swim.efolds, stroke.grid(swim.efolds).density + added)
-        solve = partial(snapshot_table, fluid, grid=grid)
+        grid = tip_grid(converged.efolds, stroke.grid(converged.efolds).density + added)
+        solve = partial(snapshot_table, drag_model, grid=grid)
         return measures(stroke, periodic_motion(solve, stroke, _SNAPSHOTS))
 
     swing = np.ptp([measured(added) for added in (0, *_ADDED)], axis=0)
-    return relative_error(swing, measures(stroke, swim.motion), swim.motion)
+    return relative_error(swing, measures(stroke, converged.motion), converged.motion)

@@ -41,14 +41,14 @@ class HeadInMembrane(Headed):
         degree = head_degree(self.bare.membrane, self.head, grid.efolds - self.tip_efolds)
         batches = blocks(len(curves), grid.tau.size * degree, _BATCH)
         forces = np.vstack(
-            [self._on(curves[rows], grid).drag(velocities[rows]) for rows in batches]
+            [self._system(curves[rows], grid).drag(velocities[rows]) for rows in batches]
         )
         forces[:, -3:] = to_centre.swapaxes(1, 2) @ forces[:, -3:]
         return forces
 
     def flow(self, curve: Curves, grid: TipGrid) -> Callable[[Array], Array]:
         grid = tip_grid(min(grid.efolds, _FLOW_EFOLDS), grid.density)
-        body, (motion,) = self._on(curve, grid), self.free(curve, grid)[1]
+        body, (motion,) = self._system(curve, grid), self.free_motion(curve, grid)[1]
         motion[-3:] = x, y, spin = _to_centre(curve, self.head)[0] @ motion[-3:]
 
         def flow_at(targets: Array) -> Array:
@@ -62,16 +62,16 @@ class HeadInMembrane(Headed):
     def shortfall(self, length: float) -> int:
         return self.bare.shortfall(length)
 
-    def affords(self, efolds: int) -> bool:
+    def can_resolve(self, efolds: int) -> bool:
         return can_resolve(self.bare.membrane, self.head, efolds - self.tip_efolds)
 
     def lag(self, efolds: int) -> float:
         return lag(self.bare.membrane, self.head, efolds - self.tip_efolds)
 
     def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
-        return self._on(curves, grid).modes.basis.error
+        return self._system(curves, grid).modes.basis.error
 
-    def _on(self, curves: Curves, grid: TipGrid) -> HeadedCurves:
+    def _system(self, curves: Curves, grid: TipGrid) -> HeadedCurves:
         return HeadedCurves(self.bare.membrane, self.head, curves, grid, tip_efolds=self.tip_efolds)
 
 
@@ -85,17 +85,17 @@ class HeadUnderLocalDrag(Headed):
 
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         axis = head_frame(curves, self.head.a)[1][:, 0]
-        turned = np.zeros((len(curves), 3, 3))
-        turned[:, 0, 0] = turned[:, 1, 1] = axis.real
-        turned[:, 0, 1], turned[:, 1, 0], turned[:, 2, 2] = axis.imag, -axis.imag, 1
-        to_head = turned @ _to_centre(curves, self.head)
-        resistance = _lone(self.head, self.membrane, grid.efolds)[0]
+        rotation = np.zeros((len(curves), 3, 3))
+        rotation[:, 0, 0] = rotation[:, 1, 1] = axis.real
+        rotation[:, 0, 1], rotation[:, 1, 0], rotation[:, 2, 2] = axis.imag, -axis.imag, 1
+        to_head = rotation @ _to_centre(curves, self.head)
+        resistance = _isolated_resistance(self.head, self.membrane, grid.efolds)[0]
         on_head = to_head.swapaxes(1, 2) @ resistance @ to_head @ velocities[:, -3:]
         on_nodes = self.bare.drag(curves, grid, points, velocities[:, :-3])
         return np.concatenate([on_nodes, on_head], axis=1)
 
     def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
-        return _lone(self.head, self.membrane, grid.efolds)[1]
+        return _isolated_resistance(self.head, self.membrane, grid.efolds)[1]
 
 
 def with_head(
@@ -108,7 +108,7 @@ def with_head(
 
 
 @lru_cache(maxsize=16)
-def _lone(head: Ellipse, membrane: Membrane, efolds: int) -> tuple[Array, float]:
+def _isolated_resistance(head: Ellipse, membrane: Membrane, efolds: int) -> tuple[Array, float]:
     basis = head.basis(membrane, efolds)
     return basis.resistance, basis.error
 

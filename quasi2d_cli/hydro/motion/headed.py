@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from quasi2d_cli.hydro.motion.closures import Balance, by_towing
-from quasi2d_cli.hydro.motion.snapshots import BareFilament, DragModel, tabulate
+from quasi2d_cli.hydro.motion.closures import ForceBalance, reciprocal_with_drag
+from quasi2d_cli.hydro.motion.snapshots import BareFilament, DragModel, table_of
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
@@ -29,16 +29,16 @@ class Headed(DragModel):
         """The head's relative error that a finer grid would not show."""
 
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
-        balance = self.free(curves, grid)[0]
-        return tabulate(balance), unstack(balance.forces()[:, :-3])
+        balance = self.free_motion(curves, grid)[0]
+        return table_of(balance), unstack(balance.forces()[:, :-3])
 
-    def free(self, curves: Curves, grid: TipGrid) -> tuple[Balance, Array]:
+    def free_motion(self, curves: Curves, grid: TipGrid) -> tuple[ForceBalance, Array]:
         """The balance of the free body, and its whole motion (curves, 2n + 3)."""
         points = curves.position(grid.nodes)
         rigid = _rigid_columns(curves, points)
         front = [stack(curves.velocity(_FRONT)), curves.spin(_FRONT)]
         stroke = np.hstack([stack(curves.velocity(grid.nodes)), *front])
-        balance = by_towing(partial(self.drag, curves, grid, points), rigid, stroke)
+        balance = reciprocal_with_drag(partial(self.drag, curves, grid, points), rigid, stroke)
         return balance, stroke + (rigid @ balance.velocity[..., None])[..., 0]
 
 
@@ -46,12 +46,12 @@ class Headed(DragModel):
 Dragging = BareFilament | Headed
 
 
-def works(fluid: Dragging, curves: Curves, grid: TipGrid, motions: Array) -> Array:
+def resistance_matrix(drag_model: Dragging, curves: Curves, grid: TipGrid, motions: Array) -> Array:
     """The work of each motion on each one's forces: the rigid ones, and then these columns."""
     points = curves.position(grid.nodes)
     columns = np.concatenate([_rigid_columns(curves, points), motions], axis=2)
-    columns = columns if isinstance(fluid, Headed) else columns[:, :-3]
-    return columns.swapaxes(1, 2) @ fluid.drag(curves, grid, points, columns)
+    columns = columns if isinstance(drag_model, Headed) else columns[:, :-3]
+    return columns.swapaxes(1, 2) @ drag_model.drag(curves, grid, points, columns)
 
 
 def _rigid_columns(curves: Curves, points: Array) -> Array:

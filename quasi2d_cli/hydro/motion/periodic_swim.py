@@ -1,6 +1,5 @@
 """A periodic stroke's motion, refined in space and time until it meets a tolerance."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
 from math import ceil, radians
@@ -19,7 +18,7 @@ MOST_NODES = 4000
 MOST_SNAPSHOTS = 8192
 
 # Two grids are compared at one snapshot in about this many, which adds a tenth to the cost.
-_SNAPSHOTS_PER_PROBE = 6
+_COMPARISON_STRIDE = 6
 
 # If the grid misses the tolerance, snapshots are added only until they err by this much of it.
 _NEGLIGIBLE = 0.2
@@ -31,8 +30,8 @@ _LOST_IN_ROUNDING = 1e-13
 _LEAST_SCALES = np.array([1e-300, radians(1), 1e-300, 1e-300])
 
 # The signs that a table's rows take under a stroke's two symmetries.
-_TURNED_BACK, _MIRRORED = np.ones((2, 5, 1))
-_TURNED_BACK[SPIN] = _MIRRORED[[VELOCITY_Y, SPIN]] = -1
+_REVERSED, _MIRRORED = np.ones((2, 5, 1))
+_REVERSED[SPIN] = _MIRRORED[[VELOCITY_Y, SPIN]] = -1
 
 
 @dataclass(frozen=True)
@@ -44,14 +43,14 @@ class Swim:
     efolds: int
 
 
-def solver(fluid: DragModel, stroke: Stroke, efolds: int) -> Solver:
+def solver(drag_model: DragModel, stroke: Stroke, efolds: int) -> Solver:
     grid = stroke.grid(efolds)
     if grid.tau.size > MOST_NODES:
         raise ArithmeticError(f"this shape needs over {MOST_NODES} nodes; raise the tolerance")
-    return lambda curves: snapshot_table(fluid, curves, grid)
+    return lambda curves: snapshot_table(drag_model, curves, grid)
 
 
-class _Period:
+class _PeriodSampling:
     """The instants t = j/count, of which symmetry may leave a half or a quarter to solve."""
 
     def __init__(self, stroke: Stroke, count: int, ends_alike: bool) -> None:
@@ -64,7 +63,7 @@ class _Period:
     def motion(self, table: Array) -> PeriodicMotion:
         """From the snapshots at `times`, or at every nth of them if 4n divides the count."""
         if self._quartered:
-            table = np.concatenate([table, _TURNED_BACK * table[:, -2:0:-1]], axis=1)
+            table = np.concatenate([table, _REVERSED * table[:, -2:0:-1]], axis=1)
         if self._halved:
             table = np.concatenate([table, _MIRRORED * table], axis=1)
         return PeriodicMotion(table, self._reversible)
@@ -77,7 +76,7 @@ def periodic_motion(
 
     `ends_alike` is the fluid's. `halved` is the table for count/2, if it is known.
     """
-    period = _Period(stroke, count, ends_alike)
+    period = _PeriodSampling(stroke, count, ends_alike)
     times = period.times
     if halved is None:
         return period.motion(solve(stroke.curves(times)))
@@ -95,10 +94,10 @@ def measures(stroke: Stroke, motion: Motion) -> Array:
 
 def is_still(motion: Motion) -> bool:
     """Whether the net displacement is lost in the rounding of the back-and-forth motion."""
-    return bool(abs(motion.means[0]) <= _LOST_IN_ROUNDING * activity(motion))
+    return bool(abs(motion.means[0]) <= _LOST_IN_ROUNDING * peak_velocity(motion))
 
 
-def activity(motion: Motion) -> float:
+def peak_velocity(motion: Motion) -> float:
     """The largest velocity or spin at any instant."""
     return float(np.abs(motion.table[: SPIN + 1]).max())
 
@@ -111,7 +110,7 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
     """
     scales = np.maximum(np.abs(values), _LEAST_SCALES)
     if is_still(motion):
-        scales[0] = max(activity(motion), 1e-300)
+        scales[0] = max(peak_velocity(motion), 1e-300)
     speed, angle, power, mobility = errors / scales
     return float(max(2 * speed + power + mobility, angle))
 
@@ -128,17 +127,19 @@ def time_errors(stroke: Stroke, motion: PeriodicMotion) -> Array:
     return motion.time_errors + share * np.array([max(x, y), spin, 2 * power, 0])
 
 
-def swim(fluid: DragModel, stroke: Stroke, tolerance: float) -> Swim:
+def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
     """Refine the grid, judging by a few snapshots, then add snapshots until they resolve time."""
-    shortfall = stroke.shortfall + fluid.shortfall(stroke.length)
+    shortfall = stroke.shortfall + drag_model.shortfall(stroke.length)
     few, count = _snapshot_counts(stroke.snapshots(first_efolds(tolerance) + stroke.shortfall))
-    period, every = _Period(stroke, count, fluid.ends_alike), count // few
+    period, every = _PeriodSampling(stroke, count, drag_model.ends_alike), count // few
     curves = stroke.curves(period.times)
     measured = cache(partial(measures, stroke))
 
     def on_grid(efolds: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
         # The first grid serves only to check the second, so it is spared the other snapshots.
-        return period.motion(solver(fluid, stroke, efolds)(curves if earlier else curves[::every]))
+        return period.motion(
+            solver(drag_model, stroke, efolds)(curves if earlier else curves[::every])
+        )
 
     @cache
     def at_few(motion: PeriodicMotion) -> Array:
@@ -149,7 +150,7 @@ def swim(fluid: DragModel, stroke: Stroke, tolerance: float) -> Swim:
         return relative_error(np.abs(at_few(new) - at_few(old)), measured(best), best)
 
     def affordable(efolds: int, _: list[PeriodicMotion]) -> bool:
-        return stroke.grid(efolds).tau.size <= MOST_NODES and fluid.affords(efolds)
+        return stroke.grid(efolds).tau.size <= MOST_NODES and drag_model.can_resolve(efolds)
 
     in_space = refine(
         on_grid,
@@ -158,39 +159,28 @@ def swim(fluid: DragModel, stroke: Stroke, tolerance: float) -> Swim:
         affordable,
         shortfall=shortfall,
     )
-    coarse, space, efolds = in_space.value, in_space.error, in_space.resolution
-    spare = tolerance - space if space < tolerance else _NEGLIGIBLE * space
-    sample = partial(periodic_motion, solver(fluid, stroke, efolds), stroke)
+    on_last_grid, grid_error, efolds = in_space.value, in_space.error, in_space.resolution
+    solve = solver(drag_model, stroke, efolds)
 
-    def time_error(motion: PeriodicMotion) -> float:
-        return relative_error(time_errors(stroke, motion), measured(motion), motion)
+    def with_snapshots(count: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
+        if not earlier:
+            return on_last_grid
+        return periodic_motion(solve, stroke, count, drag_model.ends_alike, earlier[-1].table)
 
-    def doubled(known: PeriodicMotion) -> PeriodicMotion:
-        return sample(2 * known.snapshots_per_period, fluid.ends_alike, known.table)
+    def time_error(motions: list[PeriodicMotion], _: int) -> float:
+        return relative_error(time_errors(stroke, motions[-1]), measured(motions[-1]), motions[-1])
 
-    motion, time = _resolve_time(coarse, doubled, time_error, spare)
-    if motion is not coarse:
-        space = error_bound(grid_change(in_space.answers[-2], coarse, motion), efolds - shortfall)
-    return Swim(motion, space + time, efolds)
+    doublings = (count * 2**n for n in range(max(1, (MOST_SNAPSHOTS // count).bit_length())))
+    spare = tolerance - grid_error if grid_error < tolerance else _NEGLIGIBLE * grid_error
+    in_time = refine_until(doublings, with_snapshots, time_error, spare)
+    if in_time.value is not on_last_grid:
+        # The change between grids is relative to the results, which are now known better.
+        change = grid_change(in_space.answers[-2], on_last_grid, in_time.value)
+        grid_error = error_bound(change, efolds - shortfall)
+    return Swim(in_time.value, grid_error + in_time.error, efolds)
 
 
 def _snapshot_counts(guess: int) -> tuple[int, int]:
     """The few snapshots that compare grids, and all. Multiples of 4 keep a stroke's symmetries."""
-    few = 4 * max(2, ceil(guess / (4 * _SNAPSHOTS_PER_PROBE)))
+    few = 4 * max(2, ceil(guess / (4 * _COMPARISON_STRIDE)))
     return few, few * ceil(guess / few)
-
-
-def _resolve_time(
-    motion: PeriodicMotion,
-    doubled: Callable[[PeriodicMotion], PeriodicMotion],
-    error: Callable[[PeriodicMotion], float],
-    tolerance: float,
-) -> tuple[PeriodicMotion, float]:
-    """Double the snapshots, keeping those that are known, until their error is within tolerance."""
-
-    def next_motion(_: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
-        return doubled(earlier[-1]) if earlier else motion
-
-    doublings = range(max(1, (MOST_SNAPSHOTS // motion.snapshots_per_period).bit_length()))
-    refined = refine_until(doublings, next_motion, lambda motions, _: error(motions[-1]), tolerance)
-    return refined.value, refined.error

@@ -29,7 +29,7 @@ _WINDOW = 100
 SPEED, TURN, MEAN_POWER, PATH_SPEED = range(4)
 
 
-class Recorded(Protocol):
+class RecordedAngles(Protocol):
     """A tangent angle known from 0 to `duration`, and smooth on each of its `intervals`."""
 
     duration: float
@@ -38,7 +38,7 @@ class Recorded(Protocol):
     def angles(self, t: Array, s: Array) -> tuple[Array, Array]: ...
 
 
-def recorded_stroke(beat: Recorded) -> AngleStroke:
+def recorded_stroke(beat: RecordedAngles) -> AngleStroke:
     return AngleStroke(
         beat.angles, np.linspace(0, beat.duration, beat.intervals + 1), _SHAPE_ACCURACY
     )
@@ -72,8 +72,8 @@ def steady_turn(motion: Motion, beat: float) -> float:
 class RecordedSwim:
     """One unbroken stretch in a fluid. `beat_time` is what its path is averaged over."""
 
-    fluid: DragModel
-    beat: Recorded
+    drag_model: DragModel
+    beat: RecordedAngles
     stroke: Stroke
     beat_time: float
 
@@ -92,47 +92,47 @@ class RecordedSwim:
             np.abs(from_centre) < share / 2, np.cos(np.pi * from_centre / share) ** 2, 0
         )
 
-    def scatter(self, variations: Iterable[Recorded], share: float) -> tuple[Array, Array]:
+    def scatter(self, variations: Iterable[RecordedAngles], share: float) -> tuple[Array, Array]:
         """The `means`, roughly, and twice the most that the variations on the beat change them.
 
         A variation counts only where the `weights` do, and its effect is scaled up to the whole.
         That is right for a bias, and overstates what is random.
         """
-        solve = solver(self.fluid, self.stroke, _SCATTER_EFOLDS)
+        solve = solver(self.drag_model, self.stroke, _SCATTER_EFOLDS)
         times = _times(self.beat.duration, self.beat.intervals)
         table, weights = _table(solve, self.stroke, times), self.weights(times, share)
-        own, counted, changes = self.means(table), weights > 0, []
+        unvaried, counted, changes = self.means(table), weights > 0, []
         for beat in variations:
             varied = table.copy()
             change = _table(solve, recorded_stroke(beat), times[counted]) - table[:, counted]
             varied[:, counted] += weights[counted] * change
-            changes.append(np.abs(self.means(varied) - own))
-        return own, 2 * np.max(changes, axis=0) / weights.mean()
+            changes.append(np.abs(self.means(varied) - unvaried))
+        return unvaried, 2 * np.max(changes, axis=0) / weights.mean()
 
     def converge(self, tolerance: float) -> tuple[RecordedMotion, int, Array]:
         """The motion, its e-folds, which a few snapshots settle, and the errors in its `means`."""
         probes = self.stroke.curves(np.linspace(0, self.beat.duration, _PROBES))
         refined = refine(
-            lambda efolds, _: solver(self.fluid, self.stroke, efolds)(probes),
+            lambda efolds, _: solver(self.drag_model, self.stroke, efolds)(probes),
             tolerance,
-            _change,
-            lambda efolds, _: self.fluid.affords(efolds),
+            _table_change,
+            lambda efolds, _: self.drag_model.can_resolve(efolds),
         )
         space, efolds = refined.error, refined.resolution
         # A head may converge so slowly that several more steps like the last are still to come.
-        to_come = (self.fluid.lag(efolds) - 1) * _shifts(*refined.answers[-2:])
-        solve = solver(self.fluid, self.stroke, efolds)
+        remaining = (self.drag_model.lag(efolds) - 1) * _shifts_in_means(*refined.answers[-2:])
+        solve = solver(self.drag_model, self.stroke, efolds)
         motion = follow(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)
         means, halved = self.means(motion.table), self.means(motion.table[:, ::2])
-        return motion, efolds, space * np.abs(means) + to_come + np.abs(means - halved)
+        return motion, efolds, space * np.abs(means) + remaining + np.abs(means - halved)
 
 
-def _shifts(old: Array, new: Array) -> Array:
+def _shifts_in_means(old: Array, new: Array) -> Array:
     """About the most that this change in a few snapshots can move each of the `means`."""
     x, y, spin, power, _ = np.abs(new - old).mean(axis=1)
     return np.array([np.hypot(x, y), spin, power, np.hypot(x, y)])
 
 
-def _change(old: Array, new: Array) -> float:
+def _table_change(old: Array, new: Array) -> float:
     groups = (slice(0, POWER), POWER, DRAG)
     return max(np.abs(new[g] - old[g]).max() / (np.abs(new[g]).max() + 1e-300) for g in groups)

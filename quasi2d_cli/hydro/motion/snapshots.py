@@ -10,7 +10,7 @@ import numpy as np
 from quasi2d_cli.hydro.bodies.line.flow import filament_flow
 from quasi2d_cli.hydro.bodies.line.single_layer import packed_single_layer, screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.closures import Balance, Closure, by_towing
+from quasi2d_cli.hydro.motion.closures import Closure, ForceBalance, reciprocal_with_drag
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.numerics import dense
@@ -57,7 +57,7 @@ class DragModel(ABC):
         """The factor by which the error may exceed a refinement's last change."""
         return 1.0
 
-    def affords(self, efolds: int) -> bool:
+    def can_resolve(self, efolds: int) -> bool:
         """Whether what is fixed to the filament can be resolved so finely."""
         return True
 
@@ -68,7 +68,7 @@ class BareFilament(DragModel):
     ends_alike = True
 
     @abstractmethod
-    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
+    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> ForceBalance:
         """Given the curves' points and stacked stroke at the nodes."""
 
     @abstractmethod
@@ -76,13 +76,13 @@ class BareFilament(DragModel):
         """The nodes' forces on the fluid for each column of their velocities: (curves, 2n, k)."""
 
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
-        balance = self._free(curves, grid)
-        return tabulate(balance), unstack(balance.forces())
+        balance = self._free_balance(curves, grid)
+        return table_of(balance), unstack(balance.forces())
 
     def table(self, curves: Curves, grid: TipGrid) -> Array:
-        return tabulate(self._free(curves, grid))
+        return table_of(self._free_balance(curves, grid))
 
-    def _free(self, curves: Curves, grid: TipGrid) -> Balance:
+    def _free_balance(self, curves: Curves, grid: TipGrid) -> ForceBalance:
         points, slip = curves.position(grid.nodes), stack(curves.velocity(grid.nodes))
         return self.balance(curves, grid, points, slip)
 
@@ -92,7 +92,7 @@ class BoundaryElements(BareFilament):
     membrane: Membrane
     closure: Closure
 
-    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
+    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> ForceBalance:
         matrix = packed_single_layer(self.membrane, curves, grid, points)
         return self.closure(matrix, rigid_motions(points), slip)
 
@@ -114,8 +114,10 @@ class LocalDrag(BareFilament):
     ratio: float
     along: float = 1.0
 
-    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> Balance:
-        return by_towing(partial(self.drag, curves, grid, points), rigid_motions(points), slip)
+    def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> ForceBalance:
+        return reciprocal_with_drag(
+            partial(self.drag, curves, grid, points), rigid_motions(points), slip
+        )
 
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         tangent = curves.tangent(grid.nodes)[..., None]
@@ -125,19 +127,23 @@ class LocalDrag(BareFilament):
         return stack(force, axis=1)
 
 
-def tabulate(balance: Balance) -> Array:
+def table_of(balance: ForceBalance) -> Array:
     """The table of snapshots, (5, curves)."""
     return np.array([*balance.velocity.T, balance.power, balance.resistance[:, 0, 0]])
 
 
-def snapshot_table(fluid: DragModel, curves: Curves, grid: TipGrid) -> Array:
+def snapshot_table(drag_model: DragModel, curves: Curves, grid: TipGrid) -> Array:
     """`fluid.table` for any number of curves."""
-    return np.concatenate([fluid.table(some, grid) for some in _batches(curves, grid)], axis=1)
+    return np.concatenate(
+        [drag_model.table(batch, grid) for batch in _batches(curves, grid)], axis=1
+    )
 
 
-def solve_snapshots(fluid: DragModel, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
+def solve_snapshots(drag_model: DragModel, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
     """`fluid.solve` for any number of curves."""
-    tables, forces = zip(*(fluid.solve(some, grid) for some in _batches(curves, grid)), strict=True)
+    tables, forces = zip(
+        *(drag_model.solve(batch, grid) for batch in _batches(curves, grid)), strict=True
+    )
     return np.hstack(tables), np.vstack(forces)
 
 

@@ -57,24 +57,28 @@ class PeriodicMotion:
         self._omega, integral = _harmonics(table.shape[1])
         self._velocity = table[VELOCITY_X] + 1j * table[VELOCITY_Y]
         self._spin = np.fft.fft(table[SPIN], norm="forward")
-        self._wobble = self._spin * integral
-        wobble = np.fft.ifft(self._wobble, norm="forward").real
+        self._angle_series = self._spin * integral
+        oscillation = np.fft.ifft(self._angle_series, norm="forward").real
         # What is left of the laboratory velocity without the steady turning is periodic.
-        steady = self._velocity * np.exp(1j * (wobble - wobble[0]))
+        steady = self._velocity * np.exp(1j * (oscillation - oscillation[0]))
         self._series = np.fft.fft([steady, table[POWER], 1 / table[DRAG]], norm="forward")
         self._turn = float(self._spin[0].real)
 
     @cached_property
     def means(self) -> Array:
-        return np.array([self._series[0] @ self._chords(), self._turn, *self._series[1:, 0]])
+        return np.array(
+            [self._series[0] @ self._period_integrals(), self._turn, *self._series[1:, 0]]
+        )
 
-    def strides(self, count: int) -> Array:
+    def period_distances(self, count: int) -> Array:
         """The distance covered in one period from each t = j/count, for no fewer than snapshots."""
         terms, known = np.zeros(count, complex), self._omega.size
-        terms[np.fft.ifftshift(np.arange(known) - known // 2)] = self._series[0] * self._chords()
+        terms[np.fft.ifftshift(np.arange(known) - known // 2)] = (
+            self._series[0] * self._period_integrals()
+        )
         return np.abs(np.fft.ifft(terms, norm="forward"))
 
-    def _chords(self) -> Array:
+    def _period_integrals(self) -> Array:
         """∫₀¹ exp(i(turn + ω)t) dt, written so that it is exactly 0 for ω ≠ 0 without turning."""
         chord, rates = 2 * sin(self._turn / 2) * exp(0.5j * self._turn), self._turn + self._omega
         return np.divide(chord, rates, out=np.ones(rates.size, complex), where=rates != 0)
@@ -97,24 +101,24 @@ class PeriodicMotion:
         # the decay may slow.
         errors = 2 * missing * decay ** (count / 3)
         # The missing harmonics' geometric sum, kept finite where they do not decay.
-        partial = missing / (count * (1.05 - decay))
-        errors[1] += partial[1]
-        errors[0] += min(abs(self._turn), 2) * (partial[0] + partial[1] * sizes[0].max())
-        errors[0] += partial[1] * missing[0]
+        missing_sum = missing / (count * (1.05 - decay))
+        errors[1] += missing_sum[1]
+        errors[0] += min(abs(self._turn), 2) * (missing_sum[0] + missing_sum[1] * sizes[0].max())
+        errors[0] += missing_sum[1] * missing[0]
         return errors
 
     def angle(self, t: Array) -> Array:
-        return self._turn * t + ((self._waves(t) - 1) @ self._wobble).real
+        return self._turn * t + ((self._phasors(t) - 1) @ self._angle_series).real
 
     def path(self, t: Array) -> Array:
         half_angle = np.multiply.outer(t, self._turn + self._omega) / 2
         return t * ((np.exp(1j * half_angle) * np.sinc(half_angle / np.pi)) @ self._series[0])
 
     def body_velocity(self, t: Array) -> tuple[Array, Array]:
-        waves = self._waves(t)
-        return waves @ np.fft.fft(self._velocity, norm="forward"), (waves @ self._spin).real
+        phasors = self._phasors(t)
+        return phasors @ np.fft.fft(self._velocity, norm="forward"), (phasors @ self._spin).real
 
-    def _waves(self, t: Array) -> Array:
+    def _phasors(self, t: Array) -> Array:
         return np.exp(1j * np.multiply.outer(t, self._omega))
 
 

@@ -4,20 +4,20 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from quasi2d_cli.hydro.motion.closures import Balance
+from quasi2d_cli.hydro.motion.closures import ForceBalance
 from quasi2d_cli.numerics.refinement import refine_until
 
 # The change at which a basis is taken as complete; the schemes' own errors are 1e-4 or more. The
 # larger basis is then good to 1e-10, or to 1e-6 for blobs so wide that they overlap.
-_SETTLED = 1e-6
+_TOLERANCE = 1e-6
 
 
-def on_enough_modes(solve: Callable[[int], Balance], sizes: Iterable[int]) -> Balance:
+def converge_in_basis(solve: Callable[[int], ForceBalance], sizes: Iterable[int]) -> ForceBalance:
     """The balance on the first basis that agrees with the one before. The last must be complete."""
-    return refine_until(sizes, lambda size, _: solve(size), _change, _SETTLED).value
+    return refine_until(sizes, lambda size, _: solve(size), _change, _TOLERANCE).value
 
 
-def _change(balances: list[Balance], size: int) -> float:
+def _change(balances: list[ForceBalance], size: int) -> float:
     if len(balances) < 2:
         return np.inf
     old, new = balances[-2:]

@@ -6,9 +6,9 @@ from math import ceil, log, sqrt
 import numpy as np
 
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.closures import Balance, Closure, reciprocal
-from quasi2d_cli.hydro.motion.snapshots import Solver, tabulate
-from quasi2d_cli.hydro.published.reduction import on_enough_modes
+from quasi2d_cli.hydro.motion.closures import Closure, ForceBalance, reciprocal
+from quasi2d_cli.hydro.motion.snapshots import Solver, table_of
+from quasi2d_cli.hydro.published.reduction import converge_in_basis
 from quasi2d_cli.hydro.strokes.curves import ROD, Curves
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.vectors import rigid_motions, stack
@@ -91,7 +91,7 @@ def _projected_matrix(membrane: Membrane, points: Array, step: float, basis: Arr
 
 def segment_balance(
     membrane: Membrane, closure: Closure, curve: Curves, length: float, count: int
-) -> Balance:
+) -> ForceBalance:
     """For a single curve. Its forces vary smoothly, so polynomials are tried for them first."""
     u, step = curve.parameter(midpoints(count)), length / count
     points = curve.position(u)
@@ -106,7 +106,7 @@ def segment_balance(
     def projected(terms: int) -> Array:
         return _projected_matrix(membrane, points[0], step, _polynomials(count, terms))
 
-    def solve(terms: int) -> Balance:
+    def solve(terms: int) -> ForceBalance:
         if terms == count:
             matrix, work = segment_matrix(membrane, points[0], step), velocities
         else:
@@ -115,7 +115,7 @@ def segment_balance(
         work = work.reshape(1, 2 * terms, 4)
         return closure(matrix.reshape(1, 2 * terms, 2 * terms), work[..., :3], work[..., 3])
 
-    return on_enough_modes(solve, [*widest, count])
+    return converge_in_basis(solve, [*widest, count])
 
 
 def segment_snapshots(
@@ -123,7 +123,7 @@ def segment_snapshots(
 ) -> Array:
     """The table of snapshots."""
     each = (curves[i : i + 1] for i in range(len(curves)))
-    return np.hstack([tabulate(segment_balance(membrane, closure, c, length, count)) for c in each])
+    return np.hstack([table_of(segment_balance(membrane, closure, c, length, count)) for c in each])
 
 
 def segment_solver(membrane: Membrane, closure: Closure, length: float, count: int) -> Solver:

@@ -9,23 +9,23 @@ from quasi2d_cli.hydro.published.segments import as_matrix, midpoints, segment_m
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_interpolation, gauss
-from quasi2d_cli.numerics.refinement import extrapolate
+from quasi2d_cli.numerics.refinement import extrapolate, refine_until, relative_change
 
 #: `M: auto` doubles from the first, within the limit, until the speed moves by under this share.
-FIRST_IMAGES = 10
+_FIRST_IMAGES = 10
 MOST_IMAGES = 10_000
-_SETTLED = 0.005
+_IMAGE_TOLERANCE = 0.005
 
 # The scaled results move as b², so below this amplitude they are their limits to rounding.
 _LEAST_AMPLITUDE = 1e-8
 
 
-def _points(wave: SineWave, fractions: Array) -> Array:
+def _wave_points(wave: SineWave, fractions: Array) -> Array:
     x = wave.x(wave.parameter_at(2 * pi * wave.arc_ratio * fractions))
     return x + 1j * wave.b * np.sin(x)
 
 
-def _images(membrane: Membrane, points: Array, shifts: Array) -> Array:
+def _image_sum(membrane: Membrane, points: Array, shifts: Array) -> Array:
     """α_xx, α_xy and α_yy between the points, summed over these shifts in wavelengths."""
     total = np.zeros((3, points.size, points.size))
     for rows in blocks(points.size, points.size * shifts.size):
@@ -38,7 +38,7 @@ def _images(membrane: Membrane, points: Array, shifts: Array) -> Array:
 def _far_images(membrane: Membrane, wave: SineWave, images: int) -> Array:
     """The images beyond the nearest are smooth along the wave: sum them at Chebyshev points."""
     x = pi * (1 + chebyshev(32 + 4 * int(min(wave.b, 32)))[0])
-    return _images(membrane, x + 1j * wave.b * np.sin(x), np.arange(2, images + 1))
+    return _image_sum(membrane, x + 1j * wave.b * np.sin(x), np.arange(2, images + 1))
 
 
 def _periodic_stokeslet(x: Array, y: Array) -> tuple[Array, Array, Array]:
@@ -56,7 +56,7 @@ def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
     n = points.size
     parts = np.zeros((3, n, n))
     for place, weight in zip(*gauss(4), strict=True):
-        sources = _points(wave, (np.arange(n) + place) / n)
+        sources = _wave_points(wave, (np.arange(n) + place) / n)
         for rows in blocks(n, n):
             apart = points[rows, None] - sources
             parts[:, rows] += weight * np.array(_periodic_stokeslet(apart.real, apart.imag))
@@ -65,16 +65,16 @@ def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
     return matrix
 
 
-def _solve(membrane: Membrane, wave: SineWave, count: int, images: int, far: Array) -> Array:
+def _wave_results(membrane: Membrane, wave: SineWave, count: int, images: int, far: Array) -> Array:
     b, step = wave.b, 2 * pi * wave.arc_ratio / count
-    points = _points(wave, midpoints(count))
+    points = _wave_points(wave, midpoints(count))
     if membrane.size == 0:
         matrix = _plane_matrix(wave, points, step)
     else:
         spread = chebyshev_interpolation(points.real / pi - 1, far.shape[1])
         parts = spread @ far @ spread.T
         if images:
-            parts += _images(membrane, points, np.ones(1))
+            parts += _image_sum(membrane, points, np.ones(1))
         matrix = segment_matrix(membrane, points, step)
         matrix += as_matrix(parts)
     # The wave is its own image through a node, so half the segments carry all the unknowns.
@@ -103,17 +103,17 @@ def solve_segments(
 
     def solve(images: int) -> Array:
         far = _far_images(membrane, wave, images)
-        values = np.array([_solve(membrane, wave, count, images, far) for count in counts])
+        values = np.array([_wave_results(membrane, wave, count, images, far) for count in counts])
         return extrapolate(1 / np.array(counts), values)
 
     if membrane.size == 0:
         return solve(0), 0
     if images is not None:
         return solve(images), images
-    images, values = FIRST_IMAGES, solve(FIRST_IMAGES)
-    while 2 * images <= MOST_IMAGES:
-        images, before = 2 * images, values
-        values = solve(images)
-        if abs(values[0] - before[0]) < _SETTLED * abs(values[0]):
-            break
-    return values, images
+
+    def change(answers: list[Array], _: int) -> float:
+        return relative_change(answers[-2][0], answers[-1][0]) if len(answers) > 1 else np.inf
+
+    doublings = (_FIRST_IMAGES * 2**n for n in range((MOST_IMAGES // _FIRST_IMAGES).bit_length()))
+    refined = refine_until(doublings, lambda images, _: solve(images), change, _IMAGE_TOLERANCE)
+    return refined.value, refined.resolution

@@ -51,7 +51,6 @@ class SeriesCurves:
 
     shape: Array
     motion: Array
-    pace: float = 1.0
 
     @classmethod
     def from_angles(cls, angle: Array, angle_rate: Array) -> Self:

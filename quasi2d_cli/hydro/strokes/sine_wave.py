@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import asinh, ceil, hypot, pi
+from math import asinh, ceil, pi
 from typing import Self
 
 import numpy as np
@@ -56,11 +56,6 @@ class SineWave:
         return _CROWDING_STEP * round(0.255 * self.b**2 / (1.3 + self.b**2) / _CROWDING_STEP)
 
     @cached_property
-    def pace(self) -> float:
-        """The largest arclength per unit w, which is on the flanks."""
-        return (1 + 2 * self.crowding) * hypot(1, self.b)
-
-    @cached_property
     def nodes_per_efold(self) -> float:
         """Nodes a wavelength for each e-fold of accuracy: set by the crests, then by the gaps."""
         return 0.55 + 0.52 * self.b
@@ -82,23 +77,25 @@ class SineWave:
         """u_x/b² and u_y/b of u = c x̂ − C T, the velocity in the frame that holds the material."""
         cosine = np.cos(x)
         stretch = np.hypot(1, self.b * cosine)
-        along = (cosine**2 / (1 + stretch) - self._excess[0]) / stretch
+        along = (cosine**2 / (1 + stretch) - self._stretch_series[0]) / stretch
         return along, -self.arc_ratio * cosine / stretch
 
     @cached_property
     def arc_ratio(self) -> float:
         """Λ/λ, which is also C/c."""
-        return 1 + self.b**2 * float(self._excess[0])
+        return 1 + self.b**2 * float(self._stretch_series[0])
 
     def arclength(self, x: Array) -> Array:
         """From x = 0."""
-        k = 2 * np.arange(1, self._excess.size)
-        return self.arc_ratio * x + self.b**2 * np.sin(x[..., None] * k) @ (self._excess[1:] / k)
+        k = 2 * np.arange(1, self._stretch_series.size)
+        return self.arc_ratio * x + self.b**2 * np.sin(x[..., None] * k) @ (
+            self._stretch_series[1:] / k
+        )
 
     def parameter_at(self, arclength: Array) -> Array:
         """w at these arclengths from x = 0."""
         turns, rest = np.divmod(arclength, pi * self.arc_ratio)
-        w = np.interp(rest, self._half_wave, _HALF_WAVE)
+        w = np.interp(rest, self._half_wave_arclengths, _HALF_WAVE)
         for _ in range(2):
             x = self.x(w)
             w -= (self.arclength(x) - rest) / self._arc_rate(w, x)
@@ -109,14 +106,14 @@ class SineWave:
         half = pi * self.arc_ratio
         halves, rest = divmod(length, half)
         return pi * (halves - 1) + 2 * float(
-            np.interp((half + rest) / 2, self._half_wave, _HALF_WAVE)
+            np.interp((half + rest) / 2, self._half_wave_arclengths, _HALF_WAVE)
         )
 
     def _arc_rate(self, w: Array, x: Array) -> Array:
         return np.hypot(1, self.b * np.cos(x)) * self.x_rate(w)
 
     @cached_property
-    def _excess(self) -> Array:
+    def _stretch_series(self) -> Array:
         """The cosine series, in 2x, of (ds/dx − 1)/b², which has no cancellation at small b."""
         # Its terms fall by exp(−2 asinh(1/b)) each, so these many reach rounding.
         cos_2x, transform = chebyshev(4 + ceil(17 / asinh(1 / max(self.b, 1e-3))))
@@ -124,7 +121,7 @@ class SineWave:
         return transform @ (squared / (1 + np.sqrt(1 + self.b**2 * squared)))
 
     @cached_property
-    def _half_wave(self) -> Array:
+    def _half_wave_arclengths(self) -> Array:
         """The arclengths at `_HALF_WAVE`, by the trapezoid rule."""
         rate = self._arc_rate(_HALF_WAVE, self.x(_HALF_WAVE))
         return (rate.cumsum() - (rate + rate[0]) / 2) * _HALF_WAVE[1]
@@ -138,22 +135,18 @@ class SineCurves:
     """
 
     wave: SineWave
-    marks: Array
+    ends_and_middle: Array
 
     @classmethod
     def around(cls, wave: SineWave, middles: Array, length: float) -> Self:
         """The pieces of this length whose midpoints are at the arclengths `middles`."""
         return cls(wave, wave.parameter_at(middles[:, None] + length * np.array([-0.5, 0, 0.5])))
 
-    @cached_property
-    def pace(self) -> float:
-        return self.wave.pace * float(self._span.max())
-
     def __len__(self) -> int:
-        return len(self.marks)
+        return len(self.ends_and_middle)
 
     def __getitem__(self, rows: slice) -> Self:
-        return type(self)(self.wave, self.marks[rows])
+        return type(self)(self.wave, self.ends_and_middle[rows])
 
     def position(self, u: Array) -> Array:
         x, middle = self.wave.x(self._w(u)), self._middle
@@ -179,16 +172,18 @@ class SineCurves:
         return dx, rise
 
     def parameter(self, s: Array) -> Array:
-        head, _, tail = self.wave.arclength(self.wave.x(self.marks)).T[..., None]
-        return (self.wave.parameter_at(head + (tail - head) * s) - self.marks[:, :1]) / self._span
+        head, _, tail = self.wave.arclength(self.wave.x(self.ends_and_middle)).T[..., None]
+        return (
+            self.wave.parameter_at(head + (tail - head) * s) - self.ends_and_middle[:, :1]
+        ) / self._span
 
     @cached_property
     def _span(self) -> Array:
-        return self.marks[:, 2:] - self.marks[:, :1]
+        return self.ends_and_middle[:, 2:] - self.ends_and_middle[:, :1]
 
     @cached_property
     def _middle(self) -> Array:
-        return self.wave.x(self.marks[:, 1:2])
+        return self.wave.x(self.ends_and_middle[:, 1:2])
 
     def _w(self, u: Array) -> Array:
-        return self.marks[:, :1] + self._span * u
+        return self.ends_and_middle[:, :1] + self._span * u

@@ -32,7 +32,7 @@ PROBED_EFOLDS = 24
 _RIGID = 1e-14
 
 
-def about_the_mean(angles: Angles, t: Array, s: Array, count: int) -> tuple[Array, Array]:
+def without_mean_angle(angles: Angles, t: Array, s: Array, count: int) -> tuple[Array, Array]:
     """The angle and its rate, each less its mean along the filament, by `count` Gauss nodes."""
     nodes, weights = gauss(count)
     given = angles(t, np.concatenate([s, nodes]))
@@ -42,7 +42,7 @@ def about_the_mean(angles: Angles, t: Array, s: Array, count: int) -> tuple[Arra
     return angle, rate
 
 
-class Turning(Protocol):
+class _Rotation(Protocol):
     """What a stroke reads of its `Motion`."""
 
     @property
@@ -84,7 +84,7 @@ class Stroke(ABC):
         """
         return 0.0
 
-    def angle(self, motion: Turning) -> float:
+    def angle(self, motion: _Rotation) -> float:
         """The angle among this stroke's results: the turn in a period.
 
         A mirrored stroke does not turn, and swims along the axis of its mirror. Its angle is the
@@ -116,7 +116,7 @@ class SineStroke(Stroke):
         return SineCurves.around(self.wave, (0.25 - t) * self._arc, self.length)
 
     def grid(self, efolds: int) -> TipGrid:
-        return tip_grid(efolds, _sine_density(self.wave, self._turns, efolds))
+        return tip_grid(efolds, _sine_density(self.wave, self._periods_in_w, efolds))
 
     def snapshots(self, efolds: int) -> int:
         # A tip's passage over a crest is singular about this far off the real axis of 2πt.
@@ -125,7 +125,7 @@ class SineStroke(Stroke):
         return ceil(9 + 1.7 * (efolds - 4) / strip**0.92)
 
     @cached_property
-    def _turns(self) -> float:
+    def _periods_in_w(self) -> float:
         """The most turns of w that the filament spans."""
         return self.wave.widest_span(self.length) / (2 * pi)
 
@@ -136,8 +136,8 @@ def sine_nodes(b: float, wavelengths: float, tolerance: float) -> float:
     return TIP_NODES_PER_EFOLD * efolds + _sine_density(SineWave(b), wavelengths, efolds)
 
 
-def _sine_density(wave: SineWave, turns: float, efolds: int) -> float:
-    return efolds * (STRAIGHT_DENSITY + turns * wave.nodes_per_efold)
+def _sine_density(wave: SineWave, periods_in_w: float, efolds: int) -> float:
+    return efolds * (STRAIGHT_DENSITY + periods_in_w * wave.nodes_per_efold)
 
 
 def _sine_shortfall(wavelengths: float) -> int:
@@ -165,7 +165,7 @@ class AngleStroke(Stroke):
         self.heading = float(angles(np.zeros(1), nodes)[0][0] @ weights)
 
     def curves(self, t: Array) -> SeriesCurves:
-        angle, rate = about_the_mean(self._angles, t, self._samples, self._count)
+        angle, rate = without_mean_angle(self._angles, t, self._samples, self._count)
         return SeriesCurves.from_angles(angle, rate)
 
     def as_given(self, t: Array) -> SeriesCurves:

@@ -25,10 +25,10 @@ _MOST_PROBES = 4096
 # An `AngleStroke` can hold 1792 terms; the rest is a margin for its sampling other times.
 _MOST_TERMS, _MOST_HARMONICS = 1536, 3072
 # Coefficients are rounding below the first, and need no probes of their own below the second.
-_ROUNDING, _SLIGHT = 1e-13, 1e-7
+_ROUNDING, _NEGLIGIBLE = 1e-13, 1e-7
 # A corner's coefficients fall too slowly for that. Probes then stop at three times the order where
 # they pass this size, by which a smooth stroke's are long gone.
-_PLAIN = 1e-4
+_SIGNIFICANT = 1e-4
 # An exponential reaches rounding at about twice the order where it is slight.
 _SLOW_DECAY = 3
 # At the limits above, a corner of 90° leaves about 1e-6, and a jump of 1° about 1e-5.
@@ -57,25 +57,26 @@ class Survey:
     def of(cls, angle: Angle) -> Self:
         """Raises ArithmeticError for a jump, or what is as sharp as one."""
         even = angle(_times(_EVEN), _arclengths(_EVEN))
-        t, s = _roughest(angle, even)
-        terms = _along(angle(np.append(_times(_FEW), t), _arclengths(_FINE_POINTS)))
-        harmonics = _in_time(angle(_times(_FINE_TIMES), np.append(_arclengths(_FEW), s)))
-        along, in_time = (terms, _along(even)), (harmonics, _in_time(even))
+        t, s = _sharpest_point(angle, even)
+        terms = _spectrum_in_s(angle(np.append(_times(_FEW), t), _arclengths(_FINE_POINTS)))
+        harmonics = _spectrum_in_t(angle(_times(_FINE_TIMES), np.append(_arclengths(_FEW), s)))
+        in_s, in_t = (terms, _spectrum_in_s(even)), (harmonics, _spectrum_in_t(even))
         terms.require_continuous()
         harmonics.require_continuous()
-        left = [(terms.left(_MOST_TERMS), terms), (harmonics.left(_MOST_HARMONICS), harmonics)]
-        unresolved, worst = max(left, key=lambda pair: pair[0])
+        tails = [(terms.beyond(_MOST_TERMS), terms), (harmonics.beyond(_MOST_HARMONICS), harmonics)]
+        unresolved, worst = max(tails, key=lambda pair: pair[0])
         place = worst.place() if unresolved else ""
         if unresolved > _JUMP:
             raise _too_sharp(place)
         return cls(
-            16 + 3 * min(_reach(in_time, _SLIGHT), 3 * _reach(in_time, _PLAIN)),
-            min(_MOST_TERMS, _reach(along, _ROUNDING)),
-            _reach(in_time, _ROUNDING),
+            16 + 3 * min(_highest_order(in_t, _NEGLIGIBLE), 3 * _highest_order(in_t, _SIGNIFICANT)),
+            min(_MOST_TERMS, _highest_order(in_s, _ROUNDING)),
+            _highest_order(in_t, _ROUNDING),
             unresolved,
             place,
-            _rate_tail(in_time),
-            _reach(along, _ROUNDING) > _SLOW_DECAY * min(_reach(along, _SLIGHT), _MOST_TERMS // 2),
+            _rate_tail(in_t),
+            _highest_order(in_s, _ROUNDING)
+            > _SLOW_DECAY * min(_highest_order(in_s, _NEGLIGIBLE), _MOST_TERMS // 2),
         )
 
     def stroke(self, angles: Angles) -> AngleStroke:
@@ -123,7 +124,7 @@ class _Spectrum:
         sizes = np.maximum(sizes[:half], np.roll(sizes[::-1], 1)[:half])
         return np.where(sizes > _ROUNDING, sizes, 0)
 
-    def left(self, order: int) -> float:
+    def beyond(self, order: int) -> float:
         """The largest coefficient beyond this order, or 0 if that is rounding."""
         return 2 * float(self.sizes[order + 1 :].max())
 
@@ -143,15 +144,17 @@ def _too_sharp(place: str) -> ArithmeticError:
     )
 
 
-def _reach(spectra: Sequence[_Spectrum], size: float) -> int:
+def _highest_order(spectra: Sequence[_Spectrum], size: float) -> int:
     """The highest order whose coefficient is above this size."""
-    return max(int(np.flatnonzero(one.sizes > size).max(initial=0)) for one in spectra)
+    return max(int(np.flatnonzero(spectrum.sizes > size).max(initial=0)) for spectrum in spectra)
 
 
-def _rate_tail(in_time: Sequence[_Spectrum]) -> Array:
+def _rate_tail(in_t: Sequence[_Spectrum]) -> Array:
     """The top quarter of the orders is left out, since sampling distorts it most."""
-    count = max(one.sizes.size for one in in_time)
-    sizes = np.max([np.pad(one.sizes, (0, count - one.sizes.size)) for one in in_time], axis=0)
+    count = max(spectrum.sizes.size for spectrum in in_t)
+    sizes = np.max(
+        [np.pad(spectrum.sizes, (0, count - spectrum.sizes.size)) for spectrum in in_t], axis=0
+    )
     tail = np.maximum.accumulate((np.arange(count) * sizes)[::-1])[::-1]
     return tail[: 3 * count // 4] / (tail[0] or 1)
 
@@ -164,17 +167,17 @@ def _arclengths(count: int) -> Array:
     return np.sin(np.pi / 2 * (np.arange(count) + 0.5) / count) ** 2
 
 
-def _along(angle: Array) -> _Spectrum:
+def _spectrum_in_s(angle: Array) -> _Spectrum:
     """Chebyshev's series is Fourier's of there and back."""
     s = _arclengths(angle.shape[1])
     return _Spectrum("s", np.append(s, s[::-1]), np.hstack([angle, angle[:, ::-1]]))
 
 
-def _in_time(angle: Array) -> _Spectrum:
+def _spectrum_in_t(angle: Array) -> _Spectrum:
     return _Spectrum("t", _times(len(angle)), angle.T)
 
 
-def _roughest(angle: Angle, even: Array) -> tuple[Array, Array]:
+def _sharpest_point(angle: Angle, even: Array) -> tuple[Array, Array]:
     """The time and arclength of the sharpest spot, given the angle on the even grid.
 
     That grid may only graze it, so it is sought again finely, first along s and then in t.

@@ -23,13 +23,13 @@ def turns_around(singular: Array, rate: float, harmonic: int, efolds: int) -> Ru
     None counts as closer to the axis than `rate` radians. Gauss panels are halved toward them,
     unless the trapezoid rule has fewer nodes.
     """
-    even = harmonic + 2 + ceil(efolds / rate)
+    uniform_count = harmonic + 2 + ceil(efolds / rate)
     count = 2 + ceil(efolds / (2 * np.log(_BERNSTEIN)))
     # With that many nodes a panel holds one wave of the harmonic, at the least.
     edges = np.linspace(0, 1, 3 + ceil(harmonic * pi / (count + 2)))
     height = np.maximum(np.abs(singular.imag), rate / (2 * pi))
     places = (singular.real % 1 + 1j * height)[height < 1]
-    while count * (edges.size - 1) < even:
+    while count * (edges.size - 1) < uniform_count:
         middles, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
         apart = places[:, None] - middles
         apart -= np.round(apart.real)
@@ -38,4 +38,4 @@ def turns_around(singular: Array, rate: float, harmonic: int, efolds: int) -> Ru
         if not close.any():
             return panels(edges, count)
         edges = np.sort(np.append(edges, middles[close]))
-    return even_turns(even)
+    return even_turns(uniform_count)

@@ -50,7 +50,7 @@ class TipGrid:
         return _STEP_MARGIN * 2 * pi**2 / self.efolds
 
     @cached_property
-    def _half(self) -> float:
+    def _half_width(self) -> float:
         return self._step * self.density / 2
 
     @cached_property
@@ -68,13 +68,19 @@ class TipGrid:
     def parameter(self, tau: Array) -> Array:
         """u(τ), with full relative accuracy near u = 0."""
         g = self._stretch(-np.abs(tau))[0]
-        low = (np.logaddexp(0, g + self._half) - np.logaddexp(0, g - self._half)) / (2 * self._half)
+        low = (np.logaddexp(0, g + self._half_width) - np.logaddexp(0, g - self._half_width)) / (
+            2 * self._half_width
+        )
         return np.where(tau > 0, 1 - low, low)
 
     def rate(self, tau: Array) -> Array:
         """du/dτ."""
         g, slope = self._stretch(-np.abs(tau))
-        return slope * (_sigmoid(g + self._half) - _sigmoid(g - self._half)) / (2 * self._half)
+        return (
+            slope
+            * (_sigmoid(g + self._half_width) - _sigmoid(g - self._half_width))
+            / (2 * self._half_width)
+        )
 
     @cached_property
     def node_rate(self) -> Array:
@@ -86,7 +92,7 @@ class TipGrid:
         Bare sinc tails would heap force on a tip, where a little of it makes a large flow.
         """
         g = self._stretch(-np.abs(tau))[0]
-        return (_sigmoid(g + self._half) * _sigmoid(self._half - g)) ** 0.25
+        return (_sigmoid(g + self._half_width) * _sigmoid(self._half_width - g)) ** 0.25
 
     @cached_property
     def node_envelope(self) -> Array:
@@ -106,17 +112,17 @@ class TipGrid:
         return tau
 
     @cached_property
-    def _haste(self) -> float:
+    def _growth_rate(self) -> float:
         return _GROWTH_EFOLDS / self.efolds * min(1, _SLOWER_FROM / self.efolds)
 
     def _growth(self, tau: Array) -> Array:
-        exponent = np.minimum(self._haste * (tau - self.density / 2), 50)
+        exponent = np.minimum(self._growth_rate * (tau - self.density / 2), 50)
         return _FIRST_GROWTH * np.exp(exponent)
 
     def _stretch(self, tau: Array) -> tuple[Array, Array]:
         """g and dg/dτ."""
         up, down = self._growth(tau), self._growth(-tau)
-        return self._step * tau + up - down, self._step + self._haste * (up + down)
+        return self._step * tau + up - down, self._step + self._growth_rate * (up + down)
 
 
 @lru_cache(maxsize=256)

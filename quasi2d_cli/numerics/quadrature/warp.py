@@ -37,17 +37,17 @@ class Warp:
         # Along a channel the scale is the same nearly everywhere, which a higher base serves best.
         plateau = ceil(round_up(max(base, strength / np.sort(scale)[scale.size // 4]), steps=4))
         for least in (base, plateau):
-            if warp := cls(least, strength)._focused(s, scale, even.count):
+            if warp := cls(least, strength)._with_foci(s, scale, even.count):
                 return warp
         return even
 
-    def _focused(self, s: Array, scale: Array, most: float) -> "Warp | None":
+    def _with_foci(self, s: Array, scale: Array, most_nodes: float) -> "Warp | None":
         """With foci added where nodes are lacking most, unless that takes too many of either."""
         warp = self
-        while warp.count < most and len(warp.foci) <= _MOST_FOCI:
-            shortfall = self.strength / (scale * warp.density(s))
-            worst = int(np.argmax(shortfall))
-            if shortfall[worst] <= 1:
+        while warp.count < most_nodes and len(warp.foci) <= _MOST_FOCI:
+            deficit = self.strength / (scale * warp.density(s))
+            worst = int(np.argmax(deficit))
+            if deficit[worst] <= 1:
                 return warp
             width = round_down(0.97 * scale[worst])
             focus = round(2 * s[worst] / width) * width / 2, width
@@ -57,7 +57,7 @@ class Warp:
     @cached_property
     def count(self) -> float:
         """The nodes in all."""
-        return float(self._before(np.ones(1))[0])
+        return float(self._nodes_before(np.ones(1))[0])
 
     def density(self, s: Array) -> Array:
         places, widths = self._foci
@@ -65,13 +65,13 @@ class Warp:
 
     def parameter(self, s: Array) -> Array:
         """u(s)."""
-        return self._before(s) / self.count
+        return self._nodes_before(s) / self.count
 
     def place(self, u: Array) -> Array:
         """s(u), by Newton's method."""
-        s = np.interp(u, *self._table)
+        s = np.interp(u, *self._inverse_table)
         for _ in range(3 if self.foci else 0):
-            s -= (self._before(s) - self.count * u) / self.density(s)
+            s -= (self._nodes_before(s) - self.count * u) / self.density(s)
         return s
 
     def rate(self, u: Array) -> Array:
@@ -84,7 +84,7 @@ class Warp:
         ends = self.place(u[:, None] + np.where(tiny, step / 2, step))
         return np.where(tiny, step * self.count / self.density(ends), ends - self.place(u)[:, None])
 
-    def _before(self, s: Array) -> Array:
+    def _nodes_before(self, s: Array) -> Array:
         places, widths = self._foci
         crowded = np.arcsinh((s[..., None] - places) / widths) + np.arcsinh(places / widths)
         return self.base * s + self.strength * crowded.sum(-1)
@@ -94,7 +94,7 @@ class Warp:
         return np.reshape(self.foci, (-1, 2)).T
 
     @cached_property
-    def _table(self) -> tuple[Array, Array]:
+    def _inverse_table(self) -> tuple[Array, Array]:
         places, widths = self._foci
         around = places + widths * np.sinh(np.linspace(-20, 20, 321))[:, None]
         s = np.unique(np.append(np.linspace(0, 1, 33), around.clip(0, 1)))
