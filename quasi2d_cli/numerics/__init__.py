@@ -1,1 +1,1 @@
-"""Arrays, dense algebra, quadrature, refinement and searches. Nothing here knows any physics."""
+"""Arrays, dense algebra, quadrature, refinement and searches, with no physics in them."""

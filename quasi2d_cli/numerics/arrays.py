@@ -1,4 +1,4 @@
-"""Array types, their rounding, and the loop that keeps temporaries small."""
+"""The array type, batches that keep temporary arrays small, and the rounding of input numbers."""
 
 from collections.abc import Iterator
 from math import ceil
@@ -14,7 +14,10 @@ CACHE_ITEMS = 16_000
 
 
 def blocks(count: int, items_each: float, budget: float = CACHE_ITEMS) -> Iterator[slice]:
-    """Cut range(count) into even slices that hold at most about `budget` items."""
+    """Yield equal slices of range(count), to work through a large array in batches.
+
+    One index stands for `items_each` numbers, and one slice for at most about `budget` numbers.
+    """
     pieces = max(1, ceil(count * items_each / budget))
     step = max(1, -(-count // pieces))
     for start in range(0, count, step):
@@ -22,9 +25,10 @@ def blocks(count: int, items_each: float, budget: float = CACHE_ITEMS) -> Iterat
 
 
 def rounding_of(numbers: ArrayLike) -> Array:
-    """How far rounding may have moved each number, real or complex, from the one that was meant.
+    """Return a bound on the error made in storing each number, real or complex, as a double.
 
-    A number whose last ten bits are zero, as those of 100000002.5 are, is taken to be exact.
+    The bound is half a unit in the last place. A number whose last ten bits are zero, such as
+    100000002.5, is taken to be exact.
     """
     parts = np.abs([np.real(numbers), np.imag(numbers)])
     last_bit = np.spacing(parts)

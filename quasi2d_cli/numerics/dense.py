@@ -1,4 +1,4 @@
-"""Dense linear solves."""
+"""Solves of stacks of dense linear systems."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,9 +8,9 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array, blocks
 
-# From this many unknowns a factorisation in single precision pays for its corrections.
+# From this many unknowns on, it is faster to factorise in single precision and then correct.
 _LARGE_UNKNOWNS = 900
-# A few corrections reach rounding. A matrix that needs more than these is solved in double.
+# A few corrections reach rounding error. A matrix that needs more is solved in double precision.
 _MOST_CORRECTIONS = 12
 
 # This many entries, with the copies that LAPACK needs, fit in the second-level cache.
@@ -21,9 +21,13 @@ _Method = Callable[[Array, Array], Array]
 
 @dataclass(frozen=True)
 class Packed:
-    """Matrices (k, m, m) held as their distinct `values` (k, …), which `entries` (m, m) indexes.
+    """A stack of k matrices in which each repeated entry is stored once.
 
-    Solving unpacks a few at a time, so that each is factorised while it is still in the cache.
+    A solve unpacks a few matrices at a time, so that each is factorised while it is in the cache.
+
+    Attributes:
+        values: The distinct entries of each matrix, (k, distinct).
+        entries: The column of `values` for each place in a matrix, (m, m).
     """
 
     values: Array
@@ -37,21 +41,27 @@ Matrices = Array | Packed
 
 
 def solve(matrices: Matrices, right: Array) -> Array:
-    """For matrices (k, m, m) and right-hand sides (k, m, r)."""
+    """Return x (k, m, r) with A x = b, for `matrices` A (k, m, m) and `right` b (k, m, r)."""
     return _in_batches(np.linalg.solve, _solve_large, matrices, right)
 
 
 def whiten(matrices: Matrices, columns: Array) -> Array:
-    """L⁻¹ columns, where L Lᵀ is each symmetric matrix (k, m, m), for columns (k, m, r).
+    """Return L⁻¹ B, where L Lᵀ = A is the Cholesky factorisation of each symmetric matrix.
 
-    Products of the results are columnsᵀ matrix⁻¹ columns, for half the work of a solve. Raises
-    LinAlgError unless every matrix is positive definite.
+    The result W gives Wᵀ W = Bᵀ A⁻¹ B for half the work of a solve.
+
+    Args:
+        matrices: A, (k, m, m).
+        columns: B, (k, m, r). The result has the same shape.
+
+    Raises:
+        LinAlgError: If any matrix is not positive definite.
     """
     return _in_batches(_whiten_small, _whiten_large, matrices, columns)
 
 
 def _in_batches(small: _Method, large: _Method, matrices: Matrices, columns: Array) -> Array:
-    """`small` takes stacks of matrices and columns, and `large` one of each."""
+    """Apply `small` to batches of small systems, or `large` to one large system at a time."""
     count, m, _ = columns.shape
     found = np.empty(columns.shape)
     for rows in blocks(count, m * m, _CACHED_ENTRIES):
@@ -63,8 +73,9 @@ def _in_batches(small: _Method, large: _Method, matrices: Matrices, columns: Arr
 
 
 def _whiten_small(matrices: Array, columns: Array) -> Array:
-    # NumPy has no triangular solve, but the factor of a bordered matrix holds the answer in its
-    # border. Any corner that keeps the whole positive will do. LAPACK's order is the transpose.
+    # NumPy has no triangular solve, but the Cholesky factor of [[A, B], [Bᵀ, C]] has (L⁻¹ B)ᵀ as
+    # its lower left block. Any C will do that keeps the whole positive definite. Only the upper
+    # triangle is filled, because the transpose is in LAPACK's memory order.
     count, m, r = columns.shape
     bordered = np.empty((count, m + r, m + r))
     bordered[:, :m, :m], bordered[:, :m, m:], bordered[:, m:] = matrices, columns, _last_rows(m, r)
@@ -84,7 +95,7 @@ def _whiten_large(matrix: Array, columns: Array) -> Array:
 
 
 def _solve_large(matrix: Array, right: Array) -> Array:
-    """Factorise in single precision and correct in double; if that stalls, use double alone."""
+    """Solve by iterative refinement in mixed precision, or in double if that stalls."""
     from scipy.linalg import lapack
 
     # The transpose is already in LAPACK's order.

@@ -1,4 +1,4 @@
-"""Anderson's mixing: a fixed-point iteration that learns from its last steps."""
+"""Anderson acceleration of a fixed-point iteration."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -7,14 +7,15 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 
-# More steps than this add little, and early ones describe a map that has since changed.
+# The number of past steps that are mixed. More add little, since old steps were taken far from the
+# current point.
 _HISTORY = 12
-# So many steps without a better point mean that it has stalled, or met rounding.
+# After this many steps without a smaller residual, the iteration has stalled or reached rounding.
 _PATIENCE = 6
 
 
 class FixedPoint(NamedTuple):
-    """The best point that was met, with the size of the step from it."""
+    """The iterate with the smallest residual, and that residual."""
 
     point: Array
     residual: float
@@ -23,9 +24,16 @@ class FixedPoint(NamedTuple):
 def anderson_solve(
     step: Callable[[Array], tuple[Array, float]], start: Array, tolerance: float, most_steps: int
 ) -> FixedPoint:
-    """Seek a point whose step is within the tolerance. `step` gives the step and its size.
+    """Solve x = x + update(x), and return the best iterate even if it misses the tolerance.
 
-    On a linear problem this is GMRES. SciPy's versions of both take half a second to import.
+    On a linear problem the method is equivalent to GMRES. SciPy has both, but takes half a second
+    to import.
+
+    Args:
+        step: Given x, returns update(x) in the same shape, and the residual: a norm of the update.
+        start: The first x.
+        tolerance: The residual at which to stop.
+        most_steps: The largest number of calls to `step`.
     """
     best, stalled = FixedPoint(start, np.inf), 0
     point = start

@@ -1,13 +1,13 @@
-"""Rounding to a share of an octave, so that nearly equal problems share their tables and bases."""
+"""Rounding on a logarithmic scale, so that nearly equal problems share cached tables and bases."""
 
 from math import ceil, floor, log2
 
 
 def round_up(value: float, steps: float = 1) -> float:
-    """To the next of this many `steps` in each factor of 2, for a finite value above 0."""
+    """Round a finite, positive value up to a whole power of 2^(1/steps)."""
     return 2 ** (ceil(steps * log2(value)) / steps)
 
 
 def round_down(value: float, steps: float = 1) -> float:
-    """As `round_up`, to the step before."""
+    """Round a finite, positive value down to a whole power of 2^(1/steps)."""
     return 2 ** (floor(steps * log2(value)) / steps)

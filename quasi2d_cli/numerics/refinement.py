@@ -1,9 +1,9 @@
-"""Raising a resolution until the answer is good to a tolerance.
+"""Refinement: solving at higher resolutions until the answer meets a tolerance.
 
-Every solver here converges exponentially, so a resolution is named by the error that it aims at:
-`efolds` aims at exp(−efolds), and 14 e-folds are six digits. Each body turns that into its own
-counts of nodes or modes. An aim proves nothing, so `refine` solves again at a finer resolution and
-takes the change as the error.
+Most solvers here converge exponentially, so a resolution is named by its target error. A resolution
+of `efolds` has the target exp(−efolds), and 14 e-folds are six digits. Each body converts e-folds
+to its own number of nodes or modes. A target can be missed, so `refine` solves again at a finer
+resolution and reports the change as the error.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -17,49 +17,53 @@ from quasi2d_cli.numerics.arrays import Array
 
 Answer = TypeVar("Answer")
 
-#: No estimate goes below this, which covers the Green function's table and rounding.
+#: The smallest relative error ever reported. It covers rounding and the Green function's table.
 ROUNDING = 2e-13
 
-#: Below this, errors do not yet fall steadily, and one change says little about the next.
+#: Below this resolution errors do not yet fall steadily, so a change does not bound an error.
 LEAST_EFOLDS = 9
 
-#: Rounding is met by 32 e-folds. Two further steps are left for shapes that converge slowly.
+#: 32 e-folds reach rounding error. The limit leaves two more steps for shapes that converge slowly.
 _MOST_FIRST_EFOLDS, MOST_EFOLDS = 32, 46
 
-#: In the random trial (benchmarks/accuracy.py), true errors stay within e² of the aim.
+#: In the random trial (benchmarks/accuracy.py), true errors are at most e² times the target.
 _MARGIN_EFOLDS = 2
 
 
 class Unaffordable(ArithmeticError):
-    """Not even the two coarsest resolutions can be afforded, so no error could be stated."""
+    """The two coarsest resolutions are already too costly, so no error can be estimated."""
 
 
 def first_efolds(tolerance: float) -> int:
-    """The resolution that should just meet the tolerance, so that the next one can confirm it."""
+    """Return the resolution that should just meet the tolerance, which the next one confirms."""
     return min(_MOST_FIRST_EFOLDS, max(LEAST_EFOLDS, ceil(1 - log(tolerance))))
 
 
 def finer_efolds(efolds: int) -> int:
-    """A step that cuts the error 50-fold or more, so that the change is the coarser one's error."""
+    """Return the next resolution.
+
+    The step cuts the error 50-fold or more, so the change in the answer is nearly all the error of
+    the coarser answer.
+    """
     return efolds + max(4, efolds // 5)
 
 
 def error_bound(change: float, efolds: int) -> float:
-    """The error at this resolution, given the change from the one before.
+    """Return the relative error at this resolution, given the change from the previous one.
 
-    Two answers may agree by chance, so it is never taken as better than the resolution's aim.
+    Two answers may agree by chance, so the resolution's target error is added, with a margin.
     """
     return change + exp(_MARGIN_EFOLDS - efolds) + ROUNDING
 
 
 def relative_change(old: Array, new: Array) -> float:
-    """The largest change in any entry, as a fraction of that entry."""
+    """Return the largest change in any entry, as a fraction of that entry's new value."""
     return float(np.max(np.abs(old - new) / np.maximum(np.abs(new), 1e-300)))
 
 
 @dataclass(frozen=True)
 class Refined(Generic[Answer]):
-    """A refinement's `answers`, coarsest first, and the last one's error and resolution."""
+    """The `answers` of a refinement, coarsest first, with the last one's error and resolution."""
 
     answers: list[Answer]
     error: float
@@ -84,11 +88,14 @@ def refine(
     Args:
         evaluate: Returns the answer at some e-folds, given the earlier answers.
         tolerance: The relative error to reach.
-        change: Returns the relative distance between an answer and the next.
-        affordable: Returns whether to solve at some e-folds, given the earlier answers. If it says
-            no, the result's error may be above the tolerance.
-        first: The e-folds to start at, if not those that the tolerance implies.
-        shortfall: The e-folds by which this solver is known to miss its aim.
+        change: Returns the relative difference between an answer and the next.
+        affordable: Returns whether to solve at some e-folds, given the earlier answers. If it stops
+            the refinement, the result's error may be above the tolerance.
+        first: The e-folds to start at. By default they follow from the tolerance.
+        shortfall: The e-folds by which this solver is known to miss its target error.
+
+    Returns:
+        At least two answers, with the relative error and the e-folds of the last.
 
     Raises:
         Unaffordable: If not even the two coarsest resolutions are affordable.
@@ -106,7 +113,10 @@ def refine(
 
 
 def rising_efolds(first: int, affordable: Callable[[int], bool]) -> Iterator[int]:
-    """Rising e-folds, two at the least. They begin lower than `first` if that is what it takes."""
+    """Yield at least two rising resolutions, for as long as the next one is affordable.
+
+    The sequence starts below `first` if the second resolution would otherwise be unaffordable.
+    """
 
     def can_refine(efolds: int) -> bool:
         return finer_efolds(efolds) <= MOST_EFOLDS and affordable(finer_efolds(efolds))
@@ -132,9 +142,15 @@ def refine_until(
 ) -> Refined[Answer]:
     """Solve at each resolution in turn, until the error is within the tolerance or none is left.
 
-    `refine` is this loop for e-folds. A solver that converges in another way, such as a disk in its
-    number of terms, brings its own resolutions and error. `evaluate` and `error` are given the
-    answers so far, which are appended to `answers` if that list is given.
+    `refine` is this loop for e-folds. Use this one for another kind of resolution, such as a number
+    of terms or of time steps.
+
+    Args:
+        resolutions: One or more resolutions, coarsest first.
+        evaluate: Returns the answer at a resolution, given the earlier answers.
+        error: Returns the last answer's error, given all the answers and the last resolution.
+        tolerance: The error at which to stop.
+        answers: A list to append the answers to, for a caller that reads them during the loop.
     """
     answers = [] if answers is None else answers
     for resolution in resolutions:
@@ -146,16 +162,19 @@ def refine_until(
 
 
 def doubling_limit(coarse: Array, fine: Array, order: int) -> Array:
-    """The limit of arrays whose error falls as this power of the terms, where both are known.
+    """Return the Richardson extrapolation of a result whose error falls as terms^(−order).
 
-    This is Richardson's step, and `fine` has twice the terms of `coarse`.
+    `fine` was computed with twice the terms of `coarse`, and is cut to the shape of `coarse`.
     """
     fine = fine[tuple(map(slice, coarse.shape))]
     return fine + (fine - coarse) / (2**order - 1)
 
 
 def extrapolate(steps: Array, values: Array) -> Array:
-    """The least-squares line through values (steps, …) at step 0. One step is left as it is."""
+    """Fit a line to `values` (steps, …) against the step size, and return its value at step 0.
+
+    The fit is by least squares. A single value is returned as it is.
+    """
     if len(steps) == 1:
         return values[0]
     weights = np.linalg.pinv(np.vander(steps / steps.max(), 2, increasing=True))[0]

@@ -1,4 +1,4 @@
-"""From friction in Fourier space to the response in space."""
+"""Membranes and their Green functions: for a point force, a line, a row and a periodic box."""
 
 from quasi2d_cli.hydro.membranes.kinds import Blurred, Deep, Membrane, Plane, Walled, make_membrane
 

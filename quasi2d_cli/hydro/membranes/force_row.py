@@ -1,7 +1,8 @@
-"""The response to a row of equal forces 2π apart along x, up to a constant.
+"""The Green function of an infinite row of equal forces, 2π apart along x, up to a constant.
 
-A smooth window χ(x) splits the row. The images inside it are summed. What it leaves out is so
-smooth in x that its sum is an integral, and so depends on y alone.
+The sum over the row's images converges slowly, so a smooth window χ(x) splits it in two. The near
+part, Σ χα, is summed directly. The far part, Σ (1 − χ)α, is so smooth in x that it equals an
+integral over x, and therefore depends on y alone.
 """
 
 from functools import cache, lru_cache
@@ -22,27 +23,27 @@ from quasi2d_cli.numerics.quadrature.rules import (
     panels,
 )
 
-# The window is kept as polynomials of this many terms, this many to a unit of x: good to 1e-13.
+# χ is stored as polynomials of 5 terms, with 16 of them per unit x. That is accurate to 1e-13.
 _WINDOW_TERMS, _WINDOW_PIECES = 5, 16
 
-# The window's spectrum dies away this far short of the row's wavenumber, since α spreads it.
+# χ's spectrum must end at this fraction of the row's wavenumber, since multiplying by α widens it.
 _BANDWIDTH = 0.95
 
-# Chebyshev terms that hold the window's slope to rounding at any e-folds.
+# This many Chebyshev terms represent dχ/dx to rounding error, at any resolution.
 _SLOPE_TERMS = 80
 
 
 def window_extent(depth: int) -> float:
-    """Where the window ends whose spectrum is `depth` e-folds down at the row's harmonics."""
+    """Return the x at which χ reaches 0, if its spectrum is exp(−depth) at the row's harmonics."""
     return 2 * depth / _BANDWIDTH
 
 
 @cache
 def _window(depth: int) -> tuple[Array, Rule, Array, Array]:
-    """The window's piecewise series, and a rule in x with 1 − χ and χ' on it.
+    """Return χ's piecewise polynomials, a rule for ∫₀^∞ dx, and 1 − χ and dχ/dx at its nodes.
 
-    χ falls from 1 at x = 0 to 0. Its slope is Kaiser's, the narrowest whose spectrum stays
-    under exp(−depth) at the row's harmonics.
+    χ falls from 1 at x = 0 to 0 at `window_extent(depth)`. Its slope is a Kaiser window, the
+    narrowest whose spectrum stays under exp(−depth) at the row's harmonics.
     """
     extent = window_extent(depth)
     z, transform = chebyshev(_SLOPE_TERMS)
@@ -65,7 +66,7 @@ def _window(depth: int) -> tuple[Array, Rule, Array, Array]:
 
 
 def window_share(depth: int, dx: Array) -> Array:
-    """χ."""
+    """Return χ(dx), the fraction of an image's α that belongs to the near part."""
     place = np.minimum(np.abs(dx), window_extent(depth)) * _WINDOW_PIECES
     piece = place.astype(np.intp)
     place -= piece
@@ -78,24 +79,24 @@ def window_share(depth: int, dx: Array) -> Array:
 
 
 class ImageWindow:
-    """Any membrane's row, for |y| up to `height`."""
+    """The near and far parts of a row's Green function in any membrane, for |y| up to `height`."""
 
     def __init__(self, membrane: Membrane, efolds: int, height: float) -> None:
         self._membrane = membrane
-        # The forces on a tall wave cancel more nearly, and leave the window's error more exposed.
-        # In trials up to bq = 8, this keeps it under the error of the nodes.
+        # The forces on a tall wave nearly cancel, which magnifies the window's error. In trials up
+        # to bq = 8, this depth kept it below the error of the nodes.
         self.depth = efolds + ceil(1 + 2.5 * sqrt(height))
         self.extent = window_extent(self.depth)
         _, (x, weights), outside, slope = _window(self.depth)
         self._height_squared = height**2
-        # Terms in y²: fitted so that more of them change no result.
+        # The number of Chebyshev terms in y², fitted so that more terms change no result.
         count = 3 + ceil(efolds / 6 + 0.8 * height)
         points, transform = chebyshev(count)
         y_squared = self._height_squared * (1 + points) / 2
         r_squared = x**2 + y_squared[:, None]
         perpendicular, excess = membrane.response(r_squared)
-        # The flow has no divergence: α_yy = ∂(x α∥)/∂x and α_xx = ∂(y α∥)/∂y, where
-        # ∂α∥/∂y = −y (α∥ − α⊥)/r². These forms converge, and cancel nothing.
+        # The flow has no divergence, so α_yy = ∂(x α∥)/∂x and α_xx = ∂(y α∥)/∂y, where ∂α∥/∂y = −y
+        # (α∥ − α⊥)/r². In these forms the integrals converge, without cancellation.
         excess_integral = (excess / r_squared) @ (weights * outside)
         xx = -y_squared * excess_integral - self._height_squared / 4 * (
             _antiderivative(count) @ excess_integral
@@ -104,13 +105,13 @@ class ImageWindow:
         self._series = transform @ np.column_stack([xx, yy]) / pi
 
     def near(self, dx: Array, dy: Array) -> tuple[Array, Array, Array]:
-        """One image's share of α."""
+        """Return the xx, xy and yy components of χα for one image at the separation (dx, dy)."""
         share = window_share(self.depth, dx)
         xx, xy, yy = self._membrane.tensor(dx, dy)
         return share * xx, share * xy, share * yy
 
     def far(self, dy: Array) -> Array:
-        """The xx and yy parts (2, …) of all that the window leaves out; its xy part is nil."""
+        """Return the xx and yy components (2, …) of the far part. Its xy component is 0."""
         parts = (
             chebyshev_basis(dy**2 * (2 / self._height_squared) - 1, len(self._series))
             @ self._series
@@ -122,12 +123,12 @@ _shared_window = lru_cache(maxsize=64)(ImageWindow)
 
 
 def image_window(membrane: Membrane, efolds: int, height: float) -> ImageWindow:
-    """For at least this height. It is rounded up, so that a sweep over amplitudes shares it."""
+    """Return a cached `ImageWindow`. Its height is rounded up, so that a sweep can share it."""
     return _shared_window(membrane, efolds, round_up(max(height, 1), steps=2))
 
 
 @cache
 def _antiderivative(count: int) -> Array:
-    """From values at Chebyshev points to an antiderivative's values there."""
+    """Return the matrix from values at Chebyshev points to an antiderivative's values there."""
     points, transform = chebyshev(count)
     return series.chebvander(points, count) @ series.chebint(transform)

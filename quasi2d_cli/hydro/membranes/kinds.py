@@ -1,7 +1,12 @@
-"""Membranes. A solver knows one only by its response in space and by D(k).
+"""The base class `Membrane`, and the membranes that a spec can choose.
 
-A force f gives the velocity α·f/4π, with α = α⊥ I + (α∥ − α⊥) r̂r̂. In Fourier space that is
-(I − k̂k̂)·f/D(k), with D = k² + friction(k).
+A point force f moves the membrane at a distance r with the velocity α·f/4π. The Green function is
+
+    α = α⊥(r) I + (α∥(r) − α⊥(r)) r̂r̂.
+
+In Fourier space the velocity is (I − k̂k̂)·f/D(k), with D = k² + friction(k). The first term is the
+membrane's own viscosity, and the second is the drag of the bulk fluids. Solvers use only α and D,
+so every body works in every membrane.
 """
 
 from abc import ABCMeta, abstractmethod
@@ -24,18 +29,18 @@ from quasi2d_cli.numerics.arrays import Array
 # Added to r², so that coincident points give a finite response.
 _TINY = 1e-80
 
-# Quartics on eighths of the table's step reproduce a response to about 2e-14.
+# Quartics on eighths of the table's step reproduce α to about 2e-14.
 _PIECES, _DEGREE = 8, 4
 
-# A friction is checked at these wavenumbers. It may be off by this share of D, for its rounding.
+# The wavenumbers at which a friction is checked, and the rounding allowed, as a fraction of D.
 _CHECKED_K, _ROUNDING = np.geomspace(1e-20, 1e20, 201), 1e-13
 
-#: From r² to α⊥ and α∥ − α⊥.
+#: A function from r² to the pair α⊥ and α∥ − α⊥.
 Response = Callable[[Array], tuple[Array, Array]]
 
 
 def tensor_from(response: Response, dx: Array, dy: Array) -> tuple[Array, Array, Array]:
-    """α_xx, α_xy and α_yy at the separations (dx, dy)."""
+    """Return α_xx, α_xy and α_yy at the separations (dx, dy), given α's two radial functions."""
     xx, yy = dx * dx, dy * dy
     r_squared = xx + yy
     r_squared += _TINY
@@ -50,11 +55,14 @@ def tensor_from(response: Response, dx: Array, dy: Array) -> tuple[Array, Array,
 
 
 class InvalidFriction(ValueError, ArithmeticError):
-    """A membrane's friction is complex, negative or NaN. A point that meets this has no answer."""
+    """A membrane's friction is complex, negative or NaN. In a run, that point fails."""
 
 
 def _check_friction(membrane: "Membrane") -> None:
-    """The solvers keep only real parts, and need D > 0, so they would return a wrong number."""
+    """Raise InvalidFriction unless the friction is real, and 0 or more, for real k.
+
+    The solvers keep only real parts and need D > 0, so they would silently return a wrong number.
+    """
     k = _CHECKED_K
     with np.errstate(all="ignore"):
         friction = membrane.friction(k) + np.zeros_like(k)
@@ -78,7 +86,7 @@ def _check_friction(membrane: "Membrane") -> None:
 
 
 class _FrictionChecked(ABCMeta):
-    """Checks each new membrane. A subclass could replace a `__post_init__` that did so."""
+    """A metaclass that checks each new membrane, since a subclass can replace `__post_init__`."""
 
     def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
         membrane = super().__call__(*arguments, **keywords)
@@ -89,28 +97,49 @@ class _FrictionChecked(ABCMeta):
 
 @dataclass(frozen=True)
 class Membrane(metaclass=_FrictionChecked):
-    """`size` is the solver's unit of length over the Saffman length.
+    """A flat, incompressible, viscous membrane with the bulk fluids around it.
 
-    Making one raises InvalidFriction unless its friction is real, and 0 or more, for real k.
+    To add a kind of membrane, write a frozen dataclass that derives from this one and defines
+    `friction`. Its Green function is then computed and tabulated on first use. Lengths are in the
+    solver's unit, such as a filament's length or a disk's radius. The table is built once, from
+    `resized(1.0)`, so a subclass should hold its own lengths in Saffman lengths or else override
+    `resized`.
+
+    Attributes:
+        size: The solver's unit of length divided by the Saffman length ℓ_S. It is 0 for the pure 2D
+            fluid.
+
+    Raises:
+        InvalidFriction: On construction, unless the friction is real, and 0 or more, for real k.
     """
 
     size: float
 
     @abstractmethod
     def friction(self, k: Array) -> Array:
-        """D(k) − k², the bulk's share, for real k or complex k with a positive real part."""
+        """Return D(k) − k², the bulk fluids' drag per area and velocity, divided by η_m.
+
+        Between deep fluids it is `size`·k.
+
+        Args:
+            k: Wavenumbers of any shape, per unit of length. They are positive, or complex with a
+                positive real part, so the formula must be analytic in k.
+
+        Returns:
+            An array of the same shape, in the units of k².
+        """
 
     def response(self, r_squared: Array) -> tuple[Array, Array]:
-        """α⊥ and α∥ − α⊥."""
+        """Return α⊥ and α∥ − α⊥, which have no units, each in the shape of `r_squared`."""
         both = self._table(r_squared * self.size**2)
         return both.real, both.imag
 
     def tensor(self, dx: Array, dy: Array) -> tuple[Array, Array, Array]:
-        """α_xx, α_xy and α_yy at the separations (dx, dy)."""
+        """Return α_xx, α_xy and α_yy at the separations (dx, dy), two arrays of one shape."""
         return tensor_from(self.response, dx, dy)
 
     def resized(self, size: float) -> Self:
-        """The same membrane in another unit of length."""
+        """Return the same physical membrane, for a unit of length of `size` Saffman lengths."""
         return replace(self, size=size)
 
     @property
@@ -121,6 +150,7 @@ class Membrane(metaclass=_FrictionChecked):
         return table
 
     def _samples(self) -> tuple[Array, Array]:
+        """Return α⊥ and α∥ − α⊥ at the table's radii. It is called only with a `size` of 1."""
         return response_from_spectrum(lambda k: k**2 / (k**2 + self.friction(k)))
 
 
@@ -134,7 +164,10 @@ def _shared_table(membrane: Membrane) -> RadialTable:
 
 @dataclass(frozen=True)
 class Plane(Membrane):
-    """The pure 2D fluid. Its constant is arbitrary, and drops out for a force-free body."""
+    """The pure 2D fluid: D = k², α⊥ = constant − ln r, and α∥ − α⊥ = 1.
+
+    The constant is arbitrary (Stokes' paradox), and drops out for a body with no net force.
+    """
 
     size: float = 0.0
 
@@ -142,13 +175,13 @@ class Plane(Membrane):
         return np.zeros_like(k)
 
     def response(self, r_squared: Array) -> tuple[Array, Array]:
-        # This constant keeps the operator positive on bodies up to thousands of units long.
+        # This constant keeps the matrix positive definite for bodies up to thousands of units long.
         return 8 - 0.5 * np.log(r_squared), np.ones_like(r_squared)
 
 
 @dataclass(frozen=True)
 class Deep(Membrane):
-    """Between two deep fluids: D = k² + k/ℓ_S."""
+    """A membrane between two infinitely deep fluids: D = k² + k/ℓ_S."""
 
     def friction(self, k: Array) -> Array:
         return self.size * k
@@ -159,7 +192,11 @@ class Deep(Membrane):
 
 @dataclass(frozen=True)
 class Walled(Membrane):
-    """D = k² + k Σ w coth(kH)/ℓ_S. `layers` holds each fluid's share w and depth H/ℓ_S."""
+    """A membrane between fluids that end at no-slip walls: D = k² + (k/ℓ_S) Σ w coth(kH).
+
+    `layers` holds a pair for each fluid: its fraction w of the total viscosity, and its depth
+    H/ℓ_S.
+    """
 
     layers: tuple[tuple[float, float], ...]
 
@@ -173,7 +210,10 @@ class Walled(Membrane):
 
 @dataclass(frozen=True)
 class Blurred(Membrane):
-    """Between deep fluids, with forces spread over Gaussians of `width` solver's units."""
+    """A membrane between deep fluids, in which each point force is spread into a Gaussian blob.
+
+    That multiplies 1/D by exp(−k²·width²/2). `width` is in the solver's unit of length.
+    """
 
     width: float
 
@@ -192,7 +232,14 @@ class Blurred(Membrane):
 def make_membrane(
     size: float, viscosity_ratio: float = 1.0, depth_above: float = inf, depth_below: float = inf
 ) -> Membrane:
-    """The membrane between two fluids; depths are in Saffman lengths."""
+    """Return the simplest membrane that describes these two bulk fluids.
+
+    Args:
+        size: The solver's unit of length over the Saffman length, or 0 for the pure 2D fluid.
+        viscosity_ratio: η_above/η_below.
+        depth_above: The distance to a no-slip wall above the membrane, in Saffman lengths.
+        depth_below: The same below the membrane.
+    """
     if size == 0:
         return Plane()
     below = 1 / (1 + viscosity_ratio)

@@ -1,4 +1,4 @@
-"""The flow of a line of force, accurate right up to the line."""
+"""The flow that a line of force makes, accurate right up to the line."""
 
 from collections.abc import Callable
 
@@ -7,29 +7,34 @@ import numpy as np
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.rules import gauss
 
-#: From separations (dx, dy) to α_xx, α_xy and α_yy.
+#: A function from separations (dx, dy) to α_xx, α_xy and α_yy, such as `Membrane.tensor`.
 Kernel = Callable[[Array, Array], tuple[Array, Array, Array]]
 
-#: From values of a parameter to the complex positions there, and the forces per unit parameter.
+#: A function from a curve's parameter to its complex positions and its forces per unit parameter.
 Line = Callable[[Array], tuple[Array, Array]]
 
-# Gauss nodes on a panel. Each gains about 3 e-folds at a target that the panel is not halved for.
+# The Gauss nodes on a panel. Each cuts the error by about 3 e-folds at a target that is not close.
 _ORDER = 8
-# A target on the line would halve its panel for ever. This leaves 1e-11 of the panel.
+# A target on the line would have its panel halved for ever. This limit stops at 1e-11 of a panel.
 _MOST_SPLITS = 36
 
 
 def point_flow(kernel: Kernel, apart: Array, forces: Array) -> Array:
-    """The velocity due to forces at these separations, summed over the last axis."""
+    """Return the complex velocity Σ α·f/4π of point forces, summed over the last axis.
+
+    `apart` holds the complex separations of the targets from the complex `forces`.
+    """
     xx, xy, yy = kernel(apart.real, apart.imag)
     x, y = forces.real / (4 * np.pi), forces.imag / (4 * np.pi)
     return (xx * x + xy * y).sum(axis=-1) + 1j * (xy * x + yy * y).sum(axis=-1)
 
 
 def line_flow(kernel: Kernel, line: Line, edges: Array, targets: Array) -> Array:
-    """The velocity at the targets (n,), from Gauss panels between evenly spaced `edges`.
+    """Return the complex velocity (n,) at the complex `targets` (n,).
 
-    A panel is halved, for the targets within 1.2 lengths of its middle, until none is.
+    The integral along the line starts on Gauss panels between `edges`, which are evenly spaced
+    values of its parameter. A panel is halved again and again for the targets that are within 1.2
+    panel lengths of its middle.
     """
     flow = np.zeros(targets.size, complex)
     nodes, weights = gauss(_ORDER)

@@ -1,12 +1,12 @@
-"""A square periodic membrane: a sum over a lattice of k, without k = 0, in place of the integral.
+"""A membrane in a square periodic box, where ∫ d²k becomes a sum over a lattice without k = 0.
 
-The sum converges slowly, so it is split. Under a window w(k) it is summed. The rest, (1 − w)/D,
-is a response that dies out before it reaches a body's nearest image, so there the sum is the
-integral. A body of radius 1 then has
+The lattice sum converges slowly, so a smooth window w(k) splits it, as in Ewald's method. The part
+w/D is summed. The part (1 − w)/D is a Green function that dies out before it reaches the body's
+nearest image, so its sum equals its integral. For a body of radius 1, the lattice sum is then
 
-    its integral in the `Screened` membrane  +  a short sum over `Box.corrections`.
+    the integral in the `Screened` membrane  +  a short sum over `Box.corrections`.
 
-The screening only keeps each part finite: the plain integral diverges in the pure 2D fluid.
+The screening only keeps both terms finite, since the plain integral diverges in the pure 2D fluid.
 """
 
 from dataclasses import dataclass
@@ -26,16 +26,19 @@ from quasi2d_cli.numerics.quadrature.rules import (
     panels,
 )
 
-# In lattice spacings. What is summed oscillates once a spacing at most, and the counts of nodes
-# below give rounding error on a panel this wide.
+# The width of a radial panel, in lattice spacings. The summand oscillates at most once a spacing,
+# and the numbers of nodes used below reach rounding error on a panel this wide.
 _PANEL = 6
-# Beyond this radius, a panel's ring has more points than its interpolant has nodes.
+# Beyond this radius a ring has more lattice points than an interpolant of the summand has nodes.
 _INTERPOLATED_FROM = 13
 
 
 @dataclass(frozen=True)
 class Stacked(Membrane):
-    """One of a stack, with `fluid` Saffman lengths to the next: D = k² + k tanh(kW/2)/ℓ_S."""
+    """One of a periodic stack of membranes: D = k² + (k/ℓ_S) tanh(kW/2).
+
+    `separation` is W/ℓ_S, where W is the depth of fluid between one membrane and the next.
+    """
 
     separation: float = inf
 
@@ -47,7 +50,7 @@ class Stacked(Membrane):
 
 @dataclass(frozen=True)
 class Screened(Membrane):
-    """The `bare` membrane with its 1/D multiplied by 1 − exp(−k·`length`)."""
+    """The membrane `bare`, with its 1/D multiplied by 1 − exp(−k·`length`)."""
 
     bare: Membrane
     length: float
@@ -59,35 +62,37 @@ class Screened(Membrane):
 
 @dataclass(frozen=True)
 class Box:
-    """The side is `width` radii of the body, which is more than 2."""
+    """A square periodic box around a body of radius 1. Its side, `width`, is more than 2."""
 
     membrane: Membrane
     width: float
 
     @property
     def gap(self) -> float:
+        """The distance from the body to its nearest image."""
         return self.width - 2
 
     @property
     def cancellation(self) -> float:
-        """In a tight box, the mobility is what is left of terms about this many times larger."""
+        """The factor by which rounding errors grow in a tight box, where large terms cancel."""
         return (1 + 1 / self.gap) ** 2.5
 
     @property
     def screened(self) -> Screened:
-        """Over half the gap, so that the screening has died out where the window ends."""
+        """The membrane screened over half the gap, so that the screening ends within the window."""
         return Screened(self.membrane.size, self.membrane, self.gap / 2)
 
     def corrections(self, efolds: int, harmonics: int) -> tuple[Array, Array]:
-        """Wavenumbers (n,) and weights (harmonics, n) for a smooth f(k) cos 4hθ.
+        """Return wavenumbers (n,) and weights (harmonics, n), to sum a smooth f(k) cos 4hθ.
 
-        Σ weights[h] f is (2π/L²) Σ f cos 4hθ/D over the lattice, less ∫ f k/D dk in the screened
-        membrane if h = 0. The square has no other harmonics.
+        Σ weights[h]·f is the lattice sum (2π/L²) Σ f cos(4hθ)/D, where L is the box's side. For h =
+        0, the integral ∫ f k/D dk in the screened membrane is subtracted. The square's symmetry
+        makes all other angular harmonics vanish.
         """
-        # The window's true error is up to e² times its aim.
+        # The window's true error is up to e² times its target.
         efolds += 2 + ceil(log(self.cancellation))
         spacing = 2 * pi / self.width
-        # A step Δk wide can keep its transform under exp(−gap·Δk/2) beyond the gap.
+        # A window that falls over Δk can keep its transform under exp(−gap·Δk/2) beyond the gap.
         radius = ceil(2 * efolds / self.gap / spacing)
         radii, weights, integral = _windowed_rule(efolds, radius, harmonics)
         k, weights = spacing * radii, weights.copy()
@@ -96,16 +101,16 @@ class Box:
 
 
 def _window(efolds: int, x: Array) -> Array:
-    """From 1 at x = 0 to 0 at x = 1: the integral of Kaiser's bump, the sharpest for its width."""
+    """Return w(x), which falls from 1 at x = 0 to 0 at x = 1. Its slope is a Kaiser window."""
     bump = Chebyshev.interpolate(lambda t: np.i0(efolds * np.sqrt(1 - t**2)), 2 * efolds + 16)
     step = bump.integ(lbnd=1)
     return step(2 * x - 1) / step(-1)
 
 
 def _ring(inner: int, outer: int, harmonics: int) -> tuple[Array, Array]:
-    """Radii and weights for Σ f(r) cos 4hθ over the integer points with inner ≤ r < outer."""
+    """Return radii and weights for Σ f(r) cos 4hθ over the integer points in inner ≤ r < outer."""
     y = np.arange(outer)[:, None]
-    # One eighth of the lattice stands for all of it. There a ring is under 1.5 times as wide in x.
+    # By symmetry one octant is enough. Within it a ring is under 1.5 times as wide in x as in r.
     first = np.maximum(y, np.sqrt(np.maximum(inner**2 - y**2, 0)).astype(int))
     x, y = np.broadcast_arrays(first + np.arange(2 * (outer - inner) + 2), y)
     inside = (inner**2 <= x**2 + y**2) & (x**2 + y**2 < outer**2)
@@ -115,7 +120,7 @@ def _ring(inner: int, outer: int, harmonics: int) -> tuple[Array, Array]:
 
 
 def _interpolated_ring(inner: int, count: int, harmonics: int) -> tuple[Array, Array]:
-    """The same sum over a ring one panel wide, through f's interpolant at `count` radii."""
+    """Return `_ring` for a ring one panel wide, with f interpolated from only `count` radii."""
     radii, weights = _ring(inner, inner + _PANEL, harmonics)
     interpolation = chebyshev_interpolation(2 * (radii - inner) / _PANEL - 1, count)
     return inner + _PANEL * (chebyshev(count)[0] + 1) / 2, weights @ interpolation
@@ -123,14 +128,17 @@ def _interpolated_ring(inner: int, count: int, harmonics: int) -> tuple[Array, A
 
 @lru_cache(maxsize=32)
 def _windowed_rule(efolds: int, radius: int, harmonics: int) -> tuple[Array, Array, Array]:
-    """In lattice spacings: radii, weights for the windowed sum less the windowed ∫ f r dr, and
-    weights for that integral without the window."""
+    """Return radii (n,) in lattice spacings, and two sets of weights for f at those radii.
+
+    The first set (harmonics, n) gives Σ w f cos(4hθ)/2π, less ∫ w f r dr if h = 0. The second (n,)
+    gives ∫ f r dr without the window.
+    """
     rings = [_ring(1, min(radius, _INTERPOLATED_FROM), harmonics)]
     rings += [
         _interpolated_ring(r, 24 + efolds, harmonics)
         for r in range(_INTERPOLATED_FROM, radius, _PANEL)
     ]
-    # Toward 0, D bends at 1/ℓ_S and 1/W, wherever those lie.
+    # Panels shrink toward k = 0, since D changes form at k = 1/ℓ_S and 1/W, which may be tiny.
     nodes, widths = join(
         log_panels(np.exp(-efolds), 1, 3, 2 + ceil(0.6 * efolds)),
         panels(np.linspace(1, radius, 1 + ceil(radius / _PANEL)), 12 + ceil(0.6 * efolds)),

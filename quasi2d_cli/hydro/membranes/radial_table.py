@@ -1,6 +1,10 @@
-"""Pairs of functions of distance, as piecewise polynomials in ln r.
+"""Tables of the Green function: how it is sampled in ln r, and interpolated between the samples.
 
-A pair is held as one complex function, which halves the look-ups.
+A `RadialTable` holds piecewise polynomials in ln r. A pair of real functions, such as α⊥ and α∥ −
+α⊥, is stored as one complex function, which halves the look-ups.
+
+The samples are integral transforms. In the variables ln r and ln k each transform is a convolution,
+for which the trapezoid rule converges exponentially.
 """
 
 from collections.abc import Callable
@@ -12,28 +16,32 @@ from numpy.lib.stride_tricks import sliding_window_view
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.rules import chebyshev
 
-#: Samples are this far apart in ln r. Interpolation over `_STENCIL` of them is then exact to
+#: The spacing of the samples in ln r. Interpolation through `_STENCIL` samples is then exact to
 #: rounding, for any function that is analytic within π/8 of the real axis of ln r.
 STEP = 1 / 16
 _STENCIL = 16
 
 
 def log_radii(lowest: int, highest: int) -> Array:
-    """Where a table that spans these values of ln r wants its samples."""
+    """Return the values of ln r to sample, for a table that covers lowest ≤ ln r ≤ highest."""
     return np.arange(lowest / STEP - _STENCIL // 2 + 1, highest / STEP + _STENCIL // 2) * STEP
 
 
-#: A response is tabulated from 1e-26 to 1e19 Saffman lengths, which spans every body's keys.
+#: α is tabulated from 1e-26 to 1e19 Saffman lengths, which covers every size that a spec allows.
 LOWEST_LOG_RADIUS = -60
 LOG_RADII = log_radii(LOWEST_LOG_RADIUS, 44)
 
-# Along this ray H⁽¹⁾(kr) decays instead of oscillating, and a Gaussian in k decays too.
+# Hankel transforms are integrated along this ray in complex k. On it H⁽¹⁾(kr) decays instead of
+# oscillating, and a Gaussian in k still decays.
 _RAY = np.exp(1j * np.pi / 8)
 
 
 @cache
 def _samples_to_coefficients(pieces: int, degree: int) -> Array:
-    """(degree + 1, stencil, pieces): from the samples around a step to its pieces' monomials."""
+    """Return the map from the samples around one step to its pieces' polynomial coefficients.
+
+    Its shape is (degree + 1, stencil, pieces), with the constant term first.
+    """
     fit_points = (1 + chebyshev(degree + 1)[0]) / 2
     points = (np.arange(pieces)[:, None] + fit_points) / pieces
     stencil = np.arange(_STENCIL) - (_STENCIL // 2 - 1)
@@ -44,9 +52,13 @@ def _samples_to_coefficients(pieces: int, degree: int) -> Array:
 
 
 class RadialTable:
-    """Rows of complex functions, from their `samples` (rows, radii) at `log_radii(lowest, …)`.
+    """One or more complex functions of r, interpolated by piecewise polynomials in ln r.
 
-    Each step is cut into `pieces`, with a polynomial of this `degree` on each.
+    Args:
+        samples: One row for each function, (rows, radii), taken at `log_radii(lowest, …)`.
+        lowest: The value of ln r at which the table begins.
+        pieces: The number of polynomials between two neighbouring samples.
+        degree: The degree of each polynomial.
     """
 
     def __init__(self, samples: Array, lowest: int, pieces: int, degree: int) -> None:
@@ -61,13 +73,16 @@ class RadialTable:
         self._row_length = pieces * windows.shape[1]
 
     def continue_as_logarithm(self) -> None:
-        """Below the table, take the first row as a constant plus a whole multiple of ln r."""
+        """Extend the first row below the table as a constant plus a whole multiple of ln r."""
         first = self._coefficients[:, 0]
         first[1] = np.round(first[1] * self._pieces_per_efold) / self._pieces_per_efold
         first[2:] = 0
 
     def __call__(self, r_squared: Array, rows: Array | int = 0) -> Array:
-        """At r > 0, which must not be above the table unless there is a single row."""
+        """Return the values at r² > 0, each from the function that `rows` selects.
+
+        r may lie above the table only if the table has a single row.
+        """
         position = np.log(r_squared)
         position *= self._pieces_per_efold / 2
         whole = np.floor(position)
@@ -87,19 +102,20 @@ def _log_grid(lowest: float, highest: float) -> Array:
 
 
 def _reciprocal_grid(log_z: Array) -> Array:
-    """Every z/r, ascending."""
+    """Return every ratio z/r of the given z to the table's radii, in ascending order."""
     return np.exp(_log_grid(log_z[0] - LOG_RADII[-1], log_z[-1] - LOG_RADII[0]))
 
 
 def _convolve(weight: Array, kernel: Array) -> Array:
-    """∫ weight(z/r) kernel(z) d ln z at each radius."""
+    """Return ∫ weight(z/r) kernel(z) d ln z at each of the table's radii."""
     return STEP * np.convolve(weight[::-1], kernel, mode="valid")
 
 
 def deep_response() -> tuple[Array, Array]:
-    """α⊥ and α∥ − α⊥ between deep fluids, for r in Saffman lengths.
+    """Return α⊥ and α∥ − α⊥ between deep fluids, at the table's radii in Saffman lengths.
 
-    α∥, α⊥ = ∫₀^∞ exp(−r sinh u) (1 ± exp(−2u)) du, here in t = sinh u, with no cancellation.
+    α∥, α⊥ = ∫₀^∞ exp(−r sinh u) (1 ± exp(−2u)) du. The integrals are taken in t = sinh u, in a form
+    with no cancellation.
     """
     log_z = _log_grid(-100, 4)
     t = _reciprocal_grid(log_z)
@@ -111,9 +127,11 @@ def deep_response() -> tuple[Array, Array]:
 
 @cache
 def _hankel_kernels() -> tuple[Array, Array, Array]:
-    """ln |z|, H₀(z), and H₀'s mean over a disk of radius z: 2H₁(z)/z + 4i/(πz²).
+    """Return ln |z|, H₀(z) and 2H₁(z)/z + 4i/(πz²), for z along `_RAY`.
 
-    SciPy's H₁ would lose the mean to its pole near 0, so these come from series and integrals.
+    H is the Hankel function of the first kind, and the last array is the mean of H₀ over a disk of
+    radius z. With SciPy's H₁ that mean would be lost to cancellation near the pole at 0, so both
+    are summed from series and integrals.
     """
     log_z = _log_grid(-100, 80)
     z = np.exp(log_z) * _RAY
@@ -127,7 +145,7 @@ def _hankel_kernels() -> tuple[Array, Array, Array]:
     point[small] = (terms * factor).sum(axis=1)
     mean[small] = (terms / (k + 1) * (factor - 1j / (np.pi * (k + 1)))).sum(axis=1)
 
-    # H_n(z) = (2/π) i^(−n−1) ∫₀^∞ exp(iz cosh t) cosh nt dt, which is nil beyond |z| = e⁵.
+    # H_n(z) = (2/π) i^(−n−1) ∫₀^∞ exp(iz cosh t) cosh nt dt, and is negligible beyond |z| = e⁵.
     large, step = ~small & (log_z < 5), 1 / 64
     cosh = np.cosh(np.arange(step / 2, 6, step))
     waves = np.exp(1j * z[large, None] * cosh) * (2 * step / np.pi)
@@ -137,7 +155,7 @@ def _hankel_kernels() -> tuple[Array, Array, Array]:
 
 
 def response_from_spectrum(spectrum: Callable[[Array], Array]) -> tuple[Array, Array]:
-    """α⊥ and α∥ − α⊥ from spectrum(k) = k²/D(k), which must accept complex k.
+    """Return α⊥ and α∥ − α⊥ at the table's radii, given spectrum(k) = k²/D(k) for complex k.
 
     α∥ + α⊥ = 2∫ J₀(kr) k/D dk, and α∥ = 2∫ J₁(kr)/(kr) k/D dk.
     """

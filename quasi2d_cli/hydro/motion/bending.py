@@ -1,4 +1,10 @@
-"""The fluid's resistance to the bending of a free filament, at even times through a period."""
+"""The bending modes of an elastic filament of length 1, and the fluid's resistance to them.
+
+The tangent angle is ψ(t, s) = ψ₀(t, s) + Σ q_j(t) φ_j(s). Here ψ₀ is the preferred stroke, φ_j is a
+bending mode, and q_j is that mode's amplitude. The curvatures dφ_j/ds are the orthonormal Legendre
+polynomials on [0, 1], so with the stiffness B the elastic energy is ½ B Σ q_j². Each φ_j has a mean
+of 0.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,23 +27,19 @@ _BATCH = 1e6
 
 @cache
 def _mode_series(modes: int) -> Array:
-    """Each bend's Legendre coefficients in 2s − 1: (terms + 1, terms)."""
+    """Return the Legendre coefficients in 2s − 1 of each φ_j, (modes + 1, modes)."""
     series = legendre.legint(np.diag(np.sqrt(2 * np.arange(modes) + 1.0)), scl=0.5)
     series[0] = 0
     return series
 
 
 def mode_angles(modes: int, s: Array) -> Array:
-    """The tangent angle of each unit bend, (terms, arclengths), with a mean of 0.
-
-    Their curvatures are the orthonormal Legendre polynomials, so the energy of a sum of bends is
-    half the stiffness times the sum of their squared sizes.
-    """
+    """Return the tangent angles φ_j(s) of the first few modes, (modes, arclengths)."""
     return (legendre.legvander(2 * s - 1, modes) @ _mode_series(modes)).T
 
 
 def fit_modes(angle_at: Callable[[Array], Array], modes: int) -> Array:
-    """The sizes (rows, terms) of the unit bends nearest to the angles (rows, arclengths)."""
+    """Return the amplitudes (rows, modes) that best fit `angle_at(s)`, (rows, arclengths)."""
     s, fit = _projection(modes)
     return angle_at(s) @ fit
 
@@ -46,14 +48,17 @@ def fit_modes(angle_at: Callable[[Array], Array], modes: int) -> Array:
 def _projection(modes: int) -> tuple[Array, Array]:
     s, weights = gauss(2 * modes)
     legendres = legendre.legvander(2 * s - 1, modes) * weights[:, None]
-    return s, (legendres * (2 * np.arange(modes + 1) + 1))[:, 1:] @ np.linalg.inv(
-        _mode_series(modes)[1:].T
-    )
+    to_legendre = (legendres * (2 * np.arange(modes + 1) + 1))[:, 1:]
+    return s, to_legendre @ np.linalg.inv(_mode_series(modes)[1:].T)
 
 
 @dataclass(frozen=True, eq=False)
 class Deflection:
-    """The `sizes` (times, terms) of the unit bends at t = j/times. `times` is odd."""
+    """A periodic departure from the preferred stroke.
+
+    `amplitudes` (times, modes) holds each q_j at evenly spaced times from t = 0. The number of
+    times is odd, so that the Fourier series has no Nyquist term.
+    """
 
     amplitudes: Array
 
@@ -72,27 +77,29 @@ class Deflection:
 
     @cached_property
     def series(self) -> Array:
+        """The Fourier coefficients in time of the amplitudes, (harmonics, modes)."""
         return np.fft.rfft(self.amplitudes, axis=0, norm="forward")
 
     @cached_property
     def rates(self) -> Array:
+        """dq/dt, (times, modes)."""
         return from_series(self.frequencies[:, None] * self.series, len(self.amplitudes))
 
     @property
     def rms_angle(self) -> float:
-        """Over the period and the filament, in radians."""
+        """The root mean square of ψ − ψ₀ over the period and the filament, in radians."""
         norms = 1 / (2 * np.arange(self.modes + 1) + 1)
-        return float(
-            np.sqrt(((self.amplitudes @ _mode_series(self.modes).T) ** 2).mean(axis=0) @ norms)
-        )
+        coefficients = self.amplitudes @ _mode_series(self.modes).T
+        return float(np.sqrt((coefficients**2).mean(axis=0) @ norms))
 
     def resized(self, times: int, modes: int) -> Self:
-        """The same bends, at least as finely."""
-        return type(self)(
-            np.pad(from_series(self.series, times), ((0, 0), (0, modes - self.modes)))
-        )
+        """Return the same deflection with this many times and modes, neither fewer than now."""
+        amplitudes = from_series(self.series, times)
+        return type(self)(np.pad(amplitudes, ((0, 0), (0, modes - self.modes))))
 
     def added_to(self, preferred: Angles) -> Angles:
+        """Return the real angles ψ and ∂ψ/∂t as a function, given the preferred ones."""
+
         def angles(t: Array, s: Array) -> tuple[Array, Array]:
             waves = np.exp(np.outer(t, self.frequencies))
             waves[:, 1:] *= 2
@@ -107,22 +114,25 @@ class Deflection:
 
 
 def from_series(series: Array, times: int) -> Array:
-    """The values at t = j/times of a real Fourier series along the first axis."""
+    """Return the values at t = j/times of a real Fourier series along the first axis."""
     return np.fft.irfft(series, times, axis=0, norm="forward")
 
 
 @dataclass(frozen=True, eq=False)
 class BendingResistance:
-    """`work` (times, k, k) is that of each motion on the forces of each other.
+    """The fluid's resistance to the stroke and to the bending modes, at each time.
 
-    The motions are the three rigid ones, the stroke, and then the unit bends.
+    `matrix` (times, 4 + modes, 4 + modes) is the resistance matrix for the three rigid motions, the
+    preferred stroke, and a unit rate of each mode, in that order. The filament is free, so the
+    rigid motions are eliminated. The generalised force of the modes on the fluid is then R dq/dt +
+    r.
     """
 
     matrix: Array
 
     @cached_property
     def _rigid_response(self) -> Array:
-        """The rigid motion that leaves each of the others free of force and torque."""
+        """The rigid motion that cancels the net force and torque of each other motion."""
         return -np.linalg.solve(self.matrix[:, :3, :3], self.matrix[:, :3, 3:])
 
     @cached_property
@@ -131,25 +141,33 @@ class BendingResistance:
 
     @property
     def mode_matrix(self) -> Array:
-        """The load on each bend for a unit rate of each: (times, terms, terms)."""
+        """R, the generalised force on each mode per unit rate of each, (times, modes, modes)."""
         return self._free_matrix[:, 1:, 1:]
 
     @property
     def stroke_load(self) -> Array:
-        """The load on each bend from the stroke: (times, terms)."""
+        """r, the generalised force on each mode due to the preferred stroke, (times, modes)."""
         return self._free_matrix[:, 1:, 0]
 
     def table(self, rates: Array) -> Array:
-        """The table of snapshots, when the bends grow at these rates."""
+        """Return the table of snapshots, given dq/dt (times, modes)."""
         rates = np.column_stack([np.ones(len(rates)), rates])
         power = np.einsum("ti,tij,tj->t", rates, self._free_matrix, rates)
-        return np.vstack(
-            [np.einsum("tij,tj->it", self._rigid_response, rates), power, self.matrix[:, 0, 0]]
-        )
+        rigid = np.einsum("tij,tj->it", self._rigid_response, rates)
+        return np.vstack([rigid, power, self.matrix[:, 0, 0]])
 
 
 class BendingProblem:
-    """A stroke with `terms` unit bends on top, at the `times`. A shape has `samples` terms."""
+    """A stroke with bending modes added to it, discretised in space and time.
+
+    Args:
+        drag_model: The drag on the filament, and on its head if it has one.
+        grid: The nodes along the filament.
+        stroke: The angles ψ₀ to which the modes are added.
+        times: Evenly spaced times over one period.
+        modes: The number of bending modes.
+        samples: The number of Chebyshev points along the filament that resolve each shape.
+    """
 
     def __init__(
         self,
@@ -165,28 +183,28 @@ class BendingProblem:
         s = np.append(arclengths(samples), 0)
         self._angle, self._rate = without_mean_angle(stroke, times, s, samples)
         self._mode_angles = mode_angles(modes, s)
-        # From a slope at the samples to its integral, less the mean, at the nodes and the front.
+        # This matrix integrates a function of s, given at the samples, and subtracts the mean. The
+        # result is at the nodes and then at the front end.
         unit = SeriesCurves.from_angles(np.zeros((samples, samples)), np.eye(samples))
         self._integral = np.ascontiguousarray(unit.velocity(np.append(grid.nodes, 0)).imag)
 
     def resistance(self, amplitudes: Array) -> BendingResistance:
-        """When the bends have these sizes, (times, terms)."""
+        """Return the resistance of the shapes that have these amplitudes q, (times, modes)."""
         angle = self._angle + amplitudes @ self._mode_angles
         each = 4 * self._grid.tau.size**2 + 4 * self._mode_angles.size
         pieces = blocks(len(angle), each, _BATCH)
-        return BendingResistance(
-            np.vstack([self._matrix(angle[rows], self._rate[rows]) for rows in pieces])
-        )
+        matrices = [self._matrix(angle[rows], self._rate[rows]) for rows in pieces]
+        return BendingResistance(np.vstack(matrices))
 
     def _matrix(self, angle: Array, rate: Array) -> Array:
         curves = SeriesCurves.from_angles(angle[:, :-1], rate[:, :-1])
         spins = np.empty((len(rate), 1 + len(self._mode_angles), rate.shape[1]))
         spins[:, 0], spins[:, 1:] = rate, self._mode_angles
+        # A change in ψ at the rate ω moves the points at the velocity ∫ iω exp(iψ) ds.
         x, y = (
             (spins * part[:, None])[..., :-1] @ self._integral
             for part in (-np.sin(angle), np.cos(angle))
         )
         motions = [x[..., :-1], y[..., :-1], x[..., -1:], y[..., -1:], spins[..., -1:]]
-        return resistance_matrix(
-            self._drag_model, curves, self._grid, np.concatenate(motions, axis=2).swapaxes(1, 2)
-        )
+        columns = np.concatenate(motions, axis=2).swapaxes(1, 2)
+        return resistance_matrix(self._drag_model, curves, self._grid, columns)

@@ -1,8 +1,17 @@
-"""From an operator and a stroke to the motion of a body that is free of force and torque.
+"""The rigid motion of a swimmer that has no net force or torque on it.
 
-Vectors over nodes are stacked, x parts before y parts. `matrix` (bodies, m, m) is α between the
-nodes, which is symmetric. `rigid` (bodies, m, r) holds the rigid motions, and `slip` (bodies, m)
-the stroke.
+The unknowns are the forces f on the fluid at the nodes, and the rigid velocities U. They obey
+
+    A f/4π = u + K U    (no slip)
+    Kᵀ f = 0            (no net force or torque)
+
+A `Closure` is a method that solves these equations, for a batch of m bodies. Its arguments are
+
+    matrix: A (m, 2n, 2n), the symmetric matrix of α between the n nodes.
+    rigid: K (m, 2n, r), the nodes' velocities in each unit rigid motion. Usually r is 3.
+    slip: u (m, 2n), the nodes' velocities in the body frame, which the stroke prescribes.
+
+Vectors over the nodes are stacked, with all x components before all y components.
 """
 
 from collections.abc import Callable
@@ -16,9 +25,13 @@ from quasi2d_cli.numerics.arrays import Array
 
 @dataclass(frozen=True)
 class ForceBalance:
-    """The rigid velocities (bodies, r), the resistance matrix, and the power.
+    """The solution for a batch of m free bodies.
 
-    `forces()` gives the nodes' forces (bodies, m), which may take a further solve.
+    Attributes:
+        velocity: The rigid velocities U, (m, r).
+        resistance: The resistance matrix of the frozen shape, 4π Kᵀ A⁻¹ K, (m, r, r).
+        power: The rate of work on the fluid, f·(u + K U), (m,).
+        forces: A function that returns f, (m, 2n). Calling it may cost another solve.
     """
 
     velocity: Array
@@ -31,14 +44,16 @@ Closure = Callable[[dense.Matrices, Array, Array], ForceBalance]
 
 
 def force_free(matrix: dense.Matrices, rigid: Array, slip: Array) -> ForceBalance:
-    """Solve no slip and zero net force and torque together, eliminating the forces first.
+    """Solve for no slip and no net load together, by eliminating the forces.
 
-    What is left is a least-squares problem: the free body moves so as to dissipate the least.
+    What remains is a least-squares problem: U minimises the power 4π |L⁻¹(u + K U)|², where A = L
+    Lᵀ.
     """
     try:
         whitened = dense.whiten(matrix, np.concatenate([rigid, slip[..., None]], axis=2))
     except np.linalg.LinAlgError:
-        # The paper's self term is negative on segments of many Saffman lengths.
+        # A is not positive definite under the paper's scheme, whose self term is negative on
+        # segments of many Saffman lengths.
         return reciprocal(matrix, rigid, slip)
     motions, stroke = whitened[..., :-1], whitened[..., -1:]
     products = motions.swapaxes(1, 2) @ whitened
@@ -52,20 +67,27 @@ def force_free(matrix: dense.Matrices, rigid: Array, slip: Array) -> ForceBalanc
 
 
 def reciprocal(matrix: dense.Matrices, rigid: Array, slip: Array) -> ForceBalance:
-    """Tow the rigid body each way, then apply F'·U + L'Ω = −∫ u·dF'."""
+    """Solve by the Lorentz reciprocal theorem.
+
+    The frozen shape is towed in each rigid motion, which takes the forces f′, with the total F′ and
+    the torque L′. The swimmer's velocity and spin then obey F′·U + L′Ω = −Σ u·f′.
+    """
     return reciprocal_with_drag(
         lambda velocities: 4 * np.pi * dense.solve(matrix, velocities), rigid, slip
     )
 
 
 def reciprocal_with_drag(drag: Callable[[Array], Array], rigid: Array, slip: Array) -> ForceBalance:
-    """The reciprocal relation, for any map `drag` from columns of velocities to forces."""
+    """Solve as `reciprocal` does, given any linear map `drag` from velocities to forces.
+
+    `drag` takes and returns k columns for each body, (m, 2n, k).
+    """
     forces = drag(np.concatenate([rigid, slip[..., None]], axis=2))
     towing, held_still = forces[..., :-1], forces[..., -1]
     resistance = towing.swapaxes(1, 2) @ rigid
     velocity = -np.linalg.solve(resistance, towing.swapaxes(1, 2) @ slip[..., None])
-    # The velocities owe nothing to the last column. It gives the forces, and so the power.
+    # U needs only the towed columns. The stroke's column gives the forces, and so the power.
     free = held_still + (towing @ velocity)[..., 0]
-    # The rigid part does no work. Keeping it spares a nearly rigid stroke a cancellation.
+    # The rigid motion does no work, but including it avoids cancellation for a nearly rigid stroke.
     power = (free * (slip + (rigid @ velocity)[..., 0])).sum(axis=1)
     return ForceBalance(velocity[..., 0], resistance, power, lambda: free)

@@ -1,8 +1,4 @@
-"""What a corner along a filament adds to the error of its swim.
-
-A corner's error falls only as a power of the nodes, and swings with its place between two of them.
-So two grids may agree by chance. Grids that are slightly denser show the size of that swing.
-"""
+"""The error that a corner in a filament's shape adds to its converged motion."""
 
 from functools import partial
 
@@ -14,14 +10,20 @@ from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.tip_grid import tip_grid
 
-# Nodes to add. Wherever the corner is, one of these moves it by a good part of a spacing.
+# The increases in a grid's density that show a corner's error. Wherever the corner is, one of them
+# shifts it by a good part of a node spacing.
 _ADDED = (1, 2, 5, 13)
-# As in a refinement, a few snapshots serve to compare grids.
+# The number of snapshots at which those grids are compared.
 _SNAPSHOTS = 8
 
 
 def corner_error(drag_model: DragModel, stroke: Stroke, converged: Swim) -> float:
-    """Relative, like the swim's own error."""
+    """Return the relative error that a corner in the filament's shape adds to `converged.error`.
+
+    A corner's error falls only as a power of the number of nodes, and oscillates with the corner's
+    position between two nodes. So two grids may agree by chance. The spread of the results over
+    slightly denser grids measures that oscillation.
+    """
 
     def measured(added: int) -> Array:
         grid = tip_grid(converged.efolds, stroke.grid(converged.efolds).density + added)

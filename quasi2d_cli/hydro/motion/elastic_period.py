@@ -1,9 +1,13 @@
-"""The periodic bends of an elastic filament, at one resolution.
+"""The periodic motion of an elastic filament at one resolution, and its stability.
 
-The moments balance when R(q) dq/dt + r(q) + B q = 0, where q are the sizes of the bends, R and r
-the fluid's resistance to them and to the stroke, and B the stiffness. Stepping that in time is
-stiff and slow to settle. Here it is met at all times of a period at once: R and r are frozen, the
-linear problem is solved, and they are found again for the new shapes.
+The viscous and elastic moments balance when
+
+    R(q) dq/dt + r(q) + B q = 0.
+
+Here q holds the amplitudes of the bending modes, R and r are the fluid's resistance to the modes
+and to the stroke (see `bending.py`), and B is the stiffness. The equation is stiff, and stepping it
+in time would take many periods to settle. So it is solved at all times of one period at once: R and
+r are frozen, the linear problem is solved, and R and r are recomputed for the new shapes.
 """
 
 from dataclasses import dataclass
@@ -21,22 +25,22 @@ from quasi2d_cli.hydro.motion.snapshots import POWER
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.fixed_point import anderson_solve
 
-#: Bends that miss by more than this are no solution at all.
-_LARGEST_RESIDUAL = 1e-4
-# A backstop for an iteration that creeps: `anderson_solve` gives up on one that stalls.
+# A deflection with a larger residual than this is not a solution at all.
+_MOST_RESIDUAL = 1e-4
+# The limit for an iteration that converges very slowly. `anderson_solve` stops one that stalls.
 _MOST_STEPS = 40
-# The linear problem is only a step of the nonlinear one, and three digits of it do not slow that.
+# The linear problem is only one step of the nonlinear iteration, for which three digits suffice.
 _LINEAR_TOLERANCE = 1e-3
-# Continuation looks for a stiffer filament in steps of the first ratio, and returns in steps that
-# shrink no further than the second.
+# Continuation multiplies the stiffness by the first ratio until a solution is found. It then comes
+# back in steps that shrink after each failure, down to the second ratio.
 _WIDEST_RATIO, _NARROWEST_RATIO = 4.0, 1.05
 _MOST_STAGES = 40
 
-# The size of bend by which loads are differenced; near the root of their rounding.
+# The step in q for the finite difference ∂r/∂q. It is near the square root of r's rounding error.
 _PERTURBATION = 1e-6
-# The period is cut into this many steps of frozen coefficients, whose error goes as 1/steps².
+# For stability, the period is cut into steps with frozen coefficients. The error goes as 1/steps².
 _STEPS = 255
-# Each is 2¹² of Euler's implicit steps, which no stiffness can upset.
+# Each of those is made of 2¹² implicit Euler steps, which are stable at any stiffness.
 _SQUARINGS = 12
 
 
@@ -50,7 +54,7 @@ class NoPeriodicMotion(ArithmeticError):
 
 @dataclass(frozen=True)
 class PeriodicDeflection:
-    """`miss` is how far, relatively, the bends are from balance."""
+    """A deflection, its table of snapshots, and the relative `residual` of the moment balance."""
 
     deflection: Deflection
     table: Array
@@ -60,22 +64,27 @@ class PeriodicDeflection:
 def find_period(
     problem: BendingProblem, stiffness: float, start: Deflection, tolerance: float
 ) -> PeriodicDeflection:
-    """From a guess. If that stalls, by way of stiffer filaments, which depend less on a guess."""
+    """Return the periodic deflection, iterating from `start` to a residual of `tolerance`.
+
+    If the iteration stalls, the solution is continued from a stiffer filament, for which the first
+    guess matters less. `stiffness` is B T/(η_m L³).
+
+    Raises:
+        NoPeriodicMotion: If the continuation fails too.
+    """
     solve = partial(_iterate, problem)
-    if (period := solve(stiffness, start, tolerance)).residual <= _LARGEST_RESIDUAL:
+    if (period := solve(stiffness, start, tolerance)).residual <= _MOST_RESIDUAL:
         return period
     reached, ratio, found = stiffness, _WIDEST_RATIO, None
     for _ in range(_MOST_STAGES):
         trial = max(stiffness, reached / ratio) if found else reached * ratio
-        period = solve(
-            trial,
-            found.deflection if found else start,
-            tolerance if trial == stiffness else _LARGEST_RESIDUAL,
-        )
-        if period.residual <= _LARGEST_RESIDUAL and trial == stiffness:
+        guess = found.deflection if found else start
+        period = solve(trial, guess, tolerance if trial == stiffness else _MOST_RESIDUAL)
+        is_solved = period.residual <= _MOST_RESIDUAL
+        if is_solved and trial == stiffness:
             return period
-        if period.residual <= _LARGEST_RESIDUAL or not found:
-            reached, found = trial, period if period.residual <= _LARGEST_RESIDUAL else None
+        if is_solved or not found:
+            reached, found = trial, period if is_solved else None
         elif (ratio := ratio**0.5) < _NARROWEST_RATIO:
             break
     raise NoPeriodicMotion
@@ -90,30 +99,29 @@ def _iterate(
         resistance, deflection = problem.resistance(amplitudes), Deflection(amplitudes)
         update = Deflection(_linear_step(resistance, stiffness, deflection))
         table = resistance.table(deflection.rates + update.rates)
-        periods.append(
-            PeriodicDeflection(
-                Deflection(amplitudes + update.amplitudes),
-                table,
-                _residual(resistance, table, update),
-            )
-        )
-        return update.amplitudes, periods[-1].residual
+        residual = _residual(resistance, table, update)
+        updated = Deflection(amplitudes + update.amplitudes)
+        periods.append(PeriodicDeflection(updated, table, residual))
+        return update.amplitudes, residual
 
     anderson_solve(step, start.amplitudes, tolerance, _MOST_STEPS)
     return min(periods, key=lambda period: period.residual)
 
 
 def _residual(resistance: BendingResistance, table: Array, update: Deflection) -> float:
-    """The step's angle, or its rate beside the filament's own, as measured by their powers."""
+    """Return the size of an update: the larger of its rms angle and its relative rate.
+
+    The relative rate is the square root of the update's power over the filament's power.
+    """
     power = np.abs(np.sum(update.rates * _apply(resistance.mode_matrix, update.rates)))
     return max(update.rms_angle, float(np.sqrt(power / max(table[POWER].sum(), 1e-300))))
 
 
 def _linear_step(resistance: BendingResistance, stiffness: float, deflection: Deflection) -> Array:
-    """The change that balances the moments with the resistance frozen.
+    """Return the change in q (times, modes) that balances the moments, with R and r frozen.
 
-    With its mean over the period in its place, each harmonic is a small system of its own. That
-    answer is corrected until the true resistance agrees.
+    If R is replaced by its mean over the period, each harmonic in time is a small system of its
+    own. That approximation preconditions an iteration with the true R.
     """
     mean = deflection.frequencies[:, None, None] * resistance.mode_matrix.mean(axis=0)
     inverses = np.linalg.inv(mean + stiffness * np.eye(deflection.modes))
@@ -138,32 +146,25 @@ def _apply(matrices: Array, vectors: Array) -> Array:
 
 
 def floquet_multiplier(problem: BendingProblem, stiffness: float) -> float:
-    """The most that a small disturbance is multiplied by in a period: Floquet's largest multiplier.
+    """Return the largest factor by which one period multiplies a small disturbance of the shape.
 
-    `bending`'s stroke is the periodic motion itself. A disturbance obeys
-    R dq/dt + (∂r/∂q + B) q = 0. The derivative holds the tension, which can buckle it.
+    The stroke of `problem` must be the periodic motion itself. A disturbance then obeys R dq/dt +
+    (∂r/∂q + B) q = 0. The term ∂r/∂q includes the tension, which can buckle the filament.
     """
     shape = problem.shape
     unperturbed, unit = problem.resistance(np.zeros(shape)), np.eye(shape[1])
-    perturbed = [
-        problem.resistance(np.broadcast_to(_PERTURBATION * mode, shape)).stroke_load
-        for mode in unit
-    ]
-    slope = (np.stack(perturbed, axis=2) - unperturbed.stroke_load[..., None]) / _PERTURBATION
+    perturbed = (problem.resistance(np.broadcast_to(_PERTURBATION * q, shape)) for q in unit)
+    changes = [each.stroke_load - unperturbed.stroke_load for each in perturbed]
     steps = max(_STEPS, shape[0])
-    drag, spring = (
-        _resampled(unperturbed.mode_matrix, steps),
-        _resampled(slope, steps) + stiffness * unit,
-    )
+    drag = _resampled(unperturbed.mode_matrix, steps)
+    spring = _resampled(np.stack(changes, axis=2) / _PERTURBATION, steps) + stiffness * unit
     factors = np.linalg.solve(drag + spring / (steps * 2**_SQUARINGS), drag)
     monodromy = unit
     for factor in np.linalg.matrix_power(factors, 2**_SQUARINGS):
         monodromy = factor @ monodromy
-    return (
-        float(np.abs(np.linalg.eigvals(monodromy)).max())
-        if np.isfinite(monodromy).all()
-        else np.inf
-    )
+    if not np.isfinite(monodromy).all():
+        return np.inf
+    return float(np.abs(np.linalg.eigvals(monodromy)).max())
 
 
 def _resampled(values: Array, times: int) -> Array:

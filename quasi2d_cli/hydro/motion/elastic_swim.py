@@ -1,4 +1,7 @@
-"""An elastic filament's periodic motion, refined in space, time and bends to a tolerance."""
+"""The periodic motion of an elastic filament, refined in nodes, times and bending modes together.
+
+`bending.py` defines the modes, and `elastic_period.py` solves for them at one resolution.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,32 +38,38 @@ from quasi2d_cli.numerics.refinement import (
     refine,
 )
 
-# The force at a tip is singular, so the error falls only as a power of the number of bends. It was
-# about this one in trials at sperm numbers from 3 to 23.
+# The force at a tip is singular, so the error falls only as a power of the number of modes. The
+# exponent was about this in trials at sperm numbers from 3 to 23.
 _ORDER = 12
-# A bend that the grid does not resolve takes a false load. In those trials half a node for each
-# was enough.
+# The force on a mode is wrong unless the grid resolves it. In those trials half a node for each
+# mode was enough.
 _NODES_PER_MODE = 0.6
-# These keep a point to a few minutes and a gigabyte.
+# These limits keep one solve to a few minutes and a gigabyte.
 _MOST_MODES, _MOST_TIMES, _MOST_NODES = 160, 1025, 1000
-# Enough to follow 15 waves along the filament; a stroke with more is left to the refinement.
+# This many modes represent 15 waves along the filament. The refinement adds any more that it needs.
 _MOST_STROKE_MODES = 64
-# The bends are balanced this many e-folds beyond a resolution's aim, but not into the rounding.
+# The iteration runs to 2 e-folds below the resolution's target error, but not below rounding error.
 _MARGIN, _ROUNDING = 2, 1e-12
-# The estimate of a period's error is pessimistic by over this many e-folds.
+# The estimate of the error in time is too large by more than this many e-folds.
 _TIME_SLACK = 3.5
-# The iteration breaks a stroke's symmetry, and so leaves a drift of up to this share of its speeds.
+# The iteration breaks a stroke's symmetry slightly. That leaves a false mean speed of up to this
+# fraction of the peak velocity.
 _ZERO_SPEED = 1e-10
-# Rounding leaves as much with this many bends, and grows about as this power of their number. It
-# matters for a very soft filament, which needs many and hardly swims.
+# With 100 modes rounding leaves a false speed as large, and it grows about as the 4th power of
+# their number. That matters for a very soft filament, which needs many modes and hardly swims.
 _NOISY_MODES, _NOISE_ORDER = 100, 4
 
 
 @dataclass(frozen=True)
 class ElasticSwim:
-    """`stroke` is the real one, an rms `deviation` in radians from the preferred.
+    """The converged motion of an elastic filament.
 
-    `growth` is the most that a period multiplies a disturbance by.
+    Attributes:
+        stroke: The real stroke, which is the preferred one plus the deflection.
+        swim: Its motion, error and resolution.
+        nodes: The number of nodes on the final grid.
+        deviation: The rms difference between the real and preferred tangent angles, in radians.
+        growth: The largest Floquet multiplier. The motion is unstable if it is above 1.
     """
 
     stroke: AngleStroke
@@ -71,7 +80,7 @@ class ElasticSwim:
 
 
 class _IteratedMotion(PeriodicMotion):
-    """A drift that the iteration cannot tell from none is none."""
+    """A periodic motion whose mean velocity is set to 0 if it is within the iteration's error."""
 
     @cached_property
     def means(self) -> Array:
@@ -83,7 +92,7 @@ class _IteratedMotion(PeriodicMotion):
 
 @dataclass(frozen=True)
 class _Level:
-    """The answer at one resolution."""
+    """The solution at one resolution, with its real stroke."""
 
     period: PeriodicDeflection
     stroke: AngleStroke
@@ -98,11 +107,10 @@ class _Level:
         return measures(self.stroke, self.motion)
 
     def error(self, change: Array | float) -> float:
-        """Relative, given an error in the values beside that of the period's sampling."""
+        """Return the relative error, given absolute errors in `values` other than those in time."""
         errors = change + time_errors(self.stroke, self.motion)
-        return relative_error(errors, self.values, self.motion) + _ZERO_SPEED * (
-            self.values[0] == 0
-        )
+        zeroed = _ZERO_SPEED if self.values[0] == 0 else 0
+        return relative_error(errors, self.values, self.motion) + zeroed
 
     @property
     def rounding(self) -> float:
@@ -115,14 +123,25 @@ class _Level:
         return relative_error(np.array([speed, 0, 0, 0]), self.values, self.motion)
 
     def times(self, efolds: int) -> int:
-        """An odd number for this finer resolution, if the error falls exponentially with it."""
+        """Return an odd number of times for finer e-folds, assuming exponential convergence."""
         factor = (_TIME_SLACK - efolds) / log(np.clip(self.error(0), 1e-300, 0.1))
         count = len(self.period.deflection.amplitudes)
         return max(count + 2, ceil(min(factor, 3) * count)) | 1
 
 
 class ElasticFilament:
-    """A filament of length 1 that prefers the surveyed angles. Each level starts from the last."""
+    """An inextensible elastic filament of length 1, driven by a periodic preferred shape.
+
+    Args:
+        drag_model: The drag on the filament, and on its head if it has one.
+        preferred: The tangent angle ψ₀ at which the filament has no bending moment.
+        survey: The sampling that ψ₀ needs.
+        stiffness: The bending stiffness, B T/(η_m L³).
+        sperm_number: Sp = L (ζ⊥ ω/B)^¼. It is used only to choose the number of modes.
+
+    Raises:
+        Unaffordable: If the sperm number needs too many modes.
+    """
 
     def __init__(
         self,
@@ -134,7 +153,8 @@ class ElasticFilament:
     ) -> None:
         self._drag_model, self._preferred, self._survey = drag_model, preferred, survey
         self._stiffness = stiffness
-        # The bends must undo the stroke's waves, and follow the layer of width 1/Sp at each end.
+        # The modes must be able to cancel the stroke's waves, and to resolve a boundary layer of
+        # width 1/Sp at each end.
         self._least_modes = 3 + _modes_in_stroke(preferred, survey.probes) + sperm_number / 2
         if self._modes(finer_efolds(LEAST_EFOLDS)) > _MOST_MODES:
             raise Unaffordable(
@@ -143,7 +163,15 @@ class ElasticFilament:
             )
 
     def swim(self, tolerance: float, inspect: Callable[[AngleStroke], None]) -> ElasticSwim:
-        """Raises NoPeriodicMotion. `inspect` sees the real stroke early on, and may raise too."""
+        """Return the periodic motion, refined to a relative tolerance.
+
+        Each resolution starts from the solution at the one before. `inspect` is called with the
+        real stroke of the first, coarse solution, so that it can refuse the stroke early by
+        raising.
+
+        Raises:
+            NoPeriodicMotion: If no periodic motion is found.
+        """
         first = self._first_level()
         inspect(first.stroke)
 
@@ -156,7 +184,7 @@ class ElasticFilament:
             return new.error(np.abs(new.values - old.values)) + new.period.residual
 
         def affordable(efolds: int, levels: list[_Level]) -> bool:
-            # Once rounding is as large as the changes, more bends only add to it.
+            # Once rounding error is as large as the changes, more modes only increase it.
             is_rounded = len(levels) > 1 and levels[-1].rounding > change(*levels[-2:]) / 2
             return self._affordable((first, *levels)[-1], efolds) and not is_rounded
 
@@ -188,12 +216,15 @@ class ElasticFilament:
         )
 
     def _first_level(self) -> _Level:
-        """From a filament held in its mean shape, since the preferred ones may cross themselves."""
+        """Solve at the coarsest resolution, starting from the mean of the preferred shapes.
+
+        The preferred shapes themselves would be a poor start, since they may cross themselves.
+        """
         stroke = self._survey.stroke(self._preferred)
         modes, times = self._modes(LEAST_EFOLDS), _coarse_times(stroke)
         amplitudes = fit_modes(lambda s: self._preferred(times, s)[0], modes)
         held = amplitudes.mean(axis=0) - amplitudes
-        # With a stroke that never changes shape, the iteration would chase this rounding for ever.
+        # If the stroke never changes shape, the iteration would never converge on this rounding.
         held[np.abs(held) < _ROUNDING] = 0
         grid = tip_grid(LEAST_EFOLDS, STRAIGHT_DENSITY * LEAST_EFOLDS + modes)
         try:
@@ -202,17 +233,21 @@ class ElasticFilament:
             raise _with_cause(failure, stroke) from None
 
     def _level(self, similar: AngleStroke, grid: TipGrid, start: Deflection) -> _Level:
+        """Solve from `start`, sampling the shapes finely enough for a `similar` stroke."""
         samples = _samples(similar) + start.modes // 2
         problem = BendingProblem(
             self._drag_model, grid, self._preferred, start.times, start.modes, samples
         )
         tolerance = max(_ROUNDING, exp(-grid.efolds - _MARGIN))
         period = find_period(problem, self._stiffness, start, tolerance)
-        return _Level(
-            period, self._survey.stroke(period.deflection.added_to(self._preferred)), grid.tau.size
-        )
+        stroke = self._survey.stroke(period.deflection.added_to(self._preferred))
+        return _Level(period, stroke, grid.tau.size)
 
     def _multiplier(self, level: _Level) -> float:
+        """Return the largest Floquet multiplier.
+
+        Three digits tell stable from unstable, so the coarsest resolution is enough.
+        """
         times, grid = _coarse_times(level.stroke), self._grid(level, LEAST_EFOLDS)
         angles = level.period.deflection.added_to(self._preferred)
         modes, samples = self._modes(LEAST_EFOLDS), _samples(level.stroke)
@@ -221,7 +256,10 @@ class ElasticFilament:
 
 
 def _with_cause(failure: NoPeriodicMotion, preferred: AngleStroke) -> ArithmeticError:
-    """The usual cause is a filament that is stiff enough to follow its stroke into itself."""
+    """Return the error to raise, which names any self-contact of the preferred shapes.
+
+    The usual cause of a failure is a filament stiff enough to follow such a stroke into itself.
+    """
     try:
         preferred.grid(LEAST_EFOLDS)
     except SelfContact as contact:
@@ -239,11 +277,11 @@ def _samples(stroke: AngleStroke) -> int:
 
 
 def _modes_in_stroke(angles: Angles, probes: int) -> int:
-    """The number of bends that hold 99% of the stroke's mean square rate."""
+    """Return the number of bending modes that hold 99% of the mean square of ∂ψ₀/∂t."""
     times = np.linspace(0, 1, min(probes, _MOST_TIMES))
     amplitudes = fit_modes(
         lambda s: without_mean_angle(angles, times, s, s.size)[1], _MOST_STROKE_MODES
     )
-    # A unit bend's mean square angle falls as the square of its number.
+    # The mean square of φ_j falls as 1/j².
     held = np.cumsum((amplitudes**2).sum(axis=0) / np.arange(1, _MOST_STROKE_MODES + 1) ** 2)
     return 1 + int(np.searchsorted(held, 0.99 * held[-1]))

@@ -1,4 +1,7 @@
-"""What resists a filament with a head: the membrane in full, or each part's own drag."""
+"""The two drag models for a filament with a head: full hydrodynamics, and local drag.
+
+Importing this module imports SciPy, so import it only when there is a head.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,18 +20,23 @@ from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid, tip_grid
 
-# Pairs of a node and a degree of the head in one batch. That is about 16 snapshots at the default
-# tolerance, which share the head's quadrature without making it much finer.
+# The limit on snapshots × nodes × the head's degree in one batch. At the default tolerance that is
+# about 16 snapshots, which can share the head's quadrature without making it much finer.
 _BATCH = 4e4
-# A head's flow is then good to about 1e-4 of its speed, and a finer one takes minutes.
+# At this resolution a head's flow is accurate to about 1e-4 of its speed. A finer one takes
+# minutes.
 _FLOW_EFOLDS = 16
 
 
 @dataclass(frozen=True)
 class HeadInMembrane(Headed):
-    """The head and the filament feel each other's flow. `bare` is the filament's own fluid.
+    """A head and a filament that interact through the membrane's flow.
 
-    `tip_efolds` is its shortfall, which the head does not share.
+    Attributes:
+        bare: The drag model of the filament alone.
+        head: The head's shape, with its first axis along the filament.
+        tip_efolds: The filament's shortfall. Its grid is that many e-folds finer than the head
+            needs to be.
     """
 
     bare: BoundaryElements
@@ -77,7 +85,7 @@ class HeadInMembrane(Headed):
 
 @dataclass(frozen=True)
 class HeadUnderLocalDrag(Headed):
-    """The head has the drag that it would have alone in the membrane."""
+    """A filament under local drag, whose head has the drag that it would have alone."""
 
     bare: LocalDrag
     head: Ellipse
@@ -101,7 +109,11 @@ class HeadUnderLocalDrag(Headed):
 def with_head(
     bare: BoundaryElements | LocalDrag, membrane: Membrane, length: float, a: float, b: float
 ) -> Headed:
-    """For a filament of this length, and a head with these semi-axes."""
+    """Return the drag model `bare` with an elliptical head added.
+
+    The filament's `length`, and the head's semi-axes a along the filament and b across it, are in
+    the stroke's unit of length.
+    """
     if isinstance(bare, LocalDrag):
         return HeadUnderLocalDrag(bare, Ellipse(a, b), membrane)
     return HeadInMembrane(bare, Ellipse(a, b), bare.shortfall(length))
@@ -109,12 +121,13 @@ def with_head(
 
 @lru_cache(maxsize=16)
 def _isolated_resistance(head: Ellipse, membrane: Membrane, efolds: int) -> tuple[Array, float]:
+    """Return the resistance matrix (3, 3) of the head alone, and its relative error."""
     basis = head.basis(membrane, efolds)
     return basis.resistance, basis.error
 
 
 def _to_centre(curves: Curves, head: Ellipse) -> Array:
-    """From the velocity and spin of the front end to those of the head's centre: (curves, 3, 3)."""
+    """Return the matrices (m, 3, 3) from the front end's velocity and spin to the head centre's."""
     arm = -head.a * head_frame(curves, head.a)[1][:, 0]
     matrix = np.tile(np.eye(3), (len(curves), 1, 1))
     matrix[:, 0, 2], matrix[:, 1, 2] = -arm.imag, arm.real

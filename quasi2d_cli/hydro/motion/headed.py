@@ -1,8 +1,4 @@
-"""A filament with a rigid head clamped to its front end, at u = 0.
-
-Such a body's motion is a column: the nodes' velocities, stacked, and then the front end's velocity
-and spin. Its forces are a column too, ending with the head's force and its torque about that end.
-"""
+"""The base class for the drag on a filament with a head, and the resistance to any motions."""
 
 from abc import abstractmethod
 from functools import partial
@@ -20,20 +16,27 @@ _FRONT = np.zeros(1)
 
 
 class Headed(DragModel):
+    """The drag on a filament with a rigid head clamped to its front end, u = 0.
+
+    A motion of this body is a column of 2n + 3 numbers: the stacked velocities of the nodes, and
+    then the velocity and spin of the front end. A column of forces likewise ends with the head's
+    force and its torque about the front end.
+    """
+
     @abstractmethod
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
-        """The forces on the fluid for each column of velocities: (curves, 2n + 3, k)."""
+        """Return the forces on the fluid for k columns of velocities, both (m, 2n + 3, k)."""
 
     @abstractmethod
     def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
-        """The head's relative error that a finer grid would not show."""
+        """Return the part of the head's relative error that refining the grid would not reveal."""
 
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
         balance = self.free_motion(curves, grid)[0]
         return table_of(balance), unstack(balance.forces()[:, :-3])
 
     def free_motion(self, curves: Curves, grid: TipGrid) -> tuple[ForceBalance, Array]:
-        """The balance of the free body, and its whole motion (curves, 2n + 3)."""
+        """Return the free body's solution, and its stroke plus its rigid motion, (m, 2n + 3)."""
         points = curves.position(grid.nodes)
         rigid = _rigid_columns(curves, points)
         front = [stack(curves.velocity(_FRONT)), curves.spin(_FRONT)]
@@ -42,12 +45,16 @@ class Headed(DragModel):
         return balance, stroke + (rigid @ balance.velocity[..., None])[..., 0]
 
 
-#: A fluid that gives the forces for any motion.
+#: A `DragModel` with a `drag` method, which gives the forces for any motion.
 Dragging = BareFilament | Headed
 
 
 def resistance_matrix(drag_model: Dragging, curves: Curves, grid: TipGrid, motions: Array) -> Array:
-    """The work of each motion on each one's forces: the rigid ones, and then these columns."""
+    """Return the resistance matrix (m, 3 + k, 3 + k) for the rigid motions and k further ones.
+
+    Entry (i, j) is the velocity of motion i dotted with the forces of motion j. `motions` is
+    (m, 2n + 3, k), laid out as for `Headed`. Its last three rows are ignored if there is no head.
+    """
     points = curves.position(grid.nodes)
     columns = np.concatenate([_rigid_columns(curves, points), motions], axis=2)
     columns = columns if isinstance(drag_model, Headed) else columns[:, :-3]

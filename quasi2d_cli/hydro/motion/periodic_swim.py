@@ -1,4 +1,7 @@
-"""A periodic stroke's motion, refined in space and time until it meets a tolerance."""
+"""The motion of a periodic stroke, refined in space and in time until it meets a tolerance.
+
+`swim` is the entry point.
+"""
 
 from dataclasses import dataclass
 from functools import cache, partial
@@ -14,29 +17,33 @@ from quasi2d_cli.numerics.refinement import error_bound, first_efolds, refine, r
 
 #: A snapshot on this many nodes takes 1.5 GB and some seconds.
 MOST_NODES = 4000
-#: The steepest sine wave needs about a quarter of these.
+#: The limit on snapshots per period. The steepest sine wave needs about a quarter of it.
 MOST_SNAPSHOTS = 8192
 
-# Two grids are compared at one snapshot in about this many, which adds a tenth to the cost.
+# Two grids are compared at about every sixth snapshot, which adds only a tenth to the cost.
 _COMPARISON_STRIDE = 6
 
-# If the grid misses the tolerance, snapshots are added only until they err by this much of it.
+# If the grid misses the tolerance, the error in time need only be this fraction of the grid's.
 _NEGLIGIBLE = 0.2
 
-# A mean of this fraction of the velocities that make it up is no more than their rounding.
+# A mean velocity below this fraction of the instantaneous ones is only their rounding error.
 _LOST_IN_ROUNDING = 1e-13
 
-# The least that each of the `measures` counts as, as the scale of its error.
+# The error in each of the `measures` is taken relative to its value, or to this if that is larger.
 _LEAST_SCALES = np.array([1e-300, radians(1), 1e-300, 1e-300])
 
-# The signs that a table's rows take under a stroke's two symmetries.
+# The signs that a table's rows take under t → ½ − t for a reversible stroke, and under t → t + ½
+# for a mirrored one.
 _REVERSED, _MIRRORED = np.ones((2, 5, 1))
 _REVERSED[SPIN] = _MIRRORED[[VELOCITY_Y, SPIN]] = -1
 
 
 @dataclass(frozen=True)
 class Swim:
-    """`error` is relative, and bounds the speed, power, mobility, efficiency and angle alike."""
+    """A converged motion, with its error and the resolution of its grid.
+
+    `error` is relative, and is one bound for the speed, power, mobility, efficiency and angle.
+    """
 
     motion: Motion
     error: float
@@ -44,6 +51,11 @@ class Swim:
 
 
 def solver(drag_model: DragModel, stroke: Stroke, efolds: int) -> Solver:
+    """Return the function from curves to their table of snapshots, on the stroke's grid.
+
+    Raises:
+        ArithmeticError: If the grid for these e-folds has more than MOST_NODES nodes.
+    """
     grid = stroke.grid(efolds)
     if grid.tau.size > MOST_NODES:
         raise ArithmeticError(f"this shape needs over {MOST_NODES} nodes; raise the tolerance")
@@ -51,7 +63,7 @@ def solver(drag_model: DragModel, stroke: Stroke, efolds: int) -> Solver:
 
 
 class _PeriodSampling:
-    """The instants t = j/count, of which symmetry may leave a half or a quarter to solve."""
+    """The times t = j/count. By symmetry, the `times` to solve may be a half or a quarter."""
 
     def __init__(self, stroke: Stroke, count: int, ends_alike: bool) -> None:
         self._reversible = stroke.mirrored and stroke.reversible and ends_alike
@@ -61,7 +73,10 @@ class _PeriodSampling:
         self.times = np.arange(solved) / count
 
     def motion(self, table: Array) -> PeriodicMotion:
-        """From the snapshots at `times`, or at every nth of them if 4n divides the count."""
+        """Return the whole period's motion, given the table of snapshots at `times`.
+
+        The table may instead hold every nth of those snapshots, if 4n divides the count.
+        """
         if self._quartered:
             table = np.concatenate([table, _REVERSED * table[:, -2:0:-1]], axis=1)
         if self._halved:
@@ -72,9 +87,14 @@ class _PeriodSampling:
 def periodic_motion(
     solve: Solver, stroke: Stroke, count: int, ends_alike: bool = False, halved: Array | None = None
 ) -> PeriodicMotion:
-    """From snapshots at t = j/count.
+    """Return the motion found from snapshots at t = j/count, with no refinement.
 
-    `ends_alike` is the fluid's. `halved` is the table for count/2, if it is known.
+    Args:
+        solve: Gives the table of snapshots for some curves.
+        stroke: The stroke, whose symmetries are used to skip snapshots.
+        count: The number of snapshots per period.
+        ends_alike: The drag model's `ends_alike`.
+        halved: The table for count/2 snapshots, if it is known. Those are not solved again.
     """
     period = _PeriodSampling(stroke, count, ends_alike)
     times = period.times
@@ -87,26 +107,27 @@ def periodic_motion(
 
 
 def measures(stroke: Stroke, motion: Motion) -> Array:
-    """The speed, the stroke's `angle`, the power and the mobility."""
+    """Return the four results that must converge: speed, `Stroke.angle`, power and mobility."""
     velocity, _, power, mobility = motion.means
     return np.array([abs(velocity), stroke.angle(motion), power.real, mobility.real])
 
 
 def is_still(motion: Motion) -> bool:
-    """Whether the net displacement is lost in the rounding of the back-and-forth motion."""
+    """Return whether the net displacement is only rounding error in the back-and-forth motion."""
     return bool(abs(motion.means[0]) <= _LOST_IN_ROUNDING * peak_velocity(motion))
 
 
 def peak_velocity(motion: Motion) -> float:
-    """The largest velocity or spin at any instant."""
+    """Return the largest component of the velocity, or the largest spin, in any snapshot."""
     return float(np.abs(motion.table[: SPIN + 1]).max())
 
 
 def relative_error(errors: Array, values: Array, motion: Motion) -> float:
-    """One figure for absolute errors in the `measures`.
+    """Combine absolute `errors` (4,) in the `measures` with these `values` into a relative error.
 
-    An angle under a degree is measured against a degree, and a nil speed against the fastest
-    instantaneous one. Efficiency goes as speed²/(power·mobility), so their errors add.
+    The efficiency is speed²/(power·mobility), so the relative errors of those three are added, with
+    the speed's counted twice. The result is that sum or the angle's error, whichever is larger. An
+    angle under 1° is measured against 1°, and a speed of 0 against the peak velocity.
     """
     scales = np.maximum(np.abs(values), _LEAST_SCALES)
     if is_still(motion):
@@ -116,10 +137,11 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
 
 
 def time_errors(stroke: Stroke, motion: PeriodicMotion) -> Array:
-    """Bounds on the errors in the `measures` that come from sampling the period.
+    """Return bounds (4,) on the absolute errors in the `measures` from having too few snapshots.
 
-    The motion's own estimate assumes exponential decay. A corner in time has harmonics that
-    outlast it, and those near the number of snapshots alias onto the means.
+    `motion.time_errors` assumes that the harmonics decay exponentially. Those of a stroke with a
+    corner in time decay more slowly, and the ones near the number of snapshots alias onto the
+    means, so they are added here.
     """
     if not (share := stroke.harmonics_beyond(0.75 * motion.snapshots_per_period)):
         return motion.time_errors
@@ -128,7 +150,16 @@ def time_errors(stroke: Stroke, motion: PeriodicMotion) -> Array:
 
 
 def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
-    """Refine the grid, judging by a few snapshots, then add snapshots until they resolve time."""
+    """Return the motion of a periodic stroke, converged to a relative tolerance.
+
+    The grid is refined first, by comparing a few snapshots on successive grids. Then the snapshots
+    on the final grid are doubled until they resolve the period. The result's error is the sum of
+    the errors in space and in time. It may exceed the tolerance if MOST_NODES, MOST_SNAPSHOTS or
+    the drag model's own limit is reached.
+
+    Raises:
+        Unaffordable: If even the two coarsest grids are too large.
+    """
     shortfall = stroke.shortfall + drag_model.shortfall(stroke.length)
     few, count = _snapshot_counts(stroke.snapshots(first_efolds(tolerance) + stroke.shortfall))
     period, every = _PeriodSampling(stroke, count, drag_model.ends_alike), count // few
@@ -136,7 +167,7 @@ def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
     measured = cache(partial(measures, stroke))
 
     def on_grid(efolds: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
-        # The first grid serves only to check the second, so it is spared the other snapshots.
+        # The first grid only checks the second, so it is solved at the few snapshots alone.
         return period.motion(
             solver(drag_model, stroke, efolds)(curves if earlier else curves[::every])
         )
@@ -181,6 +212,9 @@ def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
 
 
 def _snapshot_counts(guess: int) -> tuple[int, int]:
-    """The few snapshots that compare grids, and all. Multiples of 4 keep a stroke's symmetries."""
+    """Return the number of snapshots that compare two grids, and the full number per period.
+
+    Both are multiples of 4, so that a stroke's symmetries map snapshots onto snapshots.
+    """
     few = 4 * max(2, ceil(guess / (4 * _COMPARISON_STRIDE)))
     return few, few * ceil(guess / few)

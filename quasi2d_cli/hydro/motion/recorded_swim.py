@@ -1,4 +1,4 @@
-"""The motion of a stroke that is known for a while and need not repeat."""
+"""The motion of a recorded stroke, which is known over a finite time and need not repeat."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,28 +14,30 @@ from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Stroke
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.refinement import refine
 
-# Enough for two digits of a difference between nearly equal strokes, whose errors nearly cancel.
+# This gives two digits of the difference between nearly equal strokes, whose errors nearly cancel.
 _SCATTER_EFOLDS = 8
-# Half of these still give the six snapshots that a quintic spline needs.
+# The fewest time steps. Half as many still give the six snapshots that a quintic spline needs.
 _LEAST_STEPS = 10
-# A recording's shapes are held to this, which is far beyond what any tracker measures.
+# The accuracy of the series for a recording's shapes, which is far beyond that of any tracker.
 _SHAPE_ACCURACY = 1e-7
-# As for a period, a few snapshots serve to compare grids.
+# The number of snapshots at which two grids are compared.
 _PROBES = 17
-# A long recording's variations are solved in windows of this many steps: some beats.
+# Variations of a long recording are solved only in windows of this many steps, which is a few
+# beats.
 _WINDOW = 100
 
-#: The entries of an array of errors. They are absolute, and the turn is in radians a period.
+#: The entries of `RecordedSwim.means` and of its absolute errors. TURN is in radians a period.
 SPEED, TURN, MEAN_POWER, PATH_SPEED = range(4)
 
 
 class RecordedAngles(Protocol):
-    """A tangent angle known from 0 to `duration`, and smooth on each of its `intervals`."""
+    """A tangent angle from t = 0 to `duration`, smooth on each of `intervals` equal intervals."""
 
     duration: float
     intervals: int
 
-    def angles(self, t: Array, s: Array) -> tuple[Array, Array]: ...
+    def angles(self, t: Array, s: Array) -> tuple[Array, Array]:
+        """Return ψ and ∂ψ/∂t, each (m, n), at the times t (m,) and arclengths s (n,)."""
 
 
 def recorded_stroke(beat: RecordedAngles) -> AngleStroke:
@@ -53,24 +55,36 @@ def _times(duration: float, steps: int) -> Array:
 
 
 def follow(solve: Solver, stroke: Stroke, duration: float, steps: int) -> RecordedMotion:
-    """From snapshots at both ends of `steps` equal steps."""
+    """Return the motion over `duration`, from snapshots at the ends of `steps` equal time steps."""
     return RecordedMotion(_table(solve, stroke, _times(duration, steps)), duration)
 
 
 def steady_rate(motion: Motion, total: Callable[[Array], Array], beat: float) -> float:
-    """A total's gain in a beat over its time, averaged over the start, as the path speed is."""
+    """Return [total(t + beat) − total(t)]/beat, averaged over t as the path speed is.
+
+    `total` is a running integral, such as the angle or the work. `beat` is the duration of one
+    beat, and is cut to the duration of a shorter motion.
+    """
     beat = min(beat, motion.duration)
     starts = np.linspace(0, motion.duration - beat, motion.table.shape[1])
     return float(np.mean(total(starts + beat) - total(starts)) / beat)
 
 
 def steady_turn(motion: Motion, beat: float) -> float:
+    """Return the rate of rotation over one beat, averaged over the beat's starting time."""
     return steady_rate(motion, motion.angle, beat)
 
 
 @dataclass(frozen=True)
 class RecordedSwim:
-    """One unbroken stretch in a fluid. `beat_time` is what its path is averaged over."""
+    """The swimming problem for one unbroken stretch of a recording.
+
+    Attributes:
+        drag_model: The drag on the filament, and on its head if it has one.
+        beat: The recorded tangent angle.
+        stroke: `recorded_stroke(beat)`.
+        beat_time: The duration of one beat, over which the path speed is measured.
+    """
 
     drag_model: DragModel
     beat: RecordedAngles
@@ -78,12 +92,16 @@ class RecordedSwim:
     beat_time: float
 
     def means(self, table: Array) -> Array:
-        """The speed, turn, power and path speed that evenly spaced snapshots give."""
+        """Return the speed, rate of rotation, power and path speed, from a table of snapshots."""
         motion = RecordedMotion(table, self.beat.duration)
         return np.append(measures(self.stroke, motion)[:3], travel(motion, self.beat_time)[0])
 
     def weights(self, times: Array, share: float) -> Array:
-        """Smooth windows from 0 to 1, evenly spread over about this share of the stretch."""
+        """Return a weight from 0 to 1 for each time, for solving only a `share` of the stretch.
+
+        The weights are evenly spaced cos² windows that cover that share. They are all 1 if there
+        would be fewer than two windows.
+        """
         count = round(share * self.beat.intervals / _WINDOW)
         if share >= 1 or count < 2:
             return np.ones(times.size)
@@ -93,10 +111,11 @@ class RecordedSwim:
         )
 
     def scatter(self, variations: Iterable[RecordedAngles], share: float) -> tuple[Array, Array]:
-        """The `means`, roughly, and twice the most that the variations on the beat change them.
+        """Return the `means` at low resolution, and their uncertainty due to the recording.
 
-        A variation counts only where the `weights` do, and its effect is scaled up to the whole.
-        That is right for a bias, and overstates what is random.
+        The uncertainty is twice the largest change that any of the `variations` of the recorded
+        angle makes. A variation is solved only within the windows of `weights`, and its effect is
+        scaled up to the whole stretch. That is right for a bias, and overstates a random error.
         """
         solve = solver(self.drag_model, self.stroke, _SCATTER_EFOLDS)
         times = _times(self.beat.duration, self.beat.intervals)
@@ -110,7 +129,11 @@ class RecordedSwim:
         return unvaried, 2 * np.max(changes, axis=0) / weights.mean()
 
     def converge(self, tolerance: float) -> tuple[RecordedMotion, int, Array]:
-        """The motion, its e-folds, which a few snapshots settle, and the errors in its `means`."""
+        """Return the motion, the e-folds of its grid, and the absolute errors (4,) in its `means`.
+
+        The grid is refined on a few snapshots. The motion then has two snapshots for each interval
+        of the recording, and its error in time is the change from using only one.
+        """
         probes = self.stroke.curves(np.linspace(0, self.beat.duration, _PROBES))
         refined = refine(
             lambda efolds, _: solver(self.drag_model, self.stroke, efolds)(probes),
@@ -119,7 +142,7 @@ class RecordedSwim:
             lambda efolds, _: self.drag_model.can_resolve(efolds),
         )
         space, efolds = refined.error, refined.resolution
-        # A head may converge so slowly that several more steps like the last are still to come.
+        # A head may converge so slowly that its error is several times the last change.
         remaining = (self.drag_model.lag(efolds) - 1) * _shifts_in_means(*refined.answers[-2:])
         solve = solver(self.drag_model, self.stroke, efolds)
         motion = follow(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)
@@ -128,11 +151,12 @@ class RecordedSwim:
 
 
 def _shifts_in_means(old: Array, new: Array) -> Array:
-    """About the most that this change in a few snapshots can move each of the `means`."""
+    """Estimate the most that this change in a few snapshots can shift each of the `means`."""
     x, y, spin, power, _ = np.abs(new - old).mean(axis=1)
     return np.array([np.hypot(x, y), spin, power, np.hypot(x, y)])
 
 
 def _table_change(old: Array, new: Array) -> float:
+    """Return the largest relative change in a table's rigid motion, its power or its drag."""
     groups = (slice(0, POWER), POWER, DRAG)
     return max(np.abs(new[g] - old[g]).max() / (np.abs(new[g]).max() + 1e-300) for g in groups)

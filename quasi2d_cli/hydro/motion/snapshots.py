@@ -1,4 +1,10 @@
-"""The instantaneous swimming problem on open curves."""
+"""Snapshots: the velocity, spin and power of a free filament at single instants.
+
+There is no inertia, so each instant is a problem of its own. A `DragModel` solves it for a batch of
+m curves, and returns a table of snapshots, (5, m). The table's rows are the body frame's velocity
+along its own x and y axes, its spin, the power, and the frozen shape's resistance R_xx to towing
+along x. The units are η_m, the period, and the stroke's unit of length.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -18,10 +24,10 @@ from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
 from quasi2d_cli.numerics.vectors import rigid_motions, stack, unstack
 
-#: The rows of a table of snapshots, all in the body frame. DRAG is R_xx.
+#: The rows of a table of snapshots.
 VELOCITY_X, VELOCITY_Y, SPIN, POWER, DRAG = range(5)
 
-#: From curves to their table of snapshots. The default method and the paper's are both one.
+#: A function from curves to their table of snapshots, by the default scheme or the paper's.
 Solver = Callable[[Curves], Array]
 
 # Matrix entries assembled at once: 8 MB, which stays in the last-level cache.
@@ -29,51 +35,51 @@ _BATCH = 1e6
 
 
 class DragModel(ABC):
-    """What resists a filament's stroke, with anything that is fixed to the filament."""
+    """A model of the fluid's drag on a filament and on anything fixed to it, such as a head."""
 
-    #: Whether the filament may be turned end for end, which lets a symmetric stroke skip snapshots.
+    #: Whether the body is the same with its ends exchanged, as `Stroke.reversible` needs.
     ends_alike = False
 
     @abstractmethod
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
-        """The table of snapshots (5, curves), and each node's complex force on the fluid.
+        """Return the table of snapshots (5, m), and the nodes' complex forces on the fluid (m, n).
 
-        The forces are (curves, n). Any other part is resolved to `grid.efolds`.
+        Anything fixed to the filament is resolved to `grid.efolds`.
         """
 
     def table(self, curves: Curves, grid: TipGrid) -> Array:
-        """The table alone, which a fluid may find for less."""
+        """Return only the table of snapshots, which a subclass may compute more cheaply."""
         return self.solve(curves, grid)[0]
 
     def flow(self, curve: Curves, grid: TipGrid) -> Callable[[Array], Array]:
-        """For one free curve, from points of the body frame to the flow there."""
+        """Return the flow around one free curve, as a function of complex body-frame points."""
         raise NotImplementedError("this fluid has no flow field")
 
     def shortfall(self, length: float) -> int:
-        """The e-folds by which a grid is known to miss its aim, on a filament this long."""
+        """Return the e-folds by which a grid misses its target error on a filament this long."""
         return 0
 
     def lag(self, efolds: int) -> float:
-        """The factor by which the error may exceed a refinement's last change."""
+        """Return the factor by which the true error may exceed a refinement's last change."""
         return 1.0
 
     def can_resolve(self, efolds: int) -> bool:
-        """Whether what is fixed to the filament can be resolved so finely."""
+        """Return whether anything fixed to the filament can be resolved to these e-folds."""
         return True
 
 
 class BareFilament(DragModel):
-    """A fluid that acts on the nodes alone."""
+    """The drag on a filament with no head, so that all the forces are on the nodes."""
 
     ends_alike = True
 
     @abstractmethod
     def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> ForceBalance:
-        """Given the curves' points and stacked stroke at the nodes."""
+        """Solve for the free motion, given the nodes' `points` (m, n) and `slip` (m, 2n)."""
 
     @abstractmethod
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
-        """The nodes' forces on the fluid for each column of their velocities: (curves, 2n, k)."""
+        """Return the nodes' forces on the fluid for k columns of velocities, both (m, 2n, k)."""
 
     def solve(self, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
         balance = self._free_balance(curves, grid)
@@ -89,6 +95,8 @@ class BareFilament(DragModel):
 
 @dataclass(frozen=True)
 class BoundaryElements(BareFilament):
+    """The full hydrodynamics: all nodes interact through the membrane's Green function."""
+
     membrane: Membrane
     closure: Closure
 
@@ -109,7 +117,11 @@ class BoundaryElements(BareFilament):
 
 @dataclass(frozen=True)
 class LocalDrag(BareFilament):
-    """Resistive-force theory: drag per length `along` the tangent, and `ratio` times it across."""
+    """Resistive-force theory, in which the force on each element depends on its velocity alone.
+
+    The drag coefficient per length is `along` for motion along the tangent, and `ratio` times that
+    for motion across it.
+    """
 
     ratio: float
     along: float = 1.0
@@ -128,19 +140,19 @@ class LocalDrag(BareFilament):
 
 
 def table_of(balance: ForceBalance) -> Array:
-    """The table of snapshots, (5, curves)."""
+    """Return the table of snapshots, (5, m)."""
     return np.array([*balance.velocity.T, balance.power, balance.resistance[:, 0, 0]])
 
 
 def snapshot_table(drag_model: DragModel, curves: Curves, grid: TipGrid) -> Array:
-    """`fluid.table` for any number of curves."""
+    """Return `drag_model.table` for any number of curves, in batches that bound the memory."""
     return np.concatenate(
         [drag_model.table(batch, grid) for batch in _batches(curves, grid)], axis=1
     )
 
 
 def solve_snapshots(drag_model: DragModel, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
-    """`fluid.solve` for any number of curves."""
+    """Return `drag_model.solve` for any number of curves, in batches that bound the memory."""
     tables, forces = zip(
         *(drag_model.solve(batch, grid) for batch in _batches(curves, grid)), strict=True
     )

@@ -1,4 +1,4 @@
-"""From a table of snapshots to a path. Time is in periods; the path starts at 0, unturned."""
+"""A swimmer's path, orientation and mean speeds, integrated from its table of snapshots."""
 
 from cmath import exp
 from functools import cached_property, lru_cache
@@ -12,42 +12,59 @@ from quasi2d_cli.numerics.arrays import Array
 
 
 class Motion(Protocol):
+    """The rigid motion of a swimmer's body frame over time.
+
+    Time is in periods, lengths are in the stroke's unit, and angles are anticlockwise in radians.
+    Vectors are complex numbers. The laboratory frame is the one that coincides with the body frame
+    at t = 0. Each method takes times t of any shape, and returns arrays of that shape.
+    """
+
     @property
     def reversible(self) -> bool:
-        """Whether symmetry makes it turn back, by half a period, all that it turned."""
+        """Whether symmetry makes the rotation from t = 0 to t = ½ exactly zero."""
 
     @property
-    def table(self) -> Array: ...
+    def table(self) -> Array:
+        """The table (5, snapshots) at evenly spaced times. `snapshots.py` names its rows."""
 
     @property
-    def duration(self) -> float: ...
+    def duration(self) -> float:
+        """The time that the snapshots cover, which is 1 for a periodic stroke."""
 
     @property
     def snapshots_per_period(self) -> float: ...
 
     @property
     def means(self) -> Array:
-        """The mean velocity (complex), spin, power and mobility 1/R_xx."""
+        """The means (4,) over the duration of the laboratory velocity, spin, power and 1/R_xx.
+
+        The array is complex, but only the velocity has an imaginary part. 1/R_xx is the mobility.
+        """
 
     def angle(self, t: Array) -> Array:
-        """How far the body frame has turned."""
+        """Return the angle θ(t) = ∫₀ᵗ Ω dt through which the body frame has rotated."""
 
     def path(self, t: Array) -> Array:
-        """Where the body frame's origin is."""
+        """Return the position ∫₀ᵗ exp(iθ) U dt of the body frame's origin in the laboratory."""
 
     def body_velocity(self, t: Array) -> tuple[Array, Array]:
-        """The velocity in the body frame, and the spin."""
+        """Return the origin's velocity U along the body frame's own axes, and the spin Ω."""
 
 
 @lru_cache(maxsize=64)
 def _harmonics(count: int) -> tuple[Array, Array]:
-    """The angular frequencies of this many snapshots, and 1/iω, which is 0 for the mean."""
+    """Return the angular frequencies ω of an FFT over one period, and 1/iω, with 0 for ω = 0."""
     omega = 2 * np.pi * np.fft.fftfreq(count, 1 / count)
     return omega, np.append(0, -1j / omega[1:])
 
 
 class PeriodicMotion:
-    """From snapshots at t = j/n, by Fourier series. The body may turn a little every period."""
+    """A `Motion` from snapshots at t = j/n, integrated by Fourier series.
+
+    The angle is θ(t) = turn·t + a periodic oscillation, where `turn` is the net rotation in one
+    period. So the laboratory velocity is exp(i·turn·t) times a periodic function, and each term of
+    that function's Fourier series is integrated exactly.
+    """
 
     duration = 1.0
 
@@ -59,7 +76,7 @@ class PeriodicMotion:
         self._spin = np.fft.fft(table[SPIN], norm="forward")
         self._angle_series = self._spin * integral
         oscillation = np.fft.ifft(self._angle_series, norm="forward").real
-        # What is left of the laboratory velocity without the steady turning is periodic.
+        # This is the laboratory velocity without its factor exp(i·turn·t), so it is periodic.
         steady = self._velocity * np.exp(1j * (oscillation - oscillation[0]))
         self._series = np.fft.fft([steady, table[POWER], 1 / table[DRAG]], norm="forward")
         self._turn = float(self._spin[0].real)
@@ -71,7 +88,7 @@ class PeriodicMotion:
         )
 
     def period_distances(self, count: int) -> Array:
-        """The distance covered in one period from each t = j/count, for no fewer than snapshots."""
+        """Return |X(t + 1) − X(t)| at t = j/count, for a count no less than the snapshots'."""
         terms, known = np.zeros(count, complex), self._omega.size
         terms[np.fft.ifftshift(np.arange(known) - known // 2)] = (
             self._series[0] * self._period_integrals()
@@ -79,26 +96,28 @@ class PeriodicMotion:
         return np.abs(np.fft.ifft(terms, norm="forward"))
 
     def _period_integrals(self) -> Array:
-        """∫₀¹ exp(i(turn + ω)t) dt, written so that it is exactly 0 for ω ≠ 0 without turning."""
+        """Return ∫₀¹ exp(i(turn + ω)t) dt, in a form that is exactly 0 if turn = 0 and ω ≠ 0."""
         chord, rates = 2 * sin(self._turn / 2) * exp(0.5j * self._turn), self._turn + self._omega
         return np.divide(chord, rates, out=np.ones(rates.size, complex), where=rates != 0)
 
     @cached_property
     def time_errors(self) -> Array:
-        """Bounds on the errors in the mean velocity, any angle, the power and the mobility.
+        """Bounds (4,) on the absolute errors in the mean velocity, any angle, power and mobility.
 
-        A mean feels only the first aliased harmonic, an integral to a given time every missing one.
+        They come from extrapolating the decay of the harmonics. A mean over the period is in error
+        only by the first harmonic that aliases onto it. An integral up to some other time is in
+        error by every harmonic that the snapshots miss.
         """
         count = self._omega.size
         sizes = np.abs([self._series[0], self._spin, *self._series[1:]])
-        # The rate of decay comes from two bands of harmonics, the top sixth and the upper three
-        # fifths. Symmetry may empty every other harmonic, so each band holds two at the least.
+        # The rate of decay comes from two bands of harmonics: the top sixth and the upper three
+        # fifths. Symmetry may make every other harmonic 0, so each band holds at least two.
         high, low = max(1, min(count // 2 - 1, int(0.42 * count))), max(1, count // 5)
         top, middle = (sizes[:, k : count - k + 1].max(axis=1) for k in (high, low))
         decay = (top / np.maximum(middle, 1e-300)) ** (1 / (high - low + 1))
         missing = top * decay ** max(0, count // 2 - high - 1)
-        # The first aliased harmonic is count/2 further on. Two thirds of that are counted, since
-        # the decay may slow.
+        # The first aliased harmonic is count/2 orders further on. Only two thirds of that decay is
+        # assumed, since the decay may slow.
         errors = 2 * missing * decay ** (count / 3)
         # The missing harmonics' geometric sum, kept finite where they do not decay.
         missing_sum = missing / (count * (1.05 - decay))
@@ -123,7 +142,11 @@ class PeriodicMotion:
 
 
 class RecordedMotion:
-    """From evenly spaced snapshots that include both ends of a recording, by quintic splines."""
+    """A `Motion` that need not repeat, integrated by quintic splines.
+
+    The snapshots in `table` are evenly spaced from t = 0 to t = `duration`, with both ends
+    included.
+    """
 
     reversible = False
 

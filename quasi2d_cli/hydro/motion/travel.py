@@ -1,4 +1,4 @@
-"""Speeds along the path, which do not depend on when the clock starts."""
+"""Speeds along the path, which do not depend on the choice of t = 0."""
 
 from math import ceil
 
@@ -8,18 +8,19 @@ from quasi2d_cli.hydro.motion.snapshots import VELOCITY_X
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
 from quasi2d_cli.numerics.arrays import Array
 
-# The length of a displacement is less smooth than the displacement, so it is sampled more finely.
+# A displacement's length is less smooth in time than the displacement, so it needs more samples.
 _STARTS_PER_SNAPSHOT, _LEAST_STARTS = 2, 64
-# A stride has a corner where it passes through zero, as it may when a swimmer turns on the spot.
-# A period's strides are one FFT, so they can be this much closer still.
+# That length has a corner where it passes through 0, as it may when a swimmer turns on the spot.
+# For a periodic motion all the samples cost one FFT, so they can be this many times denser.
 _PERIODIC_OVERSAMPLING = 64
 
 
 def travel(motion: Motion, beat: float = 1.0) -> Array:
-    """The path speed, and the forward speed: that along the body frame's −x, so head first.
+    """Return the path speed and the forward speed, which do not depend on the choice of t = 0.
 
-    The first is |X(t + beat) − X(t)| / beat, averaged over t. A periodic motion's beat is its
-    period, and a recording that is shorter than a beat is taken whole.
+    The path speed is |X(t + beat) − X(t)|/beat, averaged over t. `beat` is the duration of one
+    beat. It is 1 for a periodic motion, and is cut to the duration of a shorter recording. The
+    forward speed is the mean velocity along the body frame's −x axis, so it is positive head first.
     """
     count = max(_LEAST_STARTS, ceil(_STARTS_PER_SNAPSHOT * motion.table.shape[1]))
     if isinstance(motion, PeriodicMotion):

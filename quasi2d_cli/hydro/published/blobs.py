@@ -1,4 +1,13 @@
-"""The published disk: regularised Stokeslets on rings, for a disk of radius 1."""
+"""The published disk and squirmer: Gaussian blobs of force on rings that tile a disk of radius 1.
+
+The blobs are regularised Stokeslets. Their equations are solved with each ring's forces as a
+Fourier series in the angle θ. A mode of order m puts the force (f_r, f_θ) = (a, ib) exp(imθ)/N on
+each of a ring's N blobs. Between continuous circles, α couples only equal orders. Discrete blobs
+also couple other orders by aliasing, since m and m + N are the same on a ring. That coupling is
+weak, so a few low orders give the solution of the whole system to many digits.
+
+The tiling is symmetric about the x axis, so the orders m and −m share their unknowns.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,25 +21,32 @@ from quasi2d_cli.hydro.motion.closures import Closure, ForceBalance, reciprocal
 from quasi2d_cli.hydro.published.reduction import converge_in_basis
 from quasi2d_cli.numerics.arrays import Array
 
-# A pure 2D fluid is this much bulk friction. It moves a force-free speed by about as much.
+# The pure 2D fluid is replaced by a membrane of this a/ℓ_S, which changes a swimmer's speed by
+# about the same fraction.
 _NEARLY_PLANE = 1e-13
 
-# The angular orders to try before all of them. Aliasing moves an order by the 6 or 7 blobs that one
-# ring has over the last, so the first try takes in one such move from m = 1, and each other more.
+# The highest angular orders to try before using all of them. Each ring has 6 or 7 more blobs than
+# the last, so aliasing shifts an order by that much. The first try covers one shift from m = 1.
 _ORDERS = (9, 13, 20, 30, 50, 90)
 
-# Between radii r' < r, order μ falls as (r'/r)^μ. Orders are kept down to exp(−this).
+# Between radii r′ < r, the coupling of order μ falls as (r′/r)^μ. It is kept down to exp(−_EFOLDS).
 _EFOLDS = 26
 
 
 def ring_count(delta: float) -> int:
-    """Rings around the centre: the whole number nearest a/δ, so that the last is on the rim."""
+    """Return the whole number of rings nearest a/δ, for a ring spacing δ/a of `delta`.
+
+    With a whole number, the last ring lies on the rim.
+    """
     return max(1, round(1 / delta))
 
 
 @dataclass(frozen=True)
 class Tiling:
-    """Rings j = 0 … `rings`, of round(2πj) blobs each, the first of each ring on the +x axis."""
+    """Blobs on rings j = 0 … `rings`, with round(2πj) on ring j and one at the centre.
+
+    Ring j has the radius j/`rings`, and its first blob is on the +x axis.
+    """
 
     rings: int
 
@@ -53,7 +69,7 @@ class Tiling:
 
 
 def rim_slip(angle: Array, b1: float, b2: float) -> Array:
-    """The squirmer's velocity in its own frame: B1 sin φ + B2 sin 2φ along the rim."""
+    """Return the squirmer's slip (B1 sin φ + B2 sin 2φ) φ̂ at the angles φ, as complex vectors."""
     return 1j * np.exp(1j * angle) * (b1 * np.sin(angle) + b2 * np.sin(2 * angle))
 
 
@@ -64,8 +80,9 @@ def _blob_couplings(size: float, tiling: Tiling, epsilon: float) -> Array:
 def _balance(
     tiling: Tiling, coupled: Array, closure: Closure, turning: bool, b1: float, b2: float
 ) -> ForceBalance:
-    """With one rigid motion, turning or along x, and the squirmer's slip."""
-    # Velocities by part, ring and angular order: u_r = a cos mθ and u_θ = −b sin mθ, or b if m = 0.
+    """Solve for the squirmer's slip with one rigid motion: rotation if `turning`, else along x."""
+    # Velocities are (2, rings, orders), holding a and b in u_r = a cos mθ and u_θ = −b sin mθ. For
+    # m = 0, u_θ = b.
     rigid, slip = np.zeros((2, 2, tiling.rings + 1, 3))
     slip[1, -1, 1:] = -b1, -b2
     if turning:
@@ -87,23 +104,31 @@ def _balance(
 def blob_speed(
     size: float, tiling: Tiling, epsilon: float, closure: Closure, b1: float = 1, b2: float = 0
 ) -> float:
-    """The squirmer's speed along +x, with blobs `epsilon` ring spacings wide."""
+    """Return the squirmer's speed along +x, in the units of its slip modes b1 and b2.
+
+    `size` is a/ℓ_S, and `epsilon` is the blobs' width in ring spacings.
+    """
     coupled = _blob_couplings(size, tiling, epsilon)
     return float(_balance(tiling, coupled, closure, False, b1, b2).velocity[0, 0])
 
 
 def blob_drag(size: float, tiling: Tiling, epsilon: float) -> Array:
-    """The translational and the rotational drag."""
+    """Return the disk's translational drag over η_m, and its rotational drag over η_m a².
+
+    `size` is a/ℓ_S, and `epsilon` is the blobs' width in ring spacings.
+    """
     coupled = _blob_couplings(size, tiling, epsilon)
     towed = (_balance(tiling, coupled, reciprocal, turning, 0, 0) for turning in (False, True))
     return np.array([balance.resistance[0, 0, 0] for balance in towed])
 
 
 def couplings(membrane: Membrane, counts: tuple[int, ...]) -> Array:
-    """α's Fourier coefficients between rings of these many blobs, from the centre to radius 1.
+    """Return the angular Fourier coefficients of α between all pairs of rings, as a flat array.
 
-    For each of the `_ring_pairs` in turn they are (2, 2, pairs, orders), flattened. They take
-    (a, b) on the inner ring to the like parts of the velocity on the outer, and count ±μ together.
+    `counts` holds each ring's number of blobs, from the centre to radius 1. Each group of
+    `_ring_pairs` contributes a flattened block (2, 2, pairs, orders). A block takes the force's
+    (a, b) on the inner ring to the velocity's (a, b) on the outer ring, with the orders ±μ added
+    together.
     """
     last = len(counts) - 1
     return np.concatenate(
@@ -115,17 +140,17 @@ def couplings(membrane: Membrane, counts: tuple[int, ...]) -> Array:
 
 
 def _ring_pairs(counts: tuple[int, ...]) -> Iterator[tuple[Array, Array, int]]:
-    """Each pair once, in groups: outer rings, inner rings, and the angles at which to sample α."""
+    """Yield each pair of rings once, in groups: outer rings, inner rings, and angles to sample."""
     rings, last = np.arange(len(counts)), len(counts) - 1
     for ring, count in enumerate(counts):
-        # On its own ring a blob is felt only at the others, so those are the samples.
+        # Within one ring α is needed only at the blobs, so those are the samples.
         yield rings[ring : ring + 1], rings[ring : ring + 1], count
     for apart in range(1, len(counts)):
         yield rings[apart:], rings[:-apart], _fast_size(2 * _EFOLDS * last / apart)
 
 
 def _fast_size(least: float) -> int:
-    """A size that the FFT likes: 4 to 8 times a power of two."""
+    """Round up to a length for which the FFT is fast: 4 to 8 times a power of two."""
     unit = 2 ** (ceil(log2(least)) - 3)
     return unit * ceil(least / unit)
 
@@ -135,7 +160,8 @@ def _couple(membrane: Membrane, outer: Array, inner: Array, samples: int) -> Arr
     cos, sin = np.cos(angle), np.sin(angle)
     xx, xy, yy = membrane.tensor(outer[:, None] * cos - inner[:, None], outer[:, None] * sin)
     from_x, from_y = xx + xy, xy + yy
-    # Like parts are even in the angle and unlike parts odd, so one transform holds one of each.
+    # α_rr and α_θθ are even in the angle, and α_rθ and α_θr are odd. So one real FFT gives an even
+    # component as its real part and an odd one as its imaginary part.
     radial, along = (
         np.fft.rfft(part, norm="forward")
         for part in (cos * from_x + sin * from_y, cos * from_y - sin * from_x)
@@ -147,26 +173,32 @@ def _couple(membrane: Membrane, outer: Array, inner: Array, samples: int) -> Arr
 
 @dataclass(frozen=True)
 class RingHarmonics:
-    """The orders up to `top` on rings of `counts` blobs."""
+    """The force modes up to the angular order `top_order`, on rings of `counts` blobs.
+
+    `parity` is the symmetry under reflection in the x axis: 1 for motion along x, −1 for rotation.
+    """
 
     counts: tuple[int, ...]
     parity: int
     top_order: int
 
     def matrix(self, couplings: Array) -> Array:
-        """The modes' work on each other's flows."""
+        """Return the Galerkin matrix (modes, modes) of α, given the result of `couplings`."""
         sources, signs, places = self._entries
         values = np.tile(signs * couplings[sources], 2)
         return np.bincount(places, values, self._size**2).reshape(self._size, -1)
 
     def work(self, velocity: Array) -> Array:
-        """Of a velocity (2, rings, orders) on each mode; its parts are (a, b)."""
+        """Return the projection (modes,) of a velocity whose (a, b) are (2, rings, orders)."""
         number, sign = self._alias(np.arange(len(self.counts)), velocity.shape[-1])
         return np.bincount(number.ravel(), (sign * velocity).ravel(), self._size + 1)[:-1]
 
     @cached_property
     def _entries(self) -> tuple[Array, Array, Array]:
-        """The couplings that fall on two modes, their signs, and their places, then transposed."""
+        """The indices of the couplings that are used, their signs, and their places in the matrix.
+
+        The places are flat indices, followed by those of the transposed entries.
+        """
         sources, signs, rows, columns, start = [], [], [], [], 0
         for outer, inner, samples in _ring_pairs(self.counts):
             row, row_sign = self._alias(outer, samples // 2 + 1)
@@ -183,7 +215,7 @@ class RingHarmonics:
         return np.concatenate(sources), np.concatenate(signs), places
 
     def _alias(self, rings: Array, orders: int) -> tuple[Array, Array]:
-        """The mode that each part, ring and order μ ≥ 0 falls on, and the sign that it takes."""
+        """Return the mode onto which each component, ring and order μ ≥ 0 aliases, and its sign."""
         counts = np.array(self.counts)[rings, None]
         order = np.arange(orders) % counts
         folded = np.minimum(np.minimum(order, counts - order), self.top_order + 1)
@@ -192,12 +224,15 @@ class RingHarmonics:
 
     @property
     def _mirror(self) -> Array:
-        """From a and b at m to those at −m."""
+        """The signs that take a and b at the order m to a and b at −m."""
         return self.parity * np.array([1, -1])[:, None, None]
 
     @cached_property
     def _kept(self) -> Array:
-        """(2, rings, top + 2). An order that is its own mirror image loses one of its parts."""
+        """Which components, rings and orders are modes, (2, rings, top_order + 2).
+
+        If m and −m are the same order on a ring, symmetry makes either a or b vanish.
+        """
         order, counts = np.arange(self.top_order + 2), np.array(self.counts)[:, None]
         vanishes = (2 * order % counts == 0) & (self._mirror < 0)
         return (order <= self.top_order) & (2 * order <= counts) & ~vanishes
@@ -208,7 +243,7 @@ class RingHarmonics:
 
     @cached_property
     def _numbers(self) -> Array:
-        """All that is not kept goes to one spare number, the last."""
+        """The index of each mode. All that is not kept shares one index, after the last mode."""
         return np.where(self._kept, self._kept.cumsum().reshape(self._kept.shape) - 1, self._size)
 
 

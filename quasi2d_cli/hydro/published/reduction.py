@@ -1,4 +1,8 @@
-"""Solving a published system on its smooth part, which is far smaller and decides the motion."""
+"""The solution of a published system in a small basis of smooth forces.
+
+The rigid motion depends almost only on the smooth part of the forces. So segments and blobs are
+solved by Galerkin's method, in a basis that is far smaller than their number.
+"""
 
 from collections.abc import Callable, Iterable
 
@@ -7,13 +11,16 @@ import numpy as np
 from quasi2d_cli.hydro.motion.closures import ForceBalance
 from quasi2d_cli.numerics.refinement import refine_until
 
-# The change at which a basis is taken as complete; the schemes' own errors are 1e-4 or more. The
-# larger basis is then good to 1e-10, or to 1e-6 for blobs so wide that they overlap.
+# The relative change at which a basis is large enough. The schemes' own errors are 1e-4 or more.
+# The larger basis is then accurate to 1e-10, or to 1e-6 for blobs so wide that they overlap.
 _TOLERANCE = 1e-6
 
 
 def converge_in_basis(solve: Callable[[int], ForceBalance], sizes: Iterable[int]) -> ForceBalance:
-    """The balance on the first basis that agrees with the one before. The last must be complete."""
+    """Return `solve(size)` for the first basis size that agrees with the size before it.
+
+    The last of the `sizes` must be the complete basis, since it is accepted in any case.
+    """
     return refine_until(sizes, lambda size, _: solve(size), _change, _TOLERANCE).value
 
 
@@ -22,7 +29,7 @@ def _change(balances: list[ForceBalance], size: int) -> float:
         return np.inf
     old, new = balances[-2:]
     pairs = (old.velocity, new.velocity), (old.resistance, new.resistance), (old.power, new.power)
-    # A part that is nil by symmetry is measured against the speed that the power implies.
+    # A velocity that vanishes by symmetry is measured against the speed √(power/R_xx).
     least = np.sqrt(np.abs(new.power / new.resistance[:, 0, 0])).max(), 1e-300, 1e-300
     return max(
         float(np.abs(a - b).max() / max(np.abs(b).max(), floor, 1e-300))

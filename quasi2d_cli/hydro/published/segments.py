@@ -1,4 +1,7 @@
-"""The published discretisation: equal segments, a point force on each, and one self term."""
+"""The published filament and rod: equal straight segments, with a point force on each midpoint.
+
+A segment's effect on itself, where α is singular, is replaced by the mean of α∥ over the segment.
+"""
 
 from functools import cache, lru_cache, partial
 from math import ceil, log, sqrt
@@ -13,21 +16,24 @@ from quasi2d_cli.hydro.strokes.curves import ROD, Curves
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.vectors import rigid_motions, stack
 
-# On n segments, polynomials of degree c√n resolve the tips to about exp(−4c). They are tried in
-# pairs, whose second checks the first. A wave of many wavelengths needs the second pair.
+# On n segments, polynomials of degree c√n resolve the tips to about exp(−4c). These values of c are
+# tried in pairs, and the second of a pair checks the first. Many wavelengths need the second pair.
 _DEGREES_PER_ROOT = (3.2, 4, 8, 10)
 
-# Entries of α projected at once: enough rows for a fast matrix product, and still within the cache.
+# The entries of α projected at once: enough for a fast matrix product, but still within the cache.
 _PROJECTED = 50_000
 
 
 def midpoints(count: int) -> Array:
-    """As fractions of the arclength."""
+    """Return the midpoints of `count` equal segments, as fractions of the arclength."""
     return (np.arange(count) + 0.5) / count
 
 
 def self_term(membrane: Membrane, step: float) -> float:
-    """α∥'s series for small r, averaged over a segment. It assumes Δs ≪ ℓ_S."""
+    """Return the mean of α∥ over a segment of length Δs = `step`, assuming Δs ≪ ℓ_S.
+
+    From the series of α∥ for small r, it is 3/2 + κ/6 − γ + ln(4/κ), with κ = Δs/ℓ_S.
+    """
     if membrane.size == 0:
         return float(np.add(*membrane.response(np.array(step**2 / 4)))) + 1
     kappa = membrane.size * step
@@ -35,7 +41,7 @@ def self_term(membrane: Membrane, step: float) -> float:
 
 
 def segment_matrix(membrane: Membrane, points: Array, step: float) -> Array:
-    """α between the midpoints, with the self term on the diagonal: (2, n, 2, n)."""
+    """Return α (2, n, 2, n) between the midpoints (n,), with the self term on the diagonal."""
     n = points.size
     matrix = np.empty((2, n, 2, n))
     for rows in blocks(n, n):
@@ -48,12 +54,12 @@ def segment_matrix(membrane: Membrane, points: Array, step: float) -> Array:
 
 
 def _from_diagonal(membrane: Membrane, points: Array, rows: slice) -> tuple[Array, Array, Array]:
-    """α between these rows' points and all from the first of them on."""
+    """Return α's components in these rows, for the columns from the first of the rows onward."""
     return membrane.tensor(*(v[rows, None] - v[rows.start :] for v in (points.real, points.imag)))
 
 
 def as_matrix(parts: Array) -> Array:
-    """(xx, xy, yy) as (2, n, 2, n)."""
+    """Arrange the components xx, xy and yy, (3, n, n), as a matrix (2, n, 2, n)."""
     return parts[[[0, 1], [1, 2]],].swapaxes(1, 2)
 
 
@@ -64,7 +70,10 @@ def set_diagonal(matrix: Array, value: float) -> None:
 
 @lru_cache(maxsize=32)
 def _polynomials(count: int, terms: int) -> Array:
-    """Orthonormal at the midpoints: (count, terms). Their recurrence alone would be unstable."""
+    """Return polynomials (count, terms) that are orthonormal over the midpoints.
+
+    Their three-term recurrence is unstable, so each is orthogonalised twice against all the others.
+    """
     x, rows = midpoints(count) - 0.5, np.empty((terms, count))
     rows[0] = 1 / sqrt(count)
     for degree in range(1, terms):
@@ -76,7 +85,7 @@ def _polynomials(count: int, terms: int) -> Array:
 
 
 def _projected_matrix(membrane: Membrane, points: Array, step: float, basis: Array) -> Array:
-    """`segment_matrix` between orthonormal columns of forces: (2, terms, 2, terms)."""
+    """Return `segment_matrix` in an orthonormal `basis` (n, terms), as (2, terms, 2, terms)."""
     n, terms = basis.shape
     flows = np.empty((3, n, terms))
     for rows in blocks(n, n, _PROJECTED):
@@ -92,7 +101,10 @@ def _projected_matrix(membrane: Membrane, points: Array, step: float, basis: Arr
 def segment_balance(
     membrane: Membrane, closure: Closure, curve: Curves, length: float, count: int
 ) -> ForceBalance:
-    """For a single curve. Its forces vary smoothly, so polynomials are tried for them first."""
+    """Solve one free curve of this arclength, cut into `count` segments.
+
+    The forces vary smoothly, so bases of polynomials are tried before the full system is solved.
+    """
     u, step = curve.parameter(midpoints(count)), length / count
     points = curve.position(u)
     slip = stack(curve.velocity(u))[..., None]
@@ -121,16 +133,16 @@ def segment_balance(
 def segment_snapshots(
     membrane: Membrane, closure: Closure, curves: Curves, length: float, count: int
 ) -> Array:
-    """The table of snapshots."""
+    """Return the table of snapshots (5, m), with each curve cut into `count` segments."""
     each = (curves[i : i + 1] for i in range(len(curves)))
     return np.hstack([table_of(segment_balance(membrane, closure, c, length, count)) for c in each])
 
 
 def segment_solver(membrane: Membrane, closure: Closure, length: float, count: int) -> Solver:
-    """In place of the default's `solver`, for a filament of this length."""
+    """Return the published scheme's function from curves of this length to their snapshots."""
     return partial(segment_snapshots, membrane, closure, length=length, count=count)
 
 
 def segment_rod_drag(membrane: Membrane, count: int) -> Array:
-    """In place of the default's `rod_drag`."""
+    """Return the drag of a rod of length 1: along it, across it, and turning about its middle."""
     return segment_balance(membrane, reciprocal, ROD, 1.0, count).resistance[0].diagonal()

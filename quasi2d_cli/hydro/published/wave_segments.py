@@ -1,4 +1,4 @@
-"""The infinite flagellum as published: N equal segments and M images on each side."""
+"""The published infinite flagellum: N equal segments a wavelength, and M images on each side."""
 
 from math import log, pi
 
@@ -11,40 +11,43 @@ from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_interpolation, gauss
 from quasi2d_cli.numerics.refinement import extrapolate, refine_until, relative_change
 
-#: `M: auto` doubles from the first, within the limit, until the speed moves by under this share.
+#: `M: auto` starts at the first number and doubles, up to the second, until the speed changes by
+#: less than the fraction _IMAGE_TOLERANCE.
 _FIRST_IMAGES = 10
 MOST_IMAGES = 10_000
 _IMAGE_TOLERANCE = 0.005
 
-# The scaled results move as b², so below this amplitude they are their limits to rounding.
+# The scaled results differ from their limits by O(b²), which is rounding below this amplitude.
 _LEAST_AMPLITUDE = 1e-8
 
 
 def _wave_points(wave: SineWave, fractions: Array) -> Array:
+    """Return the complex points at these fractions of the arclength of one wavelength."""
     x = wave.x(wave.parameter_at(2 * pi * wave.arc_ratio * fractions))
     return x + 1j * wave.b * np.sin(x)
 
 
 def _image_sum(membrane: Membrane, points: Array, shifts: Array) -> Array:
-    """α_xx, α_xy and α_yy between the points, summed over these shifts in wavelengths."""
+    """Return α_xx, α_xy and α_yy (3, n, n), summed over images at ± each shift in wavelengths."""
     total = np.zeros((3, points.size, points.size))
     for rows in blocks(points.size, points.size * shifts.size):
         apart = (points[rows, None] - points)[..., None] + 2 * pi * shifts
         total[:, rows] = np.sum(membrane.tensor(apart.real, apart.imag), axis=-1)
-    # The images on the other side are the same sum, seen from the source.
+    # The images on the other side give the same sum, with source and target exchanged.
     return total + total.swapaxes(1, 2)
 
 
 def _far_images(membrane: Membrane, wave: SineWave, images: int) -> Array:
-    """The images beyond the nearest are smooth along the wave: sum them at Chebyshev points."""
+    """Return the sum over all but the nearest images. It is smooth, so Chebyshev points suffice."""
     x = pi * (1 + chebyshev(32 + 4 * int(min(wave.b, 32)))[0])
     return _image_sum(membrane, x + 1j * wave.b * np.sin(x), np.arange(2, images + 1))
 
 
 def _periodic_stokeslet(x: Array, y: Array) -> tuple[Array, Array, Array]:
-    """A row of forces 2π apart in the pure 2D fluid, with A = ½ ln(2 cosh y − 2 cos x).
+    """Return the Green function G of a row of forces 2π apart in the pure 2D fluid.
 
-    G_xx = −A − y A_y + 1, G_xy = y A_x and G_yy = −A + y A_y.
+    With A = ½ ln(2 cosh y − 2 cos x), its components are G_xx = −A − y A_y + 1, G_xy = y A_x and
+    G_yy = −A + y A_y.
     """
     twice = 4 * (np.sinh(y / 2) ** 2 + np.sin(x / 2) ** 2)
     a, y_a_y = np.log(twice) / 2, y * np.sinh(y) / twice
@@ -52,7 +55,7 @@ def _periodic_stokeslet(x: Array, y: Array) -> tuple[Array, Array, Array]:
 
 
 def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
-    """Appendix A: the closed-form periodic Stokeslet, integrated over each segment."""
+    """Return the periodic Stokeslet averaged over each segment, as in the paper's Appendix A."""
     n = points.size
     parts = np.zeros((3, n, n))
     for place, weight in zip(*gauss(4), strict=True):
@@ -66,6 +69,7 @@ def _plane_matrix(wave: SineWave, points: Array, step: float) -> Array:
 
 
 def _wave_results(membrane: Membrane, wave: SineWave, count: int, images: int, far: Array) -> Array:
+    """Return the speed and the power, both over b², for N = `count` and M = `images`."""
     b, step = wave.b, 2 * pi * wave.arc_ratio / count
     points = _wave_points(wave, midpoints(count))
     if membrane.size == 0:
@@ -77,8 +81,8 @@ def _wave_results(membrane: Membrane, wave: SineWave, count: int, images: int, f
             parts += _image_sum(membrane, points, np.ones(1))
         matrix = segment_matrix(membrane, points, step)
         matrix += as_matrix(parts)
-    # The wave is its own image through a node, so half the segments carry all the unknowns.
-    # The forces along x are solved for over b² and those across over b, to keep their digits.
+    # The wave is symmetric about a zero crossing, so only half of the forces are unknown. The
+    # forces along x are divided by b² and those along y by b, to keep their digits at small b.
     half = (count + 1) // 2
     folded = (matrix[:, :half, :, :half] + matrix[:, :half, :, : -half - 1 : -1]) / 2
     folded[0, :, 1] /= b
@@ -95,9 +99,16 @@ def _wave_results(membrane: Membrane, wave: SineWave, count: int, images: int, f
 def solve_segments(
     membrane: Membrane, b: float, counts: list[int], images: int | None
 ) -> tuple[Array, int]:
-    """The speed and the power, both over b² and extrapolated to Δs = 0, and the M used.
+    """Solve the infinite flagellum, in units of 1/q and the wave speed c.
 
-    With no `images`, M doubles from 10 until the speed moves by under 0.5%.
+    Args:
+        membrane: The membrane, with 1/q as its unit of length.
+        b: The amplitude, bq.
+        counts: The values of N, from which the results are extrapolated to Δs = 0.
+        images: M. If it is None, M doubles from 10 until the speed changes by under 0.5%.
+
+    Returns:
+        An array of the speed and the power per wavelength, both over b², and the M that was used.
     """
     wave = SineWave(max(b, _LEAST_AMPLITUDE))
 

@@ -1,4 +1,4 @@
-"""How close a filament of length 1 comes to itself."""
+"""The search for contact of a filament with itself. The filament has length 1."""
 
 from collections.abc import Callable
 
@@ -7,12 +7,13 @@ import numpy as np
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.numerics.arrays import Array, blocks
 
-#: Closer than this, a real filament's thickness and lubrication matter, and the model has neither.
+#: The smallest gap allowed, as a fraction of the length. In a smaller gap a real filament's
+#: thickness and lubrication forces would matter, and the model has neither.
 LEAST_GAP = 0.005
 
 
 class SelfContact(ArithmeticError):
-    """The parts at arclengths `places` come within `gap` of each other at `time`."""
+    """The points at the two arclengths `places` come within `gap` of each other at `time`."""
 
     def __init__(self, time: float, places: Array, gap: float) -> None:
         self.time, self.places, self.gap = time, places, gap
@@ -24,10 +25,13 @@ class SelfContact(ArithmeticError):
 
 
 def closest(curves: Curves, count: int) -> tuple[Array, Array]:
-    """Each curve's least gap between parts that it has folded together, and their arclengths."""
+    """Return each curve's smallest gap (m,) across a fold, and the two arclengths (m, 2) there.
+
+    The curves are sampled at `count` points. A curve with no fold has an infinite gap.
+    """
     s = np.linspace(0, 1, count)
     first, second = np.triu_indices(count, 1)
-    # Points whose chord is over 0.6 of their arc are only neighbours.
+    # Two points are across a fold only if their chord is at most 0.6 of the arc between them.
     folded = (0.6 * (s[second] - s[first])) ** 2
     points = curves.position(s)
     gaps, pairs = np.empty(len(curves)), np.empty(len(curves), int)
@@ -40,9 +44,13 @@ def closest(curves: Curves, count: int) -> tuple[Array, Array]:
 
 
 def clearance(curves_at: Callable[[Array], Curves], times: Array) -> float:
-    """The least gap over evenly spaced times and between them; infinite if nothing folds.
+    """Return the smallest gap across a fold, at the evenly spaced `times` or between them.
 
-    Wherever the samples leave room for a contact, time and arclength are sampled more finely.
+    The gap is infinite if the filament never folds. Wherever a contact could hide between the
+    samples, time and arclength are sampled more finely.
+
+    Raises:
+        SelfContact: If a gap is below LEAST_GAP.
     """
     earliest, latest, step = times[0], times[-1], times[1] - times[0]
     least = np.inf
@@ -53,12 +61,12 @@ def clearance(curves_at: Callable[[Array], Curves], times: Array) -> float:
         if gaps[worst] < LEAST_GAP:
             raise SelfContact(times[worst], places[worst], gaps[worst])
         least = min(least, gaps[worst])
-        # A velocity relative to the centroid bounds half the speed at which two parts approach.
+        # Two points approach each other at no more than twice the largest speed in the body frame.
         speeds = np.abs(curves.velocity(np.linspace(0, 1, 33))).max(axis=1)
         doubtful = gaps - speeds * step - 1 / count < LEAST_GAP
         if not doubtful.any():
             break
-        # The closest approaches settle it, however many others there are.
+        # Only the closest approaches are refined, which bounds the cost if many are doubtful.
         order = np.argsort(gaps)[: min(np.count_nonzero(doubtful), 2**22 // count**2 + 16)]
         step /= 5
         times = np.clip((times[order, None] + step * np.arange(-2, 3)).ravel(), earliest, latest)

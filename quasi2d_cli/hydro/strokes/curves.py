@@ -1,4 +1,4 @@
-"""Open curves with prescribed velocities, at several instants at once."""
+"""Open curves with prescribed velocities: a filament's shapes at several instants."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -12,33 +12,46 @@ from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_basis
 
 
 class Curves(Protocol):
-    """Curves X(u), 0 ≤ u ≤ 1, in a body frame. Every result has one leading row a curve."""
+    """A batch of m open curves X(u), 0 ≤ u ≤ 1, each a filament at one instant.
 
-    def __len__(self) -> int: ...
+    The parameter u is 0 at the head and 1 at the tail, and need not be proportional to arclength.
+    Positions and velocities are complex numbers in the body frame, in the stroke's unit of length
+    and per period. Unless a method says otherwise, u is either (n,) for all the curves or (m, n),
+    and the result is (m, n).
+    """
 
-    def __getitem__(self, rows: slice) -> Self: ...
+    def __len__(self) -> int:
+        """Return the number of curves, m."""
 
-    def position(self, u: Array) -> Array: ...
+    def __getitem__(self, rows: slice) -> Self:
+        """Return some of the curves as a smaller batch."""
+
+    def position(self, u: Array) -> Array:
+        """Return X(u)."""
 
     def tangent(self, u: Array) -> Array:
-        """dX/du."""
+        """Return dX/du, which need not be a unit vector."""
 
     def velocity(self, u: Array) -> Array:
-        """The velocity of the material at X(u)."""
+        """Return the velocity of the material point at X(u), relative to the body frame."""
 
     def spin(self, u: Array) -> Array:
-        """How fast the material at X(u) turns."""
+        """Return the angular velocity of the material's tangent at X(u), in radians a period."""
 
     def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
-        """The parts of X(u + step) − X(u) for u (n,) and step (n, q), accurate for tiny steps."""
+        """Return the x and y components (m, n, q) of X(u + step) − X(u).
+
+        Here u is (n,) and step is (n, q). The result must keep its relative accuracy for tiny
+        steps, where a difference of two positions would not.
+        """
 
     def parameter(self, s: Array) -> Array:
-        """u at the fractions s of the arclength."""
+        """Return u (m, n) at the fractions s (n,) of the arclength."""
 
 
 @cache
 def _integration(count: int) -> Array:
-    """From dX/ds at Chebyshev points to the coefficients of X, with its mean removed."""
+    """Return the matrix from dX/ds at `arclengths(count)` to the series of X less its mean."""
     matrix = series.chebint(chebyshev(count)[1], scl=0.5)
     even = np.arange(0, count + 1, 2)
     matrix[0] -= (1 / (1 - even**2)) @ matrix[even]
@@ -47,14 +60,26 @@ def _integration(count: int) -> Array:
 
 @dataclass(frozen=True)
 class SeriesCurves:
-    """Curves of length 1 about their centroids, as Chebyshev series in 2s − 1."""
+    """`Curves` of length 1 with their centroids at the origin, as Chebyshev series in 2s − 1.
+
+    The parameter u is the arclength s. Use `from_angles` to make them.
+
+    Attributes:
+        shape: The complex coefficients of the position, (m, terms).
+        motion: The complex coefficients of the velocity, (m, terms).
+    """
 
     shape: Array
     motion: Array
 
     @classmethod
     def from_angles(cls, angle: Array, angle_rate: Array) -> Self:
-        """From the tangent angle and its rate of change at `arclengths(count)`."""
+        """Return the inextensible curves that have these tangent angles.
+
+        Args:
+            angle: The tangent angle ψ in radians, (m, count), sampled at `arclengths(count)`.
+            angle_rate: ∂ψ/∂t at the same points, in radians a period.
+        """
         tangent = np.exp(1j * angle)
         integration = _integration(angle.shape[1])
         return cls(tangent @ integration, (1j * angle_rate * tangent) @ integration)
@@ -78,7 +103,8 @@ class SeriesCurves:
         return (_evaluate(series.chebder(self.motion, scl=2, axis=1), u) / self.tangent(u)).imag
 
     def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
-        # The divided differences of T_k obey T_k's own recurrence, driven by T_k at the target.
+        # With x = 2u − 1 and y at the chord's end, the divided difference d_k = [T_k(y) −
+        # T_k(x)]/(y − x) obeys d_{k+1} = 2y d_k − d_{k−1} + 2T_k(x).
         count = self.shape.shape[1]
         at_target = 2 * chebyshev_basis(2 * u - 1, count).T[..., None]
         twice_end = 2 * (2 * (u[:, None] + step) - 1)
@@ -105,12 +131,15 @@ ROD = SeriesCurves.from_angles(np.zeros((1, 2)), np.zeros((1, 2)))
 
 
 def arclengths(count: int) -> Array:
-    """Where `SeriesCurves.from_angles` wants its samples."""
+    """Return the `count` arclengths at which `SeriesCurves.from_angles` takes its samples.
+
+    They are Chebyshev points, and descend from near 1 to near 0.
+    """
     return (1 + chebyshev(count)[0]) / 2
 
 
 def _evaluate(coefficients: Array, u: Array) -> Array:
-    """Each row's series at u, which is shared (n,) or the row's own (rows, n)."""
+    """Return each row's Chebyshev series at u, which is (n,) for all rows or (rows, n)."""
     if u.ndim == 1:
         return coefficients @ chebyshev_basis(2 * u - 1, coefficients.shape[1]).T
     return series.chebval(2 * u - 1, coefficients.T[..., None], tensor=False)

@@ -1,4 +1,8 @@
-"""Where a filament's head is, and how close the filament comes to it."""
+"""The position of a filament's head, and the search for contact between the two.
+
+The head is an ellipse with the semi-axis a along the filament's tangent at u = 0, and b across it.
+The filament starts on the head's rim. Both semi-axes are in the stroke's unit of length.
+"""
 
 import numpy as np
 
@@ -7,15 +11,18 @@ from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.numerics.arrays import Array, blocks
 
-# Points at most half of LEAST_GAP from any part of the filament.
+# Every part of the filament is within about LEAST_GAP/2 of one of these points.
 _ARCLENGTHS = np.linspace(0, 1, 201)[1:]
-# A point that is as far from the head as this share of its arclength is merely leaving it.
+# The filament is close to the head where it starts, which is no contact. So a point counts only if
+# its gap is at most this fraction of its arclength.
 _LEAVING = 0.3
-# Each round looks four times as closely at the times of the nearest approaches.
+# Each of 3 rounds samples time four times as finely, around the 8 closest approaches.
 _ROUNDS, _NEAREST = 3, 8
 
 
 class HeadContact(ArithmeticError):
+    """The filament touches its head at `time`, at the fraction `place` of its arclength."""
+
     def __init__(self, time: float, place: float) -> None:
         self.time, self.place = time, place
         super().__init__(
@@ -25,9 +32,13 @@ class HeadContact(ArithmeticError):
 
 
 def head_clearance(stroke: Stroke, a: float, b: float, times: Array) -> float:
-    """The least gap, over the filament's length, at these even times and between them.
+    """Return the smallest gap to the head, at the evenly spaced `times` or between them.
 
-    It is infinite if the filament never turns back. a and b are in the stroke's units.
+    The times count from `stroke.start`. The gap is a fraction of the filament's length, and is
+    infinite if the filament never turns back toward the head.
+
+    Raises:
+        HeadContact: If a gap is below LEAST_GAP.
     """
     first, last, step = times[0], times[-1], times[1] - times[0]
     least = np.inf
@@ -47,7 +58,7 @@ def head_clearance(stroke: Stroke, a: float, b: float, times: Array) -> float:
 
 
 def head_frame(curves: Curves, a: float) -> tuple[Array, Array]:
-    """The centre of each curve's head, and its first axis as a unit complex number: (curves, 1)."""
+    """Return each head's centre, and the complex unit vector along its axis a, each (m, 1)."""
     front = np.zeros(1)
     tangent = curves.tangent(front)
     axis = tangent / np.abs(tangent)
@@ -55,10 +66,11 @@ def head_frame(curves: Curves, a: float) -> tuple[Array, Array]:
 
 
 def head_gaps(curves: Curves, a: float, b: float, length: float = 1.0) -> Array:
-    """Each curve's least gap to its head, and where along it that is, both over its length."""
+    """Return (2, m): each curve's smallest gap to its head, and its arclength, over `length`."""
     centre, axis = head_frame(curves, a)
     points = (curves.position(curves.parameter(_ARCLENGTHS)) - centre) / axis
-    # Newton's step to the rim is exact for a circle, and for any ellipse as the gap closes.
+    # One Newton step to the rim gives the gap: exactly for a circle, and for any ellipse as the gap
+    # closes.
     radius = np.hypot(points.real / a, points.imag / b)
     slope = np.hypot(points.real / a**2, points.imag / b**2) / radius
     gaps = (radius - 1) / slope / length

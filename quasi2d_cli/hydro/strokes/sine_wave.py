@@ -1,4 +1,9 @@
-"""The inextensible travelling wave y = b sin(x − t), in units of 1/q and the wave speed c."""
+"""The geometry of the inextensible travelling wave y = b sin(x − t).
+
+Lengths are in units of 1/q, where q is the wavenumber, and c is the wave's speed along x. In the
+frame that moves with the wave the shape y = b sin x is fixed, and the material slides backward
+along it at the speed C = cΛ/λ. Here λ is the wavelength, and Λ the arclength of one wavelength.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +17,7 @@ from quasi2d_cli.numerics.quadrature.rules import chebyshev
 
 
 def _sine_change(angle: Array, half_step: Array) -> Array:
-    """sin(angle + 2·half_step) − sin(angle), without cancellation and with a single tangent."""
+    """Return sin(angle + 2·half_step) − sin(angle), without cancellation, by one call of tan."""
     tangent = np.tan(half_step)
     change = tangent * (-2 * np.sin(angle))
     change += 2 * np.cos(angle)
@@ -24,40 +29,44 @@ def _sine_change(angle: Array, half_step: Array) -> Array:
 
 
 def crowded(w: Array, crowding: float) -> Array:
-    """x(w)."""
+    """Return x(w) = w + crowding·sin 2w. Even steps in w are closest together at the crests."""
     return w + crowding * np.sin(2 * w)
 
 
 def crowded_rate(w: Array, crowding: float) -> Array:
-    """dx/dw."""
+    """Return dx/dw."""
     return 1 + 2 * crowding * np.cos(2 * w)
 
 
-# A crowding is a whole number of these, so that waves of about the same amplitude share nodes in x.
-# Half a step is well inside the scatter of the fit that gives it.
+# The crowding is rounded to a multiple of this, so that waves of similar amplitude share their
+# nodes in x. Half a step is well within the scatter of the fit that gives the crowding.
 _CROWDING_STEP = 1 / 256
 
-# Half a wavelength in w. Arclengths read off it are good to 1e-4, and two Newton steps do the rest.
+# Values of w over half a wavelength. Interpolating arclengths between them is accurate to 1e-4, and
+# two Newton steps then reach rounding error.
 _HALF_WAVE = np.linspace(0, pi, 129)
 
 
 @dataclass(frozen=True)
 class SineWave:
-    """The wave in its own frame, in the parameter w with x = w + crowding·sin 2w.
+    """The curve y = b sin x, in the parameter w with x = w + crowding·sin 2w.
 
-    At large b the crests are far sharper than the flanks; w gives them more of the nodes.
+    At large b the crests are far sharper than the flanks, so w gives the crests more of the nodes.
     """
 
     b: float
 
     @cached_property
     def crowding(self) -> float:
-        """Fitted, like `nodes_per_efold`, so that a given error takes the fewest nodes."""
+        """The coefficient of sin 2w, fitted with `nodes_per_efold` to need the fewest nodes."""
         return _CROWDING_STEP * round(0.255 * self.b**2 / (1.3 + self.b**2) / _CROWDING_STEP)
 
     @cached_property
     def nodes_per_efold(self) -> float:
-        """Nodes a wavelength for each e-fold of accuracy: set by the crests, then by the gaps."""
+        """The nodes per wavelength for each e-fold of accuracy.
+
+        The sharpness of the crests sets it at small b, and the gaps between the flanks at large b.
+        """
         return 0.55 + 0.52 * self.b
 
     def x(self, w: Array) -> Array:
@@ -67,14 +76,17 @@ class SineWave:
         return crowded_rate(w, self.crowding)
 
     def chord(self, w: Array, step: Array) -> tuple[Array, Array]:
-        """The changes in x and in y/b from w to w + step."""
+        """Return the changes in x and in y/b from w to w + step, accurate even for tiny steps."""
         dx = _sine_change(2 * w, step)
         dx *= self.crowding
         dx += step
         return dx, _sine_change(self.x(w), dx / 2)
 
     def slip(self, x: Array) -> tuple[Array, Array]:
-        """u_x/b² and u_y/b of u = c x̂ − C T, the velocity in the frame that holds the material."""
+        """Return u_x/b² and u_y/b, where u = c x̂ − C T is the material's velocity, in units of c.
+
+        T is the unit tangent. The frame is the swimmer's, in which the material has no mean motion.
+        """
         cosine = np.cos(x)
         stretch = np.hypot(1, self.b * cosine)
         along = (cosine**2 / (1 + stretch) - self._stretch_series[0]) / stretch
@@ -82,18 +94,18 @@ class SineWave:
 
     @cached_property
     def arc_ratio(self) -> float:
-        """Λ/λ, which is also C/c."""
+        """Λ/λ, the arclength per unit x, which is also C/c."""
         return 1 + self.b**2 * float(self._stretch_series[0])
 
     def arclength(self, x: Array) -> Array:
-        """From x = 0."""
+        """Return the arclength from 0 to x."""
         k = 2 * np.arange(1, self._stretch_series.size)
         return self.arc_ratio * x + self.b**2 * np.sin(x[..., None] * k) @ (
             self._stretch_series[1:] / k
         )
 
     def parameter_at(self, arclength: Array) -> Array:
-        """w at these arclengths from x = 0."""
+        """Return w at these arclengths from x = 0."""
         turns, rest = np.divmod(arclength, pi * self.arc_ratio)
         w = np.interp(rest, self._half_wave_arclengths, _HALF_WAVE)
         for _ in range(2):
@@ -102,7 +114,7 @@ class SineWave:
         return w + pi * turns
 
     def widest_span(self, length: float) -> float:
-        """About the most w that this arclength covers, which it does around a crest."""
+        """Estimate the largest range of w that this arclength covers, which is around a crest."""
         half = pi * self.arc_ratio
         halves, rest = divmod(length, half)
         return pi * (halves - 1) + 2 * float(
@@ -114,8 +126,8 @@ class SineWave:
 
     @cached_property
     def _stretch_series(self) -> Array:
-        """The cosine series, in 2x, of (ds/dx − 1)/b², which has no cancellation at small b."""
-        # Its terms fall by exp(−2 asinh(1/b)) each, so these many reach rounding.
+        """The cosine series in 2x of (ds/dx − 1)/b², a form with no cancellation at small b."""
+        # Each term is exp(−2 asinh(1/b)) times the one before, so this many reach rounding error.
         cos_2x, transform = chebyshev(4 + ceil(17 / asinh(1 / max(self.b, 1e-3))))
         squared = (1 + cos_2x) / 2
         return transform @ (squared / (1 + np.sqrt(1 + self.b**2 * squared)))
@@ -129,9 +141,10 @@ class SineWave:
 
 @dataclass(frozen=True)
 class SineCurves:
-    """Pieces of a wave, each seen from its own material midpoint, with axes along the wave's.
+    """`Curves` that are pieces of a sine wave, with the parameter u linear in the wave's w.
 
-    `marks` is (curves, 3): w at the head, the midpoint and the tail. Velocities are per period.
+    Each piece has its origin at its material midpoint, and its axes along those of the wave.
+    `ends_and_middle` (m, 3) holds w at each piece's head, midpoint and tail.
     """
 
     wave: SineWave
@@ -139,7 +152,7 @@ class SineCurves:
 
     @classmethod
     def around(cls, wave: SineWave, middles: Array, length: float) -> Self:
-        """The pieces of this length whose midpoints are at the arclengths `middles`."""
+        """Return the pieces of this length whose midpoints are at the arclengths `middles` (m,)."""
         return cls(wave, wave.parameter_at(middles[:, None] + length * np.array([-0.5, 0, 0.5])))
 
     def __len__(self) -> int:
@@ -162,7 +175,7 @@ class SineCurves:
         return slip[:, 1:] - slip[:, :1]
 
     def spin(self, u: Array) -> Array:
-        # The material slides back along the wave by one arc a period, and turns as that curves.
+        # The material slides back along the wave by Λ a period, so its spin is −Λ × the curvature.
         b, x = self.wave.b, self.wave.x(self._w(u))
         return 2 * pi * self.wave.arc_ratio * b * np.sin(x) / np.hypot(1, b * np.cos(x)) ** 3
 

@@ -1,4 +1,4 @@
-"""Strokes: the curves that a filament passes through. Time is in periods."""
+"""The base class `Stroke`, the sine wave's stroke, and the stroke of any given tangent angle."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -21,19 +21,20 @@ from quasi2d_cli.numerics.quadrature.tip_grid import (
 )
 from quasi2d_cli.numerics.refinement import finer_efolds, first_efolds
 
-#: From times (m,) and arclengths (n,) to the tangent angle and its rate of change, (m, n) each.
+#: A function from times (m,) and arclengths (n,) to the tangent angle ψ and ∂ψ/∂t, each (m, n).
+#: Times are in periods, arclengths run from 0 to 1, and angles are in radians.
 Angles = Callable[[Array, Array], tuple[Array, Array]]
 
-#: A stroke's probes are about the snapshots that this many e-folds need.
+#: An `AngleStroke` has about as many probes as the snapshots that this resolution needs.
 PROBED_EFOLDS = 24
 
-# A stroke that only turns as a whole leaves up to this share of its rate, as rounding, when the
-# mean is taken out. No refinement could converge on that.
+# If a stroke only rotates as a whole, subtracting its mean rate leaves rounding errors of up to
+# this fraction of the rate. They are set to 0, since no refinement could converge on them.
 _RIGID = 1e-14
 
 
 def without_mean_angle(angles: Angles, t: Array, s: Array, count: int) -> tuple[Array, Array]:
-    """The angle and its rate, each less its mean along the filament, by `count` Gauss nodes."""
+    """Return ψ and ∂ψ/∂t, each less its mean over s, which is taken with `count` Gauss nodes."""
     nodes, weights = gauss(count)
     given = angles(t, np.concatenate([s, nodes]))
     angle, rate = (part[:, : s.size] - part[:, s.size :] @ weights[:, None] for part in given)
@@ -43,7 +44,7 @@ def without_mean_angle(angles: Angles, t: Array, s: Array, count: int) -> tuple[
 
 
 class _Rotation(Protocol):
-    """What a stroke reads of its `Motion`."""
+    """The part of a `Motion` that `Stroke.angle` uses. This folder may not import `motion`."""
 
     @property
     def reversible(self) -> bool: ...
@@ -55,40 +56,63 @@ class _Rotation(Protocol):
 
 
 class Stroke(ABC):
-    """The swimmer sets off at the time `start`, with its body frame turned by `heading`."""
+    """A filament's prescribed shape over time, in a body frame that moves with the swimmer.
+
+    To add a stroke, define `curves`, `grid` and `snapshots`. The solver then finds the velocity and
+    spin of the body frame. Time is in periods. The unit of length is the stroke's own choice, and
+    the membrane's `size` must be given in the same unit.
+
+    Attributes:
+        length: The filament's arclength.
+        start: The time t at which the reported path and the pictures begin.
+        heading: The angle of the body frame in the laboratory at that time, in radians.
+        shortfall: The e-folds by which results on this stroke's grids are known to miss their
+            target error. A refinement starts that much finer.
+        mirrored: Whether the shape at t + ½ is the shape at t reflected in the x axis. If so, only
+            half of the period is solved.
+        reversible: Whether, in addition, the shape at −t is the shape at t reflected in the y axis,
+            with head and tail exchanged. If so, a filament with no head is solved over only a
+            quarter of the period.
+    """
 
     length = 1.0
     start = 0.0
     heading = 0.0
-    #: The e-folds by which its grids are known to miss their aim; refinement adds them.
     shortfall = 0
-    #: Whether each half period is the one before, mirrored in the x axis.
     mirrored = False
-    #: Whether, besides, the shape at −t is the shape at t turned end for end.
     reversible = False
 
     @abstractmethod
-    def curves(self, t: Array) -> Curves: ...
+    def curves(self, t: Array) -> Curves:
+        """Return the m shapes, with their velocities, at the times t (m,)."""
 
     @abstractmethod
-    def grid(self, efolds: int) -> TipGrid: ...
+    def grid(self, efolds: int) -> TipGrid:
+        """Return nodes that resolve the force on every shape to about exp(−efolds).
+
+        Use `tip_grid(efolds, density)`, with a density that grows with the e-folds.
+        """
 
     @abstractmethod
     def snapshots(self, efolds: int) -> int:
-        """A guess at the snapshots a period that this resolution needs."""
+        """Estimate the snapshots per period that give an error of exp(−efolds).
+
+        A snapshot is a solve at one instant. The solver doubles this number if it is too small.
+        """
 
     def harmonics_beyond(self, order: float) -> float:
-        """The largest harmonic of its rate from this order on, over the largest of all.
+        """Return the relative size of the time harmonics of ∂ψ/∂t from this order upward.
 
-        It is 0 for a stroke that is known to be smooth, whose snapshots show their own error.
+        It is the largest of them over the largest harmonic of all. The default, 0, is for a smooth
+        stroke, whose error in time can be estimated from the snapshots alone.
         """
         return 0.0
 
     def angle(self, motion: _Rotation) -> float:
-        """The angle among this stroke's results: the turn in a period.
+        """Return the angle to report, in radians. By default it is the rotation in one period.
 
-        A mirrored stroke does not turn, and swims along the axis of its mirror. Its angle is the
-        drift, from −x at the start, toward +y, to that axis.
+        A mirrored stroke has no net rotation, and swims along its mirror axis. Its angle is the
+        drift angle: from the body's −x direction at the start, toward +y, to that axis.
         """
         if not self.mirrored:
             return float(motion.means[1].real)
@@ -97,9 +121,15 @@ class Stroke(ABC):
 
 
 class SineStroke(Stroke):
-    """`wavelengths` of the wave, in units of 1/q, with the head at qx = `phase` at the start.
+    """A finite piece of the travelling wave y = b sin(qx − ωt), with lengths in units of 1/q.
 
-    At t = 0 the midpoint is on a crest. Mirror images of the first quarter period make the rest.
+    The body frame's origin is the filament's material midpoint, which is on a crest at t = 0. The
+    rest of the period consists of reflections of its first quarter.
+
+    Args:
+        b: The amplitude, bq.
+        wavelengths: The filament's length, as a multiple of the arclength of one wavelength.
+        phase: The value of qx at the head at the time `start`, in radians.
     """
 
     mirrored = reversible = True
@@ -119,19 +149,20 @@ class SineStroke(Stroke):
         return tip_grid(efolds, _sine_density(self.wave, self._periods_in_w, efolds))
 
     def snapshots(self, efolds: int) -> int:
-        # A tip's passage over a crest is singular about this far off the real axis of 2πt.
+        # As a function of 2πt, the motion has a singularity about this far from the real axis. It
+        # comes from a tip's passage over a crest.
         strip = 0.8 * asinh(1 / max(self.wave.b, 1e-3)) / self.wave.arc_ratio
-        # The rest is fitted to the counts that meet the aim for bq from 0.1 to 4.
+        # The constants are fitted to the counts that meet the target error for bq from 0.1 to 4.
         return ceil(9 + 1.7 * (efolds - 4) / strip**0.92)
 
     @cached_property
     def _periods_in_w(self) -> float:
-        """The most turns of w that the filament spans."""
+        """The largest range of the wave's parameter w that the filament spans, over 2π."""
         return self.wave.widest_span(self.length) / (2 * pi)
 
 
 def sine_nodes(b: float, wavelengths: float, tolerance: float) -> float:
-    """About the nodes that a `SineStroke` ends with. It takes microseconds, for forecasts."""
+    """Estimate the final number of nodes for a `SineStroke`, in microseconds, to forecast costs."""
     efolds = finer_efolds(first_efolds(tolerance) + _sine_shortfall(wavelengths))
     return TIP_NODES_PER_EFOLD * efolds + _sine_density(SineWave(b), wavelengths, efolds)
 
@@ -141,18 +172,28 @@ def _sine_density(wave: SineWave, periods_in_w: float, efolds: int) -> float:
 
 
 def _sine_shortfall(wavelengths: float) -> int:
-    """A short wave's speed is a small difference, and a long one's errors add up in step.
+    """Return the `Stroke.shortfall` of a sine wave with this many wavelengths.
 
-    In trials, that cost two e-folds for each factor of e in length, and three at the most.
+    A short wave's speed is a small difference of large terms, and a long wave's errors add in
+    phase. In trials either cost two e-folds for each factor of e in length, and three at the most.
     """
     return min(3, round(2 * abs(log(wavelengths))))
 
 
 class AngleStroke(Stroke):
-    """A filament of length 1 given by its tangent angle, seen from its centroid and mean angle.
+    """A filament of length 1 whose tangent angle ψ(t, s) is given.
 
-    `probes` are evenly spaced times that resolve the whole stroke. Its shapes are held as series
-    good to `accuracy`, and searched for their finest feature with `least_terms` or more.
+    The body frame has its origin at the centroid, and its x axis along the mean of ψ over s.
+
+    Args:
+        angles: ψ and ∂ψ/∂t.
+        probes: Evenly spaced times that resolve the whole stroke. The shapes at these times set the
+            length of the Chebyshev series in s, and are searched for self-contact.
+        accuracy: The size below which the series' coefficients are dropped.
+        least_terms: The fewest samples along the filament with which to look for narrow features.
+
+    Raises:
+        ArithmeticError: If 2048 terms do not resolve the shapes.
     """
 
     def __init__(
@@ -169,12 +210,12 @@ class AngleStroke(Stroke):
         return SeriesCurves.from_angles(angle, rate)
 
     def as_given(self, t: Array) -> SeriesCurves:
-        """As `curves`, but with the mean angle left in."""
+        """Return the shapes as `curves` does, but without subtracting the mean angle."""
         return SeriesCurves.from_angles(*self._angles(t, self._samples))
 
     def grid(self, efolds: int) -> TipGrid:
-        # Forces need half the digits of speeds, and 0.9 nodes for each term of the tangent's series
-        # to those digits. Across a gap, the trapezoid rule's error is exp(−2π·gap·density).
+        # Forces need only half as many digits as speeds, and that takes 0.9 nodes for each term of
+        # the tangent's series. Across a gap, the trapezoid rule's error is exp(−2π·gap·density).
         bends = STRAIGHT_DENSITY * efolds + 0.9 * self._terms(np.exp(-efolds / 2))
         return tip_grid(efolds, max(bends, efolds / (2 * pi * self.clearance)))
 
@@ -183,20 +224,20 @@ class AngleStroke(Stroke):
 
     @cached_property
     def clearance(self) -> float:
-        """The closest that distant parts come. Raises SelfContact if that is too close."""
+        """The smallest gap across a fold of the filament. Raises SelfContact if too small."""
         return clearance(self.curves, self._probes)
 
     def _terms(self, accuracy: float) -> int:
         return int(np.count_nonzero(self._decay > accuracy))
 
     def _tangent_decay(self, accuracy: float, least_terms: int) -> Array:
-        """For each degree, the tangent's largest Chebyshev coefficient from that degree on."""
+        """Return, for each degree, the largest Chebyshev coefficient of exp(iψ) from there on."""
         times = self._probes[:: 1 + self._probes.size // 256]
         for count in (64, 128, 256, 512, 1024, 2048):
             tangent = np.exp(1j * self._angles(times, arclengths(count))[0])
             sizes = np.abs(tangent @ chebyshev(count)[1].T).max(axis=0)
             decay = np.maximum.accumulate(sizes[::-1])[::-1]
-            # Long series carry more rounding.
+            # Coefficients this small are rounding error, which grows with the length of the series.
             decay[decay < 2e-16 * count] = 0
             if decay[-count // 8] <= accuracy and count >= least_terms:
                 return decay

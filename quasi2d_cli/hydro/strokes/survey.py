@@ -1,4 +1,8 @@
-"""How finely a periodic tangent angle must be sampled, found from its spectra on fine grids."""
+"""The sampling that a periodic tangent angle ψ(t, s) needs, found from the spectra of exp(iψ).
+
+A user's formula may have narrow features, corners or jumps anywhere. So it is first evaluated on
+fine grids, and expanded in Fourier series in t and Chebyshev series in s.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -10,39 +14,45 @@ import numpy as np
 from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke
 from quasi2d_cli.numerics.arrays import Array
 
-#: From times (m,) and arclengths (n,) to the tangent angle (m, n).
+#: A function from times (m,) and arclengths (n,) to the tangent angle (m, n).
 Angle = Callable[[Array, Array], Array]
 
-# Three grids are searched: a few lines that are fine along the filament, a few that are fine in
-# time, and one that is even in both. They see any bump that is over 1e-4 wide in one of the two, or
-# over 1e-3 in both, in about 20 ms.
+# Three grids are used: fine in s at a few times, fine in t at a few arclengths, and moderately fine
+# in both. In about 20 ms they find any bump that is over 1e-4 wide in one variable
+# (and broad in the other), or over 1e-3 wide in both.
 _FEW, _FINE_POINTS, _FINE_TIMES, _EVEN = 14, 4096, 8192, 256
-# The grids' times are shifted by this irrational share of a step, off a symmetric stroke's zeros.
+# Times are shifted by this irrational fraction of a step, to avoid a symmetric stroke's zeros.
 _SHIFT = 0.381966
 
-# A stroke keeps no more probes than these, since each is searched for contact.
+# The limit on a stroke's probe times, since the shape at each is searched for contact.
 _MOST_PROBES = 4096
-# An `AngleStroke` can hold 1792 terms; the rest is a margin for its sampling other times.
+# An `AngleStroke` can hold 1792 terms. The difference is a margin, since it samples other times.
 _MOST_TERMS, _MOST_HARMONICS = 1536, 3072
-# Coefficients are rounding below the first, and need no probes of their own below the second.
+# A coefficient below the first size is rounding error. One below the second needs no more probes.
 _ROUNDING, _NEGLIGIBLE = 1e-13, 1e-7
-# A corner's coefficients fall too slowly for that. Probes then stop at three times the order where
-# they pass this size, by which a smooth stroke's are long gone.
+# A corner's coefficients fall too slowly to become negligible. So the probes cover at most three
+# times the last order above this size. A smooth stroke's coefficients are negligible well before.
 _SIGNIFICANT = 1e-4
-# An exponential reaches rounding at about twice the order where it is slight.
+# Coefficients that decay exponentially reach rounding at about twice the order at which they become
+# negligible. A ratio above this one indicates a corner.
 _SLOW_DECAY = 3
-# At the limits above, a corner of 90° leaves about 1e-6, and a jump of 1° about 1e-5.
+# Beyond the limits above, a corner of 90° has coefficients of about 1e-6, and a jump of 1° 1e-5.
 _JUMP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """`probes` even times a period resolve the stroke, and `terms` of a series in s its shapes.
+    """How finely a periodic stroke must be sampled, and what no sampling can resolve.
 
-    `unresolved` is the largest coefficient of the tangent that is beyond all series, if one is
-    above rounding. It comes from a feature at the `place`, which is in words. `tail` is
-    `Stroke.harmonics_beyond` for each order. A stroke `has_corner` if its shapes' series fall far
-    more slowly than exponentially.
+    Attributes:
+        probes: The number of evenly spaced times per period that resolve the stroke.
+        terms: The number of Chebyshev terms in s that resolve its shapes.
+        harmonics: The highest harmonic in time that is above rounding error.
+        unresolved: The largest coefficient of exp(iψ) beyond the longest series allowed, or 0 if
+            that is rounding error.
+        place: Where the unresolved feature is, as text for a message, such as "s = 0.500".
+        tail: `Stroke.harmonics_beyond` at each order from 0.
+        has_corner: Whether the series in s decays far more slowly than exponentially.
     """
 
     probes: int
@@ -55,7 +65,7 @@ class Survey:
 
     @classmethod
     def of(cls, angle: Angle) -> Self:
-        """Raises ArithmeticError for a jump, or what is as sharp as one."""
+        """Survey a tangent angle. Raise ArithmeticError if it jumps or is as sharp as a jump."""
         even = angle(_times(_EVEN), _arclengths(_EVEN))
         t, s = _sharpest_point(angle, even)
         terms = _spectrum_in_s(angle(np.append(_times(_FEW), t), _arclengths(_FINE_POINTS)))
@@ -80,11 +90,11 @@ class Survey:
         )
 
     def stroke(self, angles: Angles) -> AngleStroke:
-        """For the angles that were surveyed, or any that differ from them smoothly."""
+        """Return the stroke of the surveyed angles, or of any that differ from them smoothly."""
         return _SurveyedStroke(angles, self)
 
     def harmonics_beyond(self, order: float) -> float:
-        """Past the last order that was seen they fall at least as a corner's do."""
+        """Return `Stroke.harmonics_beyond`. Past `tail` it falls as 1/order, as for a corner."""
         seen = min(int(order), self.tail.size - 1)
         return float(self.tail[seen]) * min(1, self.tail.size / order)
 
@@ -101,7 +111,7 @@ class _SurveyedStroke(AngleStroke):
 
 @dataclass(frozen=True)
 class _Spectrum:
-    """The tangent's harmonics, given its `angle` (rows, n) at these `values` of a variable."""
+    """The Fourier series of exp(iψ) in the variable `name`, from ψ (rows, n) at its n `values`."""
 
     name: str
     values: Array
@@ -112,7 +122,10 @@ class _Spectrum:
         return np.fft.fft(np.exp(1j * self.angle), norm="forward")
 
     def require_continuous(self) -> None:
-        """The tangent does not show a jump of a whole turn, and blurs the place of a pole."""
+        """Raise ArithmeticError if ψ changes by more than π between two samples.
+
+        The spectrum of exp(iψ) would not show a jump of 2π, and would blur the position of a pole.
+        """
         steps = np.abs(np.diff(self.angle)).max(axis=0)
         if steps.max() > np.pi:
             raise _too_sharp(self._at_peak(steps))
@@ -125,11 +138,11 @@ class _Spectrum:
         return np.where(sizes > _ROUNDING, sizes, 0)
 
     def beyond(self, order: int) -> float:
-        """The largest coefficient beyond this order, or 0 if that is rounding."""
+        """Return the largest coefficient above this order, or 0 if that is rounding error."""
         return 2 * float(self.sizes[order + 1 :].max())
 
     def place(self) -> str:
-        """Where the high orders add up."""
+        """Return, as text, the position at which the high orders are concentrated."""
         window = np.sin(2 * np.pi * np.fft.fftfreq(self.values.size)) ** 8
         return self._at_peak(np.abs(np.fft.ifft(self.series * window)).max(axis=0))
 
@@ -145,12 +158,12 @@ def _too_sharp(place: str) -> ArithmeticError:
 
 
 def _highest_order(spectra: Sequence[_Spectrum], size: float) -> int:
-    """The highest order whose coefficient is above this size."""
+    """Return the highest order at which any of the spectra has a coefficient above this size."""
     return max(int(np.flatnonzero(spectrum.sizes > size).max(initial=0)) for spectrum in spectra)
 
 
 def _rate_tail(in_t: Sequence[_Spectrum]) -> Array:
-    """The top quarter of the orders is left out, since sampling distorts it most."""
+    """Return `Survey.tail`, without the top quarter of the orders, which aliasing distorts most."""
     count = max(spectrum.sizes.size for spectrum in in_t)
     sizes = np.max(
         [np.pad(spectrum.sizes, (0, count - spectrum.sizes.size)) for spectrum in in_t], axis=0
@@ -168,7 +181,7 @@ def _arclengths(count: int) -> Array:
 
 
 def _spectrum_in_s(angle: Array) -> _Spectrum:
-    """Chebyshev's series is Fourier's of there and back."""
+    """Return the Chebyshev spectrum, as the Fourier spectrum of the samples and their reverse."""
     s = _arclengths(angle.shape[1])
     return _Spectrum("s", np.append(s, s[::-1]), np.hstack([angle, angle[:, ::-1]]))
 
@@ -178,9 +191,10 @@ def _spectrum_in_t(angle: Array) -> _Spectrum:
 
 
 def _sharpest_point(angle: Angle, even: Array) -> tuple[Array, Array]:
-    """The time and arclength of the sharpest spot, given the angle on the even grid.
+    """Return the t and s at which ψ is least smooth, given ψ on the moderately fine grid `even`.
 
-    That grid may only graze it, so it is sought again finely, first along s and then in t.
+    That grid may catch only the edge of a feature, so the search is repeated finely in s, then in
+    t.
     """
 
     def peak(values: Array, among: Array) -> Array:

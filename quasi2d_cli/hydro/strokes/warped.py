@@ -1,4 +1,4 @@
-"""The same curves in another parameter, which gives some stretches more of the nodes."""
+"""Curves in a changed parameter, which concentrates the nodes on some parts of them."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +10,7 @@ from quasi2d_cli.numerics.quadrature.warp import Warp
 
 @dataclass(frozen=True)
 class WarpedCurves:
-    """`Curves` at the parameter `warp.place(u)`."""
+    """The same `curves` in a new parameter u. Their original parameter is `warp.place(u)`."""
 
     curves: Curves
     warp: Warp

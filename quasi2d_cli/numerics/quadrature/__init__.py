@@ -1,4 +1,4 @@
-"""Rules and grids. Nothing here knows any physics."""
+"""Quadrature rules, interpolation, and grids of nodes on a curve."""
 
 from quasi2d_cli.numerics.quadrature.rules import chebyshev, gauss
 

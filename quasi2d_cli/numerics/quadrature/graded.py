@@ -1,4 +1,4 @@
-"""A rule for a mean over a full turn, for integrands with singularities close to the real axis."""
+"""Rules for the mean of a periodic function, which may have singularities near the real axis."""
 
 from math import ceil, pi
 
@@ -7,25 +7,30 @@ import numpy as np
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.rules import Rule, panels
 
-# A panel is halved while a singularity is inside the Bernstein ellipse of this size. Each Gauss
-# node then gains 2 ln 3 e-folds.
+# A panel is halved while a singularity lies inside its Bernstein ellipse of this parameter. Each
+# Gauss node then cuts the error by 2 ln 3 e-folds.
 _BERNSTEIN = 3.0
 
 
 def even_turns(count: int) -> Rule:
-    """The trapezoid rule, with angles in turns."""
+    """Return the trapezoid rule for a mean around a circle. Its nodes are in turns, on [0, 1)."""
     return np.arange(count) / count, np.full(count, 1 / count)
 
 
 def turns_around(singular: Array, rate: float, harmonic: int, efolds: int) -> Rule:
-    """For harmonics up to this one, times a function singular at these complex angles in turns.
+    """Return a rule for the mean around a circle of exp(imφ) f(φ), where f is nearly singular.
 
-    None counts as closer to the axis than `rate` radians. Gauss panels are halved toward them,
-    unless the trapezoid rule has fewer nodes.
+    Gauss panels are halved toward the singularities, unless the trapezoid rule needs fewer nodes.
+
+    Args:
+        singular: The complex angles at which f is singular, in turns, like the rule's nodes.
+        rate: A singularity counts as at least this many radians from the real axis.
+        harmonic: The largest m.
+        efolds: The target error is exp(−efolds).
     """
     uniform_count = harmonic + 2 + ceil(efolds / rate)
     count = 2 + ceil(efolds / (2 * np.log(_BERNSTEIN)))
-    # With that many nodes a panel holds one wave of the harmonic, at the least.
+    # Start with panels short enough for their nodes to resolve the highest harmonic.
     edges = np.linspace(0, 1, 3 + ceil(harmonic * pi / (count + 2)))
     height = np.maximum(np.abs(singular.imag), rate / (2 * pi))
     places = (singular.real % 1 + 1j * height)[height < 1]

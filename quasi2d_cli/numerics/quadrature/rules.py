@@ -1,4 +1,7 @@
-"""Quadrature rules that know nothing of the kernel."""
+"""Quadrature rules and Chebyshev interpolation.
+
+A `Rule` is a pair of arrays, the nodes x and the weights w, with ∫ f dx ≈ Σ w f(x).
+"""
 
 from fractions import Fraction
 from functools import cache
@@ -11,7 +14,7 @@ from quasi2d_cli.numerics.arrays import Array
 Rule = tuple[Array, Array]
 
 # Generalised Gauss rules on [0, 1]: p nodes and weights, exact for x^k and x^k ln x with k < p.
-# Their equations are too ill-conditioned for doubles; these are Newton's roots at 150 digits.
+# Their equations are too ill-conditioned for doubles, so Newton's method solved them at 150 digits.
 _LOG_RULES = {
     7: (
         (0.0017596521184657743, 0.006632666319025705),
@@ -55,20 +58,20 @@ _LOG_RULES = {
 
 @cache
 def gauss(count: int) -> Rule:
-    """Gauss-Legendre on [0, 1]."""
+    """Return the Gauss-Legendre rule with `count` nodes on [0, 1]."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
     return (nodes + 1) / 2, weights / 2
 
 
 def panels(edges: Array, count: int) -> Rule:
-    """Gauss-Legendre with `count` nodes between each pair of edges."""
+    """Return the composite Gauss-Legendre rule with `count` nodes between neighbouring edges."""
     nodes, weights = gauss(count)
     widths = np.diff(edges)[:, None]
     return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()
 
 
 def log_panels(start: float, stop: float, width: float, count: int) -> Rule:
-    """∫ dx from start to stop, on panels at most `width` wide in ln x."""
+    """Return a rule for ∫ f dx from start to stop, on Gauss panels up to `width` wide in ln x."""
     span = np.log(stop / start)
     logs, weights = panels(np.linspace(0, span, int(np.ceil(span / width)) + 1), count)
     nodes = start * np.exp(logs)
@@ -76,12 +79,15 @@ def log_panels(start: float, stop: float, width: float, count: int) -> Rule:
 
 
 def join(*rules: Rule) -> Rule:
-    """The rule for the union of the rules' intervals."""
+    """Return the rule for the union of the rules' intervals."""
     return np.concatenate([r[0] for r in rules]), np.concatenate([r[1] for r in rules])
 
 
 def log_rule(least: float) -> Rule:
-    """On [0, 1], for smooth + smooth·ln x, with `least` nodes or the nearest count above."""
+    """Return a rule on [0, 1] for f(x) + g(x) ln x, where f and g are smooth.
+
+    It is the smallest stored rule with `least` nodes or more, or else the largest stored rule.
+    """
     count = next((p for p in _LOG_RULES if p >= least), max(_LOG_RULES))
     nodes, weights = np.array(_LOG_RULES[count]).T
     return nodes, weights
@@ -89,10 +95,11 @@ def log_rule(least: float) -> Rule:
 
 @cache
 def trapezoid_start(count: int) -> Rule:
-    """Nodes x and weights w with ∫₀^∞ f ≈ Σ w f(x) + f(count) + f(count + 1) + …, to order 2·count.
+    """Return the end correction that raises the trapezoid rule on [0, ∞) to order 2·count.
 
-    This is Alpert's Gauss-trapezoid rule: the Gauss rule whose moments are the Bernoulli
-    polynomials B_{k+1}(count)/(k + 1), found by Chebyshev's algorithm in exact fractions.
+    With its nodes x and weights w, ∫₀^∞ f ≈ Σ w f(x) + f(count) + f(count + 1) + …. This is
+    Alpert's hybrid Gauss-trapezoid rule: the Gauss rule whose kth moment is B_{k+1}(count)/(k + 1),
+    where B is a Bernoulli polynomial. Chebyshev's algorithm finds it, in exact fractions.
     """
     bernoulli = [Fraction(1)]
     for m in range(1, 2 * count + 1):
@@ -116,7 +123,10 @@ def trapezoid_start(count: int) -> Rule:
 
 @cache
 def chebyshev(count: int) -> tuple[Array, Array]:
-    """Chebyshev points in (−1, 1), and the matrix from values there to coefficients."""
+    """Return `count` Chebyshev points, and the matrix from values there to series coefficients.
+
+    The points are those of the first kind, and descend from near 1 to near −1.
+    """
     angles = np.pi * (np.arange(count) + 0.5) / count
     transform = np.cos(np.outer(np.arange(count), angles)) * (2 / count)
     transform[0] /= 2
@@ -124,10 +134,10 @@ def chebyshev(count: int) -> tuple[Array, Array]:
 
 
 def chebyshev_basis(x: Array, count: int) -> Array:
-    """T₀(x) … T_{count−1}(x), along a new last axis."""
+    """Return T₀(x) … T_{count−1}(x) along a new last axis, with x clipped to [−1, 1]."""
     return np.cos(np.arccos(np.minimum(np.maximum(x, -1), 1))[..., None] * np.arange(count))
 
 
 def chebyshev_interpolation(x: Array, count: int) -> Array:
-    """The matrix from values at `chebyshev(count)`'s points to values at x."""
+    """Return the matrix (…, count) from values at `count` Chebyshev points to values at x (…)."""
     return chebyshev_basis(x, count) @ chebyshev(count)[1]

@@ -1,8 +1,9 @@
-"""Nodes on an open curve: even in the middle, crowding exponentially toward the tips.
+"""The nodes on an open curve: evenly spaced in the middle, and crowded exponentially at the tips.
 
-The force has an inverse square root at a tip and, on a long body, a boundary layer one Saffman
-length wide. In the node index τ both are smooth and the force per unit τ dies away, so the
-trapezoid rule and sinc interpolation converge exponentially whatever the membrane.
+The force per length diverges at a tip as the inverse square root of the distance. On a long body it
+also has a boundary layer there, one Saffman length wide. As functions of the node index τ both are
+smooth, and the force per unit τ decays to 0. So the trapezoid rule and sinc interpolation in τ
+converge exponentially in any membrane.
 """
 
 from dataclasses import dataclass
@@ -13,20 +14,21 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 
-#: The density, per e-fold, that a straight line needs. Bends add to it.
+#: The `TipGrid.density` that a straight line needs for each e-fold. A bent line needs more.
 STRAIGHT_DENSITY = 0.25
 
-#: About the nodes, per e-fold, that the two tips add to the density.
+#: A grid has about `density` + TIP_NODES_PER_EFOLD·`efolds` nodes.
 TIP_NODES_PER_EFOLD = 1.25
 
-# The three numbers below gave the fewest nodes whose errors kept the aim, in trials on sine waves
+# The constants below gave the fewest nodes that still met the target error, in trials on sine waves
 # from the pure 2D fluid to 1e5 Saffman lengths, with and without walls.
-# The error is about exp(−2π²/step), and the step is this fraction of what that allows.
+# The error is about exp(−2π²/step). The step is this fraction of the one that would just suffice.
 _STEP_MARGIN = 0.63
-# Deep in a tip little force is left, so nodes may thin out faster there. An exponential is added to
-# g, which has this size where the tip begins and grows by some e-folds in each `efolds` nodes.
+# Little force is left very near a tip, so the nodes may approach the tip faster there. The sinh
+# term of g has the first size where the tip begins, and grows by the second number of e-folds over
+# each `efolds` nodes.
 _FIRST_GROWTH, _GROWTH_EFOLDS = 0.35, 6.5
-# Finer grids reach boundary layers so deep in the tip that they must thin out more slowly.
+# Above these e-folds the sinh term grows more slowly, to resolve boundary layers very near the tip.
 _SLOWER_FROM = 19
 
 
@@ -36,10 +38,15 @@ def _sigmoid(x: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class TipGrid:
-    """u(τ) = [softplus(g + a) − softplus(g − a)]/2a on (0, 1), with g = step·τ + a sinh term.
+    """Nodes u(τ) on a curve with the parameter 0 ≤ u ≤ 1, at values of τ that are 1 apart.
 
-    `efolds` is the e-folds of accuracy wanted of the tips, and `density` the nodes per unit u
-    in the middle. τ = 0 is the middle of the curve.
+    The map is u = [softplus(g + a) − softplus(g − a)]/2a, where softplus(x) = ln(1 + eˣ), g =
+    step·τ + a sinh term, and a = step·density/2. The middle of the curve is at τ = 0. Make a grid
+    with `tip_grid`, which caches it.
+
+    Attributes:
+        efolds: The resolution of the tips, whose target error is exp(−efolds).
+        density: The number of nodes per unit u in the middle of the curve.
     """
 
     efolds: int
@@ -55,18 +62,18 @@ class TipGrid:
 
     @cached_property
     def tau(self) -> Array:
-        """The nodes, out to where the rest of a tip is exp(−efolds) of the curve."""
+        """τ at the nodes, (n,). They extend until u or 1 − u is below exp(−efolds)."""
         beyond = np.arange(0, self.density / 2 + self.efolds**2, 0.5)
         last = beyond[np.argmax(self.parameter(-beyond) < exp(-self.efolds))]
         return np.arange(-last, last + 0.5)
 
     @cached_property
     def nodes(self) -> Array:
-        """u at the nodes."""
+        """u at the nodes, (n,)."""
         return self.parameter(self.tau)
 
     def parameter(self, tau: Array) -> Array:
-        """u(τ), with full relative accuracy near u = 0."""
+        """Return u(τ), with full relative accuracy near u = 0."""
         g = self._stretch(-np.abs(tau))[0]
         low = (np.logaddexp(0, g + self._half_width) - np.logaddexp(0, g - self._half_width)) / (
             2 * self._half_width
@@ -74,7 +81,7 @@ class TipGrid:
         return np.where(tau > 0, 1 - low, low)
 
     def rate(self, tau: Array) -> Array:
-        """du/dτ."""
+        """Return du/dτ."""
         g, slope = self._stretch(-np.abs(tau))
         return (
             slope
@@ -84,12 +91,14 @@ class TipGrid:
 
     @cached_property
     def node_rate(self) -> Array:
+        """du/dτ at the nodes, (n,). These are the quadrature weights for ∫ du."""
         return self.rate(self.tau)
 
     def envelope(self, tau: Array) -> Array:
-        """About [u(1 − u)]^¼. Forces are interpolated as multiples of it.
+        """Return a function close to [u(1 − u)]^¼, by which forces are divided to interpolate.
 
-        Bare sinc tails would heap force on a tip, where a little of it makes a large flow.
+        Without it the sinc functions' slow tails would put a false force on each tip, where a small
+        force makes a large flow.
         """
         g = self._stretch(-np.abs(tau))[0]
         return (_sigmoid(g + self._half_width) * _sigmoid(self._half_width - g)) ** 0.25
@@ -99,12 +108,12 @@ class TipGrid:
         return self.envelope(self.tau)
 
     def interpolate(self, forces: Array, tau: Array) -> Array:
-        """The force per unit τ at any τ, from the nodes' forces."""
+        """Return the force per unit τ at any τ, given the forces (n,) on the nodes."""
         sincs = np.sinc(tau[..., None] - self.tau)
         return self.envelope(tau) * (sincs @ (forces / self.node_envelope))
 
     def index(self, u: Array) -> Array:
-        """τ(u), for u strictly between 0 and 1."""
+        """Return τ(u) by Newton's method, for u strictly between 0 and 1."""
         fine = np.linspace(self.tau[0], self.tau[-1], 4 * self.tau.size)
         tau = np.interp(u, self.parameter(fine), fine)
         for _ in range(3):
@@ -120,7 +129,7 @@ class TipGrid:
         return _FIRST_GROWTH * np.exp(exponent)
 
     def _stretch(self, tau: Array) -> tuple[Array, Array]:
-        """g and dg/dτ."""
+        """Return g and dg/dτ."""
         up, down = self._growth(tau), self._growth(-tau)
         return self._step * tau + up - down, self._step + self._growth_rate * (up + down)
 
@@ -131,5 +140,8 @@ def _shared_grid(efolds: int, density: int) -> TipGrid:
 
 
 def tip_grid(efolds: int, density: float) -> TipGrid:
-    """The grid with at least this density, shared between calls."""
+    """Return the cached `TipGrid` for these e-folds, with at least `density` nodes per unit u.
+
+    A straight line needs a density of STRAIGHT_DENSITY·efolds, and a bent one needs more.
+    """
     return _shared_grid(efolds, max(2, ceil(density)))

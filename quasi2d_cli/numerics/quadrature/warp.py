@@ -1,4 +1,4 @@
-"""A change of parameter on [0, 1] that crowds evenly spaced nodes toward a few places."""
+"""A change of parameter on [0, 1] that concentrates evenly spaced nodes near a few points."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,18 +9,20 @@ import numpy as np
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.octaves import round_down, round_up
 
-# With more places than this, even spacing is as good and far cheaper to evaluate.
+# With more foci than this, even spacing is as good and far cheaper to evaluate.
 _MOST_FOCI = 24
 
-# A step under this share of the nodes' spacing is taken by the midpoint rule, which keeps digits.
+# A step shorter than this fraction of the node spacing is mapped by the midpoint rule, since a
+# difference of two positions would lose digits.
 _TINY_STEP = 1e-4
 
 
 @dataclass(frozen=True)
 class Warp:
-    """The nodes per unit s are `base` + Σ `strength`/√((s − place)² + width²), over the `foci`.
+    """A map between a curve's parameter s and a parameter u in which the nodes are evenly spaced.
 
-    u(s) is the share of the nodes before s.
+    The number of nodes per unit s is `base` + Σ `strength`/√((s − place)² + width²), where the sum
+    is over the (place, width) pairs in `foci`. u(s) is the fraction of the nodes before s.
     """
 
     base: float
@@ -29,12 +31,13 @@ class Warp:
 
     @classmethod
     def resolving(cls, base: float, strength: float, s: Array, scale: Array) -> "Warp":
-        """With `strength` nodes in each `scale` at the places s, and `base` more per unit s.
+        """Return a warp with few nodes that resolves the length `scale` (n,) at each s (n,).
 
-        All is rounded, so that warps for nearly the same scales are equal.
+        Its density is at least `base`, and at least `strength`/`scale`. The foci are rounded, so
+        that nearly equal scales give equal warps, which share cached results.
         """
         even = cls(ceil(round_up(max(base, strength / scale.min()), steps=4)))
-        # Along a channel the scale is the same nearly everywhere, which a higher base serves best.
+        # Along a narrow channel the scale is nearly constant, so a higher base beats many foci.
         plateau = ceil(round_up(max(base, strength / np.sort(scale)[scale.size // 4]), steps=4))
         for least in (base, plateau):
             if warp := cls(least, strength)._with_foci(s, scale, even.count):
@@ -42,7 +45,7 @@ class Warp:
         return even
 
     def _with_foci(self, s: Array, scale: Array, most_nodes: float) -> "Warp | None":
-        """With foci added where nodes are lacking most, unless that takes too many of either."""
+        """Add foci where the density is most lacking. Return None if too many are needed."""
         warp = self
         while warp.count < most_nodes and len(warp.foci) <= _MOST_FOCI:
             deficit = self.strength / (scale * warp.density(s))
@@ -56,30 +59,31 @@ class Warp:
 
     @cached_property
     def count(self) -> float:
-        """The nodes in all."""
+        """The total number of nodes, ∫₀¹ density ds."""
         return float(self._nodes_before(np.ones(1))[0])
 
     def density(self, s: Array) -> Array:
+        """Return the number of nodes per unit s."""
         places, widths = self._foci
         return self.base + self.strength * (1 / np.hypot(s[..., None] - places, widths)).sum(-1)
 
     def parameter(self, s: Array) -> Array:
-        """u(s)."""
+        """Return u(s)."""
         return self._nodes_before(s) / self.count
 
     def place(self, u: Array) -> Array:
-        """s(u), by Newton's method."""
+        """Return s(u), by Newton's method."""
         s = np.interp(u, *self._inverse_table)
         for _ in range(3 if self.foci else 0):
             s -= (self._nodes_before(s) - self.count * u) / self.density(s)
         return s
 
     def rate(self, u: Array) -> Array:
-        """ds/du."""
+        """Return ds/du."""
         return self.count / self.density(self.place(u))
 
     def steps(self, u: Array, step: Array) -> Array:
-        """s(u + step) − s(u) for u (n,) and step (n, q), accurate for tiny steps."""
+        """Return s(u + step) − s(u) for u (n,) and step (n, q), accurate even for tiny steps."""
         tiny = np.abs(step) * self.count < _TINY_STEP
         ends = self.place(u[:, None] + np.where(tiny, step / 2, step))
         return np.where(tiny, step * self.count / self.density(ends), ends - self.place(u)[:, None])
