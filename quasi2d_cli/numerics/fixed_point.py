@@ -41,15 +41,13 @@ def anderson_solve(
     updates: list[Array] = []
     for _ in range(most_steps):
         update, residual = step(point)
-        best, stalled = (
-            (FixedPoint(point, residual), 0) if residual < best.residual else (best, stalled + 1)
-        )
+        stalled += 1
+        if residual < best.residual:
+            best, stalled = FixedPoint(point, residual), 0
         if residual <= tolerance or stalled == _PATIENCE or not np.isfinite(residual):
             break
-        images, updates = (
-            [*images[-_HISTORY:], (point + update).ravel()],
-            [*updates[-_HISTORY:], update.ravel()],
-        )
+        images = [*images[-_HISTORY:], (point + update).ravel()]
+        updates = [*updates[-_HISTORY:], update.ravel()]
         weights = np.linalg.lstsq(np.diff(updates, axis=0).T, updates[-1], rcond=1e-10)[0]
         point = (images[-1] - weights @ np.diff(images, axis=0)).reshape(start.shape)
     return best

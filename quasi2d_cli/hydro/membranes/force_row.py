@@ -97,10 +97,8 @@ class ImageWindow:
         perpendicular, excess = membrane.response(r_squared)
         # The flow has no divergence, so α_yy = ∂(x α∥)/∂x and α_xx = ∂(y α∥)/∂y, where ∂α∥/∂y = −y
         # (α∥ − α⊥)/r². In these forms the integrals converge, without cancellation.
-        excess_integral = (excess / r_squared) @ (weights * outside)
-        xx = -y_squared * excess_integral - self._height_squared / 4 * (
-            _antiderivative(count) @ excess_integral
-        )
+        integral = (excess / r_squared) @ (weights * outside)
+        xx = -y_squared * integral - self._height_squared / 4 * (_antiderivative(count) @ integral)
         yy = (perpendicular + excess) @ (weights * x * slope)
         self._series = transform @ np.column_stack([xx, yy]) / pi
 
@@ -112,10 +110,8 @@ class ImageWindow:
 
     def far(self, dy: Array) -> Array:
         """Return the xx and yy components (2, …) of the far part. Its xy component is 0."""
-        parts = (
-            chebyshev_basis(dy**2 * (2 / self._height_squared) - 1, len(self._series))
-            @ self._series
-        )
+        z = dy**2 * (2 / self._height_squared) - 1
+        parts = chebyshev_basis(z, len(self._series)) @ self._series
         return parts.transpose(-1, *range(dy.ndim))
 
 

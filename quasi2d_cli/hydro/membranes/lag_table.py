@@ -171,9 +171,8 @@ def _graded_panels(membrane: Membrane, efolds: int) -> list[Rule]:
             return [*rules, last]
         inner = outer / _GRADING
         exact = up_to(outer) - up_to(inner)
-        for count in range(
-            min(ceil(efolds / (1.6 * efolds_per_degree)), _MOST_NODES), _MOST_NODES + 1
-        ):
+        fewest = min(ceil(efolds / (1.6 * efolds_per_degree)), _MOST_NODES)
+        for count in range(fewest, _MOST_NODES + 1):
             nodes, weights = gauss(count)
             panel = (inner + (outer - inner) * nodes, (outer - inner) * weights)
             if is_accurate(panel, exact):

@@ -134,10 +134,8 @@ def _windowed_rule(efolds: int, radius: int, harmonics: int) -> tuple[Array, Arr
     gives ∫ f r dr without the window.
     """
     rings = [_ring(1, min(radius, _INTERPOLATED_FROM), harmonics)]
-    rings += [
-        _interpolated_ring(r, 24 + efolds, harmonics)
-        for r in range(_INTERPOLATED_FROM, radius, _PANEL)
-    ]
+    far = range(_INTERPOLATED_FROM, radius, _PANEL)
+    rings += [_interpolated_ring(inner, 24 + efolds, harmonics) for inner in far]
     # Panels shrink toward k = 0, since D changes form at k = 1/ℓ_S and 1/W, which may be tiny.
     nodes, widths = join(
         log_panels(np.exp(-efolds), 1, 3, 2 + ceil(0.6 * efolds)),

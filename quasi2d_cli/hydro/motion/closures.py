@@ -72,12 +72,10 @@ def reciprocal(matrix: dense.Matrices, rigid: Array, slip: Array) -> ForceBalanc
     The frozen shape is towed in each rigid motion, which takes the forces f′, with the total F′ and
     the torque L′. The swimmer's velocity and spin then obey F′·U + L′Ω = −Σ u·f′.
     """
-    return reciprocal_with_drag(
-        lambda velocities: 4 * np.pi * dense.solve(matrix, velocities), rigid, slip
-    )
+    return reciprocal_for(lambda columns: 4 * np.pi * dense.solve(matrix, columns), rigid, slip)
 
 
-def reciprocal_with_drag(drag: Callable[[Array], Array], rigid: Array, slip: Array) -> ForceBalance:
+def reciprocal_for(drag: Callable[[Array], Array], rigid: Array, slip: Array) -> ForceBalance:
     """Solve as `reciprocal` does, given any linear map `drag` from velocities to forces.
 
     `drag` takes and returns k columns for each body, (m, 2n, k).

@@ -53,7 +53,7 @@ class NoPeriodicMotion(ArithmeticError):
 
 
 @dataclass(frozen=True)
-class PeriodicDeflection:
+class ElasticPeriod:
     """A deflection, its table of snapshots, and the relative `residual` of the moment balance."""
 
     deflection: Deflection
@@ -63,7 +63,7 @@ class PeriodicDeflection:
 
 def find_period(
     problem: BendingProblem, stiffness: float, start: Deflection, tolerance: float
-) -> PeriodicDeflection:
+) -> ElasticPeriod:
     """Return the periodic deflection, iterating from `start` to a residual of `tolerance`.
 
     If the iteration stalls, the solution is continued from a stiffer filament, for which the first
@@ -92,7 +92,7 @@ def find_period(
 
 def _iterate(
     problem: BendingProblem, stiffness: float, start: Deflection, tolerance: float
-) -> PeriodicDeflection:
+) -> ElasticPeriod:
     periods = []
 
     def step(amplitudes: Array) -> tuple[Array, float]:
@@ -101,7 +101,7 @@ def _iterate(
         table = resistance.table(deflection.rates + update.rates)
         residual = _residual(resistance, table, update)
         updated = Deflection(amplitudes + update.amplitudes)
-        periods.append(PeriodicDeflection(updated, table, residual))
+        periods.append(ElasticPeriod(updated, table, residual))
         return update.amplitudes, residual
 
     anderson_solve(step, start.amplitudes, tolerance, _MOST_STEPS)

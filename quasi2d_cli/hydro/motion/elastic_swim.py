@@ -12,8 +12,8 @@ import numpy as np
 
 from quasi2d_cli.hydro.motion.bending import BendingProblem, Deflection, fit_modes
 from quasi2d_cli.hydro.motion.elastic_period import (
+    ElasticPeriod,
     NoPeriodicMotion,
-    PeriodicDeflection,
     find_period,
     floquet_multiplier,
 )
@@ -94,7 +94,7 @@ class _IteratedMotion(PeriodicMotion):
 class _Level:
     """The solution at one resolution, with its real stroke."""
 
-    period: PeriodicDeflection
+    period: ElasticPeriod
     stroke: AngleStroke
     nodes: int
 
@@ -279,9 +279,8 @@ def _samples(stroke: AngleStroke) -> int:
 def _modes_in_stroke(angles: Angles, probes: int) -> int:
     """Return the number of bending modes that hold 99% of the mean square of ∂ψ₀/∂t."""
     times = np.linspace(0, 1, min(probes, _MOST_TIMES))
-    amplitudes = fit_modes(
-        lambda s: without_mean_angle(angles, times, s, s.size)[1], _MOST_STROKE_MODES
-    )
+    count = _MOST_STROKE_MODES
+    rates = fit_modes(lambda s: without_mean_angle(angles, times, s, s.size)[1], count)
     # The mean square of φ_j falls as 1/j².
-    held = np.cumsum((amplitudes**2).sum(axis=0) / np.arange(1, _MOST_STROKE_MODES + 1) ** 2)
+    held = np.cumsum((rates**2).sum(axis=0) / np.arange(1, count + 1) ** 2)
     return 1 + int(np.searchsorted(held, 0.99 * held[-1]))

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from quasi2d_cli.hydro.motion.closures import ForceBalance, reciprocal_with_drag
+from quasi2d_cli.hydro.motion.closures import ForceBalance, reciprocal_for
 from quasi2d_cli.hydro.motion.snapshots import BareFilament, DragModel, table_of
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.numerics.arrays import Array
@@ -41,7 +41,7 @@ class Headed(DragModel):
         rigid = _rigid_columns(curves, points)
         front = [stack(curves.velocity(_FRONT)), curves.spin(_FRONT)]
         stroke = np.hstack([stack(curves.velocity(grid.nodes)), *front])
-        balance = reciprocal_with_drag(partial(self.drag, curves, grid, points), rigid, stroke)
+        balance = reciprocal_for(partial(self.drag, curves, grid, points), rigid, stroke)
         return balance, stroke + (rigid @ balance.velocity[..., None])[..., 0]
 
 

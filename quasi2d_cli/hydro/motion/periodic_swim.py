@@ -168,9 +168,8 @@ def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
 
     def on_grid(efolds: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
         # The first grid only checks the second, so it is solved at the few snapshots alone.
-        return period.motion(
-            solver(drag_model, stroke, efolds)(curves if earlier else curves[::every])
-        )
+        solve = solver(drag_model, stroke, efolds)
+        return period.motion(solve(curves if earlier else curves[::every]))
 
     @cache
     def at_few(motion: PeriodicMotion) -> Array:

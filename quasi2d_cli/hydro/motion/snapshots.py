@@ -16,7 +16,7 @@ import numpy as np
 from quasi2d_cli.hydro.bodies.line.flow import filament_flow
 from quasi2d_cli.hydro.bodies.line.single_layer import packed_single_layer, screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.closures import Closure, ForceBalance, reciprocal_with_drag
+from quasi2d_cli.hydro.motion.closures import Closure, ForceBalance, reciprocal_for
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.numerics import dense
@@ -127,9 +127,7 @@ class LocalDrag(BareFilament):
     along: float = 1.0
 
     def balance(self, curves: Curves, grid: TipGrid, points: Array, slip: Array) -> ForceBalance:
-        return reciprocal_with_drag(
-            partial(self.drag, curves, grid, points), rigid_motions(points), slip
-        )
+        return reciprocal_for(partial(self.drag, curves, grid, points), rigid_motions(points), slip)
 
     def drag(self, curves: Curves, grid: TipGrid, points: Array, velocities: Array) -> Array:
         tangent = curves.tangent(grid.nodes)[..., None]
@@ -146,16 +144,13 @@ def table_of(balance: ForceBalance) -> Array:
 
 def snapshot_table(drag_model: DragModel, curves: Curves, grid: TipGrid) -> Array:
     """Return `drag_model.table` for any number of curves, in batches that bound the memory."""
-    return np.concatenate(
-        [drag_model.table(batch, grid) for batch in _batches(curves, grid)], axis=1
-    )
+    return np.hstack([drag_model.table(batch, grid) for batch in _batches(curves, grid)])
 
 
 def solve_snapshots(drag_model: DragModel, curves: Curves, grid: TipGrid) -> tuple[Array, Array]:
     """Return `drag_model.solve` for any number of curves, in batches that bound the memory."""
-    tables, forces = zip(
-        *(drag_model.solve(batch, grid) for batch in _batches(curves, grid)), strict=True
-    )
+    solved = (drag_model.solve(batch, grid) for batch in _batches(curves, grid))
+    tables, forces = zip(*solved, strict=True)
     return np.hstack(tables), np.vstack(forces)
 
 

@@ -83,16 +83,14 @@ class PeriodicMotion:
 
     @cached_property
     def means(self) -> Array:
-        return np.array(
-            [self._series[0] @ self._period_integrals(), self._turn, *self._series[1:, 0]]
-        )
+        velocity = self._series[0] @ self._period_integrals()
+        return np.array([velocity, self._turn, *self._series[1:, 0]])
 
     def period_distances(self, count: int) -> Array:
         """Return |X(t + 1) − X(t)| at t = j/count, for a count no less than the snapshots'."""
         terms, known = np.zeros(count, complex), self._omega.size
-        terms[np.fft.ifftshift(np.arange(known) - known // 2)] = (
-            self._series[0] * self._period_integrals()
-        )
+        orders = np.fft.ifftshift(np.arange(known) - known // 2)
+        terms[orders] = self._series[0] * self._period_integrals()
         return np.abs(np.fft.ifft(terms, norm="forward"))
 
     def _period_integrals(self) -> Array:

@@ -24,12 +24,8 @@ def travel(motion: Motion, beat: float = 1.0) -> Array:
     """
     count = max(_LEAST_STARTS, ceil(_STARTS_PER_SNAPSHOT * motion.table.shape[1]))
     if isinstance(motion, PeriodicMotion):
-        return np.array(
-            [
-                motion.period_distances(_PERIODIC_OVERSAMPLING * count).mean(),
-                -motion.table[VELOCITY_X].mean(),
-            ]
-        )
+        distances = motion.period_distances(_PERIODIC_OVERSAMPLING * count)
+        return np.array([distances.mean(), -motion.table[VELOCITY_X].mean()])
     beat, midpoints = min(beat, motion.duration), (np.arange(count) + 0.5) / count
     starts = (motion.duration - beat) * midpoints
     forward = motion.body_velocity(motion.duration * midpoints)[0].real.mean()

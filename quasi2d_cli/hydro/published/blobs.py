@@ -96,9 +96,7 @@ def _balance(
         return closure(modes.matrix(coupled)[None], motion[None, :, None], stroke[None])
 
     every = tiling.counts[-1] // 2
-    return converge_in_basis(
-        solve, [*(top_order for top_order in _ORDERS if top_order < every), every]
-    )
+    return converge_in_basis(solve, [*(order for order in _ORDERS if order < every), every])
 
 
 def blob_speed(
@@ -131,12 +129,8 @@ def couplings(membrane: Membrane, counts: tuple[int, ...]) -> Array:
     together.
     """
     last = len(counts) - 1
-    return np.concatenate(
-        [
-            _couple(membrane, outer / last, inner / last, samples).ravel()
-            for outer, inner, samples in _ring_pairs(counts)
-        ]
-    )
+    groups = ((outer / last, inner / last, n) for outer, inner, n in _ring_pairs(counts))
+    return np.concatenate([_couple(membrane, *group).ravel() for group in groups])
 
 
 def _ring_pairs(counts: tuple[int, ...]) -> Iterator[tuple[Array, Array, int]]:

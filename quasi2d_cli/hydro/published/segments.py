@@ -130,17 +130,14 @@ def segment_balance(
     return converge_in_basis(solve, [*widest, count])
 
 
-def segment_snapshots(
-    membrane: Membrane, closure: Closure, curves: Curves, length: float, count: int
-) -> Array:
-    """Return the table of snapshots (5, m), with each curve cut into `count` segments."""
-    each = (curves[i : i + 1] for i in range(len(curves)))
-    return np.hstack([table_of(segment_balance(membrane, closure, c, length, count)) for c in each])
-
-
 def segment_solver(membrane: Membrane, closure: Closure, length: float, count: int) -> Solver:
-    """Return the published scheme's function from curves of this length to their snapshots."""
-    return partial(segment_snapshots, membrane, closure, length=length, count=count)
+    """Return the function from curves of this length to their snapshots, on `count` segments."""
+    solve = partial(segment_balance, membrane, closure, length=length, count=count)
+
+    def table(curves: Curves) -> Array:
+        return np.hstack([table_of(solve(curves[i : i + 1])) for i in range(len(curves))])
+
+    return table
 
 
 def segment_rod_drag(membrane: Membrane, count: int) -> Array:

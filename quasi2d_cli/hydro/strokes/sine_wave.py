@@ -100,9 +100,8 @@ class SineWave:
     def arclength(self, x: Array) -> Array:
         """Return the arclength from 0 to x."""
         k = 2 * np.arange(1, self._stretch_series.size)
-        return self.arc_ratio * x + self.b**2 * np.sin(x[..., None] * k) @ (
-            self._stretch_series[1:] / k
-        )
+        coefficients = self._stretch_series[1:] / k
+        return self.arc_ratio * x + self.b**2 * np.sin(x[..., None] * k) @ coefficients
 
     def parameter_at(self, arclength: Array) -> Array:
         """Return w at these arclengths from x = 0."""
@@ -144,11 +143,11 @@ class SineCurves:
     """`Curves` that are pieces of a sine wave, with the parameter u linear in the wave's w.
 
     Each piece has its origin at its material midpoint, and its axes along those of the wave.
-    `ends_and_middle` (m, 3) holds w at each piece's head, midpoint and tail.
+    `landmarks` (m, 3) holds w at each piece's head, midpoint and tail.
     """
 
     wave: SineWave
-    ends_and_middle: Array
+    landmarks: Array
 
     @classmethod
     def around(cls, wave: SineWave, middles: Array, length: float) -> Self:
@@ -156,10 +155,10 @@ class SineCurves:
         return cls(wave, wave.parameter_at(middles[:, None] + length * np.array([-0.5, 0, 0.5])))
 
     def __len__(self) -> int:
-        return len(self.ends_and_middle)
+        return len(self.landmarks)
 
     def __getitem__(self, rows: slice) -> Self:
-        return type(self)(self.wave, self.ends_and_middle[rows])
+        return type(self)(self.wave, self.landmarks[rows])
 
     def position(self, u: Array) -> Array:
         x, middle = self.wave.x(self._w(u)), self._middle
@@ -185,18 +184,18 @@ class SineCurves:
         return dx, rise
 
     def parameter(self, s: Array) -> Array:
-        head, _, tail = self.wave.arclength(self.wave.x(self.ends_and_middle)).T[..., None]
+        head, _, tail = self.wave.arclength(self.wave.x(self.landmarks)).T[..., None]
         return (
-            self.wave.parameter_at(head + (tail - head) * s) - self.ends_and_middle[:, :1]
+            self.wave.parameter_at(head + (tail - head) * s) - self.landmarks[:, :1]
         ) / self._span
 
     @cached_property
     def _span(self) -> Array:
-        return self.ends_and_middle[:, 2:] - self.ends_and_middle[:, :1]
+        return self.landmarks[:, 2:] - self.landmarks[:, :1]
 
     @cached_property
     def _middle(self) -> Array:
-        return self.wave.x(self.ends_and_middle[:, 1:2])
+        return self.wave.x(self.landmarks[:, 1:2])
 
     def _w(self, u: Array) -> Array:
-        return self.ends_and_middle[:, :1] + self._span * u
+        return self.landmarks[:, :1] + self._span * u

@@ -165,9 +165,7 @@ def _highest_order(spectra: Sequence[_Spectrum], size: float) -> int:
 def _rate_tail(in_t: Sequence[_Spectrum]) -> Array:
     """Return `Survey.tail`, without the top quarter of the orders, which aliasing distorts most."""
     count = max(spectrum.sizes.size for spectrum in in_t)
-    sizes = np.max(
-        [np.pad(spectrum.sizes, (0, count - spectrum.sizes.size)) for spectrum in in_t], axis=0
-    )
+    sizes = np.max([np.pad(each.sizes, (0, count - each.sizes.size)) for each in in_t], axis=0)
     tail = np.maximum.accumulate((np.arange(count) * sizes)[::-1])[::-1]
     return tail[: 3 * count // 4] / (tail[0] or 1)
 

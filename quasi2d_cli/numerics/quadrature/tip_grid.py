@@ -74,20 +74,14 @@ class TipGrid:
 
     def parameter(self, tau: Array) -> Array:
         """Return u(τ), with full relative accuracy near u = 0."""
-        g = self._stretch(-np.abs(tau))[0]
-        low = (np.logaddexp(0, g + self._half_width) - np.logaddexp(0, g - self._half_width)) / (
-            2 * self._half_width
-        )
+        g, a = self._stretch(-np.abs(tau))[0], self._half_width
+        low = (np.logaddexp(0, g + a) - np.logaddexp(0, g - a)) / (2 * a)
         return np.where(tau > 0, 1 - low, low)
 
     def rate(self, tau: Array) -> Array:
         """Return du/dτ."""
-        g, slope = self._stretch(-np.abs(tau))
-        return (
-            slope
-            * (_sigmoid(g + self._half_width) - _sigmoid(g - self._half_width))
-            / (2 * self._half_width)
-        )
+        (g, slope), a = self._stretch(-np.abs(tau)), self._half_width
+        return slope * (_sigmoid(g + a) - _sigmoid(g - a)) / (2 * a)
 
     @cached_property
     def node_rate(self) -> Array:
@@ -134,9 +128,7 @@ class TipGrid:
         return self._step * tau + up - down, self._step + self._growth_rate * (up + down)
 
 
-@lru_cache(maxsize=256)
-def _shared_grid(efolds: int, density: int) -> TipGrid:
-    return TipGrid(efolds, density)
+_shared_grid = lru_cache(maxsize=256)(TipGrid)
 
 
 def tip_grid(efolds: int, density: float) -> TipGrid:
