@@ -95,8 +95,8 @@ class ImageWindow:
         y_squared = self._height_squared * (1 + points) / 2
         r_squared = x**2 + y_squared[:, None]
         perpendicular, excess = membrane.response(r_squared)
-        # The flow has no divergence, so α_yy = ∂(x α∥)/∂x and α_xx = ∂(y α∥)/∂y, where ∂α∥/∂y = −y
-        # (α∥ − α⊥)/r². In these forms the integrals converge, without cancellation.
+        # The flow has no divergence, so α_yy = ∂(x α∥)/∂x and α_xx = ∂(y α∥)/∂y, where
+        # ∂α∥/∂y = −y (α∥ − α⊥)/r². In these forms the integrals converge, without cancellation.
         integral = (excess / r_squared) @ (weights * outside)
         xx = -y_squared * integral - self._height_squared / 4 * (_antiderivative(count) @ integral)
         yy = (perpendicular + excess) @ (weights * x * slope)

@@ -40,8 +40,8 @@ _EFOLDS_PER_DEGREE, _MOST_DEGREE = 5.3, 6
 _LOW_END_STEP, _HIGH_END_STEP = 8, 2
 
 
-#: Within this many node spacings of the singularity the rule has graded panels, and Alpert's end
-#: correction begins there. A value of 2 would leave an error of 4e-12 on the 1/r² between walls.
+# Within this many node spacings of the singularity the rule has graded panels, and Alpert's end
+# correction begins there. A value of 2 would leave an error of 4e-12 on the 1/r² between walls.
 _CORE = 3
 
 # Each graded panel is 4 times as wide as the next, and 20 nodes then reach rounding error on it.

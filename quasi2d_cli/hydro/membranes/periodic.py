@@ -85,9 +85,9 @@ class Box:
     def corrections(self, efolds: int, harmonics: int) -> tuple[Array, Array]:
         """Return wavenumbers (n,) and weights (harmonics, n), to sum a smooth f(k) cos 4hθ.
 
-        Σ weights[h]·f is the lattice sum (2π/L²) Σ f cos(4hθ)/D, where L is the box's side. For h =
-        0, the integral ∫ f k/D dk in the screened membrane is subtracted. The square's symmetry
-        makes all other angular harmonics vanish.
+        Σ weights[h]·f is the lattice sum (2π/L²) Σ f cos(4hθ)/D, where L is the side of the box. In
+        the row with h = 0, the integral ∫ f k/D dk in the screened membrane is subtracted. The
+        square's symmetry makes all other angular harmonics vanish.
         """
         # The window's true error is up to e² times its target.
         efolds += 2 + ceil(log(self.cancellation))

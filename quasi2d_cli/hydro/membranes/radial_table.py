@@ -1,7 +1,7 @@
 """Tables of the Green function: how it is sampled in ln r, and interpolated between the samples.
 
-A `RadialTable` holds piecewise polynomials in ln r. A pair of real functions, such as α⊥ and α∥ −
-α⊥, is stored as one complex function, which halves the look-ups.
+A `RadialTable` holds piecewise polynomials in ln r. The real functions α⊥ and α∥ − α⊥, or any other
+pair, are stored as one complex function, which halves the look-ups.
 
 The samples are integral transforms. In the variables ln r and ln k each transform is a convolution,
 for which the trapezoid rule converges exponentially.

@@ -124,8 +124,8 @@ class BendingResistance:
 
     `matrix` (times, 4 + modes, 4 + modes) is the resistance matrix for the three rigid motions, the
     preferred stroke, and a unit rate of each mode, in that order. The filament is free, so the
-    rigid motions are eliminated. The generalised force of the modes on the fluid is then R dq/dt +
-    r.
+    rigid motions are eliminated. That leaves R dq/dt + r as the generalised force of the modes on
+    the fluid.
     """
 
     matrix: Array

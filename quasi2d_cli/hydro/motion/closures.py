@@ -46,8 +46,7 @@ Closure = Callable[[dense.Matrices, Array, Array], ForceBalance]
 def force_free(matrix: dense.Matrices, rigid: Array, slip: Array) -> ForceBalance:
     """Solve for no slip and no net load together, by eliminating the forces.
 
-    What remains is a least-squares problem: U minimises the power 4π |L⁻¹(u + K U)|², where A = L
-    Lᵀ.
+    With A = L Lᵀ, a least-squares problem remains: U minimises the power 4π |L⁻¹(u + K U)|².
     """
     try:
         whitened = dense.whiten(matrix, np.concatenate([rigid, slip[..., None]], axis=2))

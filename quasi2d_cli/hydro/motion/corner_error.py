@@ -12,9 +12,9 @@ from quasi2d_cli.numerics.quadrature.tip_grid import tip_grid
 
 # The increases in a grid's density that show a corner's error. Wherever the corner is, one of them
 # shifts it by a good part of a node spacing.
-_ADDED = (1, 2, 5, 13)
+_EXTRA_DENSITIES = (1, 2, 5, 13)
 # The number of snapshots at which those grids are compared.
-_SNAPSHOTS = 8
+_CORNER_SNAPSHOTS = 8
 
 
 def corner_error(drag_model: DragModel, stroke: Stroke, converged: Swim) -> float:
@@ -28,7 +28,7 @@ def corner_error(drag_model: DragModel, stroke: Stroke, converged: Swim) -> floa
     def measured(added: int) -> Array:
         grid = tip_grid(converged.efolds, stroke.grid(converged.efolds).density + added)
         solve = partial(snapshot_table, drag_model, grid=grid)
-        return measures(stroke, periodic_motion(solve, stroke, _SNAPSHOTS))
+        return measures(stroke, periodic_motion(solve, stroke, _CORNER_SNAPSHOTS))
 
-    swing = np.ptp([measured(added) for added in (0, *_ADDED)], axis=0)
+    swing = np.ptp([measured(added) for added in (0, *_EXTRA_DENSITIES)], axis=0)
     return relative_error(swing, measures(stroke, converged.motion), converged.motion)

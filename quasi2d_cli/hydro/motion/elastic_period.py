@@ -148,8 +148,8 @@ def _apply(matrices: Array, vectors: Array) -> Array:
 def floquet_multiplier(problem: BendingProblem, stiffness: float) -> float:
     """Return the largest factor by which one period multiplies a small disturbance of the shape.
 
-    The stroke of `problem` must be the periodic motion itself. A disturbance then obeys R dq/dt +
-    (∂r/∂q + B) q = 0. The term ∂r/∂q includes the tension, which can buckle the filament.
+    A disturbance obeys R dq/dt + (∂r/∂q + B) q = 0, if the stroke of `problem` is the periodic
+    motion itself. The term ∂r/∂q includes the tension, which can buckle the filament.
     """
     shape = problem.shape
     unperturbed, unit = problem.resistance(np.zeros(shape)), np.eye(shape[1])

@@ -23,8 +23,7 @@ from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid, tip_grid
 # The limit on snapshots × nodes × the head's degree in one batch. At the default tolerance that is
 # about 16 snapshots, which can share the head's quadrature without making it much finer.
 _BATCH = 4e4
-# At this resolution a head's flow is accurate to about 1e-4 of its speed. A finer one takes
-# minutes.
+# This gives a head's flow to about 1e-4 of its speed. A finer resolution takes minutes.
 _FLOW_EFOLDS = 16
 
 

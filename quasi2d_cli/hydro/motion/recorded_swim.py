@@ -22,8 +22,7 @@ _LEAST_STEPS = 10
 _SHAPE_ACCURACY = 1e-7
 # The number of snapshots at which two grids are compared.
 _PROBES = 17
-# Variations of a long recording are solved only in windows of this many steps, which is a few
-# beats.
+# Variations of a long recording are solved only in windows of this many steps, or a few beats.
 _WINDOW = 100
 
 #: The entries of `RecordedSwim.means` and of its absolute errors. TURN is in radians a period.

@@ -103,8 +103,8 @@ class SeriesCurves:
         return (_evaluate(series.chebder(self.motion, scl=2, axis=1), u) / self.tangent(u)).imag
 
     def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
-        # With x = 2u − 1 and y at the chord's end, the divided difference d_k = [T_k(y) −
-        # T_k(x)]/(y − x) obeys d_{k+1} = 2y d_k − d_{k−1} + 2T_k(x).
+        # With x = 2u − 1, and y the same at the chord's end, the divided differences
+        # d_k = [T_k(y) − T_k(x)]/(y − x) obey d_{k+1} = 2y d_k − d_{k−1} + 2T_k(x).
         count = self.shape.shape[1]
         at_target = 2 * chebyshev_basis(2 * u - 1, count).T[..., None]
         twice_end = 2 * (2 * (u[:, None] + step) - 1)

@@ -40,9 +40,12 @@ def _sigmoid(x: Array) -> Array:
 class TipGrid:
     """Nodes u(τ) on a curve with the parameter 0 ≤ u ≤ 1, at values of τ that are 1 apart.
 
-    The map is u = [softplus(g + a) − softplus(g − a)]/2a, where softplus(x) = ln(1 + eˣ), g =
-    step·τ + a sinh term, and a = step·density/2. The middle of the curve is at τ = 0. Make a grid
-    with `tip_grid`, which caches it.
+    With softplus(x) = ln(1 + eˣ), the map is
+
+        u = [softplus(g + a) − softplus(g − a)]/2a,   g = step·τ + (sinh term),
+
+    where 2a is step·density. The middle of the curve is at τ = 0. Make a grid with `tip_grid`,
+    which caches it.
 
     Attributes:
         efolds: The resolution of the tips, whose target error is exp(−efolds).
