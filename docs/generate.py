@@ -1,7 +1,7 @@
-"""`make docs`: the page of keys and results from the models, and the figures from results/."""
+"""`make docs` runs this. It writes keys.md from the code, and copies the figures from results/."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from PIL import Image
@@ -14,7 +14,8 @@ from quasi2d_cli.spec.fit import Fit
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
-from quasi2d_cli.swimmers.common.base import NODES, Result
+from quasi2d_cli.swimmers.common.base import NODES, Method, Result
+from quasi2d_cli.swimmers.common.beating import Beating
 
 DOCS = Path(__file__).parent
 
@@ -22,11 +23,15 @@ DOCS = Path(__file__).parent
 Row = tuple[str, str]
 
 _SHARED = "Every swimmer"
+# Each swimmer declares its own values of these keys.
+_METHODS = ("solver", "scheme")
 
 
 def _keys(model: type[Keys], prefix: str = "", nested: bool = True) -> Iterator[Row]:
     for key, holds in keys_of(model).items():
         field = model.model_fields[key]
+        if isinstance(holds, Method) and len(holds.options) == 1:
+            continue
         if isinstance(holds, Kind):
             value = f"{field.default:.4g}" if isinstance(field.default, float) else field.default
             default = (
@@ -56,7 +61,7 @@ def _example_points() -> list[Swimmer]:
 
 
 def _results(swimmer: type[Swimmer]) -> Iterator[Row]:
-    """Its own, and those that some point of a bundled example adds."""
+    """Yield the swimmer's results, and those that some point of a bundled example adds."""
     outputs: list[Output] = [*swimmer.results]
     for point in _example_points():
         if isinstance(point, swimmer):
@@ -70,7 +75,7 @@ def _results(swimmer: type[Swimmer]) -> Iterator[Row]:
 
 
 class _Tables:
-    """Each row stands once. A later section names it, and the section that has it."""
+    """Writes each row once. A later section names the row, and the section that has it."""
 
     def __init__(self, heading: str) -> None:
         self._heading = heading
@@ -95,6 +100,14 @@ class _Tables:
         return lines + [""] * bool(known)
 
 
+def _reading_order(swimmer: type[Swimmer], row: Row) -> tuple[bool, bool, bool]:
+    """Put required keys first, a beat's shared keys after a swimmer's own, and `physical:` last."""
+    name, rest = row
+    is_optional = "." in name or not rest.endswith("required")
+    is_shared = issubclass(swimmer, Beating) and name in Beating.model_fields
+    return is_optional, name.startswith("physical."), is_shared and name not in _METHODS
+
+
 def keys_page() -> str:
     keys = _Tables("key | meaning | values | default")
     results = _Tables("result | meaning | in units of | its `_si` twin, with `physical:`")
@@ -104,15 +117,16 @@ def keys_page() -> str:
         "`make docs` writes this page from the code. [The spec](spec.md) explains the syntax.",
         "With `physical.temperature`, each drag gives a diffusion coefficient too: `drag_rotation`",
         "gives `diffusion_rotation_si`, and so on.",
+        "`solver` and `scheme` are listed for the swimmers that have a choice. The others have",
+        "`solver: bem` and `scheme: spectral`.",
         "",
         f"## {_SHARED}",
         "",
-        *keys.lines(_SHARED, [row for row in _keys(Swimmer) if row[0] != "solver"]),
+        *keys.lines(_SHARED, [row for row in _keys(Swimmer) if row[0] not in _METHODS]),
         *results.lines(_SHARED, [(NODES.name, f"{NODES.long_name} | {NODES.units} | ")]),
     ]
     for name, swimmer in SWIMMERS.items():
-        own = sorted(_keys(swimmer), key=lambda row: row[0].startswith("physical."))
-        own.sort(key=lambda row: "." in row[0] or not row[1].endswith("required"))
+        own = sorted(_keys(swimmer), key=partial(_reading_order, swimmer))
         lines += [f"## `{name}`", "", swimmer.__doc__ or "", "", *keys.lines(name, own)]
         lines += results.lines(name, [*_results(swimmer)])
     panel = [*_keys(Figure, nested=False), *_keys(Panel, "panels.N.", nested=False)]

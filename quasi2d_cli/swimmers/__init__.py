@@ -1,4 +1,7 @@
-"""One module a swimmer: its keys, its results with their units, and its solve."""
+"""The swimmers and towed bodies. Each has one file or folder, with its keys, results and solve.
+
+A new swimmer is one module here and one line in `SWIMMERS`.
+"""
 
 from quasi2d_cli.swimmers.common.base import Swimmer
 from quasi2d_cli.swimmers.disk.swimmer import TowedDisk

@@ -1,4 +1,8 @@
-"""The finite flagellum: a piece of the sine wave, free of force and torque."""
+"""The finite flagellum: a piece of the sine wave, free of force and torque.
+
+This file has its keys, stroke and results. In common/, beating.py solves the stroke by the steps
+in swimming.py, means.py averages the motion, and base.py adds the results in SI.
+"""
 
 from collections.abc import Mapping
 from math import ceil, degrees, pi
@@ -7,31 +11,18 @@ from typing import Annotated, Any
 from quasi2d_cli.hydro.motion.periodic_swim import MOST_NODES
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.hydro.strokes.stroke import SineStroke, sine_nodes
-from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer
-from quasi2d_cli.swimmers.common.fixed_steps import Snapshots
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, Result
+from quasi2d_cli.swimmers.common.beating import Beating
 from quasi2d_cli.swimmers.common.head import HeadKeys
 from quasi2d_cli.swimmers.common.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
-from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import POWER, SPEED, Ratios, WavePhysical, metres
-from quasi2d_cli.swimmers.common.pictures import (
-    OUTLINE_POINTS,
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    FlowTime,
-    Pictures,
-    Shapes,
-)
-from quasi2d_cli.swimmers.common.published import SegmentCounts
-from quasi2d_cli.swimmers.common.slender import DragRatio, Wavelength, amplitude
-from quasi2d_cli.swimmers.common.swimming import RESOLUTION, BeatSolver, Swimming
+from quasi2d_cli.swimmers.common.pictures import OUTLINE_POINTS
+from quasi2d_cli.swimmers.common.slender import Wavelength, amplitude
 
 _MOST_AMPLITUDE = 10
-# A wavelength in the stroke's units of 1/q.
-_UNIT = 2 * pi
 
 
 class FinitePhysical(WavePhysical):
@@ -46,13 +37,14 @@ class FinitePhysical(WavePhysical):
         return ratios
 
 
-class FiniteFlagellum(Swimmer):
+class FiniteFlagellum(Beating):
     """A sine wave of finite length, running from head to tail."""
 
     name = "finite_flagellum"
     size_key = "lambda_over_ls"
-    paper_keys = ("N",)
-    resolution = RESOLUTION
+    # The stroke counts lengths in 1/q, so a wavelength is 2π.
+    unit, length_unit, speed_unit = 2 * pi, "λ", "c"
+    swims_straight = True
     results = (
         Result("speed", "c", "mean swimming speed", "$U/c$", dimension=SPEED),
         Result("drift_angle", "degree", "angle of the path from −x toward +y", r"$\gamma$ (°)"),
@@ -81,25 +73,17 @@ class FiniteFlagellum(Swimmer):
         ),
     ] = 0.0
     head: HeadKeys | None = None
-    solver: BeatSolver
-    drag_ratio: DragRatio
-    N: SegmentCounts
-    snapshots_per_period: Snapshots
-    shapes: Shapes
-    flow: Flow
-    flow_points: FlowPoints
-    flow_margin: FlowMargin
-    flow_time: FlowTime
     physical: FinitePhysical | None = None
 
-    @property
-    def swimming(self) -> Swimming:
-        points = 1 + OUTLINE_POINTS // 2 * ceil(max(2, self.n_lambda))
-        pictures = Pictures.of(self, length_unit="λ", speed_unit="c", outline_points=points)
-        return Swimming(self, pictures, _report, unit=_UNIT, turns=False)
+    def make_stroke(self) -> SineStroke:
+        return SineStroke(self.bq, self.n_lambda, self.phase)
 
-    def parts(self) -> tuple[Part, ...]:
-        return self.swimming.parts()
+    def report(self, means: Means) -> list[float]:
+        drift, turn = degrees(means.angle), degrees(means.turn)
+        return [means.speed, drift, means.power, means.mobility, means.efficiency, turn]
+
+    def outline_points(self) -> int:
+        return 1 + OUTLINE_POINTS // 2 * ceil(max(2, self.n_lambda))
 
     def check(self, files: Mapping[str, str]) -> None:
         super().check(files)
@@ -110,23 +94,10 @@ class FiniteFlagellum(Swimmer):
                 "lower n_lambda or bq, or raise the tolerance",
             )
         if head := self.swimming.head:
-            head.refuse_contact(self._stroke, _UNIT)
+            head.refuse_contact(self.make_stroke, self.unit)
 
     def cost(self) -> Cost:
-        swimming = self.swimming
-        return swimming.cost(self._nodes(), 30 + 20 * self.bq**2, 0.5 if swimming.head else 0.25)
-
-    def solve(self) -> Solution:
-        swimming = self.swimming
-        return swimming.solution([swimming.periodic(self._stroke())])
-
-    def _stroke(self) -> SineStroke:
-        return SineStroke(self.bq, self.n_lambda, self.phase)
+        return self.stroke_cost(*costs.sine_work(self._nodes(), self.bq, bool(self.swimming.head)))
 
     def _nodes(self) -> float:
         return sine_nodes(self.bq, self.n_lambda, self.tolerance)
-
-
-def _report(means: Means) -> list[float]:
-    drift, turn = degrees(means.angle), degrees(means.turn)
-    return [means.speed, drift, means.power, means.mobility, means.efficiency, turn]

@@ -20,15 +20,8 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import refine
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.kinds import AUTO, Whole
-from quasi2d_cli.swimmers.common.base import (
-    NODES,
-    Cost,
-    Result,
-    Swimmer,
-    dense_cost,
-    distance,
-    solvers,
-)
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import NODES, Cost, Result, Swimmer, solvers
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import POWER, SPEED, WavePhysical
 from quasi2d_cli.swimmers.common.pictures import (
@@ -42,7 +35,7 @@ from quasi2d_cli.swimmers.common.pictures import (
     flow_arrays,
     split_vectors,
 )
-from quasi2d_cli.swimmers.common.published import SegmentCounts
+from quasi2d_cli.swimmers.common.published import SegmentCounts, discretisation_error
 from quasi2d_cli.swimmers.common.slender import (
     DragRatio,
     SlenderDrag,
@@ -97,20 +90,23 @@ class InfiniteFlagellum(Swimmer):
 
     @property
     def drag(self) -> SlenderDrag:
-        return SlenderDrag.of(self)
+        return SlenderDrag(self, self.drag_ratio, self.N, self.flow)
 
     @property
     def pictures(self) -> Pictures:
-        return Pictures.of(self, length_unit="λ", speed_unit="c", outline_points=OUTLINE_POINTS)
+        return Pictures(
+            self.shapes, self.flow, self.flow_points, self.flow_margin, "λ", "c", OUTLINE_POINTS
+        )
 
     def parts(self) -> tuple[Part, ...]:
         return self.drag, self.pictures
 
     def cost(self) -> Cost:
         if self.drag.segments:
-            cost = dense_cost(max(self.N), 4 * len(self.N))
-            return self.pictures.added_to(Cost(cost.seconds, 10 * cost.memory), 30)
-        return self.pictures.added_to(Cost(5e-4 * (1 + 0.3 * self.bq**2), 1e6 * self.bq), 30)
+            cost = costs.infinite_wave_on_segments(self.N)
+        else:
+            cost = costs.infinite_wave(self.bq)
+        return self.pictures.added_to(cost, costs.WAVE_PICTURE_NODES)
 
     def solve(self) -> Solution:
         wave, membrane, drag = SineWave(self.bq), self.membrane(2 * pi), self.drag
@@ -122,15 +118,22 @@ class InfiniteFlagellum(Swimmer):
         refined = refine(lambda efolds, _: scaled(efolds), self.tolerance)
         (speed, power), error, efolds = refined.value, refined.error, refined.resolution
         nodes, images, notes = wave_nodes(wave, efolds), 0, drag.notes(self.size * wave.arc_ratio)
-        scale = drag_per_length(membrane, 2 * pi) if drag.is_local else 1.0
+        force_scale = drag_per_length(membrane, 2 * pi) if drag.is_local else 1.0
         if drag.segments:
             exact, fixed = speed, None if self.M == AUTO else int(self.M)
             (speed, power), images = solve_segments(membrane, self.bq, self.N, fixed)
-            nodes, error = max(self.N), distance(speed, exact, error)
+            nodes, error = max(self.N), discretisation_error(speed, exact, error)
         squared = self.bq**2
-        values = [speed * squared, speed, 1 + 2 * speed, scale * power * squared, nodes, images]
+        values = [
+            speed * squared,
+            speed,
+            1 + 2 * speed,
+            force_scale * power * squared,
+            nodes,
+            images,
+        ]
         arrays = (
-            self._pictures(membrane, wave, values[0], scale) if self.shapes or self.flow else {}
+            self._draw(membrane, wave, values[0], force_scale) if self.shapes or self.flow else {}
         )
         return Solution(self.named(values), error, not drag.segments, notes, arrays)
 
@@ -139,9 +142,10 @@ class InfiniteFlagellum(Swimmer):
             return local_drag_wave(wave, self.drag_ratio, efolds)
         return solve_wave(membrane, wave, efolds)
 
-    def _pictures(
-        self, membrane: Membrane, wave: SineWave, speed: float, scale: float
+    def _draw(
+        self, membrane: Membrane, wave: SineWave, speed: float, force_scale: float
     ) -> dict[str, Array]:
+        """Return the arrays for pictures, with lengths in wavelengths. `speed` is in units of c."""
         forces = self._forces(membrane, wave, FLOW_EFOLDS)
         s, t = self.pictures.arclengths, np.linspace(0, 1, FRAMES)
         w = wave.parameter_at(2 * pi * wave.arc_ratio * (_SHOWN_WAVELENGTHS * s - t[:, None]))
@@ -149,12 +153,12 @@ class InfiniteFlagellum(Swimmer):
         shape = (x + 1j * wave.b * np.sin(x)) / (2 * pi) + (1 - speed) * t[:, None]
         arrays: dict[str, Array] = {}
         if self.shapes:
-            pace = wave.x_rate(w) * np.hypot(1, wave.b * np.cos(x))
+            arc_rate = wave.x_rate(w) * np.hypot(1, wave.b * np.cos(x))
             arrays |= {
                 "time": t,
                 "arclength": s,
                 "shape_": shape,
-                "force_": 2 * pi * scale * forces.density(wave.b, w) / pace,
+                "force_": 2 * pi * force_scale * forces.density(wave.b, w) / arc_rate,
                 "head_": shape[:, 0],
                 "velocity_": np.full(FRAMES, -speed + 0j),
             }

@@ -1,4 +1,4 @@
-"""A straight filament, towed."""
+"""A thin straight rod that is towed and turned, to find its drag coefficients."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -7,10 +7,16 @@ from quasi2d_cli.hydro.motion.towed_rod import converge_rod, rod_grid
 from quasi2d_cli.hydro.published.segments import segment_rod_drag
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, dense_cost, distance
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, TowedSolver
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import DRAG, ROTATIONAL_DRAG, LengthPhysical, Temperature
-from quasi2d_cli.swimmers.common.published import SegmentCounts, Segments, to_zero_step
+from quasi2d_cli.swimmers.common.published import (
+    SegmentCounts,
+    Segments,
+    discretisation_error,
+    to_zero_step,
+)
 from quasi2d_cli.swimmers.common.slender import TowedLength
 
 
@@ -48,6 +54,7 @@ class TowedRod(Swimmer):
         ),
     )
 
+    solver: TowedSolver = "bem"
     length_over_ls: TowedLength
     N: SegmentCounts
     physical: RodPhysical | None = None
@@ -57,10 +64,10 @@ class TowedRod(Swimmer):
 
     def check(self, files: Mapping[str, str]) -> None:
         super().check(files)
-        self.refuse_plane()
+        self.refuse_pure_2d()
 
     def cost(self) -> Cost:
-        return dense_cost(2 * max(self.N), len(self.N)) if self.scheme == "paper" else Cost(6e-4, 0)
+        return costs.rod_on_segments(self.N) if self.scheme == "paper" else costs.ROD
 
     def solve(self) -> Solution:
         membrane = self.membrane()
@@ -69,7 +76,7 @@ class TowedRod(Swimmer):
             return Solution(self.named([*exact, rod_grid(efolds).tau.size]), error)
         drag = to_zero_step(self.N, partial(segment_rod_drag, membrane))
         values, notes = self.named([*drag, max(self.N)]), Segments(self.N).notes(self.size)
-        return Solution(values, distance(drag[0], exact[0], error), False, notes)
+        return Solution(values, discretisation_error(drag[0], exact[0], error), False, notes)
 
 
 __getattr__ = old_names(Rod="swimmers.rod.TowedRod")

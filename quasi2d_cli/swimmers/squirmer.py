@@ -8,17 +8,24 @@ from quasi2d_cli.hydro.published.blobs import blob_speed, rim_slip
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.kinds import Number, Quantity
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, distance
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer
 from quasi2d_cli.swimmers.common.circular import Circle, Radius
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import SPEED, RadiusPhysical, Ratios
 from quasi2d_cli.swimmers.common.pictures import (
+    OUTLINE_POINTS,
     Flow,
     FlowMargin,
     FlowPoints,
+    Pictures,
     Shapes,
 )
-from quasi2d_cli.swimmers.common.published import BlobSpacings, BlobWidth
+from quasi2d_cli.swimmers.common.published import (
+    Blobs,
+    BlobSpacings,
+    BlobWidth,
+    discretisation_error,
+)
 
 _SPEED_UNIT = "units of B1"
 
@@ -67,7 +74,16 @@ class LoneSquirmer(Swimmer):
 
     @property
     def circle(self) -> Circle:
-        return Circle.of(self, speed_unit=_SPEED_UNIT)
+        pictures = Pictures(
+            self.shapes,
+            self.flow,
+            self.flow_points,
+            self.flow_margin,
+            "a",
+            _SPEED_UNIT,
+            OUTLINE_POINTS,
+        )
+        return Circle(self.size, pictures, Blobs(self.delta) if self.scheme == "paper" else None)
 
     def parts(self) -> tuple[Part, ...]:
         return self.circle.parts()
@@ -84,12 +100,12 @@ class LoneSquirmer(Swimmer):
         scaled, error, terms = squirmer_speed(membrane, self.tolerance)
         nodes = terms
         if blobs := circle.blobs:
-            # B2 is left out. It moves the disk only as far as the tiling differs fore and aft.
+            # B2 is left out. It moves the disk only through the tiling's fore-aft asymmetry.
             speed = blobs.extrapolated(
                 lambda tiling: blob_speed(self.size, tiling, self.epsilon, self.closure)
             )
             scaled, exact = 2 * float(speed), scaled
-            error, nodes = distance(scaled, exact, error), blobs.finest().points.size
+            error, nodes = discretisation_error(scaled, exact, error), blobs.finest().points.size
         values = self.named([scaled * self.B1 / 2, scaled, nodes])
         arrays = circle.draw(
             self.B1,

@@ -1,44 +1,46 @@
-"""What every swimmer and towed body has: a membrane, a method, and results with units."""
+"""The base class of every swimmer and towed body, and the declarations that it is built from.
+
+A point is one swimmer with a value for each key. `build` makes and checks a point, `cost`
+forecasts its time and memory, and `evaluate` solves it.
+"""
 
 from abc import abstractmethod
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
 from quasi2d_cli.hydro.membranes.kinds import Membrane, make_membrane
 from quasi2d_cli.hydro.motion.closures import Closure, force_free, reciprocal
+from quasi2d_cli.inputs.names import match
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.schema.keys import Conflict, Group, Keys, keys_of
 from quasi2d_cli.schema.kinds import Choice, Kind, Number
+from quasi2d_cli.swimmers.common.costs import Cost as Cost
+from quasi2d_cli.swimmers.common.costs import dense_cost as dense_cost
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import SAFFMAN_LENGTH, Dimension, Physical
 
-
-class Cost(NamedTuple):
-    """A rough forecast for one point on one core."""
-
-    seconds: float
-    memory: float
-
-
-def in_turn(*costs: Cost) -> Cost:
-    """Of these, one after another."""
-    return Cost(sum(cost.seconds for cost in costs), max(cost.memory for cost in costs))
-
-
-def dense_cost(unknowns: float, solves: float, overhead: float = 1e-3) -> Cost:
-    """Of assembling and solving this many dense systems, one after another."""
-    return Cost(overhead + solves * (3e-8 * unknowns**2 + 2e-11 * unknowns**3), 28 * unknowns**2)
+_METHODS = ("bem", "lrt", "local_drag", "spectral", "paper")
 
 
 @dataclass(frozen=True)
 class Result(Output):
-    """With a `dimension`, a spec in physical units gets this result in SI too."""
+    """The description of one result of a swimmer.
+
+    Attributes:
+        name: The result's name in tables and files, such as "speed".
+        units: What the dimensionless value is a multiple of, such as "L/T", or "1".
+        long_name: What the result means, in a few words.
+        symbol: Matplotlib's mathtext for an axis label.
+        dims: The names of an array's axes. A scalar has none.
+        dimension: How to convert the result to SI. With it, a spec that has a `physical:` block
+            also gives the result `<name>_si`.
+    """
 
     dimension: Dimension | None = None
 
@@ -51,13 +53,50 @@ def _dimensioned(results: Sequence[Output]) -> list[tuple[Output, Dimension]]:
 
 
 def size_ratio(about: str, symbol: str, *aliases: str, towed: bool = False) -> Number:
-    """A body's size over the Saffman length."""
+    """Return the kind of a key that holds a body's size over the Saffman length.
+
+    Args:
+        about: The key's description in the manual.
+        symbol: Mathtext for an axis label.
+        aliases: Other spellings of the key.
+        towed: If true, the description does not offer 0, the pure 2D fluid.
+    """
     about += "" if towed else "; 0 is the pure 2D fluid"
     return Number(1e-20, 1e8, (0.0,), about=about, symbol=symbol, aliases=aliases)
 
 
-def solvers(*options: str) -> Choice:
-    return Choice(options, about="how the motion is found")
+@dataclass(frozen=True)
+class Method(Choice):
+    """The solvers or the schemes that one swimmer has. The manual and the schema list `options`.
+
+    The names in `ignored` are accepted too, and change nothing. Any other swimmer's method is
+    read, and refused only by `require`, since a study or `--set` may still replace it.
+    """
+
+    ignored: tuple[str, ...] = ()
+
+    def require(self, key: str, value: str, swimmer: str) -> None:
+        """Raise Conflict unless the swimmer has this method."""
+        if value not in self.options + self.ignored:
+            choices = f", or use one of: {self.accepts()}" * (len(self.options) > 1)
+            raise Conflict(key, f"{value} does not apply to {swimmer}; remove it{choices}")
+
+    def _parse(self, raw: Any) -> str:
+        return (isinstance(raw, str) and match(raw, _METHODS)) or super()._parse(raw)
+
+
+def solvers(*options: str, ignored: tuple[str, ...] = ()) -> Method:
+    """Declare the values of a swimmer's key `solver`."""
+    return Method(options, ignored, about="how the motion is found")
+
+
+def schemes(*options: str) -> Method:
+    """Declare the values of a swimmer's key `scheme`."""
+    return Method(options, about="self-refining, or the published discretisation")
+
+
+#: A towed body has no swimming speed to find, so the reciprocal theorem gives the same solve.
+TowedSolver = Annotated[str, solvers("bem", ignored=("lrt",))]
 
 
 def _depth(side: str) -> Number:
@@ -66,9 +105,22 @@ def _depth(side: str) -> Number:
 
 
 class Swimmer(Keys):
-    """A subclass declares its keys as fields and its results in `results`, and writes `solve`.
+    """A swimmer or towed body in a membrane. An instance is one point of a study.
 
-    What it shares with other swimmers it holds as `parts`, with their keys as annotated types.
+    A subclass sets the attributes below, declares its keys as annotated fields, and writes `solve`
+    and `cost`. To have other solvers or schemes than the defaults, it declares the key again, as in
+    `solver: Annotated[str, solvers("bem")] = "bem"`. It refuses keys that do not go together in
+    `check`. Work that several swimmers share is done by the objects that `parts` returns.
+
+    The solve is dimensionless. Viscosities are in units of the membrane's, η_m, and the Saffman
+    length is ℓ_S = η_m / (η_above + η_below).
+
+    Attributes:
+        name: The value of `swimmer:` in a spec.
+        results: The scalar results. The first is the main one, and must be finite.
+        resolution: Further results that record the resolution of the solve.
+        size_key: The key that holds the swimmer's unit of length over ℓ_S.
+        paper_keys: The keys that only `scheme: paper` uses. Giving one selects that scheme.
     """
 
     name: ClassVar[str]
@@ -78,10 +130,7 @@ class Swimmer(Keys):
     paper_keys: ClassVar[tuple[str, ...]]
 
     solver: Annotated[str, solvers("bem", "lrt")] = "bem"
-    scheme: Annotated[
-        str,
-        Choice(("spectral", "paper"), about="self-refining, or the published discretisation"),
-    ] = "spectral"
+    scheme: Annotated[str, schemes("spectral", "paper")] = "spectral"
     tolerance: Annotated[float, Number(1e-15, 0.1, about="relative error to reach")] = 1e-6
     viscosity_ratio: Annotated[
         float,
@@ -97,18 +146,41 @@ class Swimmer(Keys):
     depth_below_over_ls: Annotated[float, _depth("below")] = inf
     physical: Physical | None = None
 
+    _files: Mapping[str, str]
+
+    def model_post_init(self, files: Mapping[str, str] | None, /) -> None:
+        self._files = files or {}
+
+    @property
+    def input_files(self) -> Mapping[str, str]:
+        """The text of each input file by its name, as given to `build`."""
+        return self._files
+
     @abstractmethod
     def solve(self) -> Solution:
-        """The dimensionless results and resolution. ArithmeticError means there is no answer."""
+        """Return the dimensionless `results` and `resolution`, with the relative error.
+
+        Raises:
+            ArithmeticError: The point has no answer. The message is stored with the failed point.
+        """
 
     @abstractmethod
-    def cost(self) -> Cost: ...
+    def cost(self) -> Cost:
+        """Return a rough forecast of the time and memory of `solve`, without solving."""
 
     def parts(self) -> tuple[Part, ...]:
+        """Return the objects whose checks, results and arrays this swimmer includes."""
         return ()
 
     def check(self, files: Mapping[str, str]) -> None:
-        """Raise Conflict for keys that do not go together. `files` holds input files' text."""
+        """Refuse keys that do not go together. An override calls this too, and changes nothing.
+
+        Args:
+            files: The text of each input file, by its name in the spec.
+
+        Raises:
+            Conflict: It names the key at fault, and gives a remedy.
+        """
         if self.scheme == "spectral":
             for key in self.paper_keys:
                 if key in self.model_fields_set:
@@ -125,19 +197,19 @@ class Swimmer(Keys):
             part.check(files)
 
     def further_results(self) -> tuple[Output, ...]:
-        """Results that only some points have, such as those of a measured stroke."""
+        """Return the results that only some points have, such as those of a measured stroke."""
         return tuple(result for part in self.parts() for result in part.further_results())
 
     def arrays(self) -> tuple[Output, ...]:
-        """The arrays that `solve` may return."""
+        """Describe the arrays that `solve` may return."""
         return tuple(array for part in self.parts() for array in part.arrays())
 
     def stored_bytes(self) -> float:
-        """About how much those arrays add to the result file."""
+        """Return about how many bytes the arrays add to the result file."""
         return sum(part.stored_bytes() for part in self.parts())
 
     def stored_by_key(self) -> dict[str, float]:
-        """Those bytes, by the key that asks for them."""
+        """Split `stored_bytes` by the key, such as `flow`, that turns each array on."""
         stored: dict[str, float] = defaultdict(float)
         for part in self.parts():
             for key, size in part.stored_by_key().items():
@@ -145,12 +217,21 @@ class Swimmer(Keys):
         return stored
 
     def findings(self) -> list[str]:
-        """What was found in the point's input files, in lines for `quasi2d check`."""
+        """Return lines for `quasi2d check` that say what the point's input files hold."""
         return [line for part in self.parts() for line in part.findings()]
 
     @classmethod
     def build(cls, keys: dict[str, Any], files: Mapping[str, str]) -> Self:
-        """A checked point. Raises Conflict, or ValidationError if keys are missing."""
+        """Return a point that has passed every check.
+
+        Args:
+            keys: The point's keys as a spec gives them, without `swimmer`.
+            files: The text of each input file, by its name in the spec.
+
+        Raises:
+            Conflict: Some keys do not go together.
+            pydantic.ValidationError: A key is missing, unknown or out of range.
+        """
         keys = dict(keys)
         if "scheme" not in keys and not keys.keys().isdisjoint(cls.paper_keys):
             keys["scheme"] = "paper"
@@ -158,12 +239,16 @@ class Swimmer(Keys):
             cls._derive_ratios(keys)
         if keys.get("solver") == "local_drag":
             keys.setdefault(cls.size_key, 0.0)
-        point = cls.model_validate(keys)
+        point = cls.model_validate(keys, context=files)
+        for key in ("solver", "scheme"):
+            if isinstance(kind := cls._kind(key), Method):
+                kind.require(key, getattr(point, key), cls.name)
         point.check(files)
         return point
 
     @classmethod
     def _derive_ratios(cls, keys: dict[str, Any]) -> None:
+        """Add to `keys` the dimensionless ratios that follow from their `physical:` block."""
         group = keys_of(cls)["physical"]
         assert isinstance(group, Group) and issubclass(group.model, Physical)
         physical = keys["physical"] = group.model.model_validate(keys["physical"])
@@ -183,16 +268,16 @@ class Swimmer(Keys):
         return kind
 
     def derived_keys(self) -> tuple[str, ...]:
-        """The ratios that physical quantities set."""
+        """Return the names of the dimensionless keys that `physical:` sets."""
         return tuple(self.physical.ratios(vars(self))) if self.physical else ()
 
     def idle_keys(self) -> tuple[str, ...]:
-        """Dotted keys whose defaults play no part at this point."""
+        """Return the dotted keys whose defaults have no effect, which the resolved spec omits."""
         idle = tuple(key for part in self.parts() for key in part.idle_keys())
         return idle + (self.paper_keys if self.scheme == "spectral" else ())
 
     def outputs(self) -> list[Output]:
-        """The point's numbers, apart from its error and status."""
+        """Describe all of the point's scalar results, apart from its error and status."""
         outputs: list[Output] = [*self.results, *self.further_results()]
         if self.physical:
             outputs += self.in_si(outputs)
@@ -202,7 +287,7 @@ class Swimmer(Keys):
         return outputs + list(self.resolution)
 
     def evaluate(self) -> Solution:
-        """Solve, add the SI results, and judge the error."""
+        """Solve the point, add its results in SI, and set its status from its error."""
         solution = self.solve()
         if not np.isfinite([solution.error, solution.values[self.results[0].name]]).all():
             raise ArithmeticError("the solve gave no finite number")
@@ -220,7 +305,7 @@ class Swimmer(Keys):
         return solution
 
     def in_si(self, results: Sequence[Output]) -> list[Output]:
-        """The twins in SI of those results, scalars or arrays, that have a dimension."""
+        """Describe the SI form of each of these scalars or arrays that has a dimension."""
         physical = self.physical
         return (
             [si for r in _dimensioned(results) for si in physical.outputs(*r)] if physical else []
@@ -228,6 +313,7 @@ class Swimmer(Keys):
 
     @property
     def size(self) -> float:
+        """The value of `size_key`: the swimmer's unit of length over the Saffman length."""
         return getattr(self, self.size_key)
 
     @property
@@ -236,20 +322,26 @@ class Swimmer(Keys):
 
     @property
     def closure(self) -> Closure:
+        """How the rigid motion is found: by the reciprocal theorem, or by balancing forces."""
         return reciprocal if self.solver == "lrt" else force_free
 
     def membrane(self, units_in_size: float = 1.0) -> Membrane:
-        """For a solver in which the length of `size_key` measures `units_in_size`."""
+        """Return the membrane with its bulk fluids and walls.
+
+        Args:
+            units_in_size: The swimmer's unit of length, measured in the units that the solve uses.
+                It is 2π for a wavelength if the solve counts lengths in 1/q.
+        """
         depths = (self.depth_above_over_ls, self.depth_below_over_ls)
         return make_membrane(self.size / units_in_size, self.viscosity_ratio, *depths)
 
     def named(self, values: Array | list[float]) -> dict[str, float]:
-        """The results and then the resolution, by name."""
+        """Return the values by name, given in the order of `results` and then `resolution`."""
         outputs = self.results + self.resolution
         return {output.name: float(value) for output, value in zip(outputs, values, strict=True)}
 
     def refuse_paper_scheme(self, what: str) -> None:
-        """For a point that has something which the paper does not."""
+        """Refuse `scheme: paper` for a feature that it lacks. `what` names it, as in "a head"."""
         if self.scheme == "paper":
             given = [key for key in self.paper_keys if key in self.model_fields_set]
             raise Conflict(
@@ -258,16 +350,11 @@ class Swimmer(Keys):
                 f"{' or '.join(self.paper_keys)}",
             )
 
-    def refuse_plane(self) -> None:
-        """For a towed body."""
+    def refuse_pure_2d(self) -> None:
+        """Refuse the pure 2D fluid, in which a towed body has no finite drag."""
         if self.size == 0:
             raise Conflict(
                 self.size_key,
                 "0 is the pure 2D fluid, where a towed body has no drag (Stokes' paradox); "
                 "give a ratio above 0",
             )
-
-
-def distance(value: float, exact: float, exact_error: float) -> float:
-    """A fixed discretisation's relative error, found by solving the same point to convergence."""
-    return abs(value - exact) / (abs(exact) or 1.0) + exact_error

@@ -1,21 +1,17 @@
-"""What the squirmer and the towed disk share: a radius, blobs, and their pictures."""
+"""What the squirmer and the towed disk share: a radius, the paper's blobs, and pictures."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import pi
-from typing import Annotated, Self
+from typing import Annotated
 
 import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.swimmers.common.base import Cost, Swimmer, size_ratio
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, size_ratio
 from quasi2d_cli.swimmers.common.parts import Part
-from quasi2d_cli.swimmers.common.pictures import (
-    FRAMES,
-    OUTLINE_POINTS,
-    Pictures,
-    split_vectors,
-)
+from quasi2d_cli.swimmers.common.pictures import FRAMES, Pictures, split_vectors
 from quasi2d_cli.swimmers.common.published import Blobs
 
 _RADIUS = ("radius over the Saffman length", r"$a/\ell_S$")
@@ -25,29 +21,29 @@ TowedRadius = Annotated[float, size_ratio(*_RADIUS, towed=True)]
 
 @dataclass(frozen=True)
 class Circle:
-    """A round body of radius `size` over ℓ_S. It has `blobs` under the paper scheme alone."""
+    """A round body whose radius is `size` Saffman lengths. Only the paper scheme has `blobs`."""
 
     size: float
     pictures: Pictures
     blobs: Blobs | None
 
-    @classmethod
-    def of(cls, point: Swimmer, speed_unit: str) -> Self:
-        units = {"length_unit": "a", "speed_unit": speed_unit}
-        pictures = Pictures.of(point, **units, outline_points=OUTLINE_POINTS)
-        return cls(point.size, pictures, Blobs.of(point) if point.scheme == "paper" else None)
-
     def parts(self) -> tuple[Part, ...]:
         return (self.pictures, self.blobs) if self.blobs else (self.pictures,)
 
     def cost(self) -> Cost:
-        spectral = Cost(2e-3 + 1e-4 * min(self.size, 1e4), 1e6 * min(self.size, 300))
-        return self.pictures.added_to(self.blobs.cost() if self.blobs else spectral, 10)
+        cost = self.blobs.cost() if self.blobs else costs.disk(self.size)
+        return self.pictures.added_to(cost, costs.DISK_PICTURE_NODES)
 
     def draw(
         self, direction: float, slip_at: Callable[[Array], Array], flow_at: Callable[[Array], Array]
     ) -> dict[str, Array]:
-        """The disk moves steadily, so its frames cover one diameter along ±x."""
+        """Return the arrays for pictures. The frames cover a steady move of one diameter along x.
+
+        Args:
+            direction: Its sign is that of the velocity along x.
+            slip_at: The complex slip velocity on the rim, as a function of the polar angle.
+            flow_at: The complex velocity of the membrane, as a function of complex points in radii.
+        """
         s, t = self.pictures.arclengths, np.linspace(0, 1, FRAMES)
         rim = np.exp(2j * pi * s)
         arrays: dict[str, Array] = {}

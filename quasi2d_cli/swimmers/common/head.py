@@ -11,7 +11,7 @@ from quasi2d_cli.hydro.strokes.stroke import PROBED_EFOLDS, Stroke
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.keys import Conflict, Keys
 from quasi2d_cli.schema.kinds import InSI, Measure, Several
-from quasi2d_cli.swimmers.common.base import Cost, Swimmer
+from quasi2d_cli.swimmers.common.base import Swimmer
 from quasi2d_cli.swimmers.common.limits import check_aspect
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.pictures import (
@@ -22,11 +22,9 @@ from quasi2d_cli.swimmers.common.pictures import (
     describe_arrays,
 )
 
-# Over the swimmer's unit of length. A smaller head is lost in the filament's own tip.
-_LEAST, _MOST = 1e-6, 100
-_LIMITS = f"{_LEAST:g} to {_MOST:g} lengths"
-# Beyond this size a head's time grew as its cube, until its modes reached their limit.
-_SMALL, _MOST_GROWTH = 0.17, 200
+# A semi-axis over the swimmer's unit of length. A smaller head is lost in the filament's tip.
+_LEAST_SIZE, _MOST_SIZE = 1e-6, 100
+_LIMITS = f"{_LEAST_SIZE:g} to {_MOST_SIZE:g} lengths"
 _ARRAYS: ArrayTable = (
     ("solid_", "{length}", ("frame", "solid_node"), "position of the head's rim"),
 )
@@ -34,7 +32,7 @@ _ARRAYS: ArrayTable = (
 
 @dataclass(frozen=True)
 class _Size(Measure):
-    """Its own bounds only keep out what is too large or small in any unit of length."""
+    """A head's semi-axis. The real limits apply later, once the unit of length is known."""
 
     def accepts(self) -> str:
         return f"{_LIMITS}, plain or in {self.units}" + ", or 0 for no head" * bool(self.also)
@@ -53,30 +51,35 @@ class HeadKeys(Keys):
     ] = None
 
     def __bool__(self) -> bool:
-        """A radius of 0 is no head."""
+        """Return whether there is a head. A radius of 0 means that there is none."""
         return self.radius != 0 or self.semi_axes is not None
 
     def axes(self, unit_in_metres: float | None = None, key: str = "head") -> tuple[float, float]:
-        """The semi-axes in the swimmer's unit of length, which `physical:` may give in metres."""
+        """Return the semi-axes along and across the filament, in the swimmer's unit of length.
+
+        Args:
+            unit_in_metres: That unit, if the spec has a `physical:` block.
+            key: The dotted key that a Conflict names.
+        """
         sizes = self.semi_axes if self.radius is None else [self.radius] * 2
         if sizes is None or (self.radius is not None and self.semi_axes):
             raise Conflict(key, "give either radius: or semi_axes: [along, across]")
         key += ".semi_axes" if self.semi_axes else ".radius"
-        a, b = (_ratio(size, unit_in_metres, key) for size in sizes)
+        a, b = (_in_length_units(size, unit_in_metres, key) for size in sizes)
         check_aspect(key, a, b, "make the head rounder")
         return a, b
 
 
 @dataclass(frozen=True)
-class Rim(Part):
-    """A head's arrays. A radius of 0 keeps their place, since others in its sweep may fill it."""
+class HeadArrays(Part):
+    """Describes a head's arrays. A head of radius 0 has them too, since a sweep may vary it."""
 
     pictures: Pictures
 
     @classmethod
     def on(cls, point: Swimmer, pictures: Pictures) -> Self | None:
-        given = (getattr(keys, "head", None) for keys in (point, point.physical))
-        return cls(pictures) if any(keys is not None for keys in given) else None
+        """Return the part if the point has the key `head`, whatever the head's size."""
+        return cls(pictures) if any(keys is not None for keys in _head_keys(point)) else None
 
     def arrays(self) -> tuple[Output, ...]:
         return describe_arrays(_ARRAYS, self.pictures.length_unit, self.pictures.speed_unit)
@@ -87,7 +90,7 @@ class Rim(Part):
 
 @dataclass(frozen=True)
 class Head(Part):
-    """The semi-`axes` are in the swimmer's unit of length. `key` is where they were given."""
+    """A point's head. `axes` are its semi-axes in the unit of length, and `key` gave them."""
 
     axes: tuple[float, float]
     key: str
@@ -96,8 +99,8 @@ class Head(Part):
 
     @classmethod
     def on(cls, point: Swimmer, pictures: Pictures) -> Self | None:
-        """The head that a point has, under `head:` or `physical.head:`."""
-        own, physical = (getattr(keys, "head", None) for keys in (point, point.physical))
+        """Return the head given under `head:` or `physical.head:`, if any. Raises Conflict."""
+        own, physical = _head_keys(point)
         keys = physical if own is None else own
         if keys is None:
             return None
@@ -119,12 +122,12 @@ class Head(Part):
             )
 
     def require_clear(self, stroke: Stroke, unit: float) -> None:
-        """Raise HeadContact if a periodic stroke touches it. `unit` is as in `Swimming`."""
+        """Raise HeadContact if a periodic stroke touches the head. `unit` is as in `Beating`."""
         times = np.linspace(0, 1, 1 + stroke.snapshots(PROBED_EFOLDS))
         head_clearance(stroke, unit * self.axes[0], unit * self.axes[1], times)
 
     def refuse_contact(self, stroke: Callable[[], Stroke], unit: float) -> None:
-        """As bad input. A stroke that has some other fault is left to fail when it is solved."""
+        """Raise Conflict if the stroke touches the head. Other faults are left for the solve."""
         try:
             self.require_clear(stroke(), unit)
         except HeadContact as contact:
@@ -132,25 +135,25 @@ class Head(Part):
         except ArithmeticError:
             pass
 
-    def cost(self, nodes: float, solves: float) -> Cost:
-        """What it adds to these snapshots."""
-        growth = min(max(1, max(self.axes) / _SMALL) ** 3, _MOST_GROWTH)
-        return Cost(growth * (0.3 + 1.5e-4 * nodes * solves), 2e8)
-
     def arrays(self) -> tuple[Output, ...]:
-        return Rim(self.pictures).arrays()
+        return HeadArrays(self.pictures).arrays()
 
     def stored_bytes(self) -> float:
-        return Rim(self.pictures).stored_bytes()
+        return HeadArrays(self.pictures).stored_bytes()
 
 
-def _ratio(size: float, unit_in_metres: float | None, key: str) -> float:
+def _head_keys(point: Swimmer) -> tuple[HeadKeys | None, HeadKeys | None]:
+    """Return the keys under `head:` and under `physical.head:`, which not every swimmer has."""
+    return vars(point).get("head"), vars(point.physical).get("head") if point.physical else None
+
+
+def _in_length_units(size: float, unit_in_metres: float | None, key: str) -> float:
     if isinstance(size, InSI):
         if unit_in_metres is None:
             raise Conflict(key, "has a unit, which needs a physical: block; or give a plain ratio")
         size = size / unit_in_metres
     elif key.startswith("physical."):
         raise Conflict(key, "needs a number and a unit, as in '2 µm'")
-    if not _LEAST <= size <= _MOST:
+    if not _LEAST_SIZE <= size <= _MOST_SIZE:
         raise Conflict(key, f"is {size:.3g} lengths; the limits are {_LIMITS}")
     return float(size)

@@ -2,20 +2,21 @@
 
 from quasi2d_cli.schema.keys import Conflict
 
-#: An ellipse's angular orders reach to this ratio of its axes.
+#: The greatest ratio of an ellipse's axes that its angular orders resolve.
 MOST_ASPECT = 20
 # A body's size over the Saffman length. The membranes' tables end not far beyond.
 _LEAST_SIZE, _MOST_SIZE = 1e-22, 1e9
 
 
 def check_aspect(key: str, a: float, b: float, remedy: str = "use an outline, or a rod") -> None:
-    """For an ellipse's semi-axes. A change of unit rounds them, and the limit itself must pass."""
+    """Raise Conflict if the ratio of an ellipse's semi-axes, a and b, is over the limit."""
+    # A change of unit rounds the axes, and the limit itself must pass.
     if max(a / b, b / a) > MOST_ASPECT * (1 + 1e-12):
         raise Conflict(key, f"the limit is an ellipse of {MOST_ASPECT}:1; {remedy}")
 
 
 def check_size(key: str, size: float, what: str = "size") -> None:
-    """`size` is over the Saffman length, and is called `what` in the message."""
+    """Raise Conflict if a `size` over ℓ_S is out of range. The message calls the size `what`."""
     if not _LEAST_SIZE <= size <= _MOST_SIZE:
         raise Conflict(
             key,

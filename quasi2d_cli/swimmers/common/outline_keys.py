@@ -17,11 +17,11 @@ from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import File, InSI, Measure, Several
 from quasi2d_cli.tracking.outlines.reading import LARGEST, MOST_CORNERS, read_outline
 
-#: The default `tolerance` with an outline, whose corners make further digits dear.
+#: The default `tolerance` with an outline, whose corners make further digits slow.
 OUTLINE_TOLERANCE = 1e-4
 # An outline's radius, in the unit of length.
 _LEAST_RADIUS, _MOST_RADIUS = 1e-9, 1e9
-# Its mean width over its radius. A thinner one has a rod's drag, or is lost in rounding.
+# The mean width over the radius. A thinner outline has a rod's drag, or is lost in rounding.
 _THINNEST = 1e-5
 
 OUTLINE = Either(
@@ -33,13 +33,18 @@ OUTLINE = Either(
 
 @dataclass(frozen=True)
 class Unit:
-    """The unit of length: its size in `metres` under `physical:`, and whether the spec gave it."""
+    """The unit of length L of a rigid body or a scene.
+
+    Attributes:
+        metres: L in metres, or None if the spec has no `physical:` block.
+        is_given: False if `physical:` leaves L at its default, so that plain numbers are refused.
+    """
 
     metres: float | None = None
     is_given: bool = True
 
     def scale(self, has_unit: bool, key: str) -> float:
-        """What turns this key's numbers, plain or in metres, into multiples of the unit."""
+        """Return the factor that turns a key's numbers, plain or in metres, into multiples of L."""
         if has_unit and self.metres:
             return 1 / self.metres
         if has_unit:
@@ -53,7 +58,7 @@ class Unit:
         return 1.0
 
     def spoken(self, length: float) -> str:
-        """A multiple of the unit for a message, in real units if they are known."""
+        """Write a multiple of L for a message, in a unit such as µm if L is known in metres."""
         if not self.metres:
             return f"{length:.4g} L"
         metres = length * self.metres
@@ -61,7 +66,7 @@ class Unit:
         return f"{metres / size:.4g} {name}"
 
     def plain(self, numbers: list[float], key: str) -> Array:
-        """In multiples of the unit."""
+        """Return a key's numbers in multiples of L. All must have a unit, or none."""
         has_unit = {isinstance(number, InSI) for number in numbers if number}
         if len(has_unit) > 1:
             raise Conflict(key, "some numbers have a unit and some have none; write them all alike")
@@ -69,7 +74,7 @@ class Unit:
 
 
 def outline_of(value: Any, files: Mapping[str, str], unit: Unit, key: str = "outline") -> Outline:
-    """The body for a value of `OUTLINE`. Raises Conflict."""
+    """Return the polygon, in multiples of L, for a list of corners or a file. Raises Conflict."""
     if isinstance(value, str):
         try:
             traced = read_outline(files[value], value)
@@ -91,12 +96,12 @@ def outline_of(value: Any, files: Mapping[str, str], unit: Unit, key: str = "out
 
 
 def notes_on(value: Any, files: Mapping[str, str]) -> list[str]:
-    """What was left out of an outline's file, or inferred about it."""
+    """Return notes on what was left out of an outline's file, or inferred about it."""
     return list(read_outline(files[value], value).notes) if isinstance(value, str) else []
 
 
 def account_of(value: Any, files: Mapping[str, str], unit: Unit) -> list[str]:
-    """How an outline was read, and how large it is."""
+    """Return lines that say how an outline was read, and how large it is."""
     outline = outline_of(value, files, unit)
     corners, middle = outline.points, outline.centroid
     size = (
@@ -118,7 +123,7 @@ def account_of(value: Any, files: Mapping[str, str], unit: Unit) -> list[str]:
 
 @lru_cache(maxsize=64)
 def _checked(corners: bytes, scale: float) -> Outline:
-    """Crossings are named before scaling, by the numbers that the file has."""
+    """Return the valid polygon. It is scaled last, so that messages quote the file's numbers."""
     outline = Outline(tuple(polygon.cleaned(np.frombuffer(corners, complex)) * scale))
     if not _LEAST_RADIUS <= outline.radius <= _MOST_RADIUS:
         raise ValueError(

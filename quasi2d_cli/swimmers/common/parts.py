@@ -1,4 +1,4 @@
-"""Parts: what swimmers have in common, as objects that they hold."""
+"""The base class of the objects that do the work which several swimmers share."""
 
 from collections.abc import Mapping
 from typing import Any, Self
@@ -8,9 +8,10 @@ from quasi2d_cli.schema.keys import Keys
 
 
 class Part:
-    """A subclass is a dataclass, and overrides what concerns it.
+    """A piece of a swimmer, such as its head or its pictures.
 
-    Each method here has its like in `Swimmer`, which gathers the answers of its `parts`.
+    `Swimmer` has a method of the same name as each one here, which combines the answers of its
+    `parts`. A subclass overrides only the methods that concern it.
     """
 
     @classmethod
@@ -35,7 +36,6 @@ class Part:
         return 0.0
 
     def stored_by_key(self) -> dict[str, float]:
-        """Those bytes, by the key that asks for them."""
         return {"shapes": self.stored_bytes()}
 
     def findings(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""Quantities with units: they set a point's ratios, and put its results into SI."""
+"""The `physical:` block, which sets a point's dimensionless keys and gives its results in SI."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,14 +14,19 @@ BOLTZMANN = 1.380649e-23
 # In Pa s: a hundred million times water's, and more than any liquid beside a membrane has.
 _INCREDIBLE_VISCOSITY = 1e5
 
-#: For each ratio: its value, and the quantity that sets it.
+#: For each dimensionless key: its value, and the name of the quantity that sets it.
 Ratios = dict[str, tuple[float, str]]
 
 
 class Dimension(NamedTuple):
-    """A result's powers of η_m, of the body's length and of its speed, and its SI unit.
+    """How to convert a dimensionless result to SI.
 
-    A drag has the unit of kT over it in `diffusion`.
+    Attributes:
+        viscosity: The power of the membrane's viscosity η_m by which the result is multiplied.
+        length: The power of the body's unit of length.
+        speed: The power of the body's unit of speed.
+        units: The SI unit of the product.
+        diffusion: For a drag ζ, the SI unit of the diffusion coefficient kT/ζ.
     """
 
     viscosity: int
@@ -39,12 +44,13 @@ DRAG = Dimension(1, 0, 0, "N s/m", "m^2/s")
 ROTATIONAL_DRAG = Dimension(1, 2, 0, "N m s", "rad^2/s")
 
 SAFFMAN_LENGTH = Output("saffman_length_si", "m", "Saffman length", r"$\ell_S$")
-#: For a point whose spec alone does not tell its units.
+#: Results for a point whose units may come from a file or a default, and not from its spec.
 LENGTH_UNIT = Output("length_unit_si", "m", "the length L")
 TIME_UNIT = Output("time_unit_si", "s", "the time T")
 
 
 def metres(about: str, symbol: str, *also: float) -> Quantity:
+    """Return the kind of a key that holds a length. `also` lists further values, such as inf."""
     return Quantity(1e-12, 1e3, also, units="m", about=about, symbol=symbol)
 
 
@@ -62,7 +68,10 @@ Temperature = Annotated[
 
 
 class Physical(Keys):
-    """A subclass adds the body's quantities."""
+    """The fluids' quantities, in SI. A subclass adds the body's, with `body_ratios` and `scales`.
+
+    Wherever a method takes `keys`, they are the point's dimensionless keys.
+    """
 
     membrane_viscosity: Annotated[
         float,
@@ -81,14 +90,15 @@ class Physical(Keys):
     depth_below: Annotated[float | None, metres("distance to a wall below", "", inf)] = None
 
     def body_ratios(self, keys: Mapping[str, Any], saffman_length: float) -> Ratios:
+        """Return the dimensionless keys that the body's quantities set, given ℓ_S in metres."""
         raise NotImplementedError
 
     def scales(self) -> tuple[float, float]:
-        """The body's length, and its unit of speed, which is NaN if it was not given."""
+        """Return the body's units of length (m) and speed (m/s). The second is NaN if not given."""
         raise NotImplementedError
 
     def ratios(self, keys: Mapping[str, Any]) -> Ratios:
-        """`keys` are the point's dimensionless ones."""
+        """Return all the dimensionless keys that this block sets."""
         above, below = self._viscosities(keys)
         saffman_length = self.saffman_length(keys)
         ratios = self.body_ratios(keys, saffman_length)
@@ -102,7 +112,7 @@ class Physical(Keys):
         return ratios
 
     def likeliest_slip(self, keys: Mapping[str, Any], source: str, reason: str) -> Conflict:
-        """A ratio is out of range. Blame whichever of its quantities is least usual."""
+        """Return the Conflict for a ratio out of range. It names the least usual quantity in it."""
         kinds, given = keys_of(type(self)), vars(self)
         viscosities = [key for key in kinds if "viscosity" in key] * (source != "amplitude")
         units = {
@@ -126,10 +136,12 @@ class Physical(Keys):
         return [f"a bulk viscosity is {most / 1e-3:.3g} times water's; mPa is milli, and MPa mega"]
 
     def saffman_length(self, keys: Mapping[str, Any]) -> float:
+        """Return ℓ_S = η_m / (η_above + η_below), in metres."""
         bulk = sum(self._viscosities(keys))
         return self.membrane_viscosity / bulk if bulk else inf
 
     def outputs(self, result: Output, dimension: Dimension) -> list[Output]:
+        """Describe a result in SI and, for a drag at a known temperature, its diffusion too."""
         names = [(result.name, dimension.units, result.long_name)]
         if dimension.diffusion and getattr(self, "temperature", None):
             name, about = (t.replace("drag", "diffusion") for t in (result.name, result.long_name))
@@ -140,7 +152,7 @@ class Physical(Keys):
         ]
 
     def convert(self, solution: Solution, results: list[tuple[Output, Dimension]]) -> None:
-        """Add these results in SI. One with `dims` is an array, and may be absent."""
+        """Add these results in SI to the solution. An array that was not stored is skipped."""
         size, speed = self.scales()
         for result, dimension in results:
             held: dict[str, Any] = solution.arrays if result.dims else solution.values
@@ -157,6 +169,7 @@ class Physical(Keys):
             solution.notes.append(f"speeds and powers in SI are NaN without physical.{missing}")
 
     def _viscosities(self, keys: Mapping[str, Any]) -> tuple[float, float]:
+        """Return the viscosities of the fluids above and below, in Pa s."""
         above, below, bulk = self.viscosity_above, self.viscosity_below, self.bulk_viscosity
         if above is not None and below is not None:
             if bulk is not None:
@@ -203,7 +216,7 @@ class LengthPhysical(Physical):
 
 
 class UnitPhysical(Physical):
-    """For shapes whose sizes are plain numbers, or carry units of their own."""
+    """The block for shapes whose sizes are multiples of `length`, or have units of their own."""
 
     length: Annotated[
         float | None,

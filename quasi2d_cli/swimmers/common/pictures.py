@@ -11,12 +11,13 @@ from pydantic import Field
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.kinds import Flag, Number, Whole
+from quasi2d_cli.swimmers.common import costs
 from quasi2d_cli.swimmers.common.base import Cost
 from quasi2d_cli.swimmers.common.parts import Part
 
 #: Frames of one period, both ends included, so that every eighth is a multiple of T/8.
 FRAMES = 65
-#: Enough for a smooth outline at the size of a page.
+#: Enough points for a smooth outline at the size of a page.
 OUTLINE_POINTS = 129
 
 Shapes = Annotated[
@@ -37,7 +38,7 @@ FlowTime = Annotated[
     float, Number(0, 1e6, about="the instant of the flow, in periods"), Field(default=0.0)
 ]
 
-#: Name, unit, dimensions and meaning. A name that ends in _ is a vector, stored as two parts.
+#: Each array's name, unit, dimensions and meaning. A name that ends in _ is stored as x and y.
 ArrayTable = tuple[tuple[str, str, tuple[str, ...], str], ...]
 
 _ARRAYS: ArrayTable = (
@@ -59,7 +60,7 @@ _ARRAYS: ArrayTable = (
 
 
 def split_vectors(arrays: dict[str, Array]) -> dict[str, Array]:
-    """Turn each complex array, whose name ends in _, into its x and y parts."""
+    """Replace each complex array, whose name ends in _, by its x and y parts."""
     parts: dict[str, Array] = {}
     for name, values in arrays.items():
         vector = name.endswith("_")
@@ -69,7 +70,7 @@ def split_vectors(arrays: dict[str, Array]) -> dict[str, Array]:
 
 @cache
 def describe_arrays(table: ArrayTable, length: str, speed: str) -> tuple[Output, ...]:
-    """For a swimmer with these units of length and speed."""
+    """Describe the table's arrays for a swimmer with these units of length and speed."""
     return tuple(
         Output(
             name + part,
@@ -84,7 +85,11 @@ def describe_arrays(table: ArrayTable, length: str, speed: str) -> tuple[Output,
 
 @dataclass(frozen=True)
 class Pictures(Part):
-    """The shapes and the flow that a point stores. An outline has `outline_points` points."""
+    """The shapes and the flow that a point stores.
+
+    The first four fields are the keys of those names. The two units label the arrays, and each
+    stored shape has `outline_points` points.
+    """
 
     shapes: bool
     flow: bool
@@ -109,17 +114,15 @@ class Pictures(Part):
 
     @property
     def arclengths(self) -> Array:
-        """Where an outline's points are, as fractions of it."""
+        """The arclengths of a stored shape's points, from 0 to 1."""
         return np.linspace(0, 1, self.outline_points)
 
     def added_to(self, cost: Cost, nodes: float) -> Cost:
-        """The cost with that of the pictures, for a solve on about this many nodes."""
-        shapes = FRAMES * (1e-7 * nodes**2 + 2e-10 * nodes**3) * self.shapes
-        flow = 3e-7 * self.flow_points**2 * nodes * self.flow
-        return Cost(cost.seconds + shapes + flow, cost.memory + 3e8 * self.flow)
+        """Add the pictures' cost to that of a solve on about this many nodes."""
+        return costs.with_pictures(cost, nodes, FRAMES * self.shapes, self.flow_points * self.flow)
 
     def flow_around(self, body: Array, flow_at: Callable[[Array], Array]) -> dict[str, Array]:
-        """The flow's arrays, on a square around the body's points."""
+        """Return the flow's arrays on a square grid around the body's complex points."""
         low, high = bounding_box(body)
         half = max((high - low).real, (high - low).imag) * (0.5 + self.flow_margin)
         offsets = np.linspace(-half, half, self.flow_points)
@@ -128,7 +131,7 @@ class Pictures(Part):
 
 
 def bounding_box(points: Array) -> Array:
-    """The lower left and the upper right corner around those of the points that are not NaN."""
+    """Return the lower left and upper right corners around complex points, ignoring NaN."""
     return np.array([complex(f(points.real), f(points.imag)) for f in (np.nanmin, np.nanmax)])
 
 

@@ -1,8 +1,7 @@
-"""The paper's schemes as parts: equal segments on a curve, and blobs on a disk."""
+"""The keys and parts of `scheme: paper`: equal segments on a curve, and blobs on a disk."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from math import pi
 from typing import Annotated
 
 import numpy as np
@@ -13,7 +12,8 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import extrapolate
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number, Several, Whole
-from quasi2d_cli.swimmers.common.base import Cost, dense_cost
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost
 from quasi2d_cli.swimmers.common.parts import Part
 
 # The paper's self term is a series in Δs/ℓ_S, cut off after the first power.
@@ -52,12 +52,19 @@ def _refuse_repeats(key: str, values: list[int]) -> None:
 
 
 def to_zero_step(counts: list[int], solve: Callable[[int], Array | float]) -> Array:
-    """What `solve` gives for each count of segments or rings, extrapolated in 1/count."""
+    """Solve with each count of segments or rings, and extrapolate in 1/count to 0."""
     return extrapolate(1 / np.array(counts), np.array([solve(count) for count in counts]))
+
+
+def discretisation_error(value: float, exact: float, exact_error: float) -> float:
+    """Return the relative error of `value`, given the converged value and its relative error."""
+    return abs(value - exact) / (abs(exact) or 1.0) + exact_error
 
 
 @dataclass(frozen=True)
 class Segments(Part):
+    """The counts `N` of equal segments into which the paper scheme cuts a curve."""
+
     N: list[int]
 
     def check(self, files: Mapping[str, str]) -> None:
@@ -74,22 +81,21 @@ class Segments(Part):
 
 @dataclass(frozen=True)
 class Blobs(Part):
+    """The spacings `delta`, in radii, of the regularised point forces that tile a disk."""
+
     delta: list[float]
 
     def check(self, files: Mapping[str, str]) -> None:
         _refuse_repeats("delta", self._rings)
 
     def cost(self) -> Cost:
-        """The tiling's symmetry makes it quick, but a hard case ends in the whole dense system."""
-        rings = max(self._rings)
-        memory = dense_cost(pi * rings * (rings + 1), 1).memory
-        return Cost(sum(1e-3 + 4e-5 * count**2 for count in self._rings), memory)
+        return costs.disk_of_blobs(self._rings)
 
     def finest(self) -> Tiling:
         return Tiling(max(self._rings))
 
     def extrapolated(self, solve: Callable[[Tiling], Array | float]) -> Array:
-        """The result at δ = 0."""
+        """Solve on each tiling, and extrapolate to the spacing δ = 0."""
         return to_zero_step(self._rings, lambda rings: solve(Tiling(rings)))
 
     @property

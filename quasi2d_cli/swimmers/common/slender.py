@@ -1,4 +1,4 @@
-"""What flagella and filaments share: their sizes, and the choice of drag."""
+"""The keys for the sizes of flagella and filaments, and the choice of a model for their drag."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,11 +13,11 @@ from quasi2d_cli.hydro.motion.towed_rod import rod_drag
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number
-from quasi2d_cli.swimmers.common.base import size_ratio
+from quasi2d_cli.swimmers.common.base import Swimmer, size_ratio
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.published import Segments
 
-# Twelve digits, so that these drags add nothing to a point's error.
+# A rod's drags are found to twelve digits, so that they add nothing to a point's error.
 _ROD_EFOLDS = 28
 
 Wavelength = Annotated[float, size_ratio("wavelength over the Saffman length", r"$\lambda/\ell_S$")]
@@ -42,15 +42,12 @@ def amplitude(most: float) -> Number:
 
 @dataclass(frozen=True)
 class SlenderDrag(Part):
-    """How the membrane holds a thin body back: in full, by local drag, or on segments."""
+    """A thin body's model of drag: boundary elements, local drag, or the paper's segments."""
 
-    solver: str
-    scheme: str
+    point: Swimmer
     drag_ratio: float
     N: list[int]
     flow: bool
-    size: float
-    size_key: str
 
     def check(self, files: Mapping[str, str]) -> None:
         Segments(self.N).check(files)
@@ -62,35 +59,39 @@ class SlenderDrag(Part):
 
     @property
     def is_local(self) -> bool:
-        return self.solver == "local_drag"
+        return self.point.solver == "local_drag"
 
     @property
     def segments(self) -> Segments | None:
-        return Segments(self.N) if self.scheme == "paper" and not self.is_local else None
+        """The paper scheme's segments, or None if the point does not use them."""
+        return Segments(self.N) if self.point.scheme == "paper" and not self.is_local else None
 
     def notes(self, length_over_ls: float) -> list[str]:
-        """For a body, or a wavelength of one, with this arclength."""
+        """Return notes for a body, or one wavelength of an infinite one, with this arclength."""
         notes = self.segments.notes(length_over_ls) if self.segments else []
         if not self.is_local and self.drag_ratio != 2:
             notes.append("drag_ratio has no effect without solver: local_drag")
-        if self.is_local and self.scheme == "paper":
+        if self.is_local and self.point.scheme == "paper":
             notes.append("local drag needs no segments, so the paper scheme has no effect on it")
-        if self.is_local and self.size == 0:
+        if self.is_local and self.point.size == 0:
             notes.append(
-                f"local drag sets no scale for power or mobility without {self.size_key} > 0"
+                f"local drag sets no scale for power or mobility without {self.point.size_key} > 0"
             )
         return notes
 
 
 def drag_per_length(membrane: Membrane, length: float) -> float:
-    """Local drag's scale: that of a straight rod of this length, towed along itself."""
+    """Return local drag's ζ∥ over η_m: the drag per length of a rod towed along itself.
+
+    The rod has this length. The result is NaN in the pure 2D fluid.
+    """
     return float(_rod_drag(membrane, length)[0]) / length if membrane.size else nan
 
 
 def turning_drag_per_length(membrane: Membrane) -> float:
-    """The local drag across a rod of length 1 that would resist its turning as the membrane does.
+    """Return the local drag ζ⊥ that gives a rod of length 1 its true rotational drag, ζ⊥/12.
 
-    Unlike a drag in translation, it is finite in the pure 2D fluid.
+    Unlike a drag in translation, this is finite in the pure 2D fluid.
     """
     return 12 * float(_rod_drag(membrane, 1.0)[2])
 

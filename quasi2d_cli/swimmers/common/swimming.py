@@ -1,100 +1,116 @@
-"""A stroke on an open curve to its results: what finite flagella and filaments share."""
+"""The steps from a stroke to a solution, which every subclass of `Beating` takes.
+
+The stroke is first refined to the tolerance. If the spec fixes the snapshots or the segments, the
+stroke is solved again with those, and the refined answer measures the error. The motion is then
+averaged over time, and drawn.
+"""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from math import nan
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from quasi2d_cli.hydro.flows.laboratory import placement, stroke_flow, trace
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.motion.headed import Dragging, Headed
-from quasi2d_cli.hydro.motion.periodic_swim import Swim, measures, periodic_motion, solver, swim
+from quasi2d_cli.hydro.motion.periodic_swim import (
+    MOST_SNAPSHOTS,
+    Swim,
+    is_still,
+    measures,
+    periodic_motion,
+    solver,
+)
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag, Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.hydro.motion.travel import travel
+from quasi2d_cli.hydro.published.segments import segment_solver
+from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import finer_efolds, first_efolds
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.common.base import (
-    NODES,
-    Cost,
-    Result,
-    Swimmer,
-    dense_cost,
-    in_turn,
-    solvers,
-)
-from quasi2d_cli.swimmers.common.fixed_steps import FixedSteps, Sampler
-from quasi2d_cli.swimmers.common.head import Head, Rim
-from quasi2d_cli.swimmers.common.means import Means, SolvedInterval, over_time
+from quasi2d_cli.schema.kinds import AUTO, Whole
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, Swimmer
+from quasi2d_cli.swimmers.common.head import Head, HeadArrays
+from quasi2d_cli.swimmers.common.means import Means, SolvedInterval, over_time, stroke_notes
 from quasi2d_cli.swimmers.common.parts import Part
-from quasi2d_cli.swimmers.common.pictures import Pictures
+from quasi2d_cli.swimmers.common.pictures import FRAMES, OUTLINE_POINTS, Pictures, split_vectors
+from quasi2d_cli.swimmers.common.published import Segments, discretisation_error, to_zero_step
 from quasi2d_cli.swimmers.common.slender import SlenderDrag, drag_per_length
-from quasi2d_cli.swimmers.common.stroke_notes import stroke_notes
-from quasi2d_cli.swimmers.common.stroke_pictures import StrokePictures
 
-RESOLUTION = (NODES, Result("snapshots", "1", "snapshots per period"))
-BeatSolver = Annotated[str, solvers("bem", "lrt", "local_drag"), Field(default="bem")]
+PUBLISHED_SNAPSHOTS = 72
+# A head that slows convergence by this factor is the likely cause of a missed tolerance.
+_SLOW_HEAD = 1.1
+# A long recording stores enough frames per period to animate, up to this many in all.
+_FRAMES_PER_PERIOD, _MOST_FRAMES = 32, 513
 
-# A snapshot with its share of the coarser grid's, over a general dense solve of its size.
-_REFINEMENT = 0.6
-# A head that lags by this factor is the likely cause of a missed tolerance.
-_SLOW = 1.1
+Snapshots = Annotated[
+    int | Literal["auto"],
+    Whole(
+        2,
+        MOST_SNAPSHOTS,
+        auto=True,
+        about=f"auto is as the tolerance needs, or {PUBLISHED_SNAPSHOTS} in the paper scheme",
+        symbol="snapshots per period",
+    ),
+    Field(default=AUTO),
+]
+
+#: A function that returns a stroke's motion, given a solver and the snapshots per period.
+Sampler = Callable[[Solver, int], Motion]
 
 
+@dataclass(frozen=True)
+class FixedSteps:
+    """The steps that the spec fixes: snapshots in time, and the paper's segments in arclength."""
+
+    snapshots_per_period: int | Literal["auto"]
+    segments: Segments | None
+
+    @property
+    def per_period(self) -> int:
+        """The snapshots per period, or 0 if refinement chooses them."""
+        if self.snapshots_per_period == AUTO:
+            return PUBLISHED_SNAPSHOTS if self.segments else 0
+        return int(self.snapshots_per_period)
+
+
+@dataclass(frozen=True)
 class Swimming:
-    """How a point swims its stroke. `report` gives the values of the point's `results`.
+    """Solves the strokes of one `point`. `Beating` describes `report` and the last two fields."""
 
-    `unit` is the length of the point's `size_key` in the stroke's units. Unless the stroke
-    `turns`, it is known to swim straight and head first.
-    """
-
-    def __init__(
-        self,
-        point: Swimmer,
-        pictures: Pictures,
-        report: Callable[[Means], list[float]],
-        unit: float = 1.0,
-        turns: bool = True,
-    ) -> None:
-        self.point, self.pictures, self.unit = point, pictures, unit
-        self._report, self._turns = report, turns
-        self.drag = SlenderDrag.of(point)
-        self.steps = FixedSteps.of(point, segments=self.drag.segments)
-        self.head = Head.on(point, pictures)
-        self.flow_time: float = vars(point)["flow_time"]
+    point: Swimmer
+    drag: SlenderDrag
+    steps: FixedSteps
+    head: Head | None
+    pictures: Pictures
+    flow_time: float
+    report: Callable[[Means], list[float]]
+    unit: float
+    swims_straight: bool
 
     def parts(self) -> tuple[Part, ...]:
-        head = self.head or Rim.on(self.point, self.pictures)
-        return tuple(part for part in (self.drag, self.steps, self.pictures, head) if part)
+        head = self.head or HeadArrays.on(self.point, self.pictures)
+        return tuple(part for part in (self.drag, self.pictures, head) if part)
 
     @property
     def head_axes(self) -> tuple[float, float] | None:
-        """In the stroke's units."""
+        """The head's semi-axes, in the stroke's units."""
         return (self.unit * self.head.axes[0], self.unit * self.head.axes[1]) if self.head else None
 
     @cached_property
     def membrane(self) -> Membrane:
+        """The membrane, with lengths in the stroke's units."""
         return self.point.membrane(self.unit)
 
-    @property
-    def fluid(self) -> Dragging:
-        """Around a stroke of length 1."""
-        return self.fluid_around(1.0)
-
-    def aim(self, length: float = 1.0) -> float:
-        """What a stroke of this length must be refined to, for the point to meet its tolerance."""
-        tolerance = self.point.tolerance
-        if self.head:
-            fluid = self.fluid_around(length)
-            first = first_efolds(tolerance) + fluid.shortfall(length)
-            return tolerance / fluid.lag(finer_efolds(first))
-        return tolerance
-
-    def fluid_around(self, length: float) -> Dragging:
+    def drag_model(self, length: float = 1.0) -> Dragging:
+        """Return the model of the drag on a filament of this length, and on its head."""
         bare: BoundaryElements | LocalDrag
         if self.drag.is_local:
             along = drag_per_length(self.membrane, length) if self.point.size else 1.0
@@ -108,68 +124,145 @@ class Swimming:
 
         return with_head(bare, self.membrane, length, *self.head_axes)
 
-    def cost(self, nodes: float, snapshots: float, share: float) -> Cost:
-        """Given the default's nodes and snapshots, of which the `share` must be solved."""
-        solves = _REFINEMENT * share * snapshots
-        cost = dense_cost(0 if self.drag.is_local else 2 * nodes, solves)
-        if self.head and not self.drag.is_local:
-            cost = in_turn(cost, self.head.cost(nodes, solves))
-        return self.pictures.added_to(self.steps.added_to(cost, nodes, share), nodes)
+    def target_error(self, length: float = 1.0) -> float:
+        """Return the error to refine to: the tolerance, or less if a head slows convergence."""
+        tolerance = self.point.tolerance
+        if self.head:
+            model = self.drag_model(length)
+            first = first_efolds(tolerance) + model.shortfall(length)
+            return tolerance / model.lag(finer_efolds(first))
+        return tolerance
 
-    def periodic(self, stroke: Stroke, converged: Swim | None = None) -> SolvedInterval:
-        """One period of a stroke that repeats, which is solved unless its motion is known."""
-        fluid = self.fluid_around(stroke.length)
+    def cost(self, work: costs.StrokeWork) -> Cost:
+        """Return the forecast for refining a stroke, solving it on fixed steps and drawing it."""
+        if self.drag.is_local:
+            cost = costs.local_drag_stroke(work)
+        else:
+            cost = costs.refined_stroke(work, max(self.head.axes) if self.head else None)
+        if count := self.steps.per_period:
+            sizes = self.steps.segments.N if self.steps.segments else [work.nodes]
+            again = (costs.fixed_snapshots(size, count, work.periods) for size in sizes)
+            cost = costs.in_turn(cost, *again)
+        return self.pictures.added_to(cost, work.nodes)
+
+    def period(self, stroke: Stroke, converged: Swim) -> SolvedInterval:
+        """Return one period of a periodic stroke, given its refined motion."""
 
         def sample(solve: Solver, per_period: int) -> Motion:
-            return periodic_motion(solve, stroke, per_period, fluid.ends_alike)
+            ends_alike = self.drag_model(stroke.length).ends_alike
+            return periodic_motion(solve, stroke, per_period, ends_alike)
 
-        return self.leg(stroke, converged or swim(fluid, stroke, self.aim(stroke.length)), sample)
+        return self.interval(stroke, converged, sample)
 
-    def leg(
+    def interval(
         self, stroke: Stroke, converged: Swim, sample: Sampler, beat: float = 1.0
     ) -> SolvedInterval:
-        """The converged motion, or else `sample`'s if the spec fixes the steps.
+        """Return the refined motion with its means, or that of `sample` if the steps are fixed.
 
         `beat` is the time of one beat, over which the path is averaged.
         """
         motion, error, grid = converged.motion, converged.error, stroke.grid(converged.efolds)
-        fluid, nodes = self.fluid_around(stroke.length), grid.tau.size
-        if isinstance(fluid, Headed):
-            error *= fluid.lag(converged.efolds)
-            error += fluid.hidden_error(stroke.curves(np.zeros(1)), grid)
+        model, nodes = self.drag_model(stroke.length), grid.tau.size
+        if isinstance(model, Headed):
+            error *= model.lag(converged.efolds)
+            error += model.hidden_error(stroke.curves(np.zeros(1)), grid)
         measure = partial(self._measure, stroke, beat)
-        leg = SolvedInterval(
+        refined = SolvedInterval(
             stroke, motion, measure(motion), error, nodes, motion.snapshots_per_period
         )
         if not self.steps.per_period:
-            return leg
-        solvers = self.steps.solvers(leg, self.membrane, self.point.closure)
-        solvers = solvers or {nodes: solver(fluid, stroke, converged.efolds)}
-        return self.steps.redo(leg, solvers, sample, measure)
+            return refined
+        if segments := self.steps.segments:
+            on_segments = partial(segment_solver, self.membrane, self.point.closure, stroke.length)
+            solvers = {count: on_segments(count) for count in sorted(segments.N)}
+        else:
+            solvers = {nodes: solver(model, stroke, converged.efolds)}
+        return self._on_fixed_steps(refined, solvers, sample, measure)
 
-    def solution(self, legs: Sequence[SolvedInterval]) -> Solution:
-        """The means over the legs, weighted by time. The pictures are the longest leg's."""
-        point, shown = self.point, max(legs, key=lambda leg: leg.motion.duration)
-        scale = nan if self.drag.is_local and point.size == 0 else 1.0
-        means = Means.of(legs, self.unit, scale, point.size > 0 or self.drag.is_local)
-        values = point.named([*self._report(means), shown.nodes, shown.snapshots])
-        error = float(over_time(legs, [leg.error for leg in legs]))
-        notes = self.drag.notes(self.membrane.size * shown.stroke.length)
-        notes += stroke_notes(point, legs, means)
-        if shown.binding and error > point.tolerance > _SLOW * self.aim(shown.stroke.length):
+    def solution(self, intervals: Sequence[SolvedInterval]) -> Solution:
+        """Return the means over the intervals, with the pictures of the longest interval."""
+        point, shown = self.point, max(intervals, key=lambda interval: interval.motion.duration)
+        force_scale = nan if self.drag.is_local and point.size == 0 else 1.0
+        means = Means.of(intervals, self.unit, force_scale, point.size > 0 or self.drag.is_local)
+        values = point.named([*self.report(means), shown.nodes, shown.snapshots])
+        error = float(over_time(intervals, [interval.error for interval in intervals]))
+        length = shown.stroke.length
+        notes = self.drag.notes(self.membrane.size * length) + stroke_notes(point, intervals, means)
+        if shown.binding and error > point.tolerance > _SLOW_HEAD * self.target_error(length):
             notes.append(
                 "the head is far wider than the distance over which the membrane's flow decays, so "
                 "its junction with the filament converges slowly"
             )
-        return Solution(values, error, shown.binding, notes, self._draw(shown, scale))
+        arrays = self._shapes(shown, force_scale) if self.pictures.shapes else {}
+        arrays |= self._flow(shown) if self.pictures.flow else {}
+        return Solution(values, error, shown.binding, notes, split_vectors(arrays))
 
     def _measure(self, stroke: Stroke, beat: float, motion: Motion) -> Array:
+        """Return the `values` of a `SolvedInterval`."""
         values = measures(stroke, motion)
-        return np.append(values, travel(motion, beat) if self._turns else values[[0, 0]])
+        return np.append(values, values[[0, 0]] if self.swims_straight else travel(motion, beat))
 
-    def _draw(self, leg: SolvedInterval, scale: float) -> dict[str, Array]:
-        if not (self.pictures.shapes or self.pictures.flow):
-            return {}
-        fluid = self.fluid_around(leg.stroke.length)
-        drawn = StrokePictures(self.pictures, fluid, leg, self.unit, self.head_axes)
-        return drawn.arrays(scale, self.flow_time)
+    def _on_fixed_steps(
+        self,
+        refined: SolvedInterval,
+        solvers: dict[int, Solver],
+        sample: Sampler,
+        measure: Callable[[Motion], Array],
+    ) -> SolvedInterval:
+        """Solve again with each solver, and extrapolate in its key, the number of nodes."""
+        motion = cache(lambda nodes: sample(solvers[nodes], self.steps.per_period))
+        values = to_zero_step(list(solvers), lambda nodes: measure(motion(nodes)))
+        exact = 0.0 if is_still(refined.motion) else refined.speed
+        return replace(
+            refined,
+            motion=motion(max(solvers)),
+            values=values,
+            error=discretisation_error(values[0], exact, refined.error),
+            nodes=max(solvers),
+            snapshots=self.steps.per_period,
+            binding=False,
+        )
+
+    def _shapes(self, shown: SolvedInterval, force_scale: float) -> dict[str, Array]:
+        """Return the shapes, forces and velocities at evenly spaced times."""
+        stroke, duration, s = shown.stroke, shown.motion.duration, self.pictures.arclengths
+        frames = int(np.clip(_FRAMES_PER_PERIOD * round(duration) + 1, FRAMES, _MOST_FRAMES))
+        times = np.linspace(0, duration, frames)
+        path = trace(self.drag_model(stroke.length), stroke, shown.motion, times, s)
+        arrays = {
+            "time": times,
+            "arclength": s,
+            "shape_": path.shapes / self.unit,
+            "force_": path.forces * force_scale,
+            "head_": path.shapes[:, 0] / self.unit,
+            "velocity_": path.velocity / self.unit,
+            "angular_velocity": path.spin,
+        }
+        if self.head_axes:
+            arrays["solid_"] = self._head_rims(shown, times, *self.head_axes)
+        return arrays
+
+    def _flow(self, shown: SolvedInterval) -> dict[str, Array]:
+        """Return the flow on a grid at `flow_time`, with the body's outline at that time."""
+        stroke, time, unit = shown.stroke, self.flow_time, self.unit
+        body, flow_at = stroke_flow(
+            self.drag_model(stroke.length), stroke, shown.motion, time, self.pictures.arclengths
+        )
+        body = body / unit
+        if self.head_axes:
+            (rim,) = self._head_rims(shown, np.array([time]), *self.head_axes)
+            body = np.concatenate([body, [complex(np.nan, np.nan)], rim])
+        return self.pictures.flow_around(body, lambda targets: flow_at(unit * targets) / unit)
+
+    def _head_rims(self, shown: SolvedInterval, times: Array, a: float, b: float) -> Array:
+        """Return the closed rim of a head with semi-axes a and b, shaped (times, points)."""
+        stroke, turn = shown.stroke, 2 * np.pi * (np.linspace(0, 1, OUTLINE_POINTS) % 1)
+        centre, axis = head_frame(stroke.curves(stroke.start + times), a)
+        rims = centre + axis * (a * np.cos(turn) + 1j * b * np.sin(turn))
+        return in_laboratory(shown, times, rims) / self.unit
+
+
+def in_laboratory(interval: SolvedInterval, times: Array, points: Array) -> Array:
+    """Move complex points, shaped (times, n), from the body frame to that of the distant fluid."""
+    origin, rotation = placement(interval.stroke, interval.motion, times)
+    return origin[:, None] + rotation[:, None] * points

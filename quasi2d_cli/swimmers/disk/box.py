@@ -10,7 +10,8 @@ from pydantic import Field
 from quasi2d_cli.hydro.membranes.periodic import Box, Stacked
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number
-from quasi2d_cli.swimmers.common.base import Cost
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, Swimmer
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import RadiusPhysical, Ratios, Temperature, metres
 
@@ -23,8 +24,8 @@ BOX_KEYS = (
     "physical.thickness",
 )
 
-# In radii. The least leaves a gap of 1% of the diameter, which takes seconds to resolve. The most
-# keeps the lattice's spacing well inside the wavenumbers that a disk's integrals cover.
+# The box's side in radii. The least leaves a gap of 1% of the diameter, which takes seconds to
+# resolve. The most keeps the lattice's spacing well inside the wavenumbers of a disk's integrals.
 _LEAST_WIDTH, _MOST_WIDTH = 2.02, 1e18
 
 _WIDTH = "side of a square periodic membrane"
@@ -79,15 +80,15 @@ class BoxPhysical(RadiusPhysical):
 
 @dataclass(frozen=True)
 class PeriodicBox(Part):
-    """Around a disk of radius `size` over ℓ_S. By default it is infinite, and plays no part."""
+    """A simulation's box: a periodic square of membrane, in a stack with fluid between.
 
-    size: float
+    The box is infinite by default, and then has no effect.
+    """
+
+    disk: Swimmer
     box_width_over_ls: float
     box_fluid_over_ls: float
     physical: BoxPhysical | None
-    has_wall: bool
-    viscosity_ratio: float
-    scheme: str
     flow: bool
 
     @property
@@ -96,21 +97,20 @@ class PeriodicBox(Part):
 
     @property
     def width(self) -> float:
-        """In radii. Without bulk fluid every ratio to ℓ_S is 0, and only lengths can tell."""
+        """The side in radii. Lengths are preferred: without bulk fluid every ratio to ℓ_S is 0."""
         if self.physical and self.physical.box_width:
             return self.physical.box_width / self.physical.radius
-        return self.box_width_over_ls / self.size
+        return self.box_width_over_ls / self.disk.size
 
     def around_disk(self) -> Box:
-        return Box(Stacked(self.size, self.box_fluid_over_ls), self.width)
+        return Box(Stacked(self.disk.size, self.box_fluid_over_ls), self.width)
 
     def idle_keys(self) -> tuple[str, ...]:
         return () if self.is_finite else BOX_KEYS
 
     def cost(self) -> Cost:
-        """Beyond a lone disk's. The images meet some 15/gap modes, in a dense system."""
-        tightness = 1 / (self.width - 2) if self.is_finite else 0
-        return Cost(2e-3 * (tightness + tightness**2), 4e6 * tightness)
+        """Return what the box adds to the cost of a disk in an unbounded membrane."""
+        return costs.periodic_images(self.width - 2 if self.is_finite else inf)
 
     def check(self, files: Mapping[str, str]) -> None:
         if self.is_finite:
@@ -121,29 +121,29 @@ class PeriodicBox(Part):
             raise Conflict(self._key("box_height"), f"needs a finite {width}; add one")
 
     def _key(self, quantity: str) -> str:
-        """The key as the spec has it."""
+        """Return the key that the spec used for this quantity: its length, or its ratio to ℓ_S."""
         if self.physical and getattr(self.physical, quantity) is not None:
             return f"physical.{quantity}"
         return {"box_width": "box_width_over_ls", "box_height": "box_fluid_over_ls"}[quantity]
 
     def _check_surroundings(self) -> None:
         key = self._key("box_width")
-        if self.has_wall:
+        if self.disk.has_wall:
             raise Conflict(key, "a periodic box cannot lie beside a wall; remove it or the depth")
-        if self.viscosity_ratio != 1 and self.box_fluid_over_ls < inf:
+        if self.disk.viscosity_ratio != 1 and self.box_fluid_over_ls < inf:
             raise Conflict(
                 self._key("box_height"),
                 "makes the fluid above the membrane the fluid below its image, and their "
                 "viscosities differ; give one viscosity for both",
             )
-        if self.scheme == "paper":
+        if self.disk.scheme == "paper":
             raise Conflict(key, "the paper's blobs know no box; use scheme: spectral")
         if self.flow:
             raise Conflict("flow", f"is not computed in a periodic box; remove it or {key}")
 
     def _check_width(self) -> None:
         key = self._key("box_width")
-        if self.size == 0 and not key.startswith("physical."):
+        if self.disk.size == 0 and not key.startswith("physical."):
             raise Conflict(
                 key,
                 "cannot tell the box's size in radii when a_over_ls is 0; for the pure 2D fluid, "

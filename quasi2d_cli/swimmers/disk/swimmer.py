@@ -1,15 +1,28 @@
-"""A rigid disk, towed: the problem of Hughes, Pailthorpe and White, or that in a box."""
+"""A towed disk, in an unbounded membrane (Hughes, Pailthorpe and White) or a periodic box."""
 
 from collections.abc import Mapping
 
 from quasi2d_cli.hydro.published.blobs import blob_drag
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, distance, in_turn
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, TowedSolver
 from quasi2d_cli.swimmers.common.circular import Circle, TowedRadius
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import DRAG, ROTATIONAL_DRAG
-from quasi2d_cli.swimmers.common.pictures import Flow, FlowMargin, FlowPoints, Shapes
-from quasi2d_cli.swimmers.common.published import BlobSpacings, BlobWidth
+from quasi2d_cli.swimmers.common.pictures import (
+    OUTLINE_POINTS,
+    Flow,
+    FlowMargin,
+    FlowPoints,
+    Pictures,
+    Shapes,
+)
+from quasi2d_cli.swimmers.common.published import (
+    Blobs,
+    BlobSpacings,
+    BlobWidth,
+    discretisation_error,
+)
 from quasi2d_cli.swimmers.disk.box import BoxFluid, BoxPhysical, BoxWidth, PeriodicBox
 
 
@@ -30,6 +43,7 @@ class TowedDisk(Swimmer):
         ),
     )
 
+    solver: TowedSolver = "bem"
     a_over_ls: TowedRadius
     box_width_over_ls: BoxWidth
     box_fluid_over_ls: BoxFluid
@@ -43,22 +57,27 @@ class TowedDisk(Swimmer):
 
     @property
     def circle(self) -> Circle:
-        return Circle.of(self, speed_unit="U")
+        pictures = Pictures(
+            self.shapes, self.flow, self.flow_points, self.flow_margin, "a", "U", OUTLINE_POINTS
+        )
+        return Circle(self.size, pictures, Blobs(self.delta) if self.scheme == "paper" else None)
 
     @property
     def box(self) -> PeriodicBox:
-        return PeriodicBox.of(self)
+        return PeriodicBox(
+            self, self.box_width_over_ls, self.box_fluid_over_ls, self.physical, self.flow
+        )
 
     def parts(self) -> tuple[Part, ...]:
         return (*self.circle.parts(), self.box)
 
     def cost(self) -> Cost:
-        return in_turn(self.circle.cost(), self.box.cost())
+        return costs.in_turn(self.circle.cost(), self.box.cost())
 
     def check(self, files: Mapping[str, str]) -> None:
         super().check(files)
         if not self.box.is_finite:
-            self.refuse_plane()
+            self.refuse_pure_2d()
 
     def solve(self) -> Solution:
         # SciPy's Bessel functions take a third of a second to import, and only disks need them.
@@ -77,7 +96,10 @@ class TowedDisk(Swimmer):
                 blobs.extrapolated(lambda tiling: blob_drag(self.size, tiling, self.epsilon)),
                 drag,
             )
-            error, nodes = distance(drag[0], exact[0], error), blobs.finest().points.size
+            error, nodes = (
+                discretisation_error(drag[0], exact[0], error),
+                blobs.finest().points.size,
+            )
         arrays = circle.draw(
             1, lambda angle: 0j * angle, lambda targets: towed_flow(membrane, terms, targets)
         )

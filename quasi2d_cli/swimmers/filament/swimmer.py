@@ -1,13 +1,18 @@
-"""A filament with any stroke: modes or a formula for its tangent angle, or a recording."""
+"""A filament with any stroke: modes or a formula for its tangent angle, or a recording.
+
+An elastic filament's shapes are not known in advance, and a recording may have several stretches.
+So in place of `make_stroke`, each kind of stroke is a `StrokeSource` with its own solve.
+"""
 
 from collections.abc import Mapping
-from math import degrees, nan
+from functools import cached_property
+from math import degrees, inf, nan
 from typing import Annotated, Any, Self
 
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.keys import Conflict
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer
-from quasi2d_cli.swimmers.common.fixed_steps import Snapshots
+from quasi2d_cli.swimmers.common.base import Cost, Result
+from quasi2d_cli.swimmers.common.beating import Beating
 from quasi2d_cli.swimmers.common.head import HeadKeys
 from quasi2d_cli.swimmers.common.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
 from quasi2d_cli.swimmers.common.parts import Part
@@ -20,22 +25,12 @@ from quasi2d_cli.swimmers.common.physical import (
     Ratios,
     metres,
 )
-from quasi2d_cli.swimmers.common.pictures import (
-    OUTLINE_POINTS,
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    FlowTime,
-    Pictures,
-    Shapes,
-)
-from quasi2d_cli.swimmers.common.published import SegmentCounts
-from quasi2d_cli.swimmers.common.slender import DragRatio, Length
-from quasi2d_cli.swimmers.common.swimming import RESOLUTION, BeatSolver, Swimming
-from quasi2d_cli.swimmers.filament.strokes.elastic import BendingStiffness, Stiffness
+from quasi2d_cli.swimmers.common.slender import Length
+from quasi2d_cli.swimmers.filament.strokes.elastic import BendingStiffness, Elastic, Stiffness
 from quasi2d_cli.swimmers.filament.strokes.keys import StrokeKeys
+from quasi2d_cli.swimmers.filament.strokes.measured import Measured
 from quasi2d_cli.swimmers.filament.strokes.measured_file import implied_quantities
-from quasi2d_cli.swimmers.filament.strokes.source import StrokeSource
+from quasi2d_cli.swimmers.filament.strokes.modelled import Prescribed, StrokeSource
 
 _PIXEL_SIZE = metres("of a recording in pixels, which then gives the length", "")
 
@@ -71,13 +66,12 @@ def _speed(name: str, about: str, symbol: str) -> Result:
     return Result(name, "L/T", about, f"${symbol}T/L$", dimension=SPEED)
 
 
-class LoneFilament(Swimmer):
+class LoneFilament(Beating):
     """An inextensible filament with your own stroke."""
 
     name = "filament"
     size_key = "length_over_ls"
-    paper_keys = ("N",)
-    resolution = RESOLUTION
+    unit, length_unit, speed_unit = 1.0, "L", "L/T"
     results = (
         _speed("speed", "net speed of the centroid", "U"),
         ROTATION,
@@ -99,17 +93,7 @@ class LoneFilament(Swimmer):
     stroke: StrokeKeys
     head: HeadKeys | None = None
     stiffness: Stiffness
-    solver: BeatSolver
-    drag_ratio: DragRatio
-    N: SegmentCounts
-    snapshots_per_period: Snapshots
-    shapes: Shapes
-    flow: Flow
-    flow_points: FlowPoints
-    flow_margin: FlowMargin
-    flow_time: FlowTime
     physical: FilamentPhysical | None = None
-    _source: StrokeSource
 
     @classmethod
     def build(cls, keys: dict[str, Any], files: Mapping[str, str]) -> Self:
@@ -121,30 +105,34 @@ class LoneFilament(Swimmer):
             keys = keys | {"physical": implied | keys["physical"]}
         return super().build(keys, files)
 
-    @property
-    def swimming(self) -> Swimming:
-        units = {"length_unit": "L", "speed_unit": "L/T"}
-        return Swimming(self, Pictures.of(self, **units, outline_points=OUTLINE_POINTS), _report)
+    @cached_property
+    def source(self) -> StrokeSource:
+        """The prescribed, elastic or measured stroke, ready to be solved. Raises Conflict."""
+        stiffness = self.stiffness if "stiffness" in self.model_fields_set else None
+        if model := self.stroke.model():
+            if stiffness:
+                return Elastic(model, self.swimming, stiffness)
+            return Prescribed(model, self.swimming)
+        if stiffness not in (None, inf):
+            raise Conflict(
+                "physical.bending_stiffness" if "stiffness" in self.derived_keys() else "stiffness",
+                "a measured stroke is already the real shape; remove this, or model the stroke",
+            )
+        return Measured(self.stroke, self.swimming, self.input_files)
 
     def parts(self) -> tuple[Part, ...]:
-        return *self.swimming.parts(), self._source
+        return *super().parts(), self.source
 
     def idle_keys(self) -> tuple[str, ...]:
         foreign = (f"stroke.{key}" for key in self.stroke.idle_keys())
         return *super().idle_keys(), *foreign, "stiffness"
 
-    def check(self, files: Mapping[str, str]) -> None:
-        stiffness = self.stiffness if "stiffness" in self.model_fields_set else None
-        self._source = self.stroke.source(self.swimming, stiffness, files)
-        super().check(files)
-
     def cost(self) -> Cost:
-        return self._source.cost()
+        return self.source.cost()
 
     def solve(self) -> Solution:
-        return self._source.solve()
+        return self.source.solve()
 
-
-def _report(means: Means) -> list[float]:
-    first = [means.speed, degrees(means.angle), means.power, means.mobility, means.efficiency]
-    return [*first, means.path_speed, means.forward_speed, means.turning_radius]
+    def report(self, means: Means) -> list[float]:
+        first = [means.speed, degrees(means.angle), means.power, means.mobility, means.efficiency]
+        return [*first, means.path_speed, means.forward_speed, means.turning_radius]

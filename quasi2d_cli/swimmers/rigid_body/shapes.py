@@ -1,4 +1,4 @@
-"""The two kinds of shape that `rigid_body` has, each with its own way to a tolerance."""
+"""The two shapes of `rigid_body`, an ellipse and a polygon, and how each is refined."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from quasi2d_cli.hydro.bodies.body import Basis, Body
 from quasi2d_cli.hydro.bodies.outline.body import Outline
-from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS, usual_seconds, usual_unknowns
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.numerics.refinement import error_bound, first_efolds
+from quasi2d_cli.swimmers.common import costs
 from quasi2d_cli.swimmers.common.base import Cost
 from quasi2d_cli.swimmers.common.parts import Part
 
@@ -20,8 +20,8 @@ TOO_FAR = (
 )
 
 
-class Towed(NamedTuple):
-    """`resolution` counts an outline's unknowns, or an ellipse's e-folds."""
+class SolvedShape(NamedTuple):
+    """A shape's solved basis. `resolution` is a polygon's unknowns, or an ellipse's e-folds."""
 
     basis: Basis
     error: float
@@ -29,17 +29,17 @@ class Towed(NamedTuple):
 
 
 class RigidShape(Part, ABC):
-    """Its `body` lies about 0, since the drag on turning about a far point is lost in rounding."""
+    """A shape whose `body` is centred on 0, since rounding spoils the drag about a far point."""
 
     notes: Sequence[str] = ()
 
     @abstractmethod
     def remedy(self, error: float) -> str:
-        """What to say if this error misses the tolerance."""
+        """Return the note to give if this error misses the tolerance."""
 
     @property
-    def middle(self) -> complex:
-        """Where the spec puts the body's 0."""
+    def origin(self) -> complex:
+        """The position of the centred body's origin, in the spec's coordinates."""
         return 0
 
     @property
@@ -47,15 +47,15 @@ class RigidShape(Part, ABC):
     def body(self) -> Body: ...
 
     @abstractmethod
-    def towed(self, membrane: Membrane, tolerance: float) -> Towed: ...
+    def solve(self, membrane: Membrane, tolerance: float) -> SolvedShape: ...
 
     @abstractmethod
     def cost(self, size: float, tolerance: float) -> Cost:
-        """`size` is the body's reach over the Saffman length."""
+        """Return the forecast for a body whose bounding radius is `size` Saffman lengths."""
 
 
 @dataclass(frozen=True)
-class Oval(RigidShape):
+class RigidEllipse(RigidShape):
     a: float
     b: float
 
@@ -69,20 +69,20 @@ class Oval(RigidShape):
 
         return Ellipse(self.a, self.b)
 
-    def towed(self, membrane: Membrane, tolerance: float) -> Towed:
-        """A lone ellipse's basis has already been refined until it met its aim."""
-        # `error_bound` allows for missing an aim by two e-folds.
+    def solve(self, membrane: Membrane, tolerance: float) -> SolvedShape:
+        """Return the basis, which an isolated ellipse refines by itself to the given e-folds."""
+        # `error_bound` allows for a basis that misses its target by two e-folds.
         efolds = first_efolds(tolerance) + 2
         basis = self.body.basis(membrane, efolds)
-        return Towed(basis, error_bound(basis.error, efolds), efolds)
+        return SolvedShape(basis, error_bound(basis.error, efolds), efolds)
 
     def cost(self, size: float, tolerance: float) -> Cost:
-        return Cost(0.01 + 1e-3 * min(size, 1e4), 1e6 * min(size, 300))
+        return costs.ellipse(size)
 
 
 @dataclass(frozen=True)
-class Polygon(RigidShape):
-    """`account` says how it was read, and includes the `notes`."""
+class RigidPolygon(RigidShape):
+    """A polygon. The lines of `account` say how it was read, and include the `notes`."""
 
     outline: Outline
     account: Sequence[str] = ()
@@ -94,20 +94,19 @@ class Polygon(RigidShape):
         return "the outline's corners or thin parts are too fine; raise tolerance, or smooth it"
 
     @property
-    def middle(self) -> complex:
+    def origin(self) -> complex:
         return self.outline.centroid
 
     @property
     def body(self) -> Outline:
         return self.outline.centred
 
-    def towed(self, membrane: Membrane, tolerance: float) -> Towed:
+    def solve(self, membrane: Membrane, tolerance: float) -> SolvedShape:
         basis = self.body.basis_within(membrane, tolerance)
-        return Towed(basis, basis.error + self.outline.rounding, basis.forces.mesh.unknowns)
+        return SolvedShape(basis, basis.error + self.outline.rounding, basis.forces.mesh.unknowns)
 
     def cost(self, size: float, tolerance: float) -> Cost:
-        unknowns = min(usual_unknowns(self.outline.points.size, size, tolerance), MOST_UNKNOWNS)
-        return Cost(usual_seconds(unknowns), 1e8 + 9 * unknowns**2)
+        return costs.polygon(self.outline.points.size, size, tolerance)
 
     def stored_bytes(self) -> float:
         return 16.0 * self.outline.points.size

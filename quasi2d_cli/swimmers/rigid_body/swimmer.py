@@ -1,6 +1,7 @@
-"""A rigid ellipse or polygon, towed."""
+"""A towed ellipse or polygon, with its principal drags and its centre of resistance."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -10,7 +11,8 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Measure, Several
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, size_ratio
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, schemes, size_ratio, solvers
 from quasi2d_cli.swimmers.common.limits import check_aspect, check_size
 from quasi2d_cli.swimmers.common.outline_keys import (
     OUTLINE,
@@ -38,12 +40,15 @@ from quasi2d_cli.swimmers.common.pictures import (
     Shapes,
     split_vectors,
 )
-from quasi2d_cli.swimmers.rigid_body.shapes import Oval, Polygon, RigidShape, Towed
+from quasi2d_cli.swimmers.rigid_body.shapes import (
+    RigidEllipse,
+    RigidPolygon,
+    RigidShape,
+    SolvedShape,
+)
 
-# In degrees. An axis that is less certain gets a note.
-_DOUBTFUL = 1.0
-# A forecast of the flow takes the body as this many nodes.
-_FLOW_NODES = 30
+# An error in the axis's angle of more than this many degrees is noted.
+_NOTABLE_ANGLE_ERROR = 1.0
 
 SemiAxes = Annotated[
     list[float] | None,
@@ -81,6 +86,8 @@ class RigidBody(Swimmer):
         Result("centre_y", "L", "centre of resistance, y", dimension=LENGTH),
     )
 
+    solver: Annotated[str, solvers("bem")] = "bem"
+    scheme: Annotated[str, schemes("spectral")] = "spectral"
     length_over_ls: Annotated[
         float, size_ratio("the unit of length over the Saffman length", r"$L/\ell_S$", towed=True)
     ]
@@ -92,8 +99,6 @@ class RigidBody(Swimmer):
     flow_margin: FlowMargin
     physical: RigidPhysical | None = None
 
-    _shape: RigidShape
-
     @classmethod
     def build(cls, keys: dict[str, Any], files: Mapping[str, str]) -> Self:
         if "outline" in {*keys, *(keys.get("physical") or ())}:
@@ -102,45 +107,47 @@ class RigidBody(Swimmer):
 
     @property
     def pictures(self) -> Pictures:
-        return Pictures.of(self, length_unit="L", speed_unit="U", outline_points=OUTLINE_POINTS)
+        return Pictures(
+            self.shapes, self.flow, self.flow_points, self.flow_margin, "L", "U", OUTLINE_POINTS
+        )
 
     def parts(self) -> tuple[Part, ...]:
-        return self._shape, self.pictures
+        return self.shape, self.pictures
 
     def further_results(self) -> tuple[Output, ...]:
         return (LENGTH_UNIT,) if self.physical else ()
 
     def check(self, files: Mapping[str, str]) -> None:
-        if self.scheme == "paper":
-            raise Conflict("scheme", "paper has no discretisation for a rigid_body; remove it")
-        if self.solver != "bem":
-            raise Conflict(
-                "solver", f"{self.solver} finds a swimmer's speed, not a body's drag; remove it"
-            )
-        self.refuse_plane()
-        key, self._shape = self._read_shape(files)
-        check_size(key, self.size * self._shape.body.reach, "radius")
+        self.refuse_pure_2d()
+        check_size(self._given_shape()[0], self.size * self.shape.body.reach, "radius")
         super().check(files)
 
     def cost(self) -> Cost:
-        cost = self._shape.cost(self.size * self._shape.body.reach, self.tolerance)
-        return self.pictures.added_to(cost, _FLOW_NODES)
+        cost = self.shape.cost(self.size * self.shape.body.reach, self.tolerance)
+        return self.pictures.added_to(cost, costs.RIGID_PICTURE_NODES)
 
     def solve(self) -> Solution:
-        towed = self._shape.towed(self.membrane(), self.tolerance)
-        own = Principal.of(towed.basis.resistance, towed.error, self._shape.middle)
-        centre = (own.centre.real, own.centre.imag)
+        solved = self.shape.solve(self.membrane(), self.tolerance)
+        principal = Principal.of(solved.basis.resistance, solved.error, self.shape.origin)
+        centre = (principal.centre.real, principal.centre.imag)
         values = self.named(
-            [own.least, own.most, own.rotation, own.angle, *centre, towed.resolution]
+            [
+                principal.least,
+                principal.most,
+                principal.rotation,
+                principal.angle,
+                *centre,
+                solved.resolution,
+            ]
         )
         if self.physical:
             values[LENGTH_UNIT.name] = self.physical.unit
-        notes = [self._shape.remedy(towed.error)] if towed.error > self.tolerance else []
-        notes += [*_notes(own), *self._shape.notes]
-        return Solution(values, towed.error, notes=notes, arrays=self._draw(towed, own))
+        notes = [self.shape.remedy(solved.error)] if solved.error > self.tolerance else []
+        notes += [*_notes(principal), *self.shape.notes]
+        return Solution(values, solved.error, notes=notes, arrays=self._draw(solved, principal))
 
-    def _read_shape(self, files: Mapping[str, str]) -> tuple[str, RigidShape]:
-        """The key that gives it, and the shape."""
+    def _given_shape(self) -> tuple[str, Any]:
+        """Return the one key that gives the shape, and its value."""
         given = [
             (lead + key, value)
             for lead, keys in (("", self), ("physical.", self.physical))
@@ -151,25 +158,33 @@ class RigidBody(Swimmer):
             raise Conflict("semi_axes", "is missing; give semi_axes: [a, b], or an outline")
         if len(given) > 1:
             raise Conflict(given[1][0], f"and {given[0][0]} both give the shape; keep one")
-        (key, value), physical = given[0], self.physical
+        return given[0]
+
+    @cached_property
+    def shape(self) -> RigidShape:
+        """The ellipse or polygon, in the unit of length. Raises Conflict."""
+        (key, value), physical, files = self._given_shape(), self.physical, self.input_files
         unit = Unit(physical.unit, physical.length is not None) if physical else Unit()
         if key.endswith("outline"):
             outline = outline_of(value, files, unit, key)
-            return key, Polygon(outline, account_of(value, files, unit), notes_on(value, files))
+            return RigidPolygon(outline, account_of(value, files, unit), notes_on(value, files))
         a, b = unit.plain(value, key).tolist()
         check_aspect(key, a, b)
-        return key, Oval(a, b)
+        return RigidEllipse(a, b)
 
-    def _draw(self, towed: Towed, own: Principal) -> dict[str, Array]:
-        """The flow is that of towing along the axis of least drag."""
-        body, middle, basis = self._shape.body, self._shape.middle, towed.basis
-        rim, velocity = middle + body.pieces(OUTLINE_POINTS)[0], np.exp(1j * np.radians(own.angle))
+    def _draw(self, solved: SolvedShape, principal: Principal) -> dict[str, Array]:
+        """Return the outline, and the flow of towing at unit speed along the axis of least drag."""
+        body, origin, basis = self.shape.body, self.shape.origin, solved.basis
+        rim, velocity = (
+            origin + body.pieces(OUTLINE_POINTS)[0],
+            np.exp(1j * np.radians(principal.angle)),
+        )
 
         def flow_at(targets: Array) -> Array:
             flow = np.full(targets.shape, velocity)
-            outside = body.distance(targets - middle) > 0
+            outside = body.distance(targets - origin) > 0
             forces = basis.drag @ basis.rigid @ [velocity.real, velocity.imag, 0]
-            flow[outside] = basis.flow(self.membrane(), forces, targets[outside] - middle)
+            flow[outside] = basis.flow(self.membrane(), forces, targets[outside] - origin)
             return flow
 
         arrays = {"shape_": rim[None]} if self.shapes else {}
@@ -178,9 +193,9 @@ class RigidBody(Swimmer):
         )
 
 
-def _notes(own: Principal) -> list[str]:
-    if own.doubt == 90:
+def _notes(principal: Principal) -> list[str]:
+    if principal.doubt == 90:
         return ["the drag is the same in every direction, within its error; axis_angle is set to 0"]
-    if own.doubt > _DOUBTFUL:
+    if principal.doubt > _NOTABLE_ANGLE_ERROR:
         return ["the two drags are so close that axis_angle may be out by over a degree"]
     return []

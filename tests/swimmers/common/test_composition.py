@@ -5,6 +5,7 @@ import pytest
 
 from quasi2d_cli import solve
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
+from quasi2d_cli.schema.keys import Conflict, keys_of
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 from quasi2d_cli.swimmers.common.base import Result
 from quasi2d_cli.swimmers.common.beating import EFFICIENCY, ROTATION, Beating
@@ -12,8 +13,48 @@ from quasi2d_cli.swimmers.common.slender import Length
 
 
 @pytest.mark.parametrize("swimmer", SWIMMERS.values())
-def test_a_swimmer_derives_from_swimmer_alone(swimmer):
-    assert swimmer.__bases__ == (Swimmer,)
+def test_a_swimmer_derives_from_one_of_the_classes_that_users_extend(swimmer):
+    beats = swimmer.name in ("finite_flagellum", "filament")
+    assert swimmer.__bases__ == (Beating if beats else Swimmer,)
+
+
+POINTS = {
+    "infinite_flagellum": {"bq": 1, "lambda_over_ls": 1},
+    "finite_flagellum": {"bq": 1, "lambda_over_ls": 1},
+    "squirmer": {"a_over_ls": 1},
+    "filament": {"length_over_ls": 1, "stroke": {"angle": "sin(2pi(t - s))"}},
+    "rod": {"length_over_ls": 1},
+    "disk": {"a_over_ls": 1},
+    "rigid_body": {"length_over_ls": 1, "semi_axes": [2, 1]},
+}
+
+
+@pytest.mark.parametrize("name", POINTS)
+def test_a_swimmer_takes_the_methods_that_it_lists_and_refuses_others(name):
+    swimmer = SWIMMERS[name]
+    for key, values in (
+        ("solver", ("bem", "lrt", "local_drag")),
+        ("scheme", ("spectral", "paper")),
+    ):
+        listed = keys_of(swimmer)[key].schema()["enum"]
+        assert values[0] in listed
+        for value in values:
+            if value in listed or (value == "lrt" and name in ("rod", "disk")):
+                assert getattr(swimmer.build(POINTS[name] | {key: value}, {}), key) == value
+            else:
+                with pytest.raises(Conflict, match=f"{value} does not apply to {name}; remove it"):
+                    swimmer.build(POINTS[name] | {key: value}, {})
+
+
+def test_a_method_that_is_overridden_is_not_refused(cli, spec):
+    text = "swimmer: rigid_body\nlength_over_ls: 1\nsemi_axes: [2, 1]\nscheme: paper\n"
+    assert "is valid" in cli("check", spec(text), "--set", "scheme=spectral").out
+
+
+@pytest.mark.parametrize("name", ["filament", "rigid_body"])
+def test_a_point_solves_without_having_been_checked(name):
+    swimmer, keys = SWIMMERS[name], POINTS[name] | {"tolerance": 1e-3}
+    assert swimmer(**keys).solve().values == swimmer.build(keys, {}).solve().values
 
 
 class Oar(Beating):

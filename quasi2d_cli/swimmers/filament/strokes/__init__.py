@@ -1,1 +1,1 @@
-"""A filament's stroke, of three kinds: modes, a formula, or a recording."""
+"""A filament's stroke is modelled, by modes or a formula, or it is measured."""

@@ -1,4 +1,4 @@
-"""A modelled stroke as the shapes that an elastic filament prefers."""
+"""An elastic filament, whose modelled stroke gives the shapes that it would take without drag."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -13,19 +13,19 @@ from quasi2d_cli.hydro.motion.periodic_swim import swim
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number, Quantity
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer
+from quasi2d_cli.swimmers.common import costs
+from quasi2d_cli.swimmers.common.base import Cost, Result
 from quasi2d_cli.swimmers.common.pictures import FRAMES, ArrayTable, describe_arrays, split_vectors
 from quasi2d_cli.swimmers.common.slender import drag_per_length, turning_drag_per_length
-from quasi2d_cli.swimmers.common.stroke_pictures import in_laboratory
-from quasi2d_cli.swimmers.common.swimming import Swimming
+from quasi2d_cli.swimmers.common.swimming import Swimming, in_laboratory
 from quasi2d_cli.swimmers.filament.strokes.modelled import (
     Model,
     Prescribed,
-    aim,
+    StrokeSource,
+    model_target_error,
     modelled_solution,
     stroke_of,
 )
-from quasi2d_cli.swimmers.filament.strokes.source import StrokeSource
 
 Stiffness = Annotated[
     float,
@@ -51,20 +51,13 @@ _RESULTS = (
 )
 _ARRAYS: ArrayTable = (("preferred_", "{length}", ("frame", "node"), "the preferred shape"),)
 
-# The multiplier is good to about this, and a floppy filament's is only just below 1.
+# The Floquet multiplier is accurate to about 0.001, and a floppy filament's is only just below 1.
 _SURELY_UNSTABLE = 1.001
-# The snapshots of all iterations and of the test of stability, over those of a prescribed stroke.
-_SOLVES = 15
-
-
-def stiffness_key(point: Swimmer) -> str:
-    """Where the spec gives it."""
-    return "physical.bending_stiffness" if "stiffness" in point.derived_keys() else "stiffness"
 
 
 @dataclass(frozen=True)
 class Elastic(StrokeSource):
-    """An infinite `stiffness` is allowed, so that a sweep may include the prescribed stroke."""
+    """A filament of `stiffness` B T/(η_m L³). A sweep may include inf, the prescribed stroke."""
 
     model: Model
     swimming: Swimming
@@ -95,15 +88,15 @@ class Elastic(StrokeSource):
         return 16.0 * FRAMES * self.swimming.pictures.outline_points * self.swimming.pictures.shapes
 
     def cost(self) -> Cost:
-        nodes, snapshots = self.model.effort()
-        return self.swimming.cost(nodes, snapshots, 1 if self.stiffness == inf else _SOLVES)
+        periods = 1 if self.stiffness == inf else costs.ELASTIC_PERIODS
+        return self.swimming.cost(self.model.work()._replace(periods=periods))
 
     def solve(self) -> Solution:
         sperm_number, swimming = self._sperm_number(), self.swimming
         found = self._swim(sperm_number)
-        leg = swimming.periodic(found.stroke, found.swim)
-        leg = replace(leg, nodes=found.nodes) if leg.binding else leg
-        solution = modelled_solution(self.model, swimming, leg, found.swim)
+        interval = swimming.period(found.stroke, found.swim)
+        interval = replace(interval, nodes=found.nodes) if interval.binding else interval
+        solution = modelled_solution(self.model, swimming, interval, found.swim)
         values = (sperm_number, degrees(found.deviation), found.growth)
         solution.values |= {r.name: value for r, value in zip(_RESULTS, values, strict=True)}
         if found.growth > _SURELY_UNSTABLE:
@@ -116,11 +109,11 @@ class Elastic(StrokeSource):
         if swimming.pictures.shapes:
             times = solution.arrays["time"]
             shapes = stroke_of(self.model).curves(times).position(swimming.pictures.arclengths)
-            solution.arrays |= split_vectors({"preferred_": in_laboratory(leg, times, shapes)})
+            solution.arrays |= split_vectors({"preferred_": in_laboratory(interval, times, shapes)})
         return solution
 
     def _sperm_number(self) -> float:
-        """L (ζ⊥ ω / B)^¼."""
+        """Return Sp = L (ζ⊥ ω / B)^¼, the length over the elastic length."""
         if self.stiffness == inf:
             return 0.0
         drag, membrane = self.swimming.drag, self.swimming.membrane
@@ -132,12 +125,14 @@ class Elastic(StrokeSource):
 
     def _swim(self, sperm_number: float) -> ElasticSwim:
         model, swimming = self.model, self.swimming
-        fluid, tolerance = swimming.fluid, aim(model, swimming)
+        drag_model, tolerance = swimming.drag_model(), model_target_error(model, swimming)
         if self.stiffness == inf:
             stroke = stroke_of(model)
-            exact = swim(fluid, stroke, tolerance)
+            exact = swim(drag_model, stroke, tolerance)
             return ElasticSwim(stroke, exact, stroke.grid(exact.efolds).tau.size)
         head = swimming.head
         inspect = partial(head.require_clear, unit=1.0) if head else lambda stroke: None
-        filament = ElasticFilament(fluid, model.angles, model.survey, self.stiffness, sperm_number)
+        filament = ElasticFilament(
+            drag_model, model.angles, model.survey, self.stiffness, sperm_number
+        )
         return filament.swim(tolerance, inspect)

@@ -16,23 +16,24 @@ from quasi2d_cli.schema.collections import Named
 from quasi2d_cli.schema.formula_values import Dual, Formula, is_taken
 from quasi2d_cli.schema.keys import Conflict, Keys
 from quasi2d_cli.schema.kinds import Kind, Number
+from quasi2d_cli.swimmers.common import costs
 from quasi2d_cli.swimmers.filament.strokes.modelled import Model
 
 _KEY = "stroke.angle"
 
-# Where a formula is tried before anything is solved: at both ends and at round values, where
-# it is most likely to be undefined, and at times that no period's fraction maps onto each other.
+# A formula is tried here before anything is solved. It is most likely to be undefined at the ends
+# and at round values. The irrational times keep a wrong period from passing by coincidence.
 _ARCLENGTHS = np.linspace(0, 1, 61)
 _TIMES = np.append(np.arange(12) / 12, np.sqrt([0.002, 0.03, 0.13, 0.41, 0.79]))
 # The rounding of 2π·32·(t + 1) is 1e-13. Typing 3.14159265 for π misses by 1e-8, and is refused.
 _SAME_ANGLE = 1e-11
-# No filament folds back within one of those steps. The formula probably has a pole between them.
+# No filament turns this far between two of those arclengths, so the formula probably has a pole.
 _SUSPECT_STEP = np.pi
 
 
 @dataclass(frozen=True)
 class Expression(Kind):
-    """The text of a formula. From Python it may be a function."""
+    """The kind of the key `angle`: a formula's text or, from Python, a function."""
 
     def accepts(self) -> str:
         return "a formula in s and t"
@@ -61,7 +62,11 @@ class FormulaKeys(Keys):
 
 
 def formula_model(keys: FormulaKeys) -> Model:
-    """Raises Conflict for an unknown name, a value that is not finite, or another period than 1."""
+    """Return the tangent angle that the keys `angle` and `constants` give.
+
+    Raises:
+        Conflict: A name is unknown, a value is not finite, or the period is not 1.
+    """
     constants = keys.constants or {}
     for name in constants:
         if name in ("s", "t") or is_taken(name):
@@ -70,28 +75,31 @@ def formula_model(keys: FormulaKeys) -> Model:
             )
     try:
         if callable(keys.angle):
-            model: _Given = _Function(keys.angle, constants)
+            model: _SampledAngle = _FunctionAngle(keys.angle, constants)
         else:
-            model = _Typed(Formula.read(str(keys.angle)), constants)
+            model = _FormulaAngle(Formula.read(str(keys.angle)), constants)
         model.check()
     except (ValueError, ArithmeticError) as error:
         raise Conflict(_KEY, str(error)) from None
     return model
 
 
-class _Given(Model):
-    """An angle of which nothing is known but its values."""
+class _SampledAngle(Model):
+    """A tangent angle whose smoothness can be found only by sampling it."""
 
     @abstractmethod
     def angle(self, t: Array, s: Array) -> Array:
-        """ψ, shaped (times, arclengths). Raises ArithmeticError where it is not finite."""
+        """Return ψ, shaped (times, arclengths). Raises ArithmeticError where it is not finite."""
 
     @cached_property
     def survey(self) -> Survey:
         return Survey.of(self.angle)
 
     def check(self) -> None:
-        """The survey is too slow for every point of a sweep, so it is kept for suspect ones."""
+        """Raise ValueError unless the period is 1, and survey an angle that may have a pole.
+
+        The survey is too slow to run on every point of a sweep.
+        """
         now = self.angle(_TIMES, _ARCLENGTHS)
         change = np.abs(self.angle(_TIMES + 1, _ARCLENGTHS) - now)
         if change.max() > _SAME_ANGLE * max(1, np.abs(now).max()):
@@ -103,17 +111,19 @@ class _Given(Model):
         if np.abs(np.diff(now)).max() > _SUSPECT_STEP:
             _ = self.survey
 
-    def effort(self) -> tuple[float, float]:
+    def work(self) -> costs.StrokeWork:
         angle = self.angle(_TIMES, _ARCLENGTHS)
         sharpest = min(_SUSPECT_STEP, np.abs(np.diff(angle)).max()) / _ARCLENGTHS[1]
-        return 50 + 5 * sharpest, 50
+        return costs.formula_work(sharpest)
 
     def notes(self) -> list[str]:
         place = self.survey.place
         return [f"the stroke has a sharp feature near {place}; rounding it helps"] if place else []
 
 
-class _Typed(_Given):
+class _FormulaAngle(_SampledAngle):
+    """A formula from a spec. Its rate of change is exact, by dual numbers."""
+
     def __init__(self, formula: Formula, constants: dict[str, float]) -> None:
         formula.check_names(["s", "t", *constants], "give its value under stroke.constants")
         self._formula = formula
@@ -144,8 +154,8 @@ class _Typed(_Given):
         return angle, rate
 
 
-class _Function(_Given):
-    """It is called on arrays if it takes them. Its rate is its series'."""
+class _FunctionAngle(_SampledAngle):
+    """A Python function, called on arrays if it can be. A Fourier series gives its rate."""
 
     def __init__(self, function: Callable[..., Any], constants: dict[str, float]) -> None:
         self._function = _of_s_and_t(partial(function, **constants))
@@ -175,7 +185,7 @@ class _Function(_Given):
 
 
 def _of_s_and_t(function: Callable[..., Any]) -> Callable[..., Any]:
-    """As a function of (s, t). Parameters with those names get those values, in any order."""
+    """Wrap a function to take (s, t). Parameters with those names may come in either order."""
     try:
         # A vectorised function hides the names of the one that it wraps.
         inner = getattr(getattr(function, "func", None), "pyfunc", function)
@@ -191,5 +201,6 @@ def _of_s_and_t(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _place(where: Array, t: Array, s: Array) -> str:
+    """Write the first s and t at which `where`, shaped (times, arclengths), is true."""
     row, column = np.argwhere(where)[0]
     return f"s = {s[column]:.3g}, t = {t[row]:.3g}"

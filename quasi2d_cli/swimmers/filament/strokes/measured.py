@@ -1,8 +1,9 @@
-"""A stroke measured by a tracker."""
+"""The solve of a stroke that a tracker measured, and the arrays that show how it was read."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from math import ceil, inf
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,14 +16,16 @@ from quasi2d_cli.hydro.motion.recorded_swim import (
 )
 from quasi2d_cli.hydro.motion.snapshots import Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion
+from quasi2d_cli.inputs.names import printable
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.schema.keys import Conflict
+from quasi2d_cli.swimmers.common import costs
 from quasi2d_cli.swimmers.common.base import Cost, Result
 from quasi2d_cli.swimmers.common.means import SolvedInterval, over_time
 from quasi2d_cli.swimmers.common.physical import LENGTH_UNIT, TIME_UNIT
+from quasi2d_cli.swimmers.common.pictures import ArrayTable, describe_arrays, split_vectors
 from quasi2d_cli.swimmers.common.swimming import Swimming
-from quasi2d_cli.swimmers.filament.strokes import measured_pictures
 from quasi2d_cli.swimmers.filament.strokes.measured_errors import (
     POWER_UNCERTAINTY,
     ROTATION_UNCERTAINTY,
@@ -34,11 +37,15 @@ from quasi2d_cli.swimmers.filament.strokes.measured_file import (
     require_a_period,
 )
 from quasi2d_cli.swimmers.filament.strokes.measured_keys import MeasuredKeys
-from quasi2d_cli.swimmers.filament.strokes.source import StrokeSource
+from quasi2d_cli.swimmers.filament.strokes.modelled import StrokeSource
+from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.tracked import POSITIONS
 
+if TYPE_CHECKING:
+    from quasi2d_cli.tracking.centrelines.recording import Recording
+
 # Solving a recording far more exactly than it was measured would only cost time.
-_BELOW_THE_DATA = 1e-2
+_SHARE_OF_DATA_ERROR = 1e-2
 # A limit on fixed snapshots, which a period in the wrong unit would make endless.
 _MOST_STEPS = 1_000_000
 # The variations that measure the data's quality are solved on about this many frames: 50 beats.
@@ -46,13 +53,27 @@ _VARIED_FRAMES = 1500
 
 COVERAGE = Result("coverage", "1", "share of the recording's time that was used")
 
+# A page can show about this many sample frames, and this many columns and rows of a kymograph.
+_SAMPLES, _MOST_COLUMNS, _ROWS = 12, 2000, 48
+_STATUSES = ", ".join(f"{status} {status.name.lower()}" for status in FrameStatus)
+_ARRAYS: ArrayTable = (
+    ("file_fate", "1", ("file_frame",), f"what became of the frame: {_STATUSES}"),
+    ("file_length", "L", ("file_frame",), "length of the line through the frame's points"),
+    ("file_stretch", "1", ("file_frame",), "the frame's stretch, from 0, or -1"),
+    ("curvature", "1/L", ("curvature_frame", "curvature_node"), "curvature, evenly from the head"),
+    ("tracked_", "L", ("sample", "sample_point"), "a frame's tracked points"),
+    ("fitted_", "L", ("sample", "sample_node"), "the shape solved for that frame"),
+)
+
 
 class Measured(StrokeSource):
+    """A recording, solved one unbroken stretch at a time."""
+
     def __init__(self, keys: MeasuredKeys, swimming: Swimming, files: Mapping[str, str]) -> None:
-        self.keys, self.swimming, self.recording = keys, swimming, read_recording(keys, files)
+        self.keys, self.recording = keys, read_recording(keys, files)
         # A body that has lost an end in every frame is solved at the size of what is left.
-        swimming.unit = 1 / self.recording.share
-        if head := swimming.head_axes:
+        self.swimming = replace(swimming, unit=1 / self.recording.share)
+        if head := self.swimming.head_axes:
             from quasi2d_cli.tracking.centrelines.recording import with_head
 
             self.recording = with_head(self.recording, head)
@@ -70,81 +91,163 @@ class Measured(StrokeSource):
             )
 
     def further_results(self) -> tuple[Output, ...]:
-        # The file may have set these, so the spec alone does not tell them.
+        # The file may have set the units of length and time, so they are stored as results.
         scales = (LENGTH_UNIT, TIME_UNIT) if self.swimming.point.physical else ()
         return COVERAGE, POWER_UNCERTAINTY, ROTATION_UNCERTAINTY, *scales
 
     def idle_keys(self) -> tuple[str, ...]:
-        """What the file implies may differ from point to point, so it is no default."""
+        """Include the quantities that the file implies, since they may differ between points."""
         for_angles = ("stroke.angle_unit",) if self.keys.holds == POSITIONS else ()
         return "physical.length", "physical.frequency", *for_angles
 
     def arrays(self) -> tuple[Output, ...]:
-        return measured_pictures.describe(self.recording)
+        return _describe_arrays(self.recording)
 
     def stored_bytes(self) -> float:
-        return measured_pictures.stored_bytes(self.recording) * self.swimming.pictures.shapes
+        return _stored_bytes(self.recording) * self.swimming.pictures.shapes
 
     def findings(self) -> list[str]:
-        steps, warnings = self._account()
+        steps, warnings = self._findings_and_warnings()
         return [f"{self.keys.centreline}: {steps[0]}", *steps[1:], *warnings]
 
     def cost(self) -> Cost:
         frames = sum(stretch.beat.intervals for stretch in self.recording.stretches)
-        duration = self.recording.duration or 1.0
-        # Two snapshots a frame, and the variations' coarser ones.
-        snapshots = 2 * frames + 6 * min(frames, _VARIED_FRAMES)
-        return self.swimming.cost(45, snapshots / duration, duration)
+        periods = self.recording.duration or 1.0
+        return self.swimming.cost(
+            costs.recording_work(frames, min(frames, _VARIED_FRAMES), periods)
+        )
 
     def solve(self) -> Solution:
-        recording, (steps, warnings) = self.recording, self._account()
+        recording, (steps, warnings) = self.recording, self._findings_and_warnings()
         if not recording.stretches:
             raise ArithmeticError(f"{self.keys.centreline}: {warnings[0]}")
-        legs, errors = zip(*self._legs(), strict=True)
-        solution = self.swimming.solution(legs)
+        intervals, errors = zip(*self._solve_stretches(), strict=True)
+        solution = self.swimming.solution(intervals)
         solution.notes[:0] = [f"{self.keys.centreline}: {'; '.join(steps)}", *warnings]
         solution.values[COVERAGE.name] = recording.coverage
         if physical := self.swimming.point.physical:
             length, speed = physical.scales()
             solution.values |= {LENGTH_UNIT.name: length, TIME_UNIT.name: length / speed}
-        add_uncertainties(solution, recording, legs, over_time(legs, errors))
+        add_uncertainties(solution, recording, intervals, over_time(intervals, errors))
         if self.swimming.pictures.shapes:
-            solution.arrays |= measured_pictures.recording_arrays(recording)
+            solution.arrays |= _recording_arrays(recording)
         return solution
 
-    def _account(self) -> tuple[list[str], list[str]]:
+    def _findings_and_warnings(self) -> tuple[list[str], list[str]]:
+        """Return the steps that were taken to read the file, and the warnings about it."""
         from quasi2d_cli.tracking.centrelines.account import findings, warnings
 
         at_odds = contradictions(self.recording, self.keys, self.swimming.point.physical)
         return findings(self.recording), warnings(self.recording) + at_odds
 
-    def _legs(self) -> Iterator[tuple[SolvedInterval, Array]]:
-        """Each with the absolute errors that the data and the solve leave in its means.
+    def _solve_stretches(self) -> Iterator[tuple[SolvedInterval, Array]]:
+        """Yield each solved stretch, with the absolute errors of its means from data and solve.
 
-        Of a long recording only a share is varied: windows of a long stretch, and every so many of
-        the short ones, whose neighbours take their scatter.
+        The data's error is the scatter among variations of the recording. Only part of a long
+        recording is varied: windows of a long stretch, and every so many of the short stretches.
+        The other short stretches take the scatter of the last one that was varied.
         """
         recording, short = self.recording, 0
         share = _VARIED_FRAMES / sum(stretch.times.size for stretch in recording.stretches)
         for stretch in recording.stretches:
             stroke = recorded_stroke(stretch.beat)
-            swim = RecordedSwim(self.swimming.fluid, stretch.beat, stroke, recording.beat_time)
+            swim = RecordedSwim(
+                self.swimming.drag_model(), stretch.beat, stroke, recording.beat_time
+            )
             varied = swim.weights(stretch.times, share) > 0
             if not varied.all() or short % ceil(1 / share) == 0:
                 variations = stretch.variations(varied, recording.smoothing_was_given)
                 means, scatter = swim.scatter(variations, share)
             short += bool(varied.all())
-            leg, numerical = self._leg(swim, scatter[SPEED] / (means[SPEED] or 1.0))
-            yield leg, scatter + numerical
+            interval, numerical = self._solve_stretch(swim, scatter[SPEED] / (means[SPEED] or 1.0))
+            yield interval, scatter + numerical
 
-    def _leg(self, swim: RecordedSwim, scatter: float) -> tuple[SolvedInterval, Array]:
-        """With its numerical errors, given the relative scatter in its speed."""
-        asked, duration = self.swimming.point.tolerance, swim.beat.duration
-        aim = _BELOW_THE_DATA * (scatter + self.recording.doubt)
-        motion, efolds, errors = swim.converge(float(np.clip(aim, asked, max(1e-3, asked))))
+    def _solve_stretch(self, swim: RecordedSwim, scatter: float) -> tuple[SolvedInterval, Array]:
+        """Return a stretch and its numerical errors, given the relative scatter of its speed."""
+        tolerance, duration = self.swimming.point.tolerance, swim.beat.duration
+        target = _SHARE_OF_DATA_ERROR * (scatter + self.recording.doubt)
+        motion, efolds, errors = swim.converge(
+            float(np.clip(target, tolerance, max(1e-3, tolerance)))
+        )
 
         def sample(solve: Solver, per_period: int) -> Motion:
             return follow(solve, swim.stroke, duration, round(per_period * duration))
 
-        leg = self.swimming.leg(swim.stroke, Swim(motion, 0.0, efolds), sample, swim.beat_time)
-        return replace(leg, binding=False), errors
+        interval = self.swimming.interval(
+            swim.stroke, Swim(motion, 0.0, efolds), sample, swim.beat_time
+        )
+        return replace(interval, binding=False), errors
+
+
+def _describe_arrays(recording: "Recording") -> tuple[Output, ...]:
+    """Describe the recording's arrays. Their times are on the file's own clock."""
+    clock = recording.track.clock
+    unit = f" ({printable(clock.unit[:30])})" if clock.label == "t" and clock.unit else ""
+    times = (
+        Output(f"{name}_time", "1", f"the file's {clock.label}{unit}", dims=(dim,))
+        for name, dim in (("file", "file_frame"), ("curvature", "curvature_frame"), ("sample",) * 2)
+    )
+    return (*times, *describe_arrays(_ARRAYS, "L", "L/T"))
+
+
+def _stored_bytes(recording: "Recording") -> float:
+    frames = recording.fates.size
+    return 32.0 * frames + 8 * _ROWS * min(2 * frames, _MOST_COLUMNS)
+
+
+def _recording_arrays(recording: "Recording") -> dict[str, Array]:
+    from quasi2d_cli.tracking.centrelines.polylines import for_each, lengths
+
+    track = recording.track
+    stretch_of = np.full(recording.fates.size, -1.0)
+    for number, stretch in enumerate(recording.stretches):
+        stretch_of[stretch.numbers[0] : stretch.numbers[-1] + 1] = number
+    arrays = {
+        "file_time": track.clock.values,
+        "file_fate": recording.fates.astype(float),
+        "file_length": for_each(track.lines, lengths) * recording.share / recording.length,
+        "file_stretch": stretch_of,
+    }
+    return split_vectors(arrays | _kymograph(recording) | _samples(recording))
+
+
+def _kymograph(recording: "Recording") -> dict[str, Array]:
+    """Return the curvature, shaped (times, arclengths). It is NaN where nothing was solved."""
+    clock, edges = recording.track.clock.values, np.linspace(0, 1, _ROWS + 1)
+    times = np.linspace(clock[0], clock[-1], min(2 * clock.size, _MOST_COLUMNS))
+    curvature = np.full((times.size, _ROWS), np.nan)
+    for stretch in recording.stretches:
+        elapsed = (times - recording.clock(stretch, 0)) / recording.period
+        inside = (elapsed > -1e-9) & (elapsed < stretch.beat.duration + 1e-9)
+        curvature[inside] = np.diff(stretch.beat.angles(elapsed[inside], edges)[0]) * _ROWS
+    return {"curvature_time": times, "curvature": curvature / recording.share}
+
+
+def _samples(recording: "Recording") -> dict[str, Array]:
+    """Return evenly spread frames, each aligned with the shape that was solved for it."""
+    from quasi2d_cli.tracking.centrelines.polylines import evenly
+
+    used = [
+        (stretch, place) for stretch in recording.stretches for place in range(len(stretch.lines))
+    ]
+    # The golden ratio keeps the samples from falling in step with the beat.
+    spread = (np.arange(_SAMPLES) + np.arange(_SAMPLES) * 0.618 % 1) / _SAMPLES
+    chosen = [used[i] for i in np.unique((spread * len(used)).astype(int))]
+    points = np.full((len(chosen), max(s.lines[i].size for s, i in chosen)), np.nan + 1j * np.nan)
+    shapes, midpoints = [], (np.arange(4 * _ROWS) + 0.5) / (4 * _ROWS)
+    for row, (stretch, place) in enumerate(chosen):
+        angles = stretch.beat.angles(stretch.times[[place]], midpoints)[0][0]
+        shape = np.append(0, np.cumsum(np.exp(1j * angles)))[::2] / angles.size
+        shape -= shape.mean()
+        line = stretch.lines[place]
+        outline = evenly(line[None], shape.size)[0]
+        # The frame's own length is dropped, as it is in the solve.
+        placing = np.vdot(shape, outline - outline.mean()) / np.vdot(shape, shape)
+        points[row, : line.size] = (line - outline.mean()) / placing
+        shapes.append(shape)
+    share = recording.share
+    return {
+        "sample_time": recording.track.clock.values[[s.numbers[i] for s, i in chosen]],
+        "tracked_": share * points,
+        "fitted_": share * np.array(shapes),
+    }

@@ -1,4 +1,4 @@
-"""A recording's uncertainties, as results and notes."""
+"""The uncertainties of a recording's speed, power and rotation, as results and notes."""
 
 from collections.abc import Callable, Sequence
 from math import degrees, inf
@@ -30,31 +30,40 @@ ROTATION_UNCERTAINTY = Result(
     "rotation_uncertainty", "degree", "uncertainty of the rotation per period"
 )
 
-# An uncertainty that is pointed out.
+# A relative uncertainty above this is noted.
 _LARGE = 0.2
 # A difference between two turns that would show in a figure.
 _NOTICEABLE = 0.02
-# Shares of the stroke's own speed, its rms velocity and spin. No tracker resolves a net speed of
-# the first, and the second is an ordinary swimmer's, so an uncertainty beyond it hides any speed.
-_NIL, _SWIMMING = 1e-3, 0.05
+# Net speeds as fractions of the stroke's rms velocity and spin. No tracker resolves the first. The
+# second is an ordinary swimmer's, so a larger uncertainty would hide any speed.
+_NIL_SPEED, _ORDINARY_SPEED = 1e-3, 0.05
 
 
 def add_uncertainties(
-    solution: Solution, recording: "Recording", legs: Sequence[SolvedInterval], errors: Array
+    solution: Solution, recording: "Recording", intervals: Sequence[SolvedInterval], errors: Array
 ) -> None:
-    """From the absolute `errors` in the legs' means.
+    """Set the solution's error, its two uncertainties and its turning radius, and add notes.
 
-    The solution's own error, which is that of any steps that the spec fixed, is added to them.
+    `errors` are the absolute errors of the means, indexed by SPEED, TURN, MEAN_POWER and
+    PATH_SPEED. The solution's error so far is that of any fixed steps, and is included.
     """
-    means = over_time(legs, [[leg.speed, leg.angle, leg.power, leg.path_speed] for leg in legs])
+    means = over_time(
+        intervals,
+        [
+            [interval.speed, interval.angle, interval.power, interval.path_speed]
+            for interval in intervals
+        ],
+    )
     errors = errors.copy()
-    errors[PATH_SPEED] += _unsettled_path_speed(legs, recording)
-    errors[MEAN_POWER] += _unsettled_power(legs, recording, means[MEAN_POWER])
-    own = float(np.sqrt(over_time(legs, [np.mean(g.motion.table[: SPIN + 1] ** 2) for g in legs])))
-    speed, path_speed = (_speed_error(means[i], errors[i], own) for i in (SPEED, PATH_SPEED))
-    is_nil = means[SPEED] <= max(errors[SPEED], _NIL * own)
+    errors[PATH_SPEED] += _path_speed_sampling_error(intervals, recording)
+    errors[MEAN_POWER] += _power_sampling_error(intervals, recording, means[MEAN_POWER])
+    rms_speed = float(
+        np.sqrt(over_time(intervals, [np.mean(i.motion.table[: SPIN + 1] ** 2) for i in intervals]))
+    )
+    speed, path_speed = (_speed_error(means[i], errors[i], rms_speed) for i in (SPEED, PATH_SPEED))
+    is_nil = means[SPEED] <= max(errors[SPEED], _NIL_SPEED * rms_speed)
     solution.error = max(speed, path_speed) + recording.doubt + solution.error * (not is_nil)
-    if is_nil and own:
+    if is_nil and rms_speed:
         solution.notes.append(
             "the speed is nil within its uncertainty of "
             f"{max(errors[SPEED], means[SPEED]) * recording.share:.2g} L/T"
@@ -67,27 +76,43 @@ def add_uncertainties(
     if large := " and the ".join(name for name, size in sizes.items() if size > _LARGE):
         solution.notes.append(f"the data leave the {large} uncertain by over {_LARGE:.0%}")
 
-    _add_turn(solution, recording, legs, means[TURN], errors[TURN])
+    _add_turn(solution, recording, intervals, means[TURN], errors[TURN])
 
 
-def _unsettled_path_speed(legs: Sequence[SolvedInterval], recording: "Recording") -> float:
-    """What the beat's uncertain time and short legs may do to it."""
+def _path_speed_sampling_error(
+    intervals: Sequence[SolvedInterval], recording: "Recording"
+) -> float:
+    """Return the error in the path speed from the uncertain beat time and from short intervals."""
     beat = recording.beat_time
-    _, unsettled = _over_beats(lambda motion, time: travel(motion, time)[0], legs, recording)
-    few_starts = over_time(legs, [_few_starts(leg.motion, beat) for leg in legs])
-    return unsettled + float(few_starts) + _sway(legs, beat, lambda motion: motion.path)
-
-
-def _unsettled_power(legs: Sequence[SolvedInterval], recording: "Recording", power: float) -> float:
-    """How far unfinished beats may leave this mean `power` from that of whole ones."""
-    steady, unsettled = _over_beats(
-        lambda motion, beat: steady_rate(motion, _work(motion), beat), legs, recording
+    _, from_beat_time = _mean_over_beats(
+        lambda motion, time: travel(motion, time)[0], intervals, recording
     )
-    return abs(power - steady) + unsettled + _sway(legs, recording.beat_time, _work)
+    few_starts = over_time(
+        intervals, [_few_starts_error(interval.motion, beat) for interval in intervals]
+    )
+    return (
+        from_beat_time
+        + float(few_starts)
+        + _short_interval_error(intervals, beat, lambda motion: motion.path)
+    )
+
+
+def _power_sampling_error(
+    intervals: Sequence[SolvedInterval], recording: "Recording", power: float
+) -> float:
+    """Return how far unfinished beats may move this mean `power` from that of whole beats."""
+    steady, from_beat_time = _mean_over_beats(
+        lambda motion, beat: steady_rate(motion, _work(motion), beat), intervals, recording
+    )
+    return (
+        abs(power - steady)
+        + from_beat_time
+        + _short_interval_error(intervals, recording.beat_time, _work)
+    )
 
 
 def _work(motion: Motion) -> Callable[[Array], Array]:
-    """The work done up to any time."""
+    """Return the work done on the fluid since the start, as a function of time."""
     from scipy.interpolate import make_interp_spline
 
     times = np.linspace(0, motion.duration, motion.table.shape[1])
@@ -98,42 +123,56 @@ def _work(motion: Motion) -> Callable[[Array], Array]:
 def _add_turn(
     solution: Solution,
     recording: "Recording",
-    legs: Sequence[SolvedInterval],
+    intervals: Sequence[SolvedInterval],
     net: float,
     error: float,
 ) -> None:
-    """Part of a beat at a stretch's end adds its sway to the `net` turn, but not to the path's."""
-    turn, unsettled = _over_beats(steady_turn, legs, recording)
-    unsure = error + unsettled + recording.doubt * abs(turn)
-    solution.values[ROTATION_UNCERTAINTY.name] = degrees(unsure + abs(net - turn))
-    is_curved = abs(turn) > unsure
+    """Set the rotation's uncertainty and the turning radius.
+
+    An unfinished beat adds its wobble to the `net` turn from start to end. So the radius uses
+    the turn averaged beat by beat, and the difference counts as uncertainty.
+    """
+    turn, from_beat_time = _mean_over_beats(steady_turn, intervals, recording)
+    uncertainty = error + from_beat_time + recording.doubt * abs(turn)
+    solution.values[ROTATION_UNCERTAINTY.name] = degrees(uncertainty + abs(net - turn))
+    is_curved = abs(turn) > uncertainty
     solution.values["turning_radius"] = (
         solution.values["path_speed"] / abs(turn) if is_curved else inf
     )
-    if is_curved and (abs(net - turn) > _NOTICEABLE * abs(turn) or unsure > _LARGE * abs(turn)):
+    if is_curved and (
+        abs(net - turn) > _NOTICEABLE * abs(turn) or uncertainty > _LARGE * abs(turn)
+    ):
         solution.notes.append(
             "turning_radius is path_speed over the turn averaged beat by beat, "
-            f"{degrees(turn):.3g} ± {degrees(unsure):.2g}° a period; rotation_per_period is from "
-            "start to end"
+            f"{degrees(turn):.3g} ± {degrees(uncertainty):.2g}° a period; "
+            "rotation_per_period is from start to end"
         )
 
 
-def _over_beats(
-    mean: Callable[[Motion, float], float], legs: Sequence[SolvedInterval], recording: "Recording"
+def _mean_over_beats(
+    mean: Callable[[Motion, float], float],
+    intervals: Sequence[SolvedInterval],
+    recording: "Recording",
 ) -> tuple[float, float]:
-    """A mean that depends on the time of a beat, and how far the doubt in that time moves it."""
+    """Return a mean that depends on the beat time, and its error from that time's uncertainty."""
     time, doubt = recording.repeat
-    own, *others = (
-        float(over_time(legs, [mean(leg.motion, time * (1 + doubt) ** power) for leg in legs]))
+    central, *others = (
+        float(
+            over_time(
+                intervals,
+                [mean(interval.motion, time * (1 + doubt) ** power) for interval in intervals],
+            )
+        )
         for power in (0, -1, -0.5, 0.5, 1)
     )
-    return own, max(abs(other - own) for other in others)
+    return central, max(abs(other - central) for other in others)
 
 
-def _few_starts(motion: Motion, beat: float) -> float:
-    """How far the path speed may be off if under two beats leave some starting times untried.
+def _few_starts_error(motion: Motion, beat: float) -> float:
+    """Return the path speed's error if a motion of under two beats omits some starting phases.
 
-    A beat's stride depends on its start by up to its turn times its sway about a straight line.
+    The distance covered in a beat varies with the starting phase, by up to the turn per beat
+    times the path's sway about a straight line.
     """
     untried = np.clip(2 - motion.duration / beat, 0, 1)
     times = np.linspace(0, min(beat, motion.duration), motion.table.shape[1])
@@ -142,13 +181,17 @@ def _few_starts(motion: Motion, beat: float) -> float:
     return float(untried * abs(steady_turn(motion, beat)) * sway)
 
 
-def _sway(
-    legs: Sequence[SolvedInterval],
+def _short_interval_error(
+    intervals: Sequence[SolvedInterval],
     beat: float,
     total_of: Callable[[Motion], Callable[[Array], Array]],
 ) -> float:
-    """The most that legs of under a beat could move a total's rate, going by the longest."""
-    longest = max((leg.motion for leg in legs), key=lambda motion: motion.duration)
+    """Return the most that intervals shorter than a beat could bias a mean rate.
+
+    `total_of` gives the rate's integral as a function of time, such as the path or the work.
+    The bias is measured on windows of the longest interval.
+    """
+    longest = max((interval.motion for interval in intervals), key=lambda motion: motion.duration)
     total = total_of(longest)
     starts = np.linspace(0, max(longest.duration - beat, 0), longest.table.shape[1])
 
@@ -160,11 +203,18 @@ def _sway(
             return 0.0
         return float(np.abs(rates(duration) - rates(beat)).max())
 
-    return float(over_time(legs, [sway(leg.motion.duration) for leg in legs]))
+    return float(over_time(intervals, [sway(interval.motion.duration) for interval in intervals]))
 
 
-def _speed_error(speed: float, error: float, own: float) -> float:
-    """Relative to the speed, or to the stroke's `own` if it is nil; 1 if nothing can be said."""
-    if speed > max(error, _NIL * own):
+def _speed_error(speed: float, error: float, rms_speed: float) -> float:
+    """Return a speed's relative error, or 1 if the data say nothing about the speed.
+
+    If the speed is nil, the error is relative to the stroke's `rms_speed`.
+    """
+    if speed > max(error, _NIL_SPEED * rms_speed):
         return float(error / speed)
-    return 1.0 if error > _SWIMMING * own else float(max(error, speed) / (own or 1.0))
+    return (
+        1.0
+        if error > _ORDINARY_SPEED * rms_speed
+        else float(max(error, speed) / (rms_speed or 1.0))
+    )

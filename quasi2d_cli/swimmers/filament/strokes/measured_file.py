@@ -1,4 +1,4 @@
-"""A measured stroke's file: the recording that it gives, and the quantities that it states."""
+"""Reading a measured stroke's file, and comparing the quantities in it with `physical:`."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -12,13 +12,13 @@ from quasi2d_cli.tracking.centrelines.units import size_of
 if TYPE_CHECKING:
     from quasi2d_cli.tracking.centrelines.recording import Recording
 
-# How far a quantity may be from the file's before it is pointed out. A frequency is typed from the
-# same figures as the period, but a length is often a round figure for the species.
+# A quantity that differs from the file's by more than this fraction is noted. A frequency is typed
+# from the same figures as the period, but a length is often a round figure for the species.
 _FREQUENCY_SLACK, _LENGTH_SLACK = 0.02, 0.2
 
 
 def read_recording(keys: MeasuredKeys, files: Mapping[str, str]) -> "Recording":
-    """Raises Conflict with a key that starts with `stroke.`."""
+    """Return the repaired and smoothed recording. Raises Conflict for a key under `stroke.`."""
     from quasi2d_cli.tracking.centrelines.frames import TooFew
 
     assert keys.centreline is not None
@@ -37,7 +37,7 @@ def _prepared(
     from quasi2d_cli.tracking.centrelines.frames import read_track
 
     track = read_track(files[name], name, keys.wanted(), lenient)
-    # SciPy's splines take a second to import, which only a usable file is worth.
+    # SciPy's splines take a second to import, so the file is checked first.
     from quasi2d_cli.tracking.centrelines.recording import prepare
 
     smoothing = None if isinstance(keys.smoothing, str) else tuple(keys.smoothing)
@@ -45,14 +45,14 @@ def _prepared(
 
 
 def _length(recording: "Recording", keys: MeasuredKeys, pixel_size: float | None) -> float | None:
-    """The whole body's, in metres. Positions with no unit of length count in pixels."""
+    """Return the whole body's length in metres, if known. Positions without a unit are pixels."""
     pixel_size = pixel_size if keys.holds == POSITIONS else None
     unit = size_of(recording.track.length_unit, "m") or pixel_size
     return unit and unit * recording.length / recording.share
 
 
 def _frequency(recording: "Recording", keys: MeasuredKeys) -> float | None:
-    """1/T, in hertz."""
+    """Return 1/T in hertz, if the file's unit of time is known."""
     unit = size_of(recording.track.clock.unit, "s")
     return unit and 1 / (unit * keys.period)
 
@@ -60,7 +60,7 @@ def _frequency(recording: "Recording", keys: MeasuredKeys) -> float | None:
 def implied_quantities(
     keys: MeasuredKeys, files: Mapping[str, str], pixel_size: float | None
 ) -> dict[str, str]:
-    """Keys of `physical:` that the file states, as a spec would write them. The spec's own win."""
+    """Return the keys of `physical:` that the file implies, as text. The spec may override them."""
     if keys.centreline is None:
         return {}
     recording = read_recording(keys, files)
@@ -72,7 +72,7 @@ def implied_quantities(
 
 
 def contradictions(recording: "Recording", keys: MeasuredKeys, physical: Keys | None) -> list[str]:
-    """Where `physical:` and the file disagree. People rescale on purpose, so these only warn."""
+    """Return warnings where `physical:` and the file disagree. A user may mean to rescale."""
     length, frequency = (getattr(physical, key, None) for key in ("length", "frequency"))
     pixel_size, unit = getattr(physical, "pixel_size", None), recording.track.length_unit
     own_length, own_frequency = _length(recording, keys, pixel_size), _frequency(recording, keys)
@@ -108,7 +108,7 @@ def _period_line(period: float) -> str:
 def _unit_in_doubt(clock: Clock, period: float, frequency: float) -> list[str]:
     """Return a note if a clock with no known unit is given an unusual one by the frequency."""
     unit = 1 / (frequency * period)
-    # Only a period that was worked out for it makes a smaller or larger unit deliberate.
+    # Milliseconds, microseconds or minutes look deliberate only if the user also set the period.
     usual = (1.0,) if period == 1 else (1.0, 1e-3, 1e-6, 60.0)
     if clock.label != "t" or counts_frames(clock.unit) or any(_agree(unit, u) for u in usual):
         return []
@@ -121,7 +121,10 @@ def _unit_in_doubt(clock: Clock, period: float, frequency: float) -> list[str]:
 
 
 def require_a_period(recording: "Recording", keys: MeasuredKeys, physical: Keys | None) -> None:
-    """A beat's frequency beside a T that is no beat is a slip, not a rescaling."""
+    """Refuse a `physical.frequency` if `stroke.period` was left out and T is not about one beat.
+
+    The user has then probably given the beat's frequency, and did not mean to rescale time.
+    """
     frequency = getattr(physical, "frequency", None)
     if frequency in (None, 1) or "period" in keys.model_fields_set or not recording.stretches:
         return

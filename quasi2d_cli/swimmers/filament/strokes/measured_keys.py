@@ -91,7 +91,7 @@ class MeasuredKeys(Keys):
     angle_unit: Annotated[str, Choice(("radian", "degree"), about="of a file of angles")] = "radian"
 
     def wanted(self) -> ReadOptions:
-        """What to read from the file. Raises Conflict for keys that do not go together."""
+        """Return the options for reading the file. Raises Conflict if they do not go together."""
         if self.time_range and self.time_range[0] >= self.time_range[1]:
             raise Conflict("time_range", "give the earlier time first")
         if self.holds == POSITIONS and self.angle_unit != "radian":
