@@ -13,6 +13,7 @@ from quasi2d_cli.store import listing
 from quasi2d_cli.store.output import other_version
 from quasi2d_cli.store.searching import BEST_SO_FAR, POINTS_TRIED
 from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.wording import either
 
 _MOST_CAUSES = 8
 _LEADS = {
@@ -75,7 +76,8 @@ def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]
         place = f" ({plural(len(found), 'point')}, first at {first})"
         yield _LEADS[Status(status)], note + (place if first and results.size > 1 else "")
     if (more := len(ordered) - _MOST_CAUSES) > 0:
-        yield "", f"and {more} more; `quasi2d show --csv` has each point's message"
+        place = either("`quasi2d show --csv`", "['message']")
+        yield "", f"and {more} more; {place} has each point's message"
 
 
 def shortfall(results: Results) -> str:
@@ -85,7 +87,8 @@ def shortfall(results: Results) -> str:
     lost, total = results.failed - kept, plural(statuses.size, "point")
     verb = "is" if kept == 1 else "are"
     parts = [f"{kept:,} of {total} {verb} kept with a warning (status 1)"] * bool(kept)
-    parts += [f"{lost:,} of {total} failed; the same command tries them again"] * bool(lost)
+    again = f"the same {either('command', 'call')} tries them again"
+    parts += [f"{lost:,} of {total} failed; {again}"] * bool(lost)
     return ", and ".join(parts)
 
 

@@ -13,6 +13,7 @@ built at import would keep the command line's spelling, which is the default.
     command("run")                      `quasi2d run`           run()
     command("fit", "SPEC")              `quasi2d fit SPEC`      fit()
     either("command", "call")           command                 call
+    rerun()                             run the same command    make the same call
 
 Use `either` where the two front ends need different advice. A shell command that has no
 counterpart in Python, such as `show --spec`, is written out in backticks. Text that is stored in a
@@ -27,9 +28,9 @@ _IN_PYTHON: ContextVar[bool] = ContextVar("in_python", default=False)
 
 
 @contextmanager
-def python_spelling() -> Iterator[None]:
+def python_spelling(enabled: bool = True) -> Iterator[None]:
     """Spell the messages made inside this block, in this thread, for a Python caller."""
-    token = _IN_PYTHON.set(True)
+    token = _IN_PYTHON.set(enabled)
     try:
         yield
     finally:
@@ -54,6 +55,11 @@ def option(name: str, value: object = None) -> str:
 def command(name: str, arguments: str = "") -> str:
     """Return a command of quasi2d, or the Python function of the same name."""
     return either(f"`{f'quasi2d {name} {arguments}'.rstrip()}`", f"{name}()")
+
+
+def rerun() -> str:
+    """Return the advice to repeat whatever started this run."""
+    return either("run the same command", "make the same call")
 
 
 def _typed(value: object) -> str:

@@ -16,6 +16,7 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution, notes_of
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
+from quasi2d_cli.wording import python_spelling
 
 _MOST_ROWS = 20
 
@@ -57,6 +58,7 @@ class Point(SimpleNamespace):
     def keys(self) -> KeysView[str]:
         return vars(self).keys()
 
+    @python_spelling()
     def _repr_html_(self) -> str | None:
         if not hasattr(self, "_table"):
             return None
@@ -149,6 +151,7 @@ class Run(Mapping[str, Array]):
             raise KeyError(f"there is no group {quote(group)}; {remedy}")
         return datasets.to_xarray(self._results, "" if group is None and "" in groups else group)
 
+    @python_spelling()
     def _repr_html_(self) -> str:
         results = self._results
         tables = {"": results.tables[""]} if "" in results.tables else results.tables

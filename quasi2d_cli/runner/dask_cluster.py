@@ -10,6 +10,7 @@ from typing import Any
 
 from quasi2d_cli.errors import RunStopped, SpecError
 from quasi2d_cli.version import __version__
+from quasi2d_cli.wording import option, rerun
 
 # Seconds: for a cluster's first worker, which may sit in a queue, and for a lost one to return.
 FIRST_WORKER_WAIT = 600.0
@@ -40,8 +41,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise SpecError(
-                "--scheduler needs Dask, the extra quasi2d[dask]; in quasi2d's checkout run "
-                'pip install ".[dask]", or anywhere pip install "dask[distributed]"'
+                f"{option('scheduler')} needs Dask, the extra quasi2d[dask]; in quasi2d's checkout "
+                'run pip install ".[dask]", or anywhere pip install "dask[distributed]"'
             ) from None
         # What goes wrong is reported here, in a line; Dask would add its tracebacks.
         self._logger = logging.getLogger("distributed.client")
@@ -60,7 +61,8 @@ class Cluster:
         except Exception as error:
             self._logger.setLevel(self._level)
             self._quiet.close()
-            raise SpecError(f"--scheduler {address}: {_no_connection(address, error)}") from None
+            reason = _no_connection(address, error)
+            raise SpecError(f"{option('scheduler')} {address}: {reason}") from None
         try:
             self._check_versions()
             self.workers = self._describe_workers()
@@ -92,7 +94,7 @@ class Cluster:
         elif time.monotonic() - self._alone_since > self._patience:
             raise RunStopped(
                 f"{self.address} has {lack} left; start some with `dask worker`, with this Dask, "
-                "and run the same command to resume"
+                f"and {rerun()} to resume"
             )
 
     def failure(self, error: BaseException | None = None) -> RunStopped:
@@ -103,7 +105,7 @@ class Cluster:
             cause = f"Dask at {self.address} reports {type(error).__name__}: {error}; mend it, and"
         else:
             cause = f"lost the scheduler at {self.address};"
-        return RunStopped(f"{cause} run the same command to resume")
+        return RunStopped(f"{cause} {rerun()} to resume")
 
     def close(self) -> None:
         was_connected = self.client.status == "running"

@@ -15,6 +15,7 @@ from quasi2d_cli.spec.python_values import from_python
 from quasi2d_cli.spec.ranges import range_parts
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.swimmers.common.physical import Dimension, Physical
+from quasi2d_cli.wording import either, option
 
 MOST_VARIED = 12
 
@@ -31,12 +32,13 @@ class Goal:
     def bounds(self) -> list[Override]:
         """Each as an axis of its two ends, so that the spec's own checks see every corner."""
         if not 0 < len(self.vary) <= MOST_VARIED:
-            raise SpecError(f"give 1 to {MOST_VARIED} keys to vary, as in --vary bq=0.5:3")
+            example = option("vary", {"bq": (0.5, 3)})
+            raise SpecError(f"give 1 to {MOST_VARIED} keys to vary, as in {example}")
         if isinstance(self.vary, Mapping):
             return [
                 _axis(key, raw, f"vary[{key!r}]") for key, raw in from_python(self.vary).items()
             ]
-        return [_axis(*split_option("--vary", text, "bq=0.5:3")) for text in self.vary]
+        return [_axis(*split_option("vary", text, "bq=0.5:3")) for text in self.vary]
 
 
 def _axis(key: str, raw: Any, where: str) -> Override:
@@ -56,14 +58,18 @@ def varied_columns(corners: Spec, bounds: list[Override]) -> list[Column]:
     columns, wheres = corners.studies[0].columns, [override.where for override in bounds]
     for column in columns:
         if column.where not in wheres:
+            name = column.name
+            remedy = either(
+                f"add --set {name}=VALUE or --vary {name}=LOW:HIGH",
+                f"give {name} one value in the spec, or vary={{{name!r}: (LOW, HIGH)}}",
+            )
             raise SpecError(
-                f"{column.where}: sweep.{column.name}: optimize needs one value for it; add "
-                f"--set {column.name}=VALUE or --vary {column.name}=LOW:HIGH"
+                f"{column.where}: sweep.{name}: optimize needs one value for it; {remedy}"
             )
         if column.parsed[0] >= column.parsed[1]:
             raise SpecError(f"{column.where}: LOW must be less than HIGH")
     if len(columns) < len(bounds):
-        raise SpecError("--vary: a key is given twice; keep one")
+        raise SpecError(f"{option('vary')}: a key is given twice; keep one")
     return columns
 
 

@@ -24,6 +24,7 @@ from quasi2d_cli.runner.threads import ONE_THREAD, one_thread
 from quasi2d_cli.runner.worker import READY
 from quasi2d_cli.solve_context import using_context
 from quasi2d_cli.store.tables import Batch
+from quasi2d_cli.wording import option
 
 _Answers = queue.SimpleQueue[tuple["_Worker", Batch | News | Death]]
 
@@ -79,7 +80,7 @@ def _start() -> subprocess.Popen[bytes]:
         )
     except OSError as error:
         raise RunStopped(
-            f"a worker cannot be started ({error.strerror}); resume with fewer --workers"
+            f"a worker cannot be started ({error.strerror}); resume with fewer {option('workers')}"
         ) from None
 
 
@@ -170,5 +171,5 @@ class Workers:
         if self._false_starts > 1:
             raise RunStopped(
                 f"workers end as they start ({death.reason}); mend what they print, or resume "
-                "with --workers 1"
+                f"with {option('workers', 1)}"
             )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.wording import option
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Observer:
         """Something to know even when all else is quiet."""
 
     def reused(self, output: Path) -> None:
-        self.note(f"{output} already holds these results; --overwrite solves them again")
+        overwrite = option("overwrite", True)
+        self.note(f"{output} already holds these results; {overwrite} solves them again")
 
     def damaged_journal(self, output: Path) -> None:
         self.warn(

@@ -9,6 +9,7 @@ from quasi2d_cli.runner.dask_pool import DaskPool
 from quasi2d_cli.runner.local_pools import InProcess, Workers
 from quasi2d_cli.runner.options import Observer, Options, duration
 from quasi2d_cli.runner.tasks import Hear, Pool
+from quasi2d_cli.wording import either
 
 # A worker takes about half a second to start, and 60 MB to exist.
 _SECONDS_A_WORKER = 0.7
@@ -44,7 +45,7 @@ class Pools:
             self._has_warned = True
             self._observer.warn(
                 f"this will take {duration(seconds.sum() / busy)} on {plural(busy, 'core')}; you "
-                "can stop it at any time, and the same command resumes"
+                f"can stop it at any time, and the same {either('command', 'call')} resumes"
             )
 
     @property

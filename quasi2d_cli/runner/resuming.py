@@ -11,6 +11,7 @@ from quasi2d_cli.store.journal import Journal, batch_of
 from quasi2d_cli.store.output import Claim, other_version
 from quasi2d_cli.store.provenance import inherit
 from quasi2d_cli.store.tables import Batch, Results
+from quasi2d_cli.wording import option
 
 # The attribute that holds a run's fingerprint without its title and figure.
 _POINTS = "points_fingerprint"
@@ -85,9 +86,10 @@ class Start:
             where = f", first at {first}" if first else ""
             why = f", since it has another {' and '.join(changed[:3])}" if changed else ""
             raise FileError(
-                f"{self._claim.shown}: --extend would drop {plural(dropped, 'solved point')} that "
-                f"this spec does not have{where}{why}; keep them in the spec, "
-                "add --overwrite to drop them, or -o NAME to write elsewhere"
+                f"{self._claim.shown}: {option('extend', True)} would drop "
+                f"{plural(dropped, 'solved point')} that this spec does not have{where}{why}; "
+                f"keep them in the spec, add {option('overwrite', True)} to drop them, or "
+                f"{option('output', ...)} to write elsewhere"
             )
         return batches
 

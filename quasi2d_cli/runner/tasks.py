@@ -12,6 +12,7 @@ from quasi2d_cli.results import Solution, Status
 from quasi2d_cli.solve_context import SolveContext, State, using_context
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.store.tables import Batch
+from quasi2d_cli.wording import python_spelling
 
 # A batch that runs longer than this hands back what it has, so a kill loses little.
 _MOST_SECONDS = 1.0
@@ -115,7 +116,8 @@ def solve_task(task: Task, files: Mapping[str, str], hear: Hear) -> Batch:
     """The task's first points: all of them, unless that takes too long."""
     deadline, solutions = time.monotonic() + _MOST_SECONDS, []
     for index, keys in zip(task.indices, task.points, strict=True):
-        with using_context(Link(task, index, hear)):
+        # A point's message is stored, so it must not depend on the front end or on the pool.
+        with using_context(Link(task, index, hear)), python_spelling(False):
             solutions.append(solve_point(keys, files))
         if time.monotonic() > deadline:
             break

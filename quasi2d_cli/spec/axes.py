@@ -15,6 +15,7 @@ from quasi2d_cli.schema.kinds import Choice, Kind, Number, Whole
 from quasi2d_cli.schema.yaml_reader import where_of
 from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.paths import Path, dotted, resolve
+from quasi2d_cli.wording import either
 
 MOST_POINTS = 2_000_000
 
@@ -133,7 +134,7 @@ def _read_column(
     name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems, given: Any
 ) -> Column | None:
     # An optimiser's ranges are read as axes, but its user has written no sweep.
-    prefix = "" if where.startswith(("--vary", "vary[")) else "sweep."
+    prefix = "" if where.startswith(either("--vary", "vary[")) else "sweep."
     try:
         path, holds = resolve(name, vocabulary, given)
         problems.meant.add(dotted(path))

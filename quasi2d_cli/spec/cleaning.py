@@ -11,6 +11,7 @@ from quasi2d_cli.schema.keys import Group, keys_of
 from quasi2d_cli.schema.kinds import Kind, Several
 from quasi2d_cli.schema.yaml_reader import Located, where_of
 from quasi2d_cli.swimmers import SWIMMERS
+from quasi2d_cli.wording import command, either
 
 #: What each key holds. None marks a key that its reader handles itself.
 Vocabulary = Mapping[str, Kind | Group | None]
@@ -69,7 +70,8 @@ def unknown(name: str, vocabulary: Vocabulary) -> str:
         ):
             return f"belongs under {group}:; did you mean {group}.{'0.' * holds.repeated}{inner}?"
     if len(vocabulary) > 16 and not nearest(name, vocabulary):
-        return "is not a key; remove it, or see `quasi2d schema` for all the keys"
+        listing = either(command("schema"), "the manual")
+        return f"is not a key; remove it, or see {listing} for all the keys"
     return f"is not a key here; {suggest(name, vocabulary)}"
 
 

@@ -15,6 +15,7 @@ from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.python_values import from_python, with_files
 from quasi2d_cli.spec.studies import named_layer
+from quasi2d_cli.wording import command, either
 
 MOST_BYTES = 2_000_000
 #: The largest input file, 64 MB, is 90 MB as embedded text.
@@ -73,9 +74,8 @@ def read_document(source: Source, *, stored: bool = True) -> Document:
 def _read(path: Path) -> bytes:
     data = read_bytes(path, MOST_EMBEDDED_BYTES)
     if data.startswith(HDF5):
-        raise SpecError(
-            f"{path}: is a result file, not a spec; use `quasi2d show` or `quasi2d plot`"
-        )
+        show = either(command("show"), "load()")
+        raise SpecError(f"{path}: is a result file, not a spec; use {show} or {command('plot')}")
     if len(data) > MOST_BYTES and not re.search(rb"(?m)^embedded:", data[:MOST_BYTES]):
         raise SpecError(
             f"{path}: larger than the limit of {MOST_BYTES // 10**6} MB for a spec; split it"

@@ -16,6 +16,7 @@ from quasi2d_cli.spec.overrides import Override, split_option
 from quasi2d_cli.spec.paths import Path, dotted, locate, plain, resolve
 from quasi2d_cli.spec.ranges import Range, read_range
 from quasi2d_cli.swimmers.common.physical import metres
+from quasi2d_cli.wording import option
 
 #: A profile's work grows as the square of the keys, and few tables settle even this many.
 MOST_KEYS = 12
@@ -124,19 +125,19 @@ def read_ranges(
     """An option's range replaces the block's, and `--set` holds one of the block's keys fixed."""
     written = entries(block.get("vary", {}), "", problems)
     own = _ranges(written, f"{FIT}.vary.", vocabulary, problems)
-    options = (split_option("--vary", text, "bq=0.5:3") for text in request.vary)
+    options = (split_option("vary", text, "bq=0.5:3") for text in request.vary)
     added = _ranges(list(options), "", vocabulary, problems)
     fixed = {squash(override.key) for override in request.overrides}
     for name in added:
         if squash(name) in fixed:
-            problems.add(added[name].where, name, "is fixed by --set too; keep one")
+            problems.add(added[name].where, name, f"is fixed by {option('set')} too; keep one")
     ranges = {name: span for name, span in own.items() if squash(name) not in fixed} | added
     if not problems.found and not 0 < len(ranges) <= MOST_KEYS:
+        example = option("vary", {"physical.membrane_viscosity": ("1e-11 Pa s m", "1e-6 Pa s m")})
         problems.add(
             "",
             f"{FIT}.vary",
-            f"give 1 to {MOST_KEYS} keys to fit, each with its bounds, there or as in --vary "
-            "'physical.membrane_viscosity=1e-11 Pa s m:1e-6 Pa s m'",
+            f"give 1 to {MOST_KEYS} keys to fit, each with its bounds, there or as in {example}",
         )
     return list(ranges.values())
 

@@ -24,6 +24,7 @@ from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.validation import Forecast, check_points, check_structure
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.version import __version__
+from quasi2d_cli.wording import command
 
 MOST_STUDIES = 200
 
@@ -78,7 +79,7 @@ def draft_spec(
     """
     problems, top = copy.deepcopy(document.found), dict(document.top)
     if FIT in top:
-        problems.add(locate(top, FIT), FIT, "is for `quasi2d fit`; run that")
+        problems.add(locate(top, FIT), FIT, f"is for {command('fit')}; run that")
     for override in overrides:
         if key := match(override.key, _PRESENTATION):
             top[key] = override.raw

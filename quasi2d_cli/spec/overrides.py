@@ -69,17 +69,17 @@ def _to_paste(option: str) -> str:
 
 def read_overrides(sets: Sequence[str], overs: Sequence[str]) -> list[Override]:
     overrides = []
-    for option, texts, example in (("--set", sets, "bq=2"), ("--over", overs, "bq=0.1:3:30")):
+    for option, texts, example in (("set", sets, "bq=2"), ("over", overs, "bq=0.1:3:30")):
         for text in texts:
             key, value, where = split_option(option, text, example)
-            parts, study, swept = split(key), "", option == "--over"
+            parts, study, swept = split(key), "", option == "over"
             if squash(parts[0]) == "studies" and len(parts) > 2:
                 study, parts = parts[1], parts[2:]
             if squash(parts[0]) == "sweep" and len(parts) > 1:
                 swept, parts = True, parts[1:]
             raw = _values(value, where) if swept else _value(value, where)
             several = (
-                _to_paste(where.replace(option, "--over", 1)) if re.search("[,:]", value) else ""
+                _to_paste(where.replace(option, "over", 1)) if re.search("[,:]", value) else ""
             )
             overrides.append(Override(study, ".".join(parts), raw, where, swept, several))
     return overrides

@@ -17,6 +17,7 @@ from quasi2d_cli.results import ERROR, MESSAGE, STATUS, Output
 from quasi2d_cli.schema.picks import LISTED, Pick, unpadded
 from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.wording import option
 
 # A spreadsheet has 16,384 columns.
 _MOST_ITEMS = 16_000
@@ -52,7 +53,7 @@ class Csv:
         self._which = which
         self._tables = {study: t for study, t in tables.items() if not which or t.listed(which)}
         if not self._tables:
-            raise SpecError(f"the file has no table of {which}; leave --table out")
+            raise SpecError(f"the file has no table of {which}; leave {option('table')} out")
         self._arrays = {study: self._arrays_of(table) for study, table in self._tables.items()}
         #: The tables whose arrays are not among the columns.
         self.left_out = [

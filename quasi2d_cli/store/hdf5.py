@@ -24,6 +24,7 @@ from quasi2d_cli.store.checksums import (
     has_endless_heap,
 )
 from quasi2d_cli.store.tables import FORMAT_VERSION, Results, Table, Variable, is_text
+from quasi2d_cli.wording import command, option
 
 _INPUTS = "_inputs"
 # The attributes that list what the file holds.
@@ -137,13 +138,18 @@ def _spoil_the_spec(damaged: list[str]) -> bool:
     return any(part == "resolved_spec" or part.startswith(f"{_INPUTS}/") for part in damaged)
 
 
+def replace_advice() -> str:
+    """Return the options with which a run gets past a damaged file."""
+    return f"{option('output', ...)} or {option('overwrite', True)}"
+
+
 def _refusal(path: Path, damaged: list[str]) -> DamagedFile:
     more = f" and {len(damaged) - _MOST_NAMED:,} more" * (len(damaged) > _MOST_NAMED)
     spec = ", which `show --spec` still prints," * (not _spoil_the_spec(damaged))
     return DamagedFile(
         f"{path}: is damaged or was edited: the checksum fails for "
         f"{printable(', '.join(damaged[:_MOST_NAMED]))}{more}; copy the file again, or run its "
-        f"spec{spec} with -o NAME or --overwrite"
+        f"spec{spec} with {replace_advice()}"
     )
 
 
@@ -158,7 +164,9 @@ def _opened(path: Path) -> Iterator[Any]:
                 raise ValueError
             yield file
     except FileNotFoundError:
-        raise FileError(f"{path}: no such file; `quasi2d run SPEC` makes a result file") from None
+        raise FileError(
+            f"{path}: no such file; {command('run', 'SPEC')} makes a result file"
+        ) from None
     except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
         raise FileError(f"{path}: cannot be read ({error.strerror}); give a result file") from None
     except MemoryError:
@@ -177,15 +185,15 @@ def _diagnosis(path: Path) -> FileError:
         return FileError(f"{path}: cannot be read ({error.strerror}); give a result file")
     if start and HDF5.startswith(start):
         return DamagedFile(
-            f"{path}: is truncated or damaged; copy it again, or run its spec again with -o NAME "
-            "or --overwrite"
+            f"{path}: is truncated or damaged; copy it again, or run its spec again with "
+            f"{replace_advice()}"
         )
     if path.suffix.lower() in (".yaml", ".yml"):
         return FileError(
-            f"{path}: is a spec, not an HDF5 result file; solve it first with `quasi2d run`"
+            f"{path}: is a spec, not an HDF5 result file; solve it first with {command('run')}"
         )
     what = "not an HDF5 file" if start else "empty"
-    return FileError(f"{path}: is {what}; give a result file from `quasi2d run`")
+    return FileError(f"{path}: is {what}; give a result file from {command('run')}")
 
 
 def _read_attributes(file: Any, path: Path) -> dict[str, Any]:
@@ -196,7 +204,7 @@ def _read_attributes(file: Any, path: Path) -> dict[str, Any]:
     if "quasi2d_version" not in attributes or not isinstance(version, int):
         raise FileError(
             f"{path}: is an HDF5 file that quasi2d did not write; give a result file from "
-            "`quasi2d run`"
+            f"{command('run')}"
         )
     if version > FORMAT_VERSION:
         raise FileError(

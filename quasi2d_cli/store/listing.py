@@ -14,6 +14,7 @@ from quasi2d_cli.results import BODY, ERROR, STATUS, TRIALS, is_scale
 from quasi2d_cli.schema.picks import unpadded
 from quasi2d_cli.store.salience import ranked, telling_items, with_path_speed
 from quasi2d_cli.store.tables import Results, Table, is_text
+from quasi2d_cli.wording import either
 
 # A sweep's table has columns for this many bodies, and a larger matrix is not printed.
 _MOST_BODIES, _MOST_MATRIX = 3, 12
@@ -138,9 +139,8 @@ def _matrices(table: Table, brief: bool) -> Iterator[Block]:
         matrix = table.flat(name)[0]
         caption = f"{name} ({unit(table, name)})".removesuffix(" ()")
         if len(matrix) > _MOST_MATRIX:
-            yield Block(
-                f"{caption} has {len(matrix):,} rows; `show --csv --table matrix` has them", []
-            )
+            place = either("`show --csv --table matrix`", "its array")
+            yield Block(f"{caption} has {len(matrix):,} rows; {place} has them", [])
         else:
             # Its entries are of several kinds, so each has digits of its own, down to rounding.
             floor = 1e-14 * np.sqrt(np.abs(np.outer(matrix.diagonal(), matrix.diagonal())))

@@ -9,7 +9,7 @@ from typing import IO, Self
 from quasi2d_cli.errors import FileError, RunStopped, SolveError
 from quasi2d_cli.results import Status
 from quasi2d_cli.store.disk import Lock, patiently, remove_temporaries, write_whole
-from quasi2d_cli.store.hdf5 import DamagedFile, read_results, to_bytes
+from quasi2d_cli.store.hdf5 import DamagedFile, read_results, replace_advice, to_bytes
 from quasi2d_cli.store.journal import (
     DamagedJournal,
     Entry,
@@ -23,8 +23,7 @@ from quasi2d_cli.store.journal import (
 from quasi2d_cli.store.searching import progress
 from quasi2d_cli.store.tables import Results
 from quasi2d_cli.version import __version__
-
-_REMEDY = "--overwrite to replace it, or -o NAME to write elsewhere"
+from quasi2d_cli.wording import either, option, rerun
 
 _SYNC_SECONDS = 2.0
 # Each saved state outdates the last. When they outweigh the rest of the journal by this many
@@ -51,10 +50,16 @@ def open_results(path: Path) -> tuple[Results, Results | None]:
     return read_results(path), unfinished
 
 
+def _remedy() -> str:
+    return (
+        f"{option('overwrite', True)} to replace it, or {option('output', ...)} to write elsewhere"
+    )
+
+
 def _damaged(partial: Path) -> FileError:
     return FileError(
         f"{partial}: is damaged where it describes its run, so its points cannot be read; copy it "
-        "again, or run its spec again with -o NAME or --overwrite"
+        f"again, or run its spec again with {replace_advice()}"
     )
 
 
@@ -80,15 +85,16 @@ class Claim:
             self._path = self.shown.resolve()
             if self._path.exists() and not self._path.is_file():
                 raise FileError(
-                    f"{self.shown}: is not a regular file; give -o a file name such as "
-                    "results/run.h5"
+                    f"{self.shown}: is not a regular file; give {option('output')} a file name "
+                    "such as results/run.h5"
                 )
             self._partial = journal_path(self._path)
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._lock = Lock(self._path)
         except BlockingIOError:
             raise FileError(
-                f"{self.shown}: another quasi2d is writing it; wait for that, or use -o NAME"
+                f"{self.shown}: another quasi2d is writing it; wait for that, or use "
+                f"{option('output', ...)}"
             ) from None
         except (OSError, ValueError, RuntimeError) as error:
             raise self._unwritable(error) from None
@@ -113,7 +119,7 @@ class Claim:
             if isinstance(error, DamagedFile):
                 raise
             raise FileError(
-                f"{self.shown}: exists, and is not a result file that can be reused; add {_REMEDY}"
+                f"{self.shown}: exists, and is not a result file that can be reused; add {_remedy()}"
             ) from None
 
     def interrupted(self) -> Journal | None:
@@ -121,7 +127,9 @@ class Claim:
         try:
             with self._partial.open("rb") as file:
                 if not (is_journal(file) or self._overwrite):
-                    raise FileError(f"{self._partial}: exists, and is not a journal; add {_REMEDY}")
+                    raise FileError(
+                        f"{self._partial}: exists, and is not a journal; add {_remedy()}"
+                    )
                 return replay(file)
         except FileNotFoundError:
             return None
@@ -156,10 +164,10 @@ class Claim:
         if version := other_version(other):
             return FileError(
                 f"{path}: holds {what} of another version, {version}, whose numbers are not mixed "
-                f"with those of {__version__}; add {_REMEDY}"
+                f"with those of {__version__}; add {_remedy()}"
             )
-        grow = "--extend to keep the points that they share, " if can_grow else ""
-        return FileError(f"{path}: holds {what} of another spec or input; add {grow}{_REMEDY}")
+        grow = f"{option('extend', True)} to keep the points that they share, " * can_grow
+        return FileError(f"{path}: holds {what} of another spec or input; add {grow}{_remedy()}")
 
     def begin(self, journal: Journal) -> None:
         """Start from this much. An earlier journal stays until the new one is whole."""
@@ -168,7 +176,8 @@ class Claim:
             self._rewrite()
         except OSError as error:
             raise FileError(
-                f"{self.shown}: cannot be written ({error.strerror}); free some space or use -o"
+                f"{self.shown}: cannot be written ({error.strerror}); free some space or use "
+                f"{either('-o', 'output=...')}"
             ) from None
 
     def append(self, entry: Entry) -> None:
@@ -192,7 +201,7 @@ class Claim:
         except MemoryError:
             raise RunStopped(
                 f"{self.shown}: cannot be built in the memory that this process may use; finished "
-                "points are kept, so raise that limit and run the same command to resume"
+                f"points are kept, so raise that limit and {rerun()} to resume"
             ) from None
         self._discard_journal()
 
@@ -236,7 +245,8 @@ class Claim:
     def _unwritable(self, error: Exception) -> FileError:
         reason = getattr(error, "strerror", None) or error
         return FileError(
-            f"{self.shown}: cannot be written ({reason}); choose another place with -o"
+            f"{self.shown}: cannot be written ({reason}); choose another place with "
+            f"{either('-o', 'output=...')}"
         )
 
     def _stopped(self, error: OSError) -> RunStopped:
@@ -244,5 +254,5 @@ class Claim:
         remedy = "close any program that has it open" if is_held else "free some space"
         return RunStopped(
             f"{self.shown}: cannot be written ({error.strerror}); finished points are kept, so "
-            f"{remedy} and run the same command to resume"
+            f"{remedy} and {rerun()} to resume"
         )
