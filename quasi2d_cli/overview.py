@@ -80,7 +80,7 @@ def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]
         yield "", f"and {more} more; {place} has each point's message"
 
 
-def shortfall(results: Results) -> str:
+def failure_summary(results: Results) -> str:
     """How many points are not good. Status 1 has several causes, which `messages` gives."""
     statuses = results.statuses
     kept = int(np.count_nonzero(statuses == Status.MISSED_TOLERANCE))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from quasi2d_cli import overview
 from quasi2d_cli.api.mappings import Point, Run, results_of
-from quasi2d_cli.api.notebook import Listener
+from quasi2d_cli.api.notebook import PythonObserver
 from quasi2d_cli.api.wording import reworded, warn
 from quasi2d_cli.errors import SolveError, SpecError
 from quasi2d_cli.results import Status
@@ -52,7 +52,7 @@ def _path(output: File | None, name: str) -> Path:
     return default_output(name) if output is None else Path(output)
 
 
-def _concluded(path: Path, results: Results) -> Run:
+def _finish(path: Path, results: Results) -> Run:
     for line in overview.search_warnings(results):
         warn(line)
     if results.failed:
@@ -73,8 +73,8 @@ def solve(**spec_keys: Any) -> Point:
     study = spec.studies[0]
     if study.name or study.axes:
         raise SpecError("solve takes one point; use run for a sweep or for studies")
-    with Listener() as listener:
-        solution = solve_alone(study.fixed, spec.inputs.texts, listener)
+    with PythonObserver() as observer:
+        solution = solve_alone(study.fixed, spec.inputs.texts, observer)
     if solution.status == Status.FAILED:
         raise SolveError(solution.message)
     if solution.status:
@@ -103,9 +103,9 @@ def run(
     if FIT in document.top:
         return _fit(document, Request(), output, options)
     path = _path(output, document.name)
-    with Listener() as listener:
-        results = execute(load_spec(document), path, options, listener)
-    return _concluded(path, results)
+    with PythonObserver() as observer:
+        results = execute(load_spec(document), path, options, observer)
+    return _finish(path, results)
 
 
 @reworded
@@ -136,9 +136,9 @@ def optimize(
     goal = Goal(maximize or minimize or "", bool(maximize), _ranges(vary), int(seed))
     path = _path(output, f"{document.name}_best")
     options = _options("optimize", overwrite, workers, scheduler)
-    with Listener() as listener:
-        results = optimizing.optimize(document, [], goal, path, options, listener)
-    return _concluded(path, results)
+    with PythonObserver() as observer:
+        results = optimizing.optimize(document, [], goal, path, options, observer)
+    return _finish(path, results)
 
 
 def _ranges(vary: Ranges) -> dict[str, list[Any]]:
@@ -193,9 +193,9 @@ def _fit(document: Document, request: Request, output: File | None, options: Opt
         reading.read_problem(document, request),
         _path(output, fitting.default_name(document)),
     )
-    with Listener() as listener:
-        results = fitting.fit(problem, path, options, listener)
-    return _concluded(path, results)
+    with PythonObserver() as observer:
+        results = fitting.fit(problem, path, options, observer)
+    return _finish(path, results)
 
 
 @reworded

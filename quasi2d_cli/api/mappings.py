@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from quasi2d_cli import overview
-from quasi2d_cli.api import datasets, notebook
+from quasi2d_cli.api import notebook
 from quasi2d_cli.inputs.names import quote, suggest
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution, notes_of
@@ -149,7 +149,7 @@ class Run(Mapping[str, Array]):
         if group is not None and group not in groups:
             remedy = suggest(group, filter(None, groups)) if any(groups) else "leave it out"
             raise KeyError(f"there is no group {quote(group)}; {remedy}")
-        return datasets.to_xarray(self._results, "" if group is None and "" in groups else group)
+        return _to_xarray(self._results, "" if group is None and "" in groups else group)
 
     @python_spelling()
     def _repr_html_(self) -> str:
@@ -164,3 +164,33 @@ class Run(Mapping[str, Array]):
 def results_of(run: Run) -> Results:
     """For the package's own use. A method would be taken for part of the interface."""
     return run._results
+
+
+def _array(variable: Variable, grid: tuple[str, ...] = ()) -> tuple[Any, ...]:
+    about = variable.about
+    attributes = {"units": about.units, "long_name": about.long_name}
+    return grid + about.dims, variable.values.copy(), attributes
+
+
+def _dataset(xarray: Any, results: Results, group: str) -> Any:
+    if group in results.tables:
+        table = results.tables[group]
+        arrays = {name: _array(variable, table.dims) for name, variable in table.variables.items()}
+        axes = {name: _array(coordinate) for name, coordinate in table.coordinates.items()}
+    else:
+        arrays, axes = {name: _array(v) for name, v in results.summaries[group].items()}, {}
+    dataset = xarray.Dataset(arrays, axes, results.attributes)
+    return dataset.assign_coords(
+        {dim: range(size) for dim, size in dataset.sizes.items() if dim not in dataset.coords}
+    )
+
+
+def _to_xarray(results: Results, group: str | None) -> Any:
+    """A group's Dataset; or for None, a DataTree of the studies."""
+    try:
+        import xarray
+    except ImportError:
+        raise ImportError("to_xarray needs xarray; `pip install xarray` adds it") from None
+    if group is not None:
+        return _dataset(xarray, results, group)
+    return xarray.DataTree.from_dict({s: _dataset(xarray, results, s) for s in results.tables})

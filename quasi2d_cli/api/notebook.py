@@ -41,7 +41,7 @@ def _in_kernel() -> bool:
     return hasattr(shell, "kernel")
 
 
-class Listener(Observer):
+class PythonObserver(Observer):
     """Use as a context manager. It warns anywhere, and in a notebook shows notes and a bar too."""
 
     def __init__(self) -> None:

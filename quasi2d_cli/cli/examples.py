@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from quasi2d_cli.cli.terminal import columns, say
+from quasi2d_cli.cli.terminal import print_columns, print_out
 from quasi2d_cli.errors import FileError, SpecError
 from quasi2d_cli.inputs.names import match, quote, suggest
 
@@ -38,8 +38,8 @@ def _next_step(config: Path, text: str) -> str:
 def init(name: str | None, overwrite: bool) -> None:
     configs = bundled()
     if name is None:
-        columns([[key, _about(path)] for key, path in configs.items()])
-        say("next: quasi2d init NAME")
+        print_columns([[key, _about(path)] for key, path in configs.items()])
+        print_out("next: quasi2d init NAME")
         return
     found = match(name.removesuffix(_SPEC).removesuffix(_NOTEBOOK), configs)
     if found is None:
@@ -58,9 +58,9 @@ def init(name: str | None, overwrite: bool) -> None:
                 )
         for source in sources:
             Path(source.name).write_bytes(source.read_bytes())
-            say(f"wrote {source.name}")
+            print_out(f"wrote {source.name}")
     except OSError as error:
         raise FileError(
             f"{error.filename}: cannot be written ({error.strerror}); try another folder"
         ) from None
-    say(f"next: {_next_step(config, text)}")
+    print_out(f"next: {_next_step(config, text)}")

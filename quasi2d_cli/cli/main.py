@@ -7,7 +7,7 @@ import signal
 import sys
 
 from quasi2d_cli.cli.commands import app
-from quasi2d_cli.cli.terminal import prepare_streams, tell
+from quasi2d_cli.cli.terminal import prepare_streams, print_err
 from quasi2d_cli.errors import FileError, Quasi2dError, SpecError
 from quasi2d_cli.machine import keep_freed_memory
 from quasi2d_cli.runner.threads import ONE_THREAD
@@ -29,10 +29,10 @@ def invoke(arguments: list[str] | None = None) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     except Quasi2dError as error:
-        tell(str(error), "error: ")
+        print_err(str(error), "error: ")
         return 2 if isinstance(error, SpecError | FileError) else 1
     except _Interrupted:
-        tell("interrupted; a run's finished points are kept, and the same command resumes it")
+        print_err("interrupted; a run's finished points are kept, and the same command resumes it")
         return 130
     return 0
 
@@ -53,7 +53,7 @@ def main() -> None:
         # Whatever reads our output has gone, or is full; Python must not try again as it exits.
         # Windows reports a closed pipe as an invalid argument.
         if error.errno not in (errno.EPIPE, errno.EINVAL) or error.filename:
-            tell(f"{error.filename or 'output'}: {error.strerror}", "error: ")
+            print_err(f"{error.filename or 'output'}: {error.strerror}", "error: ")
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 1
     gc.freeze()

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from quasi2d_cli import overview
 from quasi2d_cli.cli import report
-from quasi2d_cli.cli.progress import Progress
-from quasi2d_cli.cli.terminal import say, shell_line, tell
+from quasi2d_cli.cli.report import Progress
+from quasi2d_cli.cli.terminal import print_err, print_out, shell_line
 from quasi2d_cli.errors import FileError, SpecError
+from quasi2d_cli.fitting.summary import StoredFit, amount
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.runner.engine import default_output, execute
 from quasi2d_cli.runner.options import Options, duration
-from quasi2d_cli.spec.document import FIT, read_document
+from quasi2d_cli.spec.document import FIT, Document, read_document
 from quasi2d_cli.spec.fit import Request
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.overrides import read_overrides
@@ -22,7 +23,7 @@ def command_line() -> str:
     return shell_line(["quasi2d", *sys.argv[1:]])
 
 
-def result_path(given: str | None, name: str) -> Path:
+def _result_path(given: str | None, name: str) -> Path:
     """A slip after -o must not put HDF5 in place of a spec, a picture or a folder."""
     if given is None:
         return default_output(name)
@@ -32,22 +33,22 @@ def result_path(given: str | None, name: str) -> Path:
     return Path(given)
 
 
-def conclude(results: Results, output: Path, plot: bool, quiet: bool) -> int:
-    report.tell_messages(results, quiet)
+def _finish(results: Results, output: Path, plot: bool, quiet: bool) -> int:
+    report.print_point_messages(results, quiet)
     if not quiet:
-        say(f"results are in {output}")
+        print_out(f"results are in {output}")
     if plot:
         from quasi2d_cli.cli.viewing import draw
 
         try:
             draw(results, output.with_suffix(".png"), quiet=quiet)
         except (SpecError, FileError) as error:
-            tell(f"the results are saved, but not drawn: {error}", "warning: ")
+            print_err(f"the results are saved, but not drawn: {error}", "warning: ")
             return 1
     if results.failed:
-        tell(overview.shortfall(results))
+        print_err(overview.failure_summary(results))
     if not quiet:
-        say("next: " + shell_line(["quasi2d", "show" if plot else "plot", str(output)]))
+        print_out("next: " + shell_line(["quasi2d", "show" if plot else "plot", str(output)]))
     return int(results.failed > 0)
 
 
@@ -63,17 +64,15 @@ def run(
     """Returns the exit status."""
     document, overrides = read_document(spec_path), read_overrides(sets, overs)
     if FIT in document.top:
-        from quasi2d_cli.cli import fitting
-
-        return fitting.fit(document, Request(overrides=overrides), output, options, plot, quiet)
+        return fit(document, Request(overrides=overrides), output, options, plot, quiet)
     spec = load_spec(document, overrides)
-    path = result_path(output, spec.name)
+    path = _result_path(output, spec.name)
     with Progress(quiet) as progress:
         results = execute(spec, path, options, progress)
     if not quiet:
         report.print_findings(spec, results)
         report.print_tables(results.tables, 12 if len(results.tables) == 1 else 6, 3)
-    return conclude(results, path, plot, quiet)
+    return _finish(results, path, plot, quiet)
 
 
 def optimize(
@@ -93,7 +92,7 @@ def optimize(
     if bool(largest) == bool(smallest):
         raise SpecError("give one of --maximize RESULT and --minimize RESULT")
     goal = Goal(largest or smallest or "", bool(largest), vary, seed)
-    path = result_path(output, f"{spec_path.stem}_best")
+    path = _result_path(output, f"{spec_path.stem}_best")
     with Progress(quiet) as progress:
         results = optimizing.optimize(
             spec_path, read_overrides(sets, []), goal, path, options, progress
@@ -101,16 +100,36 @@ def optimize(
     if not quiet:
         report.print_optimum(results)
         report.print_tables({"": results.tables[""]}, None, None)
-    report.tell_search_warnings(results)
-    return conclude(results, path, plot, quiet)
+    report.print_search_warnings(results)
+    return _finish(results, path, plot, quiet)
+
+
+def fit(
+    document: Document,
+    request: Request,
+    output: str | None,
+    options: Options,
+    plot: bool,
+    quiet: bool,
+) -> int:
+    """Returns the exit status, which is 1 if every measurement is out of the model's reach."""
+    from quasi2d_cli.fitting import run as fitting
+    from quasi2d_cli.fitting.reading import read_problem
+
+    problem = read_problem(document, request)
+    path = _result_path(output, fitting.default_name(document))
+    with Progress(quiet) as progress:
+        results = fitting.fit(problem, path, options, progress)
+    if not quiet:
+        report.print_blocks(StoredFit(results).blocks())
+    report.print_search_warnings(results)
+    return max(_finish(results, path, plot, quiet), int(StoredFit(results)["is_out_of_reach"]))
 
 
 def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
     document, overrides = read_document(spec_path), read_overrides(sets, overs)
     if FIT in document.top:
-        from quasi2d_cli.cli import fitting
-
-        return fitting.check(document, Request(overrides=overrides))
+        return _check_fit(document, Request(overrides=overrides))
     spec = load_spec(document, overrides)
     for study in spec.studies:
         grid = " x ".join(f"{axis.size} {axis.name}" for axis in study.axes)
@@ -119,7 +138,30 @@ def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
             study.fixed.get("swimmer"),
             plural(study.size, "point") + (f" ({grid})" if grid else ""),
         ]
-        say(": ".join(filter(None, parts)))
+        print_out(": ".join(filter(None, parts)))
         for line in study.findings(spec.inputs.texts):
-            say(f"  {line}")
-    say(f"{spec_path} is valid: {plural(spec.size, 'point')}, {duration(spec.seconds)} on one core")
+            print_out(f"  {line}")
+    print_out(
+        f"{spec_path} is valid: {plural(spec.size, 'point')}, {duration(spec.seconds)} on one core"
+    )
+
+
+def _check_fit(document: Document, request: Request) -> None:
+    from quasi2d_cli.fitting.account import account
+    from quasi2d_cli.fitting.reading import read_problem
+
+    problem = read_problem(document, request)
+    keys = ", ".join(span.name for span in problem.ranges)
+    print_out(
+        f"{problem.resolved['swimmer']}: a fit of {keys} to {plural(problem.rows.size, 'row')}"
+    )
+    for line in account(problem):
+        print_out(f"  {line}")
+    for key in problem.fixed_keys:
+        value, error = (
+            amount(v, key.column.kind.units) for v in (key.column.parsed[0], key.errors[0])
+        )
+        print_out(f"  {key.column.name} is {value} ± {error}")
+    for note in problem.notes:
+        print_err(note, "warning: ")
+    print_out(f"{document.source} is valid: {duration(problem.seconds)} on one core")

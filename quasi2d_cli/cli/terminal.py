@@ -63,19 +63,21 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="quasi2d")
 
 
-def say(text: str = "") -> None:
+def print_out(text: str = "") -> None:
     """A line of results, on standard output."""
     print(printable(text))
 
 
-def tell(text: str, lead: str = "") -> None:
+def print_err(text: str, lead: str = "") -> None:
     """Anything else, on standard error."""
     for line in text.split("\n"):
         print(lead + printable(line), file=sys.stderr, flush=True)
 
 
-def columns(rows: list[list[str]]) -> None:
+def print_columns(rows: list[list[str]]) -> None:
     """Aligned, and never cut to fit: a cut number is a wrong one."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        say("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+        print_out(
+            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        )

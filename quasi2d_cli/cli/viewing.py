@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from quasi2d_cli import overview
 from quasi2d_cli.cli import report
-from quasi2d_cli.cli.terminal import say, tell
+from quasi2d_cli.cli.terminal import print_err, print_out
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.names import match, quote, suggest
 from quasi2d_cli.plots.selection import pick_study
@@ -27,7 +27,7 @@ _MOST_ROWS = 200
 def _open(path: Path) -> Results:
     results, unfinished = open_results(path)
     if unfinished:
-        tell(overview.unfinished_warning(unfinished, results is unfinished), "warning: ")
+        print_err(overview.unfinished_warning(unfinished, results is unfinished), "warning: ")
     return results
 
 
@@ -36,9 +36,9 @@ def _export(tables: dict[str, Table], which: str | None, with_units: bool) -> No
         raise SpecError(f"--table: there is no table {quote(which)}; {suggest(which, LISTED)}")
     sheet = export.Csv(tables, which and match(which, LISTED))
     if not with_units and (units := sheet.units_in_words()):
-        tell(f"the CSV has {units}; --units puts these in its headings", "note: ")
+        print_err(f"the CSV has {units}; --units puts these in its headings", "note: ")
     for other in sheet.left_out:
-        tell(f"add --table {other} for the {other}", "note: ")
+        print_err(f"add --table {other} for the {other}", "note: ")
     # An export must not lose characters to the terminal's encoding.
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="quasi2d")
@@ -57,7 +57,7 @@ def show(
         if form != "spec":
             raise
         sys.stdout.write(export.reproducing_spec(read_spec(path)))
-        tell(f"{path} is damaged, but its spec and inputs are whole", "warning: ")
+        print_err(f"{path} is damaged, but its spec and inputs are whole", "warning: ")
         return
     tables = results.tables
     if study or ("" in tables and form != "json"):
@@ -66,7 +66,7 @@ def show(
     if form == "csv":
         _export(tables, which, with_units)
         if results.summaries:
-            tell(f"--json has the group {' and '.join(results.summaries)} too", "note: ")
+            print_err(f"--json has the group {' and '.join(results.summaries)} too", "note: ")
     elif form == "json":
         export.write_json(results, tables, sys.stdout)
     elif form == "spec":
@@ -74,8 +74,8 @@ def show(
     else:
         report.print_blocks(overview.blocks(results, tables, _MOST_ROWS))
         report.print_provenance(results)
-        report.tell_search_warnings(results)
-        report.tell_messages(results, quiet=False)
+        report.print_search_warnings(results)
+        report.print_point_messages(results, quiet=False)
 
 
 def draw(results: Results, picture: Path, *, quiet: bool = False) -> None:
@@ -89,9 +89,9 @@ def _draw(files: dict[str, Results], view: "View", picture: Path, quiet: bool) -
     from quasi2d_cli.plots import drawing
 
     for warning in drawing.draw(files, view, picture).warnings:
-        tell(warning, "warning: ")
+        print_err(warning, "warning: ")
     if not quiet:
-        say(f"the picture is in {picture}")
+        print_out(f"the picture is in {picture}")
 
 
 def plot(paths: list[Path], picture: Path | None, **options: Any) -> None:

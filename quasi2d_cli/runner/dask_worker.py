@@ -8,31 +8,33 @@ from dataclasses import replace
 from math import inf
 
 from quasi2d_cli.errors import RunStopped
-from quasi2d_cli.runner.tasks import Death, News, Task, solve_task
+from quasi2d_cli.runner.tasks import PointProgress, Task, WorkerDeath, solve_task
 from quasi2d_cli.runner.threads import one_thread
 
 # Dask by default starts to spill at this share of a worker's memory, and pauses it at 0.8.
 _USABLE_SHARE = 0.6
 
-_turns = threading.Condition()
+_memory_freed = threading.Condition()
 _running: list[float] = []
 
 
 @contextmanager
 def memory_held(needed: float, limit: float) -> Iterator[None]:
     """Dask knows no forecasts. So a worker's threads wait here until their tasks fit together."""
-    with _turns:
-        _turns.wait_for(lambda: not _running or sum(_running) + needed < _USABLE_SHARE * limit)
+    with _memory_freed:
+        _memory_freed.wait_for(
+            lambda: not _running or sum(_running) + needed < _USABLE_SHARE * limit
+        )
         _running.append(needed)
     try:
         yield
     finally:
-        with _turns:
+        with _memory_freed:
             _running.remove(needed)
-            _turns.notify_all()
+            _memory_freed.notify_all()
 
 
-def solve(key: str, pickled: bytes, files: Mapping[str, str], mailbox: str) -> bytes:
+def solve(key: str, pickled: bytes, files: Mapping[str, str], progress_queue: str) -> bytes:
     """A pickled Batch or Death. An event named `key` is set while the task is being solved.
 
     If its worker dies, Dask starts a task again elsewhere. It then finds the event set and goes
@@ -44,22 +46,22 @@ def solve(key: str, pickled: bytes, files: Mapping[str, str], mailbox: str) -> b
     task: Task = pickle.loads(pickled)
     queues: list[Queue] = []
 
-    def hear(news: News) -> None:
+    def on_progress(progress: PointProgress) -> None:
         # Dask cannot stop a thread, so a long point that no one waits for stops itself.
         if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
             raise RunStopped
         with suppress(Exception):
-            queues[:] = queues or [Queue(mailbox)]
-            queues[0].put((key, pickle.dumps(news)))
+            queues[:] = queues or [Queue(progress_queue)]
+            queues[0].put((key, pickle.dumps(progress)))
 
     try:
         if started.is_set():
-            return pickle.dumps(Death("it left the cluster"))
+            return pickle.dumps(WorkerDeath("it left the cluster"))
         with memory_held(task.memory, worker.memory_manager.memory_limit or inf), one_thread():
             started.set()
             own = replace(task, cores=min(task.cores, worker.state.nthreads))
-            return pickle.dumps(solve_task(own, files, hear))
+            return pickle.dumps(solve_task(own, files, on_progress))
     except RunStopped:
-        return pickle.dumps(Death("it was cancelled"))
+        return pickle.dumps(WorkerDeath("it was cancelled"))
     finally:
         started.clear()

@@ -4,16 +4,19 @@ import time
 from contextlib import closing
 from pathlib import Path
 
+from quasi2d_cli.errors import FileError, SpecError
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.results import Status
-from quasi2d_cli.runner.growing import with_status
+from quasi2d_cli.runner.extending import SOLVED, overlap, with_status
+from quasi2d_cli.runner.layout import empty_results, unstyled_fingerprint
 from quasi2d_cli.runner.options import Observer, Options
-from quasi2d_cli.runner.resuming import Start, is_restyled
-from quasi2d_cli.runner.scheduling import Dispatcher, Work
+from quasi2d_cli.runner.scheduling import Dispatcher, PendingPoints
 from quasi2d_cli.spec.loading import Spec
-from quasi2d_cli.store.journal import Journal
-from quasi2d_cli.store.output import Claim
-from quasi2d_cli.store.tables import Results
+from quasi2d_cli.store.journal import Journal, batch_of
+from quasi2d_cli.store.output import Claim, other_version
+from quasi2d_cli.store.provenance import inherit
+from quasi2d_cli.store.tables import Batch, Results
+from quasi2d_cli.wording import option
 
 
 def default_output(name: str) -> Path:
@@ -26,10 +29,10 @@ def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> R
         finished = claim.existing() if options.extend or not options.overwrite else None
         is_same = bool(finished and finished.attributes.get("fingerprint") == spec.fingerprint)
         if finished and is_same and not finished.failed:
-            claim.discard_spent_journal(spec.fingerprint)
+            claim.discard_redundant_journal(spec.fingerprint)
             observer.reused(output)
             return finished
-        start = Start(spec, options, claim, finished)
+        start = ResumedRun(spec, options, claim, finished)
         journal, results = start.journal, start.journal.results
         if journal.is_damaged:
             observer.damaged_journal(output)
@@ -59,10 +62,97 @@ def _solve_pending(
     for study, forecast in zip(spec.studies, spec.forecasts, strict=True):
         table = journal.results.tables[study.name]
         pending = with_status(table, (Status.PENDING,))
-        works.append(Work(study.name, pending, study.keys, forecast, table.columns))
+        works.append(PendingPoints(study.name, pending, study.keys, forecast, table.columns))
     with closing(Dispatcher(spec.inputs, options, observer, claim)) as dispatcher:
         dispatcher.done = spec.size - sum(work.indices.size for work in works)
         dispatcher.total = spec.size
         dispatcher.prepare(works)
         claim.begin(journal)
         dispatcher.solve(claim.append)
+
+
+# The attribute that holds a run's fingerprint without its title and figure.
+_POINTS = "points_fingerprint"
+
+
+def is_restyled(earlier: Results, results: Results) -> bool:
+    """Whether their specs differ in title or figure, and in nothing else."""
+    return _have_same(earlier, results, _POINTS) and not _have_same(earlier, results)
+
+
+def _have_same(earlier: Results, results: Results, attribute: str = "fingerprint") -> bool:
+    return earlier.attributes.get(attribute) == results.attributes[attribute]
+
+
+class ResumedRun:
+    """`journal` holds every point that need not be solved. Raises FileError rather than lose one.
+
+    `finished` is the file that is there, if it is to be used. `outdated` is the version of any
+    points that are extended, but must be solved again.
+    """
+
+    def __init__(
+        self, spec: Spec, options: Options, claim: Claim, finished: Results | None
+    ) -> None:
+        self._spec, self._options, self._claim = spec, options, claim
+        self.journal, self.outdated = Journal(empty_results(spec, options.command)), ""
+        results = self.journal.results
+        results.attributes[_POINTS] = unstyled_fingerprint(spec)
+        if finished:
+            # The same command tries failures again, but a change of style solves nothing.
+            statuses = tuple(Status) if is_restyled(finished, results) else SOLVED
+            self._take(finished, statuses, is_finished=True)
+        interrupted = claim.interrupted()
+        self.journal.is_damaged = bool(interrupted and interrupted.is_damaged)
+        if interrupted and interrupted.has_work:
+            if self._take(interrupted.results, SOLVED, is_finished=False):
+                self.journal.saved = interrupted.saved
+            if _have_same(interrupted.results, results):
+                results.attributes = interrupted.results.attributes
+
+    def _take(self, earlier: Results, statuses: tuple[Status, ...], is_finished: bool) -> bool:
+        """`statuses` are those to keep if the points are the same. False if it is passed over."""
+        results, options = self.journal.results, self._options
+        if _have_same(earlier, results) or _have_same(earlier, results, _POINTS):
+            batches = [
+                batch_of(study, table, with_status(table, statuses))
+                for study, table in earlier.tables.items()
+            ]
+        elif options.extend and _can_extend(earlier):
+            batches = self._shared_with(earlier, is_finished)
+            if version := other_version(earlier):
+                self.outdated = version
+                return False
+        elif options.overwrite:
+            return False
+        else:
+            raise self._claim.refusal(earlier, is_finished, can_extend=_can_extend(earlier))
+        for batch in batches:
+            self.journal.add(batch)
+        if any(batch.indices.size for batch in batches):
+            inherit(results.attributes, earlier.attributes)
+        return True
+
+    def _shared_with(self, earlier: Results, is_finished: bool) -> list[Batch]:
+        try:
+            batches, dropped, first, changed = overlap(earlier, self._spec, self.journal.results)
+        except SpecError:
+            if self._options.overwrite:
+                return []
+            raise self._claim.refusal(earlier, is_finished) from None
+        if dropped and not self._options.overwrite:
+            where = f", first at {first}" if first else ""
+            why = f", since it has another {' and '.join(changed[:3])}" if changed else ""
+            raise FileError(
+                f"{self._claim.shown}: {option('extend', True)} would drop "
+                f"{plural(dropped, 'solved point')} that this spec does not have{where}{why}; "
+                f"keep them in the spec, add {option('overwrite', True)} to drop them, or "
+                f"{option('output', ...)} to write elsewhere"
+            )
+        return batches
+
+
+def _can_extend(earlier: Results) -> bool:
+    """A search has no fingerprint of points. Nor had the first release, whose optima are marked."""
+    is_first_release = other_version(earlier) == "0.1.0"
+    return _POINTS in earlier.attributes or (is_first_release and not earlier.optimization)

@@ -19,33 +19,42 @@ from quasi2d_cli.errors import RunStopped
 from quasi2d_cli.machine import usable_cores
 from quasi2d_cli.results import Solution
 from quasi2d_cli.runner.options import Observer
-from quasi2d_cli.runner.tasks import Death, Ended, Hear, Link, News, Task, solve_point, solve_task
+from quasi2d_cli.runner.tasks import (
+    OnProgress,
+    PointProgress,
+    Task,
+    TaskContext,
+    TaskResults,
+    WorkerDeath,
+    solve_point,
+    solve_task,
+)
 from quasi2d_cli.runner.threads import ONE_THREAD, one_thread
 from quasi2d_cli.runner.worker import READY
 from quasi2d_cli.solve_context import using_context
 from quasi2d_cli.store.tables import Batch
 from quasi2d_cli.wording import option
 
-_Answers = queue.SimpleQueue[tuple["_Worker", Batch | News | Death]]
+_Answers = queue.SimpleQueue[tuple["_Worker", Batch | PointProgress | WorkerDeath]]
 
 
 def solve_alone(
     keys: Mapping[str, Any], files: Mapping[str, str], observer: Observer | None = None
 ) -> Solution:
     """One point outside any run, in this process and with all of its cores."""
-    listener, task = observer or Observer(), Task("", [], [], [], 0.0, usable_cores())
+    observer, task = observer or Observer(), Task("", [], [], [], 0.0, usable_cores())
     with (
         one_thread(),
-        using_context(Link(task, 0, lambda news: listener.progress(news.fraction, 1))),
+        using_context(TaskContext(task, 0, lambda point: observer.progress(point.fraction, 1))),
     ):
         return solve_point(keys, files)
 
 
-class InProcess:
+class InProcessPool:
     size = 1
 
-    def __init__(self, files: Mapping[str, str], hear: Hear) -> None:
-        self._files, self._hear = files, hear
+    def __init__(self, files: Mapping[str, str], on_progress: OnProgress) -> None:
+        self._files, self._on_progress = files, on_progress
         self._task: Task | None = None
 
     def has_room(self, memory: float) -> bool:
@@ -54,10 +63,10 @@ class InProcess:
     def submit(self, task: Task) -> None:
         self._task = task
 
-    def collect(self) -> Ended:
+    def collect(self) -> TaskResults:
         task, self._task = self._task, None
         with one_thread():
-            return [(task, solve_task(task, self._files, self._hear))] if task else []
+            return [(task, solve_task(task, self._files, self._on_progress))] if task else []
 
     def close(self) -> None:
         self._task = None
@@ -93,7 +102,7 @@ class _Worker:
         self.inbox: queue.SimpleQueue[Task | Mapping[str, str] | None] = queue.SimpleQueue()
         self.inbox.put(files)
         self._threads = [
-            threading.Thread(target=f, daemon=True) for f in (self._feed, self._listen)
+            threading.Thread(target=f, daemon=True) for f in (self._write_tasks, self._read_answers)
         ]
         for thread in self._threads:
             thread.start()
@@ -104,7 +113,7 @@ class _Worker:
         for thread in self._threads:
             thread.join()
 
-    def _feed(self) -> None:
+    def _write_tasks(self) -> None:
         assert self._process.stdin
         # If the process is dead, the listener says so.
         with suppress(OSError), self._process.stdin as pipe:
@@ -112,7 +121,7 @@ class _Worker:
                 pickle.dump(item, pipe)
                 pipe.flush()
 
-    def _listen(self) -> None:
+    def _read_answers(self) -> None:
         assert self._process.stdout
         with suppress(EOFError, OSError, pickle.UnpicklingError), self._process.stdout as pipe:
             self.is_ready = any(line.endswith(READY) for line in pipe)
@@ -121,19 +130,21 @@ class _Worker:
                     self._answers.put((self, answer))
         code = self._process.wait()
         reason = signal.strsignal(-code) or "" if code < 0 else f"exit status {code}"
-        self._answers.put((self, Death(reason)))
+        self._answers.put((self, WorkerDeath(reason)))
 
 
-class Workers:
+class ProcessPool:
     """Up to `size` processes, whose tasks together need at most `memory` bytes."""
 
-    def __init__(self, files: Mapping[str, str], hear: Hear, size: int, memory: float) -> None:
-        self._files, self._hear = files, hear
+    def __init__(
+        self, files: Mapping[str, str], on_progress: OnProgress, size: int, memory: float
+    ) -> None:
+        self._files, self._on_progress = files, on_progress
         self.size, self.memory = size, memory
         self._answers: _Answers = queue.SimpleQueue()
         self._idle: list[_Worker] = []
         self._busy: dict[_Worker, Task] = {}
-        self._false_starts = 0
+        self._failed_starts = 0
 
     def has_room(self, memory: float) -> bool:
         needed = memory + sum(task.memory for task in self._busy.values())
@@ -144,17 +155,17 @@ class Workers:
         self._busy[worker] = task
         worker.inbox.put(task)
 
-    def collect(self) -> Ended:
+    def collect(self) -> TaskResults:
         try:
             worker, answer = self._answers.get(timeout=0.2)
         except queue.Empty:
             return []
-        if isinstance(answer, News):
-            self._hear(answer)
+        if isinstance(answer, PointProgress):
+            self._on_progress(answer)
             return []
         task = self._busy.pop(worker, None)
-        if isinstance(answer, Death):
-            self._bury(worker, answer)
+        if isinstance(answer, WorkerDeath):
+            self._remove_dead(worker, answer)
         else:
             self._idle.append(worker)
         return [(task, answer)] if task else []
@@ -163,12 +174,12 @@ class Workers:
         for worker in [*self._idle, *self._busy]:
             worker.stop()
 
-    def _bury(self, worker: _Worker, death: Death) -> None:
+    def _remove_dead(self, worker: _Worker, death: WorkerDeath) -> None:
         self._idle = [other for other in self._idle if other is not worker]
         worker.stop()
-        self._false_starts = 0 if worker.is_ready else self._false_starts + 1
+        self._failed_starts = 0 if worker.is_ready else self._failed_starts + 1
         # No point is to blame for these.
-        if self._false_starts > 1:
+        if self._failed_starts > 1:
             raise RunStopped(
                 f"workers end as they start ({death.reason}); mend what they print, or resume "
                 f"with {option('workers', 1)}"

@@ -9,23 +9,89 @@ from typing import Any
 
 import numpy as np
 
+from quasi2d_cli.inputs.names import plural
+from quasi2d_cli.machine import shared_memory, total_memory, usable_cores
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Solution, Status
-from quasi2d_cli.runner.options import Observer, Options
-from quasi2d_cli.runner.pools import Pools
-from quasi2d_cli.runner.tasks import Death, News, Task
+from quasi2d_cli.runner.dask_pool import DaskPool
+from quasi2d_cli.runner.local_pools import InProcessPool, ProcessPool
+from quasi2d_cli.runner.options import Observer, Options, duration
+from quasi2d_cli.runner.tasks import OnProgress, PointProgress, Pool, Task, WorkerDeath
 from quasi2d_cli.spec.inputs import Inputs
 from quasi2d_cli.spec.validation import Forecast
-from quasi2d_cli.store.journal import Saved
+from quasi2d_cli.store.journal import SavedState
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.tables import Batch
+from quasi2d_cli.wording import either
+
+# A worker takes about half a second to start, and 60 MB to exist.
+_SECONDS_A_WORKER = 0.7
+_BYTES_A_WORKER = 1e8
+_LONG_SECONDS = 600
+
+
+class PoolChooser:
+    """The `current` pool, and the `cores` that each of its points may use.
+
+    A search brings its work in many small rounds, so workers start once all of it so far pays.
+    """
+
+    def __init__(
+        self,
+        files: Mapping[str, str],
+        on_progress: OnProgress,
+        options: Options,
+        observer: Observer,
+    ) -> None:
+        self._files, self._on_progress, self._options, self._observer = (
+            files,
+            on_progress,
+            options,
+            observer,
+        )
+        self.current: Pool = InProcessPool(files, on_progress)
+        self.cores, self._seconds, self._has_warned = 1, 0.0, False
+
+    def choose_for(self, seconds: Array, memory: float) -> None:
+        """For points with these forecasts, the hungriest of which needs this many bytes."""
+        self._seconds += seconds.sum()
+        if not self._options.scheduler:
+            self._choose_local(seconds.size, memory)
+        elif isinstance(self.current, InProcessPool):
+            address, warn = self._options.scheduler, self._observer.warn
+            self.current = DaskPool(self._files, self._on_progress, address, warn)
+        budget = self.current.size if isinstance(self.current, DaskPool) else self._cores
+        busy = min(self.current.size, seconds.size)
+        self.cores = max(1, budget // busy)
+        if seconds.sum() / busy > _LONG_SECONDS and not self._has_warned:
+            self._has_warned = True
+            self._observer.warn(
+                f"this will take {duration(seconds.sum() / busy)} on {plural(busy, 'core')}; you "
+                f"can stop it at any time, and the same {either('command', 'call')} resumes"
+            )
+
+    @property
+    def _cores(self) -> int:
+        return min(usable_cores(), self._options.workers or usable_cores())
+
+    def _choose_local(self, points: int, memory: float) -> None:
+        room = 0.7 * shared_memory()
+        worthwhile = min(self._cores, self._seconds / _SECONDS_A_WORKER, room / _BYTES_A_WORKER)
+        count = max(self.current.size, min(self._options.workers or int(worthwhile), points))
+        room_left = room - count * _BYTES_A_WORKER
+        if isinstance(self.current, ProcessPool):
+            self.current.size, self.current.memory = count, room_left
+        # A point that may exhaust the memory gets a process of its own, so that it can die alone.
+        elif count > 1 or memory > 0.07 * total_memory():
+            self.current = ProcessPool(self._files, self._on_progress, count, room_left)
+
 
 _BATCH_SECONDS = 0.15
 _DEATHS_TO_FAIL = 2
 
 
 @dataclass(frozen=True)
-class Work:
+class PendingPoints:
     """Points of one study that are to be solved. `keys` and `forecast` go by their indices."""
 
     study: str
@@ -35,12 +101,12 @@ class Work:
     columns: list[str]
 
 
-def label(keys: Mapping[str, Any], inputs: Inputs) -> str:
+def point_label(keys: Mapping[str, Any], inputs: Inputs) -> str:
     """Equal for the same keys and input files."""
     return hashlib.sha256(json.dumps([keys, inputs.hashes], default=repr).encode()).hexdigest()[:32]
 
 
-def _batches(work: Work, workers: int) -> list[Array]:
+def _batches(work: PendingPoints, workers: int) -> list[Array]:
     """Runs of points that take about `_BATCH_SECONDS` together; a slow point is on its own.
 
     Little work is cut finer, so that every worker has two batches of it.
@@ -60,22 +126,22 @@ class Dispatcher:
 
     def __init__(self, inputs: Inputs, options: Options, observer: Observer, claim: Claim) -> None:
         self._inputs, self._observer, self._claim = inputs, observer, claim
-        self._pools = Pools(inputs.texts, self._hear, options, observer)
+        self._pools = PoolChooser(inputs.texts, self._on_progress, options, observer)
         self.done = 0
         self.total: int | None = None
-        self._works: dict[str, Work] = {}
-        self._waiting: deque[tuple[Work, Array]] = deque()
+        self._works: dict[str, PendingPoints] = {}
+        self._waiting: deque[tuple[PendingPoints, Array]] = deque()
         # These go by study and index.
         self._deaths: Counter[tuple[str, int]] = Counter()
         self._under_way: dict[tuple[str, int], float] = {}
         self._furthest_saved: dict[tuple[str, int], float] = {}
 
-    def prepare(self, works: list[Work]) -> None:
+    def prepare(self, works: list[PendingPoints]) -> None:
         """Open a pool that suits this work. What is wrong with a cluster shows here."""
         self._works = {work.study: work for work in works if work.indices.size}
         if self._works:
             forecasts = [(w.forecast, w.indices) for w in self._works.values()]
-            self._pools.suit(
+            self._pools.choose_for(
                 np.concatenate([forecast.seconds[indices] for forecast, indices in forecasts]),
                 max(forecast.memory[indices].max() for forecast, indices in forecasts),
             )
@@ -86,29 +152,29 @@ class Dispatcher:
         self._waiting.extend(
             (work, batch) for work in self._works.values() for batch in _batches(work, pool.size)
         )
-        self._show()
+        self._report_progress()
         while self._waiting or running:
             while self._waiting and pool.has_room(memory := self._memory(*self._waiting[0])):
                 pool.submit(self._task(*self._waiting.popleft(), memory))
                 running += 1
             for task, answer in pool.collect():
                 running -= 1
-                batch = self._retry(task, answer) if isinstance(answer, Death) else answer
+                batch = self._retry(task, answer) if isinstance(answer, WorkerDeath) else answer
                 if batch:
                     record(batch)
-                    self._conclude(task, batch)
+                    self._finish(task, batch)
         for notes in (self._deaths, self._under_way, self._furthest_saved):
             notes.clear()
 
     def close(self) -> None:
         self._pools.current.close()
 
-    def _memory(self, work: Work, batch: Array) -> float:
+    def _memory(self, work: PendingPoints, batch: Array) -> float:
         # It may have died of another's fault. Asking for all the memory, it runs alone.
         is_suspect = self._deaths[work.study, batch[0]] > 0
         return np.inf if is_suspect else float(work.forecast.memory[batch].max())
 
-    def _task(self, work: Work, batch: Array, memory: float) -> Task:
+    def _task(self, work: PendingPoints, batch: Array, memory: float) -> Task:
         indices, states = batch.tolist(), self._claim.journal.saved
         points = [work.keys(index) for index in indices]
         saved = {index: states[name] for index, name in self._saved(indices, points)}
@@ -117,14 +183,14 @@ class Dispatcher:
     def _saved(self, indices: list[int], points: list[dict[str, Any]]) -> list[tuple[int, str]]:
         """The index and label of each of these points that has a saved state."""
         states = self._claim.journal.saved
-        labels = (label(keys, self._inputs) for keys in points if states)
+        labels = (point_label(keys, self._inputs) for keys in points if states)
         return [pair for pair in zip(indices, labels, strict=False) if pair[1] in states]
 
     def _split(self, task: Task, left: list[int]) -> None:
         halves = np.array_split(np.array(left), min(2, len(left)))
         self._waiting.extendleft((self._works[task.study], half) for half in reversed(halves))
 
-    def _retry(self, task: Task, death: Death) -> Batch | None:
+    def _retry(self, task: Task, death: WorkerDeath) -> Batch | None:
         """Halving finds the point that kills workers, if one does. Returns its failure."""
         point = task.study, task.indices[0]
         if len(task.indices) == 1:
@@ -136,28 +202,28 @@ class Dispatcher:
         lost = Solution(status=Status.WORKER_DIED, notes=[reason])
         return Batch.of(task.study, task.indices, task.columns, [lost])
 
-    def _conclude(self, task: Task, batch: Batch) -> None:
+    def _finish(self, task: Task, batch: Batch) -> None:
         solved = task.indices[: batch.indices.size]
         for _, name in self._saved(solved, task.points):
-            self._claim.append(Saved(name, {}))
+            self._claim.append(SavedState(name, {}))
         for index in solved if self._under_way else ():
             self._under_way.pop((task.study, index), None)
         if left := task.indices[len(solved) :]:
             self._split(task, left)
         self.done += len(solved)
-        self._show()
+        self._report_progress()
 
-    def _hear(self, news: News) -> None:
-        point = news.study, news.point
-        self._under_way[point] = news.fraction
-        if news.state:
-            keys = self._works[news.study].keys(news.point)
-            self._claim.append(Saved(label(keys, self._inputs), news.state))
+    def _on_progress(self, progress: PointProgress) -> None:
+        point = progress.study, progress.point
+        self._under_way[point] = progress.fraction
+        if progress.state:
+            keys = self._works[progress.study].keys(progress.point)
+            self._claim.append(SavedState(point_label(keys, self._inputs), progress.state))
             # A death counts against a point only if it has got no further since the last.
-            if news.fraction > self._furthest_saved.get(point, 0.0):
-                self._furthest_saved[point] = news.fraction
+            if progress.fraction > self._furthest_saved.get(point, 0.0):
+                self._furthest_saved[point] = progress.fraction
                 self._deaths[point] = -1
-        self._show()
+        self._report_progress()
 
-    def _show(self) -> None:
+    def _report_progress(self) -> None:
         self._observer.progress(self.done + sum(self._under_way.values()), self.total)

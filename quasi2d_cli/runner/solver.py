@@ -9,17 +9,17 @@ from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.results import ERROR, Solution, Status, notes_of
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
-from quasi2d_cli.runner.scheduling import Dispatcher, Work, label
+from quasi2d_cli.runner.scheduling import Dispatcher, PendingPoints, point_label
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.spec.validation import Forecast
-from quasi2d_cli.store.journal import Journal, Tried
+from quasi2d_cli.store.journal import Journal, SearchBatch
 from quasi2d_cli.store.output import Claim
 from quasi2d_cli.store.searching import Watch
 from quasi2d_cli.store.tables import Batch, Results, Table
 
 
-def _solution(tried: Tried, row: int) -> Solution:
+def _solution(tried: SearchBatch, row: int) -> Solution:
     batch = tried.batch
     *values, error = batch.numbers[row].tolist()
     return Solution(
@@ -61,8 +61,8 @@ class PointSolver:
         self._inputs, self._claim, self._watch = spec.inputs, claim, watch
         attributes = spec_attributes(spec, options.command) | {"fingerprint": fingerprint}
         attributes |= watch.attributes if watch else {}
-        awaited = Results(attributes, {"": Table.empty((), (), ())}, {})
-        self._journal = claim.unfinished(fingerprint) or Journal(awaited)
+        placeholder = Results(attributes, {"": Table.empty((), (), ())}, {})
+        self._journal = claim.unfinished(fingerprint) or Journal(placeholder)
         if self._journal.is_damaged:
             observer.damaged_journal(claim.shown)
         self._known = {
@@ -85,13 +85,13 @@ class PointSolver:
 
     def solve(self, points: list[dict[str, Any]]) -> list[Solution]:
         """In the same order. A point whose keys do not go together fails, like any other."""
-        labels = [label(keys, self._inputs) for keys in points]
+        labels = [point_label(keys, self._inputs) for keys in points]
         new = {n: keys for n, keys in zip(labels, points, strict=True) if n not in self._known}
         if new:
             self._solve_new(list(new), self._work(list(new.values())))
         return [_solution(*self._known[name]) for name in labels]
 
-    def _work(self, points: list[dict[str, Any]]) -> Work:
+    def _work(self, points: list[dict[str, Any]]) -> PendingPoints:
         costs = np.zeros((len(points), 2))
         columns: dict[str, None] = {}
         for index, keys in enumerate(points):
@@ -102,20 +102,20 @@ class PointSolver:
                 continue
             columns |= dict.fromkeys(output.name for output in point.outputs())
         forecast, names = Forecast(costs[:, 0], costs[:, 1]), [*columns, ERROR.name]
-        return Work("", np.arange(len(points)), points.__getitem__, forecast, names)
+        return PendingPoints("", np.arange(len(points)), points.__getitem__, forecast, names)
 
-    def _with_watched(self, tried: Tried, work: Work) -> Tried:
+    def _with_watched(self, tried: SearchBatch, work: PendingPoints) -> SearchBatch:
         """So that the journal alone can tell the best point so far."""
         if not self._watch:
             return tried
         batch, read = tried.batch, self._watch.read
         rows = [read(work.keys(i), _solution(tried, row)) for row, i in enumerate(batch.indices)]
         batch = replace(batch, numbers=np.hstack([rows, batch.numbers]))
-        return Tried(tried.labels, [*self._watch.columns, *tried.columns], batch)
+        return SearchBatch(tried.labels, [*self._watch.columns, *tried.columns], batch)
 
-    def _solve_new(self, labels: list[str], work: Work) -> None:
+    def _solve_new(self, labels: list[str], work: PendingPoints) -> None:
         def record(batch: Batch) -> None:
-            tried = Tried([labels[index] for index in batch.indices], work.columns, batch)
+            tried = SearchBatch([labels[index] for index in batch.indices], work.columns, batch)
             tried = self._with_watched(tried, work)
             self._claim.append(tried)
             self._known |= {name: (tried, row) for row, name in enumerate(tried.labels)}

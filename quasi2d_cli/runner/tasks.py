@@ -38,13 +38,13 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Death:
+class WorkerDeath:
     """The worker ended before it answered."""
 
     reason: str
 
 
-class News(NamedTuple):
+class PointProgress(NamedTuple):
     """From a long point that is under way."""
 
     study: str
@@ -53,12 +53,12 @@ class News(NamedTuple):
     state: State | None = None
 
 
-Hear = Callable[[News], None]
-Ended = list[tuple[Task, Batch | Death]]
+OnProgress = Callable[[PointProgress], None]
+TaskResults = list[tuple[Task, Batch | WorkerDeath]]
 
 
 class Pool(Protocol):
-    """Somewhere to solve tasks. It is made with the input files, and with a `Hear`."""
+    """Somewhere to solve tasks. It is made with the input files, and with a `OnProgress`."""
 
     @property
     def size(self) -> int:
@@ -69,32 +69,32 @@ class Pool(Protocol):
 
     def submit(self, task: Task) -> None: ...
 
-    def collect(self) -> Ended:
+    def collect(self) -> TaskResults:
         """Pass on any news, and return whatever has ended. It waits a moment at most."""
 
     def close(self) -> None: ...
 
 
-class Link(SolveContext):
+class TaskContext(SolveContext):
     """Turns what a point reports and saves into news."""
 
-    def __init__(self, task: Task, index: int, hear: Hear) -> None:
+    def __init__(self, task: Task, index: int, on_progress: OnProgress) -> None:
         self.cores, self.saved = task.cores, task.saved.get(index)
-        self._news, self._hear = News(task.study, index, 0.0), hear
+        self._progress, self._on_progress = PointProgress(task.study, index, 0.0), on_progress
         self._reported = self._kept = time.monotonic()
 
     def report(self, fraction: float) -> None:
-        self._news = self._news._replace(fraction=min(max(float(fraction), 0.0), 1.0))
+        self._progress = self._progress._replace(fraction=min(max(float(fraction), 0.0), 1.0))
         if time.monotonic() - self._reported > _REPORT_SECONDS:
             self._reported = time.monotonic()
-            self._hear(self._news)
+            self._on_progress(self._progress)
 
     def save(self, state: State) -> None:
         pause = sum(np.asarray(array).nbytes for array in state.values()) / _SAVED_BYTES_A_SECOND
         if time.monotonic() - self._kept >= min(pause, _MOST_UNSAVED_SECONDS):
             self._kept = time.monotonic()
             copy = {name: np.array(array) for name, array in state.items()}
-            self._hear(self._news._replace(state=copy))
+            self._on_progress(self._progress._replace(state=copy))
 
 
 def solve_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Solution:
@@ -112,12 +112,12 @@ def solve_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Solution:
         return Solution(status=Status.FAILED, notes=[reason])
 
 
-def solve_task(task: Task, files: Mapping[str, str], hear: Hear) -> Batch:
+def solve_task(task: Task, files: Mapping[str, str], on_progress: OnProgress) -> Batch:
     """The task's first points: all of them, unless that takes too long."""
     deadline, solutions = time.monotonic() + _MOST_SECONDS, []
     for index, keys in zip(task.indices, task.points, strict=True):
         # A point's message is stored, so it must not depend on the front end or on the pool.
-        with using_context(Link(task, index, hear)), python_spelling(False):
+        with using_context(TaskContext(task, index, on_progress)), python_spelling(False):
             solutions.append(solve_point(keys, files))
         if time.monotonic() > deadline:
             break

@@ -42,7 +42,7 @@ def _limited() -> Iterator[None]:
             library.set_num_threads(threads.get(library.filepath, max(threads.values(), default=1)))
 
 
-class _Shared:
+class _SharedLimit:
     """The limit holds for the whole process, from the first thread in to the last one out."""
 
     def __init__(self) -> None:
@@ -62,9 +62,9 @@ class _Shared:
                 self._limit.close()
 
 
-_SHARED = _Shared()
+_SHARED = _SharedLimit()
 
 
-def one_thread() -> _Shared:
+def one_thread() -> _SharedLimit:
     """A context for a process that may not have started with `ONE_THREAD` in its environment."""
     return _SHARED

@@ -16,7 +16,7 @@ from quasi2d_cli.runner.tasks import solve_task
 #: Whatever comes before this was printed as Python started.
 READY = b"\0quasi2d worker ready\n"
 
-_PULSE_SECONDS = 0.5
+_HEARTBEAT_SECONDS = 0.5
 
 
 def serve() -> None:
@@ -35,19 +35,21 @@ def serve() -> None:
         except OSError:
             os._exit(0)
 
-    def pulse() -> None:
+    def heartbeat() -> None:
         # A write fails however the command ends, and so ends the worker, even in mid-solve. A
         # thread that waited to read would on Windows deadlock the loading of SciPy's libraries.
         while True:
-            time.sleep(_PULSE_SECONDS)
+            time.sleep(_HEARTBEAT_SECONDS)
             send(pickle.dumps(None))
 
     keep_freed_memory()
     send(READY)
-    threading.Thread(target=pulse, daemon=True).start()
+    threading.Thread(target=heartbeat, daemon=True).start()
     with suppress(EOFError, pickle.UnpicklingError):
         files = pickle.load(tasks)
         while True:
-            batch = solve_task(pickle.load(tasks), files, lambda news: send(pickle.dumps(news)))
+            batch = solve_task(
+                pickle.load(tasks), files, lambda progress: send(pickle.dumps(progress))
+            )
             send(pickle.dumps(batch))
     os._exit(0)

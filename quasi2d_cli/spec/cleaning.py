@@ -52,7 +52,7 @@ def canonical(name: str, vocabulary: Vocabulary) -> str | None:
     return match(name, vocabulary) or next(aliased, None)
 
 
-def unknown(name: str, vocabulary: Vocabulary) -> str:
+def unknown_key_message(name: str, vocabulary: Vocabulary) -> str:
     """The complaint about a key that is not in the vocabulary."""
     if name.isdigit():
         return "is not a key; if it follows a decimal comma, write a decimal point"
@@ -91,7 +91,9 @@ def name_keys(
     for written, value in raw.items():
         key, here = canonical(str(written), vocabulary), where_of(written) or where
         if key is None:
-            problems.add(here, prefix + str(written)[:60], unknown(str(written), vocabulary))
+            problems.add(
+                here, prefix + str(written)[:60], unknown_key_message(str(written), vocabulary)
+            )
             problems.meant.add(prefix + (nearest(str(written), vocabulary) or ""))
         elif key in named:
             problems.add(here, prefix + key, f"is given twice, here as {quote(written)}; keep one")
@@ -100,7 +102,7 @@ def name_keys(
     return named
 
 
-def _complaint(kind: Kind, raw: Any, key: str, error: ValueError, several: str) -> str:
+def _value_message(kind: Kind, raw: Any, key: str, error: ValueError, several: str) -> str:
     if isinstance(kind, Several | Either | Named) or key.startswith(("sweep", "figure")):
         return str(error)
     if several and not isinstance(raw, dict):
@@ -124,7 +126,9 @@ def clean(
         try:
             return holds.plain(holds.parse(raw))
         except ValueError as error:
-            problems.add(where_of(raw) or where, key, _complaint(holds, raw, key, error, several))
+            problems.add(
+                where_of(raw) or where, key, _value_message(holds, raw, key, error, several)
+            )
             problems.meant.add(key)
             return None
     if holds.instead and holds.is_replaced(raw):

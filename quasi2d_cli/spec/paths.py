@@ -7,7 +7,7 @@ from quasi2d_cli.inputs.names import quote, split, squash
 from quasi2d_cli.schema.keys import Conflict, Group, keys_of
 from quasi2d_cli.schema.kinds import AUTO, Kind, list_index
 from quasi2d_cli.schema.yaml_reader import Located, where_of
-from quasi2d_cli.spec.cleaning import Vocabulary, canonical, unknown
+from quasi2d_cli.spec.cleaning import Vocabulary, canonical, unknown_key_message
 
 Path = tuple[str | int, ...]
 
@@ -71,7 +71,9 @@ def _follow(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind | Group]:
         known = vocabulary if holds is None else keys_of(holds.model)
         key = canonical(part, known)
         if key is None or known[key] is None:
-            raise Conflict(name[:80], unknown(part, {k: v for k, v in known.items() if v}))
+            raise Conflict(
+                name[:80], unknown_key_message(part, {k: v for k, v in known.items() if v})
+            )
         path.append(key)
         holds = known[key]
     assert holds is not None

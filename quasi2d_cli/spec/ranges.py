@@ -12,11 +12,11 @@ from quasi2d_cli.spec.axes import SCALE
 from quasi2d_cli.spec.paths import Path, dotted
 
 # Unless its scale is given, a range is logarithmic if its ends differ by this factor.
-_WIDE = 10
+_LOG_RATIO = 10
 # A linear range is vast if it spans this many of the key's handy units, such as 1 mPa s.
-_VAST = 1e3
+_VAST_UNITS = 1e3
 # An interval about 0 is lost in its range if it is under this share of it.
-_LOST = 0.01
+_UNRESOLVED_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Range:
     ) -> Self:
         """With a knee if it is vast and linear, since generous bounds hide ordinary values."""
         usual = handy(kind.units)[1]
-        is_vast = high - low > _VAST * usual and not (is_log or isinstance(kind, Whole))
+        is_vast = high - low > _VAST_UNITS * usual and not (is_log or isinstance(kind, Whole))
         return cls(path, kind, low, high, is_log, where, usual / 10 if is_vast else 0.0)
 
     @property
@@ -77,7 +77,7 @@ class Range:
     def focused_on(self, first: float, last: float) -> Self:
         """Return a range that resolves the values between two fractions; this one, if it does."""
         size = max(abs(self.value(first)), abs(self.value(last)))
-        if self.is_log or not 0 < size < _LOST * (self.knee or self.high - self.low):
+        if self.is_log or not 0 < size < _UNRESOLVED_SHARE * (self.knee or self.high - self.low):
             return self
         return replace(self, knee=size / 10)
 
@@ -116,7 +116,7 @@ def read_range(path: Path, kind: Kind, raw: Any, where: str) -> Range:
         raise ValueError("a range needs finite numbers at its ends")
     if low >= high:
         raise ValueError(f"{quote(ends[0])} is not below {quote(ends[1])}; give the low end first")
-    is_log = 0 < _WIDE * low <= high if scale is None else SCALE.parse(scale) == "log"
+    is_log = 0 < _LOG_RATIO * low <= high if scale is None else SCALE.parse(scale) == "log"
     if is_log and low <= 0 <= high:
         raise ValueError("a log range cannot reach 0; start it at a small value")
     return Range.between(path, kind, low, high, is_log, where)

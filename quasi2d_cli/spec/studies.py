@@ -36,7 +36,7 @@ def vocabulary_of(swimmers: tuple[str, ...]) -> Vocabulary:
 
 
 @cache
-def _disputed() -> set[str]:
+def _ambiguous_keys() -> set[str]:
     """The keys that mean one thing to one swimmer, and another to another."""
     first = vocabulary_of(tuple(SWIMMERS))
     return {k for s in SWIMMERS.values() for k, holds in keys_of(s).items() if holds != first[k]}
@@ -111,16 +111,16 @@ class StudyBuilder:
         ]
         return tuple(name for name in names if name) if all(names) else ()
 
-    def _can_judge(self, name: str) -> bool:
+    def _can_check(self, name: str) -> bool:
         """Without a known swimmer, a complaint about a key that depends on it could be false."""
         head = canonical(_head(name), self._vocabulary)
-        return bool(self._swimmers) or not (head in _disputed() or squash(name) == ZIP)
+        return bool(self._swimmers) or not (head in _ambiguous_keys() or squash(name) == ZIP)
 
     def _add_layer(self, layer: dict[str, Any]) -> None:
         for key, raw in layer.items():
             if key not in self._vocabulary:
-                self._problems.add(where_of(key), key, self.foreign(key))
-            elif (holds := self._vocabulary[key]) and raw is not None and self._can_judge(key):
+                self._problems.add(where_of(key), key, self._foreign_key_message(key))
+            elif (holds := self._vocabulary[key]) and raw is not None and self._can_check(key):
                 value = clean(holds, raw, key, where_of(key), self._problems)
                 earlier = self._keys.pop(key, None)
                 self._keys[key] = earlier | value if key == "physical" and earlier else value
@@ -129,13 +129,13 @@ class StudyBuilder:
         if layer.get("sweep") is not None:
             where = locate(layer, "sweep")
             swept = entries(layer["sweep"], where, self._problems)
-            swept = [e for e in swept if self._can_judge(e[0]) or _names_swimmer(e[1])]
+            swept = [e for e in swept if self._can_check(e[0]) or _names_swimmer(e[1])]
             read = (
                 read_axis(*entry, self._vocabulary, self._problems, self._keys) for entry in swept
             )
             self._axes = [axis for axis in read if axis]
 
-    def foreign(self, key: str) -> str:
+    def _foreign_key_message(self, key: str) -> str:
         """The complaint about another swimmer's key."""
         owners = [name for name, swimmer in SWIMMERS.items() if key in keys_of(swimmer)]
         size = SWIMMERS[self._swimmers[0]].size_key if self._swimmers else ""
@@ -147,7 +147,7 @@ class StudyBuilder:
         if head and head not in self._vocabulary and self._name and not override.study:
             return
         self._used.add(override.where)
-        if not self._can_judge(override.key) and not _names_swimmer(override.raw):
+        if not self._can_check(override.key) and not _names_swimmer(override.raw):
             return
         if override.swept:
             if axis := read_axis(

@@ -15,7 +15,7 @@ from typing import IO
 _PAUSES = (0.02, 0.08, 0.3, 0.6)
 
 
-def patiently(change: Callable[[], object]) -> None:
+def retry_while_in_use(change: Callable[[], object]) -> None:
     """Remove or replace a file that another process may have open for a moment."""
     for pause in _PAUSES:
         with suppress(PermissionError):
@@ -33,7 +33,7 @@ def write_whole(path: Path, data: bytes | memoryview | Iterable[bytes]) -> None:
             file.writelines([data] if isinstance(data, bytes | memoryview) else data)
             file.flush()
             os.fsync(file.fileno())
-        patiently(lambda: temporary.replace(path))
+        retry_while_in_use(lambda: temporary.replace(path))
     finally:
         with suppress(OSError):
             temporary.unlink()

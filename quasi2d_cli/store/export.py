@@ -116,13 +116,15 @@ class Csv:
         writer = csv.DictWriter(stream, self.units, extrasaction="ignore", lineterminator="\n")
         writer.writerow(
             {
-                name: _inert(f"{name} ({unit})" if with_units and unit != "1" else name)
+                name: _safe_cell(f"{name} ({unit})" if with_units and unit != "1" else name)
                 for name, unit in self.units.items()
             }
         )
         for study in self._tables:
             for row in self._rows(study):
-                writer.writerow({k: _inert(value) for k, value in ({"study": study} | row).items()})
+                writer.writerow(
+                    {k: _safe_cell(value) for k, value in ({"study": study} | row).items()}
+                )
 
 
 def _long_rows(dims: tuple[str, ...], arrays: dict[str, Array]) -> Iterator[dict[str, Any]]:
@@ -133,7 +135,7 @@ def _long_rows(dims: tuple[str, ...], arrays: dict[str, Array]) -> Iterator[dict
         yield dict(zip(dims, index, strict=True)) | numbers
 
 
-def _inert(value: Any) -> Any:
+def _safe_cell(value: Any) -> Any:
     """Text as a cell that neither a terminal nor a spreadsheet acts on.
 
     Control characters become escapes, and an apostrophe leads what starts like a formula.

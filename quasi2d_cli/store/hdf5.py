@@ -121,7 +121,7 @@ def read_results(path: Path) -> Results:
     with _opened(path) as file:
         attributes = _read_attributes(file, path)
         if damaged := damaged_parts(file):
-            raise _refusal(path, damaged)
+            raise _damage_error(path, damaged)
         return _read(file, attributes)
 
 
@@ -129,12 +129,12 @@ def read_spec(path: Path) -> Results:
     """Only the resolved spec and its inputs. A damaged file may hold the only copy of its spec."""
     with _opened(path) as file:
         attributes = _read_attributes(file, path)
-        if _spoil_the_spec(damaged := damaged_parts(file)):
-            raise _refusal(path, damaged)
+        if _spec_is_damaged(damaged := damaged_parts(file)):
+            raise _damage_error(path, damaged)
         return Results({"resolved_spec": attributes["resolved_spec"]}, {}, _read_inputs(file))
 
 
-def _spoil_the_spec(damaged: list[str]) -> bool:
+def _spec_is_damaged(damaged: list[str]) -> bool:
     return any(part == "resolved_spec" or part.startswith(f"{_INPUTS}/") for part in damaged)
 
 
@@ -143,9 +143,9 @@ def replace_advice() -> str:
     return f"{option('output', ...)} or {option('overwrite', True)}"
 
 
-def _refusal(path: Path, damaged: list[str]) -> DamagedFile:
+def _damage_error(path: Path, damaged: list[str]) -> DamagedFile:
     more = f" and {len(damaged) - _MOST_NAMED:,} more" * (len(damaged) > _MOST_NAMED)
-    spec = ", which `show --spec` still prints," * (not _spoil_the_spec(damaged))
+    spec = ", which `show --spec` still prints," * (not _spec_is_damaged(damaged))
     return DamagedFile(
         f"{path}: is damaged or was edited: the checksum fails for "
         f"{printable(', '.join(damaged[:_MOST_NAMED]))}{more}; copy the file again, or run its "
@@ -174,10 +174,10 @@ def _opened(path: Path) -> Iterator[Any]:
             f"{path}: does not fit in the memory that this process may use; raise that limit"
         ) from None
     except UNREADABLE:
-        raise _diagnosis(path) from None
+        raise _unreadable_error(path) from None
 
 
-def _diagnosis(path: Path) -> FileError:
+def _unreadable_error(path: Path) -> FileError:
     try:
         with path.open("rb") as file:
             start = file.read(8)
@@ -238,9 +238,9 @@ def _read_variables(group: Any) -> dict[str, Variable]:
         has_text = h5py.check_string_dtype(dataset.dtype)
         values = np.array(dataset.asstr()[()], object) if has_text else dataset[...]
         dims = (name,) if dataset.is_scale else tuple(dim.keys()[0] for dim in dataset.dims)
-        said = dataset.attrs
-        units, long_name = _as_text(said["units"]), _as_text(said["long_name"])
-        about = Output(name, units, long_name, _as_text(said.get("symbol", "")), dims)
+        attributes = dataset.attrs
+        units, long_name = _as_text(attributes["units"]), _as_text(attributes["long_name"])
+        about = Output(name, units, long_name, _as_text(attributes.get("symbol", "")), dims)
         variables[name] = Variable(about, values)
     return variables
 

@@ -36,7 +36,7 @@ class DamagedJournal(Exception):
     """The first record is damaged, and the others mean nothing without it."""
 
 
-class Tried(NamedTuple):
+class SearchBatch(NamedTuple):
     """Points that belong to no table. Each is known by a label made from its keys."""
 
     labels: list[str]
@@ -44,14 +44,14 @@ class Tried(NamedTuple):
     batch: Batch
 
 
-class Saved(NamedTuple):
+class SavedState(NamedTuple):
     """The state of the long point with this label. An empty one means that it has ended."""
 
     label: str
     state: State
 
 
-Entry = Batch | Tried | Saved
+Entry = Batch | SearchBatch | SavedState
 
 
 @dataclass
@@ -59,7 +59,7 @@ class Journal:
     """A run as far as it has got. It `is_damaged` if a record of its file was passed over."""
 
     results: Results
-    tried: list[Tried] = field(default_factory=list)
+    tried: list[SearchBatch] = field(default_factory=list)
     saved: dict[str, State] = field(default_factory=dict)
     is_damaged: bool = False
 
@@ -72,7 +72,7 @@ class Journal:
     def add(self, entry: Entry) -> None:
         if isinstance(entry, Batch):
             self.results.tables[entry.study].record(entry)
-        elif isinstance(entry, Tried):
+        elif isinstance(entry, SearchBatch):
             self.tried.append(entry)
         elif entry.state:
             self.saved[entry.label] = entry.state
@@ -87,7 +87,7 @@ class Journal:
             if solved.size:
                 yield record(batch_of(study, table, solved))
         yield from map(record, self.tried)
-        yield from (record(Saved(*item)) for item in self.saved.items())
+        yield from (record(SavedState(*item)) for item in self.saved.items())
 
 
 def batch_of(study: str, table: Table, indices: Array) -> Batch:
@@ -188,7 +188,7 @@ def _read_header(attributes: Any, layouts: Any, inputs: Any) -> Results:
 
 
 def record(entry: Entry) -> bytes:
-    if isinstance(entry, Saved):
+    if isinstance(entry, SavedState):
         return _pack({"label": entry.label, "names": list(entry.state)}, [*entry.state.values()])
     batch, more = (entry, []) if isinstance(entry, Batch) else (entry.batch, entry[:2])
     names = [(index, name) for index, arrays in batch.arrays.items() for name in arrays]
@@ -201,13 +201,15 @@ def record(entry: Entry) -> bytes:
 
 def _entry(description: Any, values: list[Array]) -> Entry:
     if isinstance(description, dict):
-        return Saved(description["label"], dict(zip(description["names"], values, strict=True)))
+        return SavedState(
+            description["label"], dict(zip(description["names"], values, strict=True))
+        )
     (study, messages, names, *more), (indices, numbers, status, *rest) = description, values
     arrays: dict[int, dict[str, Array]] = {}
     for (index, name), array in zip(names, rest, strict=True):
         arrays.setdefault(index, {})[name] = array
     batch = Batch(study, indices, numbers, status, messages, arrays)
-    return Tried(more[0], more[1], batch) if more else batch
+    return SearchBatch(more[0], more[1], batch) if more else batch
 
 
 def replay(file: IO[bytes]) -> Journal | None:

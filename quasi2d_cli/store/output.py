@@ -8,13 +8,13 @@ from typing import IO, Self
 
 from quasi2d_cli.errors import FileError, RunStopped, SolveError
 from quasi2d_cli.results import Status
-from quasi2d_cli.store.disk import Lock, patiently, remove_temporaries, write_whole
+from quasi2d_cli.store.disk import Lock, remove_temporaries, retry_while_in_use, write_whole
 from quasi2d_cli.store.hdf5 import DamagedFile, read_results, replace_advice, to_bytes
 from quasi2d_cli.store.journal import (
     DamagedJournal,
     Entry,
     Journal,
-    Saved,
+    SavedState,
     is_journal,
     journal_path,
     record,
@@ -119,7 +119,8 @@ class Claim:
             if isinstance(error, DamagedFile):
                 raise
             raise FileError(
-                f"{self.shown}: exists, and is not a result file that can be reused; add {_remedy()}"
+                f"{self.shown}: exists, and is not a result file that can be reused; "
+                f"add {_remedy()}"
             ) from None
 
     def interrupted(self) -> Journal | None:
@@ -156,7 +157,7 @@ class Claim:
             raise self.refusal(journal.results, is_finished=False)
         return journal
 
-    def refusal(self, other: Results, is_finished: bool, can_grow: bool = False) -> FileError:
+    def refusal(self, other: Results, is_finished: bool, can_extend: bool = False) -> FileError:
         """For the results of another run, which are in the way."""
         path, what = (
             (self.shown, "the results") if is_finished else (self._partial, "an unfinished run")
@@ -166,7 +167,7 @@ class Claim:
                 f"{path}: holds {what} of another version, {version}, whose numbers are not mixed "
                 f"with those of {__version__}; add {_remedy()}"
             )
-        grow = f"{option('extend', True)} to keep the points that they share, " * can_grow
+        grow = f"{option('extend', True)} to keep the points that they share, " * can_extend
         return FileError(f"{path}: holds {what} of another spec or input; add {grow}{_remedy()}")
 
     def begin(self, journal: Journal) -> None:
@@ -185,7 +186,7 @@ class Claim:
         data = record(entry)
         try:
             self._write(data)
-            self._spare_bytes -= len(data) if isinstance(entry, Saved) else -len(data)
+            self._spare_bytes -= len(data) if isinstance(entry, SavedState) else -len(data)
             if self._spare_bytes < 0:
                 # It can wait, if a reader on Windows holds the file.
                 with suppress(PermissionError):
@@ -205,7 +206,7 @@ class Claim:
             ) from None
         self._discard_journal()
 
-    def discard_spent_journal(self, fingerprint: str) -> None:
+    def discard_redundant_journal(self, fingerprint: str) -> None:
         """A kill just after this run's file was written leaves its journal, with every point."""
         with suppress(FileError):
             run = journal.results if (journal := self.interrupted()) else None
@@ -220,7 +221,7 @@ class Claim:
         """One that cannot be removed does no harm, since the result file has all its points."""
         self._close()
         with suppress(OSError):
-            patiently(lambda: self._partial.unlink(missing_ok=True))
+            retry_while_in_use(lambda: self._partial.unlink(missing_ok=True))
 
     def _rewrite(self) -> None:
         self._close()

@@ -18,7 +18,7 @@ _FAMILIES = (
 _LOADS = _FAMILIES[1]
 
 
-def axes_felt(table: Table, name: str) -> int:
+def count_varying_axes(table: Table, name: str) -> int:
     """The number of axes along which a result changes by more than its error."""
     values = np.ma.masked_invalid(table.grid(name))
     errors = np.nan_to_num(table.grid(ERROR.name)) + 1e-12
@@ -29,7 +29,7 @@ def axes_felt(table: Table, name: str) -> int:
     )
 
 
-def _is_nil(table: Table, name: str) -> bool:
+def _is_zero(table: Table, name: str) -> bool:
     """Whether it is zero at every point, but for rounding."""
     head, *index = split(name)
     plain = head.removesuffix("_si")
@@ -42,8 +42,8 @@ def _is_nil(table: Table, name: str) -> bool:
 
 def telling_items(table: Table, most_bodies: int) -> list[str]:
     """The arrays' items that change along the sweep; or if none does, those that are not zero."""
-    items = [name for name in table.items(most_bodies) if not _is_nil(table, name)]
-    return [name for name in items if axes_felt(table, name)] or items
+    items = [name for name in table.items(most_bodies) if not _is_zero(table, name)]
+    return [name for name in items if count_varying_axes(table, name)] or items
 
 
 def ranked(table: Table, names: Iterable[str]) -> list[str]:
@@ -51,8 +51,11 @@ def ranked(table: Table, names: Iterable[str]) -> list[str]:
     has_bodies = bool(table.listed("bodies"))
 
     def rank(name: str) -> tuple[int, ...]:
-        felt, is_load = axes_felt(table, name), split(name)[0].removesuffix("_si") in _LOADS
-        return has_bodies and _is_nil(table, name), not felt, is_load, -felt
+        varying, is_load = (
+            count_varying_axes(table, name),
+            split(name)[0].removesuffix("_si") in _LOADS,
+        )
+        return has_bodies and _is_zero(table, name), not varying, is_load, -varying
 
     return sorted(names, key=rank)
 

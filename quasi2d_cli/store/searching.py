@@ -30,7 +30,7 @@ class Watch(NamedTuple):
         return {WATCHED: json.dumps({"maximize": self.maximize, "units": units})}
 
 
-def _spoken(name: str, units: str, value: float) -> str:
+def _with_unit(name: str, units: str, value: float) -> str:
     unit, size = readable(units, value)
     return f"{name} = {value / size:.5g}" + f" {unit}" * (unit != "1")
 
@@ -50,6 +50,6 @@ def progress(journal: Journal) -> dict[str, Any]:
     if watched and rows:
         best = (max if watched["maximize"] else min)(rows, key=lambda row: row[0])
         pairs = zip(watched["units"], best, strict=False)
-        goal, *keys = (_spoken(name, units, value) for (name, units), value in pairs)
+        goal, *keys = (_with_unit(name, units, value) for (name, units), value in pairs)
         found[BEST_SO_FAR] = f"{goal} at {', '.join(keys)}"
     return found

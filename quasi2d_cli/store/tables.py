@@ -125,13 +125,13 @@ class Table:
         """Names as `pick` takes them: some bodies' results, body by body, where their paths
         end, and each matrix's first entry.
         """
-        items, bodies = [], self._foremost_bodies()[:most]
+        items, bodies = [], self._bodies_by_interest()[:most]
         for which in ("bodies", "paths"):
             names = [name for name in self.listed(which) if name not in self.clocks]
             items += [f"{name}.{body}" for body in bodies for name in names]
         return items + [f"{name}.0.0" for name in self.listed("matrix")]
 
-    def _foremost_bodies(self) -> list[int]:
+    def _bodies_by_interest(self) -> list[int]:
         """Those that move come first, and among them any that a swept key names."""
         names = self.listed("bodies")
         count = self.variables[names[0]].values.shape[-1] if names else 0

@@ -28,7 +28,7 @@ from common import (
 from distributed import Client
 
 import quasi2d_cli as q2d
-from quasi2d_cli.runner import dask_cluster, dask_pool, dask_worker
+from quasi2d_cli.runner import dask_pool, dask_worker
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 NO_QUASI2D = "import sys\nsys.modules['quasi2d_cli'] = None\n"
@@ -126,7 +126,7 @@ def test_losing_every_worker_or_the_scheduler_is_noticed(cli, cluster, long_swee
             worker.kill()
         return ended
 
-    monkeypatch.setattr(dask_cluster, "LOST_WORKER_WAIT", 2.0)
+    monkeypatch.setattr(dask_pool, "LOST_WORKER_WAIT", 2.0)
     monkeypatch.setattr(dask_pool.DaskPool, "collect", collect_then_kill)
     assert "no workers left" in cli(*arguments, status=1).err
     saved = saved_points("a.h5")
@@ -143,7 +143,7 @@ def test_losing_every_worker_or_the_scheduler_is_noticed(cli, cluster, long_swee
 
 def test_a_point_that_kills_restarting_workers_is_recorded(cli, spec, cluster, monkeypatch):
     # A busy machine may be slow to restart a worker.
-    monkeypatch.setattr(dask_cluster, "LOST_WORKER_WAIT", 150.0)
+    monkeypatch.setattr(dask_pool, "LOST_WORKER_WAIT", 150.0)
     cluster.add_worker("--nanny", **customized(cluster.folder, SABOTAGE))
     options = ("--over", "bq=1,2,2.5", "-o", "a.h5", "--scheduler", cluster.address)
     assert "worker died" in cli("sweep", spec(WAVE), *options, status=1).err
@@ -180,7 +180,7 @@ def test_another_dask_is_named_as_the_cause(cli, spec, cluster):
 
 
 def test_a_server_that_is_no_scheduler_is_told_from_none(cli, spec, monkeypatch):
-    monkeypatch.setattr(dask_cluster, "CONNECTION_WAIT", 0.3)
+    monkeypatch.setattr(dask_pool, "CONNECTION_WAIT", 0.3)
     with socketserver.TCPServer(("127.0.0.1", 0), socketserver.BaseRequestHandler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         arguments = ("run", spec(WAVE), "--scheduler", f"127.0.0.1:{server.server_address[1]}")

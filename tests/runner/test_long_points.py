@@ -16,7 +16,7 @@ from quasi2d_cli.runner.layout import empty_results
 from quasi2d_cli.runner.options import Observer, Options, progress_text
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.store import output
-from quasi2d_cli.store.journal import Journal, Saved
+from quasi2d_cli.store.journal import Journal, SavedState
 from quasi2d_cli.swimmers.infinite_flagellum import InfiniteFlagellum
 
 
@@ -74,7 +74,9 @@ def test_progress_in_words(done, total, words):
 def test_a_large_state_is_passed_on_less_often_but_within_a_minute(monkeypatch):
     now, heard = [0], []
     monkeypatch.setattr(tasks.time, "monotonic", lambda: now[0])
-    link = tasks.Link(tasks.Task("", [0], [], [], 0), 0, lambda news: heard.append(now[0]))
+    link = tasks.TaskContext(
+        tasks.Task("", [0], [], [], 0), 0, lambda progress: heard.append(now[0])
+    )
     for now[0] in range(5, 65, 5):
         link.save({"path": np.zeros(10**7)})
     assert heard == [30, 60]
@@ -84,8 +86,8 @@ def test_outdated_states_do_not_fill_the_disk(spec, here, monkeypatch):
     monkeypatch.setattr(output, "_SPARE_BYTES", 50_000)
     with output.Claim(here / "a.h5", overwrite=False) as claim:
         claim.begin(Journal(empty_results(load_spec(spec(WAVE)), "")))
-        claim.append(Saved("other", {"count": np.ones(1)}))
+        claim.append(SavedState("other", {"count": np.ones(1)}))
         for step in range(100):
-            claim.append(Saved("point", {"count": np.full(1000, step)}))
+            claim.append(SavedState("point", {"count": np.full(1000, step)}))
             assert saved_counts("a.h5") == [1, step]
             assert (here / "a.h5.partial").stat().st_size < 100_000

@@ -50,7 +50,7 @@ class _Point(NamedTuple):
     pictures: dict[str, Any]
     outputs: frozenset[str]
 
-    def serves(self, new: "_Point") -> bool:
+    def can_stand_for(self, new: "_Point") -> bool:
         return new.pictures in ({}, self.pictures) and new.outputs <= self.outputs
 
 
@@ -58,7 +58,7 @@ def with_status(table: Table, statuses: tuple[Status, ...]) -> Array:
     return np.flatnonzero(np.isin(table.flat(STATUS.name), statuses))
 
 
-class _Reader:
+class _PointReader:
     """A spec's points in a form to compare. Each of their numbers is passed through `number`."""
 
     def __init__(self, spec: Spec, number: Callable[[float], float]) -> None:
@@ -105,7 +105,7 @@ class _Reader:
         return f"{number!r} in SI" if isinstance(value, InSI) else number
 
 
-def _snapping() -> Callable[[float], float]:
+def _rounding_merger() -> Callable[[float], float]:
     """A function that gives the first number it met that is the same, but for rounding."""
     met: dict[str, list[float]] = {}
 
@@ -143,8 +143,8 @@ def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
     A point that is to store other pictures or further results is solved again, and so does not
     count as dropped.
     """
-    snap = _snapping()
-    before, now = _Reader(spec_of(earlier), snap), _Reader(spec, snap)
+    snap = _rounding_merger()
+    before, now = _PointReader(spec_of(earlier), snap), _PointReader(spec, snap)
     solved: dict[bytes, list[_Point]] = defaultdict(list)
     for point in before.points(earlier.tables, SOLVED):
         solved[point.identity].append(point)
@@ -152,7 +152,9 @@ def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
     wanted = set()
     for new in now.points(results.tables, tuple(Status)):
         wanted.add(new.identity)
-        if old := next((old for old in solved.get(new.identity, ()) if old.serves(new)), None):
+        if old := next(
+            (old for old in solved.get(new.identity, ()) if old.can_stand_for(new)), None
+        ):
             moves[old.study.name, new.study.name, bool(new.pictures)].append((old.place, new.place))
     batches = [
         _moved(earlier.tables[source], study, results.tables[study], np.array(pairs), pictures)
@@ -165,10 +167,10 @@ def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
     first = ", ".join(filter(None, [study.name, study.describe(place)]))
     changed = [
         key
-        for heir in spec.studies
-        if heir.name == study.name
-        for key in _differences(before.given(study, place), now.given(heir, 0))
-        if not any(f"{c.name}.".startswith(f"{key}.") for c in (*study.columns, *heir.columns))
+        for successor in spec.studies
+        if successor.name == study.name
+        for key in _differences(before.given(study, place), now.given(successor, 0))
+        if not any(f"{c.name}.".startswith(f"{key}.") for c in (*study.columns, *successor.columns))
     ]
     return Overlap(batches, len(dropped), first, ["swimmer"] if "swimmer" in changed else changed)
 
