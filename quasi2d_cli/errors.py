@@ -2,11 +2,15 @@
 
 
 class Quasi2dError(Exception):
-    """The base of them all."""
+    """The base class of every error that quasi2d raises on purpose."""
 
 
 class SpecError(Quasi2dError, ValueError):
-    """A spec, an option or a centreline file is wrong. Nothing was solved or written."""
+    """A spec, an option or an input file is wrong. Nothing was solved or written.
+
+    Attributes:
+        problems: One message for each mistake that was found.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -17,7 +21,12 @@ class SpecError(Quasi2dError, ValueError):
 
 
 class Conflict(Exception):
-    """Values that are each valid but do not go together. `key` is the dotted one to change."""
+    """Values that are each valid but do not go together.
+
+    Attributes:
+        key: The dotted name of the key that the user should change.
+        message: What is wrong, and the remedy.
+    """
 
     def __init__(self, key: str, message: str) -> None:
         super().__init__(key, message)
@@ -25,7 +34,7 @@ class Conflict(Exception):
 
 
 class Quasi2dWarning(UserWarning):
-    """Something to know about a result or a picture that was made all the same."""
+    """A caveat about a result or a picture that was nevertheless produced."""
 
 
 class FileError(Quasi2dError):

@@ -1,4 +1,4 @@
-"""What this process may use."""
+"""The cores and the memory that this process may use."""
 
 import math
 import os
@@ -15,7 +15,7 @@ _LEAST_ROOM = 1e7
 
 
 def _settings(*names: str) -> Iterator[list[float]]:
-    """The numbers in these files, for our control group and each above it that sets them.
+    """Yield the numbers in these files, for our control group and each ancestor that has them.
 
     A name is `file` in version 2 of cgroups, and `controller/file` in version 1.
     """
@@ -32,23 +32,24 @@ def _settings(*names: str) -> Iterator[list[float]]:
 
 @cache
 def _quota() -> float:
-    """In cores: the CPU time that a container may use."""
+    """Return the CPU time that a container may use, as a number of cores."""
     pairs = [*_settings("cpu.max"), *_settings("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us")]
     return min((time / period for time, period in pairs if time > 0), default=math.inf)
 
 
 def keep_freed_memory() -> None:
-    """For a process of our own; a program that imports the package keeps its allocator as it is.
+    """Make glibc keep freed memory for reuse. With other C libraries this does nothing.
 
-    glibc hands blocks above a threshold straight back to the system, so each solve would fault its
-    arrays in afresh. Freeing one block raises the threshold to its size, which must be under 32 MB.
-    Elsewhere this does nothing.
+    glibc returns blocks above a threshold straight to the system, so every solve would page-fault
+    its arrays in again. Freeing one block raises the threshold to that block's size, which must be
+    under 32 MB. Call this only in quasi2d's own processes: a program that imports the package keeps
+    its allocator as it is.
     """
     bytes(28_000_000)
 
 
 def usable_cores() -> int:
-    """The least of the affinity mask, a container's quota, and a Slurm task's share."""
+    """Return the smallest of the affinity mask, a container's quota and a Slurm task's share."""
     has_mask = hasattr(os, "sched_getaffinity")
     limits = [len(os.sched_getaffinity(0)) if has_mask else os.cpu_count() or 1, _quota()]
     with suppress(KeyError, ValueError):
@@ -58,12 +59,12 @@ def usable_cores() -> int:
 
 @cache
 def total_memory() -> float:
-    """In bytes: what one process may use for its work."""
+    """Return the bytes that one process may use for its work."""
     return min([shared_memory(), *_left_under_limits().values()])
 
 
 def memory_in_words(room: float) -> str:
-    """For a message: how much `total_memory` is, and what sets it."""
+    """Return a phrase for a message: the size of `total_memory`, and the limit that sets it."""
     if room < shared_memory() and (left := _left_under_limits()):
         return f"{min(left, key=left.__getitem__)} leaves {gigabytes(room)}"
     return f"this machine has {gigabytes(room)}"
@@ -74,7 +75,7 @@ def gigabytes(size: float) -> str:
 
 
 def _left_under_limits() -> dict[str, float]:
-    """What each limit on this process leaves, by its name. Windows has no such limits."""
+    """Return the bytes left under each ulimit, by the limit's name. Windows has no such limits."""
     if sys.platform == "win32":
         return {}
     import resource
@@ -92,7 +93,7 @@ def _left_under_limits() -> dict[str, float]:
 
 
 def shared_memory() -> float:
-    """In bytes, for all processes: the machine's memory, or a container's or job's limit."""
+    """Return the bytes for all processes together: the machine's, a container's or a job's."""
     import psutil
 
     found = [*_settings("memory.max"), *_settings("memory/memory.limit_in_bytes")]

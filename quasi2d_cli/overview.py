@@ -25,6 +25,7 @@ _LEADS = {
 
 
 def blocks(results: Results, tables: dict[str, Table], most_rows: int) -> list[listing.Block]:
+    """Return the tables to print for a run, an optimum or a fit. An unfinished search has none."""
     if POINTS_TRIED in results.attributes:
         return []
     if is_fit(results):
@@ -35,7 +36,7 @@ def blocks(results: Results, tables: dict[str, Table], most_rows: int) -> list[l
 
 
 def best_keys(results: Results) -> dict[str, float]:
-    """Those that an optimiser or a fit found, with quantities in SI."""
+    """Return the values of the keys that an optimiser or a fit found, with quantities in SI."""
     if is_fit(results):
         fit = StoredFit(results)
         return dict(zip(fit["key"].tolist(), fit["value"].tolist(), strict=True))
@@ -43,7 +44,7 @@ def best_keys(results: Results) -> dict[str, float]:
 
 
 def search_warnings(results: Results) -> list[str]:
-    """What to know about an optimum or a fit."""
+    """Return the warnings about an optimum or a fit."""
     keys = results.optimization.get("on_bound", [])
     return (StoredFit(results).warnings if is_fit(results) else []) + [
         f"the best point lies on a bound of {key}; widen its range to look beyond" for key in keys
@@ -51,9 +52,10 @@ def search_warnings(results: Results) -> list[str]:
 
 
 def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]:
-    """Each cause once, with its lead and its count of points. `quiet` leaves out mere notes.
+    """Yield each distinct message of the points as (prefix such as "warning: ", text).
 
-    Causes that differ only in numbers are one.
+    The text says how many points have the message, and which is the first. Warnings and failures
+    that differ only in their numbers count as one. `quiet` leaves out the notes of good points.
     """
     causes: dict[tuple[int, str], list[tuple[str, int, str]]] = defaultdict(list)
     for study, table in results.tables.items():
@@ -81,7 +83,7 @@ def messages(results: Results, quiet: bool = False) -> Iterator[tuple[str, str]]
 
 
 def failure_summary(results: Results) -> str:
-    """How many points are not good. Status 1 has several causes, which `messages` gives."""
+    """Return a sentence that counts the points that are not good. `messages` gives the causes."""
     statuses = results.statuses
     kept = int(np.count_nonzero(statuses == Status.MISSED_TOLERANCE))
     lost, total = results.failed - kept, plural(statuses.size, "point")
@@ -93,6 +95,10 @@ def failure_summary(results: Results) -> str:
 
 
 def unfinished_warning(unfinished: Results, is_shown: bool) -> str:
+    """Return a warning that says how far an unfinished run has got, and how to resume it.
+
+    `is_shown` is false if the results on display are those of an older, finished file.
+    """
     done = unfinished.size - unfinished.count(Status.PENDING)
     which = "this run is unfinished" if is_shown else "a newer run to this file is unfinished"
     remedy = f"if it is not still running, resume it with: {unfinished.attributes['command']}"

@@ -6,16 +6,15 @@ from enum import IntEnum
 
 from quasi2d_cli.numerics.arrays import Array
 
-#: The dimension of keys that advance together.
+#: The name of the grid dimension of keys that are swept together, item by item.
 ZIP = "zip"
-#: An optimiser's points: their dimension, and the group that holds them.
+#: The dimension of the points that an optimiser tried, and the group of the file that holds them.
 TRIAL, TRIALS = "trial", "trials"
 
 #: The further dimensions of results that are printed and exported. Other arrays are for pictures.
 BODY, FRAME, MATRIX = "body", "frame", ("row", "column")
 
 
-# Between the notes in a point's message.
 _BETWEEN_NOTES = " | "
 
 
@@ -29,9 +28,15 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class Output:
-    """A result's description. `symbol` is mathtext for an axis; `dims` are an array's own.
+    """The description of one result.
 
-    `shape` gives their lengths, where these are known before the solve.
+    Attributes:
+        name: The name of its dataset in the result file.
+        units: Its SI unit or its scale, such as "m/s" or "η_m c²"; "1" if it has neither.
+        long_name: What it is, in words.
+        symbol: The label of a plot's axis, in matplotlib's mathtext.
+        dims: For an array, the names of the dimensions that it has at one point of a sweep.
+        shape: The lengths of those dimensions, where they are known before the solve.
     """
 
     name: str
@@ -43,18 +48,27 @@ class Output:
 
 
 def is_si(units: str) -> bool:
-    """Whether these are SI units, and not the scales of a dimensionless result, such as η_m c²."""
+    """Return whether these are SI units, and not a dimensionless result's scale, such as η_m c²."""
     return not {"m", "s", "N", "W", "J", "K", "Pa", "Hz"}.isdisjoint(re.findall(r"\w+", units))
 
 
 def is_scale(name: str) -> bool:
-    """Whether a result only restates the spec, as the Saffman length and the units in SI do."""
+    """Return whether a result only restates the spec, as the Saffman length and SI scales do."""
     return name.startswith("saffman_length") or name.endswith("_unit_si")
 
 
 @dataclass
 class Solution:
-    """One point. `error` is relative; `binding` says whether the tolerance applies to it."""
+    """The results of one point.
+
+    Attributes:
+        values: Each scalar result, by name, in the units of its `Output`.
+        error: The estimated relative error.
+        binding: Whether `error` must meet the spec's tolerance for the point to be good.
+        notes: Remarks for the user, which are joined into the point's message.
+        arrays: Each array result, by name, shaped as its `Output.dims`.
+        status: Whether the point is good, missed its tolerance or failed.
+    """
 
     values: dict[str, float] = field(default_factory=dict)
     error: float = float("nan")
@@ -69,6 +83,7 @@ class Solution:
 
 
 def notes_of(message: str) -> list[str]:
+    """Split a point's message back into its notes."""
     return message.split(_BETWEEN_NOTES) if message else []
 
 

@@ -1,4 +1,4 @@
-"""What a long solve may ask of whatever runs it."""
+"""How a long solve reports its progress, saves checkpoints and learns its number of cores."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,36 +7,39 @@ from contextvars import ContextVar
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.numerics.arrays import Array
 
-#: What a long point needs to go on from where it was.
+#: A checkpoint: the named arrays from which an interrupted solve can continue.
 State = dict[str, Array]
 
 
 class SolveContext:
-    """One point's link to its run. This one, for a point solved on its own, keeps nothing."""
+    """The link between one point's solve and the run that it belongs to.
 
-    #: Threads that the point may use. Its digits must not depend on them.
+    This base class serves a point that is solved outside any run, and discards what it is given.
+    """
+
+    #: The number of threads that the solve may use. Its results must not depend on this number.
     cores: int = 1
-    #: What an earlier attempt at this point last gave to `save`.
+    #: The last checkpoint of an earlier attempt at this point.
     saved: State | None = None
 
     def report(self, fraction: float) -> None:
-        """How much of the point is done. It is cheap, and may be called at every step."""
+        """Report the fraction of the solve that is done. This is cheap enough for every step."""
 
     def save(self, state: State) -> None:
-        """Keep what a later attempt needs to go on from here. Call it every few seconds at most."""
+        """Save a checkpoint for a later attempt. Call this at most once every few seconds."""
 
 
 _CURRENT: ContextVar[SolveContext] = ContextVar("solve_context")
 
 
 def solve_context() -> SolveContext:
-    """The link of the point that is being solved."""
+    """Return the context of the point that is being solved."""
     return _CURRENT.get(None) or SolveContext()
 
 
 @contextmanager
 def using_context(link: SolveContext) -> Iterator[None]:
-    """Give this link to the points solved inside."""
+    """Make `link` the context of the points that are solved inside this block."""
     token = _CURRENT.set(link)
     try:
         yield

@@ -43,7 +43,7 @@ def _options(
     call: str, overwrite: bool, workers: int | None, scheduler: Scheduler, extend: bool = False
 ) -> Options:
     command = f"quasi2d_cli.{call} in {shlex.join(sys.argv) or 'Python'}"
-    # A Dask client or cluster stands for its scheduler, and joblib's -1 for every core.
+    # A Dask client or cluster gives its scheduler's address. As in joblib, -1 sets no limit.
     address = getattr(getattr(scheduler, "scheduler", None), "address", scheduler)
     return Options(overwrite, workers if workers != -1 else None, address, command, extend)
 
@@ -53,6 +53,7 @@ def _path(output: File | None, name: str) -> Path:
 
 
 def _finish(path: Path, results: Results) -> Run:
+    """Warn about doubtful results, and return them as a `Run`."""
     for line in overview.search_warnings(results):
         warn(line)
     if results.failed:
@@ -62,12 +63,20 @@ def _finish(path: Path, results: Results) -> Run:
 
 @reworded
 def solve(**spec_keys: Any) -> Point:
-    """Solve one point: `solve(swimmer="disk", a_over_ls=1).drag`.
+    """Solve one point, and write no file: `solve(swimmer="disk", a_over_ls=1).drag`.
 
-    A stroke's `angle` may be a function of s and t, and its `centreline` an array.
+    Args:
+        **spec_keys: The keys of a spec without `sweep` or `studies`. A quantity is text with a
+            unit, such as "2 µm", or a pint quantity. A stroke's `angle` may be a function of the
+            arrays s and t, and its `centreline` an array shaped (frames, points, 2).
 
-    Raises SpecError for bad keys, and SolveError if the point has no answer. A point that misses
-    its tolerance is returned with status 1 and a warning.
+    Returns:
+        The point's results. A point that misses its tolerance is returned with status 1 and a
+        warning.
+
+    Raises:
+        SpecError: A key is unknown, missing or out of range.
+        SolveError: The keys are valid but the point has no answer, as when a stroke crosses itself.
     """
     spec = load_spec(read_document(spec_keys, stored=False), pictures=False)
     study = spec.studies[0]
@@ -92,11 +101,28 @@ def run(
     scheduler: Scheduler = None,
     extend: bool = False,
 ) -> Run:
-    """Solve every point of a spec file or dict, and write `output`, as `quasi2d run` does.
+    """Solve every point of a spec and write a result file, as `quasi2d run` does.
 
-    With `extend`, the points that the file shares with the spec are kept.
+    A finished file of the same spec is reused, and an interrupted run is resumed. A spec with a
+    `fit:` is fitted.
 
-    Raises SpecError or FileError before solving, and RunStopped if the run cannot go on.
+    Args:
+        spec: The name of a YAML file, or a dict with the same keys.
+        output: The result file. The default is results/NAME.h5 for a spec NAME.yaml, and
+            results/run.h5 for a dict.
+        overwrite: Solve again, and replace whatever `output` holds.
+        workers: The number of processes. None or -1 uses as many as make the run faster.
+        scheduler: A Dask scheduler's address, a Dask client or a Dask cluster to solve on.
+        extend: Keep the points that `output` shares with the spec, and solve only the others.
+
+    Returns:
+        The results. Points that fail or miss their tolerance give a warning, and are marked in the
+        result "status".
+
+    Raises:
+        SpecError: The spec, an input file or an option is wrong. Nothing was solved.
+        FileError: `output` cannot be written, or holds other results that would be lost.
+        RunStopped: The disk filled, or the workers were lost. The same call resumes the run.
     """
     document = read_document(spec)
     options = _options("run", overwrite, workers, scheduler, extend)
@@ -121,9 +147,30 @@ def optimize(
     workers: int | None = None,
     scheduler: Scheduler = None,
 ) -> Run:
-    """Find the best values of some keys: `optimize(spec, maximize="speed", vary={"bq": (1, 3)})`.
+    """Find the values of some keys that give the best result, as `quasi2d optimize` does.
 
-    They are in `.best`. The mapping holds that point's results, and "trials/…" every point tried.
+    For example, `optimize(spec, maximize="speed", vary={"bq": (1, 3)}).best`.
+
+    Args:
+        spec: The name of a YAML file, or a dict, that fixes all the other keys.
+        output: The result file. The default is results/NAME_best.h5.
+        maximize: The name of the result to make largest. Give either this or `minimize`.
+        minimize: The name of the result to make smallest.
+        vary: For each key to vary, (low, high), or (low, high, "log") for a logarithmic scale.
+        seed: The seed of the global search, a whole number from 0.
+        overwrite: As for `run`.
+        workers: As for `run`.
+        scheduler: As for `run`.
+
+    Returns:
+        The results of the best point. `.best` holds its keys, and the arrays "trials/…" hold every
+        point that was tried.
+
+    Raises:
+        SpecError: The spec, the goal or a range is wrong.
+        SolveError: No point that was tried has a good value of the result.
+        FileError: As for `run`.
+        RunStopped: As for `run`.
     """
     from quasi2d_cli.runner import optimizing
     from quasi2d_cli.runner.goals import Goal
@@ -162,11 +209,31 @@ def fit(
     workers: int | None = None,
     scheduler: Scheduler = None,
 ) -> Run:
-    """Find the keys that best explain measurements, as `quasi2d fit` does.
+    """Find the values of some keys that best explain measurements, as `quasi2d fit` does.
 
-    `data` is a table's file, a DataFrame, or arrays by heading; `target={result: value}` is one
-    row. `columns` and `errors` are those of the spec's `fit:`. The keys are in `.best`, and their
-    intervals in "fit/low" and "fit/high".
+    Args:
+        spec: The name of a YAML file, or a dict. The next five arguments override its `fit:`.
+        output: The result file. The default is results/NAME.h5, or results/NAME_fit.h5 for a spec
+            without a `fit:`.
+        data: The measurements: a table's file name, a DataFrame, or a dict of equally long arrays
+            by heading. A heading names a key or a result and its unit, as in "radius (µm)".
+        columns: The table's headings by position, for a file that lacks them; "skip" skips one.
+        target: One measurement in place of `data`, as in {"diffusion": "2 ± 0.1 µm²/s"}.
+        vary: For each key to fit, (low, high), or (low, high, "log") for a logarithmic scale.
+        errors: "absolute", or "relative" if a column of errors holds fractions of the values.
+        overwrite: As for `run`.
+        workers: As for `run`.
+        scheduler: As for `run`.
+
+    Returns:
+        The fit. `.best` holds the fitted keys, with quantities in SI, and the arrays "fit/low" and
+        "fit/high" hold the ends of their confidence intervals. A doubtful fit gives a warning.
+
+    Raises:
+        SpecError: The spec, the table or a range is wrong.
+        SolveError: No values that were tried give an answer for every row of the table.
+        FileError: As for `run`.
+        RunStopped: As for `run`.
     """
     if not isinstance(target or {}, Mapping):
         raise SpecError("target: write it as {result: value}")
@@ -200,7 +267,17 @@ def _fit(document: Document, request: Request, output: File | None, options: Opt
 
 @reworded
 def load(path: File) -> Run:
-    """Open a result file, or as much as there is of an unfinished one. Raises FileError."""
+    """Open a result file.
+
+    Args:
+        path: The file. If its run is unfinished, the points solved so far are read, with a warning.
+
+    Returns:
+        The results, as `run`, `optimize` or `fit` returned them.
+
+    Raises:
+        FileError: The file is missing, is damaged, or is not a result file.
+    """
     results, unfinished = open_results(Path(path))
     if unfinished:
         warn(overview.unfinished_warning(unfinished, results is unfinished))
@@ -225,9 +302,30 @@ def plot(
     xlim: Limits | None = None,
     ylim: Limits | None = None,
 ) -> "Figure":
-    """Draw as `quasi2d plot` does, and return the matplotlib figure. `output` saves it too.
+    """Draw results as `quasi2d plot` does. Without options, this is the spec's own figure.
 
-    `source` is a result or its file, a list of them to compare, or a dict of them by label.
+    Args:
+        source: A result or its file; or a list of them to compare, or a dict of them by label.
+        output: A .png, .pdf or .svg file in which to save the figure. An animation needs a .gif.
+        x: The swept key along the horizontal axis.
+        y: The result to draw.
+        study: The name of the one study to draw.
+        kind: The sort of picture, such as "curves", "heatmap", "shapes", "flow" or "animation".
+        point: For shapes and flow, the index of the point to draw, from 0.
+        title: The text above the picture.
+        xlabel: The label of the horizontal axis, in place of its name and unit.
+        ylabel: The same for the vertical axis.
+        xscale: "linear", "log" or "auto".
+        yscale: The same for the vertical axis.
+        xlim: (low, high), as quantities or as numbers that the axis shows. None leaves an end free.
+        ylim: The same for the vertical axis.
+
+    Returns:
+        The matplotlib figure.
+
+    Raises:
+        SpecError: An option is wrong, or the results do not hold what it needs.
+        FileError: A result file cannot be read, or `output` cannot be written.
     """
     from quasi2d_cli.plots import drawing
     from quasi2d_cli.plots.views import View

@@ -1,4 +1,4 @@
-"""What the Python interface returns."""
+"""The classes that the Python interface returns, and their conversion to xarray."""
 
 from collections.abc import Callable, Iterator, KeysView, Mapping
 from contextlib import suppress
@@ -22,9 +22,17 @@ _MOST_ROWS = 20
 
 
 class Point(SimpleNamespace):
-    """One point's results, error, status and message, as attributes and by name.
+    """The results of one point, as `solve` returns them.
 
-    It has no length and cannot be iterated, so that NumPy and pandas hold it as one object.
+    Each result is an attribute and an item: `point.speed` is `point["speed"]`. A scalar result is a
+    float, and an array result is a NumPy array. `point["velocity_x.1"]` picks one item of an array,
+    and `dict(point)` holds everything. An unknown name raises AttributeError or KeyError. A Point
+    has no length and cannot be iterated, so that NumPy and pandas hold it as one object.
+
+    Attributes:
+        error: The estimated relative error.
+        status: 0 if the point is good, and 1 if it is kept with a warning.
+        message: That warning and any other notes, or "".
     """
 
     # A slot keeps the table out of `vars`. A copy or a pickle has the values alone.
@@ -34,7 +42,7 @@ class Point(SimpleNamespace):
 
     @classmethod
     def of(cls, solution: Solution, outputs: Callable[[], list[Output]]) -> Self:
-        """`outputs` describes the results, and is called only if they are shown or picked."""
+        """Wrap a solution. `outputs` is called only if the results are displayed or picked from."""
 
         def table() -> Table:
             table = Table.empty([], [], outputs())
@@ -68,10 +76,17 @@ class Point(SimpleNamespace):
 
 @dataclass(frozen=True, eq=False)
 class Run(Mapping[str, Array]):
-    """A result file, as a read-only mapping. `failed` counts the points whose status is not 0.
+    """A result file, as a read-only mapping from names to NumPy arrays in the file's own units.
 
-    `run["speed"]`, or `run["study/speed"]`, is a result or an axis as an array. An array's item
-    can be picked as in `run["velocity_x.1"]`.
+    `run["speed"]` is a result, shaped as the sweep's grid and then as the result's own dimensions.
+    `run["bq"]` is a swept key, `run["study/speed"]` is a result of one study, and
+    `run["velocity_x.1"]` is one item of an array, over the grid. An unknown name raises KeyError. A
+    Run can be used wherever its file's path can.
+
+    Attributes:
+        path: The result file.
+        points: The number of points in the file.
+        failed: The number of points that failed or were kept with a warning (status above 0).
     """
 
     path: Path
@@ -117,7 +132,7 @@ class Run(Mapping[str, Array]):
         return all(np.array_equal(v, other[k], v.dtype.kind == "f") for k, v in self.items())
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        """NumPy would otherwise take a list of results for lists of their names."""
+        """Return a 0-d object array, or NumPy would turn a list of runs into lists of names."""
         itself = np.empty((), object)
         itself[()] = self
         return itself.astype(dtype or object)
@@ -127,7 +142,7 @@ class Run(Mapping[str, Array]):
 
     @property
     def units(self) -> Mapping[str, str]:
-        """Of each array."""
+        """The units of each array, by the array's name."""
         return MappingProxyType({key: v.about.units for key, v in self._variables().items()})
 
     @property
@@ -141,9 +156,17 @@ class Run(Mapping[str, Array]):
         return overview.best_keys(self._results)
 
     def to_xarray(self, group: str | None = None) -> Any:
-        """An xarray Dataset of the file, or of one `group`: a study, "trials" or "fit".
+        """Convert the results to xarray.
 
-        A file of studies gives a DataTree, unless one is named.
+        Args:
+            group: The name of a study, "trials" or "fit". By default the whole file is converted.
+
+        Returns:
+            A Dataset; or a DataTree, for a file of studies when no group is named.
+
+        Raises:
+            KeyError: The file has no such group.
+            ImportError: xarray is not installed.
         """
         groups = [*self._results.tables, *self._results.summaries]
         if group is not None and group not in groups:
@@ -162,7 +185,7 @@ class Run(Mapping[str, Array]):
 
 
 def results_of(run: Run) -> Results:
-    """For the package's own use. A method would be taken for part of the interface."""
+    """Return a run's `Results`. This is not a method, since users would take one to be public."""
     return run._results
 
 
@@ -186,7 +209,7 @@ def _dataset(xarray: Any, results: Results, group: str) -> Any:
 
 
 def _to_xarray(results: Results, group: str | None) -> Any:
-    """A group's Dataset; or for None, a DataTree of the studies."""
+    """Return one group's Dataset, or a DataTree of all the studies if `group` is None."""
     try:
         import xarray
     except ImportError:

@@ -16,7 +16,7 @@ _BAR_AFTER_SECONDS, _REDRAW_SECONDS = 0.5, 0.2
 
 
 def _text(text: str) -> str:
-    """To a notebook a pair of dollar signs is mathematics, unless an element parts them."""
+    """Escape text for HTML. A notebook would typeset what lies between two bare dollar signs."""
     return escape(printable(text)).replace("$", "<span>$</span>")
 
 
@@ -36,13 +36,16 @@ def html(blocks: Iterable[Block], remarks: Iterable[str]) -> str:
 
 
 def _in_kernel() -> bool:
-    """IPython is never imported for this: in a notebook it already is."""
+    """Return whether this is a notebook. IPython is not imported here: a notebook has done so."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     return hasattr(shell, "kernel")
 
 
 class PythonObserver(Observer):
-    """Use as a context manager. It warns anywhere, and in a notebook shows notes and a bar too."""
+    """Gives a run's warnings to Python, and in a notebook also shows notes and a progress bar.
+
+    Use it as a context manager, which removes the bar at the end.
+    """
 
     def __init__(self) -> None:
         self._started = time.monotonic()

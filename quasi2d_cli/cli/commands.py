@@ -1,4 +1,4 @@
-"""The commands. What they do is imported only when one runs."""
+"""The commands and their options. A command imports its work late, so that `--help` is quick."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -30,27 +30,31 @@ Output = Annotated[
 ]
 Sets = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key; dotted if nested."),
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help="Set a key; use a dotted name for a nested one."
+    ),
 ]
 Overs = Annotated[
     list[str] | None,
     typer.Option(
         "--over",
         metavar="KEY=VALUES",
-        help="An axis: 0.1,1,10 or 0.1:3:30 (from:to:count) or 0.01:100:9:log.",
+        help="Sweep a key: 0.1,1,10 or 0.1:3:30 (from:to:count) or 0.01:100:9:log.",
     ),
 ]
 Plot = Annotated[bool, typer.Option("--plot", help="Draw the results too, as a PNG beside them.")]
 Workers = Annotated[
     int | None,
-    typer.Option(min=1, max=1024, metavar="N", help="Processes; by default, as many as pay."),
+    typer.Option(
+        min=1, max=1024, metavar="N", help="The number of processes; by default, as many as help."
+    ),
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask scheduler.")
 ]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing file.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
-Study = Annotated[str | None, typer.Option(metavar="NAME", help="Only this study.")]
+Study = Annotated[str | None, typer.Option(metavar="NAME", help="Use only this study.")]
 Extend = Annotated[
     bool,
     typer.Option("--extend", help="Keep the file's points that the spec shares; solve the rest."),
@@ -74,7 +78,9 @@ PictureKind = Annotated[
 ]
 Point = Annotated[
     int | None,
-    typer.Option(min=0, max=10**7, metavar="N", help="Which point's shapes or flow, from 0."),
+    typer.Option(
+        min=0, max=10**7, metavar="N", help="Draw the shapes or flow of this point, from 0."
+    ),
 ]
 Label = Annotated[str | None, text("TEXT", "The axis's label.")]
 Scale = Annotated[str | None, text("|".join(SCALES), "The axis's scale.")]
@@ -133,7 +139,7 @@ def sweep(
     raise typer.Exit(solving.run(spec, output, sets or [], over or [], options, plot, quiet))
 
 
-# One engine serves both commands.
+# `run` and `sweep` are one command with two help texts.
 app.command(
     "run",
     help="Solve every point of a spec, and write a result file.\n\n"
@@ -189,10 +195,10 @@ def show(
     ] = False,
     study: Study = None,
     units: Annotated[
-        bool, typer.Option("--units", help="Head the CSV's columns with units.")
+        bool, typer.Option("--units", help="Put units in the CSV's headings.")
     ] = False,
     table: Annotated[
-        str | None, text("bodies|paths|matrix", "A scene's CSV with a row for each of these.")
+        str | None, text("bodies|paths|matrix", "With --csv, print this table of a scene.")
     ] = None,
 ) -> None:
     """Print a result file's results and provenance.
@@ -226,13 +232,15 @@ def check(spec: SpecFile, over: Overs = None, sets: Sets = None) -> None:
 def optimize(
     spec: SpecFile,
     maximize: Annotated[
-        str | None, typer.Option(metavar="RESULT", help="The result to raise.")
+        str | None, typer.Option(metavar="RESULT", help="The result to make largest.")
     ] = None,
     minimize: Annotated[
-        str | None, typer.Option(metavar="RESULT", help="The result to lower.")
+        str | None, typer.Option(metavar="RESULT", help="The result to make smallest.")
     ] = None,
     vary: Varies = None,
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="For the global stage.")] = 0,
+    seed: Annotated[
+        int, typer.Option(min=0, metavar="N", help="The global search's random seed.")
+    ] = 0,
     output: Output = None,
     sets: Sets = None,
     plot: Plot = False,

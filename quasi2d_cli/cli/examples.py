@@ -1,4 +1,4 @@
-"""What `init` does."""
+"""The command `init`, which lists the bundled example specs or copies one."""
 
 import json
 import re
@@ -12,7 +12,7 @@ _SPEC, _NOTEBOOK = ".yaml", ".ipynb"
 
 
 def bundled() -> dict[str, Path]:
-    """The configs by name: inside an installed package, or at the top of a checkout."""
+    """Return the configs by name, from the installed package or from the top of a checkout."""
     package = Path(__file__).resolve().parents[1]
     folder = package / "bundled" if (package / "bundled").is_dir() else package.parent / "configs"
     paths = [path for path in folder.iterdir() if path.suffix in (_SPEC, _NOTEBOOK)]
@@ -21,7 +21,7 @@ def bundled() -> dict[str, Path]:
 
 
 def _about(config: Path) -> str:
-    """Its first line: a comment, or a notebook's heading."""
+    """Return a config's first line, which is a comment or a notebook's heading."""
     text = config.read_text("utf-8")
     if config.suffix == _NOTEBOOK:
         text = json.loads(text)["cells"][0]["source"][0]

@@ -1,4 +1,4 @@
-"""The program: it runs a command, and turns what stops it into a message and an exit status."""
+"""The entry point. It runs a command, and turns an error into a message and an exit status."""
 
 import errno
 import gc
@@ -38,7 +38,7 @@ def invoke(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
-    # A notebook passes its own backend on to the commands that it starts, and they may lack it.
+    # A notebook passes its matplotlib backend on to commands, which may not have it installed.
     os.environ.update(ONE_THREAD, MPLBACKEND="agg")
     keep_freed_memory()
     # Imports make many objects and no garbage; collecting less often starts a command sooner.

@@ -1,4 +1,4 @@
-"""Results as a person reads them."""
+"""Printing a run's progress, results and messages in a terminal."""
 
 import json
 import sys
@@ -20,7 +20,7 @@ _LOG_EVERY_SECONDS = 10.0
 
 
 class Progress(Observer):
-    """A bar on a terminal once the work proves long, and a line now and then in a log."""
+    """Shows a progress bar on a terminal once a run proves long, or occasional lines in a log."""
 
     def __init__(self, quiet: bool) -> None:
         self._quiet = quiet
@@ -97,7 +97,7 @@ def print_blocks(blocks: Iterable[listing.Block]) -> None:
 
 
 def print_findings(spec: Spec, results: Results) -> None:
-    """Say how the input files were read. What is among the notes is left for them."""
+    """Print how the input files were read, except for what the points' notes will say."""
     if not spec.inputs.texts:
         return
     notes = "\n".join(text for _, text in overview.messages(results))

@@ -1,4 +1,4 @@
-"""What `run`, `sweep`, `optimize` and `check` do."""
+"""The commands `run`, `sweep`, `optimize`, `fit` and `check`."""
 
 import sys
 from pathlib import Path
@@ -24,7 +24,7 @@ def command_line() -> str:
 
 
 def _result_path(given: str | None, name: str) -> Path:
-    """A slip after -o must not put HDF5 in place of a spec, a picture or a folder."""
+    """Return the result file's path. A mistyped -o must not replace a spec, picture or folder."""
     if given is None:
         return default_output(name)
     others = (".yaml", ".yml", ".csv", ".png", ".pdf", ".svg", ".gif", ".partial", "/", "\\")
@@ -34,6 +34,7 @@ def _result_path(given: str | None, name: str) -> Path:
 
 
 def _finish(results: Results, output: Path, plot: bool, quiet: bool) -> int:
+    """Print the points' messages, draw the results if `plot`, and return the exit status."""
     report.print_point_messages(results, quiet)
     if not quiet:
         print_out(f"results are in {output}")
@@ -61,7 +62,7 @@ def run(
     plot: bool,
     quiet: bool,
 ) -> int:
-    """Returns the exit status."""
+    """Solve a spec, or fit it if it has a `fit:`, and return the exit status."""
     document, overrides = read_document(spec_path), read_overrides(sets, overs)
     if FIT in document.top:
         return fit(document, Request(overrides=overrides), output, options, plot, quiet)
@@ -84,7 +85,7 @@ def optimize(
     plot: bool,
     quiet: bool,
 ) -> int:
-    """`aim` is what --maximize, --minimize, --vary and --seed gave."""
+    """Optimise, and return the exit status. `aim` holds --maximize, --minimize, --vary, --seed."""
     from quasi2d_cli.runner import optimizing
     from quasi2d_cli.runner.goals import Goal
 
@@ -112,7 +113,7 @@ def fit(
     plot: bool,
     quiet: bool,
 ) -> int:
-    """Returns the exit status, which is 1 if every measurement is out of the model's reach."""
+    """Fit, and return the exit status. It is 1 if the model can reach none of the measurements."""
     from quasi2d_cli.fitting import run as fitting
     from quasi2d_cli.fitting.reading import read_problem
 

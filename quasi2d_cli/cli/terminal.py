@@ -1,4 +1,4 @@
-"""Writing to whatever is there: a terminal, a pipe, or something that knows only ASCII."""
+"""Writing text to a terminal or a pipe, even one whose encoding is ASCII."""
 
 import codecs
 import io
@@ -10,7 +10,7 @@ import unicodedata
 
 from quasi2d_cli.inputs.names import printable
 
-# Greek letters are spelt by their names, and raised or lowered signs as plain ones.
+# ASCII stand-ins. `_spelling` also handles Greek letters, superscripts and subscripts.
 _SPELLINGS = {
     "µ": "u",
     "−": "-",
@@ -50,7 +50,7 @@ def _spell(error: UnicodeError) -> tuple[str, int]:
 
 
 def shell_line(words: list[str]) -> str:
-    """A command as this system's shell takes it. That of Windows knows no single quotes."""
+    """Return a command quoted for this system's shell. Windows does not accept single quotes."""
     if sys.platform == "win32":
         return subprocess.list2cmdline(words)
     return shlex.join(words)
@@ -64,18 +64,18 @@ def prepare_streams() -> None:
 
 
 def print_out(text: str = "") -> None:
-    """A line of results, on standard output."""
+    """Print a line of results on standard output."""
     print(printable(text))
 
 
 def print_err(text: str, lead: str = "") -> None:
-    """Anything else, on standard error."""
+    """Print a note, a warning or an error on standard error, with `lead` before each line."""
     for line in text.split("\n"):
         print(lead + printable(line), file=sys.stderr, flush=True)
 
 
 def print_columns(rows: list[list[str]]) -> None:
-    """Aligned, and never cut to fit: a cut number is a wrong one."""
+    """Print aligned columns. They are never cut to fit, since a cut number is a wrong one."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print_out(

@@ -1,4 +1,4 @@
-"""What `show` and `plot` do."""
+"""The commands `show` and `plot`."""
 
 import io
 import sys
@@ -48,7 +48,7 @@ def _export(tables: dict[str, Table], which: str | None, with_units: bool) -> No
 def show(
     path: Path, study: str | None, form: str | None, which: str | None, with_units: bool
 ) -> None:
-    """`form` is csv, json, spec, or None for people."""
+    """Print a result file. `form` is "csv", "json", "spec", or None for readable tables."""
     if (which or with_units) and form != "csv":
         raise SpecError(f"{'--table' if which else '--units'} goes with --csv; add that")
     try:
@@ -79,7 +79,7 @@ def show(
 
 
 def draw(results: Results, picture: Path, *, quiet: bool = False) -> None:
-    """A file's own figure."""
+    """Draw the default figure of a result file, as --plot does."""
     from quasi2d_cli.plots.views import View
 
     _draw({"": results}, View(), picture, quiet)
@@ -95,7 +95,10 @@ def _draw(files: dict[str, Results], view: "View", picture: Path, quiet: bool) -
 
 
 def plot(paths: list[Path], picture: Path | None, **options: Any) -> None:
-    """A view other than the file's own figure gets its own name, so that it does not replace it."""
+    """Draw result files. The default file name includes the options that choose the view.
+
+    So a special view does not replace the picture of the file's default figure.
+    """
     from quasi2d_cli.plots.drawing import labels_of
     from quasi2d_cli.plots.views import View
 

@@ -17,12 +17,12 @@ from quasi2d_cli.store.tables import Batch
 from quasi2d_cli.version import __version__
 from quasi2d_cli.wording import option, rerun
 
-# Seconds: for a cluster's first worker, which may sit in a queue, and for a lost one to return.
+# Seconds to wait for a first worker, which may be queued; for a lost worker; and for a connection.
 FIRST_WORKER_WAIT = 600.0
 LOST_WORKER_WAIT = 30.0
 CONNECTION_WAIT = 10.0
 
-#: This is evaluated on a worker as it stands, so it works whatever is installed there.
+# A worker evaluates this text, so it works whether or not quasi2d is installed there.
 _VERSION_EXPRESSION = (
     "(__import__('quasi2d_cli').__version__ "
     "if __import__('importlib.util').util.find_spec('quasi2d_cli') else 'none')"
@@ -39,7 +39,10 @@ def _require_version(version: object, worker: str) -> None:
 
 
 class Cluster:
-    """`workers` holds Dask's description of each, by address, as of the last `refresh`."""
+    """The connection to a Dask scheduler, and the diagnosis of what goes wrong with it.
+
+    `workers` holds Dask's description of each worker, by address, as of the last `refresh`.
+    """
 
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
@@ -82,11 +85,11 @@ class Cluster:
 
     @property
     def paused(self) -> list[str]:
-        """The workers that take no tasks, for want of memory."""
+        """The workers that take no tasks because they are short of memory."""
         return [address for address, about in self.workers.items() if about["status"] == "paused"]
 
     def require_workers(self, is_solving: bool) -> None:
-        """Stop the run if no worker has been able to solve anything for long."""
+        """Raise RunStopped if for too long no worker has been able to solve anything."""
         if is_solving or len(self.workers) > len(self.paused):
             self._wait_limit, self._waiting_since = LOST_WORKER_WAIT, 0.0
             return
@@ -95,7 +98,7 @@ class Cluster:
         lack = "only workers that are paused for memory" if self.workers else "no workers"
         if not self._waiting_since:
             self._waiting_since = time.monotonic()
-            self._notify(f"{self.address} has {lack}; waiting up to {self._patience:g} s")
+            self._notify(f"{self.address} has {lack}; waiting up to {self._wait_limit:g} s")
         elif time.monotonic() - self._waiting_since > self._wait_limit:
             raise RunStopped(
                 f"{self.address} has {lack} left; start some with `dask worker`, with this Dask, "
@@ -103,7 +106,7 @@ class Cluster:
             )
 
     def failure(self, error: BaseException | None = None) -> RunStopped:
-        """The likeliest cause of this error, or without one, of a broken connection."""
+        """Return an error that names the likeliest cause of `error`, or of a lost connection."""
         if self.mismatch:
             cause = f"{self.address} cannot run this Dask's tasks: {self.mismatch}, and"
         elif error and self.client.status == "running":
@@ -126,12 +129,16 @@ class Cluster:
             with suppress(OSError):
                 try:
                     return self.client.scheduler_info(n_workers=-1)["workers"]
-                except TypeError:  # Older releases list every worker unasked.
+                except TypeError:  # Older releases list every worker by default.
                     return self.client.scheduler_info()["workers"]
         raise self.failure()
 
     def _check_versions(self) -> None:
-        """Unlike versions of Dask may work together, so they are named only if something fails."""
+        """Require the same quasi2d on every worker, and note any mismatch of Dask or Python.
+
+        Different versions of Dask may work together, so a mismatch is reported only if something
+        fails.
+        """
         versions = {}
         with suppress(Exception):
             self.mismatch = self.mismatch or _mismatch(self.client.get_versions())
@@ -177,7 +184,7 @@ def _no_connection(address: str, error: Exception) -> str:
 # The scheduler unpickles whatever a task holds. With only `eval`, text and bytes in it, it needs no
 # quasi2d, and a worker that has another version answers with that.
 _SOLVE = (
-    f"found if (found := {ASK_VERSION}) != version else "
+    f"found if (found := {_VERSION_EXPRESSION}) != version else "
     "__import__('pkgutil').resolve_name('quasi2d_cli.runner.dask_worker:solve')(*arguments)"
 )
 # An adaptive cluster asks for a worker for each 5 s of work that it sees. This many batches for
@@ -194,7 +201,7 @@ def _unique(prefix: str) -> str:
 
 
 class DaskPool:
-    """Dask places the tasks. Each result is fetched as it comes, so a worker's death loses none."""
+    """A pool on a Dask cluster. Results are fetched as they come, so a dying worker loses none."""
 
     def __init__(
         self,
@@ -287,7 +294,10 @@ class DaskPool:
                 self._on_progress(pickle.loads(progress))
 
     def _resubmit_from_paused(self) -> bool:
-        """Dask leaves a paused worker the tasks that wait there. Returns whether one is running."""
+        """Resubmit the tasks that wait on paused workers, where Dask would leave them.
+
+        Return whether a paused worker is still running one of our tasks.
+        """
         from distributed import Event
 
         started = {}

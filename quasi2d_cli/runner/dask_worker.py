@@ -20,7 +20,10 @@ _running: list[float] = []
 
 @contextmanager
 def memory_held(needed: float, limit: float) -> Iterator[None]:
-    """Dask knows no forecasts. So a worker's threads wait here until their tasks fit together."""
+    """Wait until a task that needs this many bytes fits beside the worker's running tasks.
+
+    Dask does not know the memory forecasts, so it cannot do this itself.
+    """
     with _memory_freed:
         _memory_freed.wait_for(
             lambda: not _running or sum(_running) + needed < _USABLE_SHARE * limit
@@ -35,10 +38,11 @@ def memory_held(needed: float, limit: float) -> Iterator[None]:
 
 
 def solve(key: str, pickled: bytes, files: Mapping[str, str], progress_queue: str) -> bytes:
-    """A pickled Batch or Death. An event named `key` is set while the task is being solved.
+    """Solve a pickled task, and return a pickled Batch or WorkerDeath.
 
-    If its worker dies, Dask starts a task again elsewhere. It then finds the event set and goes
-    back unsolved: it might kill that worker too, and it does not hold its latest saved state.
+    A Dask event named `key` is set during the solve. If the worker dies, Dask restarts the task
+    elsewhere. The restarted task finds the event set and returns unsolved, because it might kill
+    that worker too, and because it lacks the latest checkpoint.
     """
     from distributed import Event, Queue, get_worker
 

@@ -1,4 +1,4 @@
-"""Running a spec: claim the output, keep what is there, solve the rest, and write the file."""
+"""Running a spec: lock the output, keep earlier points, solve the rest, and write the file."""
 
 import time
 from contextlib import closing
@@ -24,6 +24,7 @@ def default_output(name: str) -> Path:
 
 
 def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> Results:
+    """Solve the spec's points that `output` lacks, write the file, and return its results."""
     started = time.monotonic()
     with Claim(output, options.overwrite) as claim:
         finished = claim.existing() if options.extend or not options.overwrite else None
@@ -76,7 +77,7 @@ _POINTS = "points_fingerprint"
 
 
 def is_restyled(earlier: Results, results: Results) -> bool:
-    """Whether their specs differ in title or figure, and in nothing else."""
+    """Return whether two runs' specs differ in their title or figure, and in nothing else."""
     return _have_same(earlier, results, _POINTS) and not _have_same(earlier, results)
 
 
@@ -85,10 +86,15 @@ def _have_same(earlier: Results, results: Results, attribute: str = "fingerprint
 
 
 class ResumedRun:
-    """`journal` holds every point that need not be solved. Raises FileError rather than lose one.
+    """The points that a run can keep from an earlier file or journal at its output.
 
-    `finished` is the file that is there, if it is to be used. `outdated` is the version of any
-    points that are extended, but must be solved again.
+    `finished` is the result file that is there, if it is to be used. Raises FileError rather than
+    lose a solved point.
+
+    Attributes:
+        journal: The run's tables, holding every point that need not be solved.
+        outdated: The version of quasi2d whose points were to be extended but must be solved again,
+            or "".
     """
 
     def __init__(
@@ -99,7 +105,7 @@ class ResumedRun:
         results = self.journal.results
         results.attributes[_POINTS] = unstyled_fingerprint(spec)
         if finished:
-            # The same command tries failures again, but a change of style solves nothing.
+            # Repeating a run retries its failures, but a new title or figure solves nothing.
             statuses = tuple(Status) if is_restyled(finished, results) else SOLVED
             self._take(finished, statuses, is_finished=True)
         interrupted = claim.interrupted()
@@ -111,7 +117,10 @@ class ResumedRun:
                 results.attributes = interrupted.results.attributes
 
     def _take(self, earlier: Results, statuses: tuple[Status, ...], is_finished: bool) -> bool:
-        """`statuses` are those to keep if the points are the same. False if it is passed over."""
+        """Copy an earlier run's points, and return False if that run is ignored.
+
+        If both runs have the same points, only those with one of these `statuses` are copied.
+        """
         results, options = self.journal.results, self._options
         if _have_same(earlier, results) or _have_same(earlier, results, _POINTS):
             batches = [
@@ -153,6 +162,10 @@ class ResumedRun:
 
 
 def _can_extend(earlier: Results) -> bool:
-    """A search has no fingerprint of points. Nor had the first release, whose optima are marked."""
+    """Return whether a file holds a sweep, which can be extended, and not a search.
+
+    A sweep has a fingerprint of its points, except in release 0.1.0, whose only searches are
+    optima.
+    """
     is_first_release = other_version(earlier) == "0.1.0"
     return _POINTS in earlier.attributes or (is_first_release and not earlier.optimization)

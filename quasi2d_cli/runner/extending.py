@@ -1,4 +1,4 @@
-"""Finding the points of an earlier run in a spec that has grown, or changed in any other way."""
+"""Finding which points of an earlier run a changed spec still has, for `--extend`."""
 
 import hashlib
 import json
@@ -23,16 +23,20 @@ from quasi2d_cli.spec.study import Study, build_point, is_picture_key, without_p
 from quasi2d_cli.store.journal import batch_of
 from quasi2d_cli.store.tables import Batch, Results, Table
 
-#: Points that have values, which solving them again would not change.
+#: The statuses of points that have values, which solving again would not change.
 SOLVED = (Status.GOOD, Status.MISSED_TOLERANCE)
-# Two ranges over one value leave it this close, as 0.3 and 0.30000000000000004 are.
+# Two ranges give the same value to within this relative rounding, as 0.3 and 0.30000000000000004.
 _ROUNDING = 2e-14
 
 
 class Overlap(NamedTuple):
-    """Batches for the new tables; how many solved points have no place there, and the first.
+    """What an earlier run and a new spec have in common.
 
-    `changed` has the keys, not swept, in which that one differs from the new spec.
+    Attributes:
+        batches: The shared points, indexed for the new tables.
+        dropped: The number of solved points that the new spec does not have.
+        first_dropped: A description of the first such point.
+        changed: The keys, not swept, in which that point differs from the new spec.
     """
 
     batches: list[Batch]
@@ -42,7 +46,10 @@ class Overlap(NamedTuple):
 
 
 class _Point(NamedTuple):
-    """Points of one `identity` have the same numbers. `pictures` is empty if it stores none."""
+    """A point to compare. Points of equal `identity` have the same results.
+
+    `place` is its flat index, and `pictures` holds its picture keys, or nothing if it stores none.
+    """
 
     study: Study
     place: int
@@ -59,7 +66,7 @@ def with_status(table: Table, statuses: tuple[Status, ...]) -> Array:
 
 
 class _PointReader:
-    """A spec's points in a form to compare. Each of their numbers is passed through `number`."""
+    """Puts a spec's points in a comparable form. Every number is passed through `number`."""
 
     def __init__(self, spec: Spec, number: Callable[[float], float]) -> None:
         self._spec, self._number, texts = spec, number, spec.inputs.texts
@@ -78,15 +85,15 @@ class _PointReader:
                 yield _Point(study, index, hashlib.sha256(text.encode()).digest(), stored, outputs)
 
     def given(self, study: Study, index: int) -> dict[str, Any]:
-        """A point's keys, without those of pictures and the ratios that its quantities set."""
+        """Return a point's keys, without picture keys and the ratios that its quantities set."""
         point = build_point(study.keys(index), self._spec.inputs.texts)
         keys = without_pictures(self._plain(point)) | dict.fromkeys(point.derived_keys())
         return keys | {"swimmer": point.name}
 
     def _plain(self, value: Any) -> Any:
-        """With defaults filled in, quantities in SI, and a file's content in place of its name.
+        """Return a value with defaults, quantities in SI, and a file's hash in place of its name.
 
-        An infinite depth, box or stiffness is the same as none, and so is a head of no size.
+        An infinite depth, box or stiffness counts as absent, and so does a head of size 0.
         """
         if isinstance(value, Keys):
             value = {key: getattr(value, key) for key in keys_of(type(value))}
@@ -106,12 +113,12 @@ class _PointReader:
 
 
 def _rounding_merger() -> Callable[[float], float]:
-    """A function that gives the first number it met that is the same, but for rounding."""
+    """Return a function that maps numbers which differ only by rounding to the first one seen."""
     met: dict[str, list[float]] = {}
 
     @cache
     def snap(number: float) -> float:
-        # They are filed by their leading digits, which rounding may move either way.
+        # Numbers are indexed by their leading digits, which rounding may move either way.
         for side in (1 - _ROUNDING, 1 + _ROUNDING):
             for known in met.get(f"{side * number:.11e}", ()):
                 if isclose(known, number, rel_tol=_ROUNDING):
@@ -123,7 +130,7 @@ def _rounding_merger() -> Callable[[float], float]:
 
 
 def _differences(one: Any, other: Any, key: str = "") -> Iterator[str]:
-    """The dotted keys at which two plain values differ."""
+    """Yield the dotted keys at which two plain values differ."""
     if isinstance(one, dict) and isinstance(other, dict):
         for name in one | other:
             yield from _differences(one.get(name), other.get(name), f"{key}.{name}".lstrip("."))
@@ -132,15 +139,15 @@ def _differences(one: Any, other: Any, key: str = "") -> Iterator[str]:
 
 
 def spec_of(results: Results) -> Spec:
-    """The spec that a file's attributes hold. Raises SpecError if it is not a spec of points."""
+    """Return the spec that a file holds. Raises SpecError if it is not a spec of points."""
     keys = read_own_yaml(results.attributes["resolved_spec"])
     return draft_spec(read_document({**keys, "embedded": results.inputs}))
 
 
 def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
-    """What `earlier` has for the empty `results` of this spec, in whichever study.
+    """Match the solved points of `earlier`, in any study, to the empty `results` of this spec.
 
-    A point that is to store other pictures or further results is solved again, and so does not
+    A point that must now store other pictures or further results is solved again, and does not
     count as dropped.
     """
     snap = _rounding_merger()
@@ -176,7 +183,10 @@ def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
 
 
 def _moved(source: Table, study: str, target: Table, pairs: Array, pictures: bool) -> Batch:
-    """`pairs` has a row for each point: its index in the source, and in the target."""
+    """Return points of `source` as a batch for `target`.
+
+    `pairs` is shaped (points, 2), with each point's flat index in the source and in the target.
+    """
     batch = batch_of(study, source, pairs[:, 0])
     columns = dict(zip(source.columns, batch.numbers.T, strict=True))
     absent = np.full(len(pairs), np.nan)

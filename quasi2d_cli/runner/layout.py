@@ -25,7 +25,7 @@ def coordinate(column: Column, dim: str) -> Variable:
 
 
 def study_outputs(study: Study, files: dict[str, str]) -> list[Output]:
-    """Where swept swimmers give one result in different units, both units are named."""
+    """Return a study's results. Where swept swimmers differ in a result's unit, both are named."""
     outputs: dict[str, Output] = {}
     for point in study.representative_points(files):
         for output in [*point.outputs(), *point.arrays()]:
@@ -50,7 +50,7 @@ def _empty_table(study: Study, files: dict[str, str]) -> Table:
 
 
 def unstyled_fingerprint(spec: Spec) -> str:
-    """Equal for specs that differ in their title and figure at most."""
+    """Return the spec's fingerprint, ignoring its title and figure."""
     return (replace(spec, presentation={}) if spec.presentation else spec).fingerprint
 
 

@@ -41,7 +41,7 @@ _Answers = queue.SimpleQueue[tuple["_Worker", Batch | PointProgress | WorkerDeat
 def solve_alone(
     keys: Mapping[str, Any], files: Mapping[str, str], observer: Observer | None = None
 ) -> Solution:
-    """One point outside any run, in this process and with all of its cores."""
+    """Solve one point outside any run, in this process and with all usable cores."""
     observer, task = observer or Observer(), Task("", [], [], [], 0.0, usable_cores())
     with (
         one_thread(),
@@ -51,6 +51,8 @@ def solve_alone(
 
 
 class InProcessPool:
+    """A pool that solves one task at a time in this process, when it is collected."""
+
     size = 1
 
     def __init__(self, files: Mapping[str, str], on_progress: OnProgress) -> None:
@@ -73,8 +75,8 @@ class InProcessPool:
 
 
 def _start() -> subprocess.Popen[bytes]:
-    """A fresh interpreter. Unlike multiprocessing's, it never imports the user's script."""
-    # Imports pass over whatever else a script has put there, such as a Path.
+    """Start a worker in a fresh interpreter, which never imports the user's script."""
+    # Python's imports ignore entries of sys.path that are not strings, such as a Path.
     paths = [path or os.getcwd() for path in sys.path if isinstance(path, str)]
     # Its own session, or on Windows its own group, keeps the terminal's Ctrl-C from it.
     flags = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
@@ -94,7 +96,7 @@ def _start() -> subprocess.Popen[bytes]:
 
 
 class _Worker:
-    """One thread writes to the process and one reads, so that the command waits for neither."""
+    """A worker process, with a thread that writes to it and one that reads, so neither blocks."""
 
     def __init__(self, files: Mapping[str, str], answers: _Answers) -> None:
         self._process, self._answers = _start(), answers
@@ -115,7 +117,7 @@ class _Worker:
 
     def _write_tasks(self) -> None:
         assert self._process.stdin
-        # If the process is dead, the listener says so.
+        # If the process is dead, the reading thread reports it.
         with suppress(OSError), self._process.stdin as pipe:
             while (item := self.inbox.get()) is not None:
                 pickle.dump(item, pipe)
@@ -134,7 +136,7 @@ class _Worker:
 
 
 class ProcessPool:
-    """Up to `size` processes, whose tasks together need at most `memory` bytes."""
+    """A pool of up to `size` processes, whose tasks together need at most `memory` bytes."""
 
     def __init__(
         self, files: Mapping[str, str], on_progress: OnProgress, size: int, memory: float
@@ -178,7 +180,7 @@ class ProcessPool:
         self._idle = [other for other in self._idle if other is not worker]
         worker.stop()
         self._failed_starts = 0 if worker.is_ready else self._failed_starts + 1
-        # No point is to blame for these.
+        # A worker that dies before it is ready was not killed by a point, so retrying is useless.
         if self._failed_starts > 1:
             raise RunStopped(
                 f"workers end as they start ({death.reason}); mend what they print, or resume "

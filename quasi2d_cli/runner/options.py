@@ -1,4 +1,4 @@
-"""What the caller asks of a run, and what it hears back."""
+"""The options of a run, and the observer to which a run reports."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +9,8 @@ from quasi2d_cli.wording import option
 
 @dataclass(frozen=True)
 class Options:
+    """How to run a spec. `command` is stored as provenance; the rest are the options of `run`."""
+
     overwrite: bool = False
     workers: int | None = None
     scheduler: str | None = None
@@ -17,13 +19,13 @@ class Options:
 
 
 class Observer:
-    """Hears how a run is going. This one ignores it."""
+    """Receives a run's notes, warnings and progress. This base class ignores them."""
 
     def note(self, text: str) -> None:
-        """Something to know."""
+        """Report something that a quiet run would leave out."""
 
     def warn(self, text: str) -> None:
-        """Something to know even when all else is quiet."""
+        """Report something that even a quiet run must show."""
 
     def reused(self, output: Path) -> None:
         overwrite = option("overwrite", True)
@@ -39,11 +41,11 @@ class Observer:
         self.note("only the title or figure has changed, so nothing is solved")
 
     def progress(self, done: float, total: int | None) -> None:
-        """Points so far, with the finished parts of long ones."""
+        """Report the number of points done, including the finished fractions of long ones."""
 
 
 def progress_text(done: float, total: int | None) -> str:
-    """With a share, where long points have got part of the way."""
+    """Return progress in words. `done` has a fraction while long points are under way."""
     if total is None:
         return plural(int(done), "point")
     if total == 1 and done:
@@ -52,7 +54,7 @@ def progress_text(done: float, total: int | None) -> str:
 
 
 def duration(seconds: float) -> str:
-    """A forecast, no more exact than it is."""
+    """Return a forecast time in words, to two significant digits at most."""
     for size, unit in ((86400, "day"), (3600, "hour"), (60, "minute"), (1, "second")):
         if seconds >= (2 * size if size > 1 else 1):
             return "about " + plural(round(float(f"{seconds / size:.2g}")), unit)

@@ -1,4 +1,4 @@
-"""Handing points to a pool in batches, and taking back what a dead worker held."""
+"""Choosing a pool, giving it points in batches, and retrying those of a worker that died."""
 
 import hashlib
 import json
@@ -31,9 +31,10 @@ _LONG_SECONDS = 600
 
 
 class PoolChooser:
-    """The `current` pool, and the `cores` that each of its points may use.
+    """Chooses the `current` pool, and the number of `cores` that each of its points may use.
 
-    A search brings its work in many small rounds, so workers start once all of it so far pays.
+    The pool is this process, local workers or a cluster. A search brings its points in many small
+    rounds, so workers start once the total work so far outweighs the cost of starting them.
     """
 
     def __init__(
@@ -53,7 +54,7 @@ class PoolChooser:
         self.cores, self._seconds, self._has_warned = 1, 0.0, False
 
     def choose_for(self, seconds: Array, memory: float) -> None:
-        """For points with these forecasts, the hungriest of which needs this many bytes."""
+        """Choose for points with these forecast times, each needing at most `memory` bytes."""
         self._seconds += seconds.sum()
         if not self._options.scheduler:
             self._choose_local(seconds.size, memory)
@@ -81,7 +82,7 @@ class PoolChooser:
         room_left = room - count * _BYTES_A_WORKER
         if isinstance(self.current, ProcessPool):
             self.current.size, self.current.memory = count, room_left
-        # A point that may exhaust the memory gets a process of its own, so that it can die alone.
+        # A point that may exhaust the memory gets its own process, so that the run survives it.
         elif count > 1 or memory > 0.07 * total_memory():
             self.current = ProcessPool(self._files, self._on_progress, count, room_left)
 
@@ -92,7 +93,7 @@ _DEATHS_TO_FAIL = 2
 
 @dataclass(frozen=True)
 class PendingPoints:
-    """Points of one study that are to be solved. `keys` and `forecast` go by their indices."""
+    """Points of one study that are to be solved. `keys` and `forecast` take their flat indices."""
 
     study: str
     indices: Array
@@ -102,14 +103,14 @@ class PendingPoints:
 
 
 def point_label(keys: Mapping[str, Any], inputs: Inputs) -> str:
-    """Equal for the same keys and input files."""
+    """Return a hash that identifies a point by its keys and its input files."""
     return hashlib.sha256(json.dumps([keys, inputs.hashes], default=repr).encode()).hexdigest()[:32]
 
 
 def _batches(work: PendingPoints, workers: int) -> list[Array]:
-    """Runs of points that take about `_BATCH_SECONDS` together; a slow point is on its own.
+    """Split points into batches of about `_BATCH_SECONDS`. A slow point is a batch by itself.
 
-    Little work is cut finer, so that every worker has two batches of it.
+    A small amount of work is cut finer, so that every worker gets two batches.
     """
     seconds = work.forecast.seconds[work.indices]
     share = seconds.sum() / (2 * workers) if workers > 1 else np.inf
@@ -119,9 +120,9 @@ def _batches(work: PendingPoints, workers: int) -> list[Array]:
 
 
 class Dispatcher:
-    """Gets work solved, and keeps the states of long points in the claim's journal.
+    """Solves points on a pool, and saves the checkpoints of long ones in the run's journal.
 
-    `done` and `total` are what the observer hears.
+    `done` and `total` are the counts of points that are reported to the observer.
     """
 
     def __init__(self, inputs: Inputs, options: Options, observer: Observer, claim: Claim) -> None:
@@ -131,13 +132,13 @@ class Dispatcher:
         self.total: int | None = None
         self._works: dict[str, PendingPoints] = {}
         self._waiting: deque[tuple[PendingPoints, Array]] = deque()
-        # These go by study and index.
+        # These are keyed by (study, flat index).
         self._deaths: Counter[tuple[str, int]] = Counter()
         self._under_way: dict[tuple[str, int], float] = {}
         self._furthest_saved: dict[tuple[str, int], float] = {}
 
     def prepare(self, works: list[PendingPoints]) -> None:
-        """Open a pool that suits this work. What is wrong with a cluster shows here."""
+        """Open a pool that suits this work. A problem with a cluster is raised here."""
         self._works = {work.study: work for work in works if work.indices.size}
         if self._works:
             forecasts = [(w.forecast, w.indices) for w in self._works.values()]
@@ -147,7 +148,7 @@ class Dispatcher:
             )
 
     def solve(self, record: Callable[[Batch], None]) -> None:
-        """Solve what was prepared."""
+        """Solve the points given to `prepare`, and pass each finished batch to `record`."""
         pool, running = self._pools.current, 0
         self._waiting.extend(
             (work, batch) for work in self._works.values() for batch in _batches(work, pool.size)
@@ -170,7 +171,7 @@ class Dispatcher:
         self._pools.current.close()
 
     def _memory(self, work: PendingPoints, batch: Array) -> float:
-        # It may have died of another's fault. Asking for all the memory, it runs alone.
+        # Another task may have killed this point's worker. Infinite memory makes it retry alone.
         is_suspect = self._deaths[work.study, batch[0]] > 0
         return np.inf if is_suspect else float(work.forecast.memory[batch].max())
 
@@ -181,7 +182,7 @@ class Dispatcher:
         return Task(work.study, indices, points, work.columns, memory, self._pools.cores, saved)
 
     def _saved(self, indices: list[int], points: list[dict[str, Any]]) -> list[tuple[int, str]]:
-        """The index and label of each of these points that has a saved state."""
+        """Return the index and label of each of these points that has a checkpoint."""
         states = self._claim.journal.saved
         labels = (point_label(keys, self._inputs) for keys in points if states)
         return [pair for pair in zip(indices, labels, strict=False) if pair[1] in states]
@@ -191,7 +192,10 @@ class Dispatcher:
         self._waiting.extendleft((self._works[task.study], half) for half in reversed(halves))
 
     def _retry(self, task: Task, death: WorkerDeath) -> Batch | None:
-        """Halving finds the point that kills workers, if one does. Returns its failure."""
+        """Queue a dead worker's points again in two halves, to isolate any that kills workers.
+
+        Return a failed batch for a point that has killed too many, and otherwise None.
+        """
         point = task.study, task.indices[0]
         if len(task.indices) == 1:
             self._deaths[point] += 1

@@ -1,4 +1,4 @@
-"""Solving whatever points a search asks for, round after round, on the ordinary pools."""
+"""Solving the points of a search (an optimisation or a fit), in rounds, on the usual pools."""
 
 from dataclasses import replace
 from typing import Any, Self
@@ -32,7 +32,10 @@ def _solution(tried: SearchBatch, row: int) -> Solution:
 
 
 def reuse(finished: Results, texts: dict[str, str], claim: Claim, observer: Observer) -> Results:
-    """A finished search. `texts` are its spec's, perhaps with another title or figure."""
+    """Return a finished search, rewriting its file if only the title or figure has changed.
+
+    `texts` are the `spec_texts` of the present spec.
+    """
     if texts["resolved_spec"] == finished.attributes["resolved_spec"]:
         observer.reused(claim.shown)
     else:
@@ -43,10 +46,11 @@ def reuse(finished: Results, texts: dict[str, str], claim: Claim, observer: Obse
 
 
 class PointSolver:
-    """Use as a context manager, inside the claim's. `fingerprint` stands for the whole search.
+    """Solves the points of a search, and records each in the journal under a hash of its keys.
 
-    Every point goes to the journal under its keys. So a search that always asks for the same points
-    in the same circumstances resumes by starting again.
+    A deterministic search therefore resumes by starting again: the points that it has already tried
+    come from the journal. Use this as a context manager, inside that of `claim`. `fingerprint`
+    identifies the whole search.
     """
 
     def __init__(
@@ -84,7 +88,7 @@ class PointSolver:
         self._dispatcher.close()
 
     def solve(self, points: list[dict[str, Any]]) -> list[Solution]:
-        """In the same order. A point whose keys do not go together fails, like any other."""
+        """Return the points' solutions, in order. Conflicting keys give a failed solution."""
         labels = [point_label(keys, self._inputs) for keys in points]
         new = {n: keys for n, keys in zip(labels, points, strict=True) if n not in self._known}
         if new:
@@ -105,7 +109,7 @@ class PointSolver:
         return PendingPoints("", np.arange(len(points)), points.__getitem__, forecast, names)
 
     def _with_watched(self, tried: SearchBatch, work: PendingPoints) -> SearchBatch:
-        """So that the journal alone can tell the best point so far."""
+        """Prepend the goal and the varied keys, so that the journal alone shows the best point."""
         if not self._watch:
             return tried
         batch, read = tried.batch, self._watch.read

@@ -1,4 +1,4 @@
-"""A batch of points to solve. With the input files it has all that it needs, anywhere."""
+"""Tasks, which are batches of points that can be solved anywhere, and the interface of a pool."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -14,19 +14,29 @@ from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.store.tables import Batch
 from quasi2d_cli.wording import python_spelling
 
-# A batch that runs longer than this hands back what it has, so a kill loses little.
+# A task that runs longer than this returns the points solved so far, so a kill loses little.
 _MOST_SECONDS = 1.0
 # Often enough for a progress bar. A quicker point never reports.
 _REPORT_SECONDS = 0.25
-# Large states are passed on less often, at about this many bytes a second, which any disk or
-# network bears; but never so seldom that a kill could lose a minute.
+# Large checkpoints are sent less often, at about this many bytes a second, which any disk or
+# network can carry; but never so seldom that a kill could lose a minute.
 _SAVED_BYTES_A_SECOND = 1e6
 _MOST_UNSAVED_SECONDS = 30.0
 
 
 @dataclass(frozen=True)
 class Task:
-    """`saved` holds, by index, the states that earlier attempts at its points left."""
+    """Points of one study that one worker solves in turn.
+
+    Attributes:
+        study: The study's name.
+        indices: The points' flat indices in that study.
+        points: Each point's keys.
+        columns: The names of the results to return, with the error last.
+        memory: The bytes that the task is forecast to need.
+        cores: The threads that each point may use.
+        saved: The checkpoints that earlier attempts left, by flat index.
+    """
 
     study: str
     indices: list[int]
@@ -39,13 +49,13 @@ class Task:
 
 @dataclass(frozen=True)
 class WorkerDeath:
-    """The worker ended before it answered."""
+    """A pool's answer for a task whose worker ended before it returned results."""
 
     reason: str
 
 
 class PointProgress(NamedTuple):
-    """From a long point that is under way."""
+    """The fraction of a long point that is done, and perhaps a checkpoint."""
 
     study: str
     point: int
@@ -58,25 +68,25 @@ TaskResults = list[tuple[Task, Batch | WorkerDeath]]
 
 
 class Pool(Protocol):
-    """Somewhere to solve tasks. It is made with the input files, and with a `OnProgress`."""
+    """A place to solve tasks. It is made with the input files and an `OnProgress` callback."""
 
     @property
     def size(self) -> int:
         """How many tasks can run at once."""
 
     def has_room(self, memory: float) -> bool:
-        """Whether a task that needs this many bytes can be submitted now."""
+        """Return whether a task that needs this many bytes can be submitted now."""
 
     def submit(self, task: Task) -> None: ...
 
     def collect(self) -> TaskResults:
-        """Pass on any news, and return whatever has ended. It waits a moment at most."""
+        """Pass on any progress, and return the tasks that have ended. This blocks only briefly."""
 
     def close(self) -> None: ...
 
 
 class TaskContext(SolveContext):
-    """Turns what a point reports and saves into news."""
+    """Sends a point's progress and checkpoints to the run, at a limited rate."""
 
     def __init__(self, task: Task, index: int, on_progress: OnProgress) -> None:
         self.cores, self.saved = task.cores, task.saved.get(index)
@@ -98,7 +108,7 @@ class TaskContext(SolveContext):
 
 
 def solve_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Solution:
-    """A point that fails is a result too."""
+    """Solve one point. An exception becomes a failed solution, with the reason as its note."""
     try:
         with np.errstate(divide="raise", over="raise", invalid="raise"):
             return build_point(keys, files).evaluate()
@@ -113,7 +123,7 @@ def solve_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Solution:
 
 
 def solve_task(task: Task, files: Mapping[str, str], on_progress: OnProgress) -> Batch:
-    """The task's first points: all of them, unless that takes too long."""
+    """Solve a task's points in order, stopping early once `_MOST_SECONDS` have passed."""
     deadline, solutions = time.monotonic() + _MOST_SECONDS, []
     for index, keys in zip(task.indices, task.points, strict=True):
         # A point's message is stored, so it must not depend on the front end or on the pool.

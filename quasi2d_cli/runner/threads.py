@@ -1,4 +1,4 @@
-"""One BLAS thread a process: faster on small matrices, and the same digits with any workers."""
+"""One BLAS thread a process: small matrices are faster, and digits do not depend on the workers."""
 
 import sys
 import threading
@@ -12,13 +12,16 @@ ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
-# A library reads the environment as it loads, so what is there now says nothing of an earlier one.
+# BLAS reads the environment as it loads. If NumPy is already loaded, it may have read other values.
 _NUMPY_CAME_FIRST = "numpy" in sys.modules
 
 
 @lru_cache(maxsize=1)
 def _controller(modules: int) -> Any:
-    """The libraries that this many modules have loaded. Looking takes some milliseconds."""
+    """Return a controller of the loaded BLAS libraries.
+
+    Finding them takes milliseconds, so the result is cached until the number of `modules` changes.
+    """
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
@@ -26,7 +29,7 @@ def _controller(modules: int) -> Any:
 
 @contextmanager
 def _limited() -> Iterator[None]:
-    """SciPy brings its own BLAS, perhaps in mid-solve. The environment limits that one."""
+    """Limit BLAS to one thread. The environment covers SciPy's own BLAS, which may load later."""
     known = _controller(len(sys.modules))
     threads = {library.filepath: library.num_threads for library in known.lib_controllers}
     earlier = {name: environ[name] for name in ONE_THREAD if name in environ}
@@ -43,7 +46,7 @@ def _limited() -> Iterator[None]:
 
 
 class _SharedLimit:
-    """The limit holds for the whole process, from the first thread in to the last one out."""
+    """Holds the process-wide limit from the first thread that enters to the last that leaves."""
 
     def __init__(self) -> None:
         self._lock, self._users, self._limit = threading.Lock(), 0, ExitStack()
@@ -66,5 +69,5 @@ _SHARED = _SharedLimit()
 
 
 def one_thread() -> _SharedLimit:
-    """A context for a process that may not have started with `ONE_THREAD` in its environment."""
+    """Return a context with one BLAS thread, for a process that may lack `ONE_THREAD`."""
     return _SHARED

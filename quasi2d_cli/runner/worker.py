@@ -1,6 +1,6 @@
 """A worker process. Standard input brings pickles: the input files, and then tasks.
 
-Standard output takes back `READY`, and then pickled news and batches.
+Standard output carries `READY`, and then pickled progress reports and batches.
 """
 
 import os
@@ -36,7 +36,7 @@ def serve() -> None:
             os._exit(0)
 
     def heartbeat() -> None:
-        # A write fails however the command ends, and so ends the worker, even in mid-solve. A
+        # Once the parent has ended, this write fails and ends the worker, even in mid-solve. A
         # thread that waited to read would on Windows deadlock the loading of SciPy's libraries.
         while True:
             time.sleep(_HEARTBEAT_SECONDS)

@@ -43,7 +43,7 @@ class Column:
 
     @cached_property
     def parsed(self) -> list[Any]:
-        """The values; a quantity's are in SI."""
+        """The swept values, with quantities in SI."""
         if isinstance(self.given, list):
             return [self.kind.parse(value) for value in self.given]
         ends = [self.kind.parse(self.given[end]) for end in ("from", "to")]
@@ -51,7 +51,7 @@ class Column:
         # Fifteen digits, so that 0.1 to 3 in 30 holds 0.3 and not 0.30000000000000004.
         values = [float(f"{v:.15g}") for v in space(ends[0], ends[1], self.size).tolist()]
         if min(ends) < 0 < max(ends):
-            # Of the larger end where values cancel, so that 0 is not 5e-17.
+            # Round relative to the larger end, so that a range through 0 holds 0 and not 5e-17.
             digits = 14 - floor(log10(max(map(abs, ends))))
             values = [round(value, digits) + 0.0 for value in values]
         values[-1], values[0] = ends[1], ends[0]
@@ -59,13 +59,13 @@ class Column:
 
     @cached_property
     def values(self) -> list[Any]:
-        """The values as a spec would hold them."""
+        """The swept values as they would be written in a spec."""
         return [self.kind.plain(value) for value in self.parsed]
 
 
 @dataclass(frozen=True)
 class Axis:
-    """A dimension of the grid: one key, or several that advance together."""
+    """A dimension of the grid: one swept key, or several that advance together under `zip:`."""
 
     columns: tuple[Column, ...]
     zipped: bool = False
@@ -83,7 +83,7 @@ class Axis:
 
 
 def without(axes: list[Axis], path: Path) -> list[Axis]:
-    """The axes with no column at or under this path."""
+    """Return the axes without the columns that sweep this path or a key under it."""
     trimmed = (
         replace(a, columns=tuple(c for c in a.columns if c.path[: len(path)] != path)) for a in axes
     )
@@ -91,7 +91,7 @@ def without(axes: list[Axis], path: Path) -> list[Axis]:
 
 
 def entries(raw: Any, where: str, problems: Problems) -> list[tuple[str, Any, str]]:
-    """A sweep's (dotted key, values, location), with nested mappings of keys flattened."""
+    """Return a sweep's (dotted key, values, location) triples, with nested keys flattened."""
     if not isinstance(raw, Mapping):
         problems.add(where, "sweep", "expected lines such as `bq: [0.5, 1, 2]` under it")
         return []
@@ -106,7 +106,7 @@ def entries(raw: Any, where: str, problems: Problems) -> list[tuple[str, Any, st
 
 
 def _holds_keys(name: str, value: Any) -> bool:
-    """A mapping that is not a range, nor a misspelt one."""
+    """Return whether a value is a mapping of further keys, and not a range, even a misspelt one."""
     if name == ZIP or not isinstance(value, Mapping):
         return False
     has_lists = any(isinstance(item, Mapping | list | tuple) for item in value.values())
@@ -117,6 +117,10 @@ def _holds_keys(name: str, value: Any) -> bool:
 def read_axis(
     name: str, raw: Any, where: str, vocabulary: Vocabulary, problems: Problems, given: Any
 ) -> Axis | None:
+    """Read one entry of a sweep, or report its mistake and return None.
+
+    `given` is the tree of the study's fixed keys, from which a wrong name's correction is guessed.
+    """
     if squash(name) != ZIP:
         column = _read_column(name, raw, where, vocabulary, problems, given)
         return Axis((column,)) if column else None

@@ -1,4 +1,4 @@
-"""From a tree of raw text to canonical keys and parsed values, gathering every problem."""
+"""Parsing a spec's raw tree into canonical keys and values, and collecting its mistakes."""
 
 import re
 from collections.abc import Mapping
@@ -13,19 +13,22 @@ from quasi2d_cli.schema.yaml_reader import Located, where_of
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.wording import command, either
 
-#: What each key holds. None marks a key that its reader handles itself.
+#: For each allowed key, its kind of value or its group of keys. None leaves parsing to the caller.
 Vocabulary = Mapping[str, Kind | Group | None]
 
 _MOST_PROBLEMS = 20
 
 
 class Problems:
-    """`source` names the spec for mistakes that have no line of their own."""
+    """The mistakes found in a spec so far, which are reported together.
+
+    `source` names the spec in the message of a mistake that has no line number.
+    """
 
     def __init__(self, source: str) -> None:
         self.source = source
         self.found: list[str] = []
-        #: Keys that a reported mistake was probably meant to set, so are not missing as well.
+        #: Keys that a mistake was probably meant to set. They are not also reported as missing.
         self.meant: set[str] = set()
         #: Whether the file's encoding had to be guessed.
         self.is_guessed = False
@@ -47,13 +50,13 @@ class Problems:
 
 
 def canonical(name: str, vocabulary: Vocabulary) -> str | None:
-    """The key that this name spells, directly or by an alias."""
+    """Return the key that this name spells, directly or by an alias; or None."""
     aliased = (k for k, kind in vocabulary.items() if match(name, getattr(kind, "aliases", ())))
     return match(name, vocabulary) or next(aliased, None)
 
 
 def unknown_key_message(name: str, vocabulary: Vocabulary) -> str:
-    """The complaint about a key that is not in the vocabulary."""
+    """Return the message for a key that is not in the vocabulary, with the likeliest remedy."""
     if name.isdigit():
         return "is not a key; if it follows a decimal comma, write a decimal point"
     if re.search(r"\w(:|\s*=\s*)\S", name):
@@ -78,7 +81,7 @@ def unknown_key_message(name: str, vocabulary: Vocabulary) -> str:
 def name_keys(
     raw: Any, vocabulary: Vocabulary, prefix: str, where: str, problems: Problems
 ) -> dict[str, Any]:
-    """The mapping under its canonical keys, which keep their locations."""
+    """Return the mapping with its keys in canonical spelling. Each key keeps its location."""
     if not isinstance(raw, Mapping):
         found = "nothing" if raw in ("", None) else quote(raw)
         problems.add(
@@ -118,9 +121,9 @@ def _value_message(kind: Kind, raw: Any, key: str, error: ValueError, several: s
 def clean(
     holds: Kind | Group, raw: Any, key: str, where: str, problems: Problems, several: str = ""
 ) -> Any:
-    """The value as a spec would hold it, or None if it is wrong.
+    """Parse a raw value, and return it in canonical form; or report it and return None.
 
-    `several` is the option to advise if the key takes one value and this seems to be more.
+    `several` is the option to suggest if the key takes one value and `raw` looks like several.
     """
     if isinstance(holds, Kind):
         try:

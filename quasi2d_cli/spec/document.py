@@ -1,4 +1,4 @@
-"""A spec's text and top level, from a file or a dict."""
+"""Reading a spec's text and its top-level keys, from a file or a dict."""
 
 import os
 import re
@@ -28,10 +28,15 @@ WHOLE_SPEC = dict.fromkeys(("title", "figure", "studies", "embedded", FIT))
 
 @dataclass(frozen=True)
 class Document:
-    """A spec as it was read. `top` is its top level under canonical names, and is not yet checked.
+    """A spec that has been read but not yet checked.
 
-    `source` names it in messages, `folder` is where its input files are, and `found` holds the
-    mistakes that reading it showed.
+    Attributes:
+        name: The stem of the default result file.
+        text: The spec as it was written.
+        folder: Where its input files are looked for.
+        source: Its name in messages.
+        top: Its top-level mapping, with the keys in canonical spelling.
+        found: The mistakes found while reading it.
     """
 
     name: str
@@ -46,7 +51,7 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | Document
 
 
 def read_document(source: Source, *, stored: bool = True) -> Document:
-    """Only a dict that will not be `stored` in a result file may hold functions."""
+    """Read a spec. A dict may hold functions only if it will not be `stored` in a result file."""
     if isinstance(source, Document):
         return source
     if isinstance(source, Mapping):

@@ -19,7 +19,7 @@ STYLES = ("line", "dashed", "dotted", "dash_dot", "circles", "squares", "triangl
 
 @dataclass(frozen=True)
 class End(Number):
-    """An axis's end. One with a unit stays text until the axis is known."""
+    """One limit of an axis. A limit with a unit stays text until the axis's unit is known."""
 
     def accepts(self) -> str:
         return "a number as the axis shows it, a quantity, or auto"
@@ -37,7 +37,11 @@ _WITH_UNIT = re.compile(r"\s*[+\-−]?[0-9.]+(?:[eE][+\-−]?[0-9]+)?+[^,]*[^\W\
 
 
 def shown_end(end: float | str, units: str, size: float | None = None) -> float | None:
-    """An end as an axis of these units and this size shows it; None for auto. Raises ValueError."""
+    """Convert an axis limit to the unit that the axis displays, or return None for `auto`.
+
+    `units` are those of the stored values, and `size` is their typical magnitude, which decides the
+    displayed unit. Raises ValueError if the limit's unit does not suit the axis.
+    """
     if not isinstance(end, str) or end == AUTO:
         return None if isinstance(end, str) else end
     if units in ANGLES:

@@ -1,4 +1,4 @@
-"""Finding a figure's mistakes before the solve, not after it."""
+"""Reading and checking a spec's `figure:`, so that its mistakes show before the solve."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -40,9 +40,10 @@ def check_figure(
     overridden: bool,
     problems: Problems,
 ) -> dict[str, Any]:
-    """The figure with its names in canonical form.
+    """Check the studies and results that a figure names, and return it with canonical names.
 
-    If the command line has taken away the axis that an x names, `plot` chooses another.
+    If the spec is `overridden` and no longer sweeps the key that an `x` names, that `x` is dropped
+    without an error, and `plot` chooses another.
     """
     by_name = {study.name: study for study in studies}
     frames = [f for panel in figure["panels"] for f in (panel, panel.get("inset")) if f is not None]
@@ -82,7 +83,7 @@ def _check_axes(
     overridden: bool,
     problems: Problems,
 ) -> None:
-    """A limit is checked here only if its axis is named; otherwise `plot` chooses the axis."""
+    """Check a layer's x and y, and their limits. `plot` checks the limits of an unnamed axis."""
     points = study.representative_points(files)
     results = [*(o for point in points for o in (*point.outputs(), *point.arrays())), ERROR]
     keys = [Output(column.name, column.kind.units, "") for column in study.columns]
@@ -98,7 +99,7 @@ def _check_axes(
             del layer[axis]
             continue
         layer[axis] = about.name
-        # A heat map's y is its colour, and its ylim is of a swept key.
+        # In a heat map, y names the colour, while ylim applies to a swept key.
         if axis == "x" or len(study.axes) < 2 or layer.get("kind") == "curves":
             with _reporting(layer, f"{axis}lim", problems):
                 for end in layer.get(f"{axis}lim", []):

@@ -1,4 +1,4 @@
-"""The `fit:` of a spec, and the options that do the same."""
+"""The `fit:` block of a spec, and the options that override it."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -18,14 +18,14 @@ from quasi2d_cli.spec.ranges import Range, read_range
 from quasi2d_cli.swimmers.common.physical import metres
 from quasi2d_cli.wording import option
 
-#: A profile's work grows as the square of the keys, and few tables settle even this many.
+#: Profiling costs the square of the number of keys, and few tables determine even this many.
 MOST_KEYS = 12
 MOST_COLUMNS = 500
 
 
 @dataclass(frozen=True)
 class _Ranges(Kind):
-    """Only the swimmer knows what they mean, so `read_ranges` judges them."""
+    """The value of `fit.vary`. It depends on the swimmer, so `read_ranges` checks it later."""
 
     def accepts(self) -> str:
         return f"up to {MOST_KEYS} keys, each with [low, high] or [low, high, log]"
@@ -66,9 +66,13 @@ class Fit(Keys):
 
 @dataclass(frozen=True)
 class Request:
-    """What the options add. `vary` holds KEY=LOW:HIGH[:log], and `targets` RESULT=VALUE.
+    """The options of a fit that are given outside the spec.
 
-    `data` is a file, found from the working folder, or a script's columns by heading.
+    Attributes:
+        data: A table's file, relative to the working folder; or a script's columns by heading.
+        vary: Texts of the form KEY=LOW:HIGH or KEY=LOW:HIGH:log.
+        targets: Texts of the form RESULT=VALUE.
+        overrides: Changes to the spec's keys, those under `fit:` included.
     """
 
     data: str | os.PathLike[str] | Mapping[str, Any] | None = None
@@ -82,7 +86,7 @@ def is_of_fit(override: Override) -> bool:
 
 
 def read_block(document: Document, request: Request, problems: Problems) -> dict[str, Any]:
-    """The block's values under its keys, which know where they were written."""
+    """Return the parsed values of `fit:`, with overrides applied. Each key keeps its location."""
     kinds: Mapping[str, Any] = keys_of(Fit)
     layers = [(document.top.get(FIT) or {}, locate(document.top, FIT))]
     layers += [
@@ -100,13 +104,16 @@ def read_block(document: Document, request: Request, problems: Problems) -> dict
 
 
 def plain_block(block: dict[str, Any]) -> dict[str, Any]:
-    """The block as a spec would hold it."""
+    """Return the `fit:` block as it would be written in a spec."""
     kinds: Mapping[str, Any] = keys_of(Fit)
     return plain({key: kinds[key].plain(value) for key, value in block.items()})
 
 
 def find_key(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind]:
-    """A key of one value, whose `physical.` may be left out. Raises Conflict."""
+    """Return the path and kind of a single-valued key, whose `physical.` may be left out.
+
+    Raises Conflict if there is no such key.
+    """
     try:
         path, holds = resolve(name, vocabulary)
     except Conflict as conflict:
@@ -122,7 +129,10 @@ def find_key(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind]:
 def read_ranges(
     block: Mapping[str, Any], request: Request, vocabulary: Vocabulary, problems: Problems
 ) -> list[Range]:
-    """An option's range replaces the block's, and `--set` holds one of the block's keys fixed."""
+    """Return the ranges of the keys to fit.
+
+    A range from `--vary` replaces that of `fit.vary`, and `--set` holds a key of `fit.vary` fixed.
+    """
     written = entries(block.get("vary", {}), "", problems)
     own = _ranges(written, f"{FIT}.vary.", vocabulary, problems)
     options = (split_option("vary", text, "bq=0.5:3") for text in request.vary)

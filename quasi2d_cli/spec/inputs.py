@@ -21,7 +21,7 @@ from quasi2d_cli.swimmers import SWIMMERS
 
 @dataclass(frozen=True)
 class Inputs:
-    """By the name that the spec uses: each file's content, and the SHA-256 of its bytes."""
+    """Each input file's content and the SHA-256 of its bytes, by the name that the spec uses."""
 
     texts: dict[str, str] = field(default_factory=dict)
     hashes: dict[str, str] = field(default_factory=dict)
@@ -38,7 +38,7 @@ class NamedFile(NamedTuple):
 def read_inputs(
     files: Iterable[NamedFile], embedded: Any, folder: Path, problems: Problems
 ) -> Inputs:
-    """A file that `embedded:` holds is not looked for on disk."""
+    """Read the input files. One that the spec holds under `embedded:` is not looked for on disk."""
     embedded = embedded or {}
     if not isinstance(embedded, Mapping) or not all(isinstance(t, str) for t in embedded.values()):
         problems.add(
@@ -64,7 +64,7 @@ def read_inputs(
 
 
 def named_files(study: Study) -> Iterator[NamedFile]:
-    """Every value of a swept key of files has a representative point."""
+    """Yield every file that a study names, including each value of a swept file name."""
     for index in study.representatives():
         keys = study.keys(index)
         for key, name in _file_keys(Group(SWIMMERS[keys["swimmer"]]), keys, ""):
@@ -72,7 +72,7 @@ def named_files(study: Study) -> Iterator[NamedFile]:
 
 
 def _file_keys(holds: Kind | Group | None, value: Any, key: str) -> Iterator[tuple[str, str]]:
-    """Each dotted key within this one that names a file, with the name."""
+    """Yield (dotted key, file name) for each key at or under `key` that names a file."""
     if isinstance(value, str):
         kind = holds.instead if isinstance(holds, Group) else holds
         kind = kind.other if isinstance(kind, Either) else kind
@@ -88,6 +88,6 @@ def _file_keys(holds: Kind | Group | None, value: Any, key: str) -> Iterator[tup
 
 
 def _find(folder: Path, name: str) -> Path:
-    """A path written on Windows is understood everywhere."""
+    """Return an input file's path. Backslashes, as written on Windows, work on every system."""
     path = folder / os.path.expanduser(name)
     return path if os.path.exists(path) else folder / os.path.expanduser(name.replace("\\", "/"))

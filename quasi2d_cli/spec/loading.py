@@ -1,4 +1,4 @@
-"""A whole spec, from a file or a dict."""
+"""Loading and validating a whole spec, from a file or a dict."""
 
 import copy
 import hashlib
@@ -34,7 +34,7 @@ _PRESENTATION = ("title", "figure")
 
 @dataclass(frozen=True)
 class Spec:
-    """Valid throughout. `text` is as the user wrote it."""
+    """A validated spec. `text` is as it was written; `presentation` holds title and figure."""
 
     name: str
     text: str
@@ -49,33 +49,33 @@ class Spec:
 
     @property
     def seconds(self) -> float:
-        """A rough forecast, on one core."""
+        """A rough forecast of the time to solve every point on one core."""
         return float(sum(forecast.seconds.sum() for forecast in self.forecasts))
 
     @cached_property
     def resolved(self) -> dict[str, Any]:
-        """With defaults and overrides, and without the input files' text."""
+        """The spec's keys with defaults and overrides applied, without the input files' text."""
         studies = {study.name: study.resolved(self.inputs.texts) for study in self.studies}
         return (studies.get("") or {"studies": studies}) | self.presentation
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for the same spec, input files and version."""
+        """A hash of the resolved spec, its input files and quasi2d's version."""
         axes = [[study.name, *(axis.name for axis in study.axes)] for study in self.studies]
         return fingerprint_of(self.resolved, axes, self.inputs.texts)
 
 
 def fingerprint_of(*parts: Any) -> str:
-    """Equal for the same parts and version, in whatever order their mappings list their keys."""
+    """Return a hash of these parts and quasi2d's version. The order of a dict's keys is ignored."""
     return hashlib.sha256(json.dumps([__version__, *parts], sort_keys=True).encode()).hexdigest()
 
 
 def draft_spec(
     document: Document, overrides: Sequence[Override] = (), *, pictures: bool = True
 ) -> Spec:
-    """With its keys checked and its files read, but no point built.
+    """Check a spec's keys and read its input files, without building any point.
 
-    So it has no forecasts, and the names in its figure are as they were written.
+    The result therefore has no forecasts, and the names in its figure are as they were written.
     """
     problems, top = copy.deepcopy(document.found), dict(document.top)
     if FIT in top:
@@ -104,7 +104,10 @@ def draft_spec(
 
 
 def load_spec(source: Source, overrides: Sequence[Override] = (), *, pictures: bool = True) -> Spec:
-    """With `pictures`, a study of one point stores its shapes unless it says not to."""
+    """Read a spec, check every point, and forecast its cost. Raises SpecError.
+
+    With `pictures`, a study of one point stores its shapes unless it sets `shapes: false`.
+    """
     document = read_document(source)
     spec = draft_spec(document, overrides, pictures=pictures)
     problems, files = Problems(document.source), spec.inputs.texts

@@ -1,4 +1,4 @@
-"""`--set` and `--over`, read as a spec's own text is."""
+"""The options `--set` and `--over`, whose values are parsed as a spec's own are."""
 
 import re
 from collections.abc import Sequence
@@ -14,14 +14,22 @@ from quasi2d_cli.wording import either
 
 @dataclass(frozen=True)
 class Override:
-    """`study` is empty for every study that has the key. A `swept` one is an axis."""
+    """One change to a spec's keys.
+
+    Attributes:
+        study: The study to change, or "" for every study that has the key.
+        key: The dotted key.
+        raw: Its value, not yet parsed.
+        where: The option as it was typed, for messages.
+        swept: Whether the value is an axis to sweep.
+        several: The `--over` option to suggest, if the value looks like several values.
+    """
 
     study: str
     key: str
     raw: Any
     where: str
     swept: bool
-    #: The option that would try several values, if this one seems to give them.
     several: str = ""
 
 
@@ -50,7 +58,7 @@ def _value(text: str, where: str) -> Any:
 
 
 def _values(text: str, where: str) -> Any:
-    """0.1,1,10 or from:to:count or from:to:count:log."""
+    """Parse the values of an axis: 0.1,1,10 or from:to:count or from:to:count:log."""
     if text.startswith(("[", "{")):
         return _value(text, where)
     if ":" not in text:
@@ -62,7 +70,7 @@ def _values(text: str, where: str) -> Any:
 
 
 def _to_paste(option: str) -> str:
-    """With its value in double quotes where it needs any, since every shell takes those."""
+    """Return an option with its value in double quotes if it needs any. Every shell takes those."""
     flag, _, text = option.partition(" ")
     return f'{flag} "{text}"' if re.search(r"[\s\[\]*()]", text) else option
 

@@ -1,4 +1,4 @@
-"""Dotted keys, such as stroke.modes.0.amplitude.1."""
+"""Finding and changing the keys of a spec by dotted name, such as stroke.modes.0.amplitude.1."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,9 +17,10 @@ def dotted(path: Path) -> str:
 
 
 def resolve(name: str, vocabulary: Vocabulary, given: Any = None) -> tuple[Path, Kind | Group]:
-    """The canonical path, and what it holds. Raises Conflict if there is no such key.
+    """Return a dotted name's canonical path, and the kind or group there. Raises Conflict.
 
-    `given` is the spec's tree, in which a key that lacks the start of its name is looked for.
+    `given` is the spec's tree. It is searched to suggest the full name of a key that lacks its
+    start.
     """
     try:
         path, holds = _follow(name, vocabulary)
@@ -35,7 +36,7 @@ def resolve(name: str, vocabulary: Vocabulary, given: Any = None) -> tuple[Path,
 
 
 def _has_list(tree: Any, path: Path) -> bool:
-    """Whether the tree gives the first list that the path leads into, or a file for it."""
+    """Return whether the tree has the first list that the path indexes, or a file in its place."""
     for step in path:
         if isinstance(step, int):
             return tree is not None
@@ -51,7 +52,10 @@ def _keys_in(tree: Any, above: Path = ()) -> Iterator[Path]:
 
 
 def _written_as(tree: Any, parts: list[str]) -> str:
-    """The whole name, if the first part is a key somewhere in the tree. Its own case is best."""
+    """Return the full dotted name, if the first part is a key anywhere in the tree; or "".
+
+    A key with the same capitals is preferred.
+    """
     paths = [path for path in _keys_in(tree) if squash(str(path[-1])) == squash(parts[0])]
     best = min(paths, key=lambda path: path[-1] != parts[0], default=None)
     return dotted((*best, *parts[1:])) if best else ""
@@ -85,7 +89,7 @@ def _inner(holds: Kind | Group, part: str) -> tuple[str | int, Kind | Group]:
 
 
 def with_value(tree: Any, path: Path, value: Any) -> Any:
-    """A copy of the tree with this value at the path. What is off the path is shared."""
+    """Return a copy of the tree with this value at the path. The other branches are shared."""
     if not path:
         return value
     key = path[0]
@@ -97,7 +101,7 @@ def with_value(tree: Any, path: Path, value: Any) -> Any:
             "", f"its list is in the file {quote(tree)}; change it there, or list it here"
         )
     items = [] if tree == AUTO else list(tree or [])
-    # The next coefficient may be added, but a further mode is more likely a slip of the index.
+    # A number may be appended to a list, but a key of a new item is more likely a mistyped index.
     if key > len(items) or (key == len(items) > 0 and len(path) > 1):
         raise Conflict("", f"item {key} is beyond the end of its list, which is numbered from 0")
     items[key : key + 1] = [with_value(items[key] if key < len(items) else None, path[1:], value)]
@@ -105,7 +109,7 @@ def with_value(tree: Any, path: Path, value: Any) -> Any:
 
 
 def with_defaults_along(tree: Any, path: Path, holds: Vocabulary | Kind | Group | None) -> Any:
-    """The tree with the default of any list that is not given, and that the path leads into."""
+    """Return the tree, with the default filled in for any absent list that the path indexes."""
     if len(path) < 2 or tree is None or isinstance(holds, Kind):
         return tree
     step, rest = path[0], path[1:]
@@ -122,7 +126,7 @@ def with_defaults_along(tree: Any, path: Path, holds: Vocabulary | Kind | Group 
 
 
 def relocated(tree: Any, path: Path, where: str) -> Any:
-    """The tree, with the last name along the path now written `where`."""
+    """Return the tree, with `where` as the location of the last named key along the path."""
     step, rest = path[0], path[1:]
     if any(isinstance(part, str) for part in rest):
         return with_value(tree, (step,), relocated(tree[step], rest, where))
@@ -130,7 +134,7 @@ def relocated(tree: Any, path: Path, where: str) -> Any:
 
 
 def locate(tree: Any, name: str) -> str:
-    """Where the key, or the nearest key above it, was written."""
+    """Return where a dotted key was written, or else where the nearest key above it was."""
     where = ""
     for part in split(name):
         if isinstance(tree, list) and part.isdigit() and int(part) < len(tree):
@@ -141,7 +145,7 @@ def locate(tree: Any, name: str) -> str:
 
 
 def plain(tree: Any) -> Any:
-    """The tree without locations."""
+    """Return the tree with ordinary strings in place of those that carry a location."""
     if isinstance(tree, dict):
         return {str(key): plain(value) for key, value in tree.items()}
     if isinstance(tree, list):

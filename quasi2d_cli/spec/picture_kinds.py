@@ -1,4 +1,4 @@
-"""The words for pictures. Nothing is imported here, since `quasi2d --help` lists them."""
+"""The names of picture kinds and scales. This imports nothing, since `--help` lists them."""
 
 #: What a panel can be. `plots/registry.py` has the pictures of each kind.
 KINDS = (

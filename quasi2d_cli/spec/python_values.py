@@ -1,4 +1,4 @@
-"""Whatever a script holds, as the lists, dicts and scalars of a spec."""
+"""Converting a script's arrays, quantities and tables to the plain values of a spec."""
 
 import io
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ _RECORDINGS = ("centreline", "centerline")
 
 
 def from_python(value: Any, *, functions: bool = False, depth: int = 0) -> Any:
-    """Arrays and ranges become lists, and paths and pint's quantities become text."""
+    """Convert arrays and ranges to lists, and paths and pint quantities to text."""
     if depth > MOST_DEPTH:
         raise SpecError(f"the spec is nested beyond the limit of {MOST_DEPTH} levels")
     if callable(value):
@@ -45,7 +45,7 @@ def from_python(value: Any, *, functions: bool = False, depth: int = 0) -> Any:
 
 
 def with_files(spec: Mapping[str, Any]) -> dict[str, Any]:
-    """The spec with each DataFrame or recorded array that stands for a file embedded as one."""
+    """Return the spec with each DataFrame or centreline array turned into an embedded file."""
     files: dict[str, str] = {}
 
     def replaced(key: str, value: Any, depth: int) -> Any:
@@ -71,7 +71,10 @@ def _is_nested(value: Any) -> bool:
 
 
 def _as_file(key: str, value: Any) -> tuple[str, bytes] | None:
-    """The suffix and content. A DataFrame keeps its headings, since they say what is what."""
+    """Return the suffix and bytes of the file that a value stands for, or None if it is no file.
+
+    A DataFrame becomes CSV, since its headings identify its columns.
+    """
     is_table = hasattr(value, "to_csv") and hasattr(value, "columns")
     is_recording = squash(key) in _RECORDINGS and (hasattr(value, "__array__") or _is_nested(value))
     if not (is_table or is_recording):
@@ -101,7 +104,7 @@ def _limit(count: int) -> None:
 
 
 def _with_unit(numbers: Any, unit: str) -> Any:
-    """With every digit, however the user's registry prints its numbers."""
+    """Return numbers as text with a unit, keeping every digit whatever pint's display format is."""
     if isinstance(numbers, list):
         return [_with_unit(number, unit) for number in numbers]
     return numbers if unit in ("", "dimensionless") else f"{numbers} {unit}"

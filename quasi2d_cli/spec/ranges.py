@@ -13,18 +13,19 @@ from quasi2d_cli.spec.paths import Path, dotted
 
 # Unless its scale is given, a range is logarithmic if its ends differ by this factor.
 _LOG_RATIO = 10
-# A linear range is vast if it spans this many of the key's handy units, such as 1 mPa s.
+# A linear range gets a knee if it spans this many of the key's usual units, such as 1 mPa s.
 _VAST_UNITS = 1e3
-# An interval about 0 is lost in its range if it is under this share of it.
+# An interval about 0 is not resolved if it is under this fraction of its range.
 _UNRESOLVED_SHARE = 0.01
 
 
 @dataclass(frozen=True)
 class Range:
-    """`low` and `high` are in SI.
+    """The bounds of one varied key, and the map from a fraction in [0, 1] to the key's value.
 
-    A linear range with a `knee` is linear within that distance of 0, and logarithmic beyond. That
-    changes where a search looks first, and not what it finds.
+    `low` and `high` are in SI. A linear range with a `knee` is uniform in asinh(value / knee):
+    linear within that distance of 0, and logarithmic beyond. The knee changes where a search looks
+    first, and not what it finds.
     """
 
     path: Path
@@ -39,7 +40,7 @@ class Range:
     def between(
         cls, path: Path, kind: Number, low: float, high: float, is_log: bool, where: str
     ) -> Self:
-        """With a knee if it is vast and linear, since generous bounds hide ordinary values."""
+        """Make a range. A very wide linear one gets a knee, or a search would miss usual values."""
         usual = handy(kind.units)[1]
         is_vast = high - low > _VAST_UNITS * usual and not (is_log or isinstance(kind, Whole))
         return cls(path, kind, low, high, is_log, where, usual / 10 if is_vast else 0.0)
@@ -49,7 +50,7 @@ class Range:
         return dotted(self.path)
 
     def value(self, fraction: float) -> float:
-        """At 0 and 1 it is exactly the ends."""
+        """Return the key's value at a fraction. At 0 and 1 this is exactly `low` and `high`."""
         low, high, fraction = self.low, self.high, float(fraction)
         if self.is_log:
             value = low * (high / low) ** fraction
@@ -67,7 +68,7 @@ class Range:
         return (value - self.low) / (self.high - self.low)
 
     def slope(self, fraction: float) -> float:
-        """Of `value`."""
+        """Return the derivative of `value` with respect to the fraction."""
         if self.is_log:
             return self.value(fraction) * log(self.high / self.low)
         if self.knee:
@@ -89,13 +90,13 @@ class Range:
         return self._stretched(self.high) - self._stretched(self.low)
 
     def plain(self) -> list[Any]:
-        """As a spec would hold it."""
+        """Return the range as it would be written in a spec."""
         ends = [self.kind.plain(end) for end in (self.low, self.high)]
         return [*ends, "log" if self.is_log else "linear"]
 
 
 def range_parts(raw: Any) -> list[Any]:
-    """The two ends as they were written, and the scale if there is one. Raises ValueError."""
+    """Return a range's two ends as written, and its scale if it has one. Raises ValueError."""
     if isinstance(raw, Mapping) and set(raw) <= {"from", "to", "scale"}:
         raw = [raw.get("from"), raw.get("to"), *filter(None, [raw.get("scale")])]
     parts = [part.strip() for part in raw.split(":")] if isinstance(raw, str) else raw
@@ -106,7 +107,7 @@ def range_parts(raw: Any) -> list[Any]:
 
 
 def read_range(path: Path, kind: Kind, raw: Any, where: str) -> Range:
-    """From [low, high] or "low:high", with a scale as a third part. Raises ValueError."""
+    """Parse [low, high] or "low:high", with an optional scale as third part. Raises ValueError."""
     *ends, scale = [*range_parts(raw), None][:3]
     kind = kind.swept(ends)
     if not isinstance(kind, Number):

@@ -32,7 +32,7 @@ def _properties(model: type[Keys]) -> dict[str, Any]:
 
 
 def spec_schema() -> dict[str, Any]:
-    """No key is required, since a sweep, a study or `physical:` may supply any of them."""
+    """Return the schema. It requires no key, since a sweep, study or `physical:` may supply any."""
     variants: dict[str, list[Any]] = {}
     for swimmer in SWIMMERS.values():
         for key, schema in _properties(swimmer).items():

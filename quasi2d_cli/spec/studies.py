@@ -1,4 +1,4 @@
-"""A study from its layers: the spec's top level, its own keys, and the command line."""
+"""Building a study from its layers: the spec's top level, its own keys, and the options."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -28,7 +28,7 @@ SWIMMER = Choice(tuple(SWIMMERS), about="the swimmer or towed body")
 
 @cache
 def vocabulary_of(swimmers: tuple[str, ...]) -> Vocabulary:
-    """The keys that any of these swimmers takes."""
+    """Return the keys that any of these swimmers takes."""
     keys: dict[str, Kind | Group | None] = {"swimmer": SWIMMER}
     for name in swimmers:
         keys = {**keys_of(SWIMMERS[name]), **keys}
@@ -37,7 +37,7 @@ def vocabulary_of(swimmers: tuple[str, ...]) -> Vocabulary:
 
 @cache
 def _ambiguous_keys() -> set[str]:
-    """The keys that mean one thing to one swimmer, and another to another."""
+    """Return the keys whose meaning differs between swimmers."""
     first = vocabulary_of(tuple(SWIMMERS))
     return {k for s in SWIMMERS.values() for k, holds in keys_of(s).items() if holds != first[k]}
 
@@ -51,9 +51,10 @@ def _head(name: str) -> str:
 
 
 class StudyBuilder:
-    """Later layers override earlier ones. Shared keys that do not apply here are passed over.
+    """Builds one study. Later layers override earlier ones.
 
-    Those that do apply are added to `used`, so that the spec can refuse any that no study takes.
+    A shared key that this study's swimmer does not take is skipped. The others are added to `used`,
+    so that the caller can report any key that no study takes.
     """
 
     def __init__(self, name: str, where: str, problems: Problems, used: set[str]) -> None:
@@ -112,7 +113,7 @@ class StudyBuilder:
         return tuple(name for name in names if name) if all(names) else ()
 
     def _can_check(self, name: str) -> bool:
-        """Without a known swimmer, a complaint about a key that depends on it could be false."""
+        """Return whether a key can be checked. An ambiguous one needs the swimmer to be known."""
         head = canonical(_head(name), self._vocabulary)
         return bool(self._swimmers) or not (head in _ambiguous_keys() or squash(name) == ZIP)
 
@@ -136,7 +137,7 @@ class StudyBuilder:
             self._axes = [axis for axis in read if axis]
 
     def _foreign_key_message(self, key: str) -> str:
-        """The complaint about another swimmer's key."""
+        """Return the message for a key that belongs to another swimmer."""
         owners = [name for name, swimmer in SWIMMERS.items() if key in keys_of(swimmer)]
         size = SWIMMERS[self._swimmers[0]].size_key if self._swimmers else ""
         remedy = f"did you mean {size}?" if key.endswith("_over_ls") else "remove it"
@@ -184,5 +185,5 @@ class StudyBuilder:
 def named_layer(
     raw: Any, extra: Mapping[str, None], where: str, problems: Problems
 ) -> dict[str, Any]:
-    """The top level's keys or a study's, under their canonical names."""
+    """Return the keys of the top level or of one study, in canonical spelling."""
     return name_keys(raw, {**vocabulary_of(tuple(SWIMMERS)), **extra}, "", where, problems)

@@ -13,12 +13,13 @@ from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 
 
 def build_point(keys: Mapping[str, Any], files: Mapping[str, str]) -> Swimmer:
+    """Return the validated swimmer for one point's keys. `files` holds the input files by name."""
     own = dict(keys)
     return SWIMMERS[own.pop("swimmer")].build(own, files)
 
 
 def is_picture_key(key: str) -> bool:
-    """Whether it only says what to store for pictures."""
+    """Return whether a key only chooses what is stored for pictures."""
     return key.partition("_")[0] in ("shapes", "flow")
 
 
@@ -28,7 +29,11 @@ def without_pictures(keys: Mapping[str, Any]) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Study:
-    """`name` is empty for a spec without studies. `located` holds the fixed keys as written."""
+    """Fixed keys, and the axes that are swept around them.
+
+    `name` is empty for a spec without studies. `located` holds the fixed keys with the locations at
+    which they were written, and `where` is the location of the study itself.
+    """
 
     name: str
     located: dict[str, Any]
@@ -52,20 +57,23 @@ class Study:
         return [column for axis in self.axes for column in axis.columns]
 
     def keys(self, index: int) -> dict[str, Any]:
-        """The keys of the point with this index in C order."""
+        """Return the keys of the point with this flat index, in C order."""
         keys = self.fixed
         for stride, size, column in self._strides:
             keys = with_value(keys, column.path, column.values[index // stride % size])
         return keys
 
     def describe(self, index: int) -> str:
-        """The swept values at a point."""
+        """Return the swept values at a point, as text for a message."""
         return ", ".join(
             f"{c.name} = {c.values[index // stride % size]}" for stride, size, c in self._strides
         )
 
     def representatives(self) -> list[int]:
-        """The first point, and one for each further value of each text key."""
+        """Return the flat indices of the first point, and of one for each text or flag value.
+
+        Only such values can change which results, defaults and input files a point has.
+        """
         indices = [0]
         for stride, _, column in self._strides:
             if isinstance(column.parsed[0], str | bool):
@@ -78,12 +86,12 @@ class Study:
         return [build_point(self.keys(index), files) for index in self.representatives()]
 
     def findings(self, files: Mapping[str, str]) -> list[str]:
-        """How its input files were read, and what they hold."""
+        """Return lines that say how the study's input files were read, and what they hold."""
         each = dict.fromkeys(tuple(point.findings()) for point in self.representative_points(files))
         return [line for lines in each for line in lines]
 
     def resolved(self, files: Mapping[str, str]) -> dict[str, Any]:
-        """The study as a spec, with every default that holds at all of its points."""
+        """Return the study as a spec, with every default that holds at all of its points."""
         points = self.representative_points(files)
         swept = {column.name for column in self.columns}
         first, *others = (

@@ -20,7 +20,7 @@ from quasi2d_cli.spec.paths import Path, dotted, resolve
 
 @dataclass(frozen=True)
 class Uncertain:
-    """`value` and its standard `error` are in SI. `where` is where they were written."""
+    """A key written as value ± standard error, both here in SI. `where` is its location."""
 
     path: Path
     kind: Number
@@ -33,14 +33,14 @@ class Uncertain:
         return dotted(self.path)
 
     def plain(self) -> str:
-        """As a spec would hold it."""
+        """Return the value and its error as they would be written in a spec."""
         return f"{self.value!r} ± {self.kind.plain(self.error)}"
 
 
 def take_uncertain(
     document: Document, overrides: Sequence[Override], vocabulary: Vocabulary, problems: Problems
 ) -> tuple[Document, list[Override], list[Uncertain]]:
-    """Return the spec and the options with each such key's value alone, and those keys."""
+    """Return the spec and overrides with every "± error" removed, and the keys that had one."""
     found: dict[Path, Uncertain] = {}
 
     def without_errors(raw: Any, name: str) -> Any:
@@ -81,7 +81,7 @@ def _path_of(name: str, vocabulary: Vocabulary) -> Path:
 
 
 def _read(name: str, text: str, vocabulary: Vocabulary) -> Uncertain | None:
-    """Return None for what is no number's key, such as a formula. Raises ValueError."""
+    """Parse value ± error, or return None if the key is not numeric. Raises ValueError."""
     try:
         path, holds = resolve(name, vocabulary)
         kind = holds.swept(["1"]) if isinstance(holds, Kind) else None

@@ -18,7 +18,7 @@ from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.swimmers.common.base import Swimmer
 
 MOST_STORED = 1e9
-# How to store less, by the key that asks for the most. Any other is that of a scene's bodies.
+# The advice for storing less, by the key that stores most. Any other key is a scene's bodies.
 _SAVINGS = {
     "shapes": "set shapes: false",
     "flow": "lower flow_points",
@@ -29,14 +29,14 @@ _SAVINGS = {
 
 @dataclass(frozen=True)
 class Forecast:
-    """For each point of a study: seconds on one core, and bytes of memory."""
+    """The expected cost of each point of a study: seconds on one core, and bytes of memory."""
 
     seconds: Array
     memory: Array
 
 
 def missing_keys(model: type[Keys], keys: Mapping[str, Any], prefix: str = "") -> list[Conflict]:
-    """A conflict for each required key that is not there."""
+    """Return a conflict for each required key that is absent."""
     missing = []
     for key, holds in keys_of(model).items():
         if key not in keys and model.model_fields[key].is_required():
@@ -52,7 +52,7 @@ def missing_keys(model: type[Keys], keys: Mapping[str, Any], prefix: str = "") -
 
 
 def _structure(keys: dict[str, Any]) -> list[Conflict]:
-    """What is missing from a point's keys, or not its swimmer's."""
+    """Return a conflict for each key that a point lacks, or that its swimmer does not take."""
     swimmer = SWIMMERS[keys["swimmer"]]
     foreign = [key for key in keys if key != "swimmer" and key not in keys_of(swimmer)]
     implied = (
@@ -91,7 +91,7 @@ def check_structure(study: Study, problems: Problems) -> None:
 
 
 def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> Forecast:
-    """Build every point. Each kind of mistake is reported at the first point that has it."""
+    """Build every point, and return their costs. A key's mistake is reported at its first point."""
     costs = np.zeros((study.size, 2))
     room, stored = total_memory(), 0.0
     reported: set[str] = set()
@@ -118,7 +118,7 @@ def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> 
 
 
 def _too_large(point: Swimmer, keys: dict[str, Any], files: Mapping[str, str]) -> Conflict:
-    """For a point that needs more memory than there is."""
+    """Return the conflict for a point that needs more memory than there is."""
     room = total_memory()
     need = f"needs about {gigabytes(point.cost().memory)} of memory, and {memory_in_words(room)}"
     if keys.get("flow") and build_point(keys | {"flow": False}, files).cost().memory <= room:
@@ -128,7 +128,7 @@ def _too_large(point: Swimmer, keys: dict[str, Any], files: Mapping[str, str]) -
 
 
 def _too_much_stored(point: Swimmer, points: int, room: float) -> Conflict:
-    """For the point at which a study's arrays pass their limit. They are all held in memory."""
+    """Return the conflict for a study whose arrays, all held in memory, exceed their limit."""
     stored = point.stored_by_key()
     key = max(stored, key=stored.__getitem__, default="shapes")
     limit = f"over the limit of {MOST_STORED / 1e9:g} GB"
@@ -139,7 +139,7 @@ def _too_much_stored(point: Swimmer, points: int, room: float) -> Conflict:
 
 
 def _first_mistake(error: Any) -> Conflict:
-    """From pydantic, for a swept value that suits one swimmer or one end of a range only."""
+    """Convert pydantic's error for a swept value that suits only some swimmers or some points."""
     if not hasattr(error, "errors"):
         raise error
     first = error.errors()[0]

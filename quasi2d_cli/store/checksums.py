@@ -1,7 +1,7 @@
 """Checksums of a result file's datasets and attributes.
 
-They are taken of what HDF5 reads back, not of its bytes. So they still hold after the file is
-compressed, is read on another kind of machine, or has datasets or attributes added to it.
+They cover the values that HDF5 reads back, not the file's bytes. So they still hold after the file
+is compressed, is read on another kind of machine, or has datasets or attributes added to it.
 """
 
 import json
@@ -16,7 +16,7 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import blocks
 
-#: The root attribute that holds them.
+#: The root attribute that holds the checksums.
 CHECKSUMS = "checksums"
 
 #: What h5py raises for a file whose structure is damaged.
@@ -33,7 +33,7 @@ UNREADABLE = (
 
 # The attributes that say what a dataset's values mean.
 _MEANING = ("units", "long_name", "symbol", "coordinates", "file_name")
-# Numbers that are copied at once.
+# How many numbers are copied at a time.
 _BATCH = 1e6
 
 # The signature of one of HDF5's heaps of strings. The heap and each of its items have a header,
@@ -42,7 +42,7 @@ _HEAP, _HEAP_HEADER = re.compile(rb"GCOL\x01\x00\x00\x00"), struct.Struct("<H6xQ
 
 
 def add_checksums(file: Any) -> None:
-    """Record those of everything that this open file holds."""
+    """Record the checksum of every dataset and attribute of this open file."""
     groups = {"/": file} | {n: item for n, item in file.items() if isinstance(item, h5py.Group)}
     sums = {
         path: {
@@ -59,7 +59,7 @@ def add_checksums(file: Any) -> None:
 
 
 def damaged_parts(file: Any) -> list[str]:
-    """The paths of the datasets and attributes that fail their checksums. Older files have none."""
+    """Return the paths of whatever fails its checksum. Older files have no checksums."""
     if CHECKSUMS not in file.attrs:
         return []
 
@@ -79,10 +79,10 @@ def damaged_parts(file: Any) -> list[str]:
 
 
 def has_endless_heap(data: bytes) -> bool:
-    """Whether HDF5 would never finish reading the strings of the file with these bytes.
+    """Return whether HDF5 would loop forever on reading the strings of a file with these bytes.
 
-    It has no checksum for their heaps, and steps through each by its items' sizes. After a damaged
-    size it may meet zeros, which it takes for free space of no size.
+    HDF5 keeps strings in heaps that have no checksum, and steps through a heap by its items' sizes.
+    After a damaged size it may meet zeros, which it reads as free space of size 0.
     """
     header = _HEAP_HEADER.size
     for found in _HEAP.finditer(data, 0, len(data) - header):
@@ -97,7 +97,7 @@ def has_endless_heap(data: bytes) -> bool:
 
 
 def _of_json(value: Any) -> int:
-    """Text is the same whether it is stored as a string or, as netCDF may store it, as bytes."""
+    """Return a value's CRC. Text has the same CRC when netCDF has stored it as bytes."""
     return zlib.crc32(json.dumps(value, default=bytes.decode).encode())
 
 

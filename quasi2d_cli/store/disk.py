@@ -16,7 +16,7 @@ _PAUSES = (0.02, 0.08, 0.3, 0.6)
 
 
 def retry_while_in_use(change: Callable[[], object]) -> None:
-    """Remove or replace a file that another process may have open for a moment."""
+    """Call `change` to remove or replace a file, retrying while another process has it open."""
     for pause in _PAUSES:
         with suppress(PermissionError):
             change()
@@ -40,16 +40,16 @@ def write_whole(path: Path, data: bytes | memoryview | Iterable[bytes]) -> None:
 
 
 def remove_temporaries(path: Path) -> None:
-    """What a killed `write_whole` left behind."""
+    """Remove the temporary files that a killed `write_whole` left behind."""
     for stale in path.parent.glob(f".{glob.escape(path.name)}.????????.tmp"):
         with suppress(OSError):
             stale.unlink()
 
 
 class Lock:
-    """A file beside `path` that the system unlocks however its holder ends.
+    """A lock file beside `path`, which the system releases even if its holder is killed.
 
-    Raises BlockingIOError if another holds it.
+    Raises BlockingIOError if another process holds the lock.
     """
 
     def __init__(self, path: Path) -> None:

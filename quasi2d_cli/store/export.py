@@ -21,7 +21,7 @@ from quasi2d_cli.wording import option
 
 # A spreadsheet has 16,384 columns.
 _MOST_ITEMS = 16_000
-# Programs read a filament's CSV by position, so results that it has not always had come last.
+# Users' programs read a filament's CSV by position, so results added in later releases come last.
 _APPENDED = re.compile(r"(path_speed|forward_speed|turning_radius)(_si)?|coverage|\w+_uncertainty")
 
 
@@ -44,9 +44,11 @@ def _items(table: Table, arrays: list[str]) -> list[Output]:
 
 
 class Csv:
-    """In the file's own units: a row a point, or a row an item of one of the tables of `LISTED`.
+    """Results as CSV, in the file's own units.
 
-    A point's row has a column for each body's results and each matrix entry, while these fit.
+    By default there is one row for each point, with columns for each body's results and each matrix
+    entry as long as these fit in a spreadsheet. If `which` names one of the tables of `LISTED`,
+    there is one row for each item of that table.
     """
 
     def __init__(self, tables: dict[str, Table], which: str | None = None) -> None:
@@ -81,7 +83,7 @@ class Csv:
 
     @cached_property
     def units(self) -> dict[str, str]:
-        """Each column's, in order. Where studies differ, each of their units is named."""
+        """The unit of each column, in order. Where studies differ, all their units are named."""
         found: dict[str, dict[str, None]] = {"study": {"1": None}} if any(self._tables) else {}
         keys = [table.describe(name) for table in self._tables.values() for name in table.swept]
         results = [about for study in self._tables for about in self._results(study)]
@@ -91,7 +93,7 @@ class Csv:
         return {column: " or ".join(found[column]) for column in order}
 
     def units_in_words(self) -> str:
-        """The columns that have a unit, grouped by it. An array's items are named as the array."""
+        """Return a phrase that lists the columns by unit. An array is named once for its items."""
         by_unit: dict[str, dict[str, None]] = {}
         units = {n: t.describe(n).units for s, t in self._tables.items() for n in self._arrays[s]}
         for column, unit in self.units.items():
@@ -128,7 +130,7 @@ class Csv:
 
 
 def _long_rows(dims: tuple[str, ...], arrays: dict[str, Array]) -> Iterator[dict[str, Any]]:
-    """A row for each index along `dims`. An array may have only the first of them."""
+    """Yield a row for each index along `dims`. An array may have only the leading dimensions."""
     shapes = [unpadded(values).shape for values in arrays.values() if values.ndim == len(dims)]
     for index in np.ndindex(max(shapes)):
         numbers = {name: float(values[index[: values.ndim]]) for name, values in arrays.items()}
@@ -136,9 +138,10 @@ def _long_rows(dims: tuple[str, ...], arrays: dict[str, Array]) -> Iterator[dict
 
 
 def _safe_cell(value: Any) -> Any:
-    """Text as a cell that neither a terminal nor a spreadsheet acts on.
+    """Return a cell that neither a terminal nor a spreadsheet will execute.
 
-    Control characters become escapes, and an apostrophe leads what starts like a formula.
+    Control characters become escapes, and text that starts like a formula gets a leading
+    apostrophe.
     """
     if not isinstance(value, str) or not value:
         return value
@@ -146,7 +149,7 @@ def _safe_cell(value: Any) -> Any:
 
 
 def _finite(value: Any) -> Any:
-    """JSON has neither NaN nor infinity."""
+    """Replace NaN by None and infinity by text, since JSON has neither."""
     if isinstance(value, list):
         return [_finite(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
@@ -182,6 +185,6 @@ def write_json(results: Results, tables: dict[str, Table], stream: IO[str]) -> N
 
 
 def reproducing_spec(results: Results) -> str:
-    """The resolved spec, with the text of its input files."""
+    """Return the resolved spec as YAML, with its input files embedded."""
     embedded = write_yaml({"embedded": results.inputs}) if results.inputs else ""
     return str(results.attributes["resolved_spec"]) + embedded

@@ -37,7 +37,10 @@ class DamagedFile(FileError):
 
 
 def to_bytes(results: Results) -> memoryview:
-    """The file is built in memory, since HDF5 survives neither a kill nor a full disk."""
+    """Return the result file's bytes.
+
+    The file is built in memory, since an HDF5 file on disk survives neither a kill nor a full disk.
+    """
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", track_order=True) as file:
         file.attrs.update(results.attributes)
@@ -57,7 +60,7 @@ def to_bytes(results: Results) -> memoryview:
 
 
 def _create(group: Any, name: str, data: Array | str) -> Any:
-    """With `track_order`, HDF5 checksums the dataset's header. A damaged one could crash it."""
+    """Create a dataset. `track_order` checksums its header, since a damaged one can crash HDF5."""
     return group.create_dataset(name, data=data, track_order=True)
 
 
@@ -95,7 +98,7 @@ def _write_scale(group: Any, about: Output, values: Array) -> Any:
 
 
 def _attach(dataset: Any, dims: tuple[str, ...], scales: dict[str, Any]) -> None:
-    """A dimension that has no coordinate gets an index."""
+    """Attach a dimension scale to each axis. A dimension without a coordinate gets an index."""
     for axis, dim in enumerate(dims):
         if dim not in scales:
             index = np.arange(dataset.shape[axis])
@@ -117,7 +120,7 @@ def _write_summary(group: Any, variables: dict[str, Variable]) -> None:
 
 
 def read_results(path: Path) -> Results:
-    """Raises FileError, which is a DamagedFile if any part fails its checksum."""
+    """Read a result file. Raises FileError, or its subclass DamagedFile if a checksum fails."""
     with _opened(path) as file:
         attributes = _read_attributes(file, path)
         if damaged := damaged_parts(file):
@@ -126,7 +129,7 @@ def read_results(path: Path) -> Results:
 
 
 def read_spec(path: Path) -> Results:
-    """Only the resolved spec and its inputs. A damaged file may hold the only copy of its spec."""
+    """Read only the resolved spec and inputs, of which a damaged file may hold the only copy."""
     with _opened(path) as file:
         attributes = _read_attributes(file, path)
         if _spec_is_damaged(damaged := damaged_parts(file)):
@@ -155,7 +158,7 @@ def _damage_error(path: Path, damaged: list[str]) -> DamagedFile:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    """The open file. Whatever goes wrong in reading it becomes a FileError."""
+    """Open a result file, and turn whatever goes wrong in reading it into a FileError."""
     try:
         # A result file is replaced whole and never changed, so there is nothing to lock.
         with path.open("rb") as raw, h5py.File(raw, "r") as file:
@@ -231,7 +234,7 @@ def _read_inputs(file: Any) -> dict[str, str]:
 
 
 def _read_variables(group: Any) -> dict[str, Variable]:
-    """Each with all of its dimensions."""
+    """Read a group's datasets. Here a variable's `about.dims` include those of the grid."""
     variables = {}
     for name in json.loads(group.attrs["datasets"]):
         dataset = group[name]
@@ -246,7 +249,7 @@ def _read_variables(group: Any) -> dict[str, Variable]:
 
 
 def _as_text(attribute: str | bytes) -> str:
-    """When xarray appends through netCDF4, it writes the coordinates' attributes back as bytes."""
+    """Decode an attribute. Appending with xarray and netCDF4 rewrites some as bytes."""
     return attribute.decode() if isinstance(attribute, bytes) else attribute
 
 

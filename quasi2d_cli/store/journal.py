@@ -37,7 +37,10 @@ class DamagedJournal(Exception):
 
 
 class SearchBatch(NamedTuple):
-    """Points that belong to no table. Each is known by a label made from its keys."""
+    """Points solved for an optimiser or a fit, which lie on no grid.
+
+    Each point is identified by a label, which is a hash of its keys.
+    """
 
     labels: list[str]
     columns: list[str]
@@ -45,7 +48,7 @@ class SearchBatch(NamedTuple):
 
 
 class SavedState(NamedTuple):
-    """The state of the long point with this label. An empty one means that it has ended."""
+    """A checkpoint of the long point with this label. An empty state marks the point as ended."""
 
     label: str
     state: State
@@ -56,7 +59,7 @@ Entry = Batch | SearchBatch | SavedState
 
 @dataclass
 class Journal:
-    """A run as far as it has got. It `is_damaged` if a record of its file was passed over."""
+    """The work of a run so far. `is_damaged` says that a record of its file had to be skipped."""
 
     results: Results
     tried: list[SearchBatch] = field(default_factory=list)
@@ -80,7 +83,7 @@ class Journal:
             self.saved.pop(entry.label, None)
 
     def records(self) -> Iterator[bytes]:
-        """A whole file that holds this much."""
+        """Yield the records of a journal file with this content."""
         yield _header(self.results)
         for study, table in self.results.tables.items():
             solved = np.flatnonzero(table.flat(STATUS.name) != Status.PENDING)
@@ -91,7 +94,7 @@ class Journal:
 
 
 def batch_of(study: str, table: Table, indices: Array) -> Batch:
-    """These points of a table, as they were recorded."""
+    """Return the points of a table at these flat indices, as a batch."""
     numbers = np.column_stack([table.flat(name)[indices] for name in table.columns])
     rows = {name: table.flat(name) for name, v in table.variables.items() if v.about.dims}
     arrays = {int(i): {name: rows[name][i] for name in rows} for i in indices} if rows else {}
@@ -104,7 +107,7 @@ def journal_path(output: Path) -> Path:
 
 
 def is_journal(file: IO[bytes]) -> bool:
-    """Also if it was cut within its first line."""
+    """Return whether a file is a journal, even one that was cut off within its first line."""
     file.seek(0)
     start = file.read(len(MAGIC))
     return any(magic.startswith(start) for magic in _READABLE)
@@ -120,9 +123,10 @@ def _pack(description: Any, arrays: list[Array]) -> bytes:
 
 
 def _unpack(file: IO[bytes]) -> Iterator[tuple[Any, list[Array]] | None]:
-    """Each whole record's description and arrays, and None for each damaged stretch.
+    """Yield each intact record's description and arrays, and None for each damaged stretch.
 
-    A last record that is cut short is no damage: its run was killed, or is still writing it.
+    A last record that is cut short does not count as damage: its run was killed, or is still
+    writing.
     """
     size, place = file.seek(0, io.SEEK_END), len(MAGIC)
     if not is_journal(file):
@@ -142,7 +146,7 @@ def _unpack(file: IO[bytes]) -> Iterator[tuple[Any, list[Array]] | None]:
 
 
 def _payload_at(file: IO[bytes], place: int, size: int) -> bytes:
-    """That of the record here, if it ends within `size` and meets its checksum; else nothing."""
+    """Return the payload of the record at `place`, or b"" if it is cut off or damaged."""
     file.seek(place)
     length, checksum = _FRAME.unpack(file.read(_FRAME.size))
     payload = file.read(length) if place + _FRAME.size + length <= size else b""
@@ -150,13 +154,13 @@ def _payload_at(file: IO[bytes], place: int, size: int) -> bytes:
 
 
 def _is_full_length(last: bytes) -> bool:
-    """Whether all of this last record is there, as its length or else its checksum shows."""
+    """Return whether the file's last record is all there, judged by its length or its checksum."""
     (length, checksum), payload = _FRAME.unpack_from(last), last[_FRAME.size :]
     return bool(payload) and (0 < length <= len(payload) or zlib.crc32(payload) == checksum)
 
 
 def _header(results: Results) -> bytes:
-    """The run's provenance and its empty tables."""
+    """Return the first record, which holds the run's provenance and its empty tables."""
     tables = {
         name: [
             table.dims,
@@ -213,7 +217,7 @@ def _entry(description: Any, values: list[Array]) -> Entry:
 
 
 def replay(file: IO[bytes]) -> Journal | None:
-    """What the file's whole records hold. Raises DamagedJournal."""
+    """Rebuild a journal from the intact records of its file. Raises DamagedJournal."""
     journal = None
     for found in _unpack(file):
         if journal and found:

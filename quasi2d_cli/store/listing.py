@@ -21,7 +21,7 @@ _MOST_BODIES, _MOST_MATRIX = 3, 12
 
 
 class Block(NamedTuple):
-    """A caption, and rows of cells of which the first `headings` head the columns."""
+    """A table to print: a caption and rows of cells. The first `headings` rows are headings."""
 
     caption: str
     rows: list[list[str]]
@@ -29,13 +29,13 @@ class Block(NamedTuple):
 
 
 def _digits(table: Table, point: int) -> int:
-    """About as many as the point's error leaves."""
+    """Return about as many significant digits as the point's estimated error justifies."""
     error = table.flat(ERROR.name)[point]
     return min(max(math.ceil(0.5 - math.log10(error)), 5), 13) if 0 < error < math.inf else 8
 
 
 def _unit(table: Table, name: str) -> tuple[str, float]:
-    """The one that suits the sweep's middling size, and what to divide by."""
+    """Return the display unit that suits the median over the sweep, and that unit's size."""
     if is_text(table.flat(name)):
         return "1", 1.0
     sizes = np.abs(table.flat(name)) if name in table.coordinates else table.magnitude(name)
@@ -45,11 +45,15 @@ def _unit(table: Table, name: str) -> tuple[str, float]:
 
 
 def _number(value: float, shown: tuple[str, float], digits: int, largest: float = 0.0) -> str:
-    """With `largest`, the digits are counted from that: an array's error is relative to it."""
+    """Format a value in the unit `shown`.
+
+    If `largest` is given, digits are counted from it, since an array's error is relative to its
+    largest item.
+    """
     units, size = shown
     value, largest = float(value) / size, largest / size
     if units == "degree":
-        # An angle is good to a share of a degree, however small it is.
+        # The error of an angle is absolute, however small the angle is.
         value = round(value, digits)
     elif 0 < largest < math.inf:
         value = round(value, digits - 1 - math.floor(math.log10(largest)))
@@ -80,7 +84,10 @@ def unit(table: Table, name: str) -> str:
 def _abridged(
     count: int, most: int | None, columns: Callable[[list[int]], list[list[str]]]
 ) -> list[list[str]]:
-    """The first and last rows, with dots between. `columns` gives the cells of those asked for."""
+    """Return at most `most` of `count` rows: the first and the last, with dots between.
+
+    `columns` returns the cells of the given rows, column by column.
+    """
     half = most // 2 if most and count > most else 0
     shown = [*range(half), *range(count - half, count)] if half else list(range(count))
     rows = [list(row) for row in zip(*columns(shown), strict=True)]
@@ -93,7 +100,7 @@ def _headed(caption: str, names: list[str], units: list[str], rows: list[list[st
 
 
 def _grid(table: Table, caption: str, most_rows: int | None, most_results: int | None) -> Block:
-    """Results in SI come first. A scene's are those that say most about the sweep."""
+    """Return a sweep's table. Results in SI come first, and a scene's are ordered by `ranked`."""
     items, columns = telling_items(table, _MOST_BODIES), table.columns[:-1]
     in_si = [name for name in table.known_in_si(columns) if not is_scale(name)]
     groups = [in_si + table.known_in_si(items), columns[:1] + items]
@@ -107,7 +114,7 @@ def _grid(table: Table, caption: str, most_rows: int | None, most_results: int |
 
 
 def _body_columns(table: Table, names: list[str], bodies: list[int]) -> list[list[str]]:
-    """Of a lone point. Of a path, the last frame is given."""
+    """Return columns with a row for each body, for one point. A path gives its last frame."""
     columns = [list(map(str, bodies))]
     for name in names:
         last = np.atleast_2d(unpadded(table.flat(name)[0]))[-1:].ravel()
@@ -118,7 +125,7 @@ def _body_columns(table: Table, names: list[str], bodies: list[int]) -> list[lis
 
 
 def _by_units(table: Table, names: list[str], brief: bool) -> list[list[str]]:
-    """The dimensionless arrays, and those in SI. If `brief`, only the last that there are."""
+    """Group array names into dimensionless and SI. If `brief`, keep only SI where there is any."""
     plain = [name for name in names if not name.endswith("_si")]
     groups = [group for group in (plain, table.known_in_si(names)) if group]
     return groups[-1:] if brief else groups
@@ -142,7 +149,7 @@ def _matrices(table: Table, brief: bool) -> Iterator[Block]:
             place = either("`show --csv --table matrix`", "its array")
             yield Block(f"{caption} has {len(matrix):,} rows; {place} has them", [])
         else:
-            # Its entries are of several kinds, so each has digits of its own, down to rounding.
+            # Entries differ in units, so each keeps its own digits. Rounding noise is shown as 0.
             floor = 1e-14 * np.sqrt(np.abs(np.outer(matrix.diagonal(), matrix.diagonal())))
             style = _unit(table, name), _digits(table, 0)
             kept = np.where(np.abs(matrix) < floor, 0, matrix)
@@ -152,7 +159,11 @@ def _matrices(table: Table, brief: bool) -> Iterator[Block]:
 def blocks(
     tables: dict[str, Table], most_rows: int | None, most_results: int | None
 ) -> Iterator[Block]:
-    """With `most_results`, an array that is in SI is not given without units as well."""
+    """Yield the tables to print for these studies.
+
+    `most_results` limits a sweep's columns, and also omits the dimensionless form of an array in
+    SI.
+    """
     brief = most_results is not None
     for study, table in tables.items():
         caption = ": ".join(filter(None, [study, plural(table.size, "point")]))

@@ -1,4 +1,4 @@
-"""An output path that one run holds: its journal, and the file that replaces the old one whole."""
+"""A run's output path: its lock, its journal, and the atomic writing of the result file."""
 
 import os
 import time
@@ -26,13 +26,16 @@ from quasi2d_cli.version import __version__
 from quasi2d_cli.wording import either, option, rerun
 
 _SYNC_SECONDS = 2.0
-# Each saved state outdates the last. When they outweigh the rest of the journal by this many
-# bytes it is written afresh, which keeps it small and at most doubles the writing.
+# Each checkpoint supersedes the last. When checkpoints exceed the rest of the journal by this many
+# bytes, the journal is rewritten, which keeps it small and at most doubles the writing.
 _SPARE_BYTES = 20_000_000
 
 
 def open_results(path: Path) -> tuple[Results, Results | None]:
-    """The finished file if there is one, else the unfinished run; and the unfinished run."""
+    """Return the results to display, and the unfinished run at this path if there is one.
+
+    The results to display are the finished file if it exists, and otherwise the unfinished run.
+    """
     journal = None
     partial = path if path.suffix == ".partial" else journal_path(path)
     is_all_there_is = path == partial or not path.exists()
@@ -64,15 +67,19 @@ def _damaged(partial: Path) -> FileError:
 
 
 def other_version(results: Results) -> str:
-    """The version that solved these points, unless it is this one."""
+    """Return the version of quasi2d that solved these points, or "" if it is this version."""
     version = str(results.attributes["quasi2d_version"])
     return "" if version == __version__ else version
 
 
 class Claim:
-    """Use as a context manager. On entry the path is known to be writable, and is ours alone."""
+    """One run's exclusive hold on an output path.
 
-    #: From `begin` on, all that the journal's file holds.
+    Use it as a context manager. Entering it locks the path and checks that it can be written.
+    `shown` is the path as the user gave it, for messages.
+    """
+
+    #: The content of the journal's file, once `begin` has been called.
     journal: Journal
 
     def __init__(self, path: Path, overwrite: bool) -> None:
@@ -110,7 +117,7 @@ class Claim:
         self._lock.release()
 
     def existing(self) -> Results | None:
-        """The result file that is there. Refuses to lose a file of another kind."""
+        """Return the result file at the path. Raises FileError rather than lose any other file."""
         try:
             return read_results(self.shown) if self._path.exists() else None
         except FileError as error:
@@ -124,7 +131,7 @@ class Claim:
             ) from None
 
     def interrupted(self) -> Journal | None:
-        """The journal that is there. Refuses to lose a file of another kind."""
+        """Return the journal beside the path. Raises FileError rather than lose any other file."""
         try:
             with self._partial.open("rb") as file:
                 if not (is_journal(file) or self._overwrite):
@@ -142,14 +149,14 @@ class Claim:
             raise self._unwritable(error) from None
 
     def finished(self, fingerprint: str) -> Results | None:
-        """This run's own finished file, if it may be reused. Refuses to lose any other."""
+        """Return this run's finished file, if reusable. Raises FileError for another run's."""
         results = None if self._overwrite else self.existing()
         if results and results.attributes.get("fingerprint") != fingerprint:
             raise self.refusal(results, is_finished=True)
         return results
 
     def unfinished(self, fingerprint: str) -> Journal | None:
-        """This run as far as an earlier attempt got. Refuses to lose another's work."""
+        """Return an earlier attempt's journal. Raises FileError rather than lose another run's."""
         journal = self.interrupted()
         if journal and journal.results.attributes["fingerprint"] != fingerprint:
             if self._overwrite or not journal.has_work:
@@ -158,7 +165,7 @@ class Claim:
         return journal
 
     def refusal(self, other: Results, is_finished: bool, can_extend: bool = False) -> FileError:
-        """For the results of another run, which are in the way."""
+        """Return the error for an output path that holds the results of another run."""
         path, what = (
             (self.shown, "the results") if is_finished else (self._partial, "an unfinished run")
         )
@@ -171,7 +178,7 @@ class Claim:
         return FileError(f"{path}: holds {what} of another spec or input; add {grow}{_remedy()}")
 
     def begin(self, journal: Journal) -> None:
-        """Start from this much. An earlier journal stays until the new one is whole."""
+        """Start the journal's file with this content, replacing any earlier one atomically."""
         self.journal = journal
         try:
             self._rewrite()
@@ -188,7 +195,7 @@ class Claim:
             self._write(data)
             self._spare_bytes -= len(data) if isinstance(entry, SavedState) else -len(data)
             if self._spare_bytes < 0:
-                # It can wait, if a reader on Windows holds the file.
+                # On Windows a reader may hold the file open, and the rewrite can wait.
                 with suppress(PermissionError):
                     self._rewrite()
         except OSError as error:
@@ -207,7 +214,7 @@ class Claim:
         self._discard_journal()
 
     def discard_redundant_journal(self, fingerprint: str) -> None:
-        """A kill just after this run's file was written leaves its journal, with every point."""
+        """Remove the complete journal left by a kill just after the result file was written."""
         with suppress(FileError):
             run = journal.results if (journal := self.interrupted()) else None
             if (
@@ -218,7 +225,7 @@ class Claim:
                 self._discard_journal()
 
     def _discard_journal(self) -> None:
-        """One that cannot be removed does no harm, since the result file has all its points."""
+        """Remove the journal. A failure is harmless, since the result file has all its points."""
         self._close()
         with suppress(OSError):
             retry_while_in_use(lambda: self._partial.unlink(missing_ok=True))

@@ -1,4 +1,4 @@
-"""What made a result."""
+"""The record of what produced a result file: command, versions, commit and platform."""
 
 import json
 import platform
@@ -17,7 +17,7 @@ _LIBRARIES = ("numpy", "scipy", "h5py", "pydantic", "pyyaml", "pint")
 
 
 def git_commit() -> str:
-    """Of the checkout that this package runs from, or the one that pip built it from."""
+    """Return the commit of the checkout that this package runs from, or that pip built it from."""
     root = Path(__file__).resolve().parents[2]
     with suppress(OSError, subprocess.SubprocessError):
         if (root / ".git").exists():
@@ -41,7 +41,7 @@ def git_commit() -> str:
 
 
 def provenance(command: str) -> dict[str, Any]:
-    """The root attributes that do not come from the spec."""
+    """Return the result file's root attributes that do not come from the spec."""
     versions = {"python": platform.python_version()}
     for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):

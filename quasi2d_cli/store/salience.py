@@ -1,4 +1,4 @@
-"""Which of a sweep's results say most about it, and so lead its table and its plot."""
+"""Ranking a sweep's results, so that the most informative lead its table and its plot."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,7 @@ from quasi2d_cli.inputs.names import split
 from quasi2d_cli.results import ERROR
 from quasi2d_cli.store.tables import Table
 
-# What symmetry makes zero is left with under this share of the results of its family.
+# A result that is zero by symmetry is computed as under this fraction of its family's largest.
 _ROUNDING = 1e-11
 _FAMILIES = (
     ("velocity_x", "velocity_y", "angular_velocity"),
@@ -19,7 +19,7 @@ _LOADS = _FAMILIES[1]
 
 
 def count_varying_axes(table: Table, name: str) -> int:
-    """The number of axes along which a result changes by more than its error."""
+    """Return the number of axes along which a result changes by more than its error."""
     values = np.ma.masked_invalid(table.grid(name))
     errors = np.nan_to_num(table.grid(ERROR.name)) + 1e-12
     noise = 2 * errors * np.ma.masked_invalid(table.magnitude(name).reshape(table.shape))
@@ -30,7 +30,7 @@ def count_varying_axes(table: Table, name: str) -> int:
 
 
 def _is_zero(table: Table, name: str) -> bool:
-    """Whether it is zero at every point, but for rounding."""
+    """Return whether a result is zero at every point, apart from rounding."""
     head, *index = split(name)
     plain = head.removesuffix("_si")
     family = next((family for family in _FAMILIES if plain in family), ())
@@ -41,13 +41,16 @@ def _is_zero(table: Table, name: str) -> bool:
 
 
 def telling_items(table: Table, most_bodies: int) -> list[str]:
-    """The arrays' items that change along the sweep; or if none does, those that are not zero."""
+    """Return the array items that vary along the sweep; or if none does, the nonzero ones."""
     items = [name for name in table.items(most_bodies) if not _is_zero(table, name)]
     return [name for name in items if count_varying_axes(table, name)] or items
 
 
 def ranked(table: Table, names: Iterable[str]) -> list[str]:
-    """Those that change along most axes first. Of bodies, motion leads loads, and zeros trail."""
+    """Sort results, with those that vary along the most axes first.
+
+    For a scene, motion comes before forces and torques, and results that are zero come last.
+    """
     has_bodies = bool(table.listed("bodies"))
 
     def rank(name: str) -> tuple[int, ...]:
@@ -61,7 +64,7 @@ def ranked(table: Table, names: Iterable[str]) -> list[str]:
 
 
 def with_path_speed(table: Table, names: list[str]) -> list[str]:
-    """A speed from start to end misleads where the path bends, so the path's goes beside it."""
+    """Add `path_speed` beside `speed` if the path bends, since `speed` alone would mislead."""
     if "path_speed" not in table.variables:
         return names
     straight, along = table.flat("speed"), table.flat("path_speed")

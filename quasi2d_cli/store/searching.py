@@ -1,4 +1,4 @@
-"""How far an unfinished search has got, from its journal."""
+"""The progress of an unfinished search (an optimisation or a fit), read from its journal."""
 
 import json
 from collections.abc import Callable, Sequence
@@ -8,12 +8,16 @@ from quasi2d_cli.inputs.units import readable
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.store.journal import Journal
 
-#: The attributes of an unfinished search: what it follows, and what `progress` has made of that.
+#: Attributes of an unfinished search. `Watch` writes the first, and `progress` derives the others.
 WATCHED, POINTS_TRIED, BEST_SO_FAR = "watched", "points_tried", "best_so_far"
 
 
 class Watch(NamedTuple):
-    """The goal and then the varied keys, and what reads their values off a solved point."""
+    """What a search records of each point, so that its journal can show the best so far.
+
+    `numbers` describes the goal and then the varied keys. `read` returns their values, given a
+    point's keys and its solution.
+    """
 
     maximize: bool
     numbers: Sequence[Output]
@@ -21,7 +25,7 @@ class Watch(NamedTuple):
 
     @property
     def columns(self) -> list[str]:
-        """These lead the columns of the points tried."""
+        """The names of these numbers, which come first among the columns of a `SearchBatch`."""
         return [f"{WATCHED} {about.name}" for about in self.numbers]
 
     @property
@@ -36,7 +40,7 @@ def _with_unit(name: str, units: str, value: float) -> str:
 
 
 def progress(journal: Journal) -> dict[str, Any]:
-    """Attributes that say it. There are none for a run that is no search."""
+    """Return attributes that give the points tried and the best so far; none for a plain run."""
     if any(len(table.columns) > 1 for table in journal.results.tables.values()):
         return {}
     found: dict[str, Any] = {POINTS_TRIED: len({n for some in journal.tried for n in some.labels})}

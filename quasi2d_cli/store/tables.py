@@ -28,7 +28,10 @@ def is_text(values: Array) -> bool:
 
 
 def _reading_order(name: str) -> tuple[bool, bool, bool, str]:
-    """Motion before loads, and x and y before what turns. A file keeps arrays in no such order."""
+    """Return a sort key: SI last, velocities before loads, and x and y before rotation.
+
+    The result file stores arrays in no such order.
+    """
     plain = name.removesuffix("_si")
     return name != plain, "velocity" not in name, not plain.endswith(("_x", "_y")), name
 
@@ -48,7 +51,7 @@ class Batch:
     def of(
         cls, study: str, indices: Iterable[int], columns: list[str], solutions: list[Solution]
     ) -> Self:
-        """`columns` ends with the error."""
+        """Gather solutions into a batch. `columns` names the results, and ends with the error."""
         solved = np.fromiter(indices, int, len(solutions))
         numbers = [
             [s.values.get(name, np.nan) for name in columns[:-1]] + [s.error] for s in solutions
@@ -60,15 +63,16 @@ class Batch:
 
 @dataclass
 class Table:
-    """One study. A coordinate's `about.dims` is the one grid dimension that it runs along.
+    """The results of one study, over its grid of points.
 
-    A variable's values are shaped as the grid, followed by its own `about.dims`.
+    A coordinate's `about.dims` is the one grid dimension that it runs along. A variable's values
+    are shaped as the grid, followed by its own `about.dims`.
     """
 
     dims: tuple[str, ...]
     coordinates: dict[str, Variable]
     variables: dict[str, Variable] = field(default_factory=dict)
-    #: Arrays that points may bring. Each becomes a variable when the first one does.
+    #: The array results that points may have. Each becomes a variable when it is first recorded.
     expected: dict[str, Output] = field(default_factory=dict)
     #: The study's fixed keys under `physical:`, as text. Pictures fill it in from the spec.
     quantities: dict[str, str] = field(default_factory=dict)
@@ -109,7 +113,7 @@ class Table:
         return [name for name in self.coordinates if name != ZIP]
 
     def listed(self, which: str) -> list[str]:
-        """The names of the arrays in one of the tables of `LISTED`. Paths come with their times."""
+        """Return the names of the arrays in one table of `LISTED`, with the times for paths."""
         dims = LISTED[which]
         names = [name for name, v in self.variables.items() if v.about.dims == dims]
         return self.clocks * (FRAME in dims) + sorted(names, key=_reading_order)
@@ -122,8 +126,10 @@ class Table:
         return sorted(name for name in dims if has_paths and dims[name] == (FRAME,))
 
     def items(self, most: int) -> list[str]:
-        """Names as `pick` takes them: some bodies' results, body by body, where their paths
-        end, and each matrix's first entry.
+        """Return the names of the array items worth showing, in the form that `pick` takes.
+
+        They are the results of up to `most` bodies, the ends of their paths, and the first entry of
+        each matrix.
         """
         items, bodies = [], self._bodies_by_interest()[:most]
         for which in ("bodies", "paths"):
@@ -132,7 +138,7 @@ class Table:
         return items + [f"{name}.0.0" for name in self.listed("matrix")]
 
     def _bodies_by_interest(self) -> list[int]:
-        """Those that move come first, and among them any that a swept key names."""
+        """Return the bodies' indices: moving bodies first, and then by whether they are swept."""
         names = self.listed("bodies")
         count = self.variables[names[0]].values.shape[-1] if names else 0
         moves = np.zeros(count, bool)
@@ -142,12 +148,12 @@ class Table:
         return sorted(range(count), key=lambda body: (not moves[body], body not in named))
 
     def known_in_si(self, names: Iterable[str]) -> list[str]:
-        """Those of these results or items that are in SI, and that some point has a value of."""
+        """Return those of these results or items that are in SI and have a value at some point."""
         in_si = (name for name in names if split(name)[0].endswith("_si"))
         return [name for name in in_si if not np.isnan(self.flat(name)).all()]
 
     def pick(self, name: str) -> Pick:
-        """A result or an array's item, however it is spelt. Raises ValueError with the remedy."""
+        """Find a result or an array's item by any spelling. Raises ValueError with the remedy."""
         outputs = (
             replace(v.about, shape=v.values.shape[len(self.dims) :])
             for key, v in self.variables.items()
@@ -156,12 +162,12 @@ class Table:
         return pick_result(name, outputs)
 
     def describe(self, name: str) -> Output:
-        """Here and in `grid` and `flat`, a name may be that of an array's item."""
+        """Return the description of a swept key, a result or an array's item."""
         variable = self.coordinates.get(name) or self.variables.get(name)
         return variable.about if variable else self.pick(name).about
 
     def grid(self, name: str) -> Array:
-        """A variable, or a coordinate spread over the whole grid."""
+        """Return a result, an array's item or a swept key over the whole grid."""
         if name in self.variables:
             return self.variables[name].values
         if name not in self.coordinates:
@@ -172,15 +178,15 @@ class Table:
         return np.broadcast_to(coordinate.values.reshape(shape), self.shape)
 
     def flat(self, name: str) -> Array:
-        """The same with one row a point. For a variable it is a view."""
+        """Return `grid(name)` with one row for each point. For a variable this is a view."""
         values = self.grid(name)
         return values.reshape(self.size, *values.shape[len(self.dims) :])
 
     def magnitude(self, name: str) -> Array:
-        """For each point, what a result's error is relative to.
+        """Return, for each point, the size that a result's error is relative to.
 
-        For an array or its item that is the largest of its kind, x and y being one kind. A matrix
-        mixes kinds, so an entry is judged by the diagonal in its row and its column.
+        For an array or its item, that is the largest value of its kind, with x and y counted as one
+        kind. A matrix mixes kinds, so entry (i, j) is measured against sqrt(|M_ii M_jj|).
         """
         whole = name if name in self.variables else split(name)[0]
         if self.describe(whole).dims == MATRIX and name != whole:
@@ -201,7 +207,7 @@ class Table:
                 self.flat(name)[index][tuple(map(slice, values.shape))] = values
 
     def _make_room(self, name: str, shape: tuple[int, ...]) -> None:
-        """Points may differ in their arrays' lengths. The shorter ones are padded with NaN."""
+        """Grow an array's variable to hold this shape. Shorter points are padded with NaN."""
         if name not in self.variables:
             self.variables[name] = Variable(
                 self.expected[name], np.full(self.shape + shape, np.nan)
@@ -241,11 +247,11 @@ class Results:
 
     @property
     def statuses(self) -> Array:
-        """Of the points that were asked for. An optimiser's trials do not count."""
+        """The status of each point that the spec asks for. An optimiser's trials are left out."""
         tables = [self.tables[""]] if "" in self.tables else self.tables.values()
         return np.concatenate([table.flat(STATUS.name) for table in tables])
 
     @property
     def failed(self) -> int:
-        """How many of those failed, missed their tolerance or ended early."""
+        """The number of those points that failed, missed their tolerance or ended early."""
         return int(np.count_nonzero(self.statuses > Status.GOOD))
