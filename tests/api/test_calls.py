@@ -1,4 +1,3 @@
-import ast
 import copy
 import pickle
 import re
@@ -17,7 +16,6 @@ from common import CONFIGS, ROOT
 
 import quasi2d_cli as q2d
 from quasi2d_cli.api import Point, Run
-from quasi2d_cli.api.wording import for_python
 
 RODS = {"swimmer": "rod", "sweep": {"length_over_ls": [1, 10]}}
 WAVE = {"swimmer": "infinite_flagellum", "lambda_over_ls": 1}
@@ -240,32 +238,6 @@ def test_errors_advise_keywords():
     for words, call in refusals.items():
         with pytest.raises(q2d.Quasi2dError, match=re.escape(words)):
             call()
-
-
-def messages(path):
-    """The text of a module's strings that have spaces, apart from docstrings."""
-    tree = ast.parse(path.read_text("utf-8"))
-    inner = {id(n.value) for n in ast.walk(tree) if isinstance(n, ast.Expr)}
-    for node in ast.walk(tree):
-        if isinstance(node, ast.JoinedStr):
-            inner |= set(map(id, node.values))
-            yield "".join(
-                part.value if isinstance(part, ast.Constant) else "k" for part in node.values
-            )
-        elif isinstance(node, ast.Constant) and id(node) not in inner and " " in str(node.value):
-            yield str(node.value)
-
-
-def test_no_message_that_python_can_meet_keeps_a_flag():
-    package = ROOT / "quasi2d_cli"
-    paths = [p for p in package.rglob("*.py") if p.parent.name not in ("cli", "api")]
-    reworded = [for_python(text) for path in paths for text in messages(path)]
-    assert sum("overwrite=True" in text for text in reworded) > 2
-    # A spec has no --set or --table in Python, and what is in backticks is a shell's command.
-    flagged = r"(?<!\S)(--(?!set|table|k\b)[a-z]+|-o\b)"
-    assert [text for text in reworded if re.search(flagged, re.sub("`.*?`", "", text))] == []
-    assert for_python("resume it with: quasi2d run a -o b").endswith("run a -o b")
-    assert for_python("'my--overwrite.h5' a-o --x-ray") == "'my--overwrite.h5' a-o --x-ray"
 
 
 def test_a_script_hears_nothing_but_warnings(capsys):

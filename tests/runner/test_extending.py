@@ -175,7 +175,7 @@ def test_a_new_title_or_figure_solves_nothing_even_where_points_failed(cli, spec
 
 
 @pytest.mark.parametrize("change", [("--set", "title=New"), ("--over", "bq=1,2,3", "--extend")])
-@pytest.mark.parametrize("moment", ["write_whole", "to_bytes", "patiently"])
+@pytest.mark.parametrize("moment", ["write_whole", "to_bytes", "retry_while_in_use"])
 def test_a_stop_at_any_step_loses_nothing(cli, spec, here, solved, monkeypatch, change, moment):
     cli("run", spec(WAVE + "sweep: {bq: [1, 2]}\n"), "-o", "a.h5")
     with monkeypatch.context() as patch:
