@@ -18,8 +18,8 @@ from benchmarks.measure import (
 )
 from quasi2d_cli.hydro.bodies.disk.body import Disk
 from quasi2d_cli.hydro.membranes.kinds import make_membrane
-from quasi2d_cli.hydro.scenes.instant import solve_instant
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.hydro.scenes.solver.instant import solve_instant
 from quasi2d_cli.numerics.refinement import finer_efolds, first_efolds
 from quasi2d_cli.runner.tasks import solve_point
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from benchmarks.trials.trial import Keys, Kind, between, membrane
-from quasi2d_cli.hydro.scenes.gaps import gap
+from quasi2d_cli.hydro.scenes.geometry.gaps import gap
 from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.scene.scene import Scene
@@ -44,7 +44,7 @@ def _loaded(random: Generator, body: Keys, fixed: bool) -> Keys:
 
 def _placed(body: Keys) -> Placed:
     keys = {"length_over_ls": 1, "bodies": [body]}
-    return Scene.build(keys, {})._setting.cast.placed[0]
+    return Scene.build(keys, {})._problem.bodies.placed[0]
 
 
 def _brought_to(wanted: float, one: Placed, others: list[Placed], random: Generator) -> Placed:

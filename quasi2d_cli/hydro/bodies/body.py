@@ -1,8 +1,12 @@
-"""What every body offers, so that one engine can hold any number of any shape.
+"""The interface between a shape of body and the scene engine.
 
-A body is a shape in its own frame, whose origin is near its middle. Its basis is a set of force
-distributions, the modes, fine enough for some accuracy among some neighbours. A flow is known to a
-body only by its work on each mode. Fields at nodes are stacked, x parts before y parts.
+A body is a shape in its own frame, whose origin is near its middle. It exerts a force distribution
+on the membrane that is a sum of m modes, and it is solved by Galerkin's method: a flow u enters
+only through its work ∫ u·φ on each mode φ. The modes are chosen for an accuracy and for the gaps
+to the neighbours.
+
+Lengths are in the scene's unit L, and the membrane's viscosity is 1. Points and velocities are
+complex numbers x + iy. As columns of a matrix they are stacked, with x parts before y parts.
 """
 
 from abc import ABC, abstractmethod
@@ -22,7 +26,8 @@ from quasi2d_cli.numerics.vectors import rigid_motions, stack, unstack
 # Kernel entries evaluated at once.
 _BATCH = 1e5
 
-# For forecasts: a lone line's modes for each e-fold, and the most clearances that one resolves.
+# Defaults for forecasts: a lone line's modes for each e-fold, and the most lengths of its clearance
+# that a line resolves; then the seconds to build a basis, and for each entry of its drag matrix.
 _MODES_AN_EFOLD, _MOST_GAPS_ALONG = 6, 600
 _SECONDS_A_BASIS, _SECONDS_AN_ENTRY = 5e-4, 2e-7
 
@@ -31,20 +36,24 @@ _NEARLY_PLANE = 1e-16
 
 
 def with_bulk(membrane: Membrane, extent: float) -> Membrane:
-    """A basis needs a finite drag, so a faint bulk stands in for the pure 2D fluid's none.
+    """Return the membrane, or for the pure 2D fluid one with a negligible bulk viscosity.
 
-    The extent is rounded, so that the steps of a path share their bases.
+    A basis needs a finite drag, which the pure 2D fluid does not give. The scene's `extent` is
+    rounded, so that the steps of a path share their bases.
     """
     return membrane if membrane.size else Deep(_NEARLY_PLANE / round_up(extent, steps=1 / 4))
 
 
 @dataclass(frozen=True, eq=False)
 class Clearance:
-    """From points of a body, in its own frame, to the distance over which the flow is smooth.
+    """The length over which the neighbours' flow is smooth, at each point of a body.
 
-    That is the gap to the nearest neighbour, or more where the neighbour is blunt. It is least at
-    or near one of the points `narrows`. A narrow gap magnifies errors, so what resolves it takes
-    `extra` e-folds.
+    It is the gap to the nearest neighbour, or more where that neighbour is gently curved.
+
+    Attributes:
+        at: Takes complex points of the body's own frame, and returns a length for each.
+        narrows: Complex points of that frame, at or near one of which the length is least.
+        extra: The further e-folds that the modes need, because a narrow gap magnifies errors.
     """
 
     at: Callable[[Array], Array]
@@ -56,28 +65,32 @@ class Clearance:
 
     @classmethod
     def even(cls, distance: float) -> Self:
-        """The same everywhere."""
+        """Return a clearance that is the same everywhere."""
         return cls(lambda points: np.full(points.shape, distance), np.zeros(1, complex))
 
 
+#: The clearance of a body without neighbours.
 alone = Clearance.even(np.inf)
 
 
 class Nodes:
-    """The modes as point forces at the complex `points` (q,), as seen from beyond the clearance.
+    """A quadrature of m modes as point forces, which is accurate from beyond the clearance.
 
-    `forces` is (2q, modes). Without it, each mode is one part of the force at one point.
+    Args:
+        points: The complex positions of the q nodes in the body's own frame, (q,).
+        forces: The stacked forces of each mode at the nodes, (2q, m). Without it m = 2q, and each
+            mode is a unit force along x or y at one node.
     """
 
     def __init__(self, points: Array, forces: Array | None = None) -> None:
         self.points, self.forces = points, forces
 
     def work(self, velocities: Array) -> Array:
-        """From columns of velocities at the points (2q, k) to their work on each mode (m, k)."""
+        """Return the work (m, k) on the modes of stacked velocities at the nodes, (2q, k)."""
         return velocities if self.forces is None else self.forces.T @ velocities
 
     def flow(self, membrane: Membrane, targets: Array) -> Array:
-        """Each mode's complex velocity at the targets, (t, m).
+        """Return each mode's complex velocity (t, m) at the complex targets (t,).
 
         By reciprocity that is the mode's work on the flow of a point force at the target.
         """
@@ -99,18 +112,25 @@ class Nodes:
         return np.hstack([self.work(stack(flows[:, some] / turn, axis=0)) for some in columns])
 
     def total_flow(self, membrane: Membrane, amounts: Array, targets: Array) -> Array:
-        """The flow (t,) of these amounts of the modes together."""
+        """Return the complex velocity at the targets (t,) of modes with these amplitudes (m,)."""
         rows = blocks(targets.size, amounts.size, 10 * _BATCH)
         return np.concatenate([self.flow(membrane, targets[r]) @ amounts for r in rows])
 
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """To move with some velocity, a lone body exerts the modes `drag` @ (that velocity's work).
+    """A body's m modes, with the solution for that body alone.
 
-    So `drag` (m, m) is the inverse of the modes' work on each other's flows, α/4π. `slip` (m,) is
-    the work of the body's own motion in its frame: a stroke, or a slip on its rim. `error` is a
-    relative error that more e-folds would not show, since some limit was met.
+    The engine treats bodies that return the very same `Basis` object as one array, so cache it.
+
+    Attributes:
+        nodes: The modes as point forces.
+        drag: The symmetric matrix (m, m) that takes the work of the body's velocity on the modes
+            to the amplitudes that it exerts. It is the inverse of the modes' work on each other's
+            flows, with the Green function α/4π.
+        slip: The work (m,) on the modes of the body's motion in its own frame, which is a stroke
+            or a slip on its rim. It is zero for a rigid body.
+        error: A relative error that more e-folds would not show, because some limit was met.
     """
 
     nodes: Nodes
@@ -120,30 +140,35 @@ class Basis:
 
     @cached_property
     def rigid(self) -> Array:
-        """The work (m, 3) of unit motion along x, along y and about the origin."""
+        """The work (m, 3) on the modes of unit motion along x, along y and about the origin."""
         return self.nodes.work(rigid_motions(self.nodes.points))
 
     @property
     def resistance(self) -> Array:
-        """The lone body's force and torque (3, 3) for each of those motions."""
+        """The lone body's force and torque (3, 3) for each unit rigid motion."""
         return self.rigid.T @ self.drag @ self.rigid
 
     def coupled_modes(self, clearance: Clearance) -> tuple[Array, Nodes]:
-        """Which modes one neighbour feels, given the clearance that it leaves, and their nodes."""
+        """Return the indices and nodes of the modes coupled to a neighbour with this clearance."""
         return np.arange(self.slip.size), self.nodes
 
     def sources(self, forces: Array) -> tuple[Nodes, Array]:
-        """The nodes and amounts of all that makes a flow, given these amounts of its modes."""
+        """Return the nodes and amplitudes of all the body's forces, given those of its modes."""
         return self.nodes, forces
 
     def flow(self, membrane: Membrane, forces: Array, targets: Array) -> Array:
-        """The complex velocity that these amounts of the modes give at targets (t,) outside."""
+        """Return the complex velocity at targets (t,) outside the body, for these amplitudes."""
         nodes, amounts = self.sources(forces)
         return nodes.total_flow(membrane, amounts, targets)
 
 
 class Body(ABC):
-    """A shape. Equal shapes compare and hash equal, so that they can share a basis."""
+    """A shape in its own frame.
+
+    A subclass writes `reach`, `edge`, `distance` and `basis`. Make it a frozen dataclass: equal
+    shapes must compare and hash equal, so that they can share a basis. The flags below are all
+    that the engine knows of the kind of shape, and their defaults are safe for any shape.
+    """
 
     #: Whether its nodes' `flow` holds right up to its edge, and not only beyond the clearance.
     has_exact_flow: ClassVar[bool] = False
@@ -162,39 +187,49 @@ class Body(ABC):
 
     @property
     def lags(self) -> bool:
-        """Whether its errors fall as a power of its modes, and so more slowly than they aim to."""
+        """Whether its error falls only as a power of the number of modes, and so misses its aim."""
         return False
 
     @abstractmethod
     def edge(self, u: Array) -> Array:
-        """Points of its rim or line, continuous in u from 0 to 1, at a roughly even pace."""
+        """Return complex points of its rim or line, for an array of parameters u from 0 to 1.
+
+        The points move continuously with u, at a roughly even pace. A rim ends where it starts.
+        """
 
     @abstractmethod
     def distance(self, points: Array) -> Array:
-        """From these points to the body; negative inside a solid one."""
+        """Return the distance from each complex point to the body, negative inside a solid."""
 
     @abstractmethod
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
-        """Modes for an error of about exp(−efolds). More e-folds always give a finer basis."""
+        """Return the body's modes.
+
+        Args:
+            membrane: The membrane, with its lengths in L. It is never the pure 2D fluid.
+            efolds: The resolution, for a relative error of about exp(−efolds). More e-folds must
+                give a finer basis, because the change between two is taken as the error.
+            clearance: The length that the modes must resolve at each point of the body.
+        """
 
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
-        """About how many modes that basis has, found without building it."""
+        """Return about how many modes `basis` would have, without building it."""
         edge = self.edge(np.linspace(0, 1, 65))
         across = float(np.abs(np.diff(edge)) @ (1 / clearance(edge[1:])))
         return efolds * (_MODES_AN_EFOLD + min(across, _MOST_GAPS_ALONG) / np.pi)
 
     def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
-        """About how long that basis takes to build, on one core."""
+        """Return about how many seconds `basis` would take on one core."""
         return _SECONDS_A_BASIS + _SECONDS_AN_ENTRY * self.unknowns(efolds, clearance) ** 2
 
     def inner_velocity(self, points: Array) -> Array:
-        """Of the points inside it, in its own frame."""
+        """Return the complex velocity of points inside the body, in its own frame."""
         return np.zeros_like(points)
 
     def pieces(self, count: int) -> list[Array]:
-        """Lines of about this many points to draw it by. A rim ends where it starts."""
+        """Return lines of about `count` complex points that draw it. A rim ends where it starts."""
         return [self.edge(np.linspace(0, 1, count))]
 
     def at(self, time: float) -> Self:
-        """The shape at this time, in periods."""
+        """Return the shape at this phase of its stroke, in periods."""
         return self

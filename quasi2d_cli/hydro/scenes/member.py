@@ -1,4 +1,4 @@
-"""A body of a scene, with what a path needs to know of it beforehand."""
+"""A body of a scene, with the bounds on its motion that a path needs."""
 
 from dataclasses import dataclass
 from math import inf
@@ -8,13 +8,19 @@ from quasi2d_cli.hydro.scenes.placed import Placed
 
 @dataclass(frozen=True)
 class Member:
-    """A body at the start, and what bounds its motion.
+    """A body at time 0, and the bounds on its motion. Lengths are in L and times in T.
 
-    `size` is its radius, or half its length. Its edge moves by `swing` in a radian of turn, and at
-    `stroke_speed` by itself, with a time scale of `beat`. Its shape is known for as long as it
-    `lasts`, to the relative `error`. A forecast takes it to move at about `swims` unloaded.
-    `given_position` is that of its reference point, if that is not its origin, and `rounding` is
-    the relative error that the rounding of its coordinates adds.
+    Attributes:
+        placed: The body with its pose and load.
+        size: Its radius, or half its length.
+        swing: How far its edge moves in a radian of turn, which is 0 for a circle.
+        stroke_speed: The greatest speed of its edge in its own frame, which is 0 if it is rigid.
+        beat: The time scale of its stroke.
+        lasts: The time up to which its shape is known.
+        error: The relative error of its shape.
+        swims: About how fast it moves without a load, for forecasts of cost.
+        given_position: The position of its reference point, if that is not its origin.
+        rounding: The relative error that the rounding of its coordinates adds.
     """
 
     placed: Placed

@@ -1,4 +1,4 @@
-"""A body in a scene."""
+"""A body at its place in a scene."""
 
 from cmath import rect
 from dataclasses import dataclass
@@ -9,10 +9,17 @@ from quasi2d_cli.numerics.arrays import Array
 
 @dataclass(frozen=True)
 class Placed:
-    """Its origin is at `position`, and it is turned by `angle` radians.
+    """A body with its pose and its load. Points and vectors are complex numbers x + iy.
 
-    `reference` is a point of its own frame, which may be far outside it. Its loads act there, and
-    its velocity is reported there.
+    Attributes:
+        body: The shape, in its own frame.
+        position: Where the origin of that frame is in the scene, in L.
+        angle: The anticlockwise turn of that frame, in radians.
+        force: The external force at the reference point, in the scene's axes and in η_m L/T.
+        torque: The external torque, anticlockwise, in η_m L²/T.
+        fixed: Whether the body is held in place, so that its load has no effect.
+        reference: The point of its own frame at which its load acts and its velocity is reported.
+            It may be far outside the body.
     """
 
     body: Body
@@ -25,23 +32,14 @@ class Placed:
 
     @property
     def turn(self) -> complex:
-        """What turns a vector of its own frame into the scene's."""
+        """The factor exp(i·angle) that turns a vector from the body's axes into the scene's."""
         return rect(1, self.angle)
-
-    @property
-    def arm(self) -> complex:
-        """From its origin to its reference point, in the scene's axes."""
-        return self.turn * self.reference
 
     def to_scene(self, points: Array) -> Array:
         return self.position + self.turn * points
 
     def to_own(self, points: Array) -> Array:
         return (points - self.position) / self.turn
-
-    def to_frame_of(self, other: "Placed", points: Array) -> Array:
-        """The positions are subtracted first, so a pair far from 0 keeps its digits."""
-        return (self.position - other.position + self.turn * points) / other.turn
 
     def edge(self, u: Array) -> Array:
         return self.to_scene(self.body.edge(u))

@@ -1,5 +1,5 @@
 """A scene: several bodies in one membrane, at an instant or along their paths."""
 
-from quasi2d_cli.swimmers.scene.scene import Scene
+from quasi2d_cli.swimmers.scene.scene import Scene, register_shape
 
-__all__ = ["Scene"]
+__all__ = ["Scene", "register_shape"]

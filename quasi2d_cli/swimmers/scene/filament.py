@@ -21,7 +21,7 @@ from quasi2d_cli.swimmers.filament.strokes.modelled import Model, stroke_of
 from quasi2d_cli.swimmers.scene.measures import Scales
 from quasi2d_cli.swimmers.scene.shape import Length, Shape
 
-# A stroke of one harmonic has about this many probes a period. One with more changes sooner.
+# A stroke of one harmonic has about this many probe times a period. More mean a shorter time scale.
 _PROBES_A_BEAT = 40
 _ARCLENGTHS = np.linspace(0, 1, 33)
 _ON_THE_PERIOD = (
@@ -30,8 +30,8 @@ _ON_THE_PERIOD = (
 )
 
 
-class _Beating(NamedTuple):
-    """The `probes` resolve a period, or a whole recording. The rest are as in `Member`."""
+class _TimedStroke(NamedTuple):
+    """A stroke, with times `probes` that resolve a period or a recording. See `Member` too."""
 
     stroke: AngleStroke
     angles: Angles
@@ -41,16 +41,16 @@ class _Beating(NamedTuple):
     error: float = 0.0
 
 
-def _modelled(model: Model) -> _Beating:
+def _modelled(model: Model) -> _TimedStroke:
     stroke, count = stroke_of(model), model.survey.probes
     _ = stroke.clearance  # raises SelfContact
     beat = min(1, _PROBES_A_BEAT / count)
     times = np.linspace(0, 1, count + 1)
-    return _Beating(stroke, model.angles, times, beat, error=model.survey.unresolved)
+    return _TimedStroke(stroke, model.angles, times, beat, error=model.survey.unresolved)
 
 
-def _measured(keys: StrokeKeys, files: Mapping[str, str]) -> _Beating:
-    """The recording's longest stretch."""
+def _measured(keys: StrokeKeys, files: Mapping[str, str]) -> _TimedStroke:
+    """Return the stroke of the recording's longest stretch."""
     from quasi2d_cli.tracking.centrelines.account import always_touching
 
     recording = read_recording(keys, files)
@@ -59,7 +59,7 @@ def _measured(keys: StrokeKeys, files: Mapping[str, str]) -> _Beating:
     longest = max((stretch.beat for stretch in recording.stretches), key=lambda b: b.duration)
     times = np.linspace(0, longest.duration, longest.intervals + 1)
     stroke = recorded_stroke(longest)
-    return _Beating(stroke, longest.angles, times, recording.beat_time, longest.duration)
+    return _TimedStroke(stroke, longest.angles, times, recording.beat_time, longest.duration)
 
 
 class FilamentShape(Shape):
@@ -87,19 +87,19 @@ class FilamentShape(Shape):
         axes = self._head_axes(scales, length)
         try:
             model = self.stroke.model()
-            beating = _modelled(model) if model else _measured(self.stroke, files)
+            timed = _modelled(model) if model else _measured(self.stroke, files)
             if self.head:
-                head_clearance(beating.stroke, *axes, beating.probes)
+                head_clearance(timed.stroke, *axes, timed.probes)
         except ArithmeticError as error:
             key = "head" if isinstance(error, HeadContact) else "stroke"
             raise Conflict(key, str(error)) from None
         head = ellipse.Ellipse(*axes) if self.head else None
-        body = filament.Filament(length, beating.stroke, head)
-        # No part moves, beside the centroid, faster than the rates of turn along it add up to.
-        rates = np.abs(beating.angles(beating.probes, _ARCLENGTHS)[1])
+        body = filament.Filament(length, timed.stroke, head)
+        # No point moves faster, relative to the centroid, than the integral of the turning rates.
+        rates = np.abs(timed.angles(timed.probes, _ARCLENGTHS)[1])
         speed = length * (rates.mean(axis=1) + 2 * max(axes) * rates[:, 0]).max()
         swing = length * (0.5 + 2 * max(axes))
-        placed, timing = self.place(body, scales), (beating.beat, beating.lasts, beating.error)
+        placed, timing = self.place(body, scales), (timed.beat, timed.lasts, timed.error)
         return Member(placed, length / 2, swing, float(speed), *timing)
 
     def drawing(self, body: Body, count: int) -> tuple[Array, Array]:
@@ -124,7 +124,7 @@ class FilamentShape(Shape):
         ]
 
     def _head_axes(self, scales: Scales, length: float) -> tuple[float, float]:
-        """Over the filament's length. A head is given in L, as the scene's other lengths are."""
+        """Return the head's semi-axes over the filament's length. The spec gives them in L."""
         if not self.head:
             return 0.0, 0.0
         try:

@@ -18,23 +18,32 @@ _LARGEST = 1e12
 
 
 def positive(dimension: Dimension, about: str = "", symbol: str = "") -> Measure:
+    """Return the kind of a key that holds a positive quantity, with or without a unit."""
     return Measure(1 / _LARGEST, _LARGEST, units=dimension.units, about=about, symbol=symbol)
 
 
 def signed(dimension: Dimension, about: str = "", symbol: str = "") -> Measure:
+    """Return the kind of a key that holds a quantity of either sign, with or without a unit."""
     return Measure(-_LARGEST, _LARGEST, units=dimension.units, about=about, symbol=symbol)
 
 
 class Scales:
-    """A plain number means something under `physical:` only if the unit that it counts was given.
+    """Converts the numbers of a scene's keys to multiples of L, T and η_m.
 
-    Without a frequency, T is 1 s if times, speeds and loads have units, and unknown if none has.
+    Under `physical:`, a number without a unit is allowed only if the unit that it is a multiple of
+    was given. Without a frequency, T is 1 s if the times, speeds and loads have units, and T is
+    unknown if none of them has.
+
+    Args:
+        unit: The unit of length L.
+        viscosity: The membrane's viscosity η_m, in Pa s m.
+        frequency: 1/T in Hz, if it was given.
     """
 
     def __init__(self, unit: Unit, viscosity: float = 1.0, frequency: float | None = None) -> None:
         self.unit, self._frequency, length = unit, frequency, unit.metres or 1.0
         self._sizes = (viscosity, length, length * (frequency or 1))
-        # A key that involves time and has a unit (True), and one that has none (False).
+        # The first key that involves time and has a unit (True), and the first with none (False).
         self._timed: dict[bool, str] = {}
 
     @property
@@ -43,7 +52,11 @@ class Scales:
         return nan if False in self._timed else self._sizes[2]
 
     def plain(self, keys: Keys, key: str) -> Any:
-        """This key's number, or list of numbers, in multiples of L, T and η_m."""
+        """Return the number, or list of numbers, of `keys.<key>` in multiples of L, T and η_m.
+
+        Raises:
+            Conflict: If numbers with and without units are mixed, and L or T is not known.
+        """
         kind, value = keys_of(type(keys))[key], getattr(keys, key)
         if not value:
             return value
@@ -54,15 +67,15 @@ class Scales:
         self._require_unit(keys, key, kind.units)
         return self._number(value, kind.units, key)
 
-    def spoken(self, value: float, dimension: Dimension, digits: int = 3) -> str:
-        """A length or a time for a message, in the units that the spec uses."""
+    def in_words(self, value: float, dimension: Dimension, digits: int = 3) -> str:
+        """Return a length or a time as text for a message, in the units that the spec uses."""
         if not self.unit.metres or (dimension.speed and False in self._timed):
             return f"{value:.{digits}g} {'T' if dimension == TIME else 'L'}"
         unit, size = handy(dimension.units)
         return f"{value * self._size(dimension) / size:.{digits}g} {unit}"
 
     def note_time(self, key: str, has_unit: bool) -> None:
-        """Hear of a key whose value involves time."""
+        """Record a key that involves time. Raise Conflict if T is needed and is not known."""
         if self._frequency is None:
             self._timed.setdefault(has_unit, key)
         if len(self._timed) > 1:
@@ -73,7 +86,7 @@ class Scales:
             )
 
     def _require_unit(self, keys: Keys, key: str, units: str) -> None:
-        """A plain speed or load counts both L and T, so a length alone would not mend it."""
+        """Refuse a speed or load without a unit if L is unknown. Its remedy needs both L and T."""
         value = getattr(keys, key)
         items = value if isinstance(value, list) else [value]
         is_plain = any(item and not isinstance(item, InSI) for item in items)

@@ -1,10 +1,10 @@
-"""A scene's results that have further dimensions, and its matrices in SI."""
+"""The names and units of a scene's array results, and its matrices in SI."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from quasi2d_cli.hydro.scenes.instant import Instant
+from quasi2d_cli.hydro.scenes.solver.instant import Instant
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import BODY, FRAME, MATRIX, Output, Solution
 from quasi2d_cli.swimmers.common.base import Result
@@ -16,8 +16,8 @@ from quasi2d_cli.swimmers.common.physical import (
     TIME_UNIT,
     Dimension,
 )
+from quasi2d_cli.swimmers.scene.keys import ScenePhysical
 from quasi2d_cli.swimmers.scene.measures import FORCE, TIME, TORQUE
-from quasi2d_cli.swimmers.scene.physical import ScenePhysical
 
 _SPIN = Dimension(0, -1, 1, "rad/s")
 
@@ -83,7 +83,7 @@ def of_path(times: Array, poses: Array) -> dict[str, Array]:
 
 
 def add_in_si(solution: Solution, physical: ScenePhysical) -> None:
-    """The units themselves, and the matrices, whose entries differ in dimension."""
+    """Add the sizes of L and T, and the matrices in SI, whose entries differ in dimension."""
     (length, speed), arrays = physical.scales(), solution.arrays
     solution.values |= {UNITS[0].name: length, UNITS[1].name: length / speed}
     if _MOBILITY in arrays:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Body
-from quasi2d_cli.hydro.scenes.instant import Instant
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.hydro.scenes.solver.instant import Instant
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import FRAME, Output
 from quasi2d_cli.swimmers.common.pictures import (
@@ -18,7 +18,7 @@ from quasi2d_cli.swimmers.common.pictures import (
     describe_arrays,
     split_vectors,
 )
-from quasi2d_cli.swimmers.scene.cast import Cast
+from quasi2d_cli.swimmers.scene.bodies import SceneBodies
 
 _ARRAYS: ArrayTable = (
     ("start_", "L", ("drawn",), "a body's position at the start"),
@@ -31,15 +31,16 @@ _ARRAYS: ArrayTable = (
 )
 _OF_THE_FLOW = ("flow_x", "flow_y", "flow_velocity_x", "flow_velocity_y")
 
-# A view takes in fixed bodies as far as this many times the extent of what moves.
+# A view includes fixed bodies up to this many times the extent of the moving ones.
 _MOST_VIEW = 5
 # Round bodies in a crowd are small in the picture, and need few points.
 CROWD, _POINTS_IN_A_CROWD = 50, 49
-#: A crowd's flow is mostly within it, so its picture leaves less room around.
+#: A crowd's flow is mostly within the crowd, so its picture has a smaller margin.
 MARGIN_OF_A_CROWD = 0.1
 
 
 def _stacked(edges: Sequence[Array]) -> Array:
+    """Return the edges as the rows of one array, padded with NaN."""
     rows = np.full((len(edges), max(edge.size for edge in edges)), complex(np.nan, np.nan))
     for row, edge in zip(rows, edges, strict=True):
         row[: edge.size] = edge
@@ -48,9 +49,9 @@ def _stacked(edges: Sequence[Array]) -> Array:
 
 @dataclass(frozen=True)
 class ScenePictures(Pictures):
-    """For a path of this many `frames`."""
+    """The edges and the flow that a scene stores, for a path of this many `frames`."""
 
-    cast: Cast
+    bodies: SceneBodies
     frames: int
     are_frames_given: bool
 
@@ -60,15 +61,15 @@ class ScenePictures(Pictures):
 
     def stored_by_key(self) -> dict[str, float]:
         edge = 32.0 * self.outline_points * self.shapes
-        stored = super().stored_by_key() | {"shapes": edge * len(self.cast)}
+        stored = super().stored_by_key() | {"shapes": edge * len(self.bodies)}
         key = "frames" if self.are_frames_given else "shapes"
-        return stored | {key: stored.get(key, 0) + edge * self.cast.beating * self.frames}
+        return stored | {key: stored.get(key, 0) + edge * self.bodies.beating_count * self.frames}
 
     def along(self, times: Array, poses: Array) -> dict[str, Array]:
-        """The edges at these times, for these poses (times, bodies, 3)."""
+        """Return the arrays that draw the bodies at these times and poses (times, bodies, 3)."""
         edges: list[Array] = []
         index = np.empty(poses.shape[:2], int)
-        for body, member in enumerate(self.cast.members):
+        for body, member in enumerate(self.bodies.members):
             own = times if member.stroke_speed else times[:1]
             index[:, body] = len(edges) + np.arange(own.size)
             placed = member.placed
@@ -81,34 +82,34 @@ class ScenePictures(Pictures):
         seen = np.unique(np.linspace(0, times.size - 1, 65).astype(int))
         view = self._view(places[seen, :, None] + turns[seen, :, None] * rows[index[seen]])
         arrays = {"start_": places[0], "edge_": rows, "edge_index": 1.0 * index, "view_": view}
-        return split_vectors(arrays) | self._kinds()
+        return split_vectors(arrays) | self._styles()
 
     def flow_of(self, instant: Instant) -> dict[str, Array]:
         placed: Sequence[Placed] = instant.layout.placed
         edges = _stacked([p.to_scene(self._edge(i, p.body)) for i, p in enumerate(placed)])
         arrays = self.flow_around(self._view(edges[None]), instant.flow)
         del arrays["flow_body_"]
-        return split_vectors(arrays | {"flow_edge_": edges}) | self._kinds()
+        return split_vectors(arrays | {"flow_edge_": edges}) | self._styles()
 
     def _edge(self, index: int, body: Body) -> Array:
-        return np.concatenate(self.cast.shapes[index].drawing(body, self._points(index)))
+        return np.concatenate(self.bodies.shapes[index].drawing(body, self._points(index)))
 
     def _points(self, index: int) -> int:
-        is_small = len(self.cast) > CROWD and not self.cast.placed[index].fixed
+        is_small = len(self.bodies) > CROWD and not self.bodies.placed[index].fixed
         return _POINTS_IN_A_CROWD if is_small else OUTLINE_POINTS
 
-    def _kinds(self) -> dict[str, Array]:
-        each = enumerate(zip(self.cast.shapes, self.cast.placed, strict=True))
+    def _styles(self) -> dict[str, Array]:
+        each = enumerate(zip(self.bodies.shapes, self.bodies.placed, strict=True))
         filled = [shape.drawing(one.body, self._points(i))[0].size for i, (shape, one) in each]
-        return {"held": 1.0 * self._held, "filled": np.array(filled, float)}
+        return {"held": 1.0 * self._is_fixed, "filled": np.array(filled, float)}
 
     @property
-    def _held(self) -> Array:
-        return np.array([one.fixed for one in self.cast.placed])
+    def _is_fixed(self) -> Array:
+        return np.array([one.fixed for one in self.bodies.placed])
 
     def _view(self, edges: Array) -> Array:
-        """Two corners around edges (frames, bodies, nodes). A vast wall is left partly out."""
-        moving = edges[:, ~self._held] if self.cast.free else edges
+        """Return two corners around edges (frames, bodies, nodes), without far parts of walls."""
+        moving = edges[:, ~self._is_fixed] if self.bodies.free_count else edges
         low, high = bounding_box(moving)
         apart = np.abs(edges[0] - (low + high) / 2)
         return bounding_box(np.append(edges[0][apart < _MOST_VIEW * abs(high - low)], (low, high)))

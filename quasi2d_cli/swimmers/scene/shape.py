@@ -1,4 +1,4 @@
-"""What every body of a scene has: a place, and a load or something that holds it."""
+"""The keys that every body of a scene has: its pose, its load, and whether it is fixed."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,11 +20,19 @@ Length = Annotated[float, positive(LENGTH, "length", "length")]
 
 
 class Shape(Keys):
-    """A subclass declares its own keys and writes `member`. Conflicts name keys within the body."""
+    """The keys of one body of a scene, and their conversion to the engine's terms.
+
+    A subclass sets `name`, declares its own keys as fields, and writes `member`. A `Conflict` that
+    it raises names a key within the body, such as "radius".
+
+    Attributes:
+        name: The value of `shape:` that selects it.
+        is_solid: Whether pictures fill its edge, or draw the edge as a line.
+        tolerance: The least default tolerance of a scene that has such a body.
+    """
 
     name: ClassVar[str]
     is_solid: ClassVar[bool] = True
-    #: A scene with such a body has at least this tolerance, unless it gives its own.
     tolerance: ClassVar[float] = 0.0
 
     position: Annotated[
@@ -38,35 +46,50 @@ class Shape(Keys):
     fixed: Annotated[bool, Flag(about="hold it in place")] = False
 
     def member(self, scales: Scales, files: Mapping[str, str]) -> Member:
-        """The body in the solver's terms."""
+        """Return the body in the engine's terms, usually by `rigid` or `round`.
+
+        Args:
+            scales: Converts the keys to multiples of L, T and η_m, through `scales.plain`.
+            files: The text of each input file, by its name in the spec.
+        """
         raise NotImplementedError
 
     def drawing(self, body: Body, count: int) -> tuple[Array, Array]:
-        """An outline to fill and a line to draw, of about this many points. One may be empty."""
+        """Return an outline to fill and a line to draw, either of which may be empty.
+
+        Each is about `count` complex points in the body's own frame.
+        """
         edge, nothing = body.pieces(count)[0], np.zeros(0)
         return (edge, nothing) if self.is_solid else (nothing, edge)
 
     def idle_keys(self) -> list[str]:
+        """Return the dotted keys whose defaults play no part in this body."""
         return []
 
     def notes(self, files: Mapping[str, str]) -> list[str]:
+        """Return remarks on this body to store with the result."""
         is_loaded = self.torque or any(self.force)
         return ["it is fixed, so its own load has no effect"] if self.fixed and is_loaded else []
 
     def findings(self, scales: Scales, files: Mapping[str, str]) -> list[str]:
-        """What was found in its input file."""
+        """Return what was found in the body's input file, as lines for `quasi2d check`."""
         return []
 
     def place(self, body: Body, scales: Scales) -> Placed:
+        """Return the body with the pose and the load that the keys give."""
         position, force = (complex(*scales.plain(self, key)) for key in ("position", "force"))
         force, torque = (0j, 0.0) if self.fixed else (force, scales.plain(self, "torque"))
         return Placed(body, position, radians(self.angle), force, torque, self.fixed)
 
     def rigid(self, body: Body, scales: Scales, middle: complex = 0j) -> Member:
-        """`middle` is where the body's origin lies, measured from `position` in its own frame."""
+        """Return the member for a rigid body whose origin is at `middle` from `position`.
+
+        `middle` is in the body's own axes, and in L.
+        """
         given = self.place(body, scales)
         placed = replace(given, position=given.position + given.turn * middle, reference=-middle)
         return Member(placed, body.reach, body.reach, given_position=given.position)
 
     def round(self, body: Body, scales: Scales) -> Member:
+        """Return the member for a circle, whose turning closes no gap."""
         return Member(self.place(body, scales), body.reach, 0.0)

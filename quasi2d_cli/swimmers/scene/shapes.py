@@ -1,6 +1,8 @@
-"""The keys of each shape of body. A new shape is a subclass of `Shape`, listed in `SHAPES`.
+"""The keys of each shape of body.
 
-Every command reads these keys, so a solver, and SciPy with it, is imported only for a body in use.
+A new shape is a subclass of `Shape`. List it in `SHAPES`, or pass it to `scene.register_shape` from
+outside the package. Every command reads these keys, so each shape imports its solver, and SciPy
+with it, only when it is used.
 """
 
 from collections.abc import Mapping
@@ -29,7 +31,7 @@ from quasi2d_cli.swimmers.scene.filament import FilamentShape
 from quasi2d_cli.swimmers.scene.measures import Scales, positive, signed
 from quasi2d_cli.swimmers.scene.shape import Length, Shape
 
-#: So many bodies need over 10 GB, since every pair is stored.
+#: This many bodies need over 10 GB, because every pair is stored.
 MOST_BODIES = 10_000
 #: Doubles hold a body's edge to about 1e-16 of its distance from the origin.
 MOST_SIZES_AWAY = 1e9
@@ -48,7 +50,7 @@ class DiskShape(Shape):
         return self.round(rounds.Disk(scales.plain(self, "radius")), scales)
 
     def drawing(self, body: Body, count: int) -> tuple[Array, Array]:
-        """With a mark at its rim that shows it turn."""
+        """Return the disk, and a mark at its rim that shows its rotation."""
         return body.pieces(count)[0], body.reach * np.array([0.7, 1])
 
 
@@ -66,7 +68,7 @@ class SquirmerShape(Shape):
         return replace(self.round(rounds.Squirmer(radius, b1, b2), scales), swims=abs(b1) / 2)
 
     def drawing(self, body: Body, count: int) -> tuple[Array, Array]:
-        """With an arrowhead along its angle."""
+        """Return the disk, and an arrowhead along its heading."""
         return body.pieces(count)[0], body.reach * np.array([0.25 + 0.35j, 0.75, 0.25 - 0.35j])
 
 
@@ -147,32 +149,38 @@ SHAPES: dict[str, type[Shape]] = {
 }
 
 
-def _owners(key: str) -> str:
-    return ", ".join(name for name, shape in SHAPES.items() if key in shape.model_fields)
+def _owners(key: str, shapes: Mapping[str, type[Shape]] = SHAPES) -> str:
+    return ", ".join(name for name, shape in shapes.items() if key in shape.model_fields)
 
 
-def _any_shape() -> type[Shape]:
-    """The keys of all shapes, each optional. A spec is read by these, before it is known which."""
-    fields: dict[str, Any] = {"shape": (Annotated[str, Choice(tuple(SHAPES), about="shape")], ...)}
-    for shape in SHAPES.values():
+def keys_of_all_shapes(shapes: Mapping[str, type[Shape]]) -> type[Shape]:
+    """Return a model with every shape's keys, each optional, by which a spec's bodies are read."""
+    fields: dict[str, Any] = {"shape": (Annotated[str, Choice(tuple(shapes), about="shape")], ...)}
+    accepted: dict[str, object] = {}
+    for shape in shapes.values():
         for key, holds in keys_of(shape).items():
-            if key not in Shape.model_fields:
-                annotation: Any = shape.model_fields[key].annotation
-                if isinstance(holds, Kind):
-                    kind = replace(holds, about=f"{holds.about} ({_owners(key)})")
-                    annotation = Annotated[annotation, kind]
-                fields[key] = (annotation, None)
+            if key in Shape.model_fields:
+                continue
+            annotation: Any = shape.model_fields[key].annotation
+            accepts = holds.accepts() if isinstance(holds, Kind) else holds
+            if accepted.setdefault(key, accepts) != accepts:
+                owners = _owners(key, shapes)
+                raise ValueError(f"the shapes {owners} differ in what {key} accepts; rename one")
+            if isinstance(holds, Kind):
+                kind = replace(holds, about=f"{holds.about} ({_owners(key, shapes)})")
+                annotation = Annotated[annotation, kind]
+            fields[key] = (annotation, None)
     return create_model("BodyKeys", __base__=Shape, **fields)
 
 
 if TYPE_CHECKING:
     BodyKeys = Shape
 else:
-    BodyKeys = _any_shape()
+    BodyKeys = keys_of_all_shapes(SHAPES)
 
 
 def shape_of(name: str, given: Mapping[str, Any]) -> Shape:
-    """From values that are parsed already. Raises Conflict for a key too many or too few."""
+    """Return the named shape with these parsed values. A missing or foreign key raises Conflict."""
     shape = SHAPES[name]
     for key in given:
         if key not in shape.model_fields:
@@ -184,7 +192,7 @@ def shape_of(name: str, given: Mapping[str, Any]) -> Shape:
 
 
 def own_shape(keys: Shape) -> Shape:
-    """From the keys of any shape to those of the one that they name."""
+    """Return the shape that a body's `BodyKeys` name, with that shape's defaults."""
     given = {key: getattr(keys, key) for key in keys.model_fields_set}
     return shape_of(given.pop("shape"), dict(sorted(given.items())))
 

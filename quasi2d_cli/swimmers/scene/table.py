@@ -1,4 +1,4 @@
-"""A scene's bodies from a table file, a row a body."""
+"""Reading a scene's bodies from a table file that has one row for each body."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -47,12 +47,12 @@ _SPELLINGS = {
 _HEADINGS = {name: name for name in _SLOTS} | {
     other: name for name, others in _SPELLINGS.items() for other in others
 }
-#: Columns that only tell rows apart, and are passed over in silence.
+#: Columns that only label the rows, and are ignored without a note.
 _LABELS = ("", "id", "index", "body", "name", "label", "number", "n", "no", "#")
 _LENGTHS = ("x", "y", "a", "b", "radius", "length")
 _WITHOUT_HEADER = ["x", "y", "radius"]
 
-#: Without a `shape`, a row is the first of these whose key it gives.
+#: A row without a `shape` has the shape of the first of these keys that it gives, or is a disk.
 _IMPLIED = {"B1": "squirmer", "B2": "squirmer", "semi_axes": "ellipse", "length": "rod"}
 
 
@@ -64,7 +64,7 @@ class Rows(NamedTuple):
 
 @lru_cache(maxsize=8)
 def read_bodies(content: str, name: str) -> Rows:
-    """Raises SpecError with the file and line."""
+    """Return the bodies in the text of the named file. A mistake raises SpecError with its line."""
     table = read_table(content, name, _is_header)
     if not table.size:
         raise SpecError(f"{name}: has no rows under its header; add one for each body")
@@ -100,12 +100,12 @@ def _role_of(name: str) -> str | None:
 
 
 def _is_header(cells: list[str]) -> bool:
-    """Rows may hold words too, as shapes and units, so the header is known by its names."""
+    """Return whether these are headings. Rows hold words too, so only the names can tell."""
     return names_x_and_y(cells, _role_of)
 
 
 def _find_columns(table: Table) -> tuple[list[Heading], list[str]]:
-    """The columns that have a role, and what to say of the others."""
+    """Return the columns that have a role, and notes on the others."""
     notes = []
     if not table.headings:
         if table.width != len(_WITHOUT_HEADER):
@@ -125,10 +125,10 @@ def _find_columns(table: Table) -> tuple[list[Heading], list[str]]:
 
 
 def _refuse_lookalike(table: Table, name: str, roles: list[str]) -> None:
-    """To pass over a column that was meant as a load or a size would change the answer.
+    """Refuse a heading that looks like a key, since ignoring a load or size changes the answer.
 
-    A slip of the keyboard changes a letter or two. A longer name, such as SHAPE_INDEX, is another
-    quantity.
+    A typing mistake changes a letter or two. A longer name, such as SHAPE_INDEX, is taken to be
+    another quantity.
     """
     absent = [key for key in _SLOTS if key not in roles]
     if match(name, keys_of(BodyKeys)):
@@ -142,7 +142,7 @@ def _refuse_lookalike(table: Table, name: str, roles: list[str]) -> None:
 
 
 def _read_column(table: Table, heading: Heading) -> list[Any]:
-    """Each row's value, or None where its cell is empty."""
+    """Return each row's value, or None where its cell is empty."""
     column, kind = heading.column, keys_of(BodyKeys)[_SLOTS[heading.role][0]]
     kind = kind.item if isinstance(kind, Several) else kind
     assert isinstance(kind, Kind)
@@ -153,7 +153,7 @@ def _read_column(table: Table, heading: Heading) -> list[Any]:
             raise SpecError(f"{table.where(row)}: {fault}; correct it, or empty it for the default")
         if cell.startswith("="):
             raise table.not_a_number(row, column)
-    # A measure's cells may hold units of their own, and then are no numbers.
+    # A cell with a unit of its own is text, which the key's kind parses.
     if isinstance(kind, Number) and (
         table.is_numeric(column) or heading.unit or not isinstance(kind, Measure)
     ):
@@ -183,6 +183,6 @@ def _shape(cells: dict[Slot, Any]) -> Shape:
         raise Conflict("a, b", "an ellipse needs both its semi-axes")
     implied = (shape for key, shape in _IMPLIED.items() if given.get(key))
     name = given.pop("shape", None) or next(implied, "disk")
-    # A table that is filled out with zeros gives each shape the others' keys.
+    # Zeros in the columns of other shapes are only padding, and are dropped.
     own = keys_of(SHAPES[name])
     return shape_of(name, {key: value for key, value in given.items() if key in own or value})

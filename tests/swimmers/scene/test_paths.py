@@ -12,9 +12,11 @@ from scenes import WATER, disk, filament, poses, ring, scene, solved, squirmer, 
 from benchmarks.trials.paths import KINDS
 from benchmarks.trials.trial import try_point
 from quasi2d_cli import solve
-from quasi2d_cli.hydro.scenes import path_dynamics, path_steps
+from quasi2d_cli.hydro.scenes.dynamics import equations, integrator
+from quasi2d_cli.hydro.scenes.solver.instant import UnresolvedGap
 from quasi2d_cli.solve_context import SolveContext, using_context
-from quasi2d_cli.swimmers.scene import Scene, logbook
+from quasi2d_cli.swimmers.scene import Scene
+from quasi2d_cli.swimmers.scene import path as scene_path
 
 PASSING = squirmer(-4, 1.6, B2=1), squirmer(4, -1.6, angle=180, B2=-1)
 
@@ -121,8 +123,8 @@ def test_contact_is_told_in_the_specs_units():
 
 
 def test_a_path_that_runs_out_of_steps_says_so_and_is_kept(monkeypatch):
-    monkeypatch.setattr(path_steps, "_MOST_CREDIT", 4)
-    monkeypatch.setattr(path_steps, "STEPS_A_PATH", 0)
+    monkeypatch.setattr(integrator, "_MOST_SPARE_STEPS", 4)
+    monkeypatch.setattr(integrator, "STEPS_A_PATH", 0)
     found = solved(*PASSING, duration=50, tolerance=1e-3, status=1)
     assert "ends early" in found.message
     assert "bodies 0 and 1" in found.message
@@ -133,15 +135,15 @@ def test_a_path_that_runs_out_of_steps_says_so_and_is_kept(monkeypatch):
 def test_a_path_ends_before_a_gap_that_cannot_be_resolved(monkeypatch, gap):
     """The solver is a stand-in, since the real one takes seconds in such a gap."""
 
-    def velocities(self, time, poses, efolds):
-        left = poses[1, 0] - poses[0, 0] - 2
-        shortfall = path_steps.UnresolvedGap(float(left < 1e-4), time, (0, 1), left)
-        return np.array([[left, 0, 0], [0, 0, 0]]), shortfall
+    def rates(self, time, q, efolds):
+        left = q[3] - q[0] - 2
+        unresolved = UnresolvedGap(float(left < 1e-4), time, (0, 1), left)
+        return np.array([left, 0, 0, 0, 0, 0]), unresolved
 
-    monkeypatch.setattr(path_dynamics.SceneDynamics, "velocities", velocities)
+    monkeypatch.setattr(equations.SceneDynamics, "rates", rates)
     keys = scene(disk(), disk(2 + gap), duration=1e3, min_gap=1e-9, tolerance=1e-6)
     found = Scene.build({k: v for k, v in keys.items() if k != "swimmer"}, {})
-    path = found._setting.journey.travel(found.membrane())
+    path = found._problem.path.solve(found.membrane())
     assert "too narrow to resolve, and bodies 0 and 1" in path.faults[0]
     assert gap - path.poses[:, 0, 0] == pytest.approx(gap * np.exp(-path.times), abs=1e-6)
     assert 5 < path.times[-1] < np.log(1e4) if gap == 1 else path.times.tolist() == [0]
@@ -150,10 +152,10 @@ def test_a_path_ends_before_a_gap_that_cannot_be_resolved(monkeypatch, gap):
 def test_sensitive_motion_says_how_far_it_can_be_trusted(monkeypatch):
     """In place of a chaotic crowd, which would be slow, a body rides along an unstable line."""
 
-    def velocities(self, time, poses, efolds):
-        return np.array([[1, np.sin(poses[0, 1]) + np.exp(-efolds), 0]]), path_steps.UnresolvedGap()
+    def rates(self, time, q, efolds):
+        return np.array([1, np.sin(q[1]) + np.exp(-efolds), 0]), UnresolvedGap()
 
-    monkeypatch.setattr(path_dynamics.SceneDynamics, "velocities", velocities)
+    monkeypatch.setattr(equations.SceneDynamics, "rates", rates)
     found = solved(squirmer(), duration=40, tolerance=1e-3, status=1)
     trusted = float(re.search(r"sensitive.*only up to t = (\S+) T", found.message)[1])
     early = found.arrays["time"] <= trusted
@@ -168,8 +170,8 @@ class Keeping(SolveContext):
 
 
 def test_a_resumed_path_solves_only_what_it_had_not_and_has_the_same_digits(monkeypatch):
-    monkeypatch.setattr(logbook, "_LEAST_SECONDS", -1)
-    solves, solve_instant = [], path_dynamics.solve_instant
+    monkeypatch.setattr(scene_path, "_LEAST_SECONDS", -1)
+    solves, solve_instant = [], equations.solve_instant
 
     def counted(*arguments, **options):
         solves[-1] += 1
@@ -180,25 +182,25 @@ def test_a_resumed_path_solves_only_what_it_had_not_and_has_the_same_digits(monk
         with using_context(link):
             return poses(solved(*PASSING, duration=duration, tolerance=1e-3))
 
-    monkeypatch.setattr(path_dynamics, "solve_instant", counted)
+    monkeypatch.setattr(equations, "solve_instant", counted)
     whole = run(link := Keeping())
     assert 0 == link.shares[0] < 0.6 < link.shares[-1] <= 1
     state = link.states[3 * len(link.states) // 4]
     np.testing.assert_array_equal(run(Keeping(state)), whole)
     assert solves[1] < 0.4 * solves[0]
-    # A log of other questions, as from a machine that rounds differently, is of no use or harm.
+    # A log of other inputs, as from a machine that rounds differently, is of no use or harm.
     np.testing.assert_array_equal(run(Keeping(state), 5), run(Keeping(), 5))
 
 
 # As a sitecustomize.py: a path is saved at every solve, and waits at its thirtieth.
 _HALTING = """
 import itertools, time
-from quasi2d_cli.swimmers.scene import logbook
-logbook._LEAST_SECONDS, calls, answer = -1, itertools.count(), logbook.Logbook.answer
+from quasi2d_cli.swimmers.scene import path
+path._LEAST_SECONDS, calls, replay = -1, itertools.count(), path.Checkpoint.replay
 def halting(*arguments):
     time.sleep(100 if next(calls) == 30 else 0.01)
-    return answer(*arguments)
-logbook.Logbook.answer = halting
+    return replay(*arguments)
+path.Checkpoint.replay = halting
 """
 
 
@@ -217,5 +219,5 @@ def test_a_path_that_ended_in_contact_is_not_solved_again(cli, spec, monkeypatch
     spec(text(squirmer(), squirmer(3, angle=180), duration=9, min_gap=0.5, tolerance=1e-3))
     run = ("run", "spec.yaml", "--workers", "1")
     assert "ends in contact" in cli(*run, status=1).err
-    monkeypatch.delattr(path_dynamics, "solve_instant")
+    monkeypatch.delattr(equations, "solve_instant")
     assert "ends in contact" in cli(*run, status=1).err

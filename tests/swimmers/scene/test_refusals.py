@@ -5,7 +5,7 @@ from scenes import WATER, disk, filament, ring, scene, solved, squirmer, text, w
 
 from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.spec import validation
-from quasi2d_cli.swimmers.scene import setting
+from quasi2d_cli.swimmers.scene import forecast
 
 BOW_TIE = {"shape": "outline", "outline": [[0, 0], [1, 1], [1, 0], [0, 1]]}
 SQUARE = {"shape": "outline", "outline": [[-3, -3], [3, -3], [3, 3], [-3, 3]]}
@@ -76,15 +76,15 @@ def test_an_overlap_at_one_point_of_a_sweep_is_named(cli, spec):
 
 
 def test_a_vast_crowd_is_refused_before_its_pairs_are_looked_at(cli, spec, here, monkeypatch):
-    monkeypatch.setattr(setting, "total_memory", lambda: 1e9)
-    monkeypatch.delattr(setting.Cast, "check_apart")
+    monkeypatch.setattr(forecast, "total_memory", lambda: 1e9)
+    monkeypatch.delattr(forecast.SceneBodies, "check_apart")
     rows = (f"{4 * (i % 50)},{4 * (i // 50)},1\n" for i in range(2000))
     (here / "crowd.csv").write_text("x,y,radius\n" + "".join(rows))
     assert "these 2,000 need about" in cli("run", spec(text(bodies="crowd.csv")), status=2).err
 
 
 def test_a_scene_that_cannot_fit_is_refused(cli, spec, monkeypatch):
-    monkeypatch.setattr(setting, "total_memory", lambda: 2e7)
+    monkeypatch.setattr(forecast, "total_memory", lambda: 2e7)
     crowd = [disk(3 * (i % 10), 3 * (i // 10)) for i in range(100)]
     said = cli("run", spec(text(*crowd, matrix=True)), status=2).err
     assert "these 100 need about" in said
@@ -92,7 +92,7 @@ def test_a_scene_that_cannot_fit_is_refused(cli, spec, monkeypatch):
 
 
 def test_frames_that_cannot_fit_are_refused(cli, spec, monkeypatch):
-    monkeypatch.setattr(setting, "total_memory", lambda: 1e7)
+    monkeypatch.setattr(forecast, "total_memory", lambda: 1e7)
     cli("check", spec(text(PULLED, disk(9), duration=1)))
     assert "fewer frames" in cli("check", "spec.yaml", "--set", "frames=100001", status=2).err
 
@@ -108,7 +108,7 @@ def test_frames_that_cannot_fit_are_refused(cli, spec, monkeypatch):
     ],
 )
 def test_the_key_that_takes_the_memory_is_blamed(cli, spec, monkeypatch, keys, blamed):
-    monkeypatch.setattr(setting, "total_memory", lambda: 3e7)
+    monkeypatch.setattr(forecast, "total_memory", lambda: 3e7)
     crowd = [disk(20 * (i % 10), 20 * (i // 10)) for i in range(100)]
     said = cli("check", spec(text(*crowd, **keys)), status=2 if blamed else 0).err
     assert not blamed or f" {blamed}: these 100 need about" in said

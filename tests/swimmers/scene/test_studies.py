@@ -9,7 +9,7 @@ from common import CONFIGS, read
 from scenes import WATER, disk, filament, scene, solved, squirmer, text
 
 from quasi2d_cli import fit, load, solve
-from quasi2d_cli.hydro.scenes import instant
+from quasi2d_cli.hydro.scenes.solver import instant
 from quasi2d_cli.solve_context import SolveContext, using_context
 
 PAIR = disk(force=[1, 0]), disk(4)

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from quasi2d_cli.hydro.scenes.path_contact import least_room
-from quasi2d_cli.hydro.scenes.path_steps import UnresolvedGap
+from quasi2d_cli.hydro.scenes.geometry.configuration import Configuration
+from quasi2d_cli.hydro.scenes.geometry.neighbours import closest_pair
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.hydro.scenes.solver.instant import UnresolvedGap
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.swimmers.common.limits import check_size
@@ -19,15 +20,26 @@ from quasi2d_cli.swimmers.scene.shape import Shape
 from quasi2d_cli.swimmers.scene.shapes import MOST_SIZES_AWAY, own_shape
 from quasi2d_cli.swimmers.scene.table import read_bodies
 
-# Forces that were written to cancel leave about this share of their sizes, or less.
+# Forces that were written to cancel sum to at most this fraction of their magnitudes.
 _ROUNDING = 1e-12
-# A gap under this share of the larger body's size takes far more modes than that body alone.
+# A gap under this fraction of the larger body's size takes far more modes than that body alone.
 _NARROW = 0.1
 _MOST_NOTES = 5
 
 
-class Cast(Part):
-    """`key` is where the `bodies` were given. Raises Conflict, or SpecError for a table."""
+class SceneBodies(Part):
+    """A scene's bodies, as `shapes` with their keys and as `members` for the engine.
+
+    Args:
+        key: The dotted key at which the bodies were given.
+        bodies: The keys of each body, or the name of a table file.
+        scales: Converts the keys' numbers.
+        files: The text of each input file.
+
+    Raises:
+        Conflict: For a mistake in a body's keys.
+        SpecError: For a mistake in a table.
+    """
 
     def __init__(
         self, key: str, bodies: list[Shape] | str, scales: Scales, files: Mapping[str, str]
@@ -36,16 +48,16 @@ class Cast(Part):
         self._rows = read_bodies(files[bodies], bodies) if isinstance(bodies, str) else None
         self.shapes = self._rows.shapes if self._rows else []
         if not isinstance(bodies, str):
-            # In place, so that the resolved spec states each shape's own defaults.
+            # The list is changed in place, so that the resolved spec has each shape's defaults.
             self.shapes = bodies
             for index, keys in enumerate(bodies):
-                with self._blaming(index):
+                with self._naming_body(index):
                     bodies[index] = own_shape(keys)
         if not self.shapes:
             raise Conflict(key, "has no bodies; give at least one, as in {shape: disk, radius: 1}")
         self.members = []
         for index, shape in enumerate(self.shapes):
-            with self._blaming(index):
+            with self._naming_body(index):
                 self.members.append(shape.member(scales, files))
 
     def __len__(self) -> int:
@@ -56,15 +68,15 @@ class Cast(Part):
         return [member.placed for member in self.members]
 
     @cached_property
-    def free(self) -> int:
+    def free_count(self) -> int:
         return sum(not one.fixed for one in self.placed)
 
     @cached_property
-    def beating(self) -> int:
+    def beating_count(self) -> int:
         return sum(member.stroke_speed > 0 for member in self.members)
 
     def name(self, index: int) -> str:
-        """What to call a body in a message."""
+        """Return a body's name for a message."""
         row = f", {self._rows.table.where(index)}" if self._rows else ""
         return f"body {index} ({self.shapes[index].name}{row})"
 
@@ -75,17 +87,17 @@ class Cast(Part):
             shapes += f"; {table.name}, lines {table.lines[first]} and {table.lines[second]}"
         return f"bodies {first} and {second} ({shapes})"
 
-    def is_narrow(self, shortfall: UnresolvedGap) -> bool:
-        """Whether its gap, and not some body's own shape, may be what limits the accuracy."""
-        return shortfall.gap < _NARROW * max(self.members[body].size for body in shortfall.pair)
+    def is_narrow(self, unresolved: UnresolvedGap) -> bool:
+        """Return whether this gap, and not a body's own shape, may be what limits the accuracy."""
+        return unresolved.gap < _NARROW * max(self.members[body].size for body in unresolved.pair)
 
-    def too_narrow(self, shortfall: UnresolvedGap) -> str:
-        spoken = self.scales.spoken
-        when = f" at t = {spoken(shortfall.time, TIME)}" if shortfall.time else ""
-        are_rods = all(self.shapes[body].name == "rod" for body in shortfall.pair)
+    def too_narrow(self, unresolved: UnresolvedGap) -> str:
+        in_words = self.scales.in_words
+        when = f" at t = {in_words(unresolved.time, TIME)}" if unresolved.time else ""
+        are_rods = all(self.shapes[body].name == "rod" for body in unresolved.pair)
         return (
-            f"missed its tolerance: the gap of {spoken(shortfall.gap, LENGTH)} between "
-            f"{self.pair(*shortfall.pair)}{when} is too narrow for it; see its error, and widen "
+            f"missed its tolerance: the gap of {in_words(unresolved.gap, LENGTH)} between "
+            f"{self.pair(*unresolved.pair)}{when} is too narrow for it; see its error, and widen "
             f"the gap{', shorten the rods,' * are_rods} or raise the tolerance"
         )
 
@@ -107,7 +119,7 @@ class Cast(Part):
         names = [shape.name for shape in self.shapes]
         counts = ", ".join(plural(names.count(name), name) for name in dict.fromkeys(names))
         loaded = sum(bool(one.force or one.torque) for one in self.placed)
-        summary = f"{counts}; {len(self) - self.free:,} fixed and {loaded:,} loaded"
+        summary = f"{counts}; {len(self) - self.free_count:,} fixed and {loaded:,} loaded"
         table, spoken = self._rows.table, self.scales.unit.spoken
         sizes = dict.fromkeys(spoken(2 * f(one.size for one in self.members)) for f in (min, max))
         places = np.array([one.position for one in self.placed])
@@ -121,7 +133,7 @@ class Cast(Part):
     def check_sizes(self, length_over_ls: float) -> None:
         for index, member in enumerate(self.members):
             size, away = member.size * length_over_ls, abs(member.placed.position) / member.size
-            with self._blaming(index):
+            with self._naming_body(index):
                 if size:
                     check_size("", size)
                 if away > MOST_SIZES_AWAY:
@@ -132,8 +144,8 @@ class Cast(Part):
                     )
 
     def check_apart(self) -> None:
-        distance, pair = least_room(self.placed, lambda first, second: 0.0)
-        if distance > 0:
+        gap, pair = closest_pair(Configuration.of(self.placed))
+        if gap > 0:
             return
         fault = f"{self.pair(*pair)} overlap or touch"
         for inner, outer in (pair, pair[::-1]):
@@ -145,17 +157,18 @@ class Cast(Part):
         slit = "; for a corner or a box, shorten each wall by 1%: the slits let little through"
         raise Conflict(key, f"{fault}; move them apart{slit * are_walls}")
 
-    def paradox(self, matrix: bool) -> str:
-        """Why the pure 2D fluid has no solution for these bodies, if it has none."""
+    def stokes_paradox(self, matrix: bool) -> str:
+        """Return why the pure 2D fluid has no solution for these bodies, or "" if it has one."""
         forces = [one.force for one in self.placed]
-        if self.free < len(self):
+        if self.free_count < len(self):
             return ""
         if abs(sum(forces)) > _ROUNDING * sum(map(abs, forces)):
             return "forces that do not sum to zero move everything without bound"
         return "the mobility matrix is infinite" if matrix else ""
 
     @contextmanager
-    def _blaming(self, index: int) -> Iterator[None]:
+    def _naming_body(self, index: int) -> Iterator[None]:
+        """Add this body's key, or its line of the table, to any Conflict."""
         try:
             yield
         except Conflict as conflict:

@@ -1,4 +1,4 @@
-"""What an instant will cost, found before anything large is built."""
+"""The time and memory that an instant will take with the all-pairs operator, before it is built."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,19 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.disk.modes import of_degree
-from quasi2d_cli.hydro.scenes.balance import USUAL_STEPS, is_dense
-from quasi2d_cli.hydro.scenes.far_field import proxies
-from quasi2d_cli.hydro.scenes.layout import Layout, Overlap
+from quasi2d_cli.hydro.scenes.geometry.layout import Layout, Overlap
+from quasi2d_cli.hydro.scenes.operator.multipoles import far_pairs, proxies
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.hydro.scenes.solver.balance import is_dense
+from quasi2d_cli.hydro.scenes.solver.instant import first_scene_efolds
+from quasi2d_cli.numerics.refinement import finer_efolds
 
-# Seconds on one core: for a near pair, a kernel entry with its share of the products, an entry of a
-# product with C, and a LAPACK operation. Once its tables are made, a solve is within 3 times this.
+# Seconds on one core for a near pair, a kernel entry with its share of the products, an entry of a
+# product with the operator C, and a LAPACK operation. Once the membrane's tables are made, a solve
+# takes within a factor of 3 of its forecast.
 _PAIR, _KERNEL, _ENTRY, _FLOP = 1e-3, 6e-8, 3e-9, 3e-11
 
-# A plate with m modes is tested at about this many nodes for each.
+# GMRES takes about this many steps on free disks, and each costs about one product with C.
+_USUAL_STEPS = 20
+
+# A disk or an ellipse has about this many nodes for each of its modes.
 _NODES_A_MODE = 5
 
-# The bodies that stand for a crowd. In trials they give 0.89 to 0.99 of its whole forecast.
+# The bodies in a sample of a crowd. In trials a sample gives 0.89 to 0.99 of its whole forecast.
 _SAMPLE = 300
 
 
@@ -30,12 +36,12 @@ class Forecast(NamedTuple):
 
 
 def forecast_instant(layout: Layout, efolds: int, matrix: bool = False) -> Forecast:
-    """For one solve at this resolution."""
+    """Return the cost of one solve at this resolution."""
     placed = layout.placed
     bodies = [(one.body, clear) for one, clear in zip(placed, layout.clearances, strict=True)]
     modes = [body.unknowns(efolds, clear) for body, clear in bodies]
     kernel = entries = largest = 0.0
-    for degree, first, _ in layout.far_pairs(efolds):
+    for degree, first, _ in far_pairs(layout, efolds):
         kernel += first.size * proxies(degree).points.size ** 2
         entries += first.size * len(of_degree(degree)) ** 2
     for pair in layout.near:
@@ -55,26 +61,37 @@ def forecast_instant(layout: Layout, efolds: int, matrix: bool = False) -> Forec
         rest = total - max(modes)
         seconds += _FLOP * (rest + 3 * columns) * (rest**2 + 3 * max(modes) * total)
         return Forecast(seconds, memory + 8 * total**2 + 32 * rest**2)
-    return Forecast(seconds + _ENTRY * USUAL_STEPS * columns * (entries + own), memory)
+    return Forecast(seconds + _ENTRY * _USUAL_STEPS * columns * (entries + own), memory)
 
 
-def sampled_memory(placed: Sequence[Placed], efolds: int) -> float:
-    """The bytes of a crowd's far pairs, from a sample, since to look at every pair takes seconds.
+def forecast_convergence(
+    placed: Sequence[Placed], tolerance: float, matrix: bool = False
+) -> Forecast:
+    """Return the cost of the two solves that usually meet this tolerance."""
+    fine = forecast_instant(Layout(placed), finer_efolds(first_scene_efolds(tolerance)), matrix)
+    # The coarser solve takes about half as long.
+    return fine._replace(seconds=1.5 * fine.seconds)
 
-    That is most of its memory. It is 0 for few bodies, and for some that overlap.
+
+def rough_memory(placed: Sequence[Placed], tolerance: float) -> float:
+    """Return the bytes of a large crowd's far pairs, which take most of its memory.
+
+    They are estimated from a sample, because it takes seconds to look at every pair. The result is
+    0 for few bodies, or if bodies of the sample overlap.
     """
     if len(placed) < 4 * _SAMPLE:
         return 0.0
     centres = np.array([one.position for one in placed])
     sample = np.random.default_rng(0).choice(len(placed), _SAMPLE, replace=False)
-    # A body's modes depend on its nearest neighbour, so that comes too.
+    # A body's modes depend on its nearest neighbour, so that is sampled too.
     nearest = [np.argpartition(np.abs(centres - centres[body]), 1)[1] for body in sample]
     try:
         layout = Layout([placed[body] for body in dict.fromkeys([*sample, *nearest])])
     except Overlap:
         return 0.0
+    efolds = finer_efolds(first_scene_efolds(tolerance))
     entries = sum(
         np.count_nonzero(second < _SAMPLE) * len(of_degree(degree)) ** 2
-        for degree, _, second in layout.far_pairs(efolds)
+        for degree, _, second in far_pairs(layout, efolds)
     )
     return float(8 * entries / _SAMPLE**2 + 16) * len(placed) ** 2

@@ -1,4 +1,4 @@
-"""How close bodies come, and how bluntly."""
+"""The gap between two bodies, and its curvature."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ import pytest
 from quasi2d_cli.hydro.bodies.disk.body import Disk, Ring
 from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
 from quasi2d_cli.hydro.bodies.line.body import Rod
-from quasi2d_cli.hydro.scenes.gaps import approach, gap
+from quasi2d_cli.hydro.scenes.geometry.gaps import approach, gap
 from quasi2d_cli.hydro.scenes.placed import Placed
 
 SHAPES = [Disk(0.6), Ellipse(1.2, 0.2), Rod(2.5), Ring(0.8)]
@@ -39,7 +39,7 @@ def test_bodies_that_cross_or_lie_inside_a_solid_have_no_gap(one, other):
 
 @pytest.mark.parametrize("width", [1e-4, 3e-3])
 @pytest.mark.parametrize(("body", "height", "radius"), [(Disk(1), 1, 1), (Ellipse(1, 0.5), 0.5, 2)])
-def test_bluntness_by_a_wall_is_the_radius_of_curvature(body, height, radius, width):
+def test_a_gap_by_a_wall_has_the_bodys_radius_of_curvature(body, height, radius, width):
     near = approach(Placed(body, 1j * (height + width)), Placed(Rod(20), 3))
     assert near.gap == pytest.approx(width, rel=1e-6)
-    assert near.bluntness == pytest.approx(radius, rel=0.01)
+    assert near.curvature_radius == pytest.approx(radius, rel=0.01)

@@ -14,14 +14,12 @@ from quasi2d_cli.hydro.bodies.line.body import Rod
 from quasi2d_cli.hydro.bodies.line.filament import Filament
 from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow
 from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.scenes import balance, layout
-from quasi2d_cli.hydro.scenes.convergence import (
-    converge_instant,
-    forecast_convergence,
-    rough_memory,
-)
-from quasi2d_cli.hydro.scenes.instant import solve_instant
+from quasi2d_cli.hydro.scenes.geometry import layout
 from quasi2d_cli.hydro.scenes.placed import Placed
+from quasi2d_cli.hydro.scenes.solver import balance
+from quasi2d_cli.hydro.scenes.solver.convergence import converge_instant
+from quasi2d_cli.hydro.scenes.solver.forecast import forecast_convergence, rough_memory
+from quasi2d_cli.hydro.scenes.solver.instant import solve_instant
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
 
 MEMBRANES = [Deep(0.02), Deep(5.0), make_membrane(1.0, 0.3, depth_below=0.2)]
@@ -209,7 +207,7 @@ def test_errors_fall_by_a_factor_e_with_each_efold(name):
 def test_far_pairs_agree_with_the_same_pairs_taken_as_near(seed, monkeypatch):
     placed = [replace(one, position=3 * one.position) for one in random_scene(seed)]
     far = solve_instant(MEMBRANES[seed], placed, 17)
-    monkeypatch.setattr(layout.Layout, "_is_far", lambda _, first, *rest: first < 0)
+    monkeypatch.setattr(layout.Layout, "is_far", lambda _, first, *rest: first < 0)
     near = solve_instant(MEMBRANES[seed], placed, 17)
     assert not far.layout.near
     assert len(near.layout.near) == 6

@@ -7,11 +7,11 @@ import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Basis, Nodes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.scenes.far_field import moments, proxies
+from quasi2d_cli.hydro.scenes.operator.multipoles import own_moments, proxies, turned
 from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.numerics.arrays import Array
 
-# Beyond each of these distances, in reaches, a body is a disk's modes up to a lower degree.
+# Beyond each of these distances, in reaches, a body's flow is found from fewer multipoles.
 _ZONES = (4, 12, 48)
 _EFOLDS = 11
 
@@ -22,7 +22,11 @@ def scene_flow(
     drift: complex,
     targets: Array,
 ) -> Array:
-    """Each body comes with its basis, its modes' amounts, and its velocity and spin."""
+    """Return the complex velocity at complex targets of any shape.
+
+    Each body comes with its basis, its modes' amplitudes, and its origin's velocity (3,). `drift`
+    is the velocity of the distant fluid.
+    """
     points = targets.ravel().astype(complex)
     flow, is_fluid = np.full(points.size, drift), np.ones(points.size, bool)
     for one, _, _, (x, y, spin) in bodies:
@@ -50,7 +54,8 @@ def _body_flow(
         degree = ceil(_EFOLDS / log(_ZONES[zone - 1])) - 1
         nodes = proxies(degree)
         assert nodes.forces is not None
-        pushes = nodes.forces @ (moments(one, sources, degree) @ amounts)
-        far = Nodes(one.position + reach * nodes.points, pushes[:, None])
+        moments = own_moments(sources, reach, degree) @ amounts
+        pushes = nodes.forces @ turned(moments[None], degree, one.angle).T
+        far = Nodes(one.position + reach * nodes.points, pushes)
         flow[here] = far.flow(membrane, points[here])[:, 0]
     return flow

@@ -1,0 +1,1 @@
+"""A scene in time: its generalised coordinates, their equations of motion, and their path."""

@@ -1,0 +1,1 @@
+"""Where the bodies are: their poses, their neighbours and the gaps between them."""

@@ -1,0 +1,69 @@
+"""The keys of a scene, at its top level and under `physical:`."""
+
+from typing import Annotated, Literal
+
+from quasi2d_cli.schema.keys import Items
+from quasi2d_cli.schema.kinds import File, Flag, Measure, Whole
+from quasi2d_cli.swimmers.common.base import Result, Swimmer, size_ratio
+from quasi2d_cli.swimmers.common.outline_keys import Unit
+from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED, Frequency, Temperature, UnitPhysical
+from quasi2d_cli.swimmers.common.pictures import Flow, FlowMargin, FlowPoints, Shapes
+from quasi2d_cli.swimmers.scene.measures import TIME, Scales, positive
+from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, BodyKeys
+
+_ABOUT_BODIES = "a list of bodies, or a table file with a row for each"
+Bodies = Annotated[
+    list[BodyKeys] | str | None, Items(MOST_BODIES, File(about=_ABOUT_BODIES), _ABOUT_BODIES)
+]
+Duration = Annotated[float | None, positive(TIME, "how long to follow the bodies", "duration")]
+MinGap = Annotated[
+    float | None, positive(LENGTH, "the gap at which a path ends; else 1% of the smaller's radius")
+]
+
+
+class ScenePhysical(UnitPhysical):
+    frequency: Frequency = None
+    temperature: Temperature = None
+    bodies: Bodies = None
+    duration: Duration = None
+    min_gap: MinGap = None
+
+    _scales: Scales
+
+    def new_scales(self) -> Scales:
+        """Return and keep fresh scales. The keys that they convert decide whether T is known."""
+        unit = Unit(self.unit, self.length is not None)
+        self._scales = Scales(unit, self.membrane_viscosity, self.frequency)
+        return self._scales
+
+    def scales(self) -> tuple[float, float]:
+        return self.unit, self._scales.speed
+
+
+class SceneKeys(Swimmer):
+    """The keys of `scene.Scene`, from which `problem.SceneProblem` is built."""
+
+    name = "scene"
+    size_key = "length_over_ls"
+    paper_keys = ()
+    results = (
+        Result("speed", "L/T", "the first body's speed at the start", "$UT/L$", dimension=SPEED),
+    )
+
+    length_over_ls: Annotated[
+        float, size_ratio("the unit of length over the Saffman length", r"$L/\ell_S$", "L/ls")
+    ]
+    bodies: Bodies = None
+    matrix: Annotated[bool, Flag(about="find the free bodies' mobility matrix")] = False
+    duration: Duration = None
+    min_gap: MinGap = None
+    frames: Annotated[
+        int | Literal["auto"],
+        Whole(2, 100_001, auto=True, about="evenly spaced times at which a path is stored"),
+    ] = "auto"
+    shapes: Shapes
+    flow: Flow
+    flow_points: FlowPoints
+    flow_margin: FlowMargin
+    flow_time: Annotated[float, Measure(0, 1e12, units="s", about="the instant of the flow")] = 0.0
+    physical: ScenePhysical | None = None
