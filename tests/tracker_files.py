@@ -33,8 +33,8 @@ def as_bytes(content):
 
 def track_of(content, **keys):
     """Return the frames of a file, read with these keys under `stroke:`."""
-    wanted = MeasuredKeys.model_validate(keys).wanted()
-    return read_track(content_of(as_bytes(content), "a"), "a", wanted)
+    options = MeasuredKeys.model_validate(keys).wanted()
+    return read_track(content_of(as_bytes(content), "a"), "a", options)
 
 
 def xy(z):

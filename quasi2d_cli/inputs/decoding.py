@@ -1,4 +1,4 @@
-"""From a file's bytes to plain text, whatever saved it."""
+"""Reading a file's bytes and decoding them as text, in any common encoding."""
 
 import codecs
 import re
@@ -7,14 +7,14 @@ from pathlib import Path
 from quasi2d_cli.errors import SpecError
 
 # UTF-32's marks begin with UTF-16's, so they come first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
-_PASTED = {
+_LOOK_ALIKES = {
     **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d", "-"),
     **dict.fromkeys(
         "\u00a0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u3000", " "
@@ -31,19 +31,20 @@ _PASTED = {
 
 
 class NotText(SpecError):
-    """The bytes are a binary file's."""
+    """A file that should be text is binary."""
 
 
 def unpaste(text: str) -> str:
-    """Undo the look-alikes and code fences that come with text from a PDF or a web page."""
+    """Return text without the look-alike characters and code fences of a PDF or a web page."""
     if not text.isascii():
-        for odd, plain in _PASTED.items():
+        for odd, plain in _LOOK_ALIKES.items():
             if odd in text:
                 text = text.replace(odd, plain)
     return re.sub(r"(?m)^```\w*[ \t]*$", "", text) if "```" in text else text
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """Return a file's bytes. Raise SpecError if it is unreadable or larger than `most_bytes`."""
     try:
         with path.open("rb") as file:
             too_large = path.stat().st_size > most_bytes
@@ -59,8 +60,13 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
 
 
 def decode(data: bytes, name: str) -> str:
-    """The text, with plain line ends. `name` is for messages."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    """Return the text in UTF-8, UTF-16, UTF-32 or Windows-1252 bytes, with Unix line ends.
+
+    `name` is the file's name, for messages. Raises NotText for a binary file.
+    """
+    encoding = next(
+        (encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None
+    )
     start = data[:200]
     if encoding is None and start.count(0) > len(start) // 4:
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"

@@ -1,11 +1,13 @@
-"""The form in which an input file's content travels.
+"""An input file's content, and the limits and checks that every reader applies to it.
 
-Content is always a str, so that fingerprints, journals, result files, tasks and `embedded:` treat
-every file alike. A text file's is its text, and a binary file's is a data URL.
+"Content" is always a str, so that fingerprints, journals, result files, tasks and `embedded:` treat
+every file alike. The content of a text file is its text, and that of a binary file is a data URL.
+Throughout the readers, `name` is the file's name, which starts each message.
 """
 
 import base64
 import binascii
+import gzip
 import io
 import zipfile
 from collections.abc import Iterator
@@ -21,17 +23,17 @@ MOST_BYTES = 64_000_000
 MOST_UNPACKED_BYTES = 256_000_000
 
 ZIP, HDF5, NUMPY, MATLAB = b"PK\x03\x04", b"\x89HDF\r\n\x1a\n", b"\x93NUMPY", b"MATLAB "
-#: The start of an ImageJ selection: a mark, and the high byte of its version.
+#: The start of an ImageJ selection: its signature, and the high byte of its version.
 ROI = b"Iout\0"
 _OLD_EXCEL, _GZIP = b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 PICKLES = tuple(bytes([0x80, protocol]) for protocol in range(2, 6))
-# Some of these would pass for UTF-16 or a Windows code page.
+# These files are known by signature, since some would decode as UTF-16 or Windows-1252.
 _SIGNATURES = (ZIP, HDF5, NUMPY, ROI, _OLD_EXCEL, _GZIP, *PICKLES)
 _DATA_URL = "data:application/octet-stream;base64,\n"
 
 
 def content_of(data: bytes, name: str) -> str:
-    """The content of a file with these bytes. `name` is for messages."""
+    """Return the content of a file with these bytes: its text, or a data URL if it is binary."""
     if not data.startswith(_SIGNATURES) and not (data.startswith(MATLAB) and 0 in data[:128]):
         try:
             return decode(data, name)
@@ -45,7 +47,7 @@ def is_binary(content: str) -> bool:
 
 
 def bytes_of(content: str, name: str) -> bytes:
-    """A binary file's own bytes, or a text in UTF-8."""
+    """Return the bytes of a binary file's content, or a text file's content in UTF-8."""
     if not is_binary(content):
         return content.encode(errors="replace")
     try:
@@ -57,14 +59,18 @@ def bytes_of(content: str, name: str) -> bytes:
 
 
 @contextmanager
-def reading(name: str, kind: str) -> Iterator[None]:
-    """Refuse the file if a library fails on it. What they raise for damage is undocumented."""
+def refusing_damage(name: str, kind: str) -> Iterator[None]:
+    """Turn any error of a third-party reader into a SpecError that says the file is damaged.
+
+    The libraries do not document what they raise for a damaged file. `kind` is what the file should
+    be, such as "an xlsx workbook".
+    """
     try:
         yield
     except (SpecError, Conflict):
         raise
     except BaseException as error:
-        # A reader written in Rust panics with no Exception. Any other such stops the program.
+        # A panic in Rust code is not an Exception. Others, such as Ctrl-C, must stop the program.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise SpecError(
@@ -72,7 +78,8 @@ def reading(name: str, kind: str) -> Iterator[None]:
         ) from None
 
 
-def require_unpacked(size: float, name: str) -> None:
+def require_unpacked_size(size: float, name: str) -> None:
+    """Raise SpecError if `size` bytes are more than a file may unpack to."""
     if size > MOST_UNPACKED_BYTES:
         raise SpecError(
             f"{name}: unpacks to over the limit of {MOST_UNPACKED_BYTES // 10**6} MB; save only "
@@ -81,7 +88,29 @@ def require_unpacked(size: float, name: str) -> None:
 
 
 def open_zip(data: bytes, name: str) -> zipfile.ZipFile:
-    """Call it within `reading`. zipfile never gives more of a member than its stated size."""
+    """Open a zip archive whose stated sizes are within the limit.
+
+    zipfile never reads more of a member than its stated size. Call this within `refusing_damage`.
+    """
     archive = zipfile.ZipFile(io.BytesIO(data))
-    require_unpacked(sum(member.file_size for member in archive.infolist()), name)
+    require_unpacked_size(sum(member.file_size for member in archive.infolist()), name)
     return archive
+
+
+# How the content of a gzip file starts: the signature and the method, in base 64.
+_GZIP_CONTENT = content_of(_GZIP + b"\x08", "").rstrip()
+
+
+def gunzip(content: str, name: str) -> str:
+    """Return the content of the file inside a gzip file. Return any other content unchanged.
+
+    pandas, R and NumPy compress a file whose name ends in .gz. The file inside has the same size
+    limit as any other.
+    """
+    if not content.startswith(_GZIP_CONTENT):
+        return content
+    with refusing_damage(name, "gzip"), gzip.open(io.BytesIO(bytes_of(content, name))) as file:
+        data = file.read(MOST_BYTES + 1)
+    if len(data) > MOST_BYTES:
+        raise SpecError(f"{name}: unpacks to over the limit of {MOST_BYTES // 10**6} MB; split it")
+    return content_of(data, name)

@@ -1,4 +1,4 @@
-"""Numbers as people type them. Nothing is evaluated, and nothing ambiguous is accepted."""
+"""Parsing numbers as people type them. No code is evaluated, and ambiguous text is refused."""
 
 import math
 import re
@@ -13,13 +13,13 @@ _POWER_OF_TEN = re.compile(
     r"(?:(?<![\w.])([0-9.]+)\s*[*x]\s*|(?<![\w.]))10\s*(?:\^|\*\*)\s*[({]?([+-]?[0-9]+)[)}]?(?![0-9.])"
 )
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
-_RAISED = str.maketrans(_SUPERSCRIPTS, "0123456789+-")
+_FROM_SUPERSCRIPT = str.maketrans(_SUPERSCRIPTS, "0123456789+-")
 _SYMBOLS = str.maketrans(
     {"π": "pi", "×": "*", "·": "*", "⋅": "*", "⁄": "/", "∕": "/", "∞": "inf", "º": "°"}
 )
 _ANGLE = re.compile(r"(.*?)\s*(°|deg(?:rees?)?|rad(?:ians?)?)")
 
-#: Between a value and its standard error.
+#: The sign between a value and its standard error.
 PLUS_MINUS = re.compile(r"(?<=\S)\s*(?:±|\+/?-)\s*")
 ONLY_IN_A_FIT = "only the fixed keys of a fit take an uncertainty, so give the value alone"
 
@@ -28,10 +28,15 @@ ANGLES = {"rad": 1.0, "degree": math.pi / 180}
 
 
 def parse_number(raw: object, *, units: str = "1") -> float:
-    """A decimal, a product or quotient of decimals and pi, or inf.
+    """Parse a decimal, a product or quotient of decimals and pi, or inf.
 
-    If `units` is "rad" or "degree", it may be written in either, and is returned in `units`.
-    Raises ValueError with the remedy.
+    Args:
+        raw: A number, or text such as "1e-3", "1/12", "pi/2" or "3 × 10^-4".
+        units: If this is "rad" or "degree", the text may end in either unit of angle, and the value
+            is converted to `units`.
+
+    Raises:
+        ValueError: With a message that says how to write the number.
     """
     if isinstance(raw, bool) or not isinstance(raw, Real | str):
         raise ValueError(f"expected a number, found {quote(raw)}")
@@ -46,15 +51,15 @@ def parse_number(raw: object, *, units: str = "1") -> float:
 
 def _from_text(raw: str, units: str) -> float:
     text = unpaste(raw[:200]).strip().lower().translate(_SYMBOLS)
-    text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda found: "^" + found[0].translate(_RAISED), text)
+    text = re.sub(
+        f"[{_SUPERSCRIPTS}]+", lambda found: "^" + found[0].translate(_FROM_SUPERSCRIPT), text
+    )
     unit = 1.0
     if found := _ANGLE.fullmatch(text):
         if units not in ANGLES:
             raise ValueError(f"{quote(raw)} is an angle, and this key is not; give a plain number")
-        text, unit = (
-            found[1],
-            ANGLES["rad" if found[2].startswith("rad") else "degree"] / ANGLES[units],
-        )
+        text, written = found[1], "rad" if found[2].startswith("rad") else "degree"
+        unit = ANGLES[written] / ANGLES[units]
     sign = -1.0 if text.startswith("-") else 1.0
     text = text[text.startswith(("+", "-")) :].strip()
     if text in ("inf", ".inf", "infinity", "infinite"):
@@ -65,7 +70,7 @@ def _from_text(raw: str, units: str) -> float:
     for operator, piece in zip(["*", *pieces[1::2]], pieces[::2], strict=True):
         factor = _FACTOR.fullmatch(piece)
         if not piece or not factor or len(raw) > 200:
-            raise ValueError(_complaint(raw))
+            raise ValueError(_why_not_a_number(raw))
         if operator == "/" and factor["number"] and factor["pi"]:
             raise ValueError(f"{quote(raw)} can be read two ways; write it as in 1/2/pi or pi/2")
         size = float(factor["number"] or 1) * (math.pi if factor["pi"] else 1)
@@ -77,7 +82,7 @@ def _from_text(raw: str, units: str) -> float:
     return sign * value * unit
 
 
-def _complaint(raw: str) -> str:
+def _why_not_a_number(raw: str) -> str:
     if not raw.strip():
         return "has no value; give a number"
     if PLUS_MINUS.search(raw[:200]):

@@ -1,4 +1,4 @@
-"""A value with its standard error, as in 1.15 ± 0.05 mPa s."""
+"""Parsing a value with its standard error, as in 1.15 ± 0.05 mPa s."""
 
 import re
 from typing import NamedTuple
@@ -16,7 +16,7 @@ _SHARED_POWER = re.compile(r"\s*(?:0?[.,][0-9]+[eE][+-]?[0-9]|[0-9.,]+\s*[x×*·
 
 
 class Amount(NamedTuple):
-    """`unit` is empty for a plain number, and % for a share of the value."""
+    """A number and its unit as written. The unit is "" for none, and "%" for a relative error."""
 
     number: float
     unit: str

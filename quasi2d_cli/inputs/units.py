@@ -1,4 +1,4 @@
-"""Quantities with units: SI inside, handy units on show."""
+"""Converting quantities to SI, in which they are stored, and choosing units to display them in."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from quasi2d_cli.inputs.names import quote
 from quasi2d_cli.inputs.numbers import ONLY_IN_A_FIT, PLUS_MINUS, parse_number
 
 # For each SI unit: the unit that tables and plots use, and its size.
-_HANDY = {
+_DISPLAY_UNITS = {
     "m": ("µm", 1e-6),
     "m/s": ("µm/s", 1e-6),
     "m^2/s": ("µm²/s", 1e-12),
@@ -25,10 +25,10 @@ _HANDY = {
     "N s/m": ("pN s/µm", 1e-6),
     "N m s": ("pN µm s", 1e-18),
 }
-# The units that a table moves on to, for what is this many times the handy one, or more.
+# A table changes to a larger unit for values of at least this many display units.
 _UNWIELDY = 1e4
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "µ": 1e-6, "m": 1e-3, "": 1.0}
-_LARGER = {
+_LARGER_UNITS = {
     **{
         unit: {prefix + unit: size for prefix, size in _PREFIXES.items()}
         for unit in ("m", "m/s", "m rad/s", "W", "Pa s", "Pa s m", "N", "N m", "N s/m", "N m s")
@@ -37,25 +37,25 @@ _LARGER = {
     "N m^2": {"nN mm²": 1e-15, "µN mm²": 1e-12, "mN mm²": 1e-9, "N mm²": 1e-6, "N m²": 1.0},
 }
 
-#: A pixel is no length by itself. It counts like a plain number, in the spec's `pixel_size`.
+#: A pixel has no fixed length. Like a plain number, it is a multiple of the spec's `pixel_size`.
 PIXEL = re.compile(r"(?<![^\W\d_])(?:pixels?|px|pix)(?![a-z])", re.I)
 _PER_PIXEL = re.compile(rf"(?<=\w)\s*(?:/|per)\s*{PIXEL.pattern}$", re.I)
-# What pint reads into px, pt and au: printers' measures, and the distance to the sun.
-_NOT_MEANT = re.compile("pixel|point|pica|didot|cicero|pint|astronomical")
+# pint reads px, pt and au as printers' measures and the astronomical unit, which are never meant.
+_MISREAD_BY_PINT = re.compile("pixel|point|pica|didot|cicero|pint|astronomical")
 
 # Spellings that can mean only one thing for that quantity, though pint reads them otherwise.
-_MEANT = {("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"} | {
+_RESPELLINGS = {("cp", "Pa s"): "cP", ("hz", "Hz"): "Hz", ("A", "m"): "angstrom"} | {
     (spelling, target): unit
     for spelling, unit in (("RPM", "rpm"), ("rev/min", "rpm"), ("rev/s", "rps"))
     for target in ("rad/s", "Hz")
 }
-# Where a space is often left out: mPas, Pasm, pNnm, Ns/m. To pint, Nm would be a count of yarn.
+# The places where a space is often left out: mPas, Pasm, pNnm, Ns/m. pint reads Nm as a yarn count.
 _RUN_TOGETHER = re.compile(r"(?<=Pa)(?=sm?\b)|(?<=Pas)(?=m\b)|(?<=N)(?=(?:[nuµμmc]?m|s)(?![a-z]))")
-# To pint the "degrees" of "degrees kelvin" would be an angle.
+# pint would read the "degrees" of "degrees kelvin" as an angle.
 _TEMPERATURE = re.compile(
     r"(?i)(?:deg(?:ree)?s?|°)?[\s_]*(c|celsius|centigrade|k|kelvins?|f|fahrenheit)"
 )
-_SCALES = {"c": "degC", "k": "K", "f": "degF"}
+_TEMPERATURE_SCALES = {"c": "degC", "k": "K", "f": "degF"}
 # Below this many metres, a length reads better in nm.
 _MOLECULAR = 1e-7
 
@@ -68,18 +68,21 @@ _UNITS = re.compile(rf"(?:1?/\s*)?\(?{_ONE_UNIT}\)?(?:(?:\s*[*/]\s*|\s+)\(?{_ONE
 
 
 def handy(unit: str, size: float | None = None) -> tuple[str, float]:
-    """The unit to show, for values of about this size, and what to divide the stored values by."""
+    """Return the unit in which to display an SI unit, and its size in SI: ("µm", 1e-6) for "m".
+
+    `size` is a typical value in SI. If it is a molecular length, the unit is nm.
+    """
     if unit == "m" and size and abs(size) < _MOLECULAR:
         return "nm", 1e-9
-    return _HANDY.get(unit, (unit, 1.0))
+    return _DISPLAY_UNITS.get(unit, (unit, 1.0))
 
 
 def readable(unit: str, size: float) -> tuple[str, float]:
-    """The handy unit, or a larger one if this size would be unwieldy in it: a fish is in mm."""
+    """Return the unit of `handy`, or a larger one if `size` is too many of it: mm for a fish."""
     usual = handy(unit)
     if abs(size) < _UNWIELDY * usual[1]:
         return usual
-    fitting = [larger for larger in _LARGER.get(unit, {}).items() if larger[1] <= abs(size)]
+    fitting = [larger for larger in _LARGER_UNITS.get(unit, {}).items() if larger[1] <= abs(size)]
     return fitting[-1] if fitting else usual
 
 
@@ -92,14 +95,14 @@ def _registry() -> Any:
     return registry
 
 
-def _spelt(unit: str, target: str) -> str:
-    """As pint reads what is meant. Raises LookupError for what is no unit."""
+def _pint_spelling(unit: str, target: str) -> str:
+    """Return the unit as pint must be given it. Raise LookupError for text that is no unit."""
     spelt = re.sub(r"(?<=[^\W\d])\s*[·⋅•.-]\s*(?=[^\W\d])", " ", unit)
     spelt = _RUN_TOGETHER.sub(" ", spelt)
     spelt = re.sub(r"(?<=[^\W\d])(?=-?[0-9])", "^", spelt).replace("º", "°").replace("° ", "°")
     if target == "K" and (found := _TEMPERATURE.fullmatch(spelt)):
-        return _SCALES[found[1][0].lower()]
-    spelt = _MEANT.get((spelt, target), spelt)
+        return _TEMPERATURE_SCALES[found[1][0].lower()]
+    spelt = _RESPELLINGS.get((spelt, target), spelt)
     if len(spelt) > 60 or not _UNITS.fullmatch(spelt):
         raise LookupError
     return "1" + spelt if spelt.startswith("/") else spelt
@@ -107,16 +110,21 @@ def _spelt(unit: str, target: str) -> str:
 
 @lru_cache(maxsize=256)
 def _conversion(unit: str, target: str) -> tuple[float, float]:
-    """The scale and offset to the target. Raises LookupError, or TypeError with the dimension."""
+    """Return the scale and offset that convert a value in `unit` to `target`.
+
+    Raises:
+        LookupError: If the unit is unknown.
+        TypeError: If the unit has the wrong dimension, which is the error's message.
+    """
     if unit == target:
         return 1.0, 0.0
-    spelt, registry = _spelt(unit, target), _registry()
+    spelt, registry = _pint_spelling(unit, target), _registry()
     try:
         parsed = registry.parse_units(spelt)
     except Exception:  # pint's parser raises many unrelated types
         raise LookupError from None
     names = [name for name, _ in registry.Quantity(1.0, parsed).unit_items()]
-    if any(map(_NOT_MEANT.search, names)):
+    if any(map(_MISREAD_BY_PINT.search, names)):
         raise LookupError
     zero, one = (registry.Quantity(value, parsed).to_base_units() for value in (0.0, 1.0))
     goal = registry.Quantity(1.0, target).to_base_units()
@@ -136,20 +144,24 @@ def _conversion(unit: str, target: str) -> tuple[float, float]:
 
 
 def split_quantity(text: str) -> tuple[str, str]:
-    """The number as it is written, and the unit, which is empty if there is none."""
+    """Return the number as it is written, and the unit, which is "" if there is none."""
     text = unpaste(text[:200]).strip()
     found = _SPLIT.fullmatch(re.sub(r"\s1/", " /", text))
     return (found[1], found[2]) if found else (text, "")
 
 
 def without_pixels(raw: object) -> object:
-    """A length such as "4 px" as the plain number that it stands for; anything else as it is."""
+    """Return the number alone of a length such as "4 px". Return anything else unchanged."""
     number, unit = split_quantity(raw) if isinstance(raw, str) else ("", "")
     return number if PIXEL.fullmatch(unit) else raw
 
 
 def parse_quantity(raw: object, target: str) -> float:
-    """The value in the SI unit `target`. Raises ValueError with the remedy."""
+    """Return the value of text such as "10 µm" in the SI unit `target`, such as "m".
+
+    Raises:
+        ValueError: With a message that says how to write the quantity.
+    """
     example = f"as in '1 {handy(target)[0]}'"
     text, unit = split_quantity(str(raw))
     if text.lower() in ("inf", ".inf", "infinite", "infinity", "∞"):

@@ -11,7 +11,12 @@ from quasi2d_cli.schema.kinds import Kind
 
 @dataclass(frozen=True)
 class Either(Kind):
-    """A list, which `listed` reads, or anything else, such as a file's name, which `other` does."""
+    """A key that takes either a list or something else, such as a file's name.
+
+    Attributes:
+        listed: The kind that reads a list.
+        other: The kind that reads any other value.
+    """
 
     listed: Kind
     other: Kind
@@ -20,7 +25,7 @@ class Either(Kind):
         return f"{self.listed.accepts()}; or {self.other.accepts()}"
 
     def plain(self, value: Any) -> Any:
-        return self._for(value).plain(value)
+        return self._kind_of(value).plain(value)
 
     def inner(self, part: str) -> tuple[str | int, Kind]:
         return replace(self.listed, about=self.about).inner(part)
@@ -28,11 +33,11 @@ class Either(Kind):
     def swept(self, values: list[Any]) -> Kind:
         return replace(self.other, about=self.about).swept(values)
 
-    def _for(self, value: Any) -> Kind:
+    def _kind_of(self, value: Any) -> Kind:
         return self.listed if isinstance(value, list | tuple) else self.other
 
     def _parse(self, raw: Any) -> Any:
-        return self._for(raw).parse(raw)
+        return self._kind_of(raw).parse(raw)
 
     def _schema(self) -> dict[str, Any]:
         return {"anyOf": [self.listed._schema(), self.other._schema()]}
@@ -40,7 +45,12 @@ class Either(Kind):
 
 @dataclass(frozen=True)
 class Named(Kind):
-    """A mapping of up to `most` items, under names that the user chooses. Their case matters."""
+    """A mapping from names that the user chooses, whose case matters, to values of one kind.
+
+    Attributes:
+        item: The kind of each value.
+        most: The largest number of names.
+    """
 
     item: Kind
     most: int = 64
@@ -52,7 +62,7 @@ class Named(Kind):
         return {name: self.item.plain(item) for name, item in value.items()}
 
     def inner(self, part: str) -> tuple[str | int, Kind]:
-        return _name(part), replace(self.item, about=self.item.about or self.about)
+        return _checked_name(part), replace(self.item, about=self.item.about or self.about)
 
     def swept(self, values: list[Any]) -> Kind:
         raise ValueError("holds further keys; sweep one of them by its dotted name")
@@ -62,7 +72,9 @@ class Named(Kind):
             raise ValueError(f"expected `name: value` lines, found {quote(raw)}")
         if len(raw) > self.most:
             raise ValueError(f"has {len(raw):,} names, and the limit is {self.most}")
-        return {_name(str(name)): self._parse_item(name, item) for name, item in raw.items()}
+        return {
+            _checked_name(str(name)): self._parse_item(name, item) for name, item in raw.items()
+        }
 
     def _parse_item(self, name: str, raw: Any) -> Any:
         try:
@@ -75,8 +87,8 @@ class Named(Kind):
         return {"type": "object", "additionalProperties": item, "maxProperties": self.most}
 
 
-def _name(text: str) -> str:
-    """One that can be part of a dotted key, and of a dataset's name."""
+def _checked_name(text: str) -> str:
+    """Return the name if it can be part of a dotted key and of a dataset's name."""
     if not re.fullmatch(r"[^\W\d]\w{0,39}", text):
         raise ValueError(
             f"cannot hold the name {quote(text)}; start with a letter, and use up to 40 letters, "

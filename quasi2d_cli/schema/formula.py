@@ -1,8 +1,9 @@
-"""Arithmetic as people type it, read into a tree. Nothing in the text is ever run.
+"""Parsing arithmetic, as people type it, into a tree. The text is never run as code.
 
-A sum of products of powers, with brackets and the functions that the caller lists. A product may be
-written by adjacency (`2pi t`), unless it could be read in two ways (`t/2pi`, `e^-2s`). A power is
-`^` or `**`, and binds from the right; a function's may follow its name, as in sin²(s).
+A formula is a sum of products of powers, with brackets and the functions that the caller lists. A
+product may be written without a sign (`2pi t`), unless that is ambiguous (`t/2pi`, `e^-2s`). A
+power is `^` or `**`, and binds from the right. A function's power may follow its name, as in
+sin²(s).
 """
 
 import re
@@ -18,7 +19,7 @@ MOST_CHARACTERS = 4000
 #: Far deeper than any formula that can be read, and far below Python's limit on recursion.
 MOST_DEPTH = 40
 
-_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_FROM_SUPERSCRIPT = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _LETTER = r"[^\W\dπ⁰¹²³⁴-⁹]"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)"
@@ -26,16 +27,31 @@ _TOKEN = re.compile(
     r"|(?P<raised>⁻?[⁰¹²³⁴-⁹]+)"
     r"|(?P<sign>\*\*|\.[*/^]|\S)"
 )
-_SAME_SIGN = {"**": "^", ".^": "^", ".*": "*", "×": "*", "·": "*", "⋅": "*", "./": "/", "÷": "/"}
+_OPERATOR_SPELLINGS = {
+    "**": "^",
+    ".^": "^",
+    ".*": "*",
+    "×": "*",
+    "·": "*",
+    "⋅": "*",
+    "./": "/",
+    "÷": "/",
+}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _KNOWN_SIGNS = {*"+-*/^,", *_CLOSING, *_CLOSING.values()}
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """A number, a name, or an operator or function with its `arguments`. `place` counts from 0.
+    """A node of a formula's tree.
 
-    A sum or product is one node, `+` or `*`, however long. Its arguments may be under `neg` or `/`.
+    A sum or a product is one node however long it is. A subtracted term is under a `neg` node, and
+    a divisor is under a `/` node.
+
+    Attributes:
+        symbol: A number, a name, a function, or one of the operators `+`, `*`, `^`, `neg` and `/`.
+        place: The node's position in the text, counted from 0.
+        arguments: The arguments of an operator or a function.
     """
 
     symbol: str | float
@@ -64,16 +80,20 @@ class _Token(NamedTuple):
 
 
 def parse(text: str, functions: Collection[str]) -> Node:
-    """The tree of a formula that may call these functions. Raises ValueError with the place."""
+    """Return the tree of a formula that may call these functions.
+
+    Raises:
+        ValueError: With the position of the mistake.
+    """
     if len(text) > MOST_CHARACTERS:
         raise ValueError(f"has {len(text):,} characters, and the limit is {MOST_CHARACTERS:,}")
-    return _Parser(unpaste(text), functions).whole()
+    return _Parser(unpaste(text), functions).parse_all()
 
 
 def _tokens(text: str) -> Iterator[_Token]:
     for found in _TOKEN.finditer(text):
         kind = str(found.lastgroup)
-        word = _SAME_SIGN.get(found[kind], found[kind])
+        word = _OPERATOR_SPELLINGS.get(found[kind], found[kind])
         if kind == "sign" and word not in _KNOWN_SIGNS:
             remedy = (
                 "give the right-hand side alone" if word == "=" else "use + - * / ^ and brackets"
@@ -84,14 +104,14 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 class _Parser:
-    """Recursive descent, one method for each level of precedence."""
+    """A recursive-descent parser, with one method for each level of precedence."""
 
     def __init__(self, text: str, functions: Collection[str]) -> None:
         self._text, self._functions = text, functions
-        self._left = list(_tokens(text))[::-1]
+        self._remaining = list(_tokens(text))[::-1]
         self._depth = 0
 
-    def whole(self) -> Node:
+    def parse_all(self) -> Node:
         tree = self._sum()
         if self._next.text == ",":
             raise self._stray_comma()
@@ -101,16 +121,16 @@ class _Parser:
 
     @property
     def _next(self) -> _Token:
-        return self._left[-1]
+        return self._remaining[-1]
 
     def _take(self, *signs: str) -> _Token | None:
-        return self._left.pop() if self._next.text in signs else None
+        return self._remaining.pop() if self._next.text in signs else None
 
     def _error(self, message: str) -> FormulaError:
         return FormulaError(self._text, self._next.place, message)
 
     def _stray_comma(self, bracket: int = 0) -> FormulaError:
-        """A decimal comma, or else one in a call of what is no function here, as in mod(t, 1)."""
+        """Return the error for a decimal comma, or for an unknown function such as mod(t, 1)."""
         place = self._next.place
         called = re.search(rf"{_LETTER}\w*$", self._text[:bracket][-40:])
         if called and not re.fullmatch("[0-9],[0-9]", self._text[place - 1 : place + 2]):
@@ -142,7 +162,7 @@ class _Parser:
                 factors.append(self._signed())
 
     def _follows_an_exponent(self) -> bool:
-        """As the s of e^-2s does, without a space."""
+        """Return whether the next token touches an exponent, as the s of e^-2s does."""
         return bool(re.search(r"(\^|\*\*)[-+ ]*[\w.]+$", self._text[: self._next.place][-40:]))
 
     def _signed(self) -> Node:
@@ -160,8 +180,8 @@ class _Parser:
     def _power(self) -> Node:
         base = self._atom()
         if self._next.kind == "raised":
-            raised = self._left.pop()
-            exponent = Node(float(raised.text.translate(_RAISED)), raised.place)
+            raised = self._remaining.pop()
+            exponent = Node(float(raised.text.translate(_FROM_SUPERSCRIPT)), raised.place)
             return Node("^", raised.place, (base, exponent))
         sign = self._take("^")
         return Node("^", sign.place, (base, self._signed())) if sign else base
@@ -172,7 +192,7 @@ class _Parser:
             return self._bracketed(several=False)[0]
         if kind not in ("number", "name"):
             raise self._error("expected a number, a name or a bracket")
-        self._left.pop()
+        self._remaining.pop()
         if kind == "number":
             return Node(float(text), place)
         if text.lower() not in self._functions:
@@ -184,16 +204,16 @@ class _Parser:
         return Node("^", power.place, (call, power)) if power else call
 
     def _function_power(self, name: str) -> Node | None:
-        """The 2 of sin²(s) or sin^2(s). A power of −1 may mean the inverse, so is not read."""
+        """Parse the 2 of sin²(s) or sin^2(s). A power of −1 is refused: it may mean arcsin."""
         if self._next.kind != "raised" and not self._take("^"):
             return None
-        digits = self._next.text.translate(_RAISED)
+        digits = self._next.text.translate(_FROM_SUPERSCRIPT)
         if not re.fullmatch("[0-9]+", digits):
             raise self._error(f"put this power after the bracket, as in {name}(s)^-1")
-        return Node(float(digits), self._left.pop().place)
+        return Node(float(digits), self._remaining.pop().place)
 
     def _bracketed(self, several: bool) -> tuple[Node, ...]:
-        opening = self._left.pop()
+        opening = self._remaining.pop()
         inside = [self._sum()]
         while several and self._take(","):
             inside.append(self._sum())

@@ -1,4 +1,7 @@
-"""The kinds of value that a key can hold. A kind reads, checks, writes and describes its value."""
+"""The kinds of value that a key can hold. A kind parses, checks, writes and describes a value.
+
+Throughout, `raw` is a value as the spec gives it: text from YAML, or any object from Python.
+"""
 
 import math
 import re
@@ -18,7 +21,17 @@ AUTO = "auto"
 
 @dataclass(frozen=True, kw_only=True)
 class Kind(ABC):
-    """`symbol` is mathtext for an axis. With `auto`, that word is accepted as well."""
+    """The base of all kinds. Annotate a field of a `Keys` class with an instance.
+
+    A subclass implements `accepts`, `_parse` and `_schema`. These fields are given by keyword.
+
+    Attributes:
+        about: The key's description, for the manual, editors and result files.
+        symbol: The label of a plot's axis, in matplotlib's mathtext.
+        units: The unit of the parsed value, or "1" for a pure number.
+        aliases: Other names under which a spec may give the key.
+        auto: Whether the word "auto" is accepted too. It is parsed as AUTO.
+    """
 
     about: str = ""
     symbol: str = ""
@@ -27,24 +40,29 @@ class Kind(ABC):
     auto: bool = False
 
     def parse(self, raw: Any) -> Any:
-        """The value, or ValueError with the remedy."""
+        """Return the checked value. Raise ValueError with a message that says what to write."""
         if self.auto and isinstance(raw, str) and squash(raw) == AUTO:
             return AUTO
         return self._parse(raw)
 
     def plain(self, value: Any) -> Any:
-        """The value as a spec would hold it."""
+        """Return a parsed value as a spec would hold it, so that `parse` reads it back."""
         return value
 
     def inner(self, part: str) -> "tuple[str | int, Kind]":
-        """The index or name, and the kind, of this part of a dotted key. Raises ValueError."""
+        """Return the index or name, and the kind, of the item that a dotted key's `part` names.
+
+        Raises:
+            ValueError: If this kind has no such item.
+        """
         raise ValueError("holds one value and no further keys")
 
     def swept(self, values: list[Any]) -> "Kind":
-        """The kind of an axis of these values, as they were written."""
+        """Return the kind of a sweep's axis that has these raw values."""
         return self
 
     def schema(self) -> dict[str, Any]:
+        """Return the key's JSON Schema, which editors use to check a spec."""
         body = self._schema()
         return {
             "description": self.about,
@@ -53,7 +71,7 @@ class Kind(ABC):
 
     @abstractmethod
     def accepts(self) -> str:
-        """What may be written, in a few words."""
+        """Return a few words that say what may be written, for the manual and for messages."""
 
     @abstractmethod
     def _parse(self, raw: Any) -> Any: ...
@@ -66,7 +84,7 @@ class Kind(ABC):
 
 
 def list_index(part: str) -> int:
-    """An item's number in a dotted key."""
+    """Return the index that a part of a dotted key gives, such as the 0 of modes.0.phase."""
     if not re.fullmatch("[0-9]{1,6}", part):
         raise ValueError("is a list; number its item from 0")
     return int(part)
@@ -74,7 +92,13 @@ def list_index(part: str) -> int:
 
 @dataclass(frozen=True)
 class Number(Kind):
-    """From `low` to `high`. `also` lists values allowed outside that range, such as 0 or inf."""
+    """A number without a unit, or an angle if `units` is "rad" or "degree".
+
+    Attributes:
+        low: The smallest value, which is allowed.
+        high: The largest value, which is allowed.
+        also: Values that are allowed outside that range, such as 0 or inf.
+    """
 
     low: float
     high: float
@@ -100,6 +124,8 @@ class Number(Kind):
 
 @dataclass(frozen=True)
 class Whole(Number):
+    """A whole number from `low` to `high`, which is parsed as an int."""
+
     def accepts(self) -> str:
         return f"whole numbers from {super().accepts()}"
 
@@ -110,8 +136,8 @@ class Whole(Number):
         return round(value)
 
 
-def _bare(raw: Any) -> float | None:
-    """The number, if it has no unit."""
+def _plain_number(raw: Any) -> float | None:
+    """Return the number if it has no unit, and otherwise None."""
     try:
         return parse_number(raw)
     except ValueError:
@@ -119,17 +145,21 @@ def _bare(raw: Any) -> float | None:
 
 
 def _quantity(raw: Any, units: str) -> float:
-    """Nothing is nothing in any unit."""
-    return 0.0 if _bare(raw) == 0 else parse_quantity(raw, units)
+    """Return a quantity in these SI units. Zero needs no unit."""
+    return 0.0 if _plain_number(raw) == 0 else parse_quantity(raw, units)
 
 
 # The points of a sweep or a fit share most of their quantities.
-_known_quantity = lru_cache(maxsize=4096)(_quantity)
+_cached_quantity = lru_cache(maxsize=4096)(_quantity)
 
 
 @dataclass(frozen=True)
 class Quantity(Number):
-    """Written with any unit that converts to the SI unit `units`."""
+    """A number with a unit, such as "10 µm".
+
+    Any unit that converts to the SI unit `units` is accepted. The parsed value, `low` and `high`
+    are in that SI unit.
+    """
 
     def accepts(self) -> str:
         return f"{super().accepts()} {self.units}"
@@ -138,19 +168,19 @@ class Quantity(Number):
         return "inf" if value == math.inf else f"{float(value)!r} {self.units}"
 
     def _read(self, raw: Any) -> float:
-        return (_known_quantity if type(raw) is str else _quantity)(raw, self.units)
+        return (_cached_quantity if type(raw) is str else _quantity)(raw, self.units)
 
     def _schema(self) -> dict[str, Any]:
         return {"type": ["string", "number"], "examples": [f"1 {handy(self.units)[0]}"]}
 
 
 class InSI(float):
-    """A number that was written with a unit."""
+    """A number that was written with a unit, and has been converted to SI."""
 
 
 @dataclass(frozen=True)
 class Measure(Quantity):
-    """A plain number, or a quantity, which is read as `InSI`."""
+    """A plain number, or a quantity. A quantity is parsed as `InSI`, to tell the two apart."""
 
     def accepts(self) -> str:
         return f"{Number.accepts(self)}, plain or in {self.units}"
@@ -165,18 +195,20 @@ class Measure(Quantity):
         return self.narrowed(has_unit=True in given)
 
     def narrowed(self, has_unit: bool) -> Number:
-        """The kind of values that all have a unit, or all have none."""
+        """Return the kind for values that all have a unit, or that all have none."""
         return Quantity(**vars(self)) if has_unit else replace(Number(**vars(self)), units="1")
 
     def _read(self, raw: Any) -> float:
         if isinstance(raw, InSI):
             return raw
-        number = _bare(without_pixels(raw) if self.units == "m" else raw)
+        number = _plain_number(without_pixels(raw) if self.units == "m" else raw)
         return InSI(super()._read(raw)) if number is None else number
 
 
 @dataclass(frozen=True)
 class Choice(Kind):
+    """One of the words in `options`, which is matched without regard to case or separators."""
+
     options: tuple[str, ...]
 
     def accepts(self) -> str:
@@ -193,6 +225,8 @@ class Choice(Kind):
 
 @dataclass(frozen=True)
 class Flag(Kind):
+    """True or false, which may also be written yes, no, on or off."""
+
     def accepts(self) -> str:
         return "true, false"
 
@@ -208,6 +242,8 @@ class Flag(Kind):
 
 @dataclass(frozen=True)
 class Text(Kind):
+    """Any text of up to 1000 characters."""
+
     def accepts(self) -> str:
         return "text"
 
@@ -225,7 +261,7 @@ class Text(Kind):
 
 @dataclass(frozen=True)
 class File(Text):
-    """A file's name, relative to the spec. Whoever loads the spec reads and embeds the file."""
+    """A file's name, relative to the spec. Loading the spec reads and embeds the file."""
 
     def accepts(self) -> str:
         return "a file's name"
@@ -233,7 +269,13 @@ class File(Text):
 
 @dataclass(frozen=True)
 class Several(Kind):
-    """A list of `least` to `most` items. A lone item stands for a list of one."""
+    """A list of values of one kind. A lone value stands for a list of one.
+
+    Attributes:
+        item: The kind of each value.
+        least: The smallest number of values.
+        most: The largest number of values.
+    """
 
     item: Kind
     least: int = 1
@@ -268,7 +310,7 @@ class Several(Kind):
         try:
             return self.item.parse(raw)
         except ValueError as error:
-            # A lone value is quoted in its message, and a list must be found by its number.
+            # A message quotes a single value, but not an inner list, which needs its index.
             lead = f"item {index}: " if isinstance(self.item, Several) else ""
             raise ValueError(f"{lead}{error}") from None
 

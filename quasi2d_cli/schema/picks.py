@@ -1,4 +1,4 @@
-"""One number of a point, by name: `speed`, or an array's item such as `velocity_x.1`."""
+"""Picking one number from a point's results by name: `speed`, or an item like `velocity_x.1`."""
 
 import re
 from collections.abc import Iterable
@@ -11,10 +11,10 @@ from quasi2d_cli.inputs.names import match, quote, split, suggest
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import BODY, FRAME, MATRIX, Output, Solution, is_si
 
-#: The further dimensions of the results in each table that can be printed or exported.
+#: For each table that can be printed or exported, its results' dimensions beyond the sweep's.
 LISTED = {"bodies": (BODY,), "paths": (FRAME, BODY), "matrix": MATRIX}
 
-# For the unit of a matrix's entry between lengths: those with one angle, and with two.
+# For the unit of a matrix's translational entries, the units of entries with one angle and two.
 _WITH_ANGLES = {
     "1/η_m": ("1/(η_m L)", "1/(η_m L²)"),
     "m/(N s)": ("rad/(N s)", "rad/(N m s)"),
@@ -24,14 +24,19 @@ _WITH_ANGLES = {
 
 @dataclass(frozen=True)
 class Pick:
-    """`index` has a number for each further dimension of `source`. -1 is the last."""
+    """One number of a result.
+
+    Attributes:
+        source: The result.
+        index: An index for each of `source.dims`, where -1 is the last; () for a scalar result.
+    """
 
     source: Output
     index: tuple[int, ...] = ()
 
     @property
     def about(self) -> Output:
-        """The number's own description."""
+        """The name, unit and description of the picked number."""
         source = self.source
         if not self.index:
             return source
@@ -50,17 +55,18 @@ class Pick:
         )
 
     def of(self, solution: Solution) -> float:
-        """NaN if the point has no such number."""
+        """Return the number in a point's solution, or NaN if the solution has no such number."""
         if not self.index:
             return solution.values.get(self.source.name, nan)
         values = solution.arrays.get(self.source.name)
         return nan if values is None else self.item(values)
 
     def scale(self, solution: Solution) -> float:
-        """What the point's error is relative to: the number, or the largest of its kind.
+        """Return the size that the point's relative error refers to.
 
-        x and y are one kind. A matrix mixes kinds, so an entry is judged by the diagonal in its
-        row and its column.
+        For a scalar that is its own size. For an item it is the largest value in the array, with
+        the x and y components taken together. A matrix mixes units, so for M_ij it is sqrt|M_ii
+        M_jj|.
         """
         if self.source.dims == MATRIX:
             first, second = (Pick(self.source, (i, i)).of(solution) for i in self.index)
@@ -71,13 +77,13 @@ class Pick:
         return float(np.fmax.reduce([np.fmax.reduce(np.abs(a), axis=None) for a in arrays]))
 
     def items(self, rows: Array) -> Array:
-        """Of the arrays of several points, a row each."""
+        """Return the number for each point, from the points' arrays stacked as (points, ...)."""
         if all(0 <= i < size for i, size in zip(self.index, rows.shape[1:], strict=True)):
             return np.moveaxis(rows, 0, -1)[self.index]
         return np.array([self.item(row) for row in rows])
 
     def item(self, values: Array) -> float:
-        """Of one point's array."""
+        """Return the number in one point's array, or NaN if the index is out of range."""
         try:
             return float((unpadded(values) if min(self.index) < 0 else values)[self.index])
         except IndexError:
@@ -85,25 +91,32 @@ class Pick:
 
 
 def kin_of(name: str) -> set[str]:
-    """A result's name, with that of its other component if it could be one of a vector."""
+    """Return a result's name, and that of the other component if it is a vector's x or y."""
     return {name, name.replace("_x", "_y"), name.replace("_y", "_x")}
 
 
 def _entry_units(units: str, index: tuple[int, ...]) -> str:
-    """Every third row and column of a matrix is an angle's, which changes an entry's unit."""
+    """Return the unit of a matrix's entry. Every third row and column belongs to an angle."""
     if not (mixed := re.fullmatch(r"(.*), and 1/\w+ for each angle", units)):
         return units
     return (mixed[1], *_WITH_ANGLES[mixed[1]])[sum(i % 3 == 2 for i in index)]
 
 
 def unpadded(values: Array) -> Array:
-    """A point's array without the NaN that longer points' arrays have added to it."""
+    """Return a point's array without the NaN that pads it to the size of other points' arrays."""
     filled = np.nonzero(~np.isnan(values))
     return values[tuple(slice(index.max(initial=-1) + 1) for index in filled)]
 
 
 def pick_result(name: str, outputs: Iterable[Output]) -> Pick:
-    """A path with one index is that body's at the end. Raises ValueError with the remedy."""
+    """Return the number that a name such as `speed` or `velocity_x.1` picks from these results.
+
+    A path has the dimensions (frame, body). With one index, it is that body's value in the last
+    frame.
+
+    Raises:
+        ValueError: With a message that says what to write.
+    """
     known = {output.name: output for output in outputs}
     head, *parts = split(name)
     found = match(head, known)

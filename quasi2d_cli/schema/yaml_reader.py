@@ -1,7 +1,7 @@
-"""YAML as lists, mappings and uninterpreted text that remembers its line.
+"""Reading YAML as lists, mappings and unparsed text that records its line.
 
-PyYAML only finds the structure. What a scalar means is left to the key that it belongs to, so
-that `010`, `no` and `1:30` are never turned into something else on the way.
+PyYAML only finds the structure. Each scalar is parsed later by its key's kind, so YAML's own rules
+never turn `010`, `no` or `1:30` into something else.
 """
 
 import re
@@ -36,17 +36,27 @@ class Located(str):
 
 
 def where_of(written: object) -> str:
-    """Where a key or a value was written, if that is known."""
+    """Return where a key or a value was written, or "" if that is not known."""
     return written.where if isinstance(written, Located) else ""
 
 
 def read_yaml(text: str, name: str, problems: list[str], *, lines: bool = True) -> Any:
-    """The document, or None if there is none. Mistakes that leave it readable join `problems`."""
+    """Return the YAML document in a text, or None if there is none. Scalars are `Located` text.
+
+    Args:
+        text: The YAML.
+        name: The file's name, for messages.
+        problems: A list to which mistakes are appended if the document can still be read.
+        lines: Whether messages give line numbers.
+
+    Raises:
+        SpecError: If the document cannot be read.
+    """
     text = unpaste(text)
     if not text.isascii():
         text = _CURLY_QUOTED.sub(lambda m: m[1] + "'" + m[2].replace("'", "''") + "'", text)
     readings, failures = [], []
-    # A tab has no one width. Where the width matters, every width that parses must agree.
+    # A tab has no fixed width. If tabs and spaces are mixed, all widths that parse must agree.
     mixed = (
         "\t" in text
         and re.search(r"^ *\t[ \t]*[^\s#]", text, re.M)
@@ -67,6 +77,8 @@ def read_yaml(text: str, name: str, problems: list[str], *, lines: bool = True) 
 
 
 class _Reader:
+    """Builds a document from PyYAML's events, within the limits of depth and size."""
+
     def __init__(self, name: str, lines: bool) -> None:
         self.problems: list[str] = []
         self._name, self._lines = name, lines
@@ -146,21 +158,18 @@ class _Reader:
             yield event
 
     def _sequence(self, depth: int, where: str) -> list[Any]:
+        # One letter for each comma: s if a space follows it, d if it joins two whole numbers as a
+        # decimal comma would, and x if it joins anything else. Then [1,5, 2,5] gives "dsd".
         items, commas, last = [], "", None
         for event in self._children():
             items.append(self._node(event, depth + 1))
-            if last is not None:
-                touching = event.start_mark.index == last.end_mark.index + 1
-                pair = (
-                    f"{items[-2]},{items[-1]}"
-                    if touching and isinstance(items[-1], str) and isinstance(items[-2], str)
-                    else ""
-                )
-                commas += (
-                    "t" if re.fullmatch(r"[+-]?[0-9]+,[0-9]+", pair) else "," if touching else " "
-                )
+            if last is not None and event.start_mark.index != last.end_mark.index + 1:
+                commas += "s"
+            elif last is not None:
+                pair = ",".join(item if isinstance(item, str) else "" for item in items[-2:])
+                commas += "d" if re.fullmatch(r"[+-]?[0-9]+,[0-9]+", pair) else "x"
             last = event
-        if "t" in commas and " " in commas and "tt" not in commas and "," not in commas:
+        if set(commas) == {"d", "s"} and "dd" not in commas:
             self.problems.append(
                 f"{where}: this list seems to use decimal commas; write decimal points, and a "
                 "space after each comma between values"
@@ -191,7 +200,7 @@ class _Reader:
 
 
 def read_own_yaml(text: str) -> dict[str, Any]:
-    """What `write_yaml` wrote, with every scalar as text, however many values it has."""
+    """Read what `write_yaml` wrote, with every scalar as text and no limit on its size."""
     try:
         tree = yaml.load(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     except yaml.YAMLError:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from roifile import ROI_OPTIONS, ROI_SUBTYPE, ROI_TYPE, ImagejRoi
 
 from quasi2d_cli import SpecError, solve
-from quasi2d_cli.tracking.outlines.trimming import trim_tangles
+from quasi2d_cli.tracking.outlines.reading import trim_tangles
 
 PLAIN = {"swimmer": "rigid_body", "length_over_ls": 0.05, "tolerance": 1e-2}
 FLUIDS = "membrane_viscosity: 4 nPa s m, bulk_viscosity: 1 mPa s"

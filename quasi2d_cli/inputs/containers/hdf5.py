@@ -1,7 +1,8 @@
-"""HDF5, which netCDF-4 and MATLAB's v7.3 are too."""
+"""Reading HDF5 files, which include netCDF-4 files and MATLAB's v7.3 files."""
 
 import io
 from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,29 +14,33 @@ from quasi2d_cli.inputs.containers.container import (
     NUMBERS,
     OTHER,
     Container,
-    Stored,
+    StoredArray,
     as_text,
-    holding,
+    category_of,
     require_small,
 )
-from quasi2d_cli.inputs.containers.matlab_elements import EMPTY, UNREAD, Element, join_elements
-from quasi2d_cli.inputs.containers.packing import unpack
+from quasi2d_cli.inputs.containers.matlab import EMPTY, UNREAD, ElementArrays, join_elements
 from quasi2d_cli.inputs.files import HDF5, MATLAB
 from quasi2d_cli.numerics.arrays import Array
 
-# A cell for each of 50,000 frames and of X, Y and Z, with room to spare.
+# Enough for a MATLAB cell for each of X, Y and Z in 50,000 frames.
 _MOST_OBJECTS = 200_000
 # Empty cells all refer to one object, so there can be more cells than objects.
 _MOST_ELEMENTS = 2 * _MOST_OBJECTS
-# The signature may follow a block of the writer's own, as it does in MATLAB's files.
-_STARTS = (0, 512, 1024, 2048, 4096)
+# The signature may follow a user block, as it does in MATLAB's files.
+_SIGNATURE_OFFSETS = (0, 512, 1024, 2048, 4096)
 _MATLAB_NUMBERS = ("", "double", "single", "logical")
 # netCDF saves a dimension that has no values as an array of zeros, whose NAME starts like this.
 _BARE_DIMENSION = "This is a netCDF dimension but not"
 
+_FILL_KEYS = ("_FillValue", "missing_value")
+_RANGE_KEYS = ("valid_min", "valid_max", "valid_range")
+_SCALE_KEYS = ("scale_factor", "add_offset")
+
 
 def open_hdf5(data: bytes, name: str) -> Container | None:
-    if not any(data.startswith(HDF5, start) for start in _STARTS):
+    """Return the arrays of an HDF5 file, or None if the bytes are of another format."""
+    if not any(data.startswith(HDF5, start) for start in _SIGNATURE_OFFSETS):
         return None
     import h5py
 
@@ -49,13 +54,13 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
     # This walk takes hard links only, so it never leaves the file.
     if file.visit(is_one_too_many):
         raise SpecError(f"{name}: over the limit of {_MOST_OBJECTS:,} arrays; save fewer of them")
-    # MATLAB keeps its cells under #refs#. Each pandas table joins it.
+    # These prefixes are skipped: MATLAB's #refs#, which holds cells, and each pandas table.
     skipped, matlab = ["#"], _MatlabReader(name)
-    arrays: dict[str, Stored] = {}
+    arrays: dict[str, StoredArray] = {}
     for path in paths:
         item = None if path.startswith(tuple(skipped)) else file[path]
         if isinstance(item, h5py.Dataset) and item.shape is not None:
-            found = matlab.variable(item) if is_matlab else {"": _plain(item, name)}
+            found = matlab.variable(item) if is_matlab else {"": _stored_array(item, name)}
             arrays |= {path + inner: stored for inner, stored in found.items()}
         elif item is not None and "pandas_type" in item.attrs:
             skipped.append(f"{path}/")
@@ -69,39 +74,44 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
     return Container("a MATLAB file" if is_matlab else "an HDF5 file", arrays, file.attrs)
 
 
-def _plain(dataset: Any, name: str) -> Stored:
+def _stored_array(dataset: Any, name: str) -> StoredArray:
     if as_text(dataset.attrs.get("NAME", "")).startswith(_BARE_DIMENSION):
-        return Stored((0,), OTHER, EMPTY.load)
-    return Stored(
-        dataset.shape, _holding(dataset), partial(_unpacked, dataset, name), dataset.attrs
+        return StoredArray((0,), OTHER, EMPTY.load)
+    return StoredArray(
+        dataset.shape,
+        _category(dataset),
+        partial(_load_with_conventions, dataset, name),
+        dataset.attrs,
     )
 
 
-def _holding(dataset: Any) -> str:
-    return NUMBERS if _is_complex(dataset) else holding(dataset.dtype)
+def _category(dataset: Any) -> str:
+    return NUMBERS if _is_complex(dataset) else category_of(dataset.dtype)
 
 
 def _is_complex(dataset: Any) -> bool:
-    """Return whether it holds complex numbers as MATLAB and Octave save them."""
+    """Return whether a dataset holds complex numbers as MATLAB and Octave save them."""
     return bool(dataset.dtype.names == ("real", "imag"))
 
 
-def _unpacked(dataset: Any, name: str) -> Array:
+def _load_with_conventions(dataset: Any, name: str) -> Array:
+    """Return a dataset's values, decoded by netCDF's conventions for packing and missing values."""
     values, attributes = _load(dataset, name), dataset.attrs
     is_netcdf = "_NCProperties" in dataset.file.attrs and values.dtype.kind in "iuf"
-    # netCDF fills what was never written with a mark that no attribute needs to state.
+    # netCDF fills unwritten values with a default, for which there need be no attribute.
     if is_netcdf and "_FillValue" not in attributes and values.itemsize > 1 and dataset.fillvalue:
         attributes = ChainMap({"_FillValue": dataset.fillvalue}, attributes)
-    return unpack(values, attributes, name)
+    return _apply_conventions(values, attributes, name)
 
 
 def _load(dataset: Any, name: str) -> Array:
+    """Return a dataset's raw values. Raise SpecError if it is unsafe or impossible to read them."""
     if dataset.external or dataset.is_virtual:
         raise SpecError(
             f"{name}: keeps an array's values in other files, which are not opened; save the "
             "array itself in the file"
         )
-    if not _can_unpack(dataset):
+    if not _can_decompress(dataset):
         raise SpecError(
             f"{name}: is compressed by a plug-in, such as Blosc, that is not installed; save it "
             "with gzip (zlib) or with no compression"
@@ -118,7 +128,7 @@ def _load(dataset: Any, name: str) -> Array:
     return np.asarray(dataset[()])
 
 
-def _can_unpack(dataset: Any) -> bool:
+def _can_decompress(dataset: Any) -> bool:
     from h5py import h5z
 
     options = dataset.id.get_create_plist()
@@ -127,15 +137,16 @@ def _can_unpack(dataset: Any) -> bool:
 
 @dataclass
 class _MatlabReader:
-    """MATLAB writes each array transposed, and each element of an array of cells or structs apart.
+    """Reads the variables of a MATLAB v7.3 file.
 
-    `elements` counts the elements that the variables read so far refer to.
+    MATLAB transposes each array, and stores each element of a cell or struct array as a separate
+    object. `elements` counts those objects in the variables read so far.
     """
 
     name: str
     elements: int = 0
 
-    def variable(self, dataset: Any) -> Element:
+    def variable(self, dataset: Any) -> ElementArrays:
         """Return the arrays in a variable, or in a field of a struct."""
         from h5py import check_ref_dtype
 
@@ -148,7 +159,7 @@ class _MatlabReader:
             dataset.shape[::-1], lambda number: self._element(file[references[number]]), self.name
         )
 
-    def _element(self, item: Any) -> Element:
+    def _element(self, item: Any) -> ElementArrays:
         """Return an array, or the arrays in a struct. Cells within cells are not followed."""
         if hasattr(item, "shape"):
             return {"": self._array(item)}
@@ -156,14 +167,18 @@ class _MatlabReader:
         item.visit(paths.append)
         self._count(len(paths))
         fields = {f"/{path}": item[path] for path in paths}
-        return {path: self._array(own) for path, own in fields.items() if hasattr(own, "shape")}
+        return {
+            path: self._array(field) for path, field in fields.items() if hasattr(field, "shape")
+        }
 
-    def _array(self, dataset: Any) -> Stored:
+    def _array(self, dataset: Any) -> StoredArray:
         kind = _matlab_class(dataset)
         is_numeric = kind in _MATLAB_NUMBERS or kind.startswith(("int", "uint"))
         if not is_numeric or "MATLAB_empty" in dataset.attrs:
             return UNREAD
-        return Stored(dataset.shape[::-1], _holding(dataset), lambda: _load(dataset, self.name).T)
+        return StoredArray(
+            dataset.shape[::-1], _category(dataset), lambda: _load(dataset, self.name).T
+        )
 
     def _count(self, elements: int) -> None:
         self.elements += elements
@@ -175,3 +190,42 @@ class _MatlabReader:
 
 def _matlab_class(dataset: Any) -> str:
     return as_text(dataset.attrs.get("MATLAB_class", ""))
+
+
+def _apply_conventions(packed: Array, attributes: Mapping[str, Any], name: str) -> Array:
+    """Return packed × scale_factor + add_offset, with NaN for each missing or invalid value.
+
+    The attributes are those of netCDF's CF conventions.
+    """
+    keys = [key for key in (*_FILL_KEYS, *_RANGE_KEYS, *_SCALE_KEYS) if key in attributes]
+    is_unsigned = as_text(attributes.get("_Unsigned", "")).lower() == "true"
+    if packed.dtype.kind not in "iuf" or not (keys or is_unsigned):
+        return packed
+    stated = {key: _attribute_numbers(attributes[key], key, name) for key in keys}
+    values = packed.astype(float)
+    if packed.dtype.kind == "f":
+        # An attribute may have more digits than the array's type keeps.
+        stated |= {k: stated[k].astype(packed.dtype) for k in keys if k not in _SCALE_KEYS}
+    elif is_unsigned:
+        span = 2.0 ** (8 * packed.dtype.itemsize)
+        values %= span
+        stated |= {key: stated[key] % span for key in keys if key not in _SCALE_KEYS}
+    low, high = stated.get("valid_range", (-np.inf, np.inf))
+    is_missing = (values < stated.get("valid_min", low)) | (values > stated.get("valid_max", high))
+    for key in _FILL_KEYS:
+        is_missing |= np.isin(values, stated.get(key, []))
+    values = values * stated.get("scale_factor", 1.0) + stated.get("add_offset", 0.0)
+    return np.where(is_missing, np.nan, values).reshape(packed.shape)
+
+
+def _attribute_numbers(attribute: Any, key: str, name: str) -> Array:
+    """Return an attribute's numbers. A fill value that is not a number is ignored."""
+    try:
+        numbers = np.ravel(attribute).astype(float)
+    except (TypeError, ValueError):
+        numbers = np.zeros(0)
+    count = 2 if key == "valid_range" else 1
+    if key not in _FILL_KEYS and numbers.size != count:
+        expected = "two numbers" if count == 2 else "one number"
+        raise SpecError(f"{name}: an array's {key} is not {expected}; correct it, or remove it")
+    return numbers

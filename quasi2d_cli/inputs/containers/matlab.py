@@ -1,17 +1,33 @@
-"""MATLAB's files of versions 5 to 7."""
+"""Reading MATLAB's files of versions 5 to 7, and the cell and struct arrays of any version."""
 
 import io
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from math import prod
 
 import numpy as np
 
-from quasi2d_cli.inputs.containers.container import Container, Stored, holding, require_small
-from quasi2d_cli.inputs.containers.matlab_elements import join_elements
-from quasi2d_cli.inputs.files import MATLAB, MOST_UNPACKED_BYTES, require_unpacked
+from quasi2d_cli.inputs.containers.container import (
+    CELLS,
+    NUMBERS,
+    OTHER,
+    Container,
+    StoredArray,
+    category_of,
+    require_small,
+)
+from quasi2d_cli.inputs.files import MATLAB, MOST_UNPACKED_BYTES, require_unpacked_size
 from quasi2d_cli.numerics.arrays import Array
+
+#: The arrays in one element of a cell or struct array, by path. A plain array has the path "", and
+#: a struct's field has "/" and the field's name.
+ElementArrays = dict[str, StoredArray]
+
+EMPTY = StoredArray((0, 0), NUMBERS, lambda: np.zeros((0, 0)))
+#: Text, or an object such as a string, a date or a table.
+UNREAD = StoredArray((0, 0), OTHER, EMPTY.load)
 
 _HEADER = 128
 # The format's codes for types of element, and for classes of matrix.
@@ -20,55 +36,98 @@ _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
 _COMPLEX = 0x800
 
 
+def join_elements(
+    shape: tuple[int, ...], element: Callable[[int], ElementArrays], name: str
+) -> ElementArrays:
+    """Join the elements of a cell array, or of one field of a struct array, path by path.
+
+    `element` returns an element by its index in column-major order. Single numbers are joined into
+    a vector, with NaN for an empty element. Larger arrays are joined into cells.
+    """
+    element, count = cache(element), prod(shape)
+    largest: dict[str, int] = {}
+    for number in range(count):
+        for path, stored in element(number).items():
+            largest[path] = max(largest.get(path, 0), prod(_numeric(stored).shape))
+        # Reading an element is slow, so the others are read only when the cells are loaded.
+        if largest.get("", 0) > 1:
+            break
+
+    def cells(path: str) -> list[Array]:
+        arrays = [_numeric(element(number).get(path, EMPTY)) for number in range(count)]
+        require_unpacked_size(8 * sum(prod(array.shape) for array in arrays), name)
+        return [array.load() for array in arrays]
+
+    def vector(path: str) -> Array:
+        return np.array([cell.item() if cell.size else np.nan for cell in cells(path)])
+
+    def joined(path: str) -> StoredArray:
+        if largest[path] > 1:
+            return StoredArray(shape, CELLS, partial(cells, path))
+        return StoredArray((count,), NUMBERS, partial(vector, path)) if largest[path] else UNREAD
+
+    return {path: joined(path) for path in largest}
+
+
+def _numeric(stored: StoredArray) -> StoredArray:
+    return stored if stored.category == NUMBERS else EMPTY
+
+
 def open_mat(data: bytes, name: str) -> Container | None:
+    """Return the arrays of a MATLAB file before v7.3, or None for another format."""
     if not data.startswith(MATLAB):
         return None
     from scipy.io import loadmat
 
-    variables = loadmat(io.BytesIO(_vetted(data, name)))
-    arrays: dict[str, Stored] = {}
+    variables = loadmat(io.BytesIO(_sanitized(data, name)))
+    arrays: dict[str, StoredArray] = {}
     for key, value in variables.items():
         if isinstance(value, np.ndarray) and not key.startswith("__"):
-            arrays |= _stored(key, value, name)
+            arrays |= _stored_arrays(key, value, name)
     return Container("a MATLAB file", arrays)
 
 
-def _stored(key: str, value: Array, name: str) -> dict[str, Stored]:
-    """A struct's fields are named as in a v7.3 file: the struct's name, a slash, and their own."""
+def _stored_arrays(key: str, value: Array, name: str) -> dict[str, StoredArray]:
+    """Return a variable's arrays by path. A struct's field is struct/field, as in a v7.3 file."""
     if value.dtype.names:
-        arrays: dict[str, Stored] = {}
+        arrays: dict[str, StoredArray] = {}
         for field in value.dtype.names:
-            own = np.asarray(value[field].item()) if value.size == 1 else value[field]
-            arrays |= _stored(f"{key}/{field}", own, name)
+            content = np.asarray(value[field].item()) if value.size == 1 else value[field]
+            arrays |= _stored_arrays(f"{key}/{field}", content, name)
         return arrays
     if value.dtype != object:
         require_small(value.shape, value.dtype, name)
-        return {key: Stored(value.shape, holding(value.dtype), lambda: value)}
+        return {key: StoredArray(value.shape, category_of(value.dtype), lambda: value)}
     # SciPy gives None for a struct that has no fields.
     items = [np.zeros(0) if item is None else np.asarray(item) for item in value.ravel("F")]
-    joined = join_elements(value.shape, lambda number: _stored("", items[number], name), name)
+    joined = join_elements(
+        value.shape, lambda number: _stored_arrays("", items[number], name), name
+    )
     return {key + path: stored for path, stored in joined.items()}
 
 
-def _vetted(data: bytes, name: str) -> bytes:
-    """Return the file unpacked, with only its numbers, text, cells and structs.
+def _sanitized(data: bytes, name: str) -> bytes:
+    """Return the file decompressed and checked, with only its numbers, text, cells and structs.
 
-    SciPy's reader trusts the sizes and types that a file states, and a damaged one can crash it.
+    SciPy's reader trusts the sizes and types that a file states, so a damaged file can crash it.
     """
     order = "<" if data[_HEADER - 2 : _HEADER] == b"IM" else ">"
     kept, size = [data[:_HEADER]], 0
-    for kind, body in _elements(memoryview(data)[_HEADER:], order):
+    for kind, body in _data_elements(memoryview(data)[_HEADER:], order):
         if kind == _COMPRESSED:
             unpacked = zlib.decompressobj().decompress(body, MOST_UNPACKED_BYTES - size + 1)
-            require_unpacked(size := size + len(unpacked), name)
-            kind, body = next(_elements(memoryview(unpacked), order))
+            require_unpacked_size(size := size + len(unpacked), name)
+            kind, body = next(_data_elements(memoryview(unpacked), order))
         if kind == _MATRIX and (plain := _without_objects(body, order)):
-            kept.append(_element(kind, plain, order))
+            kept.append(_pack_element(kind, plain, order))
     return b"".join(kept)
 
 
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """Each element's type and body. One of up to 4 bytes shares 8 bytes with its tag."""
+def _data_elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    """Yield the type and body of each data element.
+
+    An element is an 8-byte tag and a body. A body of up to 4 bytes is stored inside the tag.
+    """
     at = 0
     while at < len(data):
         kind, size = struct.unpack_from(f"{order}II", data, at)
@@ -81,7 +140,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
         at = end
 
 
-def _element(kind: int, body: bytes | memoryview, order: str) -> bytes:
+def _pack_element(kind: int, body: bytes | memoryview, order: str) -> bytes:
     """Return an element as a file holds it: its tag, its body and its padding."""
     return struct.pack(f"{order}II", kind, len(body)) + bytes(body) + bytes(-len(body) % 8)
 
@@ -93,16 +152,16 @@ def _without_objects(matrix: memoryview, order: str) -> bytes:
     """
     if not len(matrix):
         return b""
-    (flags_kind, flags), *parts = _elements(matrix, order)
+    (flags_kind, flags), *parts = _data_elements(matrix, order)
     bits = struct.unpack(f"{order}II", flags)[0]
-    group = bits & 0xFF
-    if group not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
+    matrix_class = bits & 0xFF
+    if matrix_class not in (_CELL, _STRUCT, _CHAR, *_NUMERIC):
         return b""
     count = prod(np.frombuffer(parts[0][1], f"{order}u4").tolist())
     inner = [body for kind, body in parts if kind == _MATRIX]
-    plain = {_CELL: 2, _STRUCT: 4, _CHAR: 3}.get(group, 4 if bits & _COMPLEX else 3)
-    expected = count if group == _CELL else 0
-    if group == _STRUCT:  # its fields' names follow the length that each is padded to
+    plain = {_CELL: 2, _STRUCT: 4, _CHAR: 3}.get(matrix_class, 4 if bits & _COMPLEX else 3)
+    expected = count if matrix_class == _CELL else 0
+    if matrix_class == _STRUCT:  # its fields' names follow the length that each is padded to
         expected = count * (len(parts[3][1]) // max(struct.unpack(f"{order}I", parts[2][1])[0], 1))
     is_typed = all(kind in _PLAIN_TYPES for kind, _ in parts[:plain])
     if (
@@ -113,5 +172,9 @@ def _without_objects(matrix: memoryview, order: str) -> bytes:
         raise ValueError("a variable is not what its header says")
     if not inner:
         return bytes(matrix)
-    header = [_element(kind, body, order) for kind, body in [(flags_kind, flags), *parts[:plain]]]
-    return b"".join(header + [_element(_MATRIX, _without_objects(b, order), order) for b in inner])
+    header = [
+        _pack_element(kind, body, order) for kind, body in [(flags_kind, flags), *parts[:plain]]
+    ]
+    return b"".join(
+        header + [_pack_element(_MATRIX, _without_objects(b, order), order) for b in inner]
+    )

@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz."""
+"""Reading NumPy's .npy and .npz files."""
 
 import io
 from collections.abc import Callable
@@ -8,36 +8,45 @@ from typing import IO
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.containers.container import Container, Stored, holding, require_small
+from quasi2d_cli.inputs.containers.container import (
+    Container,
+    StoredArray,
+    category_of,
+    require_small,
+)
 from quasi2d_cli.inputs.files import NUMPY, ZIP, open_zip
 from quasi2d_cli.numerics.arrays import Array
 
 
 def open_npy(data: bytes, name: str) -> Container | None:
+    """Return a .npy file's array under the name "array", or None for another format."""
     if not data.startswith(NUMPY):
         return None
-    stored = _stored(partial(io.BytesIO, data), name)
-    return Container("a NumPy file", _require_some({"array": stored}, name))
+    stored = _stored_array(partial(io.BytesIO, data), name)
+    return Container("a NumPy file", _without_pickles({"array": stored}, name))
 
 
 def open_npz(data: bytes, name: str) -> Container | None:
+    """Return the arrays of a .npz file, or None for another format."""
     if not data.startswith(ZIP):
         return None
     archive = open_zip(data, name)
     arrays = {
-        member.removesuffix(".npy"): _stored(partial(archive.open, member), name)
+        member.removesuffix(".npy"): _stored_array(partial(archive.open, member), name)
         for member in archive.namelist()
         if member.endswith(".npy")
     }
-    return Container("a NumPy archive", _require_some(arrays, name)) if arrays else None
+    return Container("a NumPy archive", _without_pickles(arrays, name)) if arrays else None
 
 
-def _stored(opened: Callable[[], IO[bytes]], name: str) -> Stored | None:
-    """None for an array of Python objects."""
+def _stored_array(opened: Callable[[], IO[bytes]], name: str) -> StoredArray | None:
+    """Read an array's header. Return None for an array of Python objects, which is pickled."""
     with opened() as file:
-        is_first = np.lib.format.read_magic(file) == (1, 0)
+        is_version_1 = np.lib.format.read_magic(file) == (1, 0)
         read = (
-            np.lib.format.read_array_header_1_0 if is_first else np.lib.format.read_array_header_2_0
+            np.lib.format.read_array_header_1_0
+            if is_version_1
+            else np.lib.format.read_array_header_2_0
         )
         shape, _, dtype = read(file)
 
@@ -46,10 +55,10 @@ def _stored(opened: Callable[[], IO[bytes]], name: str) -> Stored | None:
         with opened() as file:
             return np.lib.format.read_array(file, allow_pickle=False)
 
-    return None if dtype.hasobject else Stored(shape, holding(dtype), load)
+    return None if dtype.hasobject else StoredArray(shape, category_of(dtype), load)
 
 
-def _require_some(arrays: dict[str, Stored | None], name: str) -> dict[str, Stored]:
+def _without_pickles(arrays: dict[str, StoredArray | None], name: str) -> dict[str, StoredArray]:
     if not any(arrays.values()):
         raise SpecError(
             f"{name}: holds pickled Python objects, which are never loaded since they can run "

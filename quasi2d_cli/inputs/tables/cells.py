@@ -1,4 +1,8 @@
-"""Numbers in a table's cells, with either decimal mark."""
+"""Reading the numbers in a table's cells, with a decimal point or a decimal comma.
+
+A `column` here is one string with a cell on each line, so that one search covers all its cells. A
+`mark` is the decimal mark, "." or ",".
+"""
 
 import re
 
@@ -6,7 +10,7 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 
-# Larger values are some program's mark for "none", and their squares would overflow.
+# Larger values are some program's code for a missing value, and their squares would overflow.
 LARGEST = 1e30
 SPREADSHEET_ERRORS = (
     *("#n/a", "#num!", "#div/0!", "#value!", "#ref!", "#name?", "#null!", "#spill!", "#calc!"),
@@ -18,74 +22,78 @@ _NUMBER = re.compile(
     re.I,
 )
 #: A number such as 1,200 or 1.200, whose mark may be a decimal one or may group thousands.
-TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
-def _whole_cell(pattern: str) -> re.Pattern[str]:
-    """For searching a column that is held as one text, a cell a line."""
+def _cell_pattern(pattern: str) -> re.Pattern[str]:
+    """Compile a pattern that matches one whole cell of a column, with any sign or percent sign."""
     return re.compile(rf"^ *'?[+-]?(?:{pattern}) *%? *$", re.I | re.M)
 
 
-def _proves(mark: str, other: str) -> re.Pattern[str]:
-    """Cells that are numbers only if `mark` is the decimal one: 0.5, 12.34, 1,234.5, 1,234,567."""
+def _proof_pattern(mark: str, other: str) -> re.Pattern[str]:
+    """Match cells that are numbers only if `mark` is the decimal mark.
+
+    For a decimal point, examples are 0.5, 12.34, 1,234.5 and 1,234,567.
+    """
     groups = rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+"
-    return _whole_cell(
-        rf"(?!{TWO_WAYS.pattern} *%? *$)(?:{groups}|[0-9]*)[{mark}][0-9]+(?:e[+-]?[0-9]+)?"
+    return _cell_pattern(
+        rf"(?!{AMBIGUOUS.pattern} *%? *$)(?:{groups}|[0-9]*)[{mark}][0-9]+(?:e[+-]?[0-9]+)?"
         rf"|[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}}){{2,}}"
     )
 
 
-_PROOFS = {".": _proves(".", ","), ",": _proves(",", ".")}
-_UNDECIDED = {mark: _whole_cell(rf"[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
+_PROOFS = {".": _proof_pattern(".", ","), ",": _proof_pattern(",", ".")}
+_AMBIGUOUS_CELLS = {mark: _cell_pattern(rf"[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}") for mark in ".,"}
 _GROUPED = {
-    mark: _whole_cell(rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+(?:[{mark}][0-9]*)?")
+    mark: _cell_pattern(rf"[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+(?:[{mark}][0-9]*)?")
     for mark, other in (".,", ",.")
 }
-_UNGROUPED = _whole_cell("[1-9][0-9]{0,2}")
-SPREADSHEET_ERROR = _whole_cell("|".join(map(re.escape, SPREADSHEET_ERRORS)))
+_UNGROUPED = _cell_pattern("[1-9][0-9]{0,2}")
+SPREADSHEET_ERROR = _cell_pattern("|".join(map(re.escape, SPREADSHEET_ERRORS)))
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell looks like a number in some convention."""
+    """Return whether the cell is a number with either decimal mark."""
     return bool(_NUMBER.fullmatch(cell.strip()))
 
 
 def is_word(cell: str) -> bool:
-    """Whether it is neither a number nor a mark for a missing one."""
+    """Return whether the cell is neither a number nor a sign of a missing value."""
     return cell.strip().lower() not in MISSING and not is_number(cell)
 
 
 def proven_mark(column: str) -> str:
-    """The decimal mark that some cell of the column proves, or "" if no cell proves one."""
+    """Return the decimal mark that some cell of the column requires, or "" if no cell does."""
     if "," not in column and "." not in column:
         return ""
     return next((mark for mark, proof in _PROOFS.items() if proof.search(column)), "")
 
 
-def undecided_cell(column: str, mark: str) -> re.Match[str] | None:
-    """The first cell in which this mark can be read two ways."""
-    return _UNDECIDED[mark].search(column) if mark in column else None
+def ambiguous_cell(column: str, mark: str) -> re.Match[str] | None:
+    """Return the first cell in which `mark` could be a decimal mark or a thousands separator."""
+    return _AMBIGUOUS_CELLS[mark].search(column) if mark in column else None
 
 
-def doubtful_cell(column: str, mark: str, delimiter: str) -> re.Match[str] | None:
-    """The first cell such as 1.200 that may well be 1200, in a file that proves neither mark.
+def possibly_grouped_cell(column: str, mark: str, delimiter: str) -> re.Match[str] | None:
+    """Return the first cell such as 1.200 that is likely enough to mean 1200, or None.
 
-    It may if the delimiter is a semicolon, or if the column has numbers such as 900 too.
+    This is for files that prove neither decimal mark. It is likely enough if the delimiter is a
+    semicolon, or if the column also has numbers such as 900.
     """
     may_group = delimiter == ";" or _UNGROUPED.search(column)
-    return undecided_cell(column, mark) if may_group else None
+    return ambiguous_cell(column, mark) if may_group else None
 
 
 def grouped_cell(column: str, mark: str) -> re.Match[str] | None:
-    """The first cell that has a thousands separator, if `mark` is the decimal one."""
+    """Return the first cell that has a thousands separator, if `mark` is the decimal mark."""
     has_separator = any(separator in column for separator in ".,'’ ".replace(mark, ""))
     return _GROUPED[mark].search(column) if has_separator else None
 
 
 def read_numbers(column: str, mark: str = ".", percent: float = 0.01) -> Array:
-    """Read a cell a line. A missing one is NaN, and one that is no number is beyond LARGEST.
+    """Return the column's values: NaN for a missing one, and beyond LARGEST for other text.
 
-    `mark` is the decimal mark, and `percent` is what a % sign multiplies its number by.
+    `percent` is the factor for a number that ends in a % sign.
     """
     if "_" not in column and (mark == "." or "." not in column):
         plain = column.replace(",", ".") if mark == "," else column

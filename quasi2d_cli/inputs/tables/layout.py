@@ -1,4 +1,7 @@
-"""From a text's first lines: how its cells are separated, its header, and where its rows begin."""
+"""Finding a text table's delimiter, header and first row from its first lines.
+
+Tables that are separated by spaces need more care, since an empty cell shows only as a wider gap.
+"""
 
 import csv
 import re
@@ -7,30 +10,39 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from quasi2d_cli.inputs.tables.cells import SPREADSHEET_ERRORS, is_number, is_word
-from quasi2d_cli.inputs.tables.headings import are_units
-from quasi2d_cli.inputs.tables.spaced import spaced_rows, split_spaced
+from quasi2d_cli.inputs.tables.columns import are_units
 
-#: In the order that settles a tie. A space stands for any run of white space.
+#: The earlier delimiter wins a tie. A space stands for any run of white space.
 DELIMITERS = "\t;,| "
 _SAMPLED_LINES = 20
-# Between headings that hold spaces: after a unit's bracket, or at a wide space.
+# Where to split headings that hold spaces: after a unit's bracket, or at a wide space.
 _BETWEEN_HEADINGS = (r"(?<=[)\]])\s+(?![(\[])", r"\s{2,}|\t", r"(?<=[)\]])\s+(?![(\[])|\s{2,}|\t")
 
 NUMBERED_NAME = re.compile(r' *"?#(?=[0-9]+"?[\t,;| ]+["+.-]*[0-9])')
 
 HeaderTest = Callable[[list[str]], bool]
 
+_CELL = re.compile(r'"[^"]*"(?!\S)|\S+')
+
+Span = tuple[int, int]
+
 
 @dataclass(frozen=True)
 class Layout:
-    """`start` is the index of the first line that may be a row. `header` is empty if none."""
+    """How a text table is laid out.
+
+    Attributes:
+        delimiter: One of DELIMITERS.
+        header: The header's cells, or [] if there is no header.
+        start: The index of the first line that may be a row.
+    """
 
     delimiter: str
     header: list[str]
     start: int
 
     def rows(self, lines: Iterable[str], head: list[str]) -> Iterator[list[str]]:
-        """The cells of these lines, given the text's first ones."""
+        """Yield each line's cells. `head` is the text's first lines, which show the columns."""
         if self.delimiter != " ":
             return split_rows(lines, self.delimiter)
         sample = [s for s in head[self.start :] if re.search("[0-9]", s) and not is_comment(s)]
@@ -54,16 +66,19 @@ def is_comment(text: str) -> bool:
 
 
 def has_numbered_names(lines: list[str]) -> bool:
-    """Whether a line that starts like #2 is a row with that name, and not a comment.
+    """Return whether lines that start like #2 are rows with such names, and not comments.
 
-    It is if no row starts with a number, since the first column then holds names.
+    They are rows if no other row starts with a number, since the first column then holds names.
     """
     starts = (re.match(r' *"?[+-]?[.,]?[0-9]+(?:[.,][0-9]*)?(?:$|["\s,;|e])', s) for s in lines)
     return any(map(NUMBERED_NAME.match, lines)) and not any(starts)
 
 
-def head_row_numbers(lines: list[str]) -> list[str]:
-    """With an empty heading over the quoted row numbers to which R's write.table gives none."""
+def add_index_heading(lines: list[str]) -> list[str]:
+    """Return the lines with an empty heading over the row numbers of R's write.table.
+
+    R quotes those numbers and gives them no heading, so its header is one cell short.
+    """
     found = re.match(r'(".*")\n("[0-9]+"([\t;, ]).*)', "\n".join(lines[:2]))
     if found and len(split_line(found[2], found[3])) == len(split_line(found[1], found[3])) + 1:
         return [f'""{found[3]}{lines[0]}', *lines[1:]]
@@ -71,9 +86,13 @@ def head_row_numbers(lines: list[str]) -> list[str]:
 
 
 def find_layout(lines: list[str], delimiters: str, is_header: HeaderTest | None) -> Layout:
-    return (is_header and _known_header(lines, delimiters, is_header)) or _by_shape(
-        lines, delimiters
-    )
+    """Return the layout of a text's first lines.
+
+    The header is the first line that passes `is_header`. Without such a line, the layout is
+    inferred from where the numbers and the words are.
+    """
+    known = _known_header(lines, delimiters, is_header) if is_header else None
+    return known or _infer_layout(lines, delimiters)
 
 
 def _known_header(lines: list[str], delimiters: str, is_header: HeaderTest) -> Layout | None:
@@ -89,17 +108,17 @@ def _known_header(lines: list[str], delimiters: str, is_header: HeaderTest) -> L
     return None
 
 
-def _by_shape(lines: list[str], delimiters: str) -> Layout:
-    """The rows begin where the columns that hold numbers further down first hold no words."""
+def _infer_layout(lines: list[str], delimiters: str) -> Layout:
+    """Find the first line with no words in the numeric columns, and look for a header above it."""
     filled = [line for line in lines if re.search("[0-9]", line) and not is_comment(line)]
     sample = filled[len(filled) // 2 :][-_SAMPLED_LINES:]
-    delimiter = _delimiter(lines, sample, delimiters)
+    delimiter = _best_delimiter(lines, sample, delimiters)
     columns = list(zip_longest(*(split_line(s, delimiter) for s in sample), fillvalue=""))
     numeric = [sum(map(is_number, cells)) > sum(map(is_word, cells)) for cells in columns]
 
     def count(line: str, test: Callable[[str], bool]) -> int:
         cells = zip(split_line(line, delimiter), numeric, strict=False)
-        return sum(test(cell) for cell, wanted in cells if wanted)
+        return sum(test(cell) for cell, is_numeric in cells if is_numeric)
 
     def is_row(line: str) -> bool:
         cells = split_line(line, delimiter)
@@ -108,7 +127,7 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
 
     rows = (i for i, line in enumerate(lines) if not is_comment(line) and is_row(line))
     first = start = next(rows, len(lines))
-    if first < len(lines) and _counts_columns(split_line(lines[first], delimiter)):
+    if first < len(lines) and _is_numbering_header(split_line(lines[first], delimiter)):
         return Layout(delimiter, [], first + 1)
     width = max((i + 1 for i, cells in enumerate(columns) if "".join(cells).strip()), default=0)
     for number in reversed(range(first)):
@@ -118,7 +137,7 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
             continue
         if not is_comment(line) and count(line, is_number) >= count(line, is_word) > 0:
             start = number  # a row with a slip in it, or a line of settings over the header
-        elif header := _headings(line, delimiter, width):
+        elif header := _as_header(line, delimiter, width):
             return Layout(delimiter, header, number + 1)
     # With no header, a line such as "Temperature, 293" is a title, and "1.5, 2.S" is a row.
     is_row_above = start < first and (
@@ -127,22 +146,23 @@ def _by_shape(lines: list[str], delimiters: str) -> Layout:
     return Layout(delimiter, [], start if is_row_above else first)
 
 
-def _delimiter(lines: list[str], sample: list[str], delimiters: str) -> str:
-    """The one that makes the most of the `sample` numbers, unless a header vouches for another.
+def _best_delimiter(lines: list[str], sample: list[str], delimiters: str) -> str:
+    """Return the delimiter that splits `sample` into the largest share of numbers.
 
-    A label such as "cell 3" gives one more number if it is split at its space.
+    A delimiter that also splits a header into as many cells comes first. Otherwise a space would
+    win on labels such as "cell 3".
     """
 
     def rank(mark: str) -> tuple[bool, float, bool]:
         rows = [split_line(line, mark) for line in sample]
         width = max(map(len, rows), default=0)
-        return mark != " " and width > 1 and _is_headed(lines, mark, width), *_merit(rows)
+        return mark != " " and width > 1 and _has_header(lines, mark, width), *_split_score(rows)
 
     return max(delimiters, key=rank)
 
 
-def _is_headed(lines: list[str], delimiter: str, width: int) -> bool:
-    """Whether so many cells with no number lie right over a row that has one."""
+def _has_header(lines: list[str], delimiter: str, width: int) -> bool:
+    """Return whether a line of `width` cells with no number is just above a line with a number."""
     rows = (split_line(line, delimiter) for line in lines if line.strip())
     return any(
         len(over) == width and not any(map(is_number, over)) and any(map(is_number, under))
@@ -150,32 +170,84 @@ def _is_headed(lines: list[str], delimiter: str, width: int) -> bool:
     )
 
 
-def _counts_columns(cells: list[str]) -> bool:
-    """Whether a row is surely such a header: it is long, or has an empty cell over an index."""
+def _is_numbering_header(cells: list[str]) -> bool:
+    """Return whether a row is surely the header 0, 1, 2, …: it is long, or starts with a blank."""
     return counts_from_zero(cells) and (len(cells) >= 8 or not cells[0])
 
 
 def counts_from_zero(cells: list[str]) -> bool:
-    """Whether a row is 0, 1, 2, …, as pandas heads columns that have no names."""
+    """Return whether a row is 0, 1, 2, …, as pandas heads columns that have no names."""
     cells = [cell.strip() for cell in cells[cells[:1] == [""] :]]
     return len(cells) > 1 and cells == [str(number) for number in range(len(cells))]
 
 
-def _merit(rows: list[list[str]]) -> tuple[float, bool]:
-    """The share of the cells that are numbers, and whether anything was split."""
+def _split_score(rows: list[list[str]]) -> tuple[float, bool]:
+    """Return the share of the cells that are numbers, and whether any line was split."""
     cells = [cell.strip() for row in rows for cell in row]
     numbers = sum(map(is_number, cells))
     return numbers / max(numbers + sum(map(is_word, cells)), 1), len(cells) > len(rows)
 
 
-def _headings(line: str, delimiter: str, width: int) -> list[str]:
-    """The line's cells, if it can be the header of so many columns."""
+def _as_header(line: str, delimiter: str, width: int) -> list[str]:
+    """Return the line's cells if it can be the header of `width` columns, and otherwise []."""
     text = re.sub(r"^[#%][#%\s]*" if delimiter == " " else "^[#%][#% ]*", "", line)
     own = split_line(text, delimiter)
     if not any(map(is_word, own)):
         return []
     if delimiter != " " and not is_comment(line):
         return own if sum(bool(cell.strip()) for cell in own) >= min(2, width) else []
-    readings = [own, *(split_line(text, other) for other in DELIMITERS)]
-    readings += [re.split(between, text.strip()) for between in _BETWEEN_HEADINGS]
-    return next((cells for cells in readings if len(cells) == width), [])
+    candidates = [own, *(split_line(text, other) for other in DELIMITERS)]
+    candidates += [re.split(between, text.strip()) for between in _BETWEEN_HEADINGS]
+    return next((cells for cells in candidates if len(cells) == width), [])
+
+
+def split_spaced(line: str) -> list[str]:
+    """Split a line at white space, but not inside quotes or before a unit in brackets."""
+    if '"' in line:
+        return [cell.strip('"') for cell in _CELL.findall(line)]
+    return re.sub(r"(?<!\s)\s+(?=[(\[])", "", line).split()
+
+
+def spaced_rows(lines: Iterable[str], sample: list[str], width: int) -> Iterator[list[str]]:
+    """Yield the cells of lines that are separated by spaces, with empty cells in their places.
+
+    The full rows in `sample` show those places, if they have exactly one space between cells or if
+    their columns line up.
+    """
+    full = [line for line in sample if len(_spans(line)) == width]
+    is_tight = bool(full) and all(len(_at_each_space(line)) == width for line in full)
+    columns = [] if is_tight else _column_spans(full)
+    for line in lines:
+        cells = split_spaced(line)
+        if not 0 < len(cells) < width:
+            yield cells
+        elif is_tight and len(tight := _at_each_space(line)) == width:
+            yield tight
+        else:
+            yield _place_in_columns(line, columns) or cells
+
+
+def _at_each_space(line: str) -> list[str]:
+    return next(csv.reader([line], delimiter=" "))
+
+
+def _spans(line: str) -> list[Span]:
+    return [cell.span() for cell in _CELL.finditer(line.expandtabs())]
+
+
+def _column_spans(lines: list[str]) -> list[Span]:
+    """Return the range of characters that each column covers, or [] if the columns overlap."""
+    cells = zip(*map(_spans, lines), strict=True)
+    columns = [(min(a for a, _ in spans), max(b for _, b in spans)) for spans in cells]
+    return columns if all(left[1] < right[0] for left, right in pairwise(columns)) else []
+
+
+def _place_in_columns(line: str, columns: list[Span]) -> list[str]:
+    """Return the row with each cell in the column that it lies under, or [] if that is unclear."""
+    row = [""] * len(columns)
+    for start, end in _spans(line):
+        under = [i for i, (left, right) in enumerate(columns) if left < end and start < right]
+        if len(under) != 1 or row[under[0]]:
+            return []
+        row[under[0]] = line.expandtabs()[start:end].strip('"')
+    return row

@@ -1,6 +1,6 @@
-"""What a sheet may hold beside its rows: summaries, unheaded columns, and units stated apart.
+"""Checks for what a sheet holds beside its data: summaries, unheaded columns and stray units.
 
-These checks are for tables in which every row counts, as a measurement, a body or a corner does.
+They are for tables in which every row counts, as a measurement, a body or a corner does.
 """
 
 import re
@@ -10,13 +10,13 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.names import quote, squash
-from quasi2d_cli.inputs.tables.headings import are_units
+from quasi2d_cli.inputs.tables.columns import are_units
 from quasi2d_cli.inputs.tables.table import Table
 
 #: What spreadsheets and ImageJ write in the first cells of rows that sum up the others.
 _SUMMARIES = ("total", "totals", "sum", "mean", "average", "median", "sd", "std", "min", "max")
 _LIKE_A_SUMMARY = re.compile(rf"\b(?:{'|'.join(_SUMMARIES)}|avg|stdev|sem)\b", re.I)
-# A mean is looked for in so many of the last rows, and may be rounded by this share.
+# A mean is looked for in this many of the last rows, and may be rounded by this share.
 _LAST_ROWS, _ROUNDED = 8, 0.01
 _UNITS_LINE = re.compile(r"\bunits?\b(?: are| is| in)?\W+(\S+)", re.I)
 
@@ -46,7 +46,7 @@ def leftover_notes(table: Table) -> list[str]:
         *(
             f"{table.name}: {place} gives the unit {quote(unit)}, which is ignored; put units in "
             "the headings, as in x (µm)"
-            for place, unit in _units_apart(table)
+            for place, unit in _units_outside_headings(table)
         ),
     ]
 
@@ -75,7 +75,7 @@ def _labelled_as_summaries(table: Table) -> Iterator[int]:
 
 def _means_and_totals(table: Table) -> Iterator[int]:
     """Yield the rows in which every column that varies is the mean or the sum of those above."""
-    values = table.rough_numbers()
+    values = table.numbers_or_nan()
     values = values[:, np.isfinite(values).all(axis=0)]
     for row in range(max(3, table.size - _LAST_ROWS), table.size):
         above, steps = values[:row], np.diff(values[:row], axis=0)
@@ -83,13 +83,13 @@ def _means_and_totals(table: Table) -> Iterator[int]:
         for summary in (above.mean(axis=0), above.sum(axis=0)):
             is_equal = np.isclose(values[row], summary, rtol=_ROUNDED, atol=0)
             # Values that hardly scatter are all close to their mean.
-            is_telling = above.std(axis=0) > 10 * _ROUNDED * np.abs(summary) / row
-            if is_equal[varies].all() and np.count_nonzero(varies & is_telling) > 1:
+            is_scattered = above.std(axis=0) > 10 * _ROUNDED * np.abs(summary) / row
+            if is_equal[varies].all() and np.count_nonzero(varies & is_scattered) > 1:
                 yield row
 
 
-def _units_apart(table: Table) -> Iterator[tuple[str, str]]:
-    """Yield where each such unit stands, and the unit. A heading that has it too is enough."""
+def _units_outside_headings(table: Table) -> Iterator[tuple[str, str]]:
+    """Yield the place and the unit of each unit that is stated, but is in no heading."""
     found = [
         (f"the column {quote(heading)}", table.texts(column)[0])
         for column, heading in enumerate(table.headings)

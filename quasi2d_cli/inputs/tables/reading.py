@@ -1,4 +1,4 @@
-"""From a file's content to its table."""
+"""Reading a `Table` from the content of a text file or a workbook."""
 
 import csv
 import re
@@ -12,20 +12,19 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.decoding import unpaste
-from quasi2d_cli.inputs.files import is_binary
+from quasi2d_cli.inputs.files import gunzip, is_binary
 from quasi2d_cli.inputs.names import match, quote, squash, suggest
-from quasi2d_cli.inputs.tables.cells import doubtful_cell, is_number, is_word, proven_mark
-from quasi2d_cli.inputs.tables.gzipped import unpacked
-from quasi2d_cli.inputs.tables.headings import are_units, bare_units, split_heading
+from quasi2d_cli.inputs.tables.cells import is_number, is_word, possibly_grouped_cell, proven_mark
+from quasi2d_cli.inputs.tables.columns import are_units, bare_units, split_heading
 from quasi2d_cli.inputs.tables.layout import (
     DELIMITERS,
     NUMBERED_NAME,
     HeaderTest,
     Layout,
+    add_index_heading,
     counts_from_zero,
     find_layout,
     has_numbered_names,
-    head_row_numbers,
     is_comment,
     split_line,
 )
@@ -34,11 +33,11 @@ from quasi2d_cli.inputs.tables.workbook import read_workbook
 from quasi2d_cli.numerics.arrays import Array
 
 MOST_ROWS = 2_000_000
-# As many as the largest file can hold, with a digit and a delimiter each.
+# As many cells as the largest file can hold, with a digit and a delimiter each.
 MOST_CELLS = 32_000_000
 # Room for 2,000 points, each with three coordinates, a score and long names.
 _LONGEST_LINE = 1_000_000
-# The header is looked for in this many lines, or as many of them as this many characters hold.
+# The header is looked for in this many lines, and within this many characters.
 _HEAD_LINES, _HEAD_SIZE = 200, 2 * _LONGEST_LINE
 _CELLS_AT_ONCE = 100_000
 _LIKE_A_NUMBER = re.compile(r"\W*[0-9]|\s*=")
@@ -52,19 +51,26 @@ class _LeftOut:
 
     empty: list[int] = field(default_factory=list)
     commented: list[int] = field(default_factory=list)
-    wordy: list[int] = field(default_factory=list)
+    words_only: list[int] = field(default_factory=list)
 
 
 @lru_cache(maxsize=4)
 def read_table(
     content: str, name: str, is_header: HeaderTest | None = None, sheet: str | None = None
 ) -> Table:
-    """The table in a file's content. Raises SpecError, which starts with `name`.
+    """Read the table in a file, which may be gzipped.
 
-    The header is the first line whose cells pass `is_header`, or else the line of words over the
-    numbers. Of a workbook, the `sheet` is read, or the first visible one that holds numbers.
+    Args:
+        content: The file's content, from `content_of`.
+        name: The file's name, for messages.
+        is_header: A test of a line's cells. The header is the first line that passes it, or else
+            the line of words above the numbers.
+        sheet: A workbook's sheet. The default is the first visible sheet that holds numbers.
+
+    Raises:
+        SpecError: With a message that starts with `name`.
     """
-    content = unpacked(content, name)
+    content = gunzip(content, name)
     if not is_binary(content):
         return _from_text(content, name, DELIMITERS, is_header)
     book = read_workbook(content, name)
@@ -84,19 +90,19 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
     if max(map(len, head)) >= _LONGEST_LINE:
         raise SpecError(f"{name}: a line is over the limit of {_LONGEST_LINE:,} characters")
     try:
-        head, left_out = head_row_numbers(head), _LeftOut()
+        head, left_out = add_index_heading(head), _LeftOut()
         if has_names := has_numbered_names(head):
             # The search for the header passes over comments, and must see these lines as rows.
             head = [line.replace("#", "n", bool(NUMBERED_NAME.match(line))) for line in head]
         layout = find_layout(head, delimiters, is_header)
         headings, units_line, notes = _headings_with_units(head, layout, name)
         rows = _data_rows(text, head, layout, name, has_names, left_out)
-        plain = None if _may_group_thousands(head, layout) else _plain_columns(text, layout)
-        lines, columns = plain or _any_columns(rows, len(headings), name)
+        plain = None if _may_group_thousands(head, layout) else _numeric_columns(text, layout)
+        lines, columns = plain or _text_columns(rows, len(headings), name)
         over = head[: layout.start - bool(headings)]
         above = [split_line(line, layout.delimiter) for line in over if line.strip()]
         # Lines of words over a line of units are further headings, as TrackMate writes them.
-        left_out.wordy = [number for number in left_out.wordy if number > units_line]
+        left_out.words_only = [number for number in left_out.words_only if number > units_line]
         notes += _notes_on_lines(head, layout, len(columns), left_out, name)
     except csv.Error as error:
         raise SpecError(f"{name}: not a readable table ({error}); check its quotes") from None
@@ -119,7 +125,11 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
 def _headings_with_units(
     head: list[str], layout: Layout, name: str
 ) -> tuple[list[str], int, list[str]]:
-    """The headings, with the units of a line under them; that line's number, or 0; and notes."""
+    """Add the units in a line under the header to the headings.
+
+    Returns:
+        The headings, the number of the line of units (0 if there is none), and notes.
+    """
     headings, found, notes = [cell.strip() for cell in layout.header], 0, []
     below = head[layout.start : layout.start + 3] if headings else []
     for number, line in enumerate(below, layout.start + 1):
@@ -127,10 +137,10 @@ def _headings_with_units(
             continue
         found = number
         for column, unit in enumerate(bare_units(cells)[: len(headings)]):
-            own = split_heading(headings[column])[1]
-            if unit and not own:
+            in_heading = split_heading(headings[column])[1]
+            if unit and not in_heading:
                 headings[column] += f" ({unit})"
-            elif unit and squash(unit) != squash(own):
+            elif unit and squash(unit) != squash(in_heading):
                 notes.append(
                     f"{name}, line {number}: the unit {quote(unit)} is ignored, since the heading "
                     f"{quote(headings[column])} has its own"
@@ -141,7 +151,7 @@ def _headings_with_units(
 def _notes_on_lines(
     head: list[str], layout: Layout, width: int, left_out: _LeftOut, name: str
 ) -> Iterator[str]:
-    """For lines that look like rows and are left out, and for a row that looks like a header."""
+    """Yield notes on left-out lines that look like rows, and on a row that looks like a header."""
     commented: list[int] = []
     above: list[int] = []
     for number, line in enumerate(head[: layout.start - bool(layout.header)], 1):
@@ -151,7 +161,7 @@ def _notes_on_lines(
     for numbers, reason in (
         (above, "lies above the header" if layout.header else "is taken for a title"),
         (commented + left_out.commented, "starts with # or %, as a comment does"),
-        (left_out.wordy, "holds words and no numbers"),
+        (left_out.words_only, "holds words and no numbers"),
     ):
         if numbers:
             more = f" ({len(numbers):,} such lines in all)" * (len(numbers) > 1)
@@ -165,7 +175,7 @@ def _notes_on_lines(
 
 
 def _is_like_a_row(cells: list[str], width: int) -> bool:
-    """Whether a line has as many cells as a row, and numbers in more than one of them."""
+    """Return whether a line has as many cells as a row, and numbers in more than one of them."""
     bare = [cell.lstrip("#% ") for cell in cells if cell.strip("#% ")]
     return len(bare) <= width <= len(cells) and sum(map(is_number, bare)) >= min(2, width)
 
@@ -175,7 +185,11 @@ def _is_blank(column: Array | str) -> bool:
 
 
 def _lines(text: str, skipped: int) -> Iterator[str]:
-    """Split a piece at a time, since a list of them all takes several times the text's memory."""
+    """Yield the lines after the first `skipped`.
+
+    The text is split a piece at a time, since a list of all its lines takes several times its
+    memory.
+    """
 
     def pieces() -> Iterator[list[str]]:
         start = 0
@@ -188,15 +202,20 @@ def _lines(text: str, skipped: int) -> Iterator[str]:
 
 
 def _may_group_thousands(head: list[str], layout: Layout) -> bool:
-    """Whether the first rows leave it open that 1.200 is 1200, which needs the cells' text."""
+    """Return whether 1.200 could mean 1200 in the first rows, so that cells must stay text."""
     rows = (split_line(line, layout.delimiter) for line in head[layout.start :] if line.strip())
     columns = ["\n".join(cells) for cells in zip(*rows, strict=False)]
     is_proven = any(map(proven_mark, columns))
-    return not is_proven and any(doubtful_cell(text, ".", layout.delimiter) for text in columns)
+    return not is_proven and any(
+        possibly_grouped_cell(text, ".", layout.delimiter) for text in columns
+    )
 
 
-def _plain_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:
-    """The lines' numbers and the columns at once, if there is nothing but plain numbers."""
+def _numeric_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:
+    """Return the line numbers and the array (columns, rows), if all cells are plain numbers.
+
+    This is the fast path. It returns None for any other table.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             table = np.loadtxt(
@@ -216,7 +235,10 @@ def _plain_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:
 def _data_rows(
     text: str, head: list[str], layout: Layout, name: str, has_names: bool, left_out: _LeftOut
 ) -> Rows:
-    """Each row of data with its line's number. With `has_names`, a line like #2 is a row too."""
+    """Yield each row's line number and cells, and record the other lines in `left_out`.
+
+    With `has_names`, a line that starts like #2 is a row and not a comment.
+    """
     has_begun, header, width = False, layout.header, len(layout.header)
     reader = layout.rows(_lines(text, layout.start), head)
     for number, row in enumerate(reader, layout.start + 1):
@@ -236,19 +258,22 @@ def _data_rows(
             )
         # Some programs put units or longer names on the lines under the header.
         if not has_begun and (are_units(row) or _is_all_words(row)):
-            left_out.wordy.append(number)
+            left_out.words_only.append(number)
             continue
         has_begun, width = True, width or len(row)
         yield number, row[: len(header) or None]
 
 
 def _is_all_words(row: list[str]) -> bool:
-    """Whether no cell starts like a number, and it has more than a lone word such as a shape."""
+    """Return whether most cells are words and none starts like a number.
+
+    A lone word among empty cells, such as a shape's name, is a row of data.
+    """
     return not any(map(_LIKE_A_NUMBER.match, row)) and 2 * sum(map(is_word, row)) > len(row)
 
 
-def _any_columns(rows: Rows, headings: int, name: str) -> tuple[Array, list[str]]:
-    """Short rows are padded with empty cells."""
+def _text_columns(rows: Rows, headings: int, name: str) -> tuple[Array, list[str]]:
+    """Return the line numbers, and each column as one string. Short rows get empty cells."""
     numbers = [np.zeros(0, int)]
     columns: list[list[str]] = [[] for _ in range(headings)]
     count = 0

@@ -1,4 +1,4 @@
-"""A table that has been read, and the account of how it was read."""
+"""A table that has been read, with a description of how it was read."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,11 +12,11 @@ from quasi2d_cli.inputs.names import plural, printable, quote
 from quasi2d_cli.inputs.tables.cells import (
     LARGEST,
     SPREADSHEET_ERROR,
-    doubtful_cell,
+    ambiguous_cell,
     grouped_cell,
+    possibly_grouped_cell,
     proven_mark,
     read_numbers,
-    undecided_cell,
 )
 from quasi2d_cli.numerics.arrays import Array
 
@@ -26,13 +26,23 @@ _PERCENT_HEADING = re.compile(r"%|(?<![a-z])(?:percent|pct)(?![a-z])", re.I)
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns are numbered from 0, and a cell is judged only when its column is asked for.
+    """A table's cells. Rows and columns are numbered from 0.
 
-    `headings` is empty if there is no header. `above` holds the cells of the lines over the header,
-    and `lines` each row's line in the file. `cells` is an array (columns, rows) if all are plain
-    numbers, and otherwise each column as one text, a cell a line, which takes the least memory.
-    `empty_lines` are those of rows whose cells are all empty, which are left out. `sheet` is empty
-    for a text file. `layout_notes` say which lines and sheets were left out.
+    A column is converted to numbers only on request, so text in an unused column is no error. A
+    reader needs `headings`, `width`, `size`, and `numbers`, `measurements` or `texts`.
+
+    Attributes:
+        name: The file's name, for messages.
+        headings: Each column's heading as written, or [] if there is no header.
+        above: The cells of each line above the header.
+        lines: Each row's line in the file, counted from 1, with shape (rows,).
+        cells: An array (columns, rows) if all cells are plain numbers. Otherwise each column is one
+            string with a cell on each line, which takes the least memory.
+        empty_lines: The lines of rows whose cells are all empty. Those rows are left out.
+        delimiter: What separates the cells. A space stands for any run of white space.
+        header_line: The header's line, counted from 1, or 0 if there is no header.
+        sheet: The workbook's sheet, or "" for a text file.
+        layout_notes: Notes on the lines and sheets that were left out.
     """
 
     name: str
@@ -48,6 +58,7 @@ class Table:
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return len(self.cells)
 
     @property
@@ -56,51 +67,56 @@ class Table:
         return self.lines.size
 
     def where(self, row: int) -> str:
-        """The file and line of a row, for a message."""
+        """Return the file and line of a row, for a message."""
         return f"{self.name}, line {self.lines[row]}"
 
     def label(self, column: int) -> str:
-        """What to call a column in a message."""
+        """Return what to call a column in a message."""
         heading = self.headings[column] if self.headings else ""
         return printable(heading[:60]) or f"column {column}"
 
     def texts(self, column: int) -> list[str]:
+        """Return the column's cells as text, with "" for an empty cell."""
         cells = self.cells[column]
         if isinstance(cells, str):
             return [cell.strip() for cell in cells.split("\n")][: self.size]
         return ["" if value != value else f"{value:.15g}" for value in cells.tolist()]
 
     def is_numeric(self, column: int) -> bool:
-        """Whether every cell is a number or is empty."""
+        """Return whether every cell of the column is a number or is empty."""
         return not np.any(np.abs(self._values(column)) > LARGEST)
 
     def numbers(self, column: int) -> Array:
-        """The column's numbers, with NaN for empty cells. Raises SpecError, with the line.
+        """Return the column's numbers, with shape (rows,) and NaN for empty cells.
 
         A cell of 6% is 0.06, or 6 if the heading says that the column is in percent.
+
+        Raises:
+            SpecError: With the line of a cell that is no number, or whose decimal mark is unclear.
         """
-        if doubt := self._decimal_mark(column)[1]:
-            raise SpecError(doubt)
+        if refusal := self._decimal_mark(column)[1]:
+            raise SpecError(refusal)
         values = self._values(column)
         for row in np.flatnonzero(np.abs(values) > LARGEST)[:1]:
             raise self.not_a_number(int(row), column)
         return values
 
-    def rough_numbers(self) -> Array:
+    def numbers_or_nan(self) -> Array:
         """Return all cells as (rows, columns), with NaN for each that is no number."""
         values = np.transpose([self._values(column) for column in range(self.width)])
         return np.where(np.abs(values) <= LARGEST, values, np.nan)
 
     def is_mostly_numeric(self, column: int) -> bool:
-        """Whether more cells are numbers than are something else."""
+        """Return whether the column has more numbers than other text, or is empty."""
         sizes = np.abs(self._values(column))
         others, numbers = int(np.sum(sizes > LARGEST)), int(np.sum(sizes <= LARGEST))
         return others < max(1, numbers)
 
     def measurements(self, columns: Iterable[int]) -> tuple[Array, list[str]]:
-        """These columns as (rows, columns), with NaN for stray cells of text, and a note on those.
+        """Return these columns as (rows, columns), and a note on any stray cells of text.
 
-        It is for readers that can do without a value. A column that is mostly text is refused.
+        Those cells become NaN, so this is for readers that can do without a value. A column that is
+        mostly text raises SpecError.
         """
         columns = list(columns)
         values = np.empty((self.size, len(columns)))
@@ -117,7 +133,7 @@ class Table:
         return values, [f"{self.where(row)}: {cell}, no number, and counts as lost{more}"]
 
     def not_a_number(self, row: int, column: int) -> SpecError:
-        """The refusal of one cell."""
+        """Return the error for a cell that is no number."""
         cell = self.texts(column)[row]
         remedy = (
             "a formula whose value was not saved; open the file in a spreadsheet, and save it"
@@ -129,7 +145,7 @@ class Table:
 
     @cached_property
     def description(self) -> str:
-        """How the file was read, in one line."""
+        """One line that says how the file was read."""
         marks = {self._decimal_mark(i)[0] for i, text in self._text_columns() if "," in text}
         parts = [
             f"{plural(self.size, 'row')} of {plural(self.width, 'column')}",
@@ -143,7 +159,7 @@ class Table:
 
     @cached_property
     def notes(self) -> list[str]:
-        """What was left out of the file or inferred about it, for the user to confirm."""
+        """Notes on what was left out or inferred, for the user to confirm."""
         return [*self.layout_notes, *self._separator_notes(), *self._error_notes()]
 
     def _values(self, column: int) -> Array:
@@ -162,7 +178,7 @@ class Table:
         return {column: proven_mark(text) for column, text in self._text_columns()}
 
     def _decimal_mark(self, column: int) -> tuple[str, str]:
-        """A column's decimal mark, and a refusal if the file does not show which it is.
+        """Return a column's decimal mark, and an error message if the file does not show it.
 
         The column's own cells decide first, then those of the other columns, then the delimiter.
         """
@@ -172,9 +188,9 @@ class Table:
         marks = self._proven_marks[column] or "".join(self._proven_marks.values())
         if len(proven := [mark for mark in ".," if mark in marks]) == 1:
             return proven[0], ""
-        if not (found := undecided_cell(cells, ",")):
+        if not (found := ambiguous_cell(cells, ",")):
             return ".", ""
-        has_points = any(undecided_cell(text, ".") for _, text in self._text_columns())
+        has_points = any(ambiguous_cell(text, ".") for _, text in self._text_columns())
         # Spreadsheets separate by semicolons where the comma is the decimal mark.
         if self.delimiter == ";" and not has_points:
             return ",", ""
@@ -182,28 +198,28 @@ class Table:
             return ".", ""
         cell = found[0].strip()
         return ",", (
-            f"{self._cell(column, found)}, and nothing in the file shows whether that is "
+            f"{self._quote_cell(column, found)}, and nothing in the file shows whether that is "
             f"{cell.replace(',', '.')} or {cell.replace(',', '')}; write it in one of those ways, "
             "and the other numbers likewise"
         )
 
-    def _cell(self, column: int, found: re.Match[str]) -> str:
-        """The start of a message about a cell that was found in the column's text."""
+    def _quote_cell(self, column: int, found: re.Match[str]) -> str:
+        """Return the start of a message about a cell that was found in the column's text."""
         row = found.string.count("\n", 0, found.start())
         return f"{self.where(row)}: {self.label(column)} is {quote(found[0].strip())}"
 
     def _separator_notes(self) -> Iterator[str]:
-        """One for the first cell whose separator could have been meant in another way."""
+        """Yield a note on the first cell whose separator could have another meaning."""
         is_unproven = not any(self._proven_marks.values())
         for column, text in self._text_columns():
-            mark, doubt = self._decimal_mark(column)
-            found = None if doubt else grouped_cell(text, mark)
-            if is_unproven and not doubt:
-                found = found or doubtful_cell(text, mark, self.delimiter)
+            mark, refusal = self._decimal_mark(column)
+            found = None if refusal else grouped_cell(text, mark)
+            if is_unproven and not refusal:
+                found = found or possibly_grouped_cell(text, mark, self.delimiter)
             if found and self.is_numeric(column):
                 value = read_numbers(found[0], mark, 1.0)[0]
                 yield (
-                    f"{self._cell(column, found)}, which is read as {value:.15g}; if that is "
+                    f"{self._quote_cell(column, found)}, which is read as {value:.15g}; if that is "
                     "wrong, save the file with decimal points and no thousands separators"
                 )
                 return
@@ -217,4 +233,5 @@ class Table:
         ]
         if found:
             more = f" ({len(found):,} such cells in all)" * (len(found) > 1)
-            yield f"{self._cell(*found[0])}, a spreadsheet's error, which counts as empty{more}"
+            first = self._quote_cell(*found[0])
+            yield f"{first}, a spreadsheet's error, which counts as empty{more}"

@@ -1,4 +1,4 @@
-"""An Excel workbook's sheets, each as tab-separated text."""
+"""Reading each sheet of an Excel workbook as tab-separated text."""
 
 import io
 import re
@@ -11,13 +11,13 @@ from itertools import chain
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.files import ZIP, bytes_of, open_zip, reading
+from quasi2d_cli.inputs.files import ZIP, bytes_of, open_zip, refusing_damage
 from quasi2d_cli.inputs.names import quote
-from quasi2d_cli.inputs.tables.cells import TWO_WAYS, is_number
+from quasi2d_cli.inputs.tables.cells import AMBIGUOUS, is_number
 
-# The reader fills the whole rectangle up to a sheet's last cell, at about 70 bytes each.
+# calamine fills the whole rectangle up to a sheet's last cell, at about 70 bytes a cell.
 MOST_CELLS = 5_000_000
-_PIECE = 1 << 20
+_CHUNK_BYTES = 1 << 20
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)([0-9]+)["']""")
 _ROW, _ANY_CELL = (re.compile(rb"<(?:\w{1,9}:)?%s[ >]" % tag) for tag in (b"row", b"c"))
 _COUNT = re.compile(rb"""uniqueCount\s*=\s*["']([0-9]+)""")
@@ -33,7 +33,7 @@ _HIDDEN_ROW = re.compile(rb"""row [^>]*hidden=["'](?:1|true)""")
 # The parts of a number format that are printed as they are, and scale nothing.
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 
-#: Texts by row and column, which count from 0.
+#: The text of cells by (row, column), which count from 0.
 Cells = dict[tuple[int, int], str]
 
 
@@ -43,7 +43,7 @@ def is_workbook(data: bytes) -> bool:
 
 @dataclass(frozen=True)
 class Workbook:
-    """The text of each sheet that holds numbers, by name, and the names of the `hidden` ones."""
+    """The text of each sheet that holds numbers, by name. `hidden` names the hidden sheets."""
 
     sheets: dict[str, str]
     hidden: frozenset[str]
@@ -51,19 +51,20 @@ class Workbook:
 
     @property
     def usual_sheets(self) -> list[str]:
-        """Those that a user sees on opening the file, or all if none of them holds numbers."""
+        """The visible sheets, or all the sheets if no visible one holds numbers."""
         return [sheet for sheet in self.sheets if sheet not in self.hidden] or list(self.sheets)
 
     def notes(self, chosen: str, is_asked: bool) -> Iterator[str]:
-        """What the user should know about reading this sheet, which was or was not asked for."""
+        """Yield notes on reading the `chosen` sheet. `is_asked` says that the user named it."""
         if len(self.sheets) > 1 and not is_asked:
-            yield f"{self.choice_of(chosen)}; to read another, make it the first visible sheet"
+            choice = self.describe_choice(chosen)
+            yield f"{choice}; to read another, make it the first visible sheet"
         elif chosen in self.hidden and not is_asked:
             yield f"the sheet {self._label(chosen)} is read, since no visible one holds numbers"
         if self.has_hidden_rows:
             yield "some rows are hidden or filtered; any in this sheet are read like the others"
 
-    def choice_of(self, chosen: str) -> str:
+    def describe_choice(self, chosen: str) -> str:
         """Return words that say which sheet is read, and which are not."""
         others = [self._label(sheet) for sheet in self.sheets if sheet != chosen]
         return f"the sheet {self._label(chosen)} is read, and not {', '.join(others[:8])}"
@@ -74,16 +75,17 @@ class Workbook:
 
 @lru_cache(maxsize=1)
 def read_workbook(content: str, name: str) -> Workbook:
-    """A formula gives the value that was saved with it, or its own text if none was.
+    """Read the sheets of an xlsx file. Raise SpecError if it is no workbook or holds no numbers.
 
-    Rows keep their numbers, and columns start at the first that holds anything.
+    A formula gives its saved value, or its own text if no value was saved. Rows keep their numbers,
+    and columns start at the first that holds anything.
     """
     data = bytes_of(content, name)
     if not is_workbook(data):
         raise SpecError(f"{name}: a binary file, and no table; save it as CSV or xlsx")
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    with reading(name, "an xlsx workbook"):
+    with refusing_damage(name, "an xlsx workbook"):
         archive = open_zip(data, name)
         # The chain of calculations names cells of the sheets again, and is not read.
         parts = [part for part in archive.infolist() if "calcChain" not in part.filename]
@@ -93,23 +95,23 @@ def read_workbook(content: str, name: str) -> Workbook:
                 "unused rows and columns, or save the table as CSV"
             )
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        is_stale = _holds(archive, _NEVER_CALCULATED)
-        is_special = _holds(archive, _SPECIAL) or (is_stale and _holds(archive, _FORMULA))
+        is_stale = _contains(archive, _NEVER_CALCULATED)
+        is_special = _contains(archive, _SPECIAL) or (is_stale and _contains(archive, _FORMULA))
         special = _special_cells(data, is_stale) if is_special else {}
         texts = {
             sheet: _sheet_text(book.get_sheet_by_name(sheet), special.get(sheet, {}))
             for sheet in book.sheet_names
         }
         hidden = {s.name for s in book.sheets_metadata if s.visible != SheetVisibleEnum.Visible}
-        has_hidden_rows = _holds(archive, _HIDDEN_ROW)
+        has_hidden_rows = _contains(archive, _HIDDEN_ROW)
     if not (sheets := {sheet: text for sheet, text in texts.items() if text}):
         raise SpecError(f"{name}: no sheet holds numbers; put each value in a cell of its own")
     return Workbook(sheets, frozenset(hidden), has_hidden_rows)
 
 
 def _sheet_text(sheet: Any, special: Cells) -> str:
-    """The cells that calamine read, with the `special` ones put over them; "" without numbers."""
-    rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+    """Return calamine's cells, overridden by the `special` ones; or "" if there are no numbers."""
+    rows = [list(map(_cell_text, row)) for row in sheet.to_python(skip_empty_area=False)]
     for (row, column), text in special.items():
         rows += [[] for _ in range(row + 1 - len(rows))]
         rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -122,9 +124,9 @@ def _sheet_text(sheet: Any, special: Cells) -> str:
 
 
 def _special_cells(data: bytes, is_stale: bool) -> dict[str, Cells]:
-    """Each sheet's errors, percentages and unsaved formulas, which calamine does not show.
+    """Return each sheet's errors, percentages and unsaved formulas, which calamine does not show.
 
-    In a workbook that no spreadsheet has calculated (`is_stale`), 0 stands for a formula's value.
+    In a workbook that no spreadsheet has calculated (`is_stale`), every formula has the value 0.
     """
     from openpyxl import load_workbook
 
@@ -145,42 +147,45 @@ def _special_cells(data: bytes, is_stale: bool) -> dict[str, Cells]:
 
 
 def _special_text(saved: Any, written: Any, is_stale: bool) -> str:
-    """For one cell, given its saved value and what was typed into it; "" for an ordinary cell."""
+    """Return a special cell's text, from its saved value and what was typed; or "" for another."""
     is_unsaved = saved.data_type == "n" and (saved.value is None or (is_stale and not saved.value))
     if written.data_type == "f" and is_unsaved:
-        return _text(written.value if isinstance(written.value, str) else "=…")
+        return _cell_text(written.value if isinstance(written.value, str) else "=…")
     if saved.data_type == "e":
-        return _text(saved.value)
+        return _cell_text(saved.value)
     if saved.data_type == "n" and "%" in _LITERAL.sub("", saved.number_format):
-        return _text(float(f"{100 * saved.value:.15g}")) + "%"
+        return _cell_text(float(f"{100 * saved.value:.15g}")) + "%"
     return ""
 
 
-def _holds(archive: zipfile.ZipFile, pattern: re.Pattern[bytes]) -> bool:
-    """Whether any part of the workbook has this pattern."""
+def _contains(archive: zipfile.ZipFile, pattern: re.Pattern[bytes]) -> bool:
+    """Return whether any XML part of the workbook matches the pattern."""
     for member in archive.infolist():
         with archive.open(member) as part:
             overlap = b""
-            while member.filename.endswith(".xml") and (piece := part.read(_PIECE)):
-                if pattern.search(overlap + piece):
+            while member.filename.endswith(".xml") and (chunk := part.read(_CHUNK_BYTES)):
+                if pattern.search(overlap + chunk):
                     return True
-                overlap = piece[-400:]
+                overlap = chunk[-400:]
     return False
 
 
 def _extent(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> int:
-    """How many cells a part makes room for. Reading it through also proves its stated size."""
+    """Return how many cells a part of the workbook would make calamine allocate.
+
+    Reading the part to its end also checks its stated size.
+    """
     rows = columns = texts = unplaced = in_row = 0
     with archive.open(member) as part:
         overlap = b""
-        while max(rows * columns, texts) <= MOST_CELLS and (piece := part.read(_PIECE)):
-            found = _CELL.findall(overlap + piece)
+        while max(rows * columns, texts) <= MOST_CELLS and (chunk := part.read(_CHUNK_BYTES)):
+            found = _CELL.findall(overlap + chunk)
             rows = max([rows, *(int(row[:12]) for _, row in found)])
             columns = max([columns, *map(_column_number, {letters for letters, _ in found})])
-            texts = max([texts, *(int(count[:12]) for count in _COUNT.findall(piece))])
-            overlap = piece[-40:]
+            texts = max([texts, *(int(count[:12]) for count in _COUNT.findall(chunk))])
+            overlap = chunk[-40:]
             if not found:  # cells need not state their places, and then follow one another
-                widths = [len(_ANY_CELL.findall(row)) for row in _ROW.split(piece)]
+                widths = [len(_ANY_CELL.findall(row)) for row in _ROW.split(chunk)]
                 widths[0] += in_row
                 unplaced, in_row = unplaced + len(widths) - 1, widths[-1]
                 rows, columns = max(rows, unplaced), max(columns, *widths)
@@ -188,13 +193,13 @@ def _extent(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> int:
 
 
 def _column_number(letters: bytes) -> int:
-    """A is 1, and AA is 27."""
+    """Return the number of a column's letters: A is 1, and AA is 27."""
     return sum((c - 64) * 26**place for place, c in enumerate(letters[:8].upper()[::-1])) or 1
 
 
-def _text(cell: Any) -> str:
+def _cell_text(cell: Any) -> str:
     if isinstance(cell, float):
         # A fourth decimal keeps 1.125 from passing for a thousand beside text with decimal commas.
         text = repr(cell).removesuffix(".0")
-        return text + "0" * bool(TWO_WAYS.fullmatch(text))
+        return text + "0" * bool(AMBIGUOUS.fullmatch(text))
     return re.sub(r'[\t\r\n"]', " ", str(cell))

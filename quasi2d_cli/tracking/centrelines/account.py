@@ -1,51 +1,60 @@
-"""What was found in a recording and done to it, in words. Times are on the file's clock."""
+"""Describing to the user what a recording holds and what was done to it.
+
+Times in these messages are on the file's clock.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from quasi2d_cli.inputs.names import plural, printable
+from quasi2d_cli.inputs.names import join_first, plural, printable
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.recording import Recording
 from quasi2d_cli.tracking.centrelines.stretches import is_gap
 
 _MOST_SPANS = 6
-# A share of the length, or of the time, that would show in a figure.
+# A share of the length, or of the time, that is large enough to show in a figure.
 _NOTICEABLE = 0.02
 
 
 def findings(recording: Recording) -> list[str]:
-    """What the file holds and what was done with it, a step a line."""
+    """Return what the file holds and what was done with it, with one line for each step."""
     track, stretches = recording.track, recording.stretches
-    sizes = np.array([track.lines[i].size for i in np.flatnonzero(track.fates == FrameStatus.USED)])
+    sizes = np.array(
+        [track.lines[i].size for i in np.flatnonzero(track.statuses == FrameStatus.USED)]
+    )
     points = f"{sizes.min()} to {sizes.max()}" if np.ptp(sizes) else str(sizes[0])
     clock = track.clock
-    rate = f" at {clock.rate:g} a second" if clock.label == "frame" and clock.unit else ""
-    rate = (
-        f", with t in {printable(clock.unit[:30])}" if clock.label == "t" and clock.unit else rate
+    if not clock.unit:
+        rate = ""
+    elif clock.label == "t":
+        rate = f", with t in {printable(clock.unit[:30])}"
+    else:
+        rate = f" at {clock.rate:g} a second"
+    summary = (
+        f"{printable(track.kind)}, with {track.statuses.size:,} frames of {points} points{rate}"
     )
-    held = f"{printable(track.kind)}, with {track.fates.size:,} frames of {points} points{rate}"
     if not stretches:
-        return [held, *map(printable, track.steps), _left_out(recording)]
+        return [summary, *map(printable, track.steps), _describe_left_out(recording)]
     flips = sum(min(f.sum(), (~f).sum()) for f in (track.flipped[s.numbers] for s in stretches))
     used = recording.fates == FrameStatus.USED
     lost, rests = track.ends.within[used], int(np.count_nonzero(track.resting[used]))
     beat = max((stretch.beat for stretch in stretches), key=lambda beat: beat.duration)
     steps = [
-        held,
+        summary,
         *map(printable, track.steps),
-        _used(recording),
-        _dropped(recording.fates),
-        _bridged(recording),
+        _describe_used(recording),
+        _describe_dropped(recording.fates),
+        _describe_bridged(recording),
         lost.any()
         and f"did without {plural(lost.sum(), 'lost point')} in "
         f"{plural(int(np.count_nonzero(lost)), 'frame')}",
         rests and f"took {plural(rests, 'repeated frame')} for rest, since no jump follows",
         flips and f"reversed {plural(flips, 'head-tail flip')}",
-        track.stray
+        track.off_plane_rms
         and f"projected on its best plane, from which it strays by "
-        f"{track.stray / recording.length:.2%} of the length (rms)",
+        f"{track.off_plane_rms / recording.length:.2%} of the length (rms)",
         f"length {recording.length:.4g} {_unit(track.length_unit)}with a spread of "
         f"{recording.length_spread:.2%}, made constant",
         f"smoothing [{recording.shapes.width:.2g} points, {beat.typical_width:.2g} frames] leaves "
@@ -56,27 +65,28 @@ def findings(recording: Recording) -> list[str]:
 
 
 def warnings(recording: Recording) -> list[str]:
-    """What limits the meaning of the results."""
+    """Return notes on whatever limits the meaning of the results."""
     track, stretches, beat_time = recording.track, recording.stretches, recording.beat_time
     if not stretches:
         return [always_touching(recording), *reading_notes(recording)]
     step = np.median(np.concatenate([np.diff(stretch.times) for stretch in stretches]))
-    unfinished = sum(min(beat_time, s.beat.duration) for s in stretches if not s.beat.closes)
-    is_brief = all(s.beat.duration < 0.9 * beat_time and not s.beat.closes for s in stretches)
+    unfinished = sum(min(beat_time, s.beat.duration) for s in stretches if not s.beat.is_closed)
+    is_brief = all(s.beat.duration < 0.9 * beat_time and not s.beat.is_closed for s in stretches)
     notes = [
         *reading_notes(recording),
-        _trimmed(recording),
-        _left_out(recording),
+        _describe_trimmed(recording),
+        _describe_left_out(recording),
         (kept := int(np.count_nonzero(track.suspect[recording.fates == FrameStatus.USED])))
         and f"kept {plural(kept, 'frozen or cut frame')}, since too few would be left without; "
         "the results are rough",
-        track.stray > _NOTICEABLE * recording.length
+        track.off_plane_rms > _NOTICEABLE * recording.length
         and "the stroke leaves its plane, and error does not cover what the projection loses",
         beat_time < 6 * step
         and "there are under six frames a beat, too few to tell noise from motion",
         np.median([line.size for line in stretches[0].lines]) < 7
-        and "under seven points a frame can hardly tell bends from noise; see plot --kind tracking",
-        *_still_ends(recording),
+        and "under seven points a frame can hardly tell bends from noise; see the picture of kind "
+        "tracking",
+        *_repeated_end_notes(recording),
         is_brief
         and "no stretch is as long as a beat, so the speeds and the power are those of part of a "
         "beat, whose sway their errors do not cover",
@@ -117,11 +127,14 @@ def reading_notes(recording: Recording) -> list[str]:
 
 
 def _when(recording: Recording, numbers: Array) -> str:
+    """Return the times of the frames with these numbers, as in "at t = 0.5, 1.2"."""
     clock = recording.track.clock
-    return f"at {clock.label} = {_some([f'{time:.12g}' for time in clock.values[numbers]])}"
+    times = [f"{time:.12g}" for time in clock.values[numbers]]
+    return f"at {clock.label} = {join_first(times, _MOST_SPANS)}"
 
 
 def always_touching(recording: Recording) -> str:
+    """Return the message for a recording in which self-contact leaves nothing to solve."""
     return (
         f"the filament crosses or nearly touches itself, first at {recording.track.clock.label} = "
         f"{recording.contacts[0]:.8g}, and no stretch between contacts is long enough to solve; "
@@ -137,29 +150,25 @@ def _span(recording: Recording, start: float, end: float) -> str:
     return f"{recording.track.clock.label} = {start:.12g} to {end:.12g}"
 
 
-def _some(items: list[str]) -> str:
-    more = len(items) - _MOST_SPANS
-    return ", ".join(items[:_MOST_SPANS]) + f" and {more:,} more" * (more > 0)
-
-
-def _used(recording: Recording) -> str:
+def _describe_used(recording: Recording) -> str:
     clock, stretches = recording.track.clock.values, recording.stretches
-    spans = _some([_span(recording, *clock[s.numbers[[0, -1]]]) for s in stretches])
-    several = f" in {len(stretches):,} stretches" * (len(stretches) > 1)
-    beat = f"; a beat takes about {recording.beat_time:.3g}" * bool(
-        np.isfinite(recording.beat_time)
+    spans = join_first(
+        [_span(recording, *clock[s.numbers[[0, -1]]]) for s in stretches], _MOST_SPANS
     )
+    several = f" in {len(stretches):,} stretches" * (len(stretches) > 1)
+    time = recording.beat_time
+    beat = f"; a beat takes about {time:.3g}" if np.isfinite(time) else ""
     frames = sum(stretch.numbers.size for stretch in stretches)
     return f"used {frames:,} frames{several}, {spans} ({recording.duration:.4g} periods{beat})"
 
 
-def _dropped(fates: Array) -> str:
-    counts = np.bincount(fates, minlength=len(FrameStatus)).tolist()
-    dropped = [fate.count(counts[fate]) for fate in FrameStatus if fate and counts[fate]]
+def _describe_dropped(statuses: Array) -> str:
+    counts = np.bincount(statuses, minlength=len(FrameStatus)).tolist()
+    dropped = [status.count(counts[status]) for status in FrameStatus if status and counts[status]]
     return f"dropped {', '.join(dropped)}" * bool(dropped)
 
 
-def _bridged(recording: Recording) -> str:
+def _describe_bridged(recording: Recording) -> str:
     gaps = [
         (round(np.diff(s.times)[i] / np.median(np.diff(s.times))) - 1, *s.numbers[i : i + 2])
         for s in recording.stretches
@@ -175,16 +184,19 @@ def _bridged(recording: Recording) -> str:
     )
 
 
-def _left_out(recording: Recording) -> str:
-    """Each span that no stretch covers, with the reason."""
-    clock, fates = recording.track.clock.values, recording.fates
+def _describe_left_out(recording: Recording) -> str:
+    """Describe each span of time that no stretch covers, with the reason."""
+    clock, statuses = recording.track.clock.values, recording.fates
     edges = [0, *(number for s in recording.stretches for number in s.numbers[[0, -1]]), -1]
     spans = []
-    for start, end in np.reshape(edges, (-1, 2)) % fates.size:
+    for start, end in np.reshape(edges, (-1, 2)) % statuses.size:
         if start == end:
             continue
-        found = [FrameStatus(fate) for fate in np.unique(fates[start : end + 1]) if fate]
-        why = [fate.count(int(np.count_nonzero(fates[start : end + 1] == fate))) for fate in found]
+        found = [FrameStatus(status) for status in np.unique(statuses[start : end + 1]) if status]
+        why = [
+            status.count(int(np.count_nonzero(statuses[start : end + 1] == status)))
+            for status in found
+        ]
         if first := [t for t in recording.contacts if clock[start] <= t <= clock[end]]:
             why.insert(0, f"it first touches itself at {first[0]:.{_digits(clock)}f}")
         if np.any((start < recording.leaps.swaps) & (recording.leaps.swaps <= end)):
@@ -194,16 +206,21 @@ def _left_out(recording: Recording) -> str:
         elif found in ([], [FrameStatus.STRANDED]):
             why.insert(0, "a gap too long to bridge")
         spans.append(f"{_span(recording, clock[start], clock[end])} ({', '.join(why)})")
-    return f"coverage is {recording.coverage:.1%}; left out {_some(spans)}" * bool(spans)
+    listed = join_first(spans, _MOST_SPANS)
+    return f"coverage is {recording.coverage:.1%}; left out {listed}" * bool(spans)
 
 
 def _digits(clock: Array) -> int:
-    """The decimals that tell one frame from the next."""
+    """Return how many decimals tell one frame's time from the next."""
     return max(0, int(np.ceil(-np.log10(np.ptp(clock) / clock.size))))
 
 
-def _still_ends(recording: Recording) -> Iterator[str]:
-    """No jump tells copies at either end from a resting animal."""
+def _repeated_end_notes(recording: Recording) -> Iterator[str]:
+    """Yield notes on repeated frames at the start or the end of the recording.
+
+    Elsewhere a jump after such frames shows that the tracker froze. At an end there is no jump, so
+    the animal may equally be resting.
+    """
     track, clock = recording.track, recording.track.clock
     first, last = (recording.stretches[end].numbers for end in (0, -1))
     copies = int(np.argmin(track.resting[first[1:]]))
@@ -220,7 +237,7 @@ def _still_ends(recording: Recording) -> Iterator[str]:
         )
 
 
-def _trimmed(recording: Recording) -> str:
+def _describe_trimmed(recording: Recording) -> str:
     ends = recording.track.ends
     counts = {"first": ends.head, "last": ends.tail}
     lost = " and ".join(f"the {end} {plural(n, 'point')}" for end, n in counts.items() if n)

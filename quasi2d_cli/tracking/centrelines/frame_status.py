@@ -4,7 +4,7 @@ from enum import IntEnum
 
 
 class FrameStatus(IntEnum):
-    """Result files hold these numbers, so they never change."""
+    """Whether a frame was used, or why not. Result files hold these numbers, so none may change."""
 
     USED = 0
     LOST = 1
@@ -19,7 +19,7 @@ class FrameStatus(IntEnum):
     FILLED = 10
 
     def count(self, number: int) -> str:
-        """So many such frames, in words."""
+        """Return words for this many frames of this status, such as "3 lost frames"."""
         return f"{number:,} {_NOUNS[self].format('' if number == 1 else 's')}"
 
 

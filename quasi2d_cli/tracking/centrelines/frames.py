@@ -1,62 +1,81 @@
-"""From a file of any format to frames: each a time, a polyline and a fate."""
+"""From a file of any format to frames, each with a time, a polyline and a status."""
 
 from dataclasses import dataclass
 from functools import lru_cache, partial
 
 import numpy as np
 
+from quasi2d_cli.errors import Conflict
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.tracking.centrelines.formats import read_tracked
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.labels import as_yaml, listing, to_add
-from quasi2d_cli.tracking.centrelines.picking import in_plane, off_the_midline, pick
+from quasi2d_cli.tracking.centrelines.picking import (
+    part_off_midline,
+    pick_frames_and_points,
+    project_on_plane,
+)
 from quasi2d_cli.tracking.centrelines.polylines import evenly, for_each
-from quasi2d_cli.tracking.centrelines.repair.damage import OUTLINE, filled_in, flaws, flips, repeats
-from quasi2d_cli.tracking.centrelines.repair.lost_points import Ends, judge_ends
-from quasi2d_cli.tracking.centrelines.repair.restarts import read_clips
+from quasi2d_cli.tracking.centrelines.repair.clocks import read_clips
+from quasi2d_cli.tracking.centrelines.repair.damage import (
+    COMPARED_POINTS,
+    classify_frames,
+    find_flips,
+    find_frozen,
+    find_interpolated,
+)
+from quasi2d_cli.tracking.centrelines.repair.lost_points import LostEnds, find_lost_ends
 from quasi2d_cli.tracking.centrelines.tracked import (
     LEAST_FRAMES,
     LEAST_POINTS,
     Clock,
     ReadOptions,
     Tracked,
-    frames_of,
+    frame_of_each_point,
 )
 
 # A fault in more than this share of the frames is in how the file is read, not in the tracking.
 _SYSTEMATIC = 0.3
-_FPS = to_add("fps: 30") + ", with the camera's frames a second"
+_ADD_FPS = to_add("fps: 30") + ", with the camera's frames a second"
 
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """A file's frames within the range, with an entry a frame in each array.
+    """A file's frames within `time_range`, checked for faults but not yet smoothed.
 
-    The sound ones all run the same way, and `flipped` marks those that were reversed for it.
-    `resting` marks those that repeat the one before, and `suspect` those that were kept though they
-    are frozen or cut. `stray` is the rms distance from the plane. `advice` says how to choose other
-    points. `steps` and `notes` are those of the `Tracked` that was read.
+    Attributes:
+        kind: What to call the file in a message.
+        clock: The frames' times.
+        length_unit: The unit of the coordinates as the file states it, or "".
+        lines: Each frame's points x + iy. The sound frames all start from the same end of the body.
+        statuses: Each frame's `FrameStatus`.
+        flipped: Whether each frame was reversed so that it starts from that end.
+        resting: Whether each frame repeats the one before because the animal rests.
+        suspect: Whether each frame was kept though it is frozen, interpolated or cut.
+        ends: The points that were lost.
+        off_plane_rms: The rms distance of 3D points from their plane, in the file's unit.
+        advice: The end of a message, which says how to choose other points.
+        steps, notes: Those of the `Tracked` that was read.
     """
 
     kind: str
     clock: Clock
     length_unit: str
     lines: list[Array]
-    fates: Array
+    statuses: Array
     flipped: Array
     resting: Array
     suspect: Array
-    ends: Ends
-    stray: float
+    ends: LostEnds
+    off_plane_rms: float
     advice: str
     steps: list[str]
     notes: list[str]
 
 
 class TooFew(Conflict):
-    """No stretch has enough frames."""
+    """The error for a recording in which no stretch has enough frames."""
 
     def __init__(self, usable: int, clock: Clock) -> None:
         known, span = clock.values[np.isfinite(clock.values)], ""
@@ -71,87 +90,106 @@ class TooFew(Conflict):
 
 
 @lru_cache(maxsize=8)
-def read_track(content: str, name: str, wanted: ReadOptions, lenient: bool = False) -> Track:
-    """If `lenient`, frozen, interpolated and cut frames are kept."""
-    whole = read_clips(partial(read_tracked, content, name), wanted)
-    tracked = pick(whole, wanted)
+def read_track(content: str, name: str, options: ReadOptions, lenient: bool = False) -> Track:
+    """Read a tracker's file, pick its frames and points, and give each frame a status.
+
+    Args:
+        content: The file's content, from `content_of`.
+        name: The file's name, for messages.
+        options: How to read the file.
+        lenient: Whether to keep frames that are frozen, interpolated or cut.
+
+    Raises:
+        Conflict: If a key under `stroke:` could mend the problem.
+        SpecError: If the file itself must be mended.
+    """
+    whole = read_clips(partial(read_tracked, content, name), options)
+    tracked = pick_frames_and_points(whole, options)
     if tracked.counts.size < LEAST_FRAMES:
         raise TooFew(tracked.counts.size, whole.clock)
-    clock, advice = tracked.clock, _advice(whole, tracked, wanted)
-    points, stray = in_plane(tracked)
-    ends = judge_ends(points, tracked.counts, may_trim=not lenient)
-    lines = _lines(ends.trimmed(points, tracked.counts), tracked.counts)
-    fates = for_each(lines, flaws)
-    has_hole = (fates == FrameStatus.JUMPS) & (ends.within > 0)
-    fates[has_hole] = FrameStatus.USED
-    fates[_doubled(clock.values, lines, fates)] = FrameStatus.DOUBLED
-    _refuse_systematic_faults(fates, clock, advice)
-    if wanted.points is None and (corner := off_the_midline(tracked, points)):
+    clock, advice = tracked.clock, _advice(whole, tracked, options)
+    points, off_plane_rms = project_on_plane(tracked)
+    ends = find_lost_ends(points, tracked.counts, may_trim=not lenient)
+    lines = _polylines(ends.trimmed(points, tracked.counts), tracked.counts)
+    statuses = for_each(lines, classify_frames)
+    has_hole = (statuses == FrameStatus.JUMPS) & (ends.within > 0)
+    statuses[has_hole] = FrameStatus.USED
+    statuses[_sharing_a_time(clock.values, lines, statuses)] = FrameStatus.DOUBLED
+    _refuse_systematic_faults(statuses, clock, advice)
+    if options.points is None and (corner := part_off_midline(tracked, points)):
         raise Conflict("points", f"the line through its points turns back at {corner}; {advice}")
     if clock.rate is None:
-        raise Conflict("fps", f"has frame numbers and no times; {_FPS}")
+        raise Conflict("fps", f"has frame numbers and no times; {_ADD_FPS}")
 
-    cut = (ends.cut | has_hole) & (fates == FrameStatus.USED)
-    fates[cut] = FrameStatus.USED if lenient else FrameStatus.CUT
-    flipped, frozen, resting = _compare(lines, fates == FrameStatus.USED, clock)
-    fates[frozen] = FrameStatus.USED if lenient else FrameStatus.FROZEN
-    filled = _filled_in(lines, fates == FrameStatus.USED, clock)
-    fates[filled] = FrameStatus.USED if lenient else FrameStatus.FILLED
+    cut = (ends.cut | has_hole) & (statuses == FrameStatus.USED)
+    statuses[cut] = FrameStatus.USED if lenient else FrameStatus.CUT
+    flipped, frozen, resting = _compare_frames(lines, statuses == FrameStatus.USED, clock)
+    statuses[frozen] = FrameStatus.USED if lenient else FrameStatus.FROZEN
+    filled = _interpolated(lines, statuses == FrameStatus.USED, clock)
+    statuses[filled] = FrameStatus.USED if lenient else FrameStatus.FILLED
     lines = [line[::-1] if flip else line for line, flip in zip(lines, flipped, strict=True)]
     marks = flipped, resting, (cut | frozen | filled) & lenient
-    words = advice, whole.steps, whole.notes + _untimed(whole.clock)
+    words = advice, whole.steps, whole.notes + _untimed_notes(whole.clock)
     return Track(
-        tracked.kind, clock, tracked.length_unit, lines, fates, *marks, ends, stray, *words
+        tracked.kind,
+        clock,
+        tracked.length_unit,
+        lines,
+        statuses,
+        *marks,
+        ends,
+        off_plane_rms,
+        *words,
     )
 
 
-def _untimed(clock: Clock) -> list[str]:
-    """Return a note if some frames have no time, since no range holds those."""
+def _untimed_notes(clock: Clock) -> list[str]:
+    """Return a note if some frames have no time, since those are left out."""
     count = int(np.count_nonzero(~np.isfinite(clock.values)))
     return [f"left out {plural(count, 'frame')} whose {clock.label} is missing"] if count else []
 
 
-def _compare(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
-    """Which of the sound frames are flipped, which frozen, and which at rest."""
+def _compare_frames(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
+    """Return the masks of flipped, frozen and resting frames, with shape (3, frames)."""
     sound, marks = np.flatnonzero(is_sound), np.zeros((3, is_sound.size), bool)
     if sound.size < LEAST_FRAMES:
         raise TooFew(sound.size, clock)
-    outlines = for_each([lines[i] for i in sound], partial(evenly, count=OUTLINE))
-    flipped = flips(outlines)
-    outlines = np.where(flipped[:, None], outlines[:, ::-1], outlines)
-    marks[:, sound] = flipped, *repeats(outlines, clock.values[sound])
+    curves = for_each([lines[i] for i in sound], partial(evenly, count=COMPARED_POINTS))
+    flipped = find_flips(curves)
+    curves = np.where(flipped[:, None], curves[:, ::-1], curves)
+    marks[:, sound] = flipped, *find_frozen(curves, clock.values[sound])
     return marks
 
 
-def _filled_in(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
-    """Only frames with the usual number of points can have been interpolated."""
+def _interpolated(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
+    """Return the mask of interpolated frames, among those with the usual number of points."""
     sizes, filled = np.array([line.size for line in lines]), np.zeros(is_sound.size, bool)
     usual = np.flatnonzero(is_sound & (sizes == np.argmax(np.bincount(sizes, is_sound))))
     if usual.size >= LEAST_FRAMES:
-        points = np.array([lines[i][:: 1 + lines[i].size // OUTLINE] for i in usual])
-        filled[usual] = filled_in(points, clock.values[usual])
+        points = np.array([lines[i][:: 1 + lines[i].size // COMPARED_POINTS] for i in usual])
+        filled[usual] = find_interpolated(points, clock.values[usual])
     return filled
 
 
-def _lines(points: Array, counts: Array) -> list[Array]:
-    """Each frame's distinct points."""
-    frame, seen = frames_of(counts), ~np.isnan(points)
+def _polylines(points: Array, counts: Array) -> list[Array]:
+    """Return each frame's points, without lost points and repeated ones."""
+    frame, seen = frame_of_each_point(counts), ~np.isnan(points)
     frame, points = frame[seen], points[seen]
     is_new = (np.diff(points, prepend=np.inf) != 0) | (np.diff(frame, prepend=-1) != 0)
     ends = np.cumsum(np.bincount(frame[is_new], minlength=counts.size))
     return np.split(points[is_new], ends[:-1])
 
 
-def _doubled(clock: Array, lines: list[Array], fates: Array) -> Array:
-    """The sound frames that share a time. Of mere copies, the first is kept."""
-    sound = np.flatnonzero(fates == FrameStatus.USED)
+def _sharing_a_time(clock: Array, lines: list[Array], statuses: Array) -> Array:
+    """Return the indices of sound frames that share a time. Of exact copies, the first is kept."""
+    sound = np.flatnonzero(statuses == FrameStatus.USED)
     same = np.flatnonzero(np.diff(clock[sound]) == 0)
     differ = [i for i in same if not np.array_equal(lines[sound[i]], lines[sound[i + 1]])]
     return sound[np.union1d(same + 1, np.array(differ, int))]
 
 
-def _advice(whole: Tracked, picked: Tracked, wanted: ReadOptions) -> str:
-    """What to do about points that form no curve."""
+def _advice(whole: Tracked, picked: Tracked, options: ReadOptions) -> str:
+    """Return what the user can do about points that form no curve."""
     advice = "a frame must list one object's points once, from head to tail, with nan for any lost"
     if "columns" in whole.used and not whole.names:
         advice += ", or name a column that orders them, as in `columns: {point: s}` under stroke:"
@@ -160,12 +198,12 @@ def _advice(whole: Tracked, picked: Tracked, wanted: ReadOptions) -> str:
             f"the file's points are {listing(map(as_yaml, whole.names))}; "
             f"{to_add('points: [NAME, NAME, …]')} with those on the midline, head to tail"
         )
-    if whole.scores is not None and wanted.min_score is None:
+    if whole.scores is not None and options.min_score is None:
         advice += ", and perhaps `min_score: 0.5`"
-    return advice + (f"; and {_FPS}" if picked.clock.rate is None else "")
+    return advice + (f"; and {_ADD_FPS}" if picked.clock.rate is None else "")
 
 
-def _refuse_systematic_faults(fates: Array, clock: Clock, advice: str) -> None:
+def _refuse_systematic_faults(statuses: Array, clock: Clock, advice: str) -> None:
     problems = {
         FrameStatus.JUMPS: f"the points make a long jump; {advice}",
         FrameStatus.DISORDERED: f"the points go back and forth; {advice}",
@@ -173,9 +211,8 @@ def _refuse_systematic_faults(fates: Array, clock: Clock, advice: str) -> None:
         "rows are different animals, name their column as in `columns: {track: animal}` under "
         "stroke:",
     }
-    for fate, problem in problems.items():
-        if np.count_nonzero(fates == fate) > _SYSTEMATIC * np.count_nonzero(
-            fates != FrameStatus.LOST
-        ):
-            first = clock.values[fates == fate][0]
+    seen = np.count_nonzero(statuses != FrameStatus.LOST)
+    for status, problem in problems.items():
+        if np.count_nonzero(statuses == status) > _SYSTEMATIC * seen:
+            first = clock.values[statuses == status][0]
             raise Conflict("centreline", f"in many frames, first at {first:.12g}, {problem}")

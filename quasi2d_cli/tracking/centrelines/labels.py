@@ -7,30 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.inputs.names import match, printable
+from quasi2d_cli.inputs.names import join_first, match, printable
 from quasi2d_cli.numerics.arrays import Array
 
 _MOST_LISTED = 40
 
 
 def as_yaml(name: str) -> str:
-    """A name from the file, as a spec can hold it."""
+    """Return a name from the file as a spec must write it, in quotes if it needs them."""
     is_plain = re.fullmatch(r"\w[\w./]*(?: [\w./]+)*", name) and name.lower() != "null"
     return name[:80] if is_plain else printable(json.dumps(name[:80], ensure_ascii=False))
 
 
 def listing(items: Iterable[str]) -> str:
-    items = list(items)
-    more = f" and {len(items) - _MOST_LISTED:,} more" * (len(items) > _MOST_LISTED)
-    return printable(", ".join(item[:100] for item in items[:_MOST_LISTED])) + more
+    """Return the items for a message, joined by commas and cut short if there are many."""
+    return printable(join_first([item[:100] for item in items], _MOST_LISTED))
 
 
 def to_add(line: str) -> str:
+    """Return the end of a message that tells the user to add this line to the spec."""
     return f"under stroke: add `{line}`"
 
 
-def find(name: str, names: Sequence[str]) -> int | None:
-    """The place of a name, or of a number from 0 unless the names are numbers themselves."""
+def find_name(name: str, names: Sequence[str]) -> int | None:
+    """Return the index of `name` among the names, or None.
+
+    `name` may also be an index from 0, unless some of the names are numbers themselves.
+    """
     found = name if name in names else match(name, names)
     if found is not None:
         return names.index(found)
@@ -39,7 +42,7 @@ def find(name: str, names: Sequence[str]) -> int | None:
 
 
 def distinct(labels: Array | list[str]) -> tuple[list[str], Array]:
-    """The labels in order of first appearance, and each one's place among them."""
+    """Return the distinct labels in order of appearance, and each label's index among them."""
     places: dict[Any, int] = {}
     items = labels if isinstance(labels, list) else labels.tolist()
     ids = np.array([places.setdefault(label, len(places)) for label in items], int)
@@ -47,7 +50,7 @@ def distinct(labels: Array | list[str]) -> tuple[list[str], Array]:
 
 
 def natural_order(names: Sequence[str]) -> Array:
-    """The order that puts p2 before p10. Names that differ in more than numbers stay put."""
+    """Return indices that sort p2 before p10. Names that differ in more than numbers stay put."""
     alike: dict[tuple[str, ...], list[tuple[list[float], int]]] = {}
     for place, name in enumerate(names):
         parts = re.split(r"((?<!\S)-?[0-9]*\.?[0-9]+|[0-9]+)", name[:100])

@@ -1,4 +1,4 @@
-"""Frames as polylines of complex points, many at a time."""
+"""Measuring many polylines at once. A `stack` is a complex array (lines, points)."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,7 +8,7 @@ from quasi2d_cli.numerics.arrays import Array, blocks
 
 
 def for_each(lines: Sequence[Array], measure: Callable[[Array], Array]) -> Array:
-    """A row for each line, from a `measure` of stacks (lines, points) of equal size."""
+    """Apply `measure` to stacks of lines of equal size. Return its row for each line, in order."""
     sizes = np.array([line.size for line in lines])
     places, parts = [], []
     for size in np.unique(sizes):
@@ -20,11 +20,12 @@ def for_each(lines: Sequence[Array], measure: Callable[[Array], Array]) -> Array
 
 
 def lengths(stack: Array) -> Array:
+    """Return the length of each line."""
     return np.abs(np.diff(stack)).sum(axis=1)
 
 
 def evenly(stack: Array, count: int) -> Array:
-    """Each line at so many evenly spaced points."""
+    """Return each line resampled at `count` points of equal spacing along it: (lines, count)."""
     along = np.cumsum(np.abs(np.diff(stack, prepend=stack[:, :1])), axis=1)
     # Offsets keep the lines apart, so that one interpolation serves them all.
     offsets = 2 * np.arange(len(stack))[:, None]
@@ -33,5 +34,5 @@ def evenly(stack: Array, count: int) -> Array:
 
 
 def runs(mask: Array) -> Array:
-    """Where each run of true values starts, and where it has ended: (runs, 2)."""
+    """Return the start and the exclusive end of each run of true values, with shape (runs, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

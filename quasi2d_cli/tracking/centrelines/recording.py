@@ -1,4 +1,4 @@
-"""A track made ready to swim."""
+"""Smoothing a track, and splitting it into the stretches that are solved."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -6,31 +6,37 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from quasi2d_cli.errors import Conflict
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
-from quasi2d_cli.tracking.centrelines.beat import Beat
+from quasi2d_cli.tracking.centrelines.beat import Beat, BeatTime
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.frames import TooFew, Track
 from quasi2d_cli.tracking.centrelines.repair.leaps import Leaps, find_leaps
-from quasi2d_cli.tracking.centrelines.repeats import Repeat
 from quasi2d_cli.tracking.centrelines.shapes import Shapes, fit_shapes
 from quasi2d_cli.tracking.centrelines.stretches import Stretch, between_gaps, clear_of_contact
 from quasi2d_cli.tracking.centrelines.tracked import LEAST_FRAMES
 
-# While the smoothing and the beat are found, a gap counts for this many frames at the most. The
-# spline then owes nothing across it, and still has a knot for every frame.
-_LOOSE_GAP = 12
-# A stretch needs this share of a beat, since less shows the sway and not the progress.
+# While the smoothing and the beat's time are found, longer gaps are shortened to this many frames.
+# The spline's two sides are then independent, and it still has a knot for every frame.
+_LONGEST_COUNTED_GAP = 12
+# A stretch must last this share of a beat, since a shorter one shows sway and not progress.
 _NEARLY_A_BEAT = 0.75
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """There are no `stretches` only if the body always touches itself.
+    """A track that has been smoothed and split, and is ready to solve.
 
-    `fates` has an entry for each frame of the track, and `shapes` one for each sound frame.
-    `period` is T on the file's clock, on which `contacts` are the times when each begins.
-    `repeat` is in periods.
+    Attributes:
+        track: The frames as they were read.
+        stretches: The runs of frames to solve. It is empty only if the body always touches itself.
+        fates: The final `FrameStatus` of each frame of the track.
+        shapes: The fitted shape of each sound frame.
+        contacts: The time at which each contact begins, on the file's clock.
+        period: The unit of time, T, on the file's clock.
+        repeat: The time of one beat, in periods.
+        smoothing_was_given: Whether the spec set the smoothing.
+        leaps: The frames at which the whole body leaps.
     """
 
     track: Track
@@ -39,12 +45,13 @@ class Recording:
     shapes: Shapes
     contacts: list[float]
     period: float
-    repeat: Repeat
+    repeat: BeatTime
     smoothing_was_given: bool
     leaps: Leaps
 
     @property
     def beat_time(self) -> float:
+        """The time of one beat, in periods."""
         return self.repeat.time
 
     @property
@@ -54,6 +61,7 @@ class Recording:
 
     @property
     def coverage(self) -> float:
+        """The share of the track's time that is solved."""
         return min(1.0, self.duration * self.period / float(np.ptp(self.track.clock.values)))
 
     @property
@@ -63,38 +71,56 @@ class Recording:
 
     @property
     def length_spread(self) -> float:
+        """The standard deviation of the frames' lengths, over their mean."""
         return float(self.shapes.lengths.std() / self.length)
 
     @property
     def share(self) -> float:
-        """How much of the body was seen."""
+        """The share of the body's length that was seen."""
         return self.track.ends.share
 
     @property
     def doubt(self) -> float:
-        """The relative uncertainty in speed that no variation of the data can show.
+        """The relative uncertainty in speed that `Stretch.variations` cannot show.
 
-        Where a wave grows toward the lost end, speed goes as up to the fourth power of the share.
+        It adds the spread in length, the share of suspect frames, and the effect of a lost end. If
+        a wave grows toward that end, the speed varies as up to the fourth power of `share`.
         """
         suspect = self.track.suspect[self.fates == FrameStatus.USED].mean()
         return float(self.length_spread + self.share**-4 - 1 + suspect)
 
     def clock(self, stretch: Stretch, times: Array | float) -> Array:
-        """On the file's clock, these times in periods from the start of a stretch."""
+        """Convert times in periods from the start of a stretch to the file's clock."""
         return self.track.clock.values[stretch.numbers[0]] + self.period * times
 
 
 @lru_cache(maxsize=8)
 def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) -> Recording:
-    """`period` is in the file's unit of time, and `smoothing` in points, then in frames."""
-    fates, clock, period = track.fates.copy(), track.clock.values, period * (track.clock.rate or 1)
-    numbers, shapes = _sound_shapes(track, fates, smoothing[0] if smoothing else None)
-    fates[numbers] = FrameStatus.STRANDED
-    kept, leaps = _without_intruders(track, numbers)
+    """Smooth a track, and split it at long gaps, leaps, restarts of the clock and self-contacts.
+
+    Args:
+        track: The frames, from `read_track`.
+        period: The unit of time, T, in the file's unit of time.
+        smoothing: The smoothing length in points and the smoothing time in frames, or one number
+            for both, or None to choose them from the data.
+
+    Raises:
+        Conflict: If the points follow no curve, or too few frames are left.
+    """
+    statuses, clock, period = (
+        track.statuses.copy(),
+        track.clock.values,
+        period * (track.clock.rate or 1),
+    )
+    numbers, shapes = _sound_shapes(track, statuses, smoothing[0] if smoothing else None)
+    statuses[numbers] = FrameStatus.STRANDED
+    kept, leaps = _without_strays(track, numbers)
     numbers, shapes = numbers[kept], shapes.pick(kept)
-    breaks = np.isin(numbers[1:], leaps.swaps) | _restarts(track, numbers)
+    breaks = np.isin(numbers[1:], leaps.swaps) | _crosses_restart(track, numbers)
     times = (clock[numbers] - clock[numbers[0]]) / period
-    pieces, widths, repeat = _pieces(times, shapes, smoothing[-1] if smoothing else None, breaks)
+    pieces, widths, repeat = _split_at_gaps(
+        times, shapes, smoothing[-1] if smoothing else None, breaks
+    )
 
     stretches = []
     for piece in (piece for piece in pieces if piece.size >= LEAST_FRAMES):
@@ -104,9 +130,11 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
         stretches.append(Stretch(numbers[piece], own, lines, modes, shapes.width, beat))
     if not stretches:
         raise TooFew(max(piece.size for piece in pieces), track.clock)
-    whole = Recording(track, stretches, fates, shapes, [], period, repeat, bool(smoothing), leaps)
-    clear = _clear(whole, None)
-    # Nothing carries the way round across a break, so each stretch follows most of its own frames.
+    whole = Recording(
+        track, stretches, statuses, shapes, [], period, repeat, bool(smoothing), leaps
+    )
+    clear = _without_contacts(whole, None)
+    # Head and tail cannot be followed across a break, so each stretch takes its frames' majority.
     ordered = [
         s.reversed() if track.flipped[s.numbers].mean() > 0.5 else s for s in clear.stretches
     ]
@@ -115,19 +143,22 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
 
 @lru_cache(maxsize=8)
 def with_head(recording: Recording, axes: tuple[float, float]) -> Recording:
-    """Without the times when the body touches a head with these semi-axes, in body lengths."""
-    return _clear(recording, axes)
+    """Return the recording without the times at which the body touches its head.
+
+    `axes` are the head's semi-axes, in body lengths.
+    """
+    return _without_contacts(recording, axes)
 
 
-def _clear(recording: Recording, head: tuple[float, float] | None) -> Recording:
-    """Without its contacts, and without stretches of well under a beat if there are any others."""
-    fates, clock = recording.fates.copy(), recording.track.clock.values
+def _without_contacts(recording: Recording, head: tuple[float, float] | None) -> Recording:
+    """Remove the contacts, and then stretches of well under a beat if longer ones remain."""
+    statuses, clock = recording.fates.copy(), recording.track.clock.values
     stretches, contacts = [], list(recording.contacts)
     for stretch in recording.stretches:
         clear, touching, begun = clear_of_contact(stretch, head)
         stretches += clear
-        fates[stretch.numbers] = FrameStatus.STRANDED
-        fates[touching] = FrameStatus.TOUCHING
+        statuses[stretch.numbers] = FrameStatus.STRANDED
+        statuses[touching] = FrameStatus.TOUCHING
         contacts += [float(clock[number] + recording.period * time) for number, time in begun]
 
     def is_long(beat: Beat) -> bool:
@@ -137,18 +168,18 @@ def _clear(recording: Recording, head: tuple[float, float] | None) -> Recording:
         stretches = [stretch for stretch in stretches if is_long(stretch.beat)]
     stretches.sort(key=lambda stretch: stretch.numbers[0])
     for stretch in stretches:
-        fates[stretch.numbers] = FrameStatus.USED
-    return replace(recording, stretches=stretches, fates=fates, contacts=sorted(contacts))
+        statuses[stretch.numbers] = FrameStatus.USED
+    return replace(recording, stretches=stretches, fates=statuses, contacts=sorted(contacts))
 
 
-def _sound_shapes(track: Track, fates: Array, width: float | None) -> tuple[Array, Shapes]:
-    """The numbers and shapes of the frames that fit like the others. It marks the rest's fate."""
-    numbers = np.flatnonzero(fates == FrameStatus.USED)
+def _sound_shapes(track: Track, statuses: Array, width: float | None) -> tuple[Array, Shapes]:
+    """Return the numbers and shapes of the frames that fit well. Mark the others in `statuses`."""
+    numbers = np.flatnonzero(statuses == FrameStatus.USED)
     if numbers.size < LEAST_FRAMES:
         raise TooFew(numbers.size, track.clock)
     shapes = fit_shapes([track.lines[number] for number in numbers], width)
     sound = _is_sound(shapes)
-    fates[numbers[~sound]] = FrameStatus.ODD
+    statuses[numbers[~sound]] = FrameStatus.ODD
     if np.count_nonzero(sound) < LEAST_FRAMES:
         raise TooFew(int(np.count_nonzero(sound)), track.clock)
     if np.median(shapes.residuals[sound]) > 0.05:
@@ -160,7 +191,7 @@ def _sound_shapes(track: Track, fates: Array, width: float | None) -> tuple[Arra
 
 
 def _is_sound(shapes: Shapes) -> Array:
-    """A length may wander, but not jump; and a frame must fit about as well as the others."""
+    """Return which frames fit about as well as the others, with a length that does not jump."""
     usual = np.median(shapes.lengths)
     nearby = np.median(sliding_window_view(np.pad(shapes.lengths, 3, "reflect"), 7), axis=1)
     wander, jump = (np.abs(shapes.lengths / length - 1) for length in (usual, nearby))
@@ -168,21 +199,22 @@ def _is_sound(shapes: Shapes) -> Array:
     return steady & (shapes.residuals <= max(8 * np.median(shapes.residuals), 0.003))
 
 
-def _restarts(track: Track, numbers: Array) -> Array:
+def _crosses_restart(track: Track, numbers: Array) -> Array:
     """Return which steps between the frames with these numbers lead to another clip."""
     clock = track.clock
     return np.diff(np.searchsorted(clock.restarts, clock.values[numbers], "right")) > 0
 
 
-def _without_intruders(track: Track, numbers: Array) -> tuple[Array, Leaps]:
-    """Return which of these frames to keep, and the leaps between those.
+def _without_strays(track: Track, numbers: Array) -> tuple[Array, Leaps]:
+    """Return which of these frames to keep, and the leaps between the kept frames.
 
-    Too few frames for a stretch between two leaps are left out, so that the gap can be bridged.
+    A run between two leaps that is too short for a stretch is left out, so that the gap can be
+    bridged.
     """
 
     def leaps_in(own: Array) -> Leaps:
         found = find_leaps(track.lines, track.clock.values, own, track.suspect)
-        return Leaps(*(np.setdiff1d(kind, own[1:][_restarts(track, own)]) for kind in found))
+        return Leaps(*(np.setdiff1d(kind, own[1:][_crosses_restart(track, own)]) for kind in found))
 
     leaps = leaps_in(numbers)
     piece = np.searchsorted(leaps.swaps, numbers, "right")
@@ -197,21 +229,23 @@ def _without_intruders(track: Track, numbers: Array) -> tuple[Array, Leaps]:
     return kept, leaps if kept.all() else leaps_in(numbers[kept])._replace(strays=numbers[~kept])
 
 
-def _pieces(
+def _split_at_gaps(
     times: Array, shapes: Shapes, width: float | None, breaks: Array
-) -> tuple[list[Array], Array, Repeat]:
-    """Return the frames between long gaps, each mode's smoothing time, and the time of a beat.
+) -> tuple[list[Array], Array, BeatTime]:
+    """Return the frames' indices between long gaps, each mode's smoothing time, and a beat's time.
 
     `breaks` marks the steps that end a piece however short they are.
     """
     steps = np.diff(times)
-    loose = _LOOSE_GAP * np.median(steps)
-    drawn_in = np.append(0, np.cumsum(np.where(breaks, loose, np.minimum(steps, loose))))
-    overall = (
-        Beat.likeliest(drawn_in, shapes.modes, shapes.residuals)
-        if width is None
-        else Beat(drawn_in, shapes.modes, width)
+    longest_gap = _LONGEST_COUNTED_GAP * np.median(steps)
+    compressed = np.append(
+        0, np.cumsum(np.where(breaks, longest_gap, np.minimum(steps, longest_gap)))
     )
-    unbroken = between_gaps(drawn_in, min(overall.cycle, loose), breaks)
+    overall = (
+        Beat.auto_smoothed(compressed, shapes.modes, shapes.residuals)
+        if width is None
+        else Beat(compressed, shapes.modes, width)
+    )
+    unbroken = between_gaps(compressed, min(overall.cycle, longest_gap), breaks)
     repeat = overall.repeat(unbroken)
     return between_gaps(times, min(overall.cycle, repeat.time), breaks), overall.widths, repeat

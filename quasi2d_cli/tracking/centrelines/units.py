@@ -1,9 +1,9 @@
-"""The units that a tracker's file states."""
+"""Parsing the units of length and time that a tracker's file states."""
 
 import re
 from math import inf
 
-# These are WCON's. pint knows many more, and would take px for 1/96 inch.
+# These are the units of the WCON standard. pint is not used, since it takes px for 1/96 inch.
 _SHORT_PREFIXES = {"": 1, "n": 1e-9, "m": 1e-3, "c": 1e-2, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _LONG_PREFIXES = {"nano": 1e-9, "milli": 1e-3, "centi": 1e-2, "kilo": 1e3, "mega": 1e6, "giga": 1e9}
 _PREFIXES = _SHORT_PREFIXES | _LONG_PREFIXES | dict.fromkeys(("u", "µ", "μ", "micro"), 1e-6)

@@ -1,1 +1,1 @@
-"""Outlines as image tools save them."""
+"""Reading a body's outline as image tools save it."""

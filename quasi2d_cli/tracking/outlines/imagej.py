@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.files import ROI, ZIP, bytes_of, is_binary, open_zip, reading
+from quasi2d_cli.inputs.files import ROI, ZIP, bytes_of, is_binary, open_zip, refusing_damage
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.outlines.trace import OPEN_LINE, Trace, ellipse_corners
 
@@ -22,7 +22,7 @@ def read_roi(content: str, name: str) -> Trace | None:
         return None
     from roifile import ROI_OPTIONS, ROI_SUBTYPE, ImagejRoi
 
-    with reading(name, "an ImageJ selection"):
+    with refusing_damage(name, "an ImageJ selection"):
         roi = ImagejRoi.frombytes(data)
         is_text = roi.subtype in (ROI_SUBTYPE.TEXT, ROI_SUBTYPE.IMAGE)
         kind = roi.subtype.name.lower() if is_text else roi.roitype.name.lower()
@@ -39,8 +39,8 @@ def read_roi(content: str, name: str) -> Trace | None:
 
 
 def _only_selection(data: bytes, name: str) -> bytes:
-    """The one .roi file in a zip, or nothing if it has none."""
-    with reading(name, "a zip file"):
+    """Return the bytes of the one .roi file in a zip archive, or b"" if it has none."""
+    with refusing_damage(name, "a zip file"):
         archive = open_zip(data, name)
         members = [
             member
@@ -76,8 +76,8 @@ def _corners(roi: Any, kind: str, is_ellipse: bool, name: str) -> Array:
     # The ellipse tool saves the ends of the major axis, and points on the rim that give the minor.
     centre, major = complex(roi.x1 + roi.x2, roi.y1 + roi.y2) / 2, complex(roi.x2, roi.y2)
     major -= centre
-    own = (corners - centre) / major
-    aspect = np.sqrt(np.sum(own.imag**2) / np.sum(1 - own.real**2))
+    scaled = (corners - centre) / major
+    aspect = np.sqrt(np.sum(scaled.imag**2) / np.sum(1 - scaled.real**2))
     return ellipse_corners(centre, major, 1j * aspect * major)
 
 

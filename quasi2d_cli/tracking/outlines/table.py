@@ -10,7 +10,7 @@ from quasi2d_cli.inputs.tables import Heading, Table, read_columns, read_table
 from quasi2d_cli.inputs.tables.columns import (
     coordinate_role,
     readings,
-    telling_words,
+    significant_words,
     unused_note,
 )
 from quasi2d_cli.inputs.tables.layout import is_comment
@@ -29,7 +29,7 @@ _ONE_EACH = "a body has one outline, so save each in a file of its own"
 
 
 def read_corner_table(content: str, name: str) -> Trace:
-    """Raises SpecError, with the line if one is at fault."""
+    """Return the outline in a table. Raise SpecError, with the line if one is at fault."""
     table = read_table(content, name)
     if not table.size:
         raise SpecError(f"{name}: holds no corners; give a row of x and y for each")
@@ -39,12 +39,12 @@ def read_corner_table(content: str, name: str) -> Trace:
         description = f"{table.description}; a row of x over a row of y"
         return Trace(corners, description, notes=tuple(table.notes))
     refuse_summaries(table, "corner")
-    x, y, others = _columns(table)
+    x, y, others = _coordinate_columns(table)
     corners = table.numbers(x.column) + 1j * table.numbers(y.column)
     for row in np.flatnonzero(np.isnan(corners))[:1]:
         raise SpecError(f"{table.where(row)}: a corner needs x and y; complete or remove it")
     notes = table.notes + leftover_notes(table) + _refuse_several(table, corners, others)
-    if table.headings and not (x.role or "x" in telling_words(x.name)):
+    if table.headings and not (x.role or "x" in significant_words(x.name)):
         notes.append(
             f"{table.name}: {quote(x.text)} and {quote(y.text)} are taken for x and y; if they "
             "are, head them so"
@@ -57,15 +57,19 @@ def read_corner_table(content: str, name: str) -> Trace:
     if kind := _napari_kind(table, others):
         description += f"; napari's {kind}"
         notes += [f"{name}: {OPEN_LINE}"] * (kind == "path")
-        corners = _ellipse_in(corners, name) if kind == "ellipse" else corners
+        corners = _inscribed_ellipse(corners, name) if kind == "ellipse" else corners
     elif table.headings:
-        unused = [other for other in others if other.text and not _is_idle(table, other.column)]
+        unused = [
+            other
+            for other in others
+            if other.text and not _is_constant_or_index(table, other.column)
+        ]
         notes += unused_note(table, unused) + unheaded_notes(table)
-    return Trace(corners, description, _metres(table, x, y), tuple(notes))
+    return Trace(corners, description, _unit_in_metres(table, x, y), tuple(notes))
 
 
 def _refuse_lost_corner(table: Table) -> None:
-    """A first row with a slip in it passes for a title, and the outline would close without it."""
+    """Refuse a first row with a typing error, which would be skipped as if it were a title."""
     cells = table.above[-1] if table.above and not table.headings else []
     looks_numeric = all(re.search("[0-9]|^-?inf", cell, re.I) for cell in cells)
     if len(cells) == table.width and looks_numeric and not is_comment(cells[0]):
@@ -75,10 +79,11 @@ def _refuse_lost_corner(table: Table) -> None:
         )
 
 
-def _columns(table: Table) -> tuple[Heading, Heading, list[Heading]]:
-    """Those of x and y, and the others.
+def _coordinate_columns(table: Table) -> tuple[Heading, Heading, list[Heading]]:
+    """Return the headings of x and y, and a list of the others.
 
-    Without telling headings, x and y are the only two that are not constant and do not count rows.
+    If the headings do not name them, x and y are the only two columns that are not constant and do
+    not count the rows.
     """
     # napari numbers an image's axes, of which the last two are y and x.
     axes = sorted(filter(_NAPARI_AXIS.fullmatch, map(squash, table.headings)), reverse=True)
@@ -95,7 +100,9 @@ def _columns(table: Table) -> tuple[Heading, Heading, list[Heading]]:
         found = [_with_length_unit(heading) for heading in headings]
         if table.width > 2:
             numeric = (heading for heading in found if table.is_numeric(heading.column))
-            found = [heading for heading in numeric if not _is_idle(table, heading.column)]
+            found = [
+                heading for heading in numeric if not _is_constant_or_index(table, heading.column)
+            ]
     if len(found) != 2:
         names = ", ".join(table.label(column) for column in range(min(table.width, 8)))
         raise SpecError(f"{table.name}: needs two columns, or two headed x and y; it has {names}")
@@ -104,7 +111,7 @@ def _columns(table: Table) -> tuple[Heading, Heading, list[Heading]]:
 
 
 def _with_length_unit(heading: Heading) -> Heading:
-    """The heading with the unit that its name may end in, as rim_x_um does."""
+    """Return the heading with the unit of length that its name may end in, as rim_x_um does."""
     for other in readings(heading.text, heading.column)[1:]:
         try:
             other.size_in("m")
@@ -114,16 +121,15 @@ def _with_length_unit(heading: Heading) -> Heading:
     return heading
 
 
-def _is_idle(table: Table, column: int) -> bool:
-    """Whether a column is constant, or counts the rows."""
+def _is_constant_or_index(table: Table, column: int) -> bool:
     if not table.is_numeric(column):
         return len(set(table.texts(column))) == 1
     steps = np.diff(table.numbers(column))
     return bool(np.all(steps == 1) or np.all(steps == 0))
 
 
-def _metres(table: Table, *headings: Heading) -> float:
-    """The size of the coordinates' unit, or 0 for pixels and plain numbers."""
+def _unit_in_metres(table: Table, *headings: Heading) -> float:
+    """Return the size of the coordinates' unit, or 0 for pixels and plain numbers."""
     sizes = set()
     for heading in headings:
         is_plain = heading.unit.lower() in ("", "l") or PIXEL.fullmatch(heading.unit)
@@ -149,7 +155,7 @@ def _refuse_several(table: Table, corners: Array, others: list[Heading]) -> list
     divisions = [("breaks in its lines", False, skips > skips.min(initial=table.lines[-1]))]
     for heading in others:
         labels = np.array(table.texts(heading.column))
-        name = "".join(telling_words(heading.name))
+        name = "".join(significant_words(heading.name))
         is_named = bool(heading.name and _OUTLINE_NAMES.fullmatch(name))
         divisions.append((table.label(heading.column), is_named, labels[1:] != labels[:-1]))
     notes = []
@@ -173,7 +179,7 @@ def _refuse_several(table: Table, corners: Array, others: list[Heading]) -> list
 
 
 def _starts_with_column_numbers(table: Table, corners: Array) -> bool:
-    """Whether a first row of 0 and 1 is pandas' header: as a corner, it lies far from the rest."""
+    """Return whether a first row of 0 and 1 is pandas' header, since it lies far from the rest."""
     if table.headings or table.width != 2 or corners.size < 6 or corners[0] != 1j:
         return False
     rest = corners[1:]
@@ -181,7 +187,7 @@ def _starts_with_column_numbers(table: Table, corners: Array) -> bool:
 
 
 def _napari_kind(table: Table, others: list[Heading]) -> str:
-    """The kind of shape that napari names, or "" for another table."""
+    """Return the kind of shape that napari names, or "" for another table."""
     columns = [heading.column for heading in others if squash(heading.name) == "shapetype"]
     kind = table.texts(columns[0])[0].lower() if columns else ""
     if kind not in ("", "polygon", "rectangle", "ellipse", "path"):
@@ -191,7 +197,7 @@ def _napari_kind(table: Table, others: list[Heading]) -> str:
     return kind
 
 
-def _ellipse_in(box: Array, name: str) -> Array:
+def _inscribed_ellipse(box: Array, name: str) -> Array:
     if box.size != 4:
         raise SpecError(f"{name}: an ellipse needs the four corners of its box; save it again")
     return ellipse_corners(box.mean(), (box[1] - box[0]) / 2, (box[3] - box[0]) / 2)

@@ -1,4 +1,4 @@
-"""The form in which every kind of file gives its outline."""
+"""The form in which every reader of outlines returns its result."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 
-# With the ellipse's own area, so many corners change its drags by under 1e-6.
+# A polygon of this many corners with the ellipse's area has the same drags to 1e-6.
 _ELLIPSE_CORNERS = 1024
 
 OPEN_LINE = "it is an open line, and is closed from its last corner to its first"
@@ -14,9 +14,13 @@ OPEN_LINE = "it is an open line, and is closed from its last corner to its first
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`corners` are x + iy, in a unit of `metres`, which is 0 for pixels and plain numbers.
+    """An outline as a file gives it.
 
-    `description` says how the file was read, and `notes` what was left out or inferred.
+    Attributes:
+        corners: The polygon's corners x + iy in the file's unit, with shape (corners,).
+        description: One line that says how the file was read.
+        metres: The size of the file's unit in metres, or 0 for pixels and plain numbers.
+        notes: Notes on what was left out or inferred.
     """
 
     corners: Array

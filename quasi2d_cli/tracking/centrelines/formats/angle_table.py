@@ -1,14 +1,14 @@
-"""A row of angles a frame: the tangents of equal segments, or the joints between them."""
+"""A table with a row of angles for each frame: of equal segments, or of the joints between them."""
 
 import numpy as np
 
+from quasi2d_cli.errors import Conflict
 from quasi2d_cli.inputs.tables import Table
 from quasi2d_cli.inputs.tables.cells import is_number
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.tracking.centrelines.formats.columns import (
+    clock_candidates,
     find_roles,
-    leading_clocks,
     parse_heading,
     read_clock,
     role_of,
@@ -26,7 +26,7 @@ from quasi2d_cli.tracking.centrelines.tracked import (
 
 
 def is_header(cells: list[str]) -> bool:
-    """A clock's heading, and then each angle's number or arclength."""
+    """Return whether the cells are a clock's heading, and then each angle's number or arclength."""
     return (
         len(cells) > LEAST_POINTS
         and role_of(cells[0]) in ("t", "frame")
@@ -35,37 +35,41 @@ def is_header(cells: list[str]) -> bool:
     )
 
 
-def read(table: Table, wanted: ReadOptions) -> Tracked | None:
-    if wanted.holds == POSITIONS:
+def read(table: Table, options: ReadOptions) -> Tracked | None:
+    if options.holds == POSITIONS:
         return None
-    roles = clock_columns(table, find_roles(table, wanted, ("t", "frame")))
+    roles = clock_columns(table, find_roles(table, options, ("t", "frame")))
     order = natural_order(table.headings) if table.headings else range(table.width)
     columns = [i for i in order if i not in roles.values()]
     if table.headings:
-        columns = _angle_columns(table, columns, wanted)
+        columns = _angle_columns(table, columns, options)
     angles, notes = table.measurements(columns)
-    tracked = from_angles("a table", read_clock(table, wanted, roles), angles, wanted)
+    tracked = from_angles("a table", read_clock(table, options, roles), angles, options)
     tracked.used.add("columns")
     tracked.notes.extend(notes)
     return tracked
 
 
 def clock_columns(table: Table, roles: dict[str, int]) -> dict[str, int]:
-    """A first angle rises steadily too if the camera turns, but it stays near those that follow."""
+    """Return `roles` with any unheaded first columns that hold times or frame numbers.
+
+    The first angle also rises steadily if the camera turns, but unlike a clock it stays near the
+    angles that follow it.
+    """
 
     def stand_apart(count: int) -> bool:
         apart = np.abs(np.diff(table.measurements(range(count - 1, count + 2))[0]))
         from_clock, from_next = np.nan_to_num(apart).mean(axis=0)
         return bool(from_clock >= 2 * from_next)
 
-    for clocks in leading_clocks(table, roles)[:-1]:
+    for clocks in clock_candidates(table, roles)[:-1]:
         if table.headings or table.width < LEAST_POINTS or stand_apart(len(clocks)):
             return clocks
     return roles
 
 
-def _angle_columns(table: Table, columns: list[int], wanted: ReadOptions) -> list[int]:
-    """Where most headings differ by a number alone, the others are not angles."""
+def _angle_columns(table: Table, columns: list[int], options: ReadOptions) -> list[int]:
+    """Return the columns of angles. If most headings differ only in a number, it is those."""
     stems = [
         "".join(c for c in table.headings[i] if not c.isdecimal() and c != ".") for i in columns
     ]
@@ -74,25 +78,25 @@ def _angle_columns(table: Table, columns: list[int], wanted: ReadOptions) -> lis
         columns = [i for i, stem in zip(columns, stems, strict=True) if stem == usual]
     if (
         parse_heading(usual)[1] in ("deg", "degree", "degrees", "°")
-        and wanted.angle_unit != "degree"
+        and options.angle_unit != "degree"
     ):
         raise Conflict("angle_unit", f"its headings say degrees; {to_add('angle_unit: degree')}")
     return columns
 
 
-def from_angles(source: str, clock: Clock, angles: Array, wanted: ReadOptions) -> Tracked:
-    """The corners of the segments, whose length is 1 in all. `angles` is (frames, angles)."""
+def from_angles(source: str, clock: Clock, angles: Array, options: ReadOptions) -> Tracked:
+    """Return the ends of equal segments of total length 1, from `angles` (frames, angles)."""
     require_few_positions(angles.size)
-    angles = np.radians(angles) if wanted.angle_unit == "degree" else angles.astype(float)
-    are_joints = wanted.holds == JOINT_ANGLES
+    angles = np.radians(angles) if options.angle_unit == "degree" else angles.astype(float)
+    are_joints = options.holds == JOINT_ANGLES
     bends = np.angle(np.exp(1j * (angles if are_joints else np.diff(angles, axis=1))))
-    # No body is mostly bends of over a radian.
+    # No real body has so many bends of over a radian, so the unit or `holds` is wrong.
     if np.count_nonzero(np.abs(bends) > 1) > 0.3 * np.count_nonzero(np.abs(bends) >= 0):
-        remedy = "check holds" if wanted.angle_unit == "degree" else to_add("angle_unit: degree")
-        raise Conflict("angle_unit", f"its bends are too large for {wanted.angle_unit}s; {remedy}")
+        remedy = "check holds" if options.angle_unit == "degree" else to_add("angle_unit: degree")
+        raise Conflict("angle_unit", f"its bends are too large for {options.angle_unit}s; {remedy}")
     is_lost = np.isnan(angles)
     head, tail = (np.logical_and.accumulate(is_lost[:, ::way], axis=1)[:, ::way] for way in (1, -1))
-    # Angles lost at an end cost its points. Beyond any other, nothing can be placed.
+    # An angle lost at an end loses only that end's points. Any other loses the whole frame.
     angles[head | tail] = 0
     if are_joints:
         angles = np.cumsum(np.pad(np.where(head | tail, 0, bends), ((0, 0), (1, 0))), axis=1)
@@ -100,5 +104,5 @@ def from_angles(source: str, clock: Clock, angles: Array, wanted: ReadOptions) -
     corners = np.cumsum(np.pad(np.exp(1j * angles), ((0, 0), (1, 0))), axis=1)
     corners = (corners - corners.mean(axis=1, keepdims=True)) / max(angles.shape[1], 1)
     corners[:, : head.shape[1]][head] = corners[:, 1 + are_joints :][tail] = np.nan
-    kind = f"{source} of {wanted.holds.replace('_', ' ')}"
+    kind = f"{source} of {options.holds.replace('_', ' ')}"
     return Tracked.from_grid(kind, clock, np.stack([corners.real, corners.imag], axis=-1))

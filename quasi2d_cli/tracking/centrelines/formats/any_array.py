@@ -1,4 +1,7 @@
-"""A container's array of frames, points and coordinates; a pair X and Y; or cells of either."""
+"""Any other container: an array of frames, points and coordinates; X and Y; or cells of either.
+
+`parts` are the loaded arrays: either one, or one for each coordinate.
+"""
 
 from dataclasses import dataclass, replace
 from math import prod
@@ -6,27 +9,27 @@ from typing import Any
 
 import numpy as np
 
+from quasi2d_cli.errors import Conflict
 from quasi2d_cli.inputs.containers import Container
 from quasi2d_cli.inputs.containers.container import as_text
-from quasi2d_cli.inputs.files import require_unpacked
+from quasi2d_cli.inputs.files import require_unpacked_size
 from quasi2d_cli.inputs.tables import Table
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.tracking.centrelines.formats import bare_table, long_table, wide_table
 from quasi2d_cli.tracking.centrelines.formats.angle_table import clock_columns, from_angles
-from quasi2d_cli.tracking.centrelines.formats.array_axes import (
+from quasi2d_cli.tracking.centrelines.formats.array_choice import (
+    choose_arrays,
+    companion,
+    find_clock,
+    unusable_array,
+)
+from quasi2d_cli.tracking.centrelines.formats.array_layout import (
     find_frame_axis,
     find_track_axis,
-    frame_readings,
-)
-from quasi2d_cli.tracking.centrelines.formats.array_choice import (
-    beside,
-    choose,
-    clock_beside,
-    unusable,
+    frame_layouts,
+    split_scores,
 )
 from quasi2d_cli.tracking.centrelines.formats.columns import read_clock
-from quasi2d_cli.tracking.centrelines.formats.stretching import split_scores
 from quasi2d_cli.tracking.centrelines.labels import as_yaml, to_add
 from quasi2d_cli.tracking.centrelines.tracked import (
     POSITIONS,
@@ -40,52 +43,53 @@ from quasi2d_cli.tracking.centrelines.tracked import (
 
 @dataclass(frozen=True)
 class _Source:
-    """The arrays with these `keys` in their container. `name` is for messages."""
+    """The arrays with these `keys` in their container. `name` is what messages call them."""
 
     container: Container
     keys: list[str]
     name: str
-    wanted: ReadOptions
+    options: ReadOptions
 
     def clock(self, frames: int) -> tuple[Clock, list[str]]:
-        return clock_beside(self.container, self.keys[0], frames, self.wanted)
+        return find_clock(self.container, self.keys[0], frames, self.options)
 
     def has_clock(self, frames: int) -> bool:
-        """Return whether an array gives the times or the numbers of so many frames."""
-        return any(beside(self.container, self.keys[0], role, frames) for role in ("t", "frame"))
+        """Return whether an array gives the times or the numbers of this many frames."""
+        return any(companion(self.container, self.keys[0], role, frames) for role in ("t", "frame"))
 
-    def beside(self, role: str, size: int) -> Array | None:
-        key = beside(self.container, self.keys[0], role, size)
+    def companion(self, role: str, size: int) -> Array | None:
+        """Return the container's array of this role and size, such as the times, or None."""
+        key = companion(self.container, self.keys[0], role, size)
         return self.container.arrays[key].load().squeeze().real.astype(float) if key else None
 
     def table(self, columns: Any, headings: list[str]) -> Table:
         values = np.asarray(columns).real.astype(float)
         return Table(self.name, headings, [], np.arange(1, values.shape[1] + 1), values)
 
-    def unusable(self, problem: str) -> Conflict:
-        return unusable(self.container, self.keys, problem)
+    def unusable_array(self, problem: str) -> Conflict:
+        return unusable_array(self.container, self.keys, problem)
 
 
-def read(container: Container, wanted: ReadOptions) -> Tracked:
-    keys = choose(container, wanted)
+def read(container: Container, options: ReadOptions) -> Tracked:
+    keys = choose_arrays(container, options)
     name = f"{container.kind}'s {' and '.join(map(as_yaml, keys))}".removesuffix("'s array")
-    source, used = _Source(container, keys, name, wanted), {"array"}
-    require_unpacked(8 * sum(prod(container.arrays[key].shape) for key in keys), name)
+    source, used = _Source(container, keys, name, options), {"array"}
+    require_unpacked_size(8 * sum(prod(container.arrays[key].shape) for key in keys), name)
     parts = [container.arrays[key].load() for key in keys]
     if any(type(part) is not type(parts[0]) or len(part) != len(parts[0]) for part in parts):
-        raise source.unusable("differ in size")
-    if len(parts) == 1 and isinstance(parts[0], list) and wanted.holds == POSITIONS:
-        parts = _coordinates_apart(parts[0], container.arrays[keys[0]].shape)
-    animals, notes, noun = _cells_of_animals(parts, wanted), [], "cell {}"
-    may_have_axis = wanted.holds == POSITIONS and not isinstance(parts[0], list)
-    if may_have_axis and (axis := find_track_axis(_alike(source, parts), wanted)):
+        raise source.unusable_array("differ in size")
+    if len(parts) == 1 and isinstance(parts[0], list) and options.holds == POSITIONS:
+        parts = _split_coordinates(parts[0], container.arrays[keys[0]].shape)
+    animals, notes, noun = _cells_of_animals(parts, options), [], "cell {}"
+    may_have_axis = options.holds == POSITIONS and not isinstance(parts[0], list)
+    if may_have_axis and (axis := find_track_axis(_require_same_shape(source, parts), options)):
         animals = [list(np.moveaxis(part, axis.number, 0)) for part in parts]
         notes, noun = axis.notes, f"track {{}} of axis {axis.number}"
         used.add("track_axis")
     if animals:
         sizes = [max(own.shape, default=0) * bool(np.isfinite(own).any()) for own in animals[0]]
         try:
-            chosen = pick_track(wanted, [str(number) for number in range(len(sizes))], sizes)
+            chosen = pick_track(options, [str(number) for number in range(len(sizes))], sizes)
         except Conflict as conflict:
             raise Conflict(conflict.key, "; ".join([conflict.message, *notes])) from None
         parts = [own[chosen] for own in animals]
@@ -93,20 +97,23 @@ def read(container: Container, wanted: ReadOptions) -> Tracked:
         used.add("track")
     tracked = (_from_cells if isinstance(parts[0], list) else _from_arrays)(source, parts)
     unit = as_text(container.arrays[keys[0]].attributes.get("units", "")) or tracked.length_unit
-    length_unit = unit if wanted.holds == POSITIONS else ""
+    length_unit = unit if options.holds == POSITIONS else ""
     notes = notes + tracked.notes
     return replace(tracked, used=tracked.used | used, length_unit=length_unit, notes=notes)
 
 
-def _alike(source: _Source, parts: list[Array]) -> list[Array]:
+def _require_same_shape(source: _Source, parts: list[Array]) -> list[Array]:
     """Return these arrays, which must have one shape."""
     if len({part.shape for part in parts}) > 1:
-        raise source.unusable("differ in size")
+        raise source.unusable_array("differ in size")
     return parts
 
 
-def _coordinates_apart(cells: list[Array], shape: tuple[int, ...]) -> list[list[Array]]:
-    """The cells of each coordinate, if they are as {X, Y} or in a column each; or else all."""
+def _split_coordinates(cells: list[Array], shape: tuple[int, ...]) -> list[list[Array]]:
+    """Return a list of cells for each coordinate, or one list of all the cells.
+
+    Cells are split by coordinate if they are {X, Y}, or have a row or a column for each.
+    """
     is_plain = all(
         cell.ndim <= 2 and not {2, 3} & set(cell.shape) and not np.iscomplexobj(cell)
         for cell in cells
@@ -117,95 +124,97 @@ def _coordinates_apart(cells: list[Array], shape: tuple[int, ...]) -> list[list[
     return [[cells[i] for i in own] for own in (places.T if shape[1] in (2, 3) else places)]
 
 
-def _cells_of_animals(parts: list[Any], wanted: ReadOptions) -> list[list[Array]]:
-    """Return the parts if they are cells that each hold a whole recording, or else nothing."""
+def _cells_of_animals(parts: list[Any], options: ReadOptions) -> list[list[Array]]:
+    """Return the parts if they are cells that each hold a whole recording, and otherwise []."""
     if not isinstance(first := parts[0], list):
         return []
     is_pair = len(parts) > 1 or any(map(np.iscomplexobj, first))
-    of_one = 2 if is_pair or wanted.holds != POSITIONS else 3
+    of_one = 2 if is_pair or options.holds != POSITIONS else 3
     return parts if any(cell.squeeze().ndim >= of_one for cell in first if cell.size) else []
 
 
 def _from_cells(source: _Source, parts: list[Any]) -> Tracked:
-    """A cell a frame. One of a single number, such as NaN, is a lost frame."""
+    """Read a cell for each frame. A cell of a single number, such as NaN, is a lost frame."""
     frames = []
     for cells in zip(*parts, strict=True):
         if len({cell.shape for cell in cells}) > 1:
-            raise source.unusable("differ in size")
+            raise source.unusable_array("differ in size")
         if len(cells) == 1 and np.iscomplexobj(cells[0]):
             cells = cells[0].real, cells[0].imag
         frame = np.column_stack([c.ravel() for c in cells]) if len(cells) > 1 else cells[0]
         frame = frame.T if len(frame) <= 3 < frame.shape[-1] else frame
         frames.append(frame.real if frame.size > 3 else np.zeros((0, 0)))
     widths = {frame.shape[1:] for frame in frames if frame.size}
-    if source.wanted.holds != POSITIONS or widths not in ({(2,)}, {(3,)}):
-        raise source.unusable("has cells that are not frames of points")
+    if source.options.holds != POSITIONS or widths not in ({(2,)}, {(3,)}):
+        raise source.unusable_array("has cells that are not frames of points")
     clock, notes = source.clock(len(frames))
     return Tracked.from_frames(source.name, clock, frames, notes=notes)
 
 
 def _from_arrays(source: _Source, parts: list[Any]) -> Tracked:
-    parts, wanted = [part.squeeze() for part in _alike(source, parts)], source.wanted
-    is_joint = len(parts) == 1 and wanted.holds == POSITIONS and parts[0].ndim > 1
-    coordinates = max(min(*parts[0].shape, 3), 2) if is_joint else 1
+    parts, options = [part.squeeze() for part in _require_same_shape(source, parts)], source.options
+    has_coordinate_axis = len(parts) == 1 and options.holds == POSITIONS and parts[0].ndim > 1
+    coordinates = max(min(*parts[0].shape, 3), 2) if has_coordinate_axis else 1
     require_few_positions(parts[0].size // coordinates)
-    if parts[0].ndim == 1 and wanted.holds == POSITIONS:
+    if parts[0].ndim == 1 and options.holds == POSITIONS:
         return _from_columns(source, parts)
     if len(parts) == 1 and np.iscomplexobj(parts[0]):
         parts = [parts[0].real, parts[0].imag]
     values = np.stack(parts, axis=-1).real if len(parts) > 1 else parts[0]
-    if values.ndim == 2 and wanted.holds != POSITIONS:
+    if values.ndim == 2 and options.holds != POSITIONS:
         return _from_angles(source, values)
     if values.ndim == 2:
         table = source.table(values.T, [])
-        if "x" in dict(wanted.columns or ()):
-            return long_table.read(table, wanted)
-        if tracked := bare_table.read(table, wanted):
+        if "x" in options.given_columns:
+            return long_table.read(table, options)
+        if tracked := bare_table.read(table, options):
             return tracked
-    if values.ndim != 3 or min(values.shape) not in (2, 3) or wanted.holds != POSITIONS:
-        raise source.unusable(f"cannot be read as {wanted.holds.replace('_', ' ')}")
-    readings = frame_readings(values)
-    timed = [axis for axis, grid in readings.items() if source.has_clock(len(grid))]
-    axis, notes = find_frame_axis(readings, timed, wanted)
-    grid, scores = split_scores(readings[axis]) if len(parts) == 1 else (readings[axis], None)
-    if (given := source.beside("score", grid[..., 0].size)) is not None:
-        is_first = axis == min(readings)
+    if values.ndim != 3 or min(values.shape) not in (2, 3) or options.holds != POSITIONS:
+        raise source.unusable_array(f"cannot be read as {options.holds.replace('_', ' ')}")
+    layouts = frame_layouts(values)
+    timed = [axis for axis, grid in layouts.items() if source.has_clock(len(grid))]
+    axis, notes = find_frame_axis(layouts, timed, options)
+    grid, scores = split_scores(layouts[axis]) if len(parts) == 1 else (layouts[axis], None)
+    if (given := source.companion("score", grid[..., 0].size)) is not None:
+        is_first = axis == min(layouts)
         scores = given.reshape(grid.shape[:2]) if is_first else given.reshape(grid.shape[1::-1]).T
-    clock, on_clock = source.clock(len(grid))
-    notes = notes + on_clock
+    clock, clock_notes = source.clock(len(grid))
+    notes = notes + clock_notes
     return Tracked.from_grid(source.name, clock, grid, scores, used={"frame_axis"}, notes=notes)
 
 
 def _from_columns(source: _Source, parts: list[Array]) -> Tracked:
-    """A table, as records or as an array a column."""
+    """Read a table that is stored as records, or as an array for each column."""
     if fields := parts[0].dtype.names:
         columns = {f: parts[0][f] for f in fields if parts[0][f].dtype.kind in "iuf"}
     else:
-        found = {r: source.beside(r, parts[0].size) for r in ("t", "frame", "point", "track")}
+        found = {r: source.companion(r, parts[0].size) for r in ("t", "frame", "point", "track")}
         columns = dict(zip("xyz", parts, strict=False))
         columns |= {role: column for role, column in found.items() if column is not None}
     if len(columns) < 3:
-        raise source.unusable("cannot be read as positions")
+        raise source.unusable_array("cannot be read as positions")
     table = source.table(list(columns.values()), list(columns))
-    return wide_table.read(table, source.wanted) or long_table.read(table, source.wanted)
+    return wide_table.read(table, source.options) or long_table.read(table, source.options)
 
 
 def _from_angles(source: _Source, values: Array) -> Tracked:
-    """A row a frame, unless `frame_axis` or an array of times says otherwise."""
-    wanted, timed = source.wanted, [source.beside("t", n) is not None for n in values.shape]
-    is_turned = timed == [False, True] if wanted.frame_axis is None else wanted.frame_axis == 1
-    angles = values.T if is_turned else values
+    """Read a row of angles for each frame, or a column if `frame_axis` or the times say so."""
+    options, timed = source.options, [source.companion("t", n) is not None for n in values.shape]
+    is_transposed = (
+        timed == [False, True] if options.frame_axis is None else options.frame_axis == 1
+    )
+    angles = values.T if is_transposed else values
     table = source.table(angles.T, [])
     notes: list[str] = []
     if clocks := clock_columns(table, {}):
-        clock, angles = read_clock(table, wanted, clocks), angles[:, len(clocks) :]
+        clock, angles = read_clock(table, options, clocks), angles[:, len(clocks) :]
     else:
         clock, notes = source.clock(len(angles))
     tracked = replace(
-        from_angles(source.name, clock, angles, wanted), used={"frame_axis"}, notes=notes
+        from_angles(source.name, clock, angles, options), used={"frame_axis"}, notes=notes
     )
-    if wanted.frame_axis is None and not clocks and timed[0] == timed[1]:
-        # Angles run smoothly along both axes, so their values cannot tell.
+    if options.frame_axis is None and not clocks and timed[0] == timed[1]:
+        # Angles vary smoothly along both axes, so their values cannot show which counts frames.
         tracked.steps.append(
             f"took each row for a frame (if each column is one, {to_add('frame_axis: 1')})"
         )

@@ -1,11 +1,12 @@
-"""Which of a container's arrays are the recording, and which give its clock and scores."""
+"""Choosing which of a container's arrays hold the recording, its clock and its scores."""
 
 import re
 from math import prod
 
 import numpy as np
 
-from quasi2d_cli.inputs.containers import Container, Stored
+from quasi2d_cli.errors import Conflict
+from quasi2d_cli.inputs.containers import Container, StoredArray
 from quasi2d_cli.inputs.containers.container import (
     CELLS,
     NUMBERS,
@@ -16,10 +17,9 @@ from quasi2d_cli.inputs.containers.container import (
 )
 from quasi2d_cli.inputs.names import match, quote, squash
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.tracking.centrelines.formats.columns import parse_heading, role_of
 from quasi2d_cli.tracking.centrelines.labels import as_yaml, listing, to_add
-from quasi2d_cli.tracking.centrelines.repair.stamps import camera_frames
+from quasi2d_cli.tracking.centrelines.repair.clocks import camera_frames
 from quasi2d_cli.tracking.centrelines.tracked import (
     LEAST_FRAMES,
     LEAST_POINTS,
@@ -32,17 +32,17 @@ _RATES = ("fps", "framerate")
 _MIDLINE = re.compile("skel|midline|cent(er|re)_?line|spine", re.I)
 
 
-def choose(container: Container, wanted: ReadOptions) -> list[str]:
-    """The name of one array, or of one for each coordinate."""
-    arrays = {key: stored for key, stored in container.arrays.items() if stored.holds != OTHER}
-    if wanted.array:
-        names = [name.strip("/") for name in wanted.array]
+def choose_arrays(container: Container, options: ReadOptions) -> list[str]:
+    """Return the name of the recording's array, or of one array for each coordinate."""
+    arrays = {key: stored for key, stored in container.arrays.items() if stored.category != OTHER}
+    if options.array:
+        names = [name.strip("/") for name in options.array]
         found = [n if n in arrays else match(n.replace(".", "/"), arrays) for n in names]
         if None in found:
-            missing = quote(wanted.array[found.index(None)])
-            raise Conflict("array", f"has no array {missing}; {_contents(container)}")
+            missing = quote(options.array[found.index(None)])
+            raise Conflict("array", f"has no array {missing}; {_describe_arrays(container)}")
         return [key for key in found if key]
-    choices = _likely(arrays, wanted)
+    choices = _candidates(arrays, options)
     if len(choices) == 1:
         return choices[0]
     choices.sort(key=lambda keys: (not _MIDLINE.search(keys[0]), -len(keys)))
@@ -50,24 +50,24 @@ def choose(container: Container, wanted: ReadOptions) -> list[str]:
     line = f"[{example}]`" if "," in example else f"{example}`, or `array: [X, Y]` for a pair"
     raise Conflict(
         "array",
-        f"it is not clear which array holds the {wanted.holds.replace('_', ' ')}; "
-        f"{_contents(container)}; under stroke: add `array: {line}",
+        f"it is not clear which array holds the {options.holds.replace('_', ' ')}; "
+        f"{_describe_arrays(container)}; under stroke: add `array: {line}",
     )
 
 
-def _likely(arrays: dict[str, Stored], wanted: ReadOptions) -> list[list[str]]:
-    """The arrays, or pairs and triples of them, that could be a recording."""
+def _candidates(arrays: dict[str, StoredArray], options: ReadOptions) -> list[list[str]]:
+    """Return the arrays, or pairs and triples of arrays, that could be a recording."""
     sizes = {key: sorted(n for n in stored.shape if n != 1) for key, stored in arrays.items()}
     cells, records = (
-        [[key] for key, stored in arrays.items() if stored.holds == kind]
+        [[key] for key, stored in arrays.items() if stored.category == kind]
         for kind in (CELLS, RECORDS)
     )
     matrices = [
         [key]
         for key, size in sizes.items()
-        if arrays[key].holds == NUMBERS and len(size) == 2 and size[1] >= LEAST_POINTS
+        if arrays[key].category == NUMBERS and len(size) == 2 and size[1] >= LEAST_POINTS
     ]
-    if wanted.holds != POSITIONS:
+    if options.holds != POSITIONS:
         return matrices or cells
     grids = [[k] for k, size in sizes.items() if len(size) in (3, 4) and size[0] <= 3 < size[-2]]
     columns: list[list[str]] = []
@@ -76,59 +76,63 @@ def _likely(arrays: dict[str, Stored], wanted: ReadOptions) -> list[list[str]]:
             axes = "xyz" if x[0] == "x" else "XYZ"
             group = [key[: x.start()] + axis + key[x.end() :] for axis in axes]
             group = [k for k in group if k in arrays and arrays[k].shape == stored.shape]
-            is_large = stored.holds == CELLS or len(sizes[key]) in (2, 3)
+            is_large = stored.category == CELLS or len(sizes[key]) in (2, 3)
             (grids if is_large else columns).extend([group] * (len(group) > 1))
     long_cells = [keys for keys in cells if prod(arrays[keys[0]].shape) >= LEAST_FRAMES]
     return grids or long_cells or cells or matrices or records or columns
 
 
-def _contents(container: Container) -> str:
+def _describe_arrays(container: Container) -> str:
     arrays = container.arrays.items()
-    held = listing(f"{as_yaml(k)} ({s.describe()})" for k, s in arrays if s.holds != OTHER)
+    held = listing(f"{as_yaml(k)} ({s.describe()})" for k, s in arrays if s.category != OTHER)
     return f"it holds {held or 'no arrays of numbers'}"
 
 
-def unusable(container: Container, keys: list[str], problem: str) -> Conflict:
+def unusable_array(container: Container, keys: list[str], problem: str) -> Conflict:
+    """Return the error for arrays that cannot be read, with a list of what the file holds."""
     return Conflict(
         "array",
-        f"{listing(keys)} {problem}; {_contents(container)}. Give one of frames, points and 2 or 3 "
-        "coordinates, or `array: [X, Y]`; for a row of angles a frame, "
+        f"{listing(keys)} {problem}; {_describe_arrays(container)}. Give one of frames, points "
+        "and 2 or 3 coordinates, or `array: [X, Y]`; for a row of angles a frame, "
         f"{to_add('holds: tangent_angles')} or `holds: joint_angles`",
     )
 
 
-def beside(container: Container, key: str, role: str, size: int) -> str | None:
-    """The array of this size that is named as such a column would be; in the key's group if any."""
+def companion(container: Container, key: str, role: str, size: int) -> str | None:
+    """Return the name of an array of this size that is named like a column of this role, or None.
+
+    An array in the same group as `key` is preferred.
+    """
     found = [
         name
         for name, stored in container.arrays.items()
-        if stored.holds == NUMBERS and prod(stored.shape) == size
+        if stored.category == NUMBERS and prod(stored.shape) == size
         if role_of(name.rpartition("/")[2]) == role
     ]
     own = [name for name in found if name.rpartition("/")[0] == key.rpartition("/")[0]]
     return next(iter(own or found), None)
 
 
-def clock_beside(
-    container: Container, key: str, frames: int, wanted: ReadOptions
+def find_clock(
+    container: Container, key: str, frames: int, options: ReadOptions
 ) -> tuple[Clock, list[str]]:
-    """Return the clock, with notes: an array of times, or else frame numbers and a frame rate."""
+    """Return the clock and notes, from an array of times or else from frame numbers and a rate."""
     arrays = container.arrays
-    names = [beside(container, key, role, frames) for role in ("t", "frame")]
+    names = [companion(container, key, role, frames) for role in ("t", "frame")]
     times, numbers = (arrays[n].load().ravel().real.astype(float) if n else None for n in names)
     unit = ""
     if names[0]:
         unit = as_text(arrays[names[0]].attributes.get("units", "")) or parse_heading(names[0])[1]
     notes: list[str] = []
-    if times is None or wanted.fps is not None:
+    if times is None or options.fps is not None:
         numbers, notes = _frame_numbers(numbers, times, frames)
-    return Clock.choose(wanted, times, numbers, unit, _frame_rate(container, key)), notes
+    return Clock.choose_arrays(options, times, numbers, unit, _frame_rate(container, key)), notes
 
 
 def _frame_numbers(
     numbers: Array | None, times: Array | None, count: int
 ) -> tuple[Array, list[str]]:
-    """Return rising numbers for so many frames, which skip those that the camera dropped."""
+    """Return rising numbers for `count` frames, which skip the frames that the camera dropped."""
     rows = np.arange(count, dtype=float)
     if numbers is None or np.all(np.diff(numbers) > 0):
         numbers = rows if numbers is None else numbers
@@ -139,11 +143,11 @@ def _frame_numbers(
 
 
 def _frame_rate(container: Container, key: str) -> float | None:
-    """From the array's attributes, the nearest array so named, or the file's attributes."""
+    """Return the rate in the array's attributes, the nearest array so named, or the file's own."""
     named = sorted(
         (name.rpartition("/")[0] != key.rpartition("/")[0], name)
         for name, stored in container.arrays.items()
-        if stored.holds == NUMBERS and prod(stored.shape) == 1
+        if stored.category == NUMBERS and prod(stored.shape) == 1
         if squash(name.rpartition("/")[2]) in _RATES
     )
     own, general = (

@@ -1,38 +1,36 @@
-"""A table with a row a point."""
+"""A long table, which has a row for each point of each frame."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
 
+from quasi2d_cli.errors import Conflict
 from quasi2d_cli.inputs.tables import Table
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.tracking.centrelines.formats.columns import (
     ROLES,
-    contents,
+    describe_columns,
     find_roles,
     read_clock,
     read_positions,
     role_of,
     unit_of,
 )
-from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.labels import as_yaml, distinct, natural_order, to_add
-from quasi2d_cli.tracking.centrelines.polylines import for_each
-from quasi2d_cli.tracking.centrelines.repair.damage import flaws
+from quasi2d_cli.tracking.centrelines.repair.damage import sound_share
 from quasi2d_cli.tracking.centrelines.tracked import (
     LEAST_POINTS,
     MOST_POINTS,
     ReadOptions,
     Tracked,
-    frames_of,
-    places_within,
+    frame_of_each_point,
+    indices_in_frame,
     rows_of_track,
 )
 
-# What a heading may hold to be offered for a role. It is never taken on so little.
-_LIKELY = {"t": r"^t(?!r)|time|sec", "frame": "frame|slice|image", "x": "x", "y": "y"}
+# Patterns by which a message suggests a heading for a role. They are too weak to assign it.
+_ROLE_HINTS = {"t": r"^t(?!r)|time|sec", "frame": "frame|slice|image", "x": "x", "y": "y"}
 _MOST_TRIED = 12
 
 
@@ -41,24 +39,26 @@ def is_header(cells: list[str]) -> bool:
     return {"x", "y"} <= roles and bool({"t", "frame"} & roles)
 
 
-def read(table: Table, wanted: ReadOptions) -> Tracked:
-    roles = find_roles(table, wanted, dict.fromkeys(ROLES.values()))
+def read(table: Table, options: ReadOptions) -> Tracked:
+    roles = find_roles(table, options, dict.fromkeys(ROLES.values()))
     if not ({"x", "y"} <= roles.keys() and {"t", "frame"} & roles.keys()):
-        raise doubt(table, roles)
-    given = dict(wanted.columns or ())
-    roles = {role: i for role, i in roles.items() if role in given or _serves(table, role, roles)}
-    clock = read_clock(table, wanted, roles)
-    times = _filled(clock.values)
+        raise unclear_columns(table, roles)
+    given = options.given_columns
+    roles = {
+        role: i for role, i in roles.items() if role in given or _is_usable(table, role, roles)
+    }
+    clock = read_clock(table, options, roles)
+    times = _forward_filled(clock.values)
     rows = np.flatnonzero(~np.isnan(times))
     axes = [roles[axis] for axis in "xyz" if axis in roles]
     positions, unit, notes = read_positions(table, axes)
-    scores, on_scores = table.measurements([roles["score"]] if "score" in roles else [])
+    scores, score_notes = table.measurements([roles["score"]] if "score" in roles else [])
     if "track" in roles:
         labels = np.array(table.texts(roles["track"]), object)[rows]
         points = positions[rows, 0] + 1j * positions[rows, 1]
-        is_asked = wanted.track is not None or "track" in given
-        if is_asked or _are_animals(labels, times[rows], points):
-            rows = rows[rows_of_track(wanted, labels, times[rows])]
+        is_given = options.track is not None or "track" in given
+        if is_given or _are_animals(labels, times[rows], points):
+            rows = rows[rows_of_track(options, labels, times[rows])]
     rows = rows[np.argsort(times[rows], kind="stable")]
     values, counts = np.unique(times[rows], return_counts=True)
     tracked = Tracked(
@@ -66,32 +66,32 @@ def read(table: Table, wanted: ReadOptions) -> Tracked:
         replace(clock, values=values),
         counts,
         positions[rows],
-        places_within(counts),
+        indices_in_frame(counts),
         scores=scores[rows, 0] if scores.size else None,
         length_unit=unit,
-        notes=notes + on_scores,
+        notes=notes + score_notes,
         used={"columns", *roles.keys() & {"track"}},
     )
     if "point" in roles:
         labels = np.array(table.texts(roles["point"]), object)[rows]
-        tracked = _by_name(tracked, labels, "point" in given)
+        tracked = _ordered_by_name(tracked, labels, "point" in given)
     elif not _are_curves(tracked):
-        tracked = _by_any_name(tracked, table, rows, {roles["x"], roles["y"]})
+        tracked = _ordered_by_any_column(tracked, table, rows, {roles["x"], roles["y"]})
     if "z" in roles and "z" not in given and not _is_height(tracked):
         tracked = replace(tracked, positions=tracked.positions[:, :2])
     return tracked
 
 
 def _is_height(tracked: Tracked) -> bool:
-    """Whether z runs along the body as a coordinate does: it jitters by less than a step."""
-    within = places_within(tracked.counts)[2:] >= 2
+    """Return whether z varies smoothly along the body: its jitter is under the points' spacing."""
+    within = indices_in_frame(tracked.counts)[2:] >= 2
     jitter = np.abs(np.diff(tracked.positions[:, 2], 2))[within]
     steps = np.hypot(*np.diff(tracked.positions[1:, :2], axis=0).T)[within]
     return bool(np.nansum(jitter) <= np.nansum(steps))
 
 
-def _serves(table: Table, role: str, roles: dict[str, int]) -> bool:
-    """A column that nobody asked for is passed over if it is not what its heading suggests."""
+def _is_usable(table: Table, role: str, roles: dict[str, int]) -> bool:
+    """Return whether a column found by its heading can really be the z or the score."""
     if role not in ("z", "score"):
         return True
     if not table.is_mostly_numeric(roles[role]):
@@ -102,47 +102,50 @@ def _serves(table: Table, role: str, roles: dict[str, int]) -> bool:
     return role == "score" or bool(is_filled and unit in ("", unit_of(table, [roles["x"]])))
 
 
-def _filled(column: Array) -> Array:
-    """Empty cells take the value above them, as merged cells do."""
+def _forward_filled(column: Array) -> Array:
+    """Fill each empty cell with the value above it, as for merged cells."""
     return column[np.maximum.accumulate(np.where(np.isnan(column), 0, np.arange(column.size)))]
 
 
 def _are_animals(labels: Array, times: Array, points: Array) -> bool:
-    """Whether whole bodies share a time. A label may also mark a point, or a part of one body."""
+    """Return whether the labels name separate bodies that are seen at the same time.
+
+    A label may instead name a point, or a part of one body.
+    """
     bodies = np.unique(times + 1j * distinct(labels)[1]).real
     moments, counts = np.unique(bodies, return_counts=True)
     if counts.max(initial=0) < 2 or bodies.size > times.size / LEAST_POINTS:
         return False
     shared = moments[counts > 1]
     lines = [points[(times == t) & ~np.isnan(points)] for t in shared[:: 1 + shared.size // 9]]
-    return not _are_sound(lines)
+    return sound_share(lines) < 0.5
 
 
 def _are_curves(tracked: Tracked) -> bool:
-    """Whether most frames are, going by a few."""
+    """Return whether at least half of a sample of the frames are sound curves."""
     points = tracked.positions[:, 0] + 1j * tracked.positions[:, 1]
     lines = np.split(points, np.cumsum(tracked.counts)[:-1])[:: 1 + tracked.counts.size // 9]
-    return _are_sound([line[~np.isnan(line)] for line in lines])
+    return sound_share([line[~np.isnan(line)] for line in lines]) >= 0.5
 
 
-def _are_sound(lines: list[Array]) -> bool:
-    return bool(np.mean(for_each(lines, flaws) == FrameStatus.USED) >= 0.5)
-
-
-def _by_any_name(tracked: Tracked, table: Table, rows: Array, taken: set[int]) -> Tracked:
-    """In the order of any column whose few labels make curves of the frames."""
+def _ordered_by_any_column(tracked: Tracked, table: Table, rows: Array, taken: set[int]) -> Tracked:
+    """Order the points by the first column whose labels make curves of the frames, if any does."""
     for column in [i for i in range(table.width) if i not in taken][:_MOST_TRIED]:
         labels = np.array(table.texts(column), object)[rows]
         is_few = len(set(labels)) <= tracked.counts.max(initial=0)
-        if is_few and _are_curves(named := _by_name(tracked, labels, False)):
+        if is_few and _are_curves(named := _ordered_by_name(tracked, labels, False)):
             return named
     return tracked
 
 
-def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
-    """With each frame's points in the natural order of their names, if that is what they are."""
+def _ordered_by_name(tracked: Tracked, labels: Array, is_given: bool) -> Tracked:
+    """Return the frames with their points in the natural order of their labels.
+
+    Unless the spec gave the column (`is_given`), labels that repeat within a frame are ignored, and
+    the file's order is kept if sorting would lengthen the body.
+    """
     names, ids = distinct(labels)
-    frames = frames_of(tracked.counts)
+    frames = frame_of_each_point(tracked.counts)
     if len(names) > MOST_POINTS:  # a running number, or an arclength
         names, ids = [], np.argsort(natural_order(names))[ids]
     else:
@@ -154,9 +157,9 @@ def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
     def length(positions: Array) -> float:
         return float(np.nansum(np.hypot(*np.diff(positions[:, :2], axis=0)[within].T)))
 
-    if np.any(np.diff(ids[order])[within] == 0) and not is_asked:
+    if np.any(np.diff(ids[order])[within] == 0) and not is_given:
         return tracked
-    if length(tracked.positions[order]) > 1.2 * length(tracked.positions) and not is_asked:
+    if length(tracked.positions[order]) > 1.2 * length(tracked.positions) and not is_given:
         order = np.arange(ids.size)
     return replace(
         tracked,
@@ -167,10 +170,10 @@ def _by_name(tracked: Tracked, labels: Array, is_asked: bool) -> Tracked:
     )
 
 
-def doubt(table: Table, roles: dict[str, int]) -> Conflict:
-    """The refusal that offers these roles, and guesses at the others."""
+def unclear_columns(table: Table, roles: dict[str, int]) -> Conflict:
+    """Return the error that suggests a `columns` key, with these roles and guesses at the rest."""
     names = {role: as_yaml(table.label(i).removeprefix("column ")) for role, i in roles.items()}
-    for role, pattern in _LIKELY.items():
+    for role, pattern in _ROLE_HINTS.items():
         likely = [
             h for h in table.headings if re.search(pattern, re.sub("pix|px|index", "", h.lower()))
         ]
@@ -182,7 +185,8 @@ def doubt(table: Table, roles: dict[str, int]) -> Conflict:
     line = ", ".join(f"{role}: {name}" for role, name in guess.items())
     return Conflict(
         "columns",
-        f"it is not clear which columns are t (or frame), x and y; {contents(table)}. If a row is "
-        f"a point, {to_add(f'columns: {{{line}}}')} or the like. If it is a frame, head the "
-        "columns x1, y1, x2, …, or for angles add `holds: tangent_angles` or `holds: joint_angles`",
+        f"it is not clear which columns are t (or frame), x and y; {describe_columns(table)}. "
+        f"If a row is a point, {to_add(f'columns: {{{line}}}')} or the like. If it is a frame, "
+        "head the columns x1, y1, x2, …, or for angles add `holds: tangent_angles` or "
+        "`holds: joint_angles`",
     )

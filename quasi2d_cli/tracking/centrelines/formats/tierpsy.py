@@ -1,4 +1,4 @@
-"""Tierpsy Tracker's files: every worm's skeletons in one array, and a table of whose each is."""
+"""Tierpsy Tracker's files: all worms' skeletons in one array, and a table of each one's worm."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 from quasi2d_cli.inputs.containers import Container
 from quasi2d_cli.inputs.containers.container import as_positive, as_text
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.tracking.centrelines.repair.stamps import camera_frames, sound_stamps
+from quasi2d_cli.tracking.centrelines.repair.clocks import camera_frames, ordered_stamps
 from quasi2d_cli.tracking.centrelines.tracked import (
     POSITIONS,
     Clock,
@@ -17,26 +17,30 @@ from quasi2d_cli.tracking.centrelines.tracked import (
     rows_of_track,
 )
 
-# The files of features hold the first, in `xy_units`. The file of skeletons holds pixels.
+# A features file holds smoothed skeletons in `xy_units`. A skeletons file holds pixels.
 _SMOOTHED, _IN_PIXELS = "coordinates/skeletons", "skeleton"
 _TRAJECTORIES, _FEATURES, _TIMES = "trajectories_data", "features_timeseries", "timestamp/time"
 _RAW = "timestamp/raw"
 
 
-def read(container: Container, wanted: ReadOptions) -> Tracked | None:
+def read(container: Container, options: ReadOptions) -> Tracked | None:
     arrays = container.arrays
     key = _SMOOTHED if _SMOOTHED in arrays else _IN_PIXELS
-    has_company = key == _SMOOTHED or arrays.keys() & {_TRAJECTORIES, _TIMES, "contour_side1"}
-    is_asked = wanted.array in (None, (key,)) and wanted.holds == POSITIONS
-    if not (key in arrays and has_company and is_asked and arrays[key].shape[2:] == (2,)):
+    has_tierpsy_tables = key == _SMOOTHED or arrays.keys() & {
+        _TRAJECTORIES,
+        _TIMES,
+        "contour_side1",
+    }
+    is_asked = options.array in (None, (key,)) and options.holds == POSITIONS
+    if not (key in arrays and has_tierpsy_tables and is_asked and arrays[key].shape[2:] == (2,)):
         return None
-    rows, worms, frames, times, raw = _index(container, arrays[key].shape[0])
-    chosen = rows_of_track(wanted, worms, frames)
+    rows, worms, frames, times, raw = _read_index(container, arrays[key].shape[0])
+    chosen = rows_of_track(options, worms, frames)
     table = arrays.get(_FEATURES) or arrays.get(_TRAJECTORIES) or arrays[key]
     # Without a known rate, Tierpsy writes a rate of 1 and calls the unit of time frames.
     in_frames = as_text(table.attributes.get("time_units", "")) == "frames"
     clock, notes = _clock(
-        wanted,
+        options,
         frames[chosen].astype(float),
         np.full(np.count_nonzero(chosen), np.nan) if in_frames else times[chosen],
         raw[chosen],
@@ -50,17 +54,17 @@ def read(container: Container, wanted: ReadOptions) -> Tracked | None:
     )
 
 
-def _index(container: Container, count: int) -> tuple[Array, Array, Array, Array, Array]:
-    """Return each sighting's skeleton's row (−1 if none), worm, frame, time and raw stamp."""
+def _read_index(container: Container, count: int) -> tuple[Array, Array, Array, Array, Array]:
+    """Return five arrays with an entry for each worm in each frame.
+
+    They are the skeleton's row (−1 if there is none), the worm, the frame, the time and the
+    camera's raw stamp.
+    """
     arrays, rows = container.arrays, np.arange(count)
     if _FEATURES in arrays:
         table = arrays[_FEATURES].load()
-        worms, frames, unknown = (
-            table["worm_index"],
-            table["timestamp"],
-            np.full(len(table), np.nan),
-        )
-        return rows[: len(table)], worms.astype(int), frames, unknown, unknown
+        worms, unknown = table["worm_index"].astype(int), np.full(len(table), np.nan)
+        return rows[: len(table)], worms, table["timestamp"], unknown, unknown
     if _TRAJECTORIES not in arrays:
         times, raw = (_stamps(container, key, rows, is_whole=True) for key in (_TIMES, _RAW))
         return rows, np.zeros(count, int), rows, times, raw
@@ -78,7 +82,10 @@ def _index(container: Container, count: int) -> tuple[Array, Array, Array, Array
 
 
 def _stamps(container: Container, key: str, frames: Array, is_whole: bool = False) -> Array:
-    """Return these frames' stamps from the video's list, or NaN. They may be the `whole` video."""
+    """Return these frames' stamps from the video's list, or NaN if the list does not fit.
+
+    `is_whole` says that the frames are the whole video, so that the list must have as many stamps.
+    """
     stored = container.arrays.get(key)
     stamps = stored.load().ravel().astype(float) if stored else np.zeros(0)
     fits = stamps.size == frames.size if is_whole else stamps.size > frames.max(initial=0)
@@ -86,20 +93,20 @@ def _stamps(container: Container, key: str, frames: Array, is_whole: bool = Fals
 
 
 def _clock(
-    wanted: ReadOptions, frames: Array, times: Array, raw: Array, rate: float | None
+    options: ReadOptions, frames: Array, times: Array, raw: Array, rate: float | None
 ) -> tuple[Clock, list[str]]:
     """Return one worm's clock, with notes.
 
     `frames` counts only the frames that the video holds. The `times` and the camera's `raw` stamps
-    show those that it dropped, but either may be missing or wrong, in a few frames or in all.
+    show which frames were dropped, but either may be missing or wrong, in a few frames or in all.
     """
-    sound, known = sound_stamps(times), np.isfinite(times)
-    if wanted.fps is None and sound.size == np.count_nonzero(known) > 0.9 * times.size:
-        return Clock.choose(wanted, times, None, "s"), []
+    sound, known = ordered_stamps(times), np.isfinite(times)
+    if options.fps is None and sound.size == np.count_nonzero(known) > 0.9 * times.size:
+        return Clock.choose(options, times, None, "s"), []
     counted = [camera_frames(frames, stamps, "its time stamps") for stamps in (raw, times)]
     numbers, notes = max(counted, key=lambda own: (own[0].max(initial=0), len(own[1])))
-    by_frames = Clock.choose(wanted, None, numbers, fps=rate)
-    if wanted.fps is not None or not known.any():
+    by_frames = Clock.choose(options, None, numbers, fps=rate)
+    if options.fps is not None or not known.any():
         return by_frames, notes
     faulty = f"{times.size - sound.size:,} of its time stamps are missing, repeated or out of order"
     is_rising = sound.size > 1 and np.all(np.diff([times[sound], numbers[sound]]) > 0)
@@ -110,7 +117,7 @@ def _clock(
     steady = numbers * np.ptp(times[ends]) / np.ptp(numbers[ends])
     mended = steady + np.interp(numbers, numbers[sound], (times - steady)[sound])
     mended[sound] = times[sound]
-    return Clock.choose(wanted, mended, None, "s"), [f"{faulty}, and are interpolated"]
+    return Clock.choose(options, mended, None, "s"), [f"{faulty}, and are interpolated"]
 
 
 def _frame_rate(attributes: Mapping[str, Any]) -> float | None:

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.errors import SpecError
+from quasi2d_cli.errors import Conflict, SpecError
 from quasi2d_cli.inputs.decoding import decode
-from quasi2d_cli.inputs.files import MOST_BYTES, ZIP, open_zip, reading
+from quasi2d_cli.inputs.files import MOST_BYTES, ZIP, open_zip, refusing_damage
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.tracking.centrelines.labels import listing
 from quasi2d_cli.tracking.centrelines.tracked import (
     POSITIONS,
@@ -25,15 +24,15 @@ from quasi2d_cli.tracking.centrelines.units import size_of
 _MOST_VALUES = 8_000_000
 
 
-def read(text: str, name: str, wanted: ReadOptions) -> Tracked | None:
+def read(text: str, name: str, options: ReadOptions) -> Tracked | None:
     # A table may have a line of JSON as its title.
     if not re.match(r'\s*\{\s*"', text) or not re.search(r'"(data|units)"\s*:\s*[\[{]', text):
         return None
-    return _from_texts({name: text}, name, wanted)
+    return _from_texts({name: text}, name, options)
 
 
-def read_zipped(data: bytes, name: str, wanted: ReadOptions) -> Tracked | None:
-    """An archive's files are the chunks of one recording."""
+def read_zipped(data: bytes, name: str, options: ReadOptions) -> Tracked | None:
+    """Read a zip archive whose files are the chunks of one recording. Return None for others."""
     if not data.startswith(ZIP):
         return None
     archive = open_zip(data, name)
@@ -45,31 +44,31 @@ def read_zipped(data: bytes, name: str, wanted: ReadOptions) -> Tracked | None:
     if sum(member.file_size for member in members) > MOST_BYTES:
         raise SpecError(f"{name}: unpacks to over {MOST_BYTES // 10**6} MB of text; split it")
     texts = {member.filename: decode(archive.read(member), name) for member in members}
-    return _from_texts(texts, name, wanted) if texts else None
+    return _from_texts(texts, name, options) if texts else None
 
 
-def _from_texts(texts: dict[str, str], name: str, wanted: ReadOptions) -> Tracked:
+def _from_texts(texts: dict[str, str], name: str, options: ReadOptions) -> Tracked:
     """Read the chunks of one recording, given each one's text by its file's name."""
     if sum(text.count(",") + text.count("[") for text in texts.values()) > _MOST_VALUES:
         raise SpecError(f"{name}: over the limit of {_MOST_VALUES:,} values; split it")
-    if wanted.holds != POSITIONS:
+    if options.holds != POSITIONS:
         raise Conflict("holds", "is WCON, which holds positions; remove holds")
-    with reading(name, "WCON, with units and data that have t, x and y"):
+    with refusing_damage(name, "WCON, with units and data that have t, x and y"):
         chunks = [json.loads(text) for text in texts.values()]
         units = chunks[0].get("units", {})
         if any(chunk.get("units", {}) != units for chunk in chunks):
             raise SpecError(f"{name}: its files have different units; give one of them")
         animals: dict[str, list[dict[str, Any]]] = {}
-        for record in (record for chunk in chunks for record in _listed(chunk["data"])):
+        for record in (record for chunk in chunks for record in _as_list(chunk["data"])):
             animals.setdefault(str(record.get("id", 0)), []).append(record)
-        frames = [sum(len(_listed(r["t"])) for r in records) for records in animals.values()]
-        records = [*animals.values(), []][pick_track(wanted, list(animals), frames)]
-        times = np.array([t for record in records for t in _listed(record["t"])], float)
+        frames = [sum(len(_as_list(r["t"])) for r in records) for records in animals.values()]
+        records = [*animals.values(), []][pick_track(options, list(animals), frames)]
+        times = np.array([t for record in records for t in _as_list(record["t"])], float)
         # A time that is a pure number counts frames.
         time_unit = "frames" if str(units.get("t")) == "1" else str(units.get("t", ""))
         return Tracked.from_frames(
             "WCON",
-            Clock.choose(wanted, times.reshape(len(times)), None, time_unit),
+            Clock.choose(options, times.reshape(len(times)), None, time_unit),
             [frame for record in records for frame in _frames(record, units, name)],
             length_unit=str(units.get("x", "")),
             used={"track"},
@@ -84,7 +83,7 @@ def _missing_chunks(chunks: dict[str, Any]) -> list[str]:
     given = {str(own[key]) for own in links.values() for key in ("current", "this") if key in own}
     given |= {name.rpartition("/")[2] for name in chunks}
     linked = (
-        n for own in links.values() for key in ("prev", "next") for n in _listed(own.get(key))
+        n for own in links.values() for key in ("prev", "next") for n in _as_list(own.get(key))
     )
     missing = [str(name) for name in linked if name and str(name) not in given]
     note = (
@@ -95,16 +94,16 @@ def _missing_chunks(chunks: dict[str, Any]) -> list[str]:
     return [note] if missing else []
 
 
-def _listed(value: Any) -> list[Any]:
+def _as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
 def _frames(record: dict[str, Any], units: dict[str, Any], name: str) -> list[Array]:
-    """A record's frames, each head first and in the unit of x."""
-    count = len(_listed(record["t"]))
+    """Return a record's frames, each (points, 2), head first and in the unit of x."""
+    count = len(_as_list(record["t"]))
 
     def each(key: str, default: Any) -> list[Any]:
-        values = _listed(record.get(key, default)) or [default]
+        values = _as_list(record.get(key, default)) or [default]
         if len(values) not in (1, count):
             raise SpecError(
                 f"{name}: a record has {len(values):,} values of {key} for {count:,} times; give "
@@ -114,11 +113,11 @@ def _frames(record: dict[str, Any], units: dict[str, Any], name: str) -> list[Ar
 
     def coordinates(axis: str) -> list[Array]:
         lines = record[axis]
-        is_one = count == 1 and not any(isinstance(line, list) for line in _listed(lines))
+        is_one = count == 1 and not any(isinstance(line, list) for line in _as_list(lines))
         origins = np.nan_to_num(np.array(each(f"o{axis}", 0), float))
         scale, shift = (_in_units_of_x(units, key, name) for key in (axis, f"o{axis}"))
         return [
-            scale * np.array(_listed(line), float) + shift * origin
+            scale * np.array(_as_list(line), float) + shift * origin
             for line, origin in zip([lines] if is_one else lines, origins, strict=True)
         ]
 

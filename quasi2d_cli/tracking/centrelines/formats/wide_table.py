@@ -1,4 +1,4 @@
-"""A table with a row a frame, headed x1, y1, … or head.x, head.y, …, as SLEAP's CSV is."""
+"""A wide table, with a row for each frame, headed x1, y1, … or head.x, head.y, … (SLEAP's CSV)."""
 
 import re
 from dataclasses import replace
@@ -10,8 +10,8 @@ from quasi2d_cli.inputs.tables import Table, split_heading
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.formats.columns import (
     SCORES,
+    clock_candidates,
     find_roles,
-    leading_clocks,
     read_clock,
     read_positions,
 )
@@ -25,8 +25,8 @@ from quasi2d_cli.tracking.centrelines.tracked import (
     rows_of_track,
 )
 
-#: By a point's name, its columns: x, y, and perhaps z and score.
-Points = dict[str, dict[str, int]]
+#: For each point's name, the columns of its x and y, and perhaps of its z and score.
+PointColumns = dict[str, dict[str, int]]
 
 _PART = f"(?P<part>[xyz]|{'|'.join(SCORES)})"
 _UNIT = "(?:[ _](?:[mucnµ]m|px))?"
@@ -41,28 +41,28 @@ _FORMS = [
 ]
 
 
-def read(table: Table, wanted: ReadOptions) -> Tracked | None:
+def read(table: Table, options: ReadOptions) -> Tracked | None:
     named = _named_columns(table.headings)
-    if len(whole_points(named)) < LEAST_POINTS:
+    if len(complete_points(named)) < LEAST_POINTS:
         named = _twin_columns(table.headings)
-    points = whole_points(named)
-    if len(points) < LEAST_POINTS or "x" in dict(wanted.columns or ()):
+    points = complete_points(named)
+    if len(points) < LEAST_POINTS or "x" in options.given_columns:
         return None
     for name in (name for name in named if name.isdecimal() and name not in points):
         raise SpecError(f"{table.name}: point {name} lacks a column of x or y; add or remove one")
-    roles = leading_clocks(table, find_roles(table, wanted, ("t", "frame", "track")))[0]
-    clock, rows = read_clock(table, wanted, roles), np.ones(table.size, bool)
+    roles = clock_candidates(table, find_roles(table, options, ("t", "frame", "track")))[0]
+    clock, rows = read_clock(table, options, roles), np.ones(table.size, bool)
     if "track" in roles:
         labels = np.array(table.texts(roles["track"]), object)
         # A column that changes with every row numbers the rows, not the animals.
-        if wanted.track is not None or len(set(labels)) < table.size:
-            rows = rows_of_track(wanted, labels, clock.values)
-    tracked = gather("a table with a row a frame", table, clock, points, rows)
+        if options.track is not None or len(set(labels)) < table.size:
+            rows = rows_of_track(options, labels, clock.values)
+    tracked = from_point_columns("a table with a row a frame", table, clock, points, rows)
     return replace(tracked, used={"columns", *roles.keys() & {"track"}})
 
 
-def _named_columns(headings: list[str]) -> Points:
-    points: Points = {}
+def _named_columns(headings: list[str]) -> PointColumns:
+    points: PointColumns = {}
     unnamed: dict[str, int] = {}
     for column, heading in enumerate(headings):
         name, unit = split_heading(heading)
@@ -76,10 +76,10 @@ def _named_columns(headings: list[str]) -> Points:
     return {name: parts for name, parts in points.items() if name != "#0" or is_first}
 
 
-def _twin_columns(headings: list[str]) -> Points:
-    """Numbered headings that differ in nothing but an x and a y, as mx1 and my1 do."""
+def _twin_columns(headings: list[str]) -> PointColumns:
+    """Return the points of numbered headings that differ only in x and y, as mx1 and my1 do."""
     places = {heading[:200]: column for column, heading in enumerate(headings)}
-    points: Points = {}
+    points: PointColumns = {}
     for heading in places:
         for x in re.finditer("[xX]", heading) if re.search("[0-9]", heading) else ():
             before, after = heading[: x.start()], heading[x.end() :]
@@ -91,23 +91,23 @@ def _twin_columns(headings: list[str]) -> Points:
     return points
 
 
-def whole_points(points: Points) -> Points:
-    """Those with both an x and a y, in natural order."""
+def complete_points(points: PointColumns) -> PointColumns:
+    """Return the points that have both an x and a y, in natural order."""
     names = [name for name, parts in points.items() if {"x", "y"} <= parts.keys()]
     return {names[i]: points[names[i]] for i in natural_order(names)}
 
 
-def gather(
-    kind: str, table: Table, clock: Clock, points: Points, rows: Array | slice = slice(None)
+def from_point_columns(
+    kind: str, table: Table, clock: Clock, points: PointColumns, rows: Array | slice = slice(None)
 ) -> Tracked:
-    """The frames in these rows."""
+    """Return the frames in these rows of the table, given each point's columns."""
     require_few_positions(clock.values[rows].size * len(points))
     shared = set.intersection(*(set(parts) for parts in points.values()))
     axes = [axis for axis in "xyz" if axis in shared]
     columns = [parts[axis] for parts in points.values() for axis in axes]
     positions, unit, notes = read_positions(table, columns)
     score = next((part for part in SCORES if part in shared), None)
-    scores, on_scores = table.measurements(parts[score] for parts in points.values() if score)
+    scores, score_notes = table.measurements(parts[score] for parts in points.values() if score)
     return Tracked.from_grid(
         kind,
         replace(clock, values=clock.values[rows]),
@@ -115,5 +115,5 @@ def gather(
         scores[rows] if score else None,
         names=[name.removeprefix("#") for name in points],
         length_unit=unit,
-        notes=notes + on_scores,
+        notes=notes + score_notes,
     )

@@ -1,13 +1,16 @@
-"""A tracker's faults that show in the points themselves: disorder, flips, freezing and filling."""
+"""Finding faults that show in the points: disorder, jumps, flips, freezing and interpolation.
+
+`curves` are frames that were resampled at COMPARED_POINTS, as a complex array (frames, points).
+"""
 
 import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
-from quasi2d_cli.tracking.centrelines.polylines import lengths, runs
+from quasi2d_cli.tracking.centrelines.polylines import for_each, lengths, runs
 from quasi2d_cli.tracking.centrelines.tracked import LEAST_POINTS
 
-# Frames that differ by less than this share of the length are one frame, rounded.
+# Frames that differ by less than this share of the length are the same but for rounding.
 _SAME = 1e-4
 #: A step of under this share of the length may be a resting animal's points flickering by a pixel.
 FLICKER = 0.01
@@ -17,16 +20,16 @@ _STEADY = 0.05
 JUMP = 4.5
 #: A jump is also over this share of the length.
 LEAST_JUMP = 0.05
-#: A motion is interrupted by a step that is this many times the next.
+#: A step between frames is sudden if it is this many times as long as the next.
 SUDDEN = 1.6
-#: Points at which frames are compared with one another.
-OUTLINE = 24
-# A frame whose length is this far from the usual one says nothing of the way round.
+#: Frames are resampled at this many points to be compared with one another.
+COMPARED_POINTS = 24
+# A frame whose length is this far from the usual one is ignored in the search for flips.
 _IMPLAUSIBLE = 0.3
 
 
-def flaws(stack: Array) -> Array:
-    """The fate of each of these frames (frames, points), judged alone."""
+def classify_frames(stack: Array) -> Array:
+    """Return the `FrameStatus` of each frame of a stack (frames, points), from that frame alone."""
     if stack.shape[1] < LEAST_POINTS:
         return np.full(len(stack), FrameStatus.LOST)
     # Noise can put close neighbours in any order, so look at points further apart, from both ends.
@@ -43,50 +46,61 @@ def flaws(stack: Array) -> Array:
     )
 
 
-def flips(outlines: Array) -> Array:
-    """Which of these frames (frames, evenly spaced points) have head and tail swapped.
+def sound_share(lines: list[Array]) -> float:
+    """Return the share of these polylines in which `classify_frames` finds no fault."""
+    return float(np.mean(for_each(lines, classify_frames) == FrameStatus.USED))
 
-    A frame is flipped if it points against the one before. Where it has turned by about a right
-    angle, that says nothing, and the way round that better matches the shape is taken.
+
+def find_flips(curves: Array) -> Array:
+    """Return the mask of frames whose head and tail are swapped, compared with the first frame.
+
+    A swap is found where a frame points against the one before. If the body has turned by about a
+    right angle, its direction is no guide, and the order that better matches the shape is taken.
     """
-    sizes = lengths(outlines)
-    is_telling = np.abs(sizes / np.quantile(sizes, 0.5, method="lower") - 1) < _IMPLAUSIBLE
-    outlines = (outlines - outlines.mean(axis=1, keepdims=True))[is_telling]
-    same, opposite = ((outlines[1:, ::way] * outlines[:-1].conj()).sum(axis=1) for way in (1, -1))
+    sizes = lengths(curves)
+    is_plausible = np.abs(sizes / np.quantile(sizes, 0.5, method="lower") - 1) < _IMPLAUSIBLE
+    curves = (curves - curves.mean(axis=1, keepdims=True))[is_plausible]
+    same, opposite = ((curves[1:, ::way] * curves[:-1].conj()).sum(axis=1) for way in (1, -1))
     sideways = np.abs(same.real - opposite.real) < 0.4 * (np.abs(same) + np.abs(opposite))
     swapped = np.where(sideways, np.abs(opposite) > np.abs(same), opposite.real > same.real)
-    return np.concatenate([[0, 0], np.cumsum(swapped)])[np.cumsum(is_telling)] % 2 == 1
+    return np.concatenate([[0, 0], np.cumsum(swapped)])[np.cumsum(is_plausible)] % 2 == 1
 
 
-def repeats(outlines: Array, times: Array) -> tuple[Array, Array]:
-    """Which frames a tracker froze, and which repeat the one before because the animal rests.
+def find_frozen(curves: Array, times: Array) -> tuple[Array, Array]:
+    """Return the masks of frames that a tracker froze, and of frames in which the animal rests.
 
-    A moving stage or camera carries a frozen shape along, so shapes are compared as well as places.
+    Both kinds repeat the frame before. A moving stage or camera carries a frozen shape along, so
+    shapes are compared as well as positions.
     """
-    length = np.median(lengths(outlines))
-    # Across lost frames, a step is shared among them.
+    length = np.median(lengths(curves))
+    # A step across lost frames is divided by the number of frames that it spans.
     unit = length * np.diff(times) / np.median(np.diff(times))
-    in_place, in_shape = _distances(outlines, 1) / unit
-    doubles = _distances(outlines, 2) / ((unit[1:] + unit[:-1]) / 2)
-    frozen = _frozen(in_place, doubles[0]) | _frozen(in_shape, doubles[1])
+    in_place, in_shape = _distances(curves, 1) / unit
+    double_steps = _distances(curves, 2) / ((unit[1:] + unit[:-1]) / 2)
+    frozen = _frozen(in_place, double_steps[0]) | _frozen(in_shape, double_steps[1])
     return frozen, np.append(False, in_place < _SAME) & ~frozen
 
 
-def _distances(outlines: Array, lag: int) -> Array:
-    """Return the rms distances between frames `lag` apart: in place, and laid on one another."""
-    centred = outlines - outlines.mean(axis=1, keepdims=True)
+def _distances(curves: Array, lag: int) -> Array:
+    """Return the rms distances between frames `lag` apart: as they lie, and after aligning them."""
+    centred = curves - curves.mean(axis=1, keepdims=True)
     later, earlier = centred[lag:], centred[:-lag]
     turns = np.exp(1j * np.angle((later * earlier.conj()).sum(axis=1, keepdims=True)))
-    changes = np.array([outlines[lag:] - outlines[:-lag], later - turns * earlier])
-    return np.sqrt(np.mean(np.abs(changes) ** 2, axis=2))
+    changes = np.array([curves[lag:] - curves[:-lag], later - turns * earlier])
+    return rms(changes)
 
 
-def _frozen(steps: Array, doubles: Array) -> Array:
+def rms(values: Array) -> Array:
+    """Return the root mean square of complex values along the last axis."""
+    return np.sqrt(np.mean(np.abs(values) ** 2, axis=-1))
+
+
+def _frozen(steps: Array, double_steps: Array) -> Array:
     """Return the frozen frames, given the steps over one frame and over two, in body lengths.
 
-    An animal sets off from where it lay. A tracker that wakes jumps to where the animal has got to,
-    by more than the step that follows. Frames that only nearly repeat must be several, and need a
-    far clearer jump.
+    After a rest, an animal moves on from where it lay. After a freeze, the points jump to where the
+    animal has got to, by more than the step that follows. Frames that only nearly repeat count as
+    frozen if there are several, and if the jump is much clearer.
     """
     frozen = np.zeros(steps.size + 1, bool)
     for still, lead, later in ((_SAME, SUDDEN, 1), (0.2 * np.quantile(steps, 0.9), 3.0, 3)):
@@ -94,20 +108,22 @@ def _frozen(steps: Array, doubles: Array) -> Array:
             jump, after = steps[end : end + 1], steps[end + 1 : end + 1 + later]
             if min(after.size, end - start) < later or jump[0] <= max(lead * after.max(), FLICKER):
                 continue
-            # Beside frequent swaps all swimming looks still, but its steps add up, unlike jitter.
+            # Beside frequent swaps of animals, swimming looks still. Unlike jitter, its steps add
+            # up.
             swims_on = (
                 later > 1
                 and after.max() < still
-                and np.median(doubles[start : end - 1]) > SUDDEN * np.median(steps[start:end])
+                and np.median(double_steps[start : end - 1]) > SUDDEN * np.median(steps[start:end])
             )
             frozen[start + 1 : end + 1] |= not swims_on
     return frozen
 
 
-def filled_in(points: Array, times: Array) -> Array:
-    """Which frames (frames, points) a program has interpolated linearly across a gap.
+def find_interpolated(points: Array, times: Array) -> Array:
+    """Return the mask of frames that a program has interpolated linearly across a gap.
 
-    In them every point keeps its velocity while the shape changes, and at both ends it does not.
+    `points` is complex, with shape (frames, points). In such frames every point keeps its velocity
+    while the shape changes, and the velocities change abruptly at both ends of the gap.
     """
     velocities = np.diff(points, axis=0) / np.diff(times)[:, None]
     kinks = np.abs(np.diff(velocities, axis=0)).max(axis=1)

@@ -1,4 +1,8 @@
-"""Clocks that start again, as they do when several clips are saved in one file."""
+"""Repairing a file's clock, for frames that the camera dropped and for times that start again.
+
+A "stamp" is the time that a camera recorded for a frame. A clock starts again when several clips
+are saved in one file.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,11 +11,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from quasi2d_cli.errors import Conflict
+from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.schema.keys import Conflict
-from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
-from quasi2d_cli.tracking.centrelines.polylines import for_each
-from quasi2d_cli.tracking.centrelines.repair.damage import flaws
+from quasi2d_cli.tracking.centrelines.repair.damage import sound_share
 from quasi2d_cli.tracking.centrelines.tracked import (
     LEAST_FRAMES,
     LEAST_POINTS,
@@ -20,15 +23,73 @@ from quasi2d_cli.tracking.centrelines.tracked import (
     Tracked,
 )
 
+#: A step between frames that is this many times the usual one has skipped a frame.
+GAP = 1.75
+
 _SAMPLED = 50
 
 
-def read_clips(read: Callable[[ReadOptions], Tracked], wanted: ReadOptions) -> Tracked:
-    """Read a file, and make its clock run on wherever it starts again."""
-    tracked = read(wanted)
-    listed = _in_file_order(tracked, read, wanted)
+def ordered_stamps(stamps: Array) -> Array:
+    """Return the indices of the stamps that come after the one before, and before the next."""
+    known = np.flatnonzero(np.isfinite(stamps))
+    rises = np.diff(stamps[known], prepend=-np.inf, append=np.inf) > 0
+    return known[rises[:-1] & rises[1:]]
+
+
+def _count_dropped(frames: Array, stamps: Array) -> Array | None:
+    """Return how many frames the camera had dropped before each of these saved frames.
+
+    `frames` numbers the saved frames, and `stamps` may be in any unit. Returns None if the stamps
+    have gaps that no steady camera explains.
+    """
+    sound = ordered_stamps(stamps)
+    saved, elapsed = np.diff(frames[sound]), np.diff(stamps[sound])
+    rises = (saved > 0) & (elapsed > 0)
+    if not rises.any():
+        return np.zeros(frames.size)
+    saved, elapsed = saved[rises], elapsed[rises]
+    tick = np.quantile(elapsed / saved, 0.5, method="lower")
+    is_gap = elapsed / tick - saved > GAP - 1
+    # Stamps are rounded, so the mean of the other steps is a better tick for a long gap.
+    tick = elapsed[~is_gap].sum() / saved[~is_gap].sum()
+    dropped = np.where(is_gap, np.round(elapsed / tick - saved), 0)
+    # A late stamp is followed by shorter steps, but the time of a dropped frame is never made up.
+    with_them, without = (_misfit(elapsed, steps) for steps in (saved + dropped, saved))
+    if dropped.any() and (np.ptp(with_them) >= 1 or with_them.std() >= without.std()):
+        return None
+    return np.cumsum(np.bincount(sound[1:][rises], dropped, frames.size))
+
+
+def _misfit(elapsed: Array, steps: Array) -> Array:
+    """Return by how many frames each stamp differs from a steady clock that takes these steps."""
+    return np.cumsum(elapsed) * steps.sum() / elapsed.sum() - np.cumsum(steps)
+
+
+def camera_frames(frames: Array, stamps: Array, source: str) -> tuple[Array, list[str]]:
+    """Return frame numbers that count the dropped frames too, and notes on them.
+
+    `source` names the stamps for the notes.
+    """
+    dropped = _count_dropped(frames, stamps)
+    if dropped is None:
+        return frames, [
+            f"{source} have uneven gaps, but the frames were taken as evenly spaced; if the gaps "
+            "are real, speeds are too high, so use the file's times, without stroke.fps"
+        ]
+    if not dropped.any():
+        return frames, []
+    return frames + dropped, [
+        f"{source} show that the camera dropped {plural(int(dropped[-1]), 'frame')}; frame numbers "
+        "here and in time_range count those too"
+    ]
+
+
+def read_clips(read: Callable[[ReadOptions], Tracked], options: ReadOptions) -> Tracked:
+    """Read a file with `read`, and make its clock run on wherever it starts again."""
+    tracked = read(options)
+    listed = _in_file_order(tracked, read, options)
     values = listed.clock.values
-    starts = _restarts(listed)
+    starts = _clip_starts(listed)
     if not starts:
         return tracked
     steps = np.diff(values)
@@ -39,10 +100,12 @@ def read_clips(read: Callable[[ReadOptions], Tracked], wanted: ReadOptions) -> T
     continued[starts[0] :] = [float(f"{value:.15g}") for value in continued[starts[0] :]]
     restarts = tuple(float(np.nanmin(continued[start:])) for start in starts)
     clock = replace(listed.clock, values=continued, restarts=restarts)
-    return replace(listed, clock=clock, notes=[*listed.notes, _note(clock, values[starts[0]])])
+    return replace(
+        listed, clock=clock, notes=[*listed.notes, _restart_note(clock, values[starts[0]])]
+    )
 
 
-def _note(clock: Clock, again: float) -> str:
+def _restart_note(clock: Clock, again: float) -> str:
     first = clock.restarts[0]
     return (
         f"its clock starts again, so its {len(clock.restarts) + 1:,} clips are solved apart; "
@@ -53,12 +116,13 @@ def _note(clock: Clock, again: float) -> str:
 
 
 def _in_file_order(
-    tracked: Tracked, read: Callable[[ReadOptions], Tracked], wanted: ReadOptions
+    tracked: Tracked, read: Callable[[ReadOptions], Tracked], options: ReadOptions
 ) -> Tracked:
-    """Return the frames as the file lists them.
+    """Return the frames in the order in which the file lists them.
 
-    A table with a row a point is sorted by time, which mixes its clips, so it is read again. Its
-    clock also steps back if it lists one animal, point or part of the body after another.
+    A table with a row for each point has been sorted by time, which mixes its clips, so it is read
+    again. Its clock also steps back if it lists one animal, point or part of the body after
+    another. Such a table stays sorted.
     """
     clock = tracked.clock
     if clock.values.size == clock.listed.size:
@@ -68,7 +132,7 @@ def _in_file_order(
     if np.all(np.diff(times) > 0) or times.size * LEAST_POINTS > clock.listed.size:
         return tracked
     with suppress(Conflict):
-        listed = read(replace(wanted, in_file_order=True))
+        listed = read(replace(options, in_file_order=True))
         values = times[listed.clock.values.astype(int)]
         distinct, counts = np.unique(values, return_counts=True)
         if not _are_curves(tracked, np.flatnonzero(np.isin(clock.values, distinct[counts > 1]))):
@@ -76,7 +140,7 @@ def _in_file_order(
     return tracked
 
 
-def _lines(tracked: Tracked, frames: Array) -> list[Array]:
+def _sampled_lines(tracked: Tracked, frames: Array) -> list[Array]:
     """Return the known points of a sample of these frames, as complex numbers."""
     ends = np.cumsum(tracked.counts)
     frames = frames[:: 1 + frames.size // _SAMPLED]
@@ -86,16 +150,16 @@ def _lines(tracked: Tracked, frames: Array) -> list[Array]:
 
 def _are_curves(tracked: Tracked, frames: Array) -> bool:
     """Return whether there are any of these frames, and most of them are one curve."""
-    lines = _lines(tracked, frames)
-    return bool(lines and np.mean(for_each(lines, flaws) == FrameStatus.USED) > 0.5)
+    lines = _sampled_lines(tracked, frames)
+    return bool(lines and sound_share(lines) > 0.5)
 
 
-def _restarts(tracked: Tracked) -> list[int]:
+def _clip_starts(tracked: Tracked) -> list[int]:
     """Return the frames at which a new clip begins."""
     values = tracked.clock.values
     known = np.flatnonzero(np.isfinite(values))
     runs = np.split(known, np.flatnonzero(np.diff(values[known]) < 0) + 1)
-    # Fewer frames than a stretch needs are wrong stamps, or rows out of order.
+    # A run that is too short for a stretch comes from wrong stamps, or from rows out of order.
     runs = [run for run in runs if run.size >= LEAST_FRAMES]
     starts, clip = [], runs[0] if runs else known
     for run in runs[1:]:
@@ -128,7 +192,9 @@ def _distance(tracked: Tracked, first: Array, second: Array) -> float:
     """Return how far the ends and the middle typically move between these pairs of frames."""
     distances = [
         np.abs(a[[0, a.size // 2, -1]] - b[[0, b.size // 2, -1]]).sum()
-        for a, b in zip(_lines(tracked, first), _lines(tracked, second), strict=True)
+        for a, b in zip(
+            _sampled_lines(tracked, first), _sampled_lines(tracked, second), strict=True
+        )
         if a.size and b.size
     ]
     return float(np.median(distances)) if distances else 0.0
