@@ -13,6 +13,7 @@ import yaml
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.decoding import unpaste
 from quasi2d_cli.inputs.names import quote
+from quasi2d_cli.wording import option
 
 MOST_DEPTH = 20
 MOST_VALUES = 100_000
@@ -206,5 +207,6 @@ def read_own_yaml(text: str) -> dict[str, Any]:
     except yaml.YAMLError:
         tree = None
     if not isinstance(tree, dict):
-        raise SpecError("the spec that it holds is damaged; run its spec again with --overwrite")
+        overwrite = option("overwrite", True)
+        raise SpecError(f"the spec that it holds is damaged; run its spec again with {overwrite}")
     return tree

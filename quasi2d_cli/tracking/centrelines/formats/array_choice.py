@@ -126,7 +126,7 @@ def find_clock(
     notes: list[str] = []
     if times is None or options.fps is not None:
         numbers, notes = _frame_numbers(numbers, times, frames)
-    return Clock.choose_arrays(options, times, numbers, unit, _frame_rate(container, key)), notes
+    return Clock.choose(options, times, numbers, unit, _frame_rate(container, key)), notes
 
 
 def _frame_numbers(
