@@ -64,9 +64,7 @@ def decode(data: bytes, name: str) -> str:
 
     `name` is the file's name, for messages. Raises NotText for a binary file.
     """
-    encoding = next(
-        (encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)), None
-    )
+    encoding = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     start = data[:200]
     if encoding is None and start.count(0) > len(start) // 4:
         encoding = "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"

@@ -51,9 +51,7 @@ def parse_number(raw: object, *, units: str = "1") -> float:
 
 def _from_text(raw: str, units: str) -> float:
     text = unpaste(raw[:200]).strip().lower().translate(_SYMBOLS)
-    text = re.sub(
-        f"[{_SUPERSCRIPTS}]+", lambda found: "^" + found[0].translate(_FROM_SUPERSCRIPT), text
-    )
+    text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: "^" + m[0].translate(_FROM_SUPERSCRIPT), text)
     unit = 1.0
     if found := _ANGLE.fullmatch(text):
         if units not in ANGLES:

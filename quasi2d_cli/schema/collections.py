@@ -73,14 +73,9 @@ class Named(Kind):
         if len(raw) > self.most:
             raise ValueError(f"has {len(raw):,} names, and the limit is {self.most}")
         return {
-            _checked_name(str(name)): self._parse_item(name, item) for name, item in raw.items()
+            _checked_name(str(name)): self.item.parse_item(item, f"{name}: ")
+            for name, item in raw.items()
         }
-
-    def _parse_item(self, name: str, raw: Any) -> Any:
-        try:
-            return self.item.parse(raw)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
 
     def _schema(self) -> dict[str, Any]:
         item = self.item._schema()

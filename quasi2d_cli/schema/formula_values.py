@@ -89,10 +89,7 @@ _ALIASES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 FUNCTIONS = (*_ONE_ARGUMENT, *_SEVERAL_ARGUMENTS)
 _UNARY = _ONE_ARGUMENT | {alias: _ONE_ARGUMENT[name] for alias, name in _ALIASES.items()}
 _FUNCTION_NAMES = {*_UNARY, *_SEVERAL_ARGUMENTS}
-_UNARY |= {
-    "neg": _unary(np.negative, lambda x: -1),
-    "/": _unary(np.reciprocal, lambda x: -(x**-2)),
-}
+_UNARY |= {"neg": _unary(np.negative, lambda x: -1), "/": _unary(np.reciprocal, lambda x: -(x**-2))}
 _BINARY = _SEVERAL_ARGUMENTS | {"+": _add, "*": _multiply, "^": _power}
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "Pi": math.pi, "PI": math.pi, "e": math.e}
 _CONSTANTS |= dict.fromkeys(("°", "deg"), math.pi / 180)

@@ -45,6 +45,13 @@ class Kind(ABC):
             return AUTO
         return self._parse(raw)
 
+    def parse_item(self, raw: Any, lead: str) -> Any:
+        """Parse an item of a list or a mapping. `lead` starts any message, to say which item."""
+        try:
+            return self.parse(raw)
+        except ValueError as error:
+            raise ValueError(f"{lead}{error}") from None
+
     def plain(self, value: Any) -> Any:
         """Return a parsed value as a spec would hold it, so that `parse` reads it back."""
         return value
@@ -304,15 +311,9 @@ class Several(Kind):
             )
         if not self.least <= len(items) <= self.most:
             raise ValueError(f"has {len(items):,} values; give {self.accepts()}")
-        return [self._parse_item(index, item) for index, item in enumerate(items)]
-
-    def _parse_item(self, index: int, raw: Any) -> Any:
-        try:
-            return self.item.parse(raw)
-        except ValueError as error:
-            # A message quotes a single value, but not an inner list, which needs its index.
-            lead = f"item {index}: " if isinstance(self.item, Several) else ""
-            raise ValueError(f"{lead}{error}") from None
+        # A message quotes a single value, but not an inner list, which needs its index.
+        lead = "item {}: " if isinstance(self.item, Several) else ""
+        return [self.item.parse_item(item, lead.format(i)) for i, item in enumerate(items)]
 
     def _schema(self) -> dict[str, Any]:
         item = self.item._schema()

@@ -31,9 +31,8 @@ class StoredArray:
 
     def describe(self) -> str:
         """Return the shape for a message, such as "100×49×2" or "100×1 cells"."""
-        return ("×".join(map(str, self.shape)) or "1") + f" {self.category}" * (
-            self.category != NUMBERS
-        )
+        shape = "×".join(map(str, self.shape)) or "1"
+        return shape if self.category == NUMBERS else f"{shape} {self.category}"
 
 
 @dataclass(frozen=True)

@@ -77,12 +77,8 @@ def open_hdf5(data: bytes, name: str) -> Container | None:
 def _stored_array(dataset: Any, name: str) -> StoredArray:
     if as_text(dataset.attrs.get("NAME", "")).startswith(_BARE_DIMENSION):
         return StoredArray((0,), OTHER, EMPTY.load)
-    return StoredArray(
-        dataset.shape,
-        _category(dataset),
-        partial(_load_with_conventions, dataset, name),
-        dataset.attrs,
-    )
+    load = partial(_load_with_conventions, dataset, name)
+    return StoredArray(dataset.shape, _category(dataset), load, dataset.attrs)
 
 
 def _category(dataset: Any) -> str:

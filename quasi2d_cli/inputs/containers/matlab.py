@@ -100,9 +100,7 @@ def _stored_arrays(key: str, value: Array, name: str) -> dict[str, StoredArray]:
         return {key: StoredArray(value.shape, category_of(value.dtype), lambda: value)}
     # SciPy gives None for a struct that has no fields.
     items = [np.zeros(0) if item is None else np.asarray(item) for item in value.ravel("F")]
-    joined = join_elements(
-        value.shape, lambda number: _stored_arrays("", items[number], name), name
-    )
+    joined = join_elements(value.shape, lambda i: _stored_arrays("", items[i], name), name)
     return {key + path: stored for path, stored in joined.items()}
 
 
@@ -172,9 +170,6 @@ def _without_objects(matrix: memoryview, order: str) -> bytes:
         raise ValueError("a variable is not what its header says")
     if not inner:
         return bytes(matrix)
-    header = [
-        _pack_element(kind, body, order) for kind, body in [(flags_kind, flags), *parts[:plain]]
-    ]
-    return b"".join(
-        header + [_pack_element(_MATRIX, _without_objects(b, order), order) for b in inner]
-    )
+    bodies = [(_MATRIX, _without_objects(body, order)) for body in inner]
+    elements: list[tuple[int, bytes | memoryview]] = [(flags_kind, flags), *parts[:plain], *bodies]
+    return b"".join(_pack_element(*element, order) for element in elements)

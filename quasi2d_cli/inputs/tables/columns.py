@@ -236,9 +236,7 @@ def _with_operators(unit: str) -> str:
 def are_units(cells: list[str]) -> bool:
     """Return whether a row holds only units, as some programs write under the headings."""
     # A 1 or a dash says that a column has no unit, and a number in brackets may be a negative one.
-    filled = [
-        _normalized(cell)[:_LONGEST_HEADING] for cell in cells if cell.strip() not in ("", "1", "-")
-    ]
+    filled = [_normalized(c)[:_LONGEST_HEADING] for c in cells if c.strip() not in ("", "1", "-")]
     return bool(filled) and all(
         _UNIT.fullmatch(cell)
         or (_BRACKETED.fullmatch(cell) and not _BRACKETED_NUMBER.fullmatch(cell))

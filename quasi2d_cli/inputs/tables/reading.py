@@ -205,10 +205,8 @@ def _may_group_thousands(head: list[str], layout: Layout) -> bool:
     """Return whether 1.200 could mean 1200 in the first rows, so that cells must stay text."""
     rows = (split_line(line, layout.delimiter) for line in head[layout.start :] if line.strip())
     columns = ["\n".join(cells) for cells in zip(*rows, strict=False)]
-    is_proven = any(map(proven_mark, columns))
-    return not is_proven and any(
-        possibly_grouped_cell(text, ".", layout.delimiter) for text in columns
-    )
+    may_group = (possibly_grouped_cell(text, ".", layout.delimiter) for text in columns)
+    return not any(map(proven_mark, columns)) and any(may_group)
 
 
 def _numeric_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:

@@ -21,9 +21,7 @@ _NOTICEABLE = 0.02
 def findings(recording: Recording) -> list[str]:
     """Return what the file holds and what was done with it, with one line for each step."""
     track, stretches = recording.track, recording.stretches
-    sizes = np.array(
-        [track.lines[i].size for i in np.flatnonzero(track.statuses == FrameStatus.USED)]
-    )
+    sizes = np.array([line.size for line in track.lines])[track.statuses == FrameStatus.USED]
     points = f"{sizes.min()} to {sizes.max()}" if np.ptp(sizes) else str(sizes[0])
     clock = track.clock
     if not clock.unit:
@@ -32,20 +30,19 @@ def findings(recording: Recording) -> list[str]:
         rate = f", with t in {printable(clock.unit[:30])}"
     else:
         rate = f" at {clock.rate:g} a second"
-    summary = (
-        f"{printable(track.kind)}, with {track.statuses.size:,} frames of {points} points{rate}"
-    )
+    summary = f"{printable(track.kind)}, with {len(track.lines):,} frames of {points} points{rate}"
     if not stretches:
         return [summary, *map(printable, track.steps), _describe_left_out(recording)]
     flips = sum(min(f.sum(), (~f).sum()) for f in (track.flipped[s.numbers] for s in stretches))
     used = recording.fates == FrameStatus.USED
     lost, rests = track.ends.within[used], int(np.count_nonzero(track.resting[used]))
     beat = max((stretch.beat for stretch in stretches), key=lambda beat: beat.duration)
+    dropped = ", ".join(_count_dropped(recording.fates).values())
     steps = [
         summary,
         *map(printable, track.steps),
         _describe_used(recording),
-        _describe_dropped(recording.fates),
+        dropped and f"dropped {dropped}",
         _describe_bridged(recording),
         lost.any()
         and f"did without {plural(lost.sum(), 'lost point')} in "
@@ -152,20 +149,19 @@ def _span(recording: Recording, start: float, end: float) -> str:
 
 def _describe_used(recording: Recording) -> str:
     clock, stretches = recording.track.clock.values, recording.stretches
-    spans = join_first(
-        [_span(recording, *clock[s.numbers[[0, -1]]]) for s in stretches], _MOST_SPANS
-    )
+    spans = [_span(recording, *clock[s.numbers[[0, -1]]]) for s in stretches]
     several = f" in {len(stretches):,} stretches" * (len(stretches) > 1)
     time = recording.beat_time
     beat = f"; a beat takes about {time:.3g}" if np.isfinite(time) else ""
     frames = sum(stretch.numbers.size for stretch in stretches)
-    return f"used {frames:,} frames{several}, {spans} ({recording.duration:.4g} periods{beat})"
+    listed = join_first(spans, _MOST_SPANS)
+    return f"used {frames:,} frames{several}, {listed} ({recording.duration:.4g} periods{beat})"
 
 
-def _describe_dropped(statuses: Array) -> str:
+def _count_dropped(statuses: Array) -> dict[FrameStatus, str]:
+    """Return each status but USED that occurs, with its number of frames in words."""
     counts = np.bincount(statuses, minlength=len(FrameStatus)).tolist()
-    dropped = [status.count(counts[status]) for status in FrameStatus if status and counts[status]]
-    return f"dropped {', '.join(dropped)}" * bool(dropped)
+    return {s: s.count(counts[s]) for s in FrameStatus if s != FrameStatus.USED and counts[s]}
 
 
 def _describe_bridged(recording: Recording) -> str:
@@ -192,18 +188,15 @@ def _describe_left_out(recording: Recording) -> str:
     for start, end in np.reshape(edges, (-1, 2)) % statuses.size:
         if start == end:
             continue
-        found = [FrameStatus(status) for status in np.unique(statuses[start : end + 1]) if status]
-        why = [
-            status.count(int(np.count_nonzero(statuses[start : end + 1] == status)))
-            for status in found
-        ]
+        found = _count_dropped(statuses[start : end + 1])
+        why = list(found.values())
         if first := [t for t in recording.contacts if clock[start] <= t <= clock[end]]:
             why.insert(0, f"it first touches itself at {first[0]:.{_digits(clock)}f}")
         if np.any((start < recording.leaps.swaps) & (recording.leaps.swaps <= end)):
             why.insert(0, "the body leaps")
         elif any(clock[start] < time <= clock[end] for time in recording.track.clock.restarts):
             why.insert(0, "the clock starts again")
-        elif found in ([], [FrameStatus.STRANDED]):
+        elif found.keys() <= {FrameStatus.STRANDED}:
             why.insert(0, "a gap too long to bridge")
         spans.append(f"{_span(recording, clock[start], clock[end])} ({', '.join(why)})")
     listed = join_first(spans, _MOST_SPANS)

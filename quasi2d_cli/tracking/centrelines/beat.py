@@ -172,8 +172,7 @@ def find_beat_time(
     lags = longest / _LAG_STEP ** np.arange(np.log(longest / shortest) / np.log(_LAG_STEP))[::-1]
     fits = lags[:, None] <= ends - starts
     of_rates, of_shapes = (
-        _lag_differences(motion, times, starts, lags, fits)
-        for motion in (shapes.derivative(), shapes)
+        _differences(motion, times, starts, lags, fits) for motion in (shapes.derivative(), shapes)
     )
     at_half = np.interp(lags / 2, lags, of_shapes)
     returns = of_shapes < np.where(lags > _FEW_FRAMES * frame, _MOST_DRIFT, _LOOSE_REPEAT) * at_half
@@ -202,9 +201,7 @@ def find_beat_time(
     return BeatTime(guess)
 
 
-def _lag_differences(
-    motion: BSpline, times: Array, starts: Array, lags: Array, fits: Array
-) -> Array:
+def _differences(motion: BSpline, times: Array, starts: Array, lags: Array, fits: Array) -> Array:
     """Return D at each lag. `fits` (lags, starts) marks the starts that each lag can use."""
     clip_outliers = outlier_clipper(motion(times))
     now, differences = clip_outliers(motion(starts)), np.empty(lags.size)

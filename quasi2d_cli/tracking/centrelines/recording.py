@@ -11,7 +11,7 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.beat import Beat, BeatTime
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.frames import TooFew, Track
-from quasi2d_cli.tracking.centrelines.repair.leaps import Leaps, find_leaps
+from quasi2d_cli.tracking.centrelines.repair.damage import Leaps, find_leaps
 from quasi2d_cli.tracking.centrelines.shapes import Shapes, fit_shapes
 from quasi2d_cli.tracking.centrelines.stretches import Stretch, between_gaps, clear_of_contact
 from quasi2d_cli.tracking.centrelines.tracked import LEAST_FRAMES
@@ -107,20 +107,16 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
     Raises:
         Conflict: If the points follow no curve, or too few frames are left.
     """
-    statuses, clock, period = (
-        track.statuses.copy(),
-        track.clock.values,
-        period * (track.clock.rate or 1),
-    )
-    numbers, shapes = _sound_shapes(track, statuses, smoothing[0] if smoothing else None)
+    statuses, clock = track.statuses.copy(), track.clock.values
+    period *= track.clock.rate or 1
+    in_space, in_time = (smoothing[0], smoothing[-1]) if smoothing else (None, None)
+    numbers, shapes = _sound_shapes(track, statuses, in_space)
     statuses[numbers] = FrameStatus.STRANDED
     kept, leaps = _without_strays(track, numbers)
     numbers, shapes = numbers[kept], shapes.pick(kept)
     breaks = np.isin(numbers[1:], leaps.swaps) | _crosses_restart(track, numbers)
     times = (clock[numbers] - clock[numbers[0]]) / period
-    pieces, widths, repeat = _split_at_gaps(
-        times, shapes, smoothing[-1] if smoothing else None, breaks
-    )
+    pieces, widths, repeat = _split_at_gaps(times, shapes, in_time, breaks)
 
     stretches = []
     for piece in (piece for piece in pieces if piece.size >= LEAST_FRAMES):
@@ -237,15 +233,13 @@ def _split_at_gaps(
     `breaks` marks the steps that end a piece however short they are.
     """
     steps = np.diff(times)
-    longest_gap = _LONGEST_COUNTED_GAP * np.median(steps)
-    compressed = np.append(
-        0, np.cumsum(np.where(breaks, longest_gap, np.minimum(steps, longest_gap)))
-    )
+    longest = _LONGEST_COUNTED_GAP * np.median(steps)
+    compressed = np.append(0, np.cumsum(np.where(breaks, longest, np.minimum(steps, longest))))
     overall = (
         Beat.auto_smoothed(compressed, shapes.modes, shapes.residuals)
         if width is None
         else Beat(compressed, shapes.modes, width)
     )
-    unbroken = between_gaps(compressed, min(overall.cycle, longest_gap), breaks)
+    unbroken = between_gaps(compressed, min(overall.cycle, longest), breaks)
     repeat = overall.repeat(unbroken)
     return between_gaps(times, min(overall.cycle, repeat.time), breaks), overall.widths, repeat

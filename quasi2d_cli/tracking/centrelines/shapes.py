@@ -95,9 +95,7 @@ def _fit(lines: list[Array], intervals: int, width: float | None) -> Shapes:
         if remaining:
             tangent = slopes(coefficients, parameters, series)
             slide = (misfit * tangent.conj()).real / (np.abs(tangent) ** 2 + 1e-30)
-            along = _arclength(
-                coefficients, intervals, parameters, series, np.clip(slide, -0.05, 0.05)
-            )
+            along = _arclength(coefficients, intervals, parameters, series, slide.clip(-0.05, 0.05))
             parameters = np.clip(as_fractions(along), 0, 1)
     modes, lengths = _angle_modes(coefficients, intervals)
     residuals = np.sqrt(np.bincount(series, np.abs(misfit) ** 2) / counts) / lengths

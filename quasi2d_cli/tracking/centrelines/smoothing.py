@@ -39,9 +39,8 @@ def _basis_values(positions: Array, intervals: int, degree: int) -> tuple[Array,
     # A NaN would become an index that sparse matrices use unchecked.
     scaled = np.clip(np.asarray_chkfinite(positions), 0, 1) * intervals
     interval = np.minimum(scaled.astype(int), intervals - 1)
-    return interval, np.vander(scaled - interval, degree + 1, increasing=True) @ _basis_polynomials(
-        degree
-    )
+    powers = np.vander(scaled - interval, degree + 1, increasing=True)
+    return interval, powers @ _basis_polynomials(degree)
 
 
 def _design_matrix(positions: Array, series: Array, intervals: int) -> csr_array:

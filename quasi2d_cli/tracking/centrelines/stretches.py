@@ -149,7 +149,7 @@ def clear_of_contact(
     clear, touching, beginnings, waiting = [], [], [], [stretch]
     while waiting:
         stretch = waiting.pop()
-        if not (found := _find_contacts(stretch.beat, head)):
+        if not (found := _contacts(stretch.beat, head)):
             clear.append(stretch)
             continue
         is_close = np.zeros(stretch.times.size, bool)
@@ -166,9 +166,7 @@ def clear_of_contact(
     return clear, touching, beginnings
 
 
-def _find_contacts(
-    beat: Beat, head: tuple[float, float] | None
-) -> list[tuple[float, float, float]]:
+def _contacts(beat: Beat, head: tuple[float, float] | None) -> list[tuple[float, float, float]]:
     """Return for each contact when the body comes close, first touches, and is clear again.
 
     `head` is the head's semi-axes in body lengths, or None if there is no head.

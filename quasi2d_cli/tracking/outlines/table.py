@@ -59,11 +59,7 @@ def read_corner_table(content: str, name: str) -> Trace:
         notes += [f"{name}: {OPEN_LINE}"] * (kind == "path")
         corners = _inscribed_ellipse(corners, name) if kind == "ellipse" else corners
     elif table.headings:
-        unused = [
-            other
-            for other in others
-            if other.text and not _is_constant_or_index(table, other.column)
-        ]
+        unused = [h for h in others if h.text and not _is_constant_or_index(table, h.column)]
         notes += unused_note(table, unused) + unheaded_notes(table)
     return Trace(corners, description, _unit_in_metres(table, x, y), tuple(notes))
 

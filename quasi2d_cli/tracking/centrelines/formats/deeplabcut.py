@@ -37,9 +37,7 @@ def read(table: Table, options: ReadOptions) -> Tracked | None:
         return None
     animals: dict[str, PointColumns] = {}
     owners = above.get("individuals", ["0"] * table.width)
-    columns = zip(
-        _forward_filled(owners), _forward_filled(above["bodyparts"]), table.headings, strict=False
-    )
+    columns = zip(*map(_forward_filled, (owners, above["bodyparts"])), table.headings, strict=False)
     for column, (animal, point, part) in list(enumerate(columns))[1:]:
         animals.setdefault(animal.strip(), {}).setdefault(point.strip(), {})[part.lower()] = column
     # Landmarks of the arena are listed as one more individual, with few points.

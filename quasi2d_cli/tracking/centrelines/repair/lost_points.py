@@ -60,19 +60,16 @@ def _placeholders(points: Array, frame: Array) -> Array:
     The distance matters, since a body may really start at the origin.
     """
     is_placeholder = np.isin(points[:, 0], _PLACEHOLDERS) & (points[:, 0] == points[:, 1])
-    placeholders, rest = np.flatnonzero(is_placeholder), np.flatnonzero(~is_placeholder)
-    if not placeholders.size or not rest.size:
+    found, rest = np.flatnonzero(is_placeholder), np.flatnonzero(~is_placeholder)
+    if not found.size or not rest.size:
         return is_placeholder
     steps, longest = np.nan_to_num(_distances(points[rest], frame[rest])), np.zeros(frame[-1] + 1)
     np.maximum.at(longest, frame[rest[1:]], steps)
     reach = np.minimum(JUMP * longest, np.bincount(frame[rest[1:]], steps, longest.size))
     for side in (-1, 0):
-        beside = rest[np.clip(np.searchsorted(rest, placeholders) + side, 0, rest.size - 1)]
-        is_near = (
-            np.linalg.norm(points[placeholders] - points[beside], axis=1)
-            <= reach[frame[placeholders]]
-        )
-        is_placeholder[placeholders[is_near & (frame[placeholders] == frame[beside])]] = False
+        beside = rest[np.clip(np.searchsorted(rest, found) + side, 0, rest.size - 1)]
+        is_near = np.linalg.norm(points[found] - points[beside], axis=1) <= reach[frame[found]]
+        is_placeholder[found[is_near & (frame[found] == frame[beside])]] = False
     return is_placeholder
 
 
