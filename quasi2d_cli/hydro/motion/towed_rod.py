@@ -1,30 +1,43 @@
-"""A straight filament of length 1, towed."""
+"""The drag of a lone `Rod` of length 1.
 
+It is solved on the same nodes as a rod in a scene, but only for its three rigid motions.
+"""
+
+from functools import cache
+
+from quasi2d_cli.hydro.bodies.line.body import LineMesh, Rod
 from quasi2d_cli.hydro.bodies.line.single_layer import screening_shortfall
 from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.closures import reciprocal
-from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
-from quasi2d_cli.hydro.strokes.curves import ROD
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.numerics.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
+from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
+from quasi2d_cli.numerics.quadrature.warp import Warp
 from quasi2d_cli.numerics.refinement import refine
-from quasi2d_cli.numerics.vectors import stack
+from quasi2d_cli.numerics.vectors import rigid_motions
+
+
+@cache
+def _mesh(efolds: int) -> LineMesh:
+    rod = Rod(1.0)
+    return LineMesh(rod, efolds, Warp(rod.density(efolds)))
 
 
 def rod_grid(efolds: int) -> TipGrid:
-    return tip_grid(efolds, STRAIGHT_DENSITY * efolds)
+    """Return the nodes that `rod_drag` uses."""
+    return _mesh(efolds).grid
 
 
 def rod_drag(membrane: Membrane, efolds: int) -> Array:
-    """Along it, across it, and turning about its middle."""
-    grid = rod_grid(efolds)
-    points = ROD.position(grid.nodes)
-    towed = BoundaryElements(membrane, reciprocal).balance(ROD, grid, points, stack(0 * points))
-    return towed.resistance[0].diagonal()
+    """Return the drags along the rod, across it, and in rotation about its middle.
+
+    The membrane is in units of the length L. The drags are in units of η_m, η_m and η_m L².
+    """
+    mesh = _mesh(efolds)
+    motions = rigid_motions(mesh.points[0])
+    return (motions * mesh.forces(membrane, motions)).sum(axis=0)
 
 
 def converge_rod(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
-    """`rod_drag` to the tolerance, its relative error, and the e-folds used."""
+    """Return `rod_drag` to this relative tolerance, its relative error, and the e-folds used."""
     shortfall = screening_shortfall(membrane, 1.0)
     refined = refine(lambda efolds, _: rod_drag(membrane, efolds), tolerance, shortfall=shortfall)
     return refined.value, refined.error, refined.resolution

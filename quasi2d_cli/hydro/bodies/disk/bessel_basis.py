@@ -1,12 +1,8 @@
-"""Forces on a disk of radius 1 in Fourier space, and integrals of their products.
+"""Bessel functions, and the integrals ∫₀^∞ J_p J_q w dk that make a disk's Galerkin matrices.
 
-`plain_products` serves any motion, in the basis J_p(k) of disk_modes.py. `products` serves one
-angular order alone, in a basis that keeps its digits to a thousand terms.
-
-Across k, a force of angular order m is spanned by J_ν(k) and J_{ν+1}(k)/k, which sit on the rim,
-and by J_{ν+2j}(k)/k², 1 ≤ j ≤ n, which cover the face. Here ν = |m − 1|. The face nearly spans
-the rim's pair. What it leaves over is J_{ν+2n} and J_{ν+2n+1}/k, and these are listed too, since
-rounding would lose them as differences.
+A force mode of degree p on the disk of radius 1 has the Fourier transform J_p(k) (see modes.py).
+The work of one mode on another's flow is this integral with the weight w = k/D, where
+D(k) = k² + friction(k). Modes interact only if their degrees have the same parity.
 """
 
 from dataclasses import dataclass
@@ -21,18 +17,6 @@ from quasi2d_cli.numerics.quadrature.rules import join, log_panels, panels
 
 # Terms of Hankel's expansion that reach rounding at |k| = 24, the least turning point.
 _HANKEL_TERMS = 18
-
-
-def orders_and_powers(nu: int, count: int) -> tuple[Array, Array]:
-    """The functions are J_order(k)/k^power."""
-    top = nu + 2 * count
-    return np.r_[nu, nu + 1, nu + 2 : top + 1 : 2, top, top + 1], np.r_[0, 1, [2] * count, 0, 1]
-
-
-def loads(nu: int, count: int) -> Array:
-    """Each function over J_ν at k = 0: its net force or first moment."""
-    first = 1 / (2 * nu + 2)
-    return np.r_[1, first, first / (2 * nu + 4), np.zeros(count + 1)]
 
 
 def bessel_j(top: int, k: Array) -> Array:
@@ -73,8 +57,12 @@ def scaled_hankel(top: int, k: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Products:
-    """∫₀^∞ φ_i φ_j w(k) dk for any smooth w, from the basis at fixed real and complex nodes."""
+class ProductRule:
+    """A quadrature rule for ∫₀^∞ φ_i φ_j w(k) dk, with fixed functions φ and any smooth weight w.
+
+    The contour has real nodes and complex nodes. Each basis array is (functions, nodes), and
+    includes the square root of the quadrature weights. The methods take w at both sets of nodes.
+    """
 
     real_k: Array
     real_basis: Array
@@ -82,54 +70,44 @@ class Products:
     complex_basis: Array
 
     def column(self, index: int, on_real: Array, on_complex: Array) -> Array:
+        """Return one column of the Gram matrix."""
         real = self.real_basis @ (self.real_basis[index] * on_real)
         return real + (self.complex_basis @ (self.complex_basis[index] * on_complex)).real
 
     def gram(self, on_real: Array, on_complex: Array) -> Array:
-        """For the weight with these values, which are positive at `real_k`."""
+        """Return the Gram matrix for a weight that is positive on the real axis."""
         scaled = self.real_basis * np.sqrt(on_real)
         return scaled @ scaled.T + ((self.complex_basis * on_complex) @ self.complex_basis.T).real
 
     def signed_gram(self, on_real: Array, on_complex: Array) -> Array:
-        """The same for a weight of either sign, at twice the cost."""
+        """Return the Gram matrix for a weight of either sign, at twice the cost of `gram`."""
         real = (self.real_basis * on_real) @ self.real_basis.T
         return real + ((self.complex_basis * on_complex) @ self.complex_basis.T).real
 
     def mobility(self, membrane: Membrane) -> tuple[Array, Array]:
-        """The weight k/D, at the real and the complex nodes."""
+        """Return the weight k/D at the real nodes and at the complex nodes."""
         real, rising = (k / (k**2 + membrane.friction(k)) for k in (self.real_k, self.complex_k))
         return real, rising
 
 
-@lru_cache(maxsize=16)
-def products(nu: int, count: int) -> Products:
-    """Of the functions that `orders_and_powers` lists."""
-    return _products(*orders_and_powers(nu, count))
-
-
-@lru_cache(maxsize=32)
-def plain_products(parity: int, count: int) -> Products:
-    """Of J_p(k), for `count` orders p = parity, parity + 2, …."""
-    return _products(parity + 2 * np.arange(count), np.zeros(count, int))
-
-
-@lru_cache(maxsize=8)
-def slip_products(order: int, count: int) -> Products:
-    """Of J_m(k) for this order m, and then of J_p(k) for `count` degrees p = m − 1, m + 1, …."""
-    return _products(np.r_[order, order - 1 + 2 * np.arange(count)], np.zeros(count + 1, int))
-
-
-def plain_gram(membrane: Membrane, parity: int, count: int) -> Array:
-    """∫ J_p J_q k/D dk for those orders."""
-    rule = plain_products(parity, count)
+def mode_gram(membrane: Membrane, parity: int, count: int) -> Array:
+    """Return ∫ J_p J_q k/D dk for the first `count` degrees of this parity."""
+    rule = product_rule(parity, count)
     return rule.gram(*rule.mobility(membrane))
 
 
-def _products(orders: Array, powers: Array) -> Products:
-    """Beyond the last turning point, J J = ½ Re(H H̄) + ½ Re(H H).
+@lru_cache(maxsize=48)
+def product_rule(parity: int, count: int, paired: bool = False) -> ProductRule:
+    """Return the rule for J_p(k), with the `count` degrees p = parity, parity + 2, ….
 
-    The first part does not oscillate. The second decays at once up the line k = cut + iy.
+    If `paired`, each function but the first is added to the one before it. The sum is evaluated as
+    J_{p−2} + J_p = 2(p − 1) J_{p−1}/k, since its two terms nearly cancel at large k.
+
+    Beyond the last turning point, J J = ½ Re(H H̄) + ½ Re(H H), where H is Hankel's function. The
+    first part does not oscillate. The second decays exponentially along the line k = cut + iy.
     """
+    degrees = parity + 2 * np.arange(count)
+    orders = np.append(parity, degrees[1:] - paired)
     top = max(1, int(orders[-1]))
     cut = turning_point(top)
     head = join(
@@ -148,13 +126,16 @@ def _products(orders: Array, powers: Array) -> Products:
     rising = cut + 1j * height
 
     def basis(values: Array, k: Array, weights: Array) -> Array:
-        return values[orders] / k ** powers[:, None] * np.sqrt(weights)
+        functions = values[orders] * np.sqrt(weights)
+        if paired:
+            functions[1:] *= 2 * orders[1:, None] / k
+        return functions
 
     inner = basis(bessel_j(top, head[0]), *head)
     # Denormal numbers would slow every product that follows.
     inner[np.abs(inner) < 1e-100] = 0
     outer = basis(scaled_hankel(top, tail[0]), tail[0], tail[1] / 2)
-    return Products(
+    return ProductRule(
         np.concatenate([head[0], tail[0], tail[0]]),
         np.hstack([inner, outer.real, outer.imag]),
         rising,

@@ -7,8 +7,15 @@ from math import ceil, exp, log1p, log2
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
-from quasi2d_cli.hydro.bodies.disk.bessel_basis import plain_gram, slip_products
-from quasi2d_cli.hydro.bodies.disk.lone import DRAG_ORDER, SLIP_ORDER, disk_drag, squirmer_speed
+from quasi2d_cli.hydro.bodies.disk.bessel_basis import mode_gram
+from quasi2d_cli.hydro.bodies.disk.lone import (
+    DRAG_ORDER,
+    SLIP_ORDER,
+    RadialSystem,
+    disk_drag,
+    mode_amplitudes,
+    squirmer_speed,
+)
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes
 from quasi2d_cli.hydro.bodies.disk.plate import (
     PICTURE_DEGREE,
@@ -87,7 +94,8 @@ class Disk(Round):
         for depth in np.unique(depths).tolist():
             alike = orders[depths == depth]
             for some in (alike[rows] for rows in blocks(alike.size, depth**2, _BATCH)):
-                coarse, fine = map(np.linalg.inv, _halved(_order_blocks(membrane, some, depth)))
+                work = _order_blocks(membrane, some, depth)
+                coarse, fine = (np.linalg.inv(work[:, :n, :n]) for n in (depth // 2, depth))
                 limit = doubling_limit(coarse, fine, DRAG_ORDER)
                 drags[some] = limit[:, : least // 2, : least // 2]
         return SelfResistance(_by_mode(modes, drags), np.zeros(len(modes)), error)
@@ -176,7 +184,7 @@ def _order_blocks(membrane: Membrane, orders: Array, terms: int) -> Array:
 
 @lru_cache(maxsize=16)
 def _grams(membrane: Membrane, count: int) -> Array:
-    return np.array([plain_gram(membrane, parity, count) for parity in (0, 1)]) / (2 * np.pi)
+    return np.array([mode_gram(membrane, parity, count) for parity in (0, 1)]) / (2 * np.pi)
 
 
 def _sheet(degrees: Array) -> Array:
@@ -191,32 +199,12 @@ def _slip_forces(membrane: Membrane, order: int, terms: int) -> Array:
     Its amounts grow with j, so it is taken whole. The forces that cancel the bulk's drag on its
     flow are what is solved for.
     """
-    j, both = np.arange(terms), _halved(_order_blocks(membrane, np.array([order]), terms))
+    system, j = RadialSystem(membrane, order - 1, terms), np.arange(terms // 2)
     sheet = _sheet(order - 1 + 2 * j) * (j > 0) * -((-1) ** j)
-    traction = _traction(membrane, order, terms) - (j == 0)
-    coarse, fine = (np.linalg.solve(block[0], traction[: len(block[0])]) for block in both)
-    return (sheet[: coarse.size] + doubling_limit(coarse, fine, SLIP_ORDER)) / np.sqrt(2)
-
-
-def _halved(work: Array) -> tuple[Array, Array]:
-    half = work.shape[1] // 2
-    return work[:, :half, :half], work
+    coarse, fine = (mode_amplitudes(system.solve(system.sheet[:n])) for n in (terms // 2, terms))
+    return (sheet - 2 * np.pi * doubling_limit(coarse, fine, SLIP_ORDER)) / np.sqrt(2)
 
 
 def _by_mode(modes: DiskModes, by_order: Array) -> Array:
     alike = (modes.order[:, None] == modes.order) & (modes.is_sine[:, None] == modes.is_sine)
     return alike * by_order[modes.order[:, None], modes.radial[:, None], modes.radial]
-
-
-def _traction(membrane: Membrane, order: int, terms: int) -> Array:
-    """∫ J_p J_m friction/D dk over the order's degrees p.
-
-    J_m is evaluated directly. As k (J_{m−1} + J_{m+1})/2m it would be the difference of two terms
-    that grow with k, and by a close wall the integrand reaches to a very large k.
-    """
-    rule = slip_products(order, 8 * ceil(terms / 8))
-    weights = [
-        weight * membrane.friction(k) / k
-        for weight, k in zip(rule.mobility(membrane), (rule.real_k, rule.complex_k), strict=True)
-    ]
-    return rule.column(0, *weights)[1 : terms + 1]

@@ -13,14 +13,12 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.bodies.disk.bessel_basis import bessel_j, plain_gram
-from quasi2d_cli.hydro.bodies.disk.lone import DRAG_FACTORS, DRAG_ORDER, converge_terms
+from quasi2d_cli.hydro.bodies.disk.bessel_basis import bessel_j, mode_gram
+from quasi2d_cli.hydro.bodies.disk.lone import DRAG_FACTORS, DRAG_ORDER, RIM_MODES, converge_terms
 from quasi2d_cli.hydro.membranes.periodic import Box
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import refine
 
-# The rim's two line forces come on top of the face's terms, as for a lone disk.
-_RIM_TERMS = 2
 # Every solve goes up to this many terms, so smaller Gram matrices are cut from this one.
 _SURE_TERMS = 16
 # Before cancellation. No refinement shows it; another split of the sum moves the drag by a third.
@@ -91,12 +89,12 @@ def _upper_factor(gram: Array) -> Array:
 def boxed_drag(box: Box, tolerance: float) -> tuple[Array, float, int]:
     """The translational and rotational drag, their relative error, and the radial terms used."""
     images = cache(lambda efolds: _Images.of(box, efolds))
-    grams = cache(lambda count: [plain_gram(box.screened, parity, count) for parity in (0, 1)])
+    grams = cache(lambda count: [mode_gram(box.screened, parity, count) for parity in (0, 1)])
 
     @cache
     def factors(count: int) -> list[Array]:
-        own = slice(count + _RIM_TERMS)
-        return [_upper_factor(g[own, own]) for g in grams(max(count, _SURE_TERMS) + _RIM_TERMS)]
+        own = slice(count + RIM_MODES)
+        return [_upper_factor(g[own, own]) for g in grams(max(count, _SURE_TERMS) + RIM_MODES)]
 
     @cache
     def drags(efolds: int, count: int) -> Array:

@@ -1,86 +1,102 @@
-"""The towed disk and the squirmer, of radius 1, by Galerkin's method in Fourier space."""
+"""The drag of a lone disk and the speed of a lone squirmer, of radius 1, by Galerkin's method.
+
+The force is a sum of the modes of modes.py. Angular orders do not interact on a circle, so each is
+solved alone: order 0 for rotation, 1 for translation and the slip B1, and 2 for the slip B2.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache, cached_property
 
 import numpy as np
 
-from quasi2d_cli.hydro.bodies.disk.bessel_basis import loads, products
+from quasi2d_cli.hydro.bodies.disk.bessel_basis import product_rule
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import doubling_limit, refine_until
 
-#: A drag's error falls as this power of the radial terms, and a slip's as the next.
+#: The error of a drag falls as n^−DRAG_ORDER with n radial terms, and that of a slip's force or a
+#: squirmer's speed as n^−SLIP_ORDER.
 DRAG_ORDER, SLIP_ORDER = 6, 4
-#: The drag in translation and in rotation, over the load of the force that unit motion takes.
+#: The drags in translation and in rotation, divided by the amplitude of the lowest mode.
 DRAG_FACTORS = np.array([4 * np.pi, 2 * np.pi])
-# Radial terms, doubling. Each is judged with its half and its quarter. The last takes a second.
+#: Each angular order has two modes on the rim, in addition to its radial terms on the face.
+RIM_MODES = 2
+# The numbers of radial terms to try. Each is compared with its half and its quarter. The last
+# takes a second.
 _TERMS = (16, 32, 64, 128, 256, 512, 1024)
 
-# The Gram matrix's rounding, as it shows in a drag, and the shift that keeps that matrix regular.
-_ROUNDING, _SHIFT = 2e-12, 1e-13
+# A bound on the relative error that rounding in the Gram matrix leaves in a drag.
+_ROUNDING = 2e-12
 
-# The margins below are what it takes for the random trial to find no error understated.
-# Changes that fall 8-fold at a doubling follow their power law, and Richardson's step then leaves
-# a fiftieth of the last one or more. Before that, the error may be ten times the last change.
-_SETTLED, _LEAST_LEFT, _UNSETTLED = 8, 1 / 50, 10
+# With the margins below, the random trial (benchmarks/accuracy.py) finds no understated error.
+# Changes that fall 8-fold at a doubling follow their power law. Richardson extrapolation then
+# leaves at least a fiftieth of the last change. Before that, the error may be ten times the change.
+_ASYMPTOTIC_RATIO, _LEAST_LEFT, _EARLY_MARGIN = 8, 1 / 50, 10
 
-# A layer at the wavenumber k is resolved once n² is 8k, and may hide 20k/n² changes until then.
+# A boundary layer at the wavenumber k is resolved once n² reaches 8k. Until then, the error may be
+# 20k/n² times the last change.
 _LAYER_RESOLVED, _LAYER_MARGIN = 8, 20
 
-# The friction counts as proportional to k where doubling k doubles it to within this.
+# The friction counts as proportional to k where doubling k doubles it to within this fraction.
 _PROPORTIONAL = 0.02
 
 
-@dataclass(frozen=True)
-class Galerkin:
-    """One angular order's problem: gram = ∫ φ_i φ_j k/D dk.
+class RadialSystem:
+    """The Galerkin system for the modes J_p(k) of one angular order m, with p = |m − 1|, … by 2.
 
-    `traction` is the velocity that the bulk's drag on the pure 2D squirmer flow would cause,
-    tested against each φ_i. That flow's transform is J_m(k)/k, the second φ. `slip` is
-    `load` less `traction`.
+    By a close wall, neighbouring modes have nearly opposite flows, and their plain Gram matrix
+    loses a digit for each decade of radius over screening length. So the system is solved in the
+    combinations φ₀ = J_p and φ_j = J_{p+2j−2} + J_{p+2j}. A velocity is given as its work on each
+    φ, and a force as its coefficients of them, which `mode_amplitudes` converts.
+
+    Args:
+        membrane: The membrane, in units of the radius.
+        parity: The lowest degree, |m − 1|, which is 0 or 1.
+        count: The number of radial terms on the face.
     """
 
-    gram: Array
-    load: Array
-    traction: Array
-    slip: Array
+    def __init__(self, membrane: Membrane, parity: int, count: int) -> None:
+        self._parity, self._rule = parity, product_rule(parity, count + RIM_MODES, paired=True)
+        self._mobility = self._rule.mobility(membrane)
+        self._gram = self._rule.gram(*self._mobility)
+        #: The work of a unit rigid motion. Only the lowest mode has a net force or moment.
+        self.rigid = np.append([1.0, 1.0], np.zeros(count))
+
+    def solve(self, work: Array) -> Array:
+        """Return the force whose flow does this work. A shorter vector leaves out the last φ."""
+        gram = self._gram[: work.size, : work.size]
+        scale = 1 / np.sqrt(gram.diagonal())
+        return scale * np.linalg.solve(scale[:, None] * gram * scale, scale * work)
 
     @cached_property
     def towed(self) -> Array:
-        """The force's coefficients when the disk is moved rigidly."""
-        return self.forces(self.load)
+        """The force on the membrane for a unit rigid motion."""
+        return self.solve(self.rigid)
 
-    def forces(self, velocity: Array) -> Array:
-        """The coefficients of the force whose velocity, tested against each φ_i, is this.
+    @cached_property
+    def sheet(self) -> Array:
+        """The work of the flow of the vortex sheet k J_m(k), which makes the rim's slip sin mφ.
 
-        The functions are redundant. A shift just above rounding picks a small combination, and a
-        second solve takes the shift's bias out.
+        This is ∫ φ J_m k²/D dk with m = parity + 1, plus a half for φ₀. That mode lies on the rim,
+        where the flow jumps, and takes the value on the inner side. J_m is k φ₁/2m.
         """
-        scale = 1 / np.sqrt(self.gram.diagonal())
-        shifted = scale[:, None] * self.gram * scale + _SHIFT * np.eye(scale.size)
-        biased = np.linalg.solve(shifted, scale * velocity)
-        return scale * (biased + np.linalg.solve(shifted, _SHIFT * biased))
+        (real, rising), rule = self._mobility, self._rule
+        work = rule.column(1, real * rule.real_k**2, rising * rule.complex_k**2)
+        return work / (2 * self._parity + 2) + np.eye(1, work.size)[0] / 2
 
     @property
     def scaled_speed(self) -> float:
-        """By the reciprocal theorem: 1 less the traction's work on the towed flow."""
-        return float(self.towed @ self.slip / (self.towed @ self.load))
+        """The squirmer's speed U/(B1/2), by the reciprocal theorem, if the parity is 0."""
+        return float(self.towed @ self.sheet / (self.towed @ self.rigid))
 
 
-def galerkin(membrane: Membrane, nu: int, count: int) -> Galerkin:
-    rule = products(nu, count)
-    ks = (rule.real_k, rule.complex_k)
-    frictions = [membrane.friction(k) for k in ks]
-    weights = [k / (k**2 + friction) for k, friction in zip(ks, frictions, strict=True)]
-    traction = rule.column(1, *(w * f for w, f in zip(weights, frictions, strict=True)))
-    # By a close wall the traction is nearly the load, and subtracting it would lose the speed's
-    # digits. With friction/D = 1 − k²/D, the 1 is integrated in closed form. It cancels the load,
-    # except for a half in each of the two functions that do not decay faster than J itself.
-    slip = rule.column(1, *(w * k**2 for w, k in zip(weights, ks, strict=True)))
-    slip[[0, -2]] += 0.5, 0.5 * (-1) ** count
-    return Galerkin(rule.gram(*weights), loads(nu, count), traction, slip)
+#: The same class by its earlier name.
+galerkin = RadialSystem
+
+
+def mode_amplitudes(force: Array) -> Array:
+    """Return the amplitudes of the modes J_p in a force that a `RadialSystem` has solved for."""
+    return force + np.append(force[1:], 0)
 
 
 def _finest_layer(membrane: Membrane) -> float:
@@ -107,8 +123,8 @@ def converge_terms(
         latest = [values(count // 4), values(count // 2), values(count)]
         before, last = np.abs(np.diff(latest, axis=0) / values(count))
         moved = np.abs((limit(count) - limit(count // 2)) / values(count))
-        settled = (_SETTLED * last <= before) | (last < _ROUNDING)
-        bounds = np.where(settled, np.maximum(moved, _LEAST_LEFT * last), _UNSETTLED * last)
+        settled = (_ASYMPTOTIC_RATIO * last <= before) | (last < _ROUNDING)
+        bounds = np.where(settled, np.maximum(moved, _LEAST_LEFT * last), _EARLY_MARGIN * last)
         return float(bounds.max()) + _layer_error(membrane, wavenumber, count, last) + _ROUNDING
 
     aim = max(tolerance, 2 * _ROUNDING)
@@ -120,8 +136,8 @@ def _layer_error(membrane: Membrane, wavenumber: float, count: int, last: Array)
     """What a rim layer too thin for these terms may hide, given the last relative change."""
     if count**2 >= _LAYER_RESOLVED * wavenumber:
         return 0.0
-    # Its share of each step is small, and grows as n².
-    unseen = _LAYER_MARGIN * wavenumber / count**2 * last.max()
+    # The layer's share of each change is small, and grows as n². It may be lost in the last bit.
+    unseen = _LAYER_MARGIN * wavenumber / count**2 * max(last.max(), 2.0**-53)
     # It cannot cost more than the square of the bulk's share of D where the terms give out.
     k = np.array(min(wavenumber, count**2), float)
     return float(min(unseen, (membrane.friction(k) / k**2) ** 2))
@@ -131,8 +147,8 @@ def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
     """The translational and rotational drag, their relative error, and the terms used."""
 
     def drags(count: int) -> Array:
-        problems = (galerkin(membrane, nu, count) for nu in (0, 1))
-        return DRAG_FACTORS * [p.load @ p.towed for p in problems]
+        systems = (RadialSystem(membrane, parity, count) for parity in (0, 1))
+        return DRAG_FACTORS * [system.rigid @ system.towed for system in systems]
 
     return converge_terms(membrane, drags, DRAG_ORDER, tolerance)
 
@@ -143,7 +159,7 @@ def squirmer_speed(membrane: Membrane, tolerance: float) -> tuple[float, float, 
         return 1.0, 0.0, 0
 
     def speeds(count: int) -> Array:
-        return np.array([galerkin(membrane, 0, count).scaled_speed])
+        return np.array([RadialSystem(membrane, 0, count).scaled_speed])
 
     speed, error, count = converge_terms(membrane, speeds, SLIP_ORDER, tolerance)
     return float(speed[0]), error, count

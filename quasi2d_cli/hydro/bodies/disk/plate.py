@@ -12,6 +12,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes
 from quasi2d_cli.hydro.membranes.kinds import Membrane
@@ -90,8 +91,7 @@ class Plate(Body):
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
         rate = max(_rounded_down(self.rate(clearance)), self.least_rate)
         top = top_order(efolds + clearance.extra, rate)
-        # Four rim modes an order. Those on the face are counted at about one Saffman length.
-        return min(4 * top + 0.5 * top**1.5 * (not self.is_hollow), self.most_modes)
+        return min(costs.elliptical_unknowns(top, self.is_hollow), self.most_modes)
 
     def chosen(self, membrane: Membrane, efolds: int, rate: float, modes: DiskModes) -> Array:
         """The indices of the modes that neighbours feel."""

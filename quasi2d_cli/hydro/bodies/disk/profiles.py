@@ -35,11 +35,14 @@ _LEAST_GAP = np.exp(-14)
 _LEAST_RADIUS = 1e-14
 
 # Beyond this degree a mode's flow falls as a power of r, and is lost after this many e-folds.
-_ALWAYS_FELT, _REACH_EFOLDS = 6, 32
+_LONG_RANGE_DEGREE, _RANGE_EFOLDS = 6, 32
 
 # Disks whose sizes are within this factor share their Bessel functions, as a crowd's do. Up to the
 # next degree those take under 8 MB a panel, and are kept.
-_LEAST_K_STEP, _MOST_KEPT = 1e3, 80
+_LEAST_K_STEP, _MOST_CACHED = 1e3, 80
+
+# The highest harmonic l in the flow of a lone squirmer, whose orders are 1 and 2.
+_LONE_HARMONICS = 3
 
 # Along this ray a Hankel function decays, and the poles of a wall's friction stay far away.
 _RAY = np.exp(0.25j * np.pi)
@@ -48,13 +51,35 @@ _RAY = np.exp(0.25j * np.pi)
 def mode_flows(membrane: Membrane, modes: DiskModes, targets: Array, hollow: bool) -> Array:
     """The complex velocities (targets, modes). Inside a disk that is not `hollow`, the rim's."""
     flows = np.zeros((targets.size, len(modes)), complex)
-    for held, basis, some, series in _by_panel(membrane, modes, np.abs(targets), hollow):
+    for panel, held, basis, some in _by_panel(modes, np.abs(targets), hollow):
+        series = _profile_series(membrane, some, panel)
         lower = series[:, np.abs(some.order - 1), some.radial + 1]
         upper = series[:, some.order + 1, some.radial]
         for rows in blocks(held.size, len(some)):
             profiles = basis[rows] @ lower, basis[rows] @ upper
             flows[held[rows], : len(some)] = some.fields(targets[held[rows]], *profiles)
     return flows
+
+
+def order_flow(
+    membrane: Membrane, order: int, amplitudes: Array, slip: float, targets: Array
+) -> Array:
+    """Return the complex velocity at targets (t,) outside the disk, for a force of one order m ≥ 1.
+
+    The force is Σ amplitudes[j] J_{m−1+2j}(k) + slip · k J_m(k), and its stream function goes as
+    sin mφ. The last term is the vortex sheet that makes the rim slip. The modes are summed before
+    they are integrated, so hundreds of them cost little more than one.
+    """
+    modes = DiskModes(*np.broadcast_arrays(order, np.arange(amplitudes.size), True))
+    lower, upper = profiles = np.zeros((2, targets.size))
+    for panel, held, basis, some in _by_panel(modes, np.abs(targets), False):
+        top, values = rounded_up(some.degree[-1] + 2, 16), np.zeros((2, _TERMS))
+        for k, force, target in _contour_parts(membrane, top, _LONE_HARMONICS, panel):
+            total = amplitudes[: len(some)] @ force[some.degree] + slip * k * force[order]
+            weighted = total * k / (k**2 + membrane.friction(k))
+            values += (target[[order - 1, order + 1]] @ weighted).real
+        profiles[:, held] = values @ chebyshev(_TERMS)[1].T @ basis.T
+    return modes[:1].fields(targets, lower[:, None], upper[:, None])[:, 0] / np.sqrt(2)
 
 
 class Profiles:
@@ -73,93 +98,127 @@ class Profiles:
     def at(self, membrane: Membrane, r: Array, hollow: bool) -> Array:
         """Shaped (profiles, radii)."""
         values, bands = np.zeros((self.harmonic.size, r.size)), (self._degree - self.harmonic) // 2
-        for held, basis, some, series in _by_panel(membrane, self._modes, r, hollow):
+        for panel, held, basis, some in _by_panel(self._modes, r, hollow):
+            series = _profile_series(membrane, some, panel)
             felt = slice(np.searchsorted(self._degree, some.degree[-1], "right"))
             values[felt, held] = series[:, self.harmonic[felt], bands[felt] + 1].T @ basis.T
         return values
 
 
-def _by_panel(
-    membrane: Membrane, modes: DiskModes, r: Array, hollow: bool
-) -> Iterator[tuple[Array, Array, DiskModes, Array]]:
-    """Which radii a panel holds, its polynomials there, the modes that reach it, and its series."""
-    r = np.maximum(r, _LEAST_RADIUS if hollow else 1)
-    inside = r < 1
-    place = np.log(np.maximum(np.where(inside, 1 / r, r) - 1, _LEAST_GAP))
-    panel = np.floor(place)
-    keys, basis = 2 * panel.astype(int) + inside, chebyshev_basis(2 * (place - panel) - 1, _TERMS)
-    for key in np.unique(keys).tolist():
-        # Modes come by rising degree, and most of a fine basis reach only the nearest panels.
-        top = _ALWAYS_FELT + _REACH_EFOLDS / log1p(exp(key // 2))
-        some = modes[: 1 + np.flatnonzero(modes.degree <= top).max(initial=0)]
-        most, bands = rounded_up(some.degree.max() + 2, 16), rounded_up(some.radial.max() + 2, 8)
-        held = np.flatnonzero(keys == key)
-        yield held, basis[held], some, _panel(membrane, most, bands, key // 2, bool(key % 2))
+class _Panel(NamedTuple):
+    """The radii whose ln(gap) is between `start` and `start` + 1, inside the rim or outside it."""
+
+    start: int
+    inside: bool
 
 
-def rounded_up(count: int, unit: int) -> int:
-    """To half an octave, so that the bases of a path or a refinement share their tables."""
-    return unit * ceil(round_up(max(count / unit, 1), steps=2))
+class _ContourPart(NamedTuple):
+    """The nodes `k` of a part of the contour, with the Bessel functions there.
 
-
-@lru_cache(maxsize=128)
-def _panel(membrane: Membrane, top: int, bands: int, panel: int, inside: bool) -> Array:
-    """The series (terms, l, b) of the profile with J_l(kr) and the degree p = l + 2(b − 1).
-
-    They hold for l and p up to `top`.
+    `force` is J_p(k), shaped (p, k). `target` is J_l(kr) times the quadrature weights at a panel's
+    Chebyshev radii, shaped (l, radii, k).
     """
-    least_k = _LEAST_K_STEP ** floor(log(membrane.size, _LEAST_K_STEP))
-    legs = (_kept_legs if top <= _MOST_KEPT else _legs)(top, panel, inside, min(least_k, 1))
-    degrees = np.abs(np.arange(top + 1)[:, None] + 2 * np.arange(-1, bands - 1)).clip(max=top)
-    values = np.zeros((top + 1, bands, _TERMS))
-    for k, force, target in legs:
-        weighted = force * k / (k**2 + membrane.friction(k)) / (2 * np.pi)
-        values += (weighted[degrees] @ target.swapaxes(1, 2)).real
-    return np.tensordot(chebyshev(_TERMS)[1], values, axes=(1, 2))
-
-
-class _Leg(NamedTuple):
-    """Part of the contour: J_p at the rim (p, k), and J_l times the weights (l, radii, k)."""
 
     k: Array
     force: Array
     target: Array
 
 
-def _legs(top: int, panel: int, inside: bool, least_k: float) -> list[_Leg]:
-    """These serve any membrane whose friction sets in above `least_k`."""
-    ratios, one = 1 + np.exp(panel + (1 + chebyshev(_TERMS)[0]) / 2), np.ones(1)
-    near, far = (1 / ratios, one) if inside else (one, ratios)
-    (flat, flat_weights), (tilted, tilted_weights) = _contour(least_k, top, near, far)
+def _by_panel(
+    modes: DiskModes, r: Array, hollow: bool
+) -> Iterator[tuple[_Panel, Array, Array, DiskModes]]:
+    """Yield each panel that holds some of the radii r.
 
-    def on_flat(radii: Array) -> Array:
+    With it come the indices of those radii, the Chebyshev polynomials there, and the leading modes,
+    whose flow is not negligible on that panel.
+    """
+    r = np.maximum(r, _LEAST_RADIUS if hollow else 1)
+    inside = r < 1
+    log_gap = np.log(np.maximum(np.where(inside, 1 / r, r) - 1, _LEAST_GAP))
+    start = np.floor(log_gap)
+    keys, basis = 2 * start.astype(int) + inside, chebyshev_basis(2 * (log_gap - start) - 1, _TERMS)
+    for key in np.unique(keys).tolist():
+        # Modes come by rising degree, and most of a fine basis reach only the nearest panels.
+        top = _LONG_RANGE_DEGREE + _RANGE_EFOLDS / log1p(exp(key // 2))
+        some = modes[: 1 + np.flatnonzero(modes.degree <= top).max(initial=0)]
+        held = np.flatnonzero(keys == key)
+        yield _Panel(key // 2, bool(key % 2)), held, basis[held], some
+
+
+def rounded_up(count: int, unit: int) -> int:
+    """Round up to half an octave of the unit, so that bases of similar sizes share their tables."""
+    return unit * ceil(round_up(max(count / unit, 1), steps=2))
+
+
+def _profile_series(membrane: Membrane, modes: DiskModes, panel: _Panel) -> Array:
+    """Return a `_profile_table` that is large enough for these modes."""
+    top, bands = rounded_up(modes.degree.max() + 2, 16), rounded_up(modes.radial.max() + 2, 8)
+    return _profile_table(membrane, top, bands, panel)
+
+
+@lru_cache(maxsize=128)
+def _profile_table(membrane: Membrane, top: int, bands: int, panel: _Panel) -> Array:
+    """Return the Chebyshev series (terms, l, b) of the profiles on a panel, for l and p to `top`.
+
+    The entry (l, b) is the profile with the harmonic l and the degree p = l + 2(b − 1).
+    """
+    degrees = np.abs(np.arange(top + 1)[:, None] + 2 * np.arange(-1, bands - 1)).clip(max=top)
+    values = np.zeros((top + 1, bands, _TERMS))
+    for k, force, target in _contour_parts(membrane, top, top, panel):
+        weighted = force * k / (k**2 + membrane.friction(k)) / (2 * np.pi)
+        values += (weighted[degrees] @ target.swapaxes(1, 2)).real
+    return np.tensordot(chebyshev(_TERMS)[1], values, axes=(1, 2))
+
+
+def _contour_parts(
+    membrane: Membrane, degree: int, harmonic: int, panel: _Panel
+) -> list[_ContourPart]:
+    """Return the contour's real part and its ray, for p up to `degree` and l up to `harmonic`."""
+    least_k = min(_LEAST_K_STEP ** floor(log(membrane.size or 1, _LEAST_K_STEP)), 1)
+    tabulate = _cached_bessels if harmonic <= _MOST_CACHED else _tabulate_bessels
+    return tabulate(degree, harmonic, panel, least_k)
+
+
+def _tabulate_bessels(
+    degree: int, harmonic: int, panel: _Panel, least_k: float
+) -> list[_ContourPart]:
+    """Return `_contour_parts` for any membrane whose friction sets in above `least_k`."""
+    ratios, one = 1 + np.exp(panel.start + (1 + chebyshev(_TERMS)[0]) / 2), np.ones(1)
+    near, far = (1 / ratios, one) if panel.inside else (one, ratios)
+    near_top, far_top = (harmonic, degree) if panel.inside else (degree, harmonic)
+    (flat, flat_weights), (tilted, tilted_weights) = _contour(least_k, near_top, far_top, near, far)
+
+    def on_flat(top: int, radii: Array) -> Array:
         return bessel_j(top, np.outer(radii, flat).ravel()).reshape(top + 1, radii.size, -1)
 
-    def leg(k: Array, weights: Array, at_near: Array, at_far: Array) -> _Leg:
-        force, target = (at_far, at_near) if inside else (at_near, at_far)
-        return _Leg(k, force[:, 0], target * weights)
+    def part(k: Array, weights: Array, at_near: Array, at_far: Array) -> _ContourPart:
+        force, target = (at_far, at_near) if panel.inside else (at_near, at_far)
+        return _ContourPart(k, force[:, 0], target * weights)
 
-    # Beyond the corner the faster J is the real part of a Hankel function.
-    rising = _scaled_j(top, np.outer(near, tilted)), scaled_hankel(top, np.outer(far, tilted))
+    # On the ray, the J of the larger radius is taken as the real part of a Hankel function.
+    at_near = _scaled_j(near_top, np.outer(near, tilted))
+    at_far = scaled_hankel(far_top, np.outer(far, tilted))
     scale = np.exp(np.outer(near, tilted.imag) + 1j * np.outer(far, tilted))
     return [
-        leg(flat, flat_weights, on_flat(near), on_flat(far)),
-        leg(tilted, scale * tilted_weights, *rising),
+        part(flat, flat_weights, on_flat(near_top, near), on_flat(far_top, far)),
+        part(tilted, scale * tilted_weights, at_near, at_far),
     ]
 
 
-_kept_legs = lru_cache(maxsize=24)(_legs)
+_cached_bessels = lru_cache(maxsize=24)(_tabulate_bessels)
 
 
-def _contour(least_k: float, top: int, near: Array, far: Array) -> tuple[Rule, Rule]:
-    """The real axis up to the last turning point at the radii `far`, and a ray from there."""
-    unit, corner = 1 / far.max(), turning_point(top) / far.min()
+def _contour(
+    least_k: float, near_top: int, far_top: int, near: Array, far: Array
+) -> tuple[Rule, Rule]:
+    """Return rules on the real axis, to the last turning point at the radii `far`, and on a ray."""
+    unit, corner = 1 / far.max(), turning_point(far_top) / far.min()
     flat = join(
         log_panels(1e-14 * min(unit, least_k), 1e-3 * unit, 3, 14),
         log_panels(1e-3 * unit, 4 * unit, 1.5, 14),
         panels(np.linspace(4 * unit, corner, 1 + ceil(corner / (12 * unit))), 26),
     )
-    end = (60 + top) / np.min(far - near)
+    end = (60 + near_top) / np.min(far - near)
     distance, weights = panels(unit * np.append(0, 2.0 ** np.arange(log2(end / unit) + 1)), 12)
     return flat, (corner + _RAY * distance, _RAY * weights)
 

@@ -11,7 +11,7 @@ from math import ceil, exp, log
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 
-from quasi2d_cli.hydro.bodies.disk.bessel_basis import plain_products
+from quasi2d_cli.hydro.bodies.disk.bessel_basis import product_rule
 from quasi2d_cli.hydro.bodies.disk.body import radial_terms
 from quasi2d_cli.hydro.bodies.disk.lone import DRAG_ORDER
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes, of_degree
@@ -127,7 +127,7 @@ def _grams(membrane: Membrane, stretch: float, modes: DiskModes) -> Array:
     mean = np.cos(2 * np.outer(np.arange(top + 1), theta)) / (2 * np.pi * directions)
     grams = np.empty((2, top + 1, count, count))
     for parity in (0, 1):
-        rule = plain_products(parity, count)
+        rule = product_rule(parity, count)
         real, rising = (
             mean @ (k / (s**2 * ((k * s) ** 2 + membrane.friction(k * s))))
             for k in (rule.real_k, rule.complex_k)

@@ -18,7 +18,6 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.tip_grid import (
     STRAIGHT_DENSITY,
     TIP_NODES_PER_EFOLD,
-    TipGrid,
     tip_grid,
 )
 from quasi2d_cli.numerics.quadrature.warp import Warp
@@ -126,20 +125,28 @@ class Rod(Line):
         return self.length * (s - 0.5 + 0j)
 
 
-def discretised(line: Line, efolds: int, warp: Warp) -> tuple[Curves, TipGrid]:
-    """The line of length 1, in the parameter of its nodes."""
-    return WarpedCurves(line.curve, warp) if warp.foci else line.curve, tip_grid(efolds, warp.count)
+class LineMesh:
+    """A line's nodes, in units of its length: its `curve`, their `grid` and `points` (1, n)."""
+
+    def __init__(self, line: Line, efolds: int, warp: Warp) -> None:
+        self.curve: Curves = WarpedCurves(line.curve, warp) if warp.foci else line.curve
+        self.grid = tip_grid(efolds, warp.count)
+        self.points = self.curve.position(self.grid.nodes)
+
+    def forces(self, membrane: Membrane, velocities: Array) -> Array:
+        """Return the nodes' forces on the membrane for columns of their velocities, (2n, k)."""
+        matrix = single_layer(membrane, self.curve, self.grid, self.points)[0]
+        return 4 * pi * np.linalg.solve(matrix, velocities)
 
 
 @lru_cache(maxsize=32)
 def _basis(line: Line, membrane: Membrane, efolds: int, warp: Warp, error: float) -> LineBasis:
-    curve, grid = discretised(line, efolds, warp)
-    scaled = membrane.resized(membrane.size * line.length)
-    points, slip = curve.position(grid.nodes), line.length * curve.velocity(grid.nodes)[0]
+    mesh, scaled = LineMesh(line, efolds, warp), membrane.resized(membrane.size * line.length)
+    curve, grid = mesh.curve, mesh.grid
 
     def flow(forces: Array, targets: Array) -> Array:
         return filament_flow(scaled, curve, grid, unstack(forces), targets / line.length)
 
-    drag = 4 * pi * np.linalg.inv(single_layer(scaled, curve, grid, points)[0])
-    nodes = Nodes(line.length * points[0])
-    return LineBasis(nodes, drag, stack(slip), error, total_flow=flow)
+    slip = stack(line.length * curve.velocity(grid.nodes)[0])
+    nodes = Nodes(line.length * mesh.points[0])
+    return LineBasis(nodes, mesh.forces(scaled, np.eye(slip.size)), slip, error, total_flow=flow)

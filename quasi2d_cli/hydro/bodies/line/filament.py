@@ -7,9 +7,10 @@ from typing import Self
 
 import numpy as np
 
+from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
-from quasi2d_cli.hydro.bodies.line.body import Line, LineBasis, discretised
+from quasi2d_cli.hydro.bodies.line.body import Line, LineBasis, LineMesh
 from quasi2d_cli.hydro.bodies.line.head import HeadedCurves
 from quasi2d_cli.hydro.bodies.line.head_degree import MOST_DEGREE, head_degree
 from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
@@ -20,9 +21,6 @@ from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.vectors import stack
 
 _SAMPLES = np.linspace(0, 1, 129)
-
-# For forecasts: a head's modes for each degree, and a basis's time at the highest.
-_MODES_A_DEGREE, _FINEST_HEAD_SECONDS = 9, 20
 
 
 @dataclass(frozen=True)
@@ -90,12 +88,12 @@ class Filament(Line):
         return self.length * self.curve.velocity(start)[0] + turning
 
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
-        on_head = _MODES_A_DEGREE * self._likely_degree(efolds, clearance)
+        on_head = costs.head_unknowns(self._likely_degree(efolds, clearance))
         return super().unknowns(efolds, clearance) + on_head
 
     def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
-        share = self._likely_degree(efolds, clearance) / MOST_DEGREE
-        return super().seconds(efolds, clearance) + _FINEST_HEAD_SECONDS * share**2
+        on_head = costs.head_seconds(self._likely_degree(efolds, clearance))
+        return super().seconds(efolds, clearance) + on_head
 
     def _likely_degree(self, efolds: int, clearance: Clearance) -> int:
         if not self.head:
@@ -108,9 +106,8 @@ class Filament(Line):
             return super().basis(membrane, efolds, clearance)
         at_tips = self.efolds_in(membrane, efolds)
         warp, error = self.spacing(at_tips, clearance)
-        curve, grid = discretised(self, at_tips, warp)
-        scaled = membrane.resized(membrane.size * self.length)
-        wanted = self._degree_for(efolds, clearance)
+        mesh, scaled = LineMesh(self, at_tips, warp), membrane.resized(membrane.size * self.length)
+        curve, grid, wanted = mesh.curve, mesh.grid, self._degree_for(efolds, clearance)
         headed = HeadedCurves(scaled, self.head, curve, grid, wanted, at_tips - efolds)
         on_line, on_head = 2 * grid.tau.size, headed.modes.basis
         unit = np.eye(on_line + on_head.slip.size)[None]

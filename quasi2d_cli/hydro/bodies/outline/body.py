@@ -6,6 +6,7 @@ from math import exp
 
 import numpy as np
 
+from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, alone
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.adaptive import solve
@@ -14,8 +15,6 @@ from quasi2d_cli.hydro.bodies.outline.planning import (
     MOST_UNKNOWNS,
     Plan,
     first_plan,
-    usual_seconds,
-    usual_unknowns,
 )
 from quasi2d_cli.hydro.bodies.outline.probes import FARTHEST
 from quasi2d_cli.hydro.membranes.kinds import Membrane
@@ -96,9 +95,8 @@ class Outline(Body):
     def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
         along = np.abs(polygon.chords(self.points)).sum()
         along *= np.mean(1 / clearance(self.edge(np.arange(64) / 64)))
-        unknowns = usual_unknowns(self.points.size, 1, _aim(efolds), along)
-        # The neighbours' flows take as long again.
-        return 2 * usual_seconds(min(unknowns, self._most_in_a_scene))
+        unknowns = costs.outline_unknowns(self.points.size, 1, _aim(efolds), along)
+        return costs.outline_seconds(min(unknowns, self._most_in_a_scene), has_neighbours=True)
 
     def basis_within(
         self,

@@ -6,6 +6,7 @@ from math import ceil, exp, log
 
 import numpy as np
 
+from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import Elements
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernels
@@ -30,6 +31,8 @@ MOST_EFOLDS = 28
 _MOST_CONTOURS = 96
 # The contours needed grow as this root of the accuracy.
 _CONTOUR_ROOT = 0.3
+
+usual_unknowns, usual_seconds = costs.outline_unknowns, costs.outline_seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,17 +85,6 @@ def first_plan(corners: Array, membrane: Membrane, aim: float, room: Room, most:
                 return plan
         aim *= 2
     raise Unaffordable("the outline has too many sharp corners or narrow gaps to be solved")
-
-
-def usual_unknowns(corners: int, size: float, aim: float, along: float = 0) -> float:
-    """For a radius of `size` Saffman lengths, and a rim `along` of its clearances long."""
-    contours = 1 + log(1 + min(size, 1e4)) / 4
-    return (120 + 6 * corners + 18 * along) * contours * (1e-4 / aim) ** 0.25
-
-
-def usual_seconds(unknowns: float) -> float:
-    """On one core, for all the solves that end with this many."""
-    return 0.02 + 3e-4 * unknowns + 1.5e-7 * unknowns**2
 
 
 def contour_count(least: float) -> int:
