@@ -1,1 +1,1 @@
-"""Each shape's basis forces, their work on each other, and its slip."""
+"""The shapes of body. Each supplies a basis of force distributions, their drag, and its slip."""

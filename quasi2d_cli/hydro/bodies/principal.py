@@ -1,4 +1,4 @@
-"""A rigid body's resistance on its own axes."""
+"""A rigid body's resistance, expressed on its principal axes."""
 
 from dataclasses import dataclass
 from math import atan2, degrees, hypot, sqrt
@@ -8,17 +8,18 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 
-# An angle or a coordinate is rounded if that moves it by under this share of its error, so that a
-# symmetric body shows its symmetry.
+# An angle or a coordinate is rounded if that moves it by less than this fraction of its error, so
+# that a symmetric body shows its symmetry.
 _ROUNDED = 0.1
 
 
 @dataclass(frozen=True)
 class Principal:
-    """The least and greatest drag, and the drag on turning about the `centre` of resistance.
+    """The least and greatest drags, and the rotational drag about the `centre` of resistance.
 
-    A force there does not turn the body. `angle` is the least drag's direction in degrees, above
-    −90 and up to 90. `doubt` is its error, which is 90 if the two drags cannot be told apart.
+    A force at that centre does not turn the body. `angle` is the direction of the least drag in
+    degrees, above −90 and up to 90. `doubt` is the angle's error, which is 90 if the two drags
+    cannot be told apart.
     """
 
     least: float
@@ -30,9 +31,9 @@ class Principal:
 
     @classmethod
     def of(cls, resistance: Array, error: float, origin: complex = 0) -> Self:
-        """From the resistance (3, 3) about this origin, with this relative error."""
+        """Diagonalise a resistance matrix (3, 3) about `origin`, which has this relative error."""
         (xx, xy), (_, yy) = sliding = resistance[:2, :2]
-        # A free body that is turned about the origin slides too.
+        # A body that turns about the origin with no net force also translates, at this velocity.
         slide = -np.linalg.solve(sliding, resistance[:2, 2])
         rotation = float(resistance[2, 2] + slide @ resistance[:2, 2])
         mean, half = (xx + yy) / 2, hypot((xx - yy) / 2, xy)

@@ -1,4 +1,4 @@
-"""The flow around a solved body, and the body as the distant fluid sees it."""
+"""The flow around a solved lone body, and its motion in the frame of the distant fluid."""
 
-#: Forces at a point converge half as fast as speeds do, so a flow wants many e-folds.
+#: The force at a point converges half as fast as the speed does, so a flow needs many e-folds.
 FLOW_EFOLDS = 28

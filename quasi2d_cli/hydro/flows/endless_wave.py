@@ -15,7 +15,10 @@ from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_interpola
 
 
 def wave_flow(membrane: Membrane, wave: SineWave, forces: WaveForces, x: Array, y: Array) -> Array:
-    """On the grid of these x and y, shaped (y, x)."""
+    """Return the complex velocity on the grid of these x and y, shaped (y, x).
+
+    Lengths are in units of 1/q, and the velocity is in units of the wave speed.
+    """
     # The flow repeats every half wavelength, mirrored.
     crests, offset = np.divmod(x, pi)
     offset -= pi / 2
@@ -25,7 +28,8 @@ def wave_flow(membrane: Membrane, wave: SineWave, forces: WaveForces, x: Array, 
     def line(w: Array) -> tuple[Array, Array]:
         return wave.x(w) + 1j * wave.b * np.sin(wave.x(w)), forces.density(wave.b, w)
 
-    # The nearest wavelength on each side is integrated with care. The rest give a smooth flow.
+    # The nearest wavelength on each side is integrated adaptively. The others give a smooth flow,
+    # which is interpolated from a Chebyshev grid.
     count = 2 + forces.along.size
     edges = np.linspace(-1.5 * pi, 2.5 * pi, 2 * count + 1)
     flow = line_flow(membrane.tensor, line, edges, targets.ravel()).reshape(targets.shape)

@@ -1,4 +1,4 @@
-"""A solved stroke seen from the distant fluid, with its head at the origin when it sets off."""
+"""A solved stroke in the frame of the distant fluid, where the head starts at the origin."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,10 @@ _FORCE_EFOLDS = 19
 
 @dataclass(frozen=True)
 class Trace:
-    """`shapes` and `forces` per length are (times, arclengths); the force at a tip is infinite."""
+    """A swimmer's complex `shapes` and `forces` per length, both (times, arclengths).
+
+    The force at a tip is infinite, and is given as NaN. `velocity` and `spin` are (times,).
+    """
 
     shapes: Array
     forces: Array
@@ -28,7 +31,7 @@ class Trace:
 
 
 def placement(stroke: Stroke, motion: Motion, times: Array) -> tuple[Array, Array]:
-    """The body frame's origin and its rotation, as a unit complex number."""
+    """Return the body frame's origin at these times, and its rotation as a unit complex number."""
     t = stroke.start + np.append(0, times)
     angle, path = motion.angle(t), motion.path(t)
     head = stroke.curves(t[:1]).position(np.zeros(1))[0, 0]
@@ -38,18 +41,19 @@ def placement(stroke: Stroke, motion: Motion, times: Array) -> tuple[Array, Arra
 
 
 def _grid(stroke: Stroke, efolds: int) -> TipGrid:
+    """Return the grid for these e-folds, or for fewer if it would have too many nodes."""
     while stroke.grid(efolds).tau.size > MOST_NODES:
         efolds -= 2
     return stroke.grid(efolds)
 
 
-def trace(fluid: DragModel, stroke: Stroke, motion: Motion, times: Array, s: Array) -> Trace:
-    """At these times from the start, and fractions of the arclength from 0 to 1."""
+def trace(model: DragModel, stroke: Stroke, motion: Motion, times: Array, s: Array) -> Trace:
+    """Return the swimmer at these times from the start, at the fractions s of its length."""
     origin, rotation = placement(stroke, motion, times)
     curves, grid = stroke.curves(stroke.start + times), _grid(stroke, _FORCE_EFOLDS)
     u = curves.parameter(s)
     tau = grid.index(u[:, 1:-1])
-    nodal = solve_snapshots(fluid, curves, grid)[1]
+    nodal = solve_snapshots(model, curves, grid)[1]
     forces = np.full(u.shape, complex(np.nan, np.nan))
     forces[:, 1:-1] = [grid.interpolate(*row) for row in zip(nodal, tau, strict=True)]
     forces[:, 1:-1] *= rotation[:, None] / (grid.rate(tau) * np.abs(curves.tangent(u[:, 1:-1])))
@@ -59,12 +63,15 @@ def trace(fluid: DragModel, stroke: Stroke, motion: Motion, times: Array, s: Arr
 
 
 def stroke_flow(
-    fluid: DragModel, stroke: Stroke, motion: Motion, time: float, s: Array
+    model: DragModel, stroke: Stroke, motion: Motion, time: float, s: Array
 ) -> tuple[Array, Callable[[Array], Array]]:
-    """The body's points at this time from the start, and the flow as a function of position."""
+    """Return the points at the fractions s of the length, and the flow as a function of position.
+
+    `time` is measured from the start.
+    """
     (origin,), (rotation,) = placement(stroke, motion, np.array([time]))
     curve, grid = stroke.curves(np.array([stroke.start + time])), _grid(stroke, FLOW_EFOLDS)
-    in_body_frame = fluid.flow(curve, grid)
+    in_body_frame = model.flow(curve, grid)
 
     def flow_at(targets: Array) -> Array:
         return rotation * in_body_frame((targets - origin) / rotation)

@@ -1,1 +1,1 @@
-"""Disks, squirmers and rings: their Bessel basis, alone, in a box and among neighbours."""
+"""Disks, squirmers and rings in a basis of Bessel functions: alone, in a box, and in scenes."""

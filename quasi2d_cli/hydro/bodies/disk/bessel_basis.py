@@ -15,12 +15,15 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.rules import join, log_panels, panels
 
-# Terms of Hankel's expansion that reach rounding at |k| = 24, the least turning point.
+# This many terms of Hankel's expansion reach rounding at |k| = 24, the least `turning_point`.
 _HANKEL_TERMS = 18
 
 
 def bessel_j(top: int, k: Array) -> Array:
-    """J₀ … J_top at real k, from ratios by backward recurrence, far faster than one by one."""
+    """Return J₀ … J_top at the real points k, shaped (orders, points).
+
+    Their ratios come from backward recurrence, which is far faster than one call for each order.
+    """
     values = np.empty((top + 1, k.size))
     ratio = np.zeros_like(k)
     start = max(top, k.max())
@@ -36,14 +39,14 @@ def bessel_j(top: int, k: Array) -> Array:
 
 
 def turning_point(top: int) -> float:
-    """A multiple of 12 that is safely beyond the last turning point of orders up to `top`."""
+    """Return a multiple of 12 that is safely beyond the turning points of orders up to `top`."""
     return float(12 * np.ceil((1.25 * top + 24) / 12))
 
 
 def scaled_hankel(top: int, k: Array) -> Array:
-    """exp(−ik) H⁽¹⁾ of orders 0 … top, beyond `turning_point(top)`.
+    """Return exp(−ik) H⁽¹⁾(k) for the orders 0 … top, where |k| is beyond `turning_point(top)`.
 
-    There Hankel's expansion holds for the first two, and forward recurrence is stable.
+    There Hankel's expansion holds for the first two orders, and forward recurrence is stable.
     """
     values = np.empty((top + 1, *k.shape), complex)
     term, inverse = np.arange(1, _HANKEL_TERMS), 1j / k

@@ -99,10 +99,10 @@ def mode_amplitudes(force: Array) -> Array:
     return force + np.append(force[1:], 0)
 
 
-def _finest_layer(membrane: Membrane) -> float:
-    """The wavenumber of the rim's thinnest boundary layer.
+def _layer_wavenumber(membrane: Membrane) -> float:
+    """Return the wavenumber of the thinnest boundary layer at the rim.
 
-    Beyond it the friction is small and simply proportional to k. n terms resolve up to k = n².
+    Beyond it, the friction is below k² and is proportional to k. n terms resolve up to k = n².
     """
     k = 2.0 ** np.arange(56)
     friction = membrane.friction(k)
@@ -113,8 +113,18 @@ def _finest_layer(membrane: Membrane) -> float:
 def converge_terms(
     membrane: Membrane, evaluate: Callable[[int], Array], order: int, tolerance: float
 ) -> tuple[Array, float, int]:
-    """The limit of values whose error falls as n^−order in the end, its error, and the n used."""
-    wavenumber, values = _finest_layer(membrane), cache(evaluate)
+    """Double the number of radial terms n until the extrapolated values meet the tolerance.
+
+    Args:
+        membrane: The membrane, in units of the radius.
+        evaluate: Returns the values for some n.
+        order: The error of the values falls as n^−order for large n.
+        tolerance: The relative error to reach.
+
+    Returns:
+        The extrapolated values, their relative error, and the last n.
+    """
+    wavenumber, values = _layer_wavenumber(membrane), cache(evaluate)
 
     def limit(count: int) -> Array:
         return doubling_limit(values(count // 2), values(count), order)
@@ -133,18 +143,21 @@ def converge_terms(
 
 
 def _layer_error(membrane: Membrane, wavenumber: float, count: int, last: Array) -> float:
-    """What a rim layer too thin for these terms may hide, given the last relative change."""
+    """Bound the error from an unresolved boundary layer, given the last relative changes."""
     if count**2 >= _LAYER_RESOLVED * wavenumber:
         return 0.0
     # The layer's share of each change is small, and grows as n². It may be lost in the last bit.
     unseen = _LAYER_MARGIN * wavenumber / count**2 * max(last.max(), 2.0**-53)
-    # It cannot cost more than the square of the bulk's share of D where the terms give out.
+    # The error is at most the square of friction/k² at the last wavenumber that is resolved.
     k = np.array(min(wavenumber, count**2), float)
     return float(min(unseen, (membrane.friction(k) / k**2) ** 2))
 
 
 def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
-    """The translational and rotational drag, their relative error, and the terms used."""
+    """Return the drags in translation and rotation, their relative error, and the terms used.
+
+    The membrane is in units of the radius a. The drags are in units of η_m and η_m a².
+    """
 
     def drags(count: int) -> Array:
         systems = (RadialSystem(membrane, parity, count) for parity in (0, 1))
@@ -154,7 +167,7 @@ def disk_drag(membrane: Membrane, tolerance: float) -> tuple[Array, float, int]:
 
 
 def squirmer_speed(membrane: Membrane, tolerance: float) -> tuple[float, float, int]:
-    """U/(B1/2), its relative error, and the terms used."""
+    """Return the speed U/(B1/2), its relative error, and the number of radial terms used."""
     if membrane.size == 0:
         return 1.0, 0.0, 0
 

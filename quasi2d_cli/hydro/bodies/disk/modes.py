@@ -1,11 +1,14 @@
-"""The force modes of a disk of radius 1, which an ellipse borrows through an affine map.
+"""The force modes of a disk of radius 1. An ellipse uses them too, through an affine map.
 
-Across k, mode (m, j) is J_p(k) with the degree p = m − 1 + 2j, times √2 cos mθ or √2 sin mθ (or 1,
-for m = 0, which has no j = 0). In space j = 0 and 1 are line forces on the rim, and j ≥ 2 cover
-the face. A mode does no work on a polynomial flow of less than its degree.
+In Fourier space, only the part of a force that is perpendicular to k moves the membrane. For the
+mode with the angular order m and the radial index j, that part is J_p(k) times √2 cos mθ or √2 sin
+mθ. Its degree is p = m − 1 + 2j. For m = 0 the angular factor is 1, and there is no j = 0. In real
+space, j = 0 and 1 are line forces on the rim, and j ≥ 2 cover the face, which is the disk's
+interior. A mode does no work on a polynomial flow of a lower degree than its own.
 
-Every field of one mode is (F₋(r) e₋ + F₊(r) e₊)/2, with two radial profiles and the complex vectors
-e₊ = phase · exp(i(m + 1)φ) and e₋ = conj(phase) · exp(−i(m − 1)φ). For m = 0, F₋ = −F₊.
+Every vector field of one mode is (F₋(r) e₋ + F₊(r) e₊)/2, with two radial profiles F∓ and the
+complex vectors e₊ = phase · exp(i(m + 1)φ) and e₋ = conj(phase) · exp(−i(m − 1)φ). For m = 0, F₋ =
+−F₊.
 """
 
 from dataclasses import dataclass
@@ -20,7 +23,7 @@ from quasi2d_cli.numerics.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class DiskModes:
-    """For each mode: its angular `order` m, its `radial` index j, and whether it `is_sine`."""
+    """A list of modes: each one's angular `order` m, `radial` index j, and whether it `is_sine`."""
 
     order: Array
     radial: Array
@@ -28,7 +31,7 @@ class DiskModes:
 
     @classmethod
     def up_to(cls, order: int, radial: int) -> Self:
-        """All with these m and j or less, by rising degree."""
+        """Return all modes with m ≤ order and j ≤ radial, by rising degree."""
         m, j, sine = np.indices((order + 1, radial + 1, 2)).reshape(3, -1)
         ranked = np.argsort(m + 2 * j, kind="stable")
         return cls(m, j, sine == 1)[ranked[((m > 0) | ((j > 0) & (sine == 0)))[ranked]]]
@@ -40,7 +43,7 @@ class DiskModes:
         return type(self)(self.order[chosen], self.radial[chosen], self.is_sine[chosen])
 
     def joined(self, others: Self) -> Self:
-        """These, and then those of the others that are not among them."""
+        """Return these modes, followed by those of the others that are not among them."""
         both = np.hstack([[m.order, m.radial, m.is_sine] for m in (self, others)])
         order, radial, is_sine = both[:, np.sort(np.unique(both, axis=1, return_index=True)[1])]
         return type(self)(order, radial, is_sine == 1)
@@ -64,39 +67,42 @@ class DiskModes:
 
     @cached_property
     def work_phase(self) -> Array:
-        """The work is the real part of this times a radial sum of that harmonic."""
+        """The phase whose product with a radial sum of that harmonic has the work as real part."""
         return np.where(self.radial == 0, self.phase, -((-1) ** self.radial) * self.phase.conj())
 
     def fields(self, points: Array, lower: Array, upper: Array) -> Array:
-        """The complex fields (points, modes) with the profiles F₋ and F₊ at those points."""
+        """Return the complex fields (points, modes), given F₋ and F₊ at the points."""
         turns = np.exp(1j * np.outer(np.angle(points), np.arange(-1, self.order.max() + 2)))
         lower = np.where(self.order > 0, lower, -upper)
         field = (turns[:, self.order] * (self.phase / 2)).conj() * lower
         field += turns[:, self.order + 2] * (self.phase / 2) * upper
         return field
 
-    def turned(self, amounts: Array, angle: float) -> Array:
-        """Amounts (modes, k) of the modes, after the disk has turned. Each needs its twin."""
+    def turned(self, amplitudes: Array, angle: float) -> Array:
+        """Return the amplitudes (modes, k) after the disk has turned by this angle.
+
+        Each cosine mode of an order above 0 must be followed by its sine mode.
+        """
         twin = np.arange(len(self)) + np.where(self.is_sine, -1, self.order > 0)
         across = np.where(self.is_sine, 1, -1) * np.sin(self.order * angle)
-        return np.cos(self.order * angle)[:, None] * amounts + across[:, None] * amounts[twin]
+        return np.cos(self.order * angle)[:, None] * amplitudes + across[:, None] * amplitudes[twin]
 
 
 @cache
 def of_degree(most: int) -> DiskModes:
-    """All the modes up to this degree. Those of a lower one come first, in the same order."""
+    """Return all modes up to this degree. The list for a lower degree is the start of this one."""
     modes = DiskModes.up_to(most + 1, most // 2 + 1)
     return modes[modes.degree <= most]
 
 
 def zernike(orders: Array, count: int, r: Array) -> Array:
-    """R^l_{l+2n}(r) for each order l and n < count: (orders, count, radii)."""
+    """Return Zernike's R^l_{l+2n}(r) for each order l and n < count: (orders, count, radii)."""
     orders, n = orders[:, None, None], np.arange(count)[:, None]
     return r**orders * special.eval_jacobi(n, 0, orders, 2 * r**2 - 1)
 
 
 def dual_flows(modes: DiskModes, points: Array) -> Array:
-    """Polynomial flows (points, modes), each with unit work on one mode and none on the others.
+    """Return polynomial flows (points, modes), each with unit work on one mode and none on others.
 
     They follow from J_l(kr) = Σ (−1)ⁿ (R^l_{l+2n} − R^l_{l+2n−2})(r) J_{l+2n}(k).
     """

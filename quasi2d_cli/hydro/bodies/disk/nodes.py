@@ -12,10 +12,11 @@ from quasi2d_cli.numerics.quadrature.rules import Rule, gauss
 
 
 class DiskNodes(Nodes):
-    """The rim at the angles of the rule `rim`, and the face at those of `face` on `rings` circles.
+    """Quadrature nodes for the modes of a disk or an ellipse.
 
-    The unit disk is stretched to the `semi_axes`. That keeps flows free of divergence, and a mode
-    works on the flow as the unit disk sees it.
+    The rules `rim` and `face` give the angles, in turns, on the rim and on each of the `rings`
+    circles of the face. The unit disk is stretched to the `semi_axes`. A flow is mapped back to the
+    unit disk before its work is taken, and that map keeps it free of divergence.
     """
 
     def __init__(
@@ -40,28 +41,29 @@ class DiskNodes(Nodes):
         return weights * np.exp(-2j * np.pi * np.outer(np.arange(1 - top, top + 2), turns))
 
     def work(self, velocities: Array) -> Array:
-        """With V_l(r) the harmonic l of the complex velocity, j = 0 takes V_{1−m}(1).
+        """Return the work (modes, k) of columns of stacked velocities at the points.
 
-        j ≥ 1 takes (−1)^(j−1) [V_l(1) − ∫ Σ 2(p + 1) R^l_p V_l r dr], where l = m + 1 and the sum
-        is over the degrees p = l, l + 2, … below the mode's own.
+        Let V_l(r) be the angular harmonic l of the complex velocity. The mode j = 0 takes
+        V_{1−m}(1). A mode j ≥ 1 takes (−1)^(j−1) [V_l(1) − ∫ Σ 2(p + 1) R^l_p V_l r dr], where l =
+        m + 1 and the sum is over the degrees p = l, l + 2, … below the mode's own.
         """
         modes, (a, b) = self.modes, self.semi_axes
         x, y = np.split(velocities, 2)
-        seen = np.empty(x.shape, complex)
-        seen.real, seen.imag = x * sqrt(b / a), y * sqrt(a / b)
-        rim, face = np.split(seen, [self._rim.shape[1]])
+        local = np.empty(x.shape, complex)
+        local.real, local.imag = x * sqrt(b / a), y * sqrt(a / b)
+        rim, face = np.split(local, [self._rim.shape[1]])
         values = (self._rim @ rim)[modes.order.max() - 1 + modes.work_harmonic]
         if self._on_face.size:
             harmonics = self._face @ face.reshape(self._face.shape[1], -1)
             by_ring = harmonics.reshape(len(harmonics), -1, x.shape[1]).view(float)
-            own = modes.order[self._on_face], modes.radial[self._on_face] - 2
-            values[self._on_face] -= (self.radial_weights @ by_ring).view(complex)[own]
+            index = modes.order[self._on_face], modes.radial[self._on_face] - 2
+            values[self._on_face] -= (self.radial_weights @ by_ring).view(complex)[index]
         return (modes.work_phase[:, None] * values).real
 
 
 @lru_cache(maxsize=64)
 def _face_rule(order: int, radial: int, rings: int) -> tuple[Array, Array]:
-    """Gauss's radii in r², and weights (m, j − 2, radii) for the sums that `work` needs."""
+    """Return the radii of a Gauss rule in r², and weights (m, j − 2, radii) for `work`."""
     squares, weights = gauss(rings)
     radii, count, harmonics = np.sqrt(squares), radial - 1, np.arange(order + 1) + 1
     degrees = harmonics[:, None] + 2 * np.arange(count)

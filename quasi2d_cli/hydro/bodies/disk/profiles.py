@@ -26,19 +26,22 @@ from quasi2d_cli.numerics.quadrature.rules import (
     panels,
 )
 
-# A profile of any order is bounded within π/2 of the real axis of ln(gap), so these reach 1e-13.
+# A profile of any order is bounded within π/2 of the real axis of ln(gap), so this many Chebyshev
+# terms reach 1e-13.
 _TERMS = 16
 
-# Closer to the rim than this the flow is the rim's, and SciPy's Bessel functions lose digits.
+# A point closer to the rim than this is given the flow at this gap, since SciPy's Bessel functions
+# would lose digits.
 _LEAST_GAP = np.exp(-14)
-# A ring's centre is taken to be this far from it, where the flow differs by rounding.
+# A ring's centre is moved out to this radius, where the flow differs only by rounding.
 _LEAST_RADIUS = 1e-14
 
-# Beyond this degree a mode's flow falls as a power of r, and is lost after this many e-folds.
+# Beyond this degree, a mode's flow falls by a factor r with each degree. The mode is left out where
+# its flow has fallen by this many e-folds.
 _LONG_RANGE_DEGREE, _RANGE_EFOLDS = 6, 32
 
-# Disks whose sizes are within this factor share their Bessel functions, as a crowd's do. Up to the
-# next degree those take under 8 MB a panel, and are kept.
+# Disks whose sizes are within this factor share their tables of Bessel functions. Up to this
+# harmonic, those tables take under 8 MB a panel, and are cached.
 _LEAST_K_STEP, _MOST_CACHED = 1e3, 80
 
 # The highest harmonic l in the flow of a lone squirmer, whose orders are 1 and 2.
@@ -49,7 +52,10 @@ _RAY = np.exp(0.25j * np.pi)
 
 
 def mode_flows(membrane: Membrane, modes: DiskModes, targets: Array, hollow: bool) -> Array:
-    """The complex velocities (targets, modes). Inside a disk that is not `hollow`, the rim's."""
+    """Return each mode's complex velocity at the targets, shaped (targets, modes).
+
+    A target inside a disk that is not `hollow` is given the velocity at the rim.
+    """
     flows = np.zeros((targets.size, len(modes)), complex)
     for panel, held, basis, some in _by_panel(modes, np.abs(targets), hollow):
         series = _profile_series(membrane, some, panel)
@@ -83,9 +89,10 @@ def order_flow(
 
 
 class Profiles:
-    """The distinct profiles of some modes. Twins share theirs, and one's F₋ is another's F₊.
+    """The distinct radial profiles of some modes.
 
-    `harmonic` is each one's l. `lower` and `upper` say which are each mode's F₋ and F₊.
+    A cosine mode and its sine mode have the same profiles, and one mode's F₋ is another's F₊.
+    `harmonic` is each profile's l. `lower` and `upper` index each mode's F₋ and F₊.
     """
 
     def __init__(self, modes: DiskModes) -> None:
@@ -96,12 +103,12 @@ class Profiles:
         self.lower, self.upper = which.reshape(2, -1)
 
     def at(self, membrane: Membrane, r: Array, hollow: bool) -> Array:
-        """Shaped (profiles, radii)."""
+        """Return the profiles at the radii r, shaped (profiles, radii)."""
         values, bands = np.zeros((self.harmonic.size, r.size)), (self._degree - self.harmonic) // 2
         for panel, held, basis, some in _by_panel(self._modes, r, hollow):
             series = _profile_series(membrane, some, panel)
-            felt = slice(np.searchsorted(self._degree, some.degree[-1], "right"))
-            values[felt, held] = series[:, self.harmonic[felt], bands[felt] + 1].T @ basis.T
+            kept = slice(np.searchsorted(self._degree, some.degree[-1], "right"))
+            values[kept, held] = series[:, self.harmonic[kept], bands[kept] + 1].T @ basis.T
         return values
 
 
@@ -224,7 +231,7 @@ def _contour(
 
 
 def _scaled_j(top: int, k: Array) -> Array:
-    """exp(−Im k) J of orders 0 … top off the real axis, from ratios by backward recurrence."""
+    """Return exp(−Im k) J(k) for the orders 0 … top at complex k, by backward recurrence."""
     last, beyond = special.jve(top, k), special.jve(top + 1, k)
     tiny = np.abs(beyond) < 1e-280
     ratio = np.where(tiny, k / (2 * top + 2), beyond / np.where(tiny, 1, last))

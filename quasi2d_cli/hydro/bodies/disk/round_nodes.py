@@ -1,8 +1,9 @@
-"""The nodes of a disk or a ring: their exact flow, and their work on another round body's.
+"""The nodes of a disk or a ring, with their exact flow and their work on another circle's flow.
 
-Two circles are symmetric about the line of their centres. In axes along it, a harmonic F(r) e^{inφ}
-about one has real harmonics about the other, which half of the nodes give. How the bodies are
-turned from that line enters by a phase. This takes an eighth of the work of meeting at the nodes.
+Two circles are symmetric about the line through their centres. In axes along that line, a field
+F(r) e^{inφ} about one centre has real harmonics about the other, so half of the nodes suffice. Each
+body's angle to the line enters as a phase. This costs an eighth as much as evaluating every mode's
+flow at every node.
 """
 
 from cmath import phase
@@ -19,7 +20,7 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.graded import even_turns
 
-# Numbers that are handled at once.
+# The number of array entries that are handled at once.
 _BATCH = 1e5
 
 
@@ -38,14 +39,14 @@ class RoundNodes(DiskNodes):
         if not isinstance(source, RoundNodes):
             return super().work_on(membrane, source, at, angle)
         cosines, sines = self._overlaps(membrane, source, abs(at))
-        own, theirs, profiles = self.modes, source.modes, source._profiles
-        here = own.work_phase * np.exp(1j * (own.work_harmonic - 1) * (angle - phase(at)))
+        modes, others, profiles = self.modes, source.modes, source._profiles
+        here = modes.work_phase * np.exp(1j * (modes.work_harmonic - 1) * (angle - phase(at)))
         # For m = 0, F₋e₋ and F₊e₊ are the same field.
-        upper = theirs.phase * np.exp(1j * theirs.order * phase(at)) / (1 + (theirs.order > 0))
-        lower = upper.conj() * (theirs.order > 0)
-        block = np.empty((len(own), len(theirs)))
-        for rows in blocks(len(own), len(theirs), _BATCH):
-            even, odd = cosines[rows], sines[rows] * np.sign(own.work_harmonic[rows, None])
+        upper = others.phase * np.exp(1j * others.order * phase(at)) / (1 + (others.order > 0))
+        lower = upper.conj() * (others.order > 0)
+        block = np.empty((len(modes), len(others)))
+        for rows in blocks(len(modes), len(others), _BATCH):
+            even, odd = cosines[rows], sines[rows] * np.sign(modes.work_harmonic[rows, None])
             block[rows] = (even + odd).take(profiles.upper, 1) * _real_outer(here[rows], upper)
             block[rows] += (even - odd).take(profiles.lower, 1) * _real_outer(here[rows], lower)
         return block
@@ -61,8 +62,8 @@ class RoundNodes(DiskNodes):
     def _half_rule(self) -> tuple[Array, Array, Array]:
         """The sums of `DiskNodes.work`, by the trapezoid rule over half a turn.
 
-        These are the points (circles, angles), the rim's first; the weights of each harmonic
-        around them (h, angles); and those across them (h, circles, j − 1).
+        The three arrays are the points (circles, angles), with the rim first; the weights of each
+        harmonic h around a circle (h, angles); and the radial weights (h, circles, j − 1).
         """
         angles = np.linspace(0, np.pi, self._half + 1)
         waves = np.exp(1j * np.outer(np.arange(self.modes.order.max() + 2), angles)) / self._half
@@ -73,7 +74,7 @@ class RoundNodes(DiskNodes):
         return self._radius * np.outer([1, *self.radii], np.exp(1j * angles)), waves, weights
 
     def _overlaps(self, membrane: Membrane, source: "RoundNodes", apart: float) -> Array:
-        """Those sums of F cos lφ cos hθ and of F sin lφ sin hθ: (2, modes, profiles)."""
+        """Return those sums of F cos lφ cos hθ and F sin lφ sin hθ: (2, modes, profiles)."""
         (points, waves, weights), profiles = self._half_rule, source._profiles
         points = (apart + points.ravel()) / source._radius
         values = profiles.at(source._scaled(membrane), np.abs(points), source._hollow)

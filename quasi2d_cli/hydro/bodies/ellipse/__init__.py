@@ -1,4 +1,4 @@
-"""Ellipses, which use the disk's basis, stretched."""
+"""Ellipses, which use the disk's modes, stretched."""
 
 from quasi2d_cli.legacy import old_names
 

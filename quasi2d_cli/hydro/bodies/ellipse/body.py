@@ -1,4 +1,4 @@
-"""A rigid ellipse. Its flow is integrated on nodes that crowd toward the targets."""
+"""A rigid ellipse as a body. Its flow is integrated on nodes that are graded toward the targets."""
 
 from dataclasses import dataclass
 from math import acosh, ceil, exp, inf, log, sqrt
@@ -10,30 +10,30 @@ from quasi2d_cli.hydro.bodies.disk.modes import DiskModes, of_degree
 from quasi2d_cli.hydro.bodies.disk.nodes import DiskNodes
 from quasi2d_cli.hydro.bodies.disk.plate import (
     PICTURE_DEGREE,
-    Plate,
+    EllipticalBody,
     SelfResistance,
     bulk_share,
-    plain_counts,
+    node_counts,
     top_order,
 )
-from quasi2d_cli.hydro.bodies.ellipse.drag import ellipse_drag, felt_degree, lone_resolution
+from quasi2d_cli.hydro.bodies.ellipse.drag import coupled_degree, ellipse_drag, lone_resolution
 from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.graded import even_turns, turns_around
 
-# Targets share a rule if their rates are within this factor.
+# Targets share a quadrature rule if their decay rates are within this factor.
 _BAND = 2.0
 
-# The angular orders of a lone ellipse that a picture shows.
+# A picture of a lone ellipse includes the angular orders up to this one.
 _PICTURE_ORDERS = 10
 
 # A mode's flow falls by exp(−rate) with each degree beyond this one.
-_ALWAYS_FELT = 3
+_LONG_RANGE_DEGREE = 3
 
 
 @dataclass(frozen=True)
-class Ellipse(Plate):
-    """With the semi-axis `a` along x and `b` along y."""
+class Ellipse(EllipticalBody):
+    """A rigid ellipse with the semi-axis `a` along x and `b` along y."""
 
     a: float
     b: float
@@ -43,7 +43,10 @@ class Ellipse(Plate):
         return self.a, self.b
 
     def distance(self, points: Array) -> Array:
-        """The foot is sought on the circle of curvature, which converges from anywhere."""
+        """Return the signed distance from the points to the rim.
+
+        Each step finds the nearest point of the circle of curvature, which converges from anywhere.
+        """
         a, b = self.semi_axes
         z = np.abs(points.real) + 1j * np.abs(points.imag)
         turn = np.full(z.shape, np.exp(0.25j * np.pi))
@@ -56,14 +59,14 @@ class Ellipse(Plate):
         return np.where(np.hypot(z.real / a, z.imag / b) < 1, -size, size)
 
     def angles(self, points: Array) -> Array:
-        """Both complex φ, in turns, at which the rim a cos φ + ib sin φ reaches each point."""
+        """Return both complex φ, in turns, at which a cos φ + ib sin φ equals each point."""
         a, b = self.semi_axes
         root = np.sqrt(points**2 - (a * a - b * b) + 0j)
         outer = points + np.where((root * points.conj()).real < 0, -root, root)
         outer = np.where(outer == 0, 1e-30, outer) / (a + b)
         return np.log([outer, ((a - b) / (a + b) or 1e-30) / outer]) / (2j * np.pi)
 
-    def rate(self, clearance: Clearance) -> float:
+    def decay_rate(self, clearance: Clearance) -> float:
         a, b = self.semi_axes
         rim = np.append(self.edge(np.arange(32) / 32), clearance.narrows)
         clear = clearance(rim)
@@ -72,51 +75,53 @@ class Ellipse(Plate):
         turn = np.exp(1j * np.arctan2(rim.imag / b, rim.real / a))
         outward = b * turn.real + 1j * a * turn.imag
         beyond = a * turn.real + 1j * b * turn.imag + clear * outward / np.abs(outward)
-        # Along the rim too: a flow that is smooth only over a short stretch needs high orders.
+        # A flow that is smooth over only a short stretch of the rim needs high orders too.
         along = np.log1p(clear / np.abs(outward)).min()
         return float(min(along, -2 * np.pi * self.angles(beyond)[0].imag.max()))
 
     def nodes(self, modes: DiskModes, efolds: int, rate: float) -> Nodes:
         return EllipseNodes(self, modes, efolds, rate)
 
-    def excited(self, membrane: Membrane, efolds: int, rate: float, modes: DiskModes) -> Array:
-        # Its own motion puts some force into every mode, and that part counts in full.
-        own = bulk_share(membrane, modes) / (1 + modes.degree) ** 4
-        strong = own * np.exp(-rate * modes.degree) > exp(-efolds)
+    def significant(self, membrane: Membrane, efolds: int, rate: float, modes: DiskModes) -> Array:
+        # The ellipse's own motion puts force into every mode, however far the neighbours are.
+        driven = bulk_share(membrane, modes) / (1 + modes.degree) ** 4
+        strong = driven * np.exp(-rate * modes.degree) > exp(-efolds)
         return strong | (modes.degree <= top_order(efolds, rate) + 1)
 
-    def carries(self, membrane: Membrane, efolds: int, rate: float, modes: DiskModes) -> Array:
-        """Any flow works on the face's modes, but only the bulk's share of it calls for them."""
+    def allowed(self, membrane: Membrane, efolds: int, rate: float, modes: DiskModes) -> Array:
+        """Leave out the face's modes where the bulk's friction is too weak to give them force."""
         orders = lone_resolution(membrane, sqrt(self.a / self.b), efolds)[0]
         work = np.where(modes.order <= orders, 1, np.exp(-rate * modes.degree.clip(1)))
         return ~modes.on_face | (work * bulk_share(membrane, modes) > exp(-efolds / 2))
 
-    def unfelt(self, modes: DiskModes) -> DiskModes:
+    def picture_modes(self, modes: DiskModes) -> DiskModes:
         others = of_degree(PICTURE_DEGREE)
-        return others[(others.order <= _PICTURE_ORDERS) & (others.degree > felt_degree(modes))]
+        return others[(others.order <= _PICTURE_ORDERS) & (others.degree > coupled_degree(modes))]
 
-    def own(self, membrane: Membrane, efolds: int, modes: DiskModes) -> SelfResistance:
+    def self_resistance(self, membrane: Membrane, efolds: int, modes: DiskModes) -> SelfResistance:
         drag, error = ellipse_drag(membrane, sqrt(self.a / self.b), efolds, modes)
         return SelfResistance(drag, np.zeros(len(modes)), error)
 
 
 class EllipseNodes(DiskNodes):
-    """Plain nodes for a neighbour's flow, and graded ones for its own."""
+    """Even nodes for the work of a neighbour's flow, and graded ones for the ellipse's flow."""
 
     def __init__(self, ellipse: Ellipse, modes: DiskModes, efolds: int, rate: float) -> None:
-        angles, rings = plain_counts(modes, efolds, rate)
+        angles, rings = node_counts(modes, efolds, rate)
         super().__init__(modes, ellipse.semi_axes, even_turns(angles), even_turns(angles), rings)
         self._ellipse, self._efolds = ellipse, efolds
 
     def flow(self, membrane: Membrane, targets: Array) -> Array:
         angles = self._ellipse.angles(targets)
-        # Within the aim of the rim, the kernel's logarithm makes no difference.
+        # Closer to the rim than exp(−efolds), the kernel's logarithm makes no difference.
         rates = np.maximum(-2 * np.pi * angles[0].imag, exp(-self._efolds))
         bands = np.floor(np.log(np.minimum(rates, _BAND**2)) / log(_BAND))
         flows = np.zeros((targets.size, len(self.modes)), complex)
         for band in np.unique(bands):
             here, rate = np.flatnonzero(bands == band), _BAND**band
-            reaching = np.flatnonzero(rate * (self.modes.degree - _ALWAYS_FELT) <= self._efolds)
+            reaching = np.flatnonzero(
+                rate * (self.modes.degree - _LONG_RANGE_DEGREE) <= self._efolds
+            )
             nodes = self._graded(membrane, self.modes[reaching], angles[:, here].ravel(), rate)
             flows[np.ix_(here, reaching)] = nodes.flow(membrane, targets[here])
         return flows
@@ -124,16 +129,17 @@ class EllipseNodes(DiskNodes):
     def _graded(
         self, membrane: Membrane, modes: DiskModes, singular: Array, rate: float
     ) -> DiskNodes:
+        """Return nodes that are graded toward the `singular` complex angles of some targets."""
         efolds = self._efolds
         rim = turns_around(singular, rate, int(modes.order.max()) + 1, efolds)
         face = modes[modes.on_face]
         if not len(face):
             return DiskNodes(modes, self.semi_axes, rim, rim, 0)
-        # The face carries only the bulk's share of the force, and a patch h wide adds h³ to it.
-        # However small that share, the square of the rule's error counts.
+        # The face carries only the fraction `bulk_share` of the force, and a patch h wide adds h³
+        # to that. However small the fraction is, the square of the rule's error remains.
         share = bulk_share(self._ellipse.scaled(membrane), face).max()
         efolds = ceil(max(efolds / 2 + 2, efolds + log(share) - 3))
         rate = max(rate, exp(-efolds / 3))
-        rings = plain_counts(face, efolds, rate)[1] + ceil(efolds / (4 * acosh(exp(rate))))
+        rings = node_counts(face, efolds, rate)[1] + ceil(efolds / (4 * acosh(exp(rate))))
         around = turns_around(singular, rate, int(face.order.max()) + 1, efolds)
         return DiskNodes(modes, self.semi_axes, rim, around, rings)

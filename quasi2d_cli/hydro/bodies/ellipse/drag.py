@@ -1,8 +1,9 @@
-"""An ellipse's own drag, by Galerkin's method in Fourier space.
+"""The drag of an ellipse's modes, by Galerkin's method in Fourier space.
 
-The ellipse is the unit disk stretched by λ along x and by 1/λ along y. A wave that the disk sees
-with the wavenumber κ and direction θ has k = κs, with s² = cos²θ/λ² + λ² sin²θ. Two modes' work on
-each other is then ⟨i^(m−n) h_m h_n ∫ J_p J_q κ dκ / s² D(κs)⟩/2π, the mean being over θ.
+The ellipse is the unit disk stretched by λ along x and by 1/λ along y. A wave with the wavenumber κ
+and direction θ on the disk has k = κs on the ellipse, with s² = cos²θ/λ² + λ² sin²θ. The work of
+one mode on another's flow is then ⟨i^(m−n) h_m h_n ∫ J_p J_q κ dκ / s² D(κs)⟩/2π. Here h is a
+mode's angular factor, and the mean is over θ.
 """
 
 from functools import lru_cache, partial
@@ -19,50 +20,53 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import doubling_limit, refine_until, relative_change
 
-# The angular orders to try for a lone ellipse. 20:1 at 1e4 Saffman lengths needs the last.
+# The numbers of angular orders to try for a lone ellipse. An aspect ratio of 20 at 1e4 Saffman
+# lengths needs the last.
 _ORDERS = (4, 8, 16, 32, 64)
 
 # More radial terms than this would take a minute a solve. They reach 1e-6 at 1e3 Saffman lengths.
 _MOST_TERMS = 128
 
-# The rim's boundary layer is in the first few orders. Higher ones get fewer terms, down to this
-# many, which also serve to find the orders needed. Trials to 20:1 lose nothing by it.
+# The rim's boundary layer is in the first few orders. Higher orders get fewer radial terms, down to
+# the second number, which is also used while the orders are chosen. Trials up to an aspect ratio of
+# 20 lose nothing by this.
 _DEEP_ORDERS, _SHALLOW_TERMS = 5, 16
 
-# The directions resolve the stretch to rounding: this many e-folds.
+# The mean over θ is taken to this many e-folds, which is rounding.
 _DIRECTION_EFOLDS = 36
 
 
 def ellipse_drag(
     membrane: Membrane, stretch: float, efolds: int, modes: DiskModes
 ) -> tuple[Array, float]:
-    """The drag of these modes, and its error if a limit was met.
+    """Return the drag matrix of these modes, and its relative error if a limit was met.
 
-    Modes of a higher degree are free. One of a lower degree that is not among them is left out:
-    to set it free would be to say that no flow works on it.
+    `stretch` is λ, and the membrane is in units of the mean radius. Modes above `coupled_degree`
+    are free. A lower mode that is not listed is left out altogether, since to leave it free would
+    assume that no flow works on it.
     """
     orders, terms, error = lone_resolution(membrane, stretch, efolds)
     top = max(orders, int(modes.order.max()))
     others = DiskModes.up_to(top, terms - 1)
-    others = others[others.degree > felt_degree(modes)]
-    # An order that only neighbours excite carries ever less force, so it needs fewer terms.
+    others = others[others.degree > coupled_degree(modes)]
+    # The orders that only neighbours drive carry ever less force, so they need fewer terms.
     fading = np.exp(-efolds / DRAG_ORDER * (others.order - orders).clip(0) / top)
     return _drag(membrane, stretch, modes, others, _depth(others, terms) * fading), error
 
 
-def felt_degree(modes: DiskModes) -> int:
-    """The degree up to which the neighbours' flow works on an ellipse that has these modes."""
+def coupled_degree(modes: DiskModes) -> int:
+    """Return the degree up to which neighbours' flows work on an ellipse with these modes."""
     return int(modes.degree[~modes.on_face].max())
 
 
 def _depth(modes: DiskModes, terms: int) -> Array:
-    """The radial terms for each mode's order."""
+    """Return the number of radial terms for each mode's order."""
     return np.clip(terms * _DEEP_ORDERS / (1 + modes.order), min(terms, _SHALLOW_TERMS), terms)
 
 
 @lru_cache(maxsize=64)
 def lone_resolution(membrane: Membrane, stretch: float, efolds: int) -> tuple[int, int, float]:
-    """The angular orders and radial terms that its rigid motions need, and any error left."""
+    """Return the angular orders and radial terms that rigid motions need, and any error left."""
     widest = membrane.resized(membrane.size * max(stretch, 1 / stretch))
     needed, error = radial_terms(widest, efolds)
     terms, aim = min(needed, _MOST_TERMS), exp(1 - efolds)
@@ -73,11 +77,11 @@ def lone_resolution(membrane: Membrane, stretch: float, efolds: int) -> tuple[in
     drags = partial(_rigid_drags, membrane, stretch)
     shallow = min(terms, _SHALLOW_TERMS)
     refined = refine_until(_ORDERS, lambda orders, _: drags(shallow, orders), change, aim)
-    moved, orders = refined.error, refined.resolution
+    changed, orders = refined.error, refined.resolution
     if needed > terms:
         error += relative_change(drags(terms // 2, _ORDERS[0]), drags(terms, _ORDERS[0]))
     # A change within the aim shows that the orders before it were enough.
-    return (orders // 2, terms, error) if moved <= aim else (orders, terms, error + moved)
+    return (orders // 2, terms, error) if changed <= aim else (orders, terms, error + changed)
 
 
 @lru_cache(maxsize=64)
@@ -89,25 +93,28 @@ def _rigid_drags(membrane: Membrane, stretch: float, terms: int, orders: int) ->
 def _drag(
     membrane: Membrane, stretch: float, modes: DiskModes, others: DiskModes, depth: Array
 ) -> Array:
-    """With the `others` free down to each one's radial `depth`, and Richardson's step from half."""
+    """Return the drag of `modes` when the `others` are free up to the radial index `depth`.
+
+    The result is extrapolated from that depth and its half.
+    """
     coarse = modes.joined(others[others.radial < np.maximum(depth / 2, 2)])
     every = coarse.joined(others[others.radial < depth])
     grams, drag = _grams(membrane, stretch, every), np.zeros((len(modes), len(modes)))
-    # Mirror symmetry in both axes parts the modes into four classes.
+    # Mirror symmetry in both axes splits the modes into four classes that do not interact.
     classes = 2 * (every.order % 2) + every.is_sine
-    for own in (np.flatnonzero(classes == c) for c in range(4)):
-        asked, half = own[own < len(modes)], np.count_nonzero(own < len(coarse))
+    for members in (np.flatnonzero(classes == c) for c in range(4)):
+        wanted, half = members[members < len(modes)], np.count_nonzero(members < len(coarse))
         # The coarse modes come first, so one factor serves both.
-        factor = cholesky(_block(grams, every[own]).T, lower=True, overwrite_a=True)
-        root = solve_triangular(factor, np.eye(own.size, asked.size), lower=True)
-        drag[np.ix_(asked, asked)] = doubling_limit(
+        factor = cholesky(_block(grams, every[members]).T, lower=True, overwrite_a=True)
+        root = solve_triangular(factor, np.eye(members.size, wanted.size), lower=True)
+        drag[np.ix_(wanted, wanted)] = doubling_limit(
             root[:half].T @ root[:half], root.T @ root, DRAG_ORDER
         )
     return drag
 
 
 def _block(grams: Array, modes: DiskModes) -> Array:
-    """For the modes of one class."""
+    """Return the Gram matrix of modes that are all in one symmetry class."""
     m, p = modes.order, modes.degree
     gram = grams[p[0] % 2]
     apart, together = (
@@ -118,7 +125,7 @@ def _block(grams: Array, modes: DiskModes) -> Array:
 
 
 def _grams(membrane: Membrane, stretch: float, modes: DiskModes) -> Array:
-    """(parity, d/2, p/2, q/2): the radial integrals' mean against cos dθ, over 2π."""
+    """Return the means of the radial integrals against cos dθ, over 2π: (parity, d/2, p/2, q/2)."""
     top, count = int(modes.order.max()), 8 * ceil((modes.degree.max() // 2 + 1) / 8)
     flatness = abs(stretch**2 - 1) / (stretch**2 + 1)
     directions = 1 + ceil(top / 2 + _DIRECTION_EFOLDS / (-2 * log(max(flatness, 1e-20))))

@@ -1,4 +1,4 @@
-"""Rods and beating filaments among neighbours. A line's modes are the forces at its nodes."""
+"""Lines and rods as bodies. A line's modes are the forces at its nodes."""
 
 from abc import abstractmethod
 from collections.abc import Callable
@@ -15,28 +15,24 @@ from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.strokes.curves import ROD, Curves, SeriesCurves
 from quasi2d_cli.hydro.strokes.warped import WarpedCurves
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.numerics.quadrature.tip_grid import (
-    STRAIGHT_DENSITY,
-    TIP_NODES_PER_EFOLD,
-    tip_grid,
-)
+from quasi2d_cli.numerics.quadrature.tip_grid import STRAIGHT_DENSITY, TIP_NODES_PER_EFOLD, tip_grid
 from quasi2d_cli.numerics.quadrature.warp import Warp
 from quasi2d_cli.numerics.refinement import MOST_EFOLDS
 from quasi2d_cli.numerics.vectors import stack, unstack
 
-# Where the clearance is sampled, besides its narrows, and where a search for a foot begins.
+# The clearance is sampled at these fractions of the length, as well as at its narrowest points.
 _SAMPLES = np.linspace(0, 1, 129)
 
-# Gaps that ask for more nodes get an `error` instead. This many keep a solve to seconds.
-_MOST_NODES_AN_EFOLD = 60
+# This limit keeps a solve to seconds. A gap that needs more nodes gives the basis an `error`.
+_MOST_NODES_PER_EFOLD = 60
 
-# When that limit binds, trials stay within e³ of what the nodes promise.
-_MISS = 3
+# When that limit applies, errors in trials stay within this many e-folds of the prediction.
+_MARGIN_EFOLDS = 3
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LineBasis(Basis):
-    """`total_flow` takes the amounts of the modes and the targets."""
+    """A line's basis. `total_flow` returns the flow, given the amplitudes and the targets."""
 
     total_flow: Callable[[Array, Array], Array]
 
@@ -46,7 +42,7 @@ class LineBasis(Basis):
 
 @dataclass(frozen=True)
 class Line(Body):
-    """A curve about its centroid."""
+    """An open curve of no width, with its centroid at the origin."""
 
     has_even_nodes = True
 
@@ -55,57 +51,58 @@ class Line(Body):
     @property
     @abstractmethod
     def curve(self) -> SeriesCurves:
-        """Its shape and stroke, over its length."""
+        """Its shape and velocity, in units of its length."""
 
     @abstractmethod
     def density(self, efolds: int) -> float:
-        """The nodes along it that its own shape needs."""
+        """Return the number of nodes along the line that its shape alone needs."""
 
     @abstractmethod
-    def feet(self, points: Array) -> Array:
-        """The arclengths, as fractions, that are nearest to these points."""
+    def nearest_s(self, points: Array) -> Array:
+        """Return the fractions of the length at which the line is nearest to these points."""
 
     def edge(self, u: Array) -> Array:
         return self.along(u)
 
     def along(self, s: Array) -> Array:
+        """Return the complex points at the fractions s of the length."""
         return self.length * self.curve.position(s.ravel()).reshape(s.shape)
 
     def distance(self, points: Array) -> Array:
-        return np.abs(points - self.along(self.feet(points)))
+        return np.abs(points - self.along(self.nearest_s(points)))
 
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
-        efolds = self.efolds_in(membrane, efolds)
+        efolds = self.efolds_at_tips(membrane, efolds)
         return _basis(self, membrane, efolds, *self.spacing(efolds, clearance))
 
-    def efolds_in(self, membrane: Membrane, efolds: int) -> int:
-        """What its tips need for this aim."""
+    def efolds_at_tips(self, membrane: Membrane, efolds: int) -> int:
+        """Return the e-folds that the grid needs at the tips for an error of exp(−efolds)."""
         return min(efolds + screening_shortfall(membrane, self.length), max(efolds, MOST_EFOLDS))
 
     def unknowns(self, efolds: int, clearance: Clearance = alone) -> float:
         return 2 * (self.spacing(efolds, clearance)[0].count + TIP_NODES_PER_EFOLD * efolds)
 
     def spacing(self, efolds: int, clearance: Clearance) -> tuple[Warp, float]:
-        """The nodes, and the error if they fall short.
+        """Return the distribution of the nodes, and the error if there are too few for the gaps.
 
-        Nodes h apart pass for a smooth line at a distance d to within exp(−2πd/h).
+        At a distance d, nodes that are h apart act as a smooth line to within exp(−2πd/h).
         """
-        s = np.append(_SAMPLES, self.feet(clearance.narrows))
+        s = np.append(_SAMPLES, self.nearest_s(clearance.narrows))
         scale = clearance(self.along(s)) / self.length
         base, strength = self.density(efolds), (efolds + clearance.extra) / (2 * pi)
         warp = Warp.resolving(base, strength, s, scale)
-        most = max(_MOST_NODES_AN_EFOLD * efolds, 2 * base)
+        most = max(_MOST_NODES_PER_EFOLD * efolds, 2 * base)
         if warp.count <= most:
             return warp, 0.0
         fewer = replace(warp, base=min(warp.base, most))
         return fewer, min(
-            1, exp(_MISS + clearance.extra - 2 * pi * (fewer.density(s) * scale).min())
+            1, exp(_MARGIN_EFOLDS + clearance.extra - 2 * pi * (fewer.density(s) * scale).min())
         )
 
 
 @dataclass(frozen=True)
 class Rod(Line):
-    """Straight and rigid, along x."""
+    """A straight, rigid line along x."""
 
     @property
     def reach(self) -> float:
@@ -118,7 +115,7 @@ class Rod(Line):
     def density(self, efolds: int) -> float:
         return STRAIGHT_DENSITY * efolds
 
-    def feet(self, points: Array) -> Array:
+    def nearest_s(self, points: Array) -> Array:
         return np.clip(points.real / self.length + 0.5, 0, 1)
 
     def along(self, s: Array) -> Array:

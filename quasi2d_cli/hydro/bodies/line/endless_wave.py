@@ -1,4 +1,7 @@
-"""The infinite flagellum, by Fourier collocation in the wave's parameter w. Units: 1/q and c."""
+"""The infinite flagellum, by Fourier collocation in the wave's parameter w.
+
+Lengths are in units of 1/q, the inverse wavenumber, and speeds are in units of the wave speed c.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -12,16 +15,17 @@ from quasi2d_cli.hydro.membranes.lag_table import LagTable, last_lag
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave, crowded, crowded_rate
 from quasi2d_cli.numerics.arrays import Array
 
-# Up to this many nodes, a lattice takes about 1 MB or less, and is kept for the next solve.
+# Up to this many nodes, a `_WaveGeometry` takes about 1 MB or less, and is cached.
 _FEW_NODES = 64
 
 
 @dataclass(frozen=True)
 class WaveForces:
-    """The force per unit w is b² Σ along[k] cos 2kw along x and b Σ across[k] cos (2k+1)w across.
+    """The solution for a wave of amplitude b, with its force as cosine series.
 
-    These powers of b are divided out of `scaled_speed` and `scaled_power` too, so that they
-    keep their digits as b → 0.
+    The force per unit w is b² Σ along[k] cos 2kw along x, and b Σ across[k] cos (2k+1)w across.
+    `scaled_speed` and `scaled_power` are divided by b² too, so that they keep their digits as b →
+    0.
     """
 
     scaled_speed: float
@@ -30,27 +34,35 @@ class WaveForces:
     across: Array
 
     def density(self, b: float, w: Array) -> Array:
-        """The complex force per unit w."""
+        """Return the complex force per unit w."""
         waves = np.cos(w[..., None] * np.arange(2 * self.along.size))
         return b**2 * (waves[..., ::2] @ self.along) + 1j * b * (waves[..., 1::2] @ self.across)
 
 
 def wave_nodes(wave: SineWave, efolds: int) -> int:
-    """Nodes a wavelength: a multiple of 4, since symmetry leaves a quarter of them."""
+    """Return the nodes in a wavelength. It is a multiple of 4, as symmetry leaves a quarter."""
     return 4 * ceil((efolds * wave.nodes_per_efold + 3) / 4)
 
 
 @dataclass(frozen=True)
-class _Lattice:
-    """What a wave's nodes give for any membrane, and any b with the same crowding.
+class _WaveGeometry:
+    """The geometry of a wave's nodes, which serves any membrane and any b with the same crowding.
 
-    The targets, at `x`, are the first quarter of a wavelength, and `waves` is cos kw at all its
-    nodes. Symmetry leaves about half of the pairs of a target and a node; `entries` (targets,
-    nodes) finds each pair's twin among those, and `signs` is what that does to α_xy.
+    The targets are the nodes of the first quarter of a wavelength. By symmetry, only about half of
+    the pairs of a target and a node are distinct. "Per step" means divided by the pair's lag.
 
-    `heights` (pairs) is Δy/b. The rest are (images, pairs): the `lags`; Δx² and (Δy/b)² per step,
-    of which `extremes` is the least of the first and the most of each; the window's `share`; and
-    `dyads`, that share of Δx², ΔxΔy/b and (Δy/b)² per step.
+    Args:
+        x: The targets' positions along the wave.
+        waves: cos kw at all nodes of a wavelength, (nodes, k).
+        entries: The index of each pair's equivalent among the distinct pairs, (targets, nodes).
+        signs: The sign that this equivalence gives to α_xy, (targets, nodes).
+        heights: Δy/b, (pairs,).
+        lags: The steps between the two nodes. This and the arrays below are (images, pairs).
+        along: The square of Δx per step.
+        across: The square of Δy/b per step.
+        extremes: The least of `along`, and the greatest of `along` and of `across`.
+        share: The weight that the window over the periodic images gives to each.
+        dyads: That weight times Δx², ΔxΔy/b and (Δy/b)² per step, along a first axis.
     """
 
     x: Array
@@ -66,7 +78,7 @@ class _Lattice:
     dyads: Array
 
 
-def _lay_lattice(nodes: int, crowding: float, depth: int, last: int) -> _Lattice:
+def _wave_geometry(nodes: int, crowding: float, depth: int, last: int) -> _WaveGeometry:
     n, step, quarter = nodes // 4, 2 * pi / nodes, np.arange(nodes // 4)
     # The targets; then their images under w → π − w, w → w + π and w → −w. They lie evenly on both
     # sides of the targets, so that the fewest wavelengths are needed.
@@ -75,7 +87,8 @@ def _lay_lattice(nodes: int, crowding: float, depth: int, last: int) -> _Lattice
     w = (index + 0.5) * step
     x, rates = crowded(w, crowding), step * crowded_rate(w[:n], crowding)
 
-    # Target i feels the image of j as target j feels that of i, but for the first two mirrors' xy.
+    # The kernel from the mirror image of j to target i equals that from the image of i to target j,
+    # except that xy changes sign for the first two mirrors.
     first, second = np.triu_indices(n)
     number, mirrors = np.empty((n, n), np.intp), np.arange(4)[:, None]
     number[first, second] = number[second, first] = np.arange(first.size)
@@ -93,7 +106,7 @@ def _lay_lattice(nodes: int, crowding: float, depth: int, last: int) -> _Lattice
     dx, rise = dx / np.maximum(lags, 1), heights / np.maximum(lags, 1)
     dx[images, number.diagonal()], rise[images, number.diagonal()] = rates, rates * np.cos(x[:n])
     along, across = dx * dx, rise * rise
-    return _Lattice(
+    return _WaveGeometry(
         x[:n],
         np.cos(np.outer(w, np.arange(2 * n))),
         entries,
@@ -108,47 +121,47 @@ def _lay_lattice(nodes: int, crowding: float, depth: int, last: int) -> _Lattice
     )
 
 
-_kept_lattice = lru_cache(maxsize=64)(_lay_lattice)
+_cached_geometry = lru_cache(maxsize=64)(_wave_geometry)
 
 
-def _kernel(membrane: Membrane, wave: SineWave, efolds: int) -> tuple[_Lattice, Array]:
-    """The lattice, and α over all images: (xx, xy/b, yy; targets; nodes)."""
+def _kernel(membrane: Membrane, wave: SineWave, efolds: int) -> tuple[_WaveGeometry, Array]:
+    """Return the geometry, and α summed over all images: (xx, xy/b or yy; targets; nodes)."""
     nodes, squared = wave_nodes(wave, efolds), wave.b**2
     window = image_window(membrane, efolds, 2 * wave.b)
-    lay = _kept_lattice if nodes <= _FEW_NODES else _lay_lattice
-    lattice = lay(nodes, wave.crowding, window.depth, last_lag(efolds))
-    least, along, across = lattice.extremes
+    build = _cached_geometry if nodes <= _FEW_NODES else _wave_geometry
+    geometry = build(nodes, wave.crowding, window.depth, last_lag(efolds))
+    least, along, across = geometry.extremes
     table = LagTable(membrane, efolds, sqrt(least), sqrt(along + squared * across))
-    r_squared = lattice.along + squared * lattice.across
-    perpendicular, excess = table.response(lattice.lags, r_squared)
-    kernel = np.einsum("kip,ip->kp", lattice.dyads, excess / r_squared)
+    r_squared = geometry.along + squared * geometry.across
+    perpendicular, excess = table.response(geometry.lags, r_squared)
+    kernel = np.einsum("kip,ip->kp", geometry.dyads, excess / r_squared)
     kernel[2] *= squared
-    kernel[::2] += window.far(wave.b * lattice.heights) + (perpendicular * lattice.share).sum(0)
-    kernel = kernel.take(lattice.entries, axis=1)
-    kernel[1] *= lattice.signs
-    return lattice, kernel
+    kernel[::2] += window.far(wave.b * geometry.heights) + (perpendicular * geometry.share).sum(0)
+    kernel = kernel.take(geometry.entries, axis=1)
+    kernel[1] *= geometry.signs
+    return geometry, kernel
 
 
 def solve_wave(membrane: Membrane, wave: SineWave, efolds: int) -> WaveForces:
-    """The force-free swimming problem, collocated on a quarter of a wavelength."""
-    lattice, kernel = _kernel(membrane, wave, efolds)
-    n, squared = lattice.x.size, wave.b**2
+    """Solve the force-free swimming problem, by collocation on a quarter of a wavelength."""
+    geometry, kernel = _kernel(membrane, wave, efolds)
+    n, squared = geometry.x.size, wave.b**2
     # Even modes act along the wave and odd ones across it. Each node stands for 2π/4n of w.
-    xx, xy, yy = kernel @ lattice.waves / (8 * n)
+    xx, xy, yy = kernel @ geometry.waves / (8 * n)
     matrix = np.concatenate([xy, squared * xy])
     matrix[:n, ::2], matrix[n:, 1::2] = xx[:, ::2], yy[:, 1::2]
-    # The mean force is zero, so its column goes to the speed, which is along −x.
+    # The mean force is zero, so its column is used for the speed, which is along −x.
     matrix[:n, 0], matrix[n:, 0] = 1, 0
-    slip = np.concatenate(wave.slip(lattice.x))
+    slip = np.concatenate(wave.slip(geometry.x))
     solution = np.linalg.solve(matrix, slip)
     speed, solution[0] = solution[0], 0
-    along, across, modes = solution[::2], solution[1::2], slip.reshape(2, n) @ lattice.waves[:n]
+    along, across, modes = solution[::2], solution[1::2], slip.reshape(2, n) @ geometry.waves[:n]
     work = squared * modes[0, ::2].dot(along) + modes[1, 1::2].dot(across)
     return WaveForces(float(speed), float(work) * 2 * pi / n, along, across)
 
 
 def local_drag_wave(wave: SineWave, ratio: float, efolds: int) -> WaveForces:
-    """Resistive-force theory, with unit drag along the tangent and `ratio` across it."""
+    """Solve by resistive-force theory, with unit drag along the tangent and `ratio` across it."""
     n = wave_nodes(wave, efolds)
     w = (np.arange(n) + 0.5) * (pi / (2 * n))
     b, x = wave.b, wave.x(w)

@@ -25,7 +25,10 @@ _SAMPLES = np.linspace(0, 1, 129)
 
 @dataclass(frozen=True)
 class Filament(Line):
-    """At `time`, with the stroke's own tangent angle. The head is in units of its length."""
+    """A beating filament at `time`, in periods, with the tangent angle that its stroke gives.
+
+    The head's semi-axes are in units of the filament's length.
+    """
 
     stroke: AngleStroke
     head: Ellipse | None = None
@@ -40,7 +43,7 @@ class Filament(Line):
 
     @cached_property
     def reach(self) -> float:
-        # Between samples the edge strays by less than this share.
+        # Between samples, the edge is farther out by less than this factor.
         return 1.001 * float(max(np.abs(piece).max() for piece in self.pieces(_SAMPLES.size)))
 
     @property
@@ -50,8 +53,8 @@ class Filament(Line):
     def density(self, efolds: int) -> float:
         return self.stroke.grid(efolds).density
 
-    def feet(self, points: Array) -> Array:
-        """From the nearest sample, by steps along the tangent that stay within its stretch."""
+    def nearest_s(self, points: Array) -> Array:
+        """Start from the nearest sample, and step along the tangent, at most to the next sample."""
         flat, samples = points.ravel() / self.length, self.curve.position(_SAMPLES)[0]
         nearest = [
             np.abs(flat[rows, None] - samples).argmin(axis=1)
@@ -69,7 +72,7 @@ class Filament(Line):
         return [self.along(u)] + ([self._from_head(self.head.edge(u))] if self.head else [])
 
     def edge(self, u: Array) -> Array:
-        """Once around the head, if there is one, and then down the filament."""
+        """Return points once around the head, if there is one, and then down the filament."""
         if not self.head:
             return self.along(u)
         around = pi * (self.head.a + self.head.b)
@@ -98,20 +101,20 @@ class Filament(Line):
     def _likely_degree(self, efolds: int, clearance: Clearance) -> int:
         if not self.head:
             return 0
-        own = head_degree(Deep(1.0), self.head, efolds)
-        return min(max(own, self._degree_for(efolds, clearance)), MOST_DEGREE)
+        lone = head_degree(Deep(1.0), self.head, efolds)
+        return min(max(lone, self._degree_for(efolds, clearance)), MOST_DEGREE)
 
     def basis(self, membrane: Membrane, efolds: int, clearance: Clearance = alone) -> Basis:
         if not self.head:
             return super().basis(membrane, efolds, clearance)
-        at_tips = self.efolds_in(membrane, efolds)
+        at_tips = self.efolds_at_tips(membrane, efolds)
         warp, error = self.spacing(at_tips, clearance)
         mesh, scaled = LineMesh(self, at_tips, warp), membrane.resized(membrane.size * self.length)
         curve, grid, wanted = mesh.curve, mesh.grid, self._degree_for(efolds, clearance)
         headed = HeadedCurves(scaled, self.head, curve, grid, wanted, at_tips - efolds)
         on_line, on_head = 2 * grid.tau.size, headed.modes.basis
         unit = np.eye(on_line + on_head.slip.size)[None]
-        drag = np.concatenate(headed.respond(unit[:, :on_line], unit[:, on_line:]), axis=1)[0]
+        drag = np.concatenate(headed.solve_forces(unit[:, :on_line], unit[:, on_line:]), axis=1)[0]
         line, motion = curve.velocity(grid.nodes)[0], headed.velocity[0]
         head_slip = headed.rigid[0] @ [motion.real, motion.imag, headed.spin[0]]
         return LineBasis(
@@ -123,17 +126,21 @@ class Filament(Line):
         )
 
     def _degree_for(self, efolds: int, clearance: Clearance) -> int:
-        """For the neighbours' sake. Extrapolation halves it, and nodes are twice as many."""
+        """Return the degree that the head needs to resolve the neighbours' flow.
+
+        It is twice a lone ellipse's, since extrapolation also uses half of the degree, and the
+        nodes are twice as many as the degree.
+        """
         assert self.head
-        seen = Clearance(
+        local = Clearance(
             lambda points: clearance(self._from_head(points)) / self.length,
-            self._to_head(clearance.narrows[self.feet(clearance.narrows) < _SAMPLES[1]]),
+            self._to_head(clearance.narrows[self.nearest_s(clearance.narrows) < _SAMPLES[1]]),
         )
-        return 4 * ceil((efolds + clearance.extra) / (4 * max(self.head.rate(seen), 1e-6)))
+        return 4 * ceil((efolds + clearance.extra) / (4 * max(self.head.decay_rate(local), 1e-6)))
 
     @cached_property
     def frame(self) -> tuple[complex, complex]:
-        """The head's centre over the length, and its first axis."""
+        """The head's centre, in units of the length, and the direction of its first axis."""
         assert self.head
         centre, axis = head_frame(self.curve, self.head.a)
         return complex(centre[0, 0]), complex(axis[0, 0])
@@ -146,7 +153,7 @@ class Filament(Line):
 
 
 class _HeadedNodes(Nodes):
-    """The filament's nodes, and then the head's."""
+    """The filament's nodes, followed by the head's."""
 
     def __init__(self, line: Array, head: Nodes, filament: Filament) -> None:
         centre, self._axis = filament.frame
@@ -155,5 +162,5 @@ class _HeadedNodes(Nodes):
 
     def work(self, velocities: Array) -> Array:
         (x, y), n = np.split(velocities, 2), self._count
-        seen = (x[n:] + 1j * y[n:]) / self._axis
-        return np.vstack([x[:n], y[:n], self._head.work(stack(seen, axis=0))])
+        local = (x[n:] + 1j * y[n:]) / self._axis
+        return np.vstack([x[:n], y[:n], self._head.work(stack(local, axis=0))])

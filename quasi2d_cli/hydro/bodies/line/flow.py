@@ -12,7 +12,10 @@ from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
 def filament_flow(
     membrane: Membrane, curve: Curves, grid: TipGrid, forces: Array, targets: Array
 ) -> Array:
-    """At targets of any shape in the body frame, for one curve and its nodes' forces."""
+    """Return the complex velocity at targets of any shape, in the body frame.
+
+    `curve` holds one curve, and `forces` (n,) are the complex forces at its nodes.
+    """
 
     def line(tau: Array) -> tuple[Array, Array]:
         points = curve.position(grid.parameter(tau.ravel())).reshape(tau.shape)

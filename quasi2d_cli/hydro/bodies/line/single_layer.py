@@ -13,27 +13,29 @@ from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.dense import Packed
 from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
 
-# Up to this many nodes, the lists of pairs take under 2 MB, and are kept for the next solve.
+# Up to this many nodes, the lists of pairs take under 2 MB, and are cached.
 _FEW_NODES = 256
 
-# A chord per step lies within these factors of the least and the greatest spacing at the nodes.
-# It is far below the spacing only across a fold, and even that is wider than a tip's last step.
+# The chord between two nodes, divided by the steps between them, lies within these factors of the
+# least and the greatest spacing. It is far below the spacing only across a fold, and even there it
+# is wider than the last step at a tip.
 _BELOW_SPACINGS, _ABOVE_SPACINGS = 0.02, 1.5
 
-# Halving k halves a deep fluid's friction. It counts as flat if it keeps this much.
+# Halving k halves a deep fluid's friction. The friction counts as constant if it keeps this much.
 _FLAT_FRICTION = 0.7
 
-# On rods of 3 to 1e8 screening lengths, errors were up to 1.3 ln(L/ξ) e-folds over the aim, and 11
-# at the most. Every stated error covers 2 of them.
+# On rods of 3 to 1e8 screening lengths ξ, errors were up to 1.3 ln(L/ξ) e-folds above the aim, and
+# 11 at the most. Every stated error already allows for 2 of those e-folds.
 _SHORTFALL_SLOPE, _COVERED, _MOST_SHORTFALL = 1.3, 2, 9
 
 
 @dataclass(frozen=True)
 class _Pairs:
-    """Each pair of nodes once, with its lag in the `LagTable` and the reciprocal of that.
+    """Each pair of nodes, listed once, with its lag in the `LagTable` and the reciprocal of that.
 
-    A pair's separation is the `_places` at `ends` less those at `starts`. `entries` (2n, 2n) says
-    where the matrix finds its entries among the pairs' xx, xy and yy parts.
+    The lag is the number of steps between the nodes. A pair's separation is the `_node_vectors` at
+    `ends` less those at `starts`. `entries` (2n, 2n) gives the index of each entry of the matrix
+    among the pairs' xx, xy and yy parts.
     """
 
     starts: Array
@@ -56,29 +58,29 @@ def _list_pairs(n: int, last: int) -> _Pairs:
     return _Pairs(starts, second + shift, lags, 1 / np.maximum(lags, 1), entries)
 
 
-_kept_pairs = lru_cache(maxsize=32)(_list_pairs)
+_cached_pairs = lru_cache(maxsize=32)(_list_pairs)
 
 
-def _places(curves: Curves, grid: TipGrid, points: Array) -> Array:
-    """x and y (2, curves, 3n + 1) of the nodes' tangents per step, their positions, and a zero.
+def _node_vectors(curves: Curves, grid: TipGrid, points: Array) -> Array:
+    """Return the nodes' tangents per step, their positions, and a zero: (x or y, curves, 3n + 1).
 
-    Positions come twice, the second time from the nearer tip, where nodes are too close together
-    for a difference of plain positions to keep any digits.
+    The positions come twice, the second time measured from the nearer tip. There the nodes are so
+    close together that a difference of plain positions would keep no digits.
     """
     n = grid.tau.size
     from_tip = grid.nodes[: n - n // 2]
     x, y = curves.chord(np.array([0.0, 1.0]), np.array([from_tip, -from_tip]))
     tips, steps = x + 1j * y, curves.tangent(grid.nodes) * grid.node_rate
     parts = [steps, points, tips[:, 0, : n // 2], tips[:, 1, ::-1], np.zeros((len(curves), 1))]
-    places = np.concatenate(parts, axis=1)
-    return np.array([places.real, places.imag])
+    vectors = np.concatenate(parts, axis=1)
+    return np.array([vectors.real, vectors.imag])
 
 
 def screening_shortfall(membrane: Membrane, length: float) -> int:
-    """The e-folds by which a tip grid misses its aim on a line this long.
+    """Return the e-folds by which a tip grid misses its aim on a line of this length.
 
     Friction that is nearly the same at all k, as by a close wall, screens the flow beyond a length
-    ξ. A line's mobility across itself is then a small difference, which magnifies the tips' errors.
+    ξ. A line's transverse mobility is then a small difference, which magnifies the tips' errors.
     """
     long, short = membrane.friction(np.array([1, 2]) / length)
     if long <= _FLAT_FRICTION * short:
@@ -88,25 +90,26 @@ def screening_shortfall(membrane: Membrane, length: float) -> int:
 
 
 def single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Array) -> Array:
-    """α integrated against each node's basis function: (curves, 2n, 2n), x parts before y parts.
+    """Return the Green tensor α integrated against each node's basis function: (curves, 2n, 2n).
 
-    `points` is the curves' positions at the nodes. The matrix is symmetric.
+    `points` (curves, n) are the nodes' positions. The matrix is symmetric, with x parts before y
+    parts. Its product with the nodes' forces is 4π times their velocities.
     """
     return packed_single_layer(membrane, curves, grid, points)[:]
 
 
 def packed_single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, points: Array) -> Packed:
-    """`single_layer`, with each pair of nodes held once."""
+    """Return `single_layer` in a form that stores each pair of nodes once."""
     n, count, last = grid.tau.size, len(curves), last_lag(grid.efolds)
-    pairs = (_kept_pairs if n <= _FEW_NODES else _list_pairs)(n, last)
-    places = _places(curves, grid, points)
-    spacings = np.hypot(*places[..., :n])
+    pairs = (_cached_pairs if n <= _FEW_NODES else _list_pairs)(n, last)
+    vectors = _node_vectors(curves, grid, points)
+    spacings = np.hypot(*vectors[..., :n])
     most = _ABOVE_SPACINGS * spacings.max() * max(1, n / last)
     table = LagTable(membrane, grid.efolds, _BELOW_SPACINGS * spacings.min(), most)
     parts = np.empty((count, 3, pairs.lags.size))
     for some in blocks(pairs.lags.size, count):
-        steps = places.take(pairs.ends[some], axis=2)
-        steps -= places.take(pairs.starts[some], axis=2)
+        steps = vectors.take(pairs.ends[some], axis=2)
+        steps -= vectors.take(pairs.starts[some], axis=2)
         steps *= pairs.per_step[some]
         tensor = tensor_from(partial(table.response, pairs.lags[some]), *steps)
         parts[:, 0, some], parts[:, 1, some], parts[:, 2, some] = tensor

@@ -1,7 +1,8 @@
 """Integrals of a kernel against the modes of elements, to about exp(−efolds).
 
-Elements that are apart meet through Gauss rules. A close pair is integrated along rays that leave
-its closest places, in a variable u with t = t₀ + δ sinh u, where δ is the gap in units of t.
+A pair of distant elements is integrated by Gauss rules. A close pair is integrated along rays,
+which are intervals of t that start at the pair's closest points. A ray uses the variable u, with t
+= t₀ + δ sinh u, where δ is the gap in units of t.
 """
 
 from collections.abc import Iterator
@@ -14,16 +15,16 @@ import numpy as np
 
 from quasi2d_cli.hydro.bodies.outline.elements import (
     Elements,
-    enumerated,
     gauss_runs,
     legendre,
     nearest_on_segments,
+    run_indices,
 )
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernel
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.rules import gauss
 
-#: Rows and columns that broadcast together, and the kernel's parts there.
+#: Indices of rows and columns that broadcast together, and the kernel's components there.
 Entries = tuple[Array, Array, Any]
 
 # Pairs of nodes in one block: enough to hide Python's overhead, and few enough for the cache.
@@ -34,21 +35,21 @@ _MAP_DEGREE = np.array([1, 2, 2, 3])
 
 @dataclass(frozen=True, eq=False)
 class ElementQuadrature:
-    """Elements, with Gauss rules that hold for points beyond their `apart`."""
+    """Elements with Gauss rules, which are accurate for points beyond their `far_distance`."""
 
     elements: Elements
     efolds: float
 
     @cached_property
-    def apart(self) -> Array:
-        """Short elements are many, so they take few nodes and a wider berth."""
+    def far_distance(self) -> Array:
+        """One to four lengths. Short elements are many, so they get few nodes and more lengths."""
         return np.clip(0.12, self.elements.length, 4 * self.elements.length)
 
     @cached_property
     def _rule(self) -> tuple[Array, Array, Array, Array]:
         elements = self.elements
-        order = _MAP_DEGREE[elements.crowded]
-        ellipse = 4 * (2 * self.apart / elements.length / (1 + order)) ** (1 / order)
+        order = _MAP_DEGREE[elements.graded]
+        ellipse = 4 * (2 * self.far_distance / elements.length / (1 + order)) ** (1 / order)
         exact = (0.8 + 0.1 * order) * self.efolds / np.log(ellipse)
         # The rigid motions' ψ is quadratic, and is integrated exactly.
         counts = np.ceil((elements.degree + np.maximum(exact, 2 * order + 1)) / 2).astype(int)
@@ -70,16 +71,16 @@ class ElementQuadrature:
 
         counts, _, t, weights = self._rule
         element, degree = self.elements.modes
-        mode, place = enumerated(counts[element])
+        mode, place = run_indices(counts[element])
         node = self.first_node[element[mode]] + place
         values = legendre(t, degree.max(initial=0))[degree[mode], node] * weights[node]
         return sparse.csr_array((values, (mode, node)), shape=(element.size, t.size))
 
 
 def entries(kernel: Kernel, a: ElementQuadrature, b: ElementQuadrature) -> Iterator[Entries]:
-    """The matrix of a's modes against b's. Later entries replace earlier ones.
+    """Yield the matrix of a's modes against b's, in pieces. Later entries replace earlier ones.
 
-    If a is b, one of each two mirrored entries may be left out.
+    If a is b, only one of the entries (i, j) and (j, i) may be given.
     """
     if len(a.elements) and len(b.elements):
         yield from _far_entries(kernel, a, b)
@@ -87,14 +88,14 @@ def entries(kernel: Kernel, a: ElementQuadrature, b: ElementQuadrature) -> Itera
 
 
 def at_points(kernel: Kernel, points: Array, b: ElementQuadrature) -> Array:
-    """The kernel from the complex points to b's modes, as (parts, modes, points)."""
+    """Integrate the kernel between the complex points and b's modes: (parts, modes, points)."""
     elements, offset = b.elements, points - b.points[:, None]
     values = np.array([b.weights @ part for part in kernel.parts(offset.real, offset.imag)])
     gaps = nearest_on_segments(points[:, None], elements.start, elements.chord)[1]
-    point, element = np.nonzero(gaps < b.apart)
+    point, element = np.nonzero(gaps < b.far_distance)
     if point.size:
         moments = _moments(kernel, points[point], elements[element], b.efolds)
-        pair, degree = enumerated(elements.degree[element] + 1)
+        pair, degree = run_indices(elements.degree[element] + 1)
         modes = elements.first_mode[element[pair]] + degree
         values[:, modes, point[pair]] = moments[:, degree, pair]
     return values
@@ -126,19 +127,22 @@ def _near_entries(kernel: Kernel, a: ElementQuadrature, b: ElementQuadrature) ->
             i, j = first[alike[some]], second[alike[some]]
             outer, inner = a.elements[i], b.elements[j]
             values = _pair_integrals(kernel, outer, inner, a.efolds)
-            pair, place = enumerated((outer.degree + 1) * (inner.degree + 1))
+            pair, place = run_indices((outer.degree + 1) * (inner.degree + 1))
             row, column = np.divmod(place, inner.degree[pair] + 1)
             rows, columns = a.elements.first_mode[i[pair]], b.elements.first_mode[j[pair]]
             yield rows + row, columns + column, values[:, row, column, pair]
 
 
 def _close_pairs(a: ElementQuadrature, b: ElementQuadrature) -> tuple[Array, Array]:
-    """Elements do not cross, so two are closest at an end of one."""
+    """Return the indices of the pairs of elements that are too close for their Gauss rules.
+
+    Elements do not cross, so two of them are closest at an end of one.
+    """
     one, other, found = a.elements, b.elements, []
     for some in blocks(len(one), len(other), _BLOCK):
         between = np.abs(one.middle[some, None] - other.middle)
         between -= (one.length[some, None] + other.length) / 2
-        i, j = np.nonzero(between < np.maximum(a.apart[some, None], b.apart))
+        i, j = np.nonzero(between < np.maximum(a.far_distance[some, None], b.far_distance))
         found.append([i + some.start, j])
     i, j = np.hstack(found)
     gaps = [
@@ -146,14 +150,14 @@ def _close_pairs(a: ElementQuadrature, b: ElementQuadrature) -> tuple[Array, Arr
         for segment, ends in ((one[i], other[j]), (other[j], one[i]))
         for end in (ends.start, ends.end)
     ]
-    close = np.min(gaps, axis=0) < np.maximum(a.apart[i], b.apart[j])
+    close = np.min(gaps, axis=0) < np.maximum(a.far_distance[i], b.far_distance[j])
     if a is b:
         close &= j <= i
     return i[close], j[close]
 
 
 def _pair_integrals(kernel: Kernel, a: Elements, b: Elements, efolds: float) -> Array:
-    """For each a and its b, as (parts, a's degree, b's degree, pair)."""
+    """Integrate over each element of a with its partner in b: (parts, a's degree, b's, pair)."""
     cuts = np.sort([a.nearest(b.start)[0], a.nearest(b.end)[0]], axis=0)
     cuts[cuts < 1e-6], cuts[cuts > 1 - 1e-6] = 0, 1
     marks = np.vstack([np.zeros(len(a)), cuts, np.ones(len(a))])
@@ -175,7 +179,7 @@ def _pair_integrals(kernel: Kernel, a: Elements, b: Elements, efolds: float) -> 
 
 
 def _moments(kernel: Kernel, points: Array, elements: Elements, efolds: float) -> Array:
-    """The kernel from each point to its element's modes, as (parts, degree, point)."""
+    """Integrate the kernel between each point and its element's modes: (parts, degree, point)."""
     foot, gap = elements.nearest(points)
     gap = np.maximum(gap, _least_gap(kernel, 1, elements.length, efolds))
     parts, degree = len(kernel.parts(gap[:1], gap[:1])), elements.degree.max()
@@ -199,7 +203,7 @@ def _moments(kernel: Kernel, points: Array, elements: Elements, efolds: float) -
 
 
 def _least_gap(kernel: Kernel, integrations: int, length: Array, efolds: float) -> Array:
-    """Within this of a singularity, a Gauss rule's error no longer matters."""
+    """Return the distance from a singularity within which a Gauss rule's error is negligible."""
     power = kernel.smoothness + integrations
     gap = np.minimum(length, kernel.layer) * exp(-0.8 * efolds / power)
     return np.maximum(gap, length * exp(-1.5 * efolds))
@@ -208,12 +212,12 @@ def _least_gap(kernel: Kernel, integrations: int, length: Array, efolds: float) 
 def _rays(
     elements: Elements, origin: Array, span: Array, gap: Array, efolds: float
 ) -> tuple[Array, Array, Array]:
-    """For rays from t = origin to origin + span: the signed δ, the range of u, and the nodes."""
-    crowding, gap = _MAP_DEGREE[elements.crowded] - 1, gap / elements.length
-    scale = gap / (elements.pace(origin) + np.sqrt(1.5 * crowding * gap))
+    """For rays from t = origin to origin + span, return the signed δ, the range of u, and nodes."""
+    grading, gap = _MAP_DEGREE[elements.graded] - 1, gap / elements.length
+    scale = gap / (elements.share_rate(origin) + np.sqrt(1.5 * grading * gap))
     extent = np.arcsinh(np.abs(span) / scale)
     # Fitted to the error against rules with three times the nodes.
-    counts = efolds / 16 * (1.5 + np.sqrt(extent * (11 + 2 * elements.degree + 11 * crowding)))
+    counts = efolds / 16 * (1.5 + np.sqrt(extent * (11 + 2 * elements.degree + 11 * grading)))
     counts += 0.5 + 0.6 * elements.degree * np.sqrt(np.abs(span))
     return np.copysign(scale, span), extent, np.ceil(counts).astype(int)
 
@@ -221,7 +225,7 @@ def _rays(
 def _along(
     origin: Array, scale: Array, extent: Array, nodes: Array, weights: Array
 ) -> tuple[Array, Array]:
-    """The parameters and weights on rays, from a rule on [0, 1]."""
+    """Map a rule on [0, 1] onto rays, and return the parameters t and the weights."""
     rising = np.exp(extent * nodes)
     falling = 1 / rising
     t = origin + scale / 2 * (rising - falling)

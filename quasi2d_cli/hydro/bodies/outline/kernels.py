@@ -1,9 +1,10 @@
-"""How forces and monopoles work on each other's flows, times 4π.
+"""The kernels between point forces and monopoles: 4π times the work of one on the other's flow.
 
-Only a force's curl moves the membrane. A monopole is a point of that curl, and what it feels of a
-flow is the stream function ψ, where u = (∂ψ/∂y, −∂ψ/∂x). Monopoles that sum to zero inside an
-outline are a force on its face. Their kernel is Ψ(r), with Ψ' = −r α∥. Monopoles spread evenly over
-the face are reduced to its rim by Green's theorem, through ∇·(r Ψ₁) = Ψ and ∇²Ψ₂ = Ψ.
+Only a force's curl moves the membrane. A monopole is a point source of that curl. A flow's work on
+it is the stream function ψ, where u = (∂ψ/∂y, −∂ψ/∂x). Monopoles that sum to zero inside an outline
+are a force on its face. The kernel between two of them is Ψ(r), with Ψ' = −r α∥. Green's theorem
+reduces a uniform sheet of monopoles on the face to integrals on the rim, through ∇·(r Ψ₁) = Ψ and
+∇²Ψ₂ = Ψ.
 """
 
 from collections.abc import Callable
@@ -19,7 +20,8 @@ from quasi2d_cli.numerics.quadrature.rules import gauss
 
 # Added to r², so that coincident points give a finite value.
 _TINY = 1e-60
-# The tables' range of ln(r/ℓ_S), from where no face matters to beyond the largest body.
+# The tables' range of ln(r/ℓ_S), from bodies so small that the face carries no force to beyond the
+# largest body.
 _LOWEST, _HIGHEST = -50, 30
 # Quartics on quarters of the tables' step are good to about 1e-12.
 _PIECES, _DEGREE = 4, 4
@@ -27,7 +29,10 @@ _PIECES, _DEGREE = 4, 4
 
 @dataclass(frozen=True)
 class Kernel:
-    """`parts` gives its components at (dx, dy). Within `layer` it goes as r^`smoothness` ln r."""
+    """A kernel, whose components at the separation (dx, dy) are given by `parts`.
+
+    At distances below `layer`, its singular part goes as r^`smoothness` ln r.
+    """
 
     parts: Callable[[Array, Array], tuple[Array, ...]]
     smoothness: int
@@ -36,7 +41,7 @@ class Kernel:
 
 @dataclass(frozen=True)
 class Kernels:
-    """Each takes the separation from its second member to its first."""
+    """A membrane's kernels. In `a_b`, the separation is the position of a less that of b."""
 
     membrane: Membrane
 
@@ -48,12 +53,12 @@ class Kernels:
 
     @property
     def force_force(self) -> Kernel:
-        """The parts xx, xy and yy."""
+        """The Green tensor α, with the components xx, xy and yy."""
         return Kernel(self.membrane.tensor, 0, self.layer)
 
     @property
     def force_monopole(self) -> Kernel:
-        """The parts x and y."""
+        """The flow of a monopole, with the components x and y."""
 
         def parts(dx: Array, dy: Array) -> tuple[Array, Array]:
             parallel = np.add(*self.membrane.response(dx * dx + dy * dy + _TINY))
@@ -67,7 +72,7 @@ class Kernels:
 
     @property
     def monopole_flux(self) -> Kernel:
-        """−r Ψ₁, whose flux out of a region is Ψ's integral over it."""
+        """The kernel −r Ψ₁, whose flux out of a region gives the integral of Ψ over it."""
 
         def parts(dx: Array, dy: Array) -> tuple[Array, Array]:
             value = -self._primitive(1, dx, dy)
@@ -77,7 +82,7 @@ class Kernels:
 
     @property
     def flux_flux(self) -> Kernel:
-        """−Ψ₂, to be multiplied by the product of two normals."""
+        """The kernel −Ψ₂, which is to be multiplied by the product of two normals."""
         return Kernel(
             lambda dx, dy: (-(dx * dx + dy * dy) * self._primitive(2, dx, dy),), 2, self.layer
         )
@@ -87,20 +92,20 @@ class Kernels:
         return _tables(self.membrane.resized(1.0))
 
     def _primitive(self, which: int, dx: Array, dy: Array) -> Array:
-        """Ψ, Ψ₁ or Ψ₂/r²."""
+        """Return Ψ, Ψ₁ or Ψ₂/r², for `which` = 0, 1 or 2."""
         r_squared = dx * dx + dy * dy + _TINY
         return r_squared * self._tables[which](r_squared * self.membrane.size**2).real
 
 
 @lru_cache(maxsize=16)
 def _tables(membrane: Membrane) -> list[RadialTable]:
-    """Ψ/r², Ψ₁/r² and Ψ₂/r⁴. Each is r⁻ᵐ ∫₀ʳ f rᵐ d ln r, where f is the one before."""
+    """Tabulate Ψ/r², Ψ₁/r² and Ψ₂/r⁴. Each is r⁻ᵐ ∫₀ʳ f rᵐ d ln r, where f is the one before."""
     (nodes, weights), logs = gauss(6), log_radii(_LOWEST, _HIGHEST)
     radii = np.exp(logs[:, None] - STEP * nodes)
     values, tables = -np.add(*membrane.response(radii**2)), []
     for power in (2, 4, 4):
         steps = STEP * (values * radii**power) @ weights
-        # All that lies below the table, where f barely changes.
+        # This adds the integral below the table, where f barely changes.
         steps[0] /= 1 - np.exp(-power * STEP)
         samples = np.cumsum(steps) * np.exp(-power * logs)
         tables.append(RadialTable(samples[None], _LOWEST, _PIECES, _DEGREE))

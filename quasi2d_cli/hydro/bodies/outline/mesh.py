@@ -1,4 +1,4 @@
-"""Where an outline's elements go, and their first degrees. The outline's radius is 1."""
+"""The placement of an outline's elements, and their degrees. The outline's radius is 1."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,10 +10,10 @@ from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import END, START, Elements
 from quasi2d_cli.numerics.arrays import Array
 
-#: From points of the outline to their clearance.
-Room = Callable[[Array], Array]
+#: A function that returns the clearance at complex points of the outline.
+ClearanceAt = Callable[[Array], Array]
 
-# In radians. A corner that turns less is resolved as well by plain polynomials.
+# A corner that turns by fewer radians than this is resolved as well by ungraded polynomials.
 _SHARP = 0.3
 # An element is halved before its degree goes beyond this.
 MOST_DEGREE = 18
@@ -21,10 +21,11 @@ MOST_DEGREE = 18
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """`rim` carries forces and `face` monopoles; either may be empty.
+    """Elements on the `rim`, which carry forces, and on the `face`, which carry monopoles.
 
-    The face's elements lie on contours, and `contour` numbers each one's from 0 at the rim.
-    `even_face` adds one mode of monopoles spread evenly within the `edges`.
+    Either may be empty. The face's elements lie on contours, and `contour` gives the number of each
+    one's contour, from 0 at the rim. `even_face` adds one mode, a uniform sheet of monopoles within
+    the polygon's `edges`.
     """
 
     edges: Elements
@@ -39,51 +40,54 @@ class Mesh:
 
 
 def edges_of(corners: Array) -> Elements:
-    """With one even mode each."""
+    """Return a polygon's edges as elements, each with one uniform mode."""
     plain = np.zeros(corners.size, int)
     return Elements(corners, np.roll(corners, -1), plain, plain)
 
 
-def rim_elements(corners: Array, aim: float, room: Room) -> Elements:
-    rim = _line_elements(np.append(corners, corners[0]), aim, room)
-    return raised(rim, worst(hidden_errors(rim), aim / 3))
+def rim_elements(corners: Array, aim: float, clearance: ClearanceAt) -> Elements:
+    """Return the first elements on a polygon's rim, for this relative error."""
+    rim = _line_elements(np.append(corners, corners[0]), aim, clearance)
+    return raise_degrees(rim, largest_errors(hidden_errors(rim), aim / 3))
 
 
-def worst(errors: Array, allowed: float) -> Array:
-    """The fewest to choose so that the others sum to no more than is allowed."""
+def largest_errors(errors: Array, allowed: float) -> Array:
+    """Mark the fewest errors that leave the others with a sum of at most `allowed`."""
     ascending = np.append(np.sort(errors), np.inf)
-    # Mirror images of a chosen element are chosen too.
+    # The factor makes sure that mirror images of a marked element are marked too.
     return errors >= 0.99 * ascending[np.searchsorted(np.cumsum(ascending), allowed, "right")]
 
 
-def _telling(elements: Elements) -> Elements:
-    """With degrees whose top tells the error.
+def _with_safe_degrees(elements: Elements) -> Elements:
+    """Raise any degree whose top mode would understate the element's error.
 
-    Where an element's ends are alike, degree 2 may gain nearly nothing, though 3 or 4 would.
+    Where an element's ends are alike, degree 2 may add nearly nothing, though 3 or 4 would add
+    more.
     """
-    degree, crowded = elements.degree, elements.crowded
-    least = np.select([crowded == START | END, (crowded == 0) & (degree == 2)], [4, 3])
+    degree, graded = elements.degree, elements.graded
+    least = np.select([graded == START | END, (graded == 0) & (degree == 2)], [4, 3])
     return replace(elements, degree=np.maximum(degree, least))
 
 
 def hidden_errors(ring: Elements) -> Array:
-    """The relative error that each element of degree 1 or 2 leaves by cutting across a bend.
+    """Return the relative error that each element of degree 1 or 2 leaves where the rim bends.
 
-    Its top degree need not show it. Regular polygons lose (length · turn)²/340 on each edge in any
-    membrane, and a zigzag's error does show.
+    The element's top mode need not show this error. Regular polygons lose (length · turn)²/340 on
+    each edge in any membrane. On a zigzag, where the turns cancel, the top mode does show the
+    error.
     """
     turns = np.angle(ring.chord / np.roll(ring.chord, 1))
     bends = (turns + np.roll(turns, -1)) / 2
     return (ring.length * bends) ** 2 / 200 * np.isin(ring.degree, (1, 2))
 
 
-def _line_elements(line: Array, aim: float, room: Room) -> Elements:
-    """On a line of points, with degrees for this relative error. A ring repeats its start."""
+def _line_elements(line: Array, aim: float, clearance: ClearanceAt) -> Elements:
+    """Return elements on a polyline, for this relative error. A closed line repeats its start."""
     chords, turns = np.diff(line), _turns(line)
     lengths = np.abs(chords)
     sharpness = np.minimum(np.abs(turns), 1.5).max(axis=0)
-    # A corner costs (length · turn)²/40(degree + 1)⁵, as fitted on rectangles, gears and stairs.
-    # These degrees make the sum half the aim, with the fewest modes.
+    # A corner leaves the error (length · turn)²/40(degree + 1)⁵, as fitted on rectangles, gears and
+    # stairs. These degrees bring the sum to half the aim with the fewest modes.
     weights = ((lengths * sharpness) ** 2 / 40) ** (1 / 6)
     degree = np.round(weights * (2 * weights.sum() / aim) ** 0.2 - 1)
     degree = np.maximum(degree, np.log(aim / 2e-3) / np.log(np.minimum(lengths / 4, 0.4)) / 2)
@@ -91,11 +95,11 @@ def _line_elements(line: Array, aim: float, room: Room) -> Elements:
     start, end = (turns > _SHARP) | ((turns < -_SHARP) & (degree > 3))
     degree = np.maximum(degree, 2 * (start & end))
     elements = Elements(line[:-1], line[1:], START * start + END * end, degree)
-    return _fitted(elements, aim, room)
+    return _resolve_clearance(elements, aim, clearance)
 
 
 def _turns(line: Array) -> Array:
-    """(2, edges): how far the line turns left at each edge's start and end.
+    """Return the angle by which the line turns left at each edge's start and end, (2, edges).
 
     A corner that is rounded within a quarter of the edge's length counts as sharp.
     """
@@ -113,53 +117,54 @@ def _turns(line: Array) -> Array:
     return turns
 
 
-def _fitted(elements: Elements, aim: float, room: Room) -> Elements:
-    """Halved until none is longer than twice its clearance, and of a degree to follow that flow."""
-    elements = elements.cut_to(lambda points: 2 * room(points))
-    # The ellipse of analyticity of a flow whose source is that far from the element.
-    nearness = elements.length / (2 * elements.least(room))
-    # A close neighbour sees into a corner, and so asks more of it.
-    ellipse = np.arcsinh(1 / nearness.clip(1e-300)) / np.where(elements.crowded, 1.5 + nearness, 1)
+def _resolve_clearance(elements: Elements, aim: float, clearance: ClearanceAt) -> Elements:
+    """Halve elements to at most twice their clearance, and raise degrees to resolve that flow."""
+    elements = elements.cut_to(lambda points: 2 * clearance(points))
+    # The degree follows from the Bernstein ellipse of a flow whose source is at the clearance.
+    nearness = elements.length / (2 * elements.least(clearance))
+    # A close neighbour's flow varies within a graded corner, which then needs a higher degree.
+    ellipse = np.arcsinh(1 / nearness.clip(1e-300)) / np.where(elements.graded, 1.5 + nearness, 1)
     degree = np.ceil(-log(aim) / (2 * ellipse) - 1)
     degree = np.clip(degree, elements.degree, MOST_DEGREE).astype(int)
     return replace(elements, degree=degree)
 
 
 def face_elements(
-    contours: list[list[Array]], aim: float, layer: float, room: Room
+    contours: list[list[Array]], aim: float, layer: float, clearance: ClearanceAt
 ) -> tuple[Elements, Array]:
-    """The elements on each contour's lines, and the number of each one's contour."""
+    """Return the elements on all contours' lines, and the number of each element's contour."""
     parts, numbers = [], []
     for number, lines in enumerate(contours):
         for line in lines:
-            part = _line_elements(line, aim, room)
-            # Within the layer, the rim's forces do the work of all but its even monopoles.
+            part = _line_elements(line, aim, clearance)
+            # On a rim element shorter than the boundary layer, the rim's forces can stand in for
+            # all monopoles but the uniform one.
             degree = part.degree * ((number > 0) | (part.length > layer / 2))
-            parts.append(replace(part, degree=degree, crowded=part.crowded * (degree > 3)))
+            parts.append(replace(part, degree=degree, graded=part.graded * (degree > 3)))
             numbers += [number] * len(part)
     return Elements.joined(parts), np.array(numbers)
 
 
 def contour_lines(corners: Array, depths: Array) -> list[list[Array]]:
-    """The lines at each depth inside the polygon. The first depth is 0."""
+    """Return the closed lines at each depth inside the polygon. The first depth is 0."""
     steps = np.diff(depths)
     insets = polygon.inset(corners, depths[1:], steps / 6)
     return [[np.append(corners, corners[0])], *(polygon.lines(inset) for inset in insets)]
 
 
 def contour_depths(deepest: float, count: int, layer: float) -> Array:
-    """Depths that crowd into the rim's boundary layer.
+    """Return count + 1 depths from 0 to `deepest`, graded into the rim's boundary layer.
 
-    Beyond the layer, the force grows toward the rim as the depth's inverse square root. The cubes
-    of even steps share the error of that equally.
+    Outside the layer, the force grows toward the rim as the depth's inverse square root. Depths
+    that are the cubes of even steps spread the error of that equally.
     """
     cubes = np.linspace(min(0.4, (0.3 * layer / deepest) ** (1 / 3)), 1, count + 1) ** 3
     return deepest * (cubes - cubes[0]) / (1 - cubes[0])
 
 
-def raised(elements: Elements, chosen: Array) -> Elements:
-    """With higher degrees on the chosen elements, which are halved if that takes them too high."""
+def raise_degrees(elements: Elements, chosen: Array) -> Elements:
+    """Raise the degrees of the chosen elements, and halve any whose degree would pass the limit."""
     degree = elements.degree + chosen * np.maximum(elements.degree // 2, 1 + (elements.degree > 1))
     cut = degree > MOST_DEGREE
     degree = np.where(cut, MOST_DEGREE * 2 // 3, degree)
-    return _telling(replace(elements, degree=degree).halved(cut))
+    return _with_safe_degrees(replace(elements, degree=degree).halved(cut))

@@ -8,7 +8,8 @@ import numpy as np
 from quasi2d_cli.hydro.bodies.outline.elements import nearest_on_segments
 from quasi2d_cli.numerics.arrays import Array, blocks
 
-# Over a polygon's size. Corners closer than this are one, as the ends of a computed curve may be.
+# Corners closer than this fraction of a polygon's size are merged, as the ends of a computed curve
+# must be.
 _SAME = 1e-9
 
 # Some versions of GEOS divide by zero on their way to a good answer, which NumPy would report.
@@ -20,13 +21,13 @@ class NotSimple(ValueError):
 
 
 def area(corners: Array) -> float:
-    """Positive if they run anticlockwise."""
+    """Return the signed area, which is positive if the corners run anticlockwise."""
     offsets = corners - corners[0]
     return float((offsets.conj() * np.roll(offsets, -1)).imag.sum() / 2)
 
 
 def chords(corners: Array) -> Array:
-    """From each corner to the next."""
+    """Return the vector from each corner to the next."""
     return np.roll(corners, -1) - corners
 
 
@@ -38,7 +39,11 @@ def centroid(corners: Array) -> complex:
 
 
 def cleaned(corners: Array) -> Array:
-    """Anticlockwise, without repeated corners or those that do not turn. Raises NotSimple."""
+    """Return the corners anticlockwise, without repeats or those at which the rim does not turn.
+
+    Raises:
+        NotSimple: If the polygon has no area, or crosses or touches itself.
+    """
     size = np.abs(corners - corners[0]).max() if corners.size else 0
     numbers = np.flatnonzero(np.abs(chords(corners)) > _SAME * size)
     kept = corners[numbers]
@@ -62,7 +67,7 @@ def _refuse_crossing(corners: Array, numbers: Array, given: Array) -> None:
         return
     edges = _edges(corners)
     tree = shapely.STRtree(edges)
-    # One edge at a time: a scribble's crossings are as many as the square of its corners.
+    # Edges are tried one at a time, since n corners may make n² crossings.
     for first, edge in enumerate(edges):
         for second in np.sort(tree.query(edge, "intersects")):
             neighbours = second - first in (1, corners.size - 1)
@@ -83,13 +88,13 @@ def _edge_name(number: int, given: Array) -> str:
 
 
 def width(corners: Array) -> float:
-    """Twice the area over the perimeter: a disk's radius, or a strip's width."""
+    """Return twice the area over the perimeter, which is a disk's radius or a strip's width."""
     return 2 * area(corners) / float(np.abs(chords(corners)).sum())
 
 
 @_quietly
 def inset(corners: Array, depths: Array | float, allowed: Array | float = 0.0) -> Any:
-    """Shapely's regions at these depths, with their corners thinned to within `allowed`."""
+    """Return shapely regions, shrunk by these depths, and simplified to within `allowed`."""
     import shapely
 
     region = shapely.polygons(_pairs(corners))
@@ -99,7 +104,7 @@ def inset(corners: Array, depths: Array | float, allowed: Array | float = 0.0) -
 
 
 def deepest(corners: Array) -> float:
-    """A little under the greatest depth at which an inset is left."""
+    """Return a little less than the greatest depth at which an inset is not empty."""
     low, high = width(corners) / 4, np.sqrt(area(corners) / np.pi)
     while high > 1.03 * low:
         middle = np.sqrt(low * high)
@@ -108,7 +113,7 @@ def deepest(corners: Array) -> float:
 
 
 def lines(geometry: Any) -> list[Array]:
-    """The complex points of each of shapely's lines, or of each region's rim, anticlockwise."""
+    """Return the complex points of each shapely line, or of each region's rim, anticlockwise."""
     import shapely
 
     solid = shapely.get_dimensions(geometry) == 2
@@ -119,10 +124,11 @@ def lines(geometry: Any) -> list[Array]:
 
 @_quietly
 def thinned(corners: Array, allowed: float) -> tuple[Array, float]:
-    """A polygon of fewer corners within `allowed` of these, and the depth that this may be worth.
+    """Return a polygon of fewer corners within `allowed` of this one, and an equivalent offset.
 
-    Each run of edges becomes two, which enclose the same area, so nothing changes to first order.
-    To second order a rough edge acts as if it lay further out by its height times its slope.
+    Each run of edges becomes two edges that enclose the same area, so no drag changes to first
+    order. To second order, a rough edge acts as if it lay further out by its height times its
+    slope. The offset is the mean of that around the rim.
     """
     import shapely
 
@@ -145,7 +151,7 @@ def thinned(corners: Array, allowed: float) -> tuple[Array, float]:
 
 
 def _roughness(line: Array, smooth: Array) -> float:
-    """∫ |height · slope| ds of a line about a smoother one, from the greatest height."""
+    """Estimate ∫ |height · slope| ds of a line about a smoother one, from the greatest height."""
     gaps = nearest_on_segments(line[:, None], smooth[:-1], np.diff(smooth))[1]
     slopes = np.diff(line) * np.exp(-1j * np.angle(np.diff(smooth)))[gaps[:-1].argmin(axis=1)]
     return float(gaps.min(axis=1).max() * np.abs(slopes.imag).sum() / 2)
@@ -169,8 +175,9 @@ def is_outside(corners: Array, points: Array) -> Array:
 
 
 def distance(corners: Array, points: Array) -> Array:
-    """From the points to the polygon; negative inside it."""
-    # Runs of edges, the last filled up with repeats. Only those that may be nearest are searched.
+    """Return the distance from the points to the polygon's rim, which is negative inside it."""
+    # The edges are grouped in runs, and the last run is filled up with repeats. Only the runs that
+    # may hold the nearest edge are searched.
     run = ceil(sqrt(corners.size))
     edges = np.arange(run * ceil(corners.size / run)).reshape(-1, run) % corners.size
     start, along, flat = corners[edges], chords(corners)[edges], points.ravel()

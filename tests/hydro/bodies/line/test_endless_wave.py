@@ -44,14 +44,14 @@ def test_the_error_holds_between_any_close_walls():
             assert abs(found.values["scaled_speed"] / exact - 1) <= found.error <= tolerance
 
 
-def test_a_shared_lattice_leaves_no_trace_of_the_points_before():
+def test_a_shared_geometry_leaves_no_trace_of_the_points_before():
     def speeds(points):
-        endless_wave._kept_lattice.cache_clear()
+        endless_wave._cached_geometry.cache_clear()
         return [solve_wave(Deep(size), SineWave(b), 19).scaled_speed for size, b in points]
 
     points = [(1.0, 1.0), (30.0, 1.0), (1.0, 0.999)]
     assert speeds(points) == speeds(points[::-1])[::-1]
-    assert endless_wave._kept_lattice.cache_info().hits == 2
+    assert endless_wave._cached_geometry.cache_info().hits == 2
 
 
 def test_close_walls_do_not_hide_an_error():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks import outlines
-from quasi2d_cli.hydro.bodies.outline.adaptive import Solved
+from quasi2d_cli.hydro.bodies.outline.adaptive import MeshSolution
 from quasi2d_cli.hydro.bodies.outline.body import Outline
 from quasi2d_cli.hydro.membranes.kinds import Deep
 
@@ -12,7 +12,7 @@ TILE = Outline(tuple(outlines.rectangle(1, 0.5)))
 
 
 def drags(plan):
-    return (Solved(plan).rigid ** 2).sum(axis=0)
+    return (MeshSolution(plan).rigid ** 2).sum(axis=0)
 
 
 def test_the_rims_degrees_converge_as_a_right_angle_allows():
@@ -29,7 +29,7 @@ def test_the_rims_degrees_converge_as_a_right_angle_allows():
 
 def test_the_contours_gain_as_the_cube_of_their_spacing_or_faster():
     plan = TILE.plan(Deep(20), 1e-3)
-    few, more, most = (Solved(replace(plan, contours=count)) for count in (2, 4, 8))
+    few, more, most = (MeshSolution(replace(plan, contours=count)) for count in (2, 4, 8))
     assert few.errors.contours > 6 * more.errors.contours > 36 * most.errors.contours
     exact = (most.rigid**2).sum(axis=0)
     for coarse in (few, more):

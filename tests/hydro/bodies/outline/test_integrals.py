@@ -10,14 +10,14 @@ from quasi2d_cli.hydro.membranes.kinds import make_membrane
 LOG = Kernel(lambda dx, dy: (np.log(dx * dx + dy * dy + 1e-60) / 2,), 0, np.inf)
 
 
-def along(points, crowded=0, degree=0):
+def along(points, graded=0, degree=0):
     points, each = np.array(points, complex), np.ones(len(points) - 1, int)
-    return Elements(points[:-1], points[1:], crowded * each, degree * each)
+    return Elements(points[:-1], points[1:], graded * each, degree * each)
 
 
-def matrix(ruled):
-    values = np.zeros([ruled.elements.first_mode[-1]] * 2)
-    for rows, columns, (part,) in entries(LOG, ruled, ruled):
+def matrix(quadrature):
+    values = np.zeros([quadrature.elements.first_mode[-1]] * 2)
+    for rows, columns, (part,) in entries(LOG, quadrature, quadrature):
         values[rows, columns] = values[columns, rows] = part
     return values
 
@@ -37,10 +37,10 @@ def test_legendres_modes_have_their_known_energies():
     assert found[1:] == pytest.approx(-1 / (2 * n * (n + 1)), abs=1e-9)
 
 
-@pytest.mark.parametrize("crowded", [0, START, END, START | END])
+@pytest.mark.parametrize("graded", [0, START, END, START | END])
 @pytest.mark.parametrize("point", [0.3 + 1e-4j, -1e-3, 1 + 0.02j, 2 + 2j])
-def test_a_point_at_any_distance(crowded, point):
-    element = along([0, 1], crowded, 5)
+def test_a_point_at_any_distance(graded, point):
+    element = along([0, 1], graded, 5)
     foot = element.nearest(np.array([point], complex))[0]
 
     def integrand(t, n):
