@@ -12,7 +12,7 @@ from quasi2d_cli.schema.kinds import Kind
 from quasi2d_cli.spec.figure import Figure, Inset, Layer, Panel
 from quasi2d_cli.spec.fit import Fit
 from quasi2d_cli.spec.loading import load_spec
-from quasi2d_cli.spec.study import build_point
+from quasi2d_cli.spec.study import build_point, is_picture_key
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 from quasi2d_cli.swimmers.common.base import NODES, Method, Result
 from quasi2d_cli.swimmers.common.beating import Beating
@@ -100,12 +100,12 @@ class _Tables:
         return lines + [""] * bool(known)
 
 
-def _reading_order(swimmer: type[Swimmer], row: Row) -> tuple[bool, bool, bool]:
-    """Put required keys first, a beat's shared keys after a swimmer's own, and `physical:` last."""
+def _reading_order(swimmer: type[Swimmer], row: Row) -> tuple[bool, bool, bool, bool]:
+    """Put required keys first, then the swimmer's own, then shared ones, and `physical:` last."""
     name, rest = row
     is_optional = "." in name or not rest.endswith("required")
-    is_shared = issubclass(swimmer, Beating) and name in Beating.model_fields
-    return is_optional, name.startswith("physical."), is_shared and name not in _METHODS
+    of_a_beat = issubclass(swimmer, Beating) and name in Beating.model_fields
+    return is_optional, name.startswith("physical."), is_picture_key(name), of_a_beat
 
 
 def keys_page() -> str:

@@ -21,20 +21,10 @@ from quasi2d_cli.numerics.refinement import refine
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.kinds import AUTO, Whole
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import NODES, Cost, Result, Swimmer, solvers
+from quasi2d_cli.swimmers.common.base import NODES, Cost, Result, solvers
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import POWER, SPEED, WavePhysical
-from quasi2d_cli.swimmers.common.pictures import (
-    FRAMES,
-    OUTLINE_POINTS,
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    Pictures,
-    Shapes,
-    flow_arrays,
-    split_vectors,
-)
+from quasi2d_cli.swimmers.common.pictures import FRAMES, PicturedSwimmer, flow_arrays, split_vectors
 from quasi2d_cli.swimmers.common.published import SegmentCounts, discretisation_error
 from quasi2d_cli.swimmers.common.slender import (
     DragRatio,
@@ -47,12 +37,13 @@ from quasi2d_cli.swimmers.common.slender import (
 _SHOWN_WAVELENGTHS = 2
 
 
-class InfiniteFlagellum(Swimmer):
+class InfiniteFlagellum(PicturedSwimmer):
     """A sine wave without ends. Its speed is along −x, against the wave."""
 
     name = "infinite_flagellum"
     size_key = "lambda_over_ls"
     paper_keys = ("N", "M")
+    length_unit, speed_unit = "λ", "c"
     results = (
         Result("speed", "c", "swimming speed", "$U/c$", dimension=SPEED),
         Result("scaled_speed", "c (bq)²", "speed over the amplitude squared", "$U/(c\\,b^2q^2)$"),
@@ -82,21 +73,11 @@ class InfiniteFlagellum(Swimmer):
             symbol="$M$",
         ),
     ] = "auto"
-    shapes: Shapes
-    flow: Flow
-    flow_points: FlowPoints
-    flow_margin: FlowMargin
     physical: WavePhysical | None = None
 
     @property
     def drag(self) -> SlenderDrag:
         return SlenderDrag(self, self.drag_ratio, self.N, self.flow)
-
-    @property
-    def pictures(self) -> Pictures:
-        return Pictures(
-            self.shapes, self.flow, self.flow_points, self.flow_margin, "λ", "c", OUTLINE_POINTS
-        )
 
     def parts(self) -> tuple[Part, ...]:
         return self.drag, self.pictures

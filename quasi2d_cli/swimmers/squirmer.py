@@ -8,18 +8,11 @@ from quasi2d_cli.hydro.published.blobs import blob_speed, rim_slip
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.kinds import Number, Quantity
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer
+from quasi2d_cli.swimmers.common.base import Cost, Result
 from quasi2d_cli.swimmers.common.circular import Circle, Radius
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import SPEED, RadiusPhysical, Ratios
-from quasi2d_cli.swimmers.common.pictures import (
-    OUTLINE_POINTS,
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    Pictures,
-    Shapes,
-)
+from quasi2d_cli.swimmers.common.pictures import PicturedSwimmer
 from quasi2d_cli.swimmers.common.published import (
     Blobs,
     BlobSpacings,
@@ -50,12 +43,13 @@ class SquirmerPhysical(RadiusPhysical):
         return self.radius, nan if self.B1 is None else self.B1
 
 
-class LoneSquirmer(Swimmer):
+class LoneSquirmer(PicturedSwimmer):
     """A disk with the slip B1 sin φ + B2 sin 2φ on its rim. Its speed is along +x."""
 
     name = "squirmer"
     size_key = "a_over_ls"
     paper_keys = ("delta", "epsilon")
+    length_unit, speed_unit = "a", _SPEED_UNIT
     results = (
         Result("speed", _SPEED_UNIT, "swimming speed", "$U$", dimension=SPEED),
         Result("scaled_speed", "B1/2", "speed over its pure 2D value", "$U/(B_1/2)$"),
@@ -66,24 +60,12 @@ class LoneSquirmer(Swimmer):
     B2: Annotated[float, Number(-1e12, 1e12, about="the slip's second mode", symbol="$B_2$")] = 0.0
     delta: BlobSpacings
     epsilon: BlobWidth
-    shapes: Shapes
-    flow: Flow
-    flow_points: FlowPoints
-    flow_margin: FlowMargin
     physical: SquirmerPhysical | None = None
 
     @property
     def circle(self) -> Circle:
-        pictures = Pictures(
-            self.shapes,
-            self.flow,
-            self.flow_points,
-            self.flow_margin,
-            "a",
-            _SPEED_UNIT,
-            OUTLINE_POINTS,
-        )
-        return Circle(self.size, pictures, Blobs(self.delta) if self.scheme == "paper" else None)
+        blobs = Blobs(self.delta) if self.scheme == "paper" else None
+        return Circle(self.size, self.pictures, blobs)
 
     def parts(self) -> tuple[Part, ...]:
         return self.circle.parts()

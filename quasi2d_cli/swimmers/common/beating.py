@@ -7,20 +7,12 @@ from quasi2d_cli.hydro.motion.periodic_swim import Swim, swim
 from quasi2d_cli.hydro.motion.snapshots import DragModel
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.common.base import NODES, Cost, Result, Swimmer, solvers
+from quasi2d_cli.swimmers.common.base import NODES, Cost, Result, solvers
 from quasi2d_cli.swimmers.common.costs import StrokeWork
 from quasi2d_cli.swimmers.common.head import Head
 from quasi2d_cli.swimmers.common.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
 from quasi2d_cli.swimmers.common.parts import Part
-from quasi2d_cli.swimmers.common.pictures import (
-    OUTLINE_POINTS,
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    FlowTime,
-    Pictures,
-    Shapes,
-)
+from quasi2d_cli.swimmers.common.pictures import FlowTime, PicturedSwimmer
 from quasi2d_cli.swimmers.common.published import SegmentCounts
 from quasi2d_cli.swimmers.common.slender import DragRatio, SlenderDrag
 from quasi2d_cli.swimmers.common.swimming import FixedSteps, Snapshots, Swimming
@@ -28,12 +20,12 @@ from quasi2d_cli.swimmers.common.swimming import FixedSteps, Snapshots, Swimming
 __all__ = ["EFFICIENCY", "MEAN_MOBILITY", "ROTATION", "Beating", "Means"]
 
 
-class Beating(Swimmer):
+class Beating(PicturedSwimmer):
     """A thin swimmer that moves by changing its shape. `FiniteFlagellum` is a short example.
 
     A subclass sets the attributes below and those of `Swimmer`, declares the keys of its stroke,
     and writes `make_stroke`, `report` and `cost`. It inherits the three solvers, the paper scheme
-    and the pictures. Time is in periods.
+    and the keys for pictures. Time is in periods.
 
     Attributes:
         unit: The swimmer's unit of length, which `size_key` compares with the Saffman length,
@@ -46,8 +38,6 @@ class Beating(Swimmer):
     """
 
     unit: ClassVar[float]
-    length_unit: ClassVar[str]
-    speed_unit: ClassVar[str]
     swims_straight: ClassVar[bool] = False
     paper_keys = ("N",)
     resolution = (NODES, Result("snapshots", "1", "snapshots per period"))
@@ -56,10 +46,6 @@ class Beating(Swimmer):
     drag_ratio: DragRatio
     N: SegmentCounts
     snapshots_per_period: Snapshots
-    shapes: Shapes
-    flow: Flow
-    flow_points: FlowPoints
-    flow_margin: FlowMargin
     flow_time: FlowTime
 
     def make_stroke(self) -> Stroke:
@@ -69,10 +55,6 @@ class Beating(Swimmer):
     @abstractmethod
     def report(self, means: Means) -> list[float]:
         """Return the values of `results`, in their order, from the means over time."""
-
-    def outline_points(self) -> int:
-        """Return the number of points in each stored shape."""
-        return OUTLINE_POINTS
 
     def solve(self) -> Solution:
         swimming, stroke = self.swimming, self.make_stroke()
@@ -95,7 +77,7 @@ class Beating(Swimmer):
 
     def with_pictures(self, cost: Cost, nodes: float) -> Cost:
         """Add the pictures' cost to your own forecast of a solve on about this many nodes."""
-        return self.swimming.pictures.added_to(cost, nodes)
+        return self.pictures.added_to(cost, nodes)
 
     def parts(self) -> tuple[Part, ...]:
         return self.swimming.parts()
@@ -109,21 +91,12 @@ class Beating(Swimmer):
     def swimming(self) -> Swimming:
         """The steps that lead from a stroke to this point's solution."""
         drag = SlenderDrag(self, self.drag_ratio, self.N, self.flow)
-        pictures = Pictures(
-            self.shapes,
-            self.flow,
-            self.flow_points,
-            self.flow_margin,
-            self.length_unit,
-            self.speed_unit,
-            self.outline_points(),
-        )
         return Swimming(
             point=self,
             drag=drag,
             steps=FixedSteps(self.snapshots_per_period, drag.segments),
-            head=Head.on(self, pictures),
-            pictures=pictures,
+            head=Head.on(self),
+            pictures=self.pictures,
             flow_time=self.flow_time,
             report=self.report,
             unit=self.unit,

@@ -95,10 +95,9 @@ class Head(Part):
     axes: tuple[float, float]
     key: str
     point: Swimmer
-    pictures: Pictures
 
     @classmethod
-    def on(cls, point: Swimmer, pictures: Pictures) -> Self | None:
+    def on(cls, point: Swimmer) -> Self | None:
         """Return the head given under `head:` or `physical.head:`, if any. Raises Conflict."""
         own, physical = _head_keys(point)
         keys = physical if own is None else own
@@ -110,7 +109,7 @@ class Head(Part):
             return None
         key = "physical.head" if own is None else "head"
         unit = point.physical.scales()[0] if point.physical else None
-        return cls(keys.axes(unit, key), key, point, pictures)
+        return cls(keys.axes(unit, key), key, point)
 
     def check(self, files: Mapping[str, str]) -> None:
         self.point.refuse_paper_scheme("a head")
@@ -134,12 +133,6 @@ class Head(Part):
             raise Conflict(self.key, str(contact)) from None
         except ArithmeticError:
             pass
-
-    def arrays(self) -> tuple[Output, ...]:
-        return HeadArrays(self.pictures).arrays()
-
-    def stored_bytes(self) -> float:
-        return HeadArrays(self.pictures).stored_bytes()
 
 
 def _head_keys(point: Swimmer) -> tuple[HeadKeys | None, HeadKeys | None]:

@@ -108,14 +108,12 @@ class Means:
         can_be_towed: bool,
     ) -> Self:
         """Average the intervals, weighted by time. `unit` is L in the stroke's units."""
-        means = over_time(
-            intervals, [[*interval.values, interval.motion.means[1].real] for interval in intervals]
-        )
+        means = over_time(intervals, [[*i.values, i.motion.means[1].real] for i in intervals])
         speed, angle, power, mobility, path_speed, forward_speed, turn = means.tolist()
         speed, path_speed, forward_speed = speed / unit, path_speed / unit, forward_speed / unit
         power, mobility = power / unit**2, mobility if can_be_towed else np.nan
         efficiency = path_speed**2 / (mobility * power) if power else 0 * mobility
-        error = max((interval.error for interval in intervals if interval.binding), default=0.0)
+        error = max((i.error for i in intervals if i.binding), default=0.0)
         radius = path_speed / abs(turn) if abs(turn) > max(_STRAIGHT, radians(error)) else inf
         power, mobility = power * force_scale, mobility / force_scale
         return cls(
@@ -125,14 +123,14 @@ class Means:
 
 def over_time(intervals: Sequence[SolvedInterval], values: ArrayLike) -> Array:
     """Return the mean of one value, or one row of values, per interval, weighted by duration."""
-    durations = np.array([interval.motion.duration for interval in intervals])
+    durations = np.array([i.motion.duration for i in intervals])
     return durations / durations.sum() @ np.array(values)
 
 
 def stroke_notes(point: Swimmer, intervals: Sequence[SolvedInterval], means: Means) -> list[str]:
     """Return the notes that explain results which might surprise the user."""
     notes = []
-    if all(is_still(interval.motion) and interval.power for interval in intervals):
+    if all(is_still(i.motion) and i.power for i in intervals):
         notes.append(
             "the speed is nil to rounding, so error is relative to the stroke's own speeds"
         )

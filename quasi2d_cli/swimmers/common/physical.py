@@ -74,8 +74,7 @@ class Physical(Keys):
     """
 
     membrane_viscosity: Annotated[
-        float,
-        Quantity(1e-20, 1e3, units="Pa s m", about="membrane viscosity", symbol=r"$\eta_m$"),
+        float, Quantity(1e-20, 1e3, units="Pa s m", about="membrane viscosity", symbol=r"$\eta_m$")
     ]
     bulk_viscosity: Annotated[
         float | None, _viscosity("viscosity of both fluids; beside viscosity_ratio, of the lower")

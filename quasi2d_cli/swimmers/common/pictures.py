@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -12,7 +12,7 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.kinds import Flag, Number, Whole
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost
+from quasi2d_cli.swimmers.common.base import Cost, Swimmer
 from quasi2d_cli.swimmers.common.parts import Part
 
 #: Frames of one period, both ends included, so that every eighth is a multiple of T/8.
@@ -128,6 +128,32 @@ class Pictures(Part):
         offsets = np.linspace(-half, half, self.flow_points)
         x, y = (low + high).real / 2 + offsets, (low + high).imag / 2 + offsets
         return flow_arrays(x, y, flow_at(x + 1j * y[:, None]), body)
+
+
+class PicturedSwimmer(Swimmer):
+    """A swimmer with the keys that store its shapes and its flow.
+
+    Attributes:
+        length_unit: The name of the swimmer's unit of length in stored arrays, such as "L".
+        speed_unit: The name of its unit of speed, such as "L/T".
+    """
+
+    length_unit: ClassVar[str]
+    speed_unit: ClassVar[str]
+
+    shapes: Shapes
+    flow: Flow
+    flow_points: FlowPoints
+    flow_margin: FlowMargin
+
+    def outline_points(self) -> int:
+        """Return the number of points in each stored shape."""
+        return OUTLINE_POINTS
+
+    @property
+    def pictures(self) -> Pictures:
+        keys = self.shapes, self.flow, self.flow_points, self.flow_margin
+        return Pictures(*keys, self.length_unit, self.speed_unit, self.outline_points())
 
 
 def bounding_box(points: Array) -> Array:

@@ -96,8 +96,8 @@ class Swimming:
     swims_straight: bool
 
     def parts(self) -> tuple[Part, ...]:
-        head = self.head or HeadArrays.on(self.point, self.pictures)
-        return tuple(part for part in (self.drag, self.pictures, head) if part)
+        parts = self.drag, self.pictures, self.head, HeadArrays.on(self.point, self.pictures)
+        return tuple(part for part in parts if part)
 
     @property
     def head_axes(self) -> tuple[float, float] | None:

@@ -5,18 +5,11 @@ from collections.abc import Mapping
 from quasi2d_cli.hydro.published.blobs import blob_drag
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, TowedSolver
+from quasi2d_cli.swimmers.common.base import Cost, Result, TowedSolver
 from quasi2d_cli.swimmers.common.circular import Circle, TowedRadius
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import DRAG, ROTATIONAL_DRAG
-from quasi2d_cli.swimmers.common.pictures import (
-    OUTLINE_POINTS,
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    Pictures,
-    Shapes,
-)
+from quasi2d_cli.swimmers.common.pictures import PicturedSwimmer
 from quasi2d_cli.swimmers.common.published import (
     Blobs,
     BlobSpacings,
@@ -26,12 +19,13 @@ from quasi2d_cli.swimmers.common.published import (
 from quasi2d_cli.swimmers.disk.box import BoxFluid, BoxPhysical, BoxWidth, PeriodicBox
 
 
-class TowedDisk(Swimmer):
+class TowedDisk(PicturedSwimmer):
     """A rigid disk: its translational and rotational drag."""
 
     name = "disk"
     size_key = "a_over_ls"
     paper_keys = ("delta", "epsilon")
+    length_unit, speed_unit = "a", "U"
     results = (
         Result("drag", "η_m", "translational drag", r"$\zeta/\eta_m$", dimension=DRAG),
         Result(
@@ -49,18 +43,12 @@ class TowedDisk(Swimmer):
     box_fluid_over_ls: BoxFluid
     delta: BlobSpacings
     epsilon: BlobWidth
-    shapes: Shapes
-    flow: Flow
-    flow_points: FlowPoints
-    flow_margin: FlowMargin
     physical: BoxPhysical | None = None
 
     @property
     def circle(self) -> Circle:
-        pictures = Pictures(
-            self.shapes, self.flow, self.flow_points, self.flow_margin, "a", "U", OUTLINE_POINTS
-        )
-        return Circle(self.size, pictures, Blobs(self.delta) if self.scheme == "paper" else None)
+        blobs = Blobs(self.delta) if self.scheme == "paper" else None
+        return Circle(self.size, self.pictures, blobs)
 
     @property
     def box(self) -> PeriodicBox:

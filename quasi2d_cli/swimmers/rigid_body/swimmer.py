@@ -12,7 +12,7 @@ from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Measure, Several
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, schemes, size_ratio, solvers
+from quasi2d_cli.swimmers.common.base import Cost, Result, schemes, size_ratio, solvers
 from quasi2d_cli.swimmers.common.limits import check_aspect, check_size
 from quasi2d_cli.swimmers.common.outline_keys import (
     OUTLINE,
@@ -31,15 +31,7 @@ from quasi2d_cli.swimmers.common.physical import (
     Temperature,
     UnitPhysical,
 )
-from quasi2d_cli.swimmers.common.pictures import (
-    OUTLINE_POINTS,
-    Flow,
-    FlowMargin,
-    FlowPoints,
-    Pictures,
-    Shapes,
-    split_vectors,
-)
+from quasi2d_cli.swimmers.common.pictures import OUTLINE_POINTS, PicturedSwimmer, split_vectors
 from quasi2d_cli.swimmers.rigid_body.shapes import (
     RigidEllipse,
     RigidPolygon,
@@ -63,12 +55,13 @@ class RigidPhysical(UnitPhysical):
     temperature: Temperature = None
 
 
-class RigidBody(Swimmer):
+class RigidBody(PicturedSwimmer):
     """A rigid ellipse or polygon: its drags, their axes and its centre of resistance."""
 
     name = "rigid_body"
     size_key = "length_over_ls"
     paper_keys = ()
+    length_unit, speed_unit = "L", "U"
     results = (
         Result("drag_parallel", "η_m", "least drag", r"$\zeta_\parallel/\eta_m$", dimension=DRAG),
         Result(
@@ -93,10 +86,6 @@ class RigidBody(Swimmer):
     ]
     semi_axes: SemiAxes = None
     outline: Corners = None
-    shapes: Shapes
-    flow: Flow
-    flow_points: FlowPoints
-    flow_margin: FlowMargin
     physical: RigidPhysical | None = None
 
     @classmethod
@@ -104,12 +93,6 @@ class RigidBody(Swimmer):
         if "outline" in {*keys, *(keys.get("physical") or ())}:
             keys = {"tolerance": OUTLINE_TOLERANCE, **keys}
         return super().build(keys, files)
-
-    @property
-    def pictures(self) -> Pictures:
-        return Pictures(
-            self.shapes, self.flow, self.flow_points, self.flow_margin, "L", "U", OUTLINE_POINTS
-        )
 
     def parts(self) -> tuple[Part, ...]:
         return self.shape, self.pictures

@@ -8,12 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quasi2d_cli.hydro.motion.periodic_swim import Swim
-from quasi2d_cli.hydro.motion.recorded_swim import (
-    SPEED,
-    RecordedSwim,
-    follow,
-    recorded_stroke,
-)
+from quasi2d_cli.hydro.motion.recorded_swim import SPEED, RecordedSwim, follow, recorded_stroke
 from quasi2d_cli.hydro.motion.snapshots import Solver
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.inputs.names import printable
@@ -101,10 +96,17 @@ class Measured(StrokeSource):
         return "physical.length", "physical.frequency", *for_angles
 
     def arrays(self) -> tuple[Output, ...]:
-        return _describe_arrays(self.recording)
+        """Describe the recording's arrays. Their times are on the file's own clock."""
+        clock = self.recording.track.clock
+        unit = f" ({printable(clock.unit[:30])})" if clock.label == "t" and clock.unit else ""
+        about = f"the file's {clock.label}{unit}"
+        axes = {"file": "file_frame", "curvature": "curvature_frame", "sample": "sample"}
+        times = (Output(f"{name}_time", "1", about, dims=(axis,)) for name, axis in axes.items())
+        return (*times, *describe_arrays(_ARRAYS, "L", "L/T"))
 
     def stored_bytes(self) -> float:
-        return _stored_bytes(self.recording) * self.swimming.pictures.shapes
+        frames, is_stored = self.recording.fates.size, self.swimming.pictures.shapes
+        return (32.0 * frames + 8 * _ROWS * min(2 * frames, _MOST_COLUMNS)) * is_stored
 
     def findings(self) -> list[str]:
         steps, warnings = self._findings_and_warnings()
@@ -177,22 +179,6 @@ class Measured(StrokeSource):
             swim.stroke, Swim(motion, 0.0, efolds), sample, swim.beat_time
         )
         return replace(interval, binding=False), errors
-
-
-def _describe_arrays(recording: "Recording") -> tuple[Output, ...]:
-    """Describe the recording's arrays. Their times are on the file's own clock."""
-    clock = recording.track.clock
-    unit = f" ({printable(clock.unit[:30])})" if clock.label == "t" and clock.unit else ""
-    times = (
-        Output(f"{name}_time", "1", f"the file's {clock.label}{unit}", dims=(dim,))
-        for name, dim in (("file", "file_frame"), ("curvature", "curvature_frame"), ("sample",) * 2)
-    )
-    return (*times, *describe_arrays(_ARRAYS, "L", "L/T"))
-
-
-def _stored_bytes(recording: "Recording") -> float:
-    frames = recording.fates.size
-    return 32.0 * frames + 8 * _ROWS * min(2 * frames, _MOST_COLUMNS)
 
 
 def _recording_arrays(recording: "Recording") -> dict[str, Array]:

@@ -47,13 +47,7 @@ def add_uncertainties(
     `errors` are the absolute errors of the means, indexed by SPEED, TURN, MEAN_POWER and
     PATH_SPEED. The solution's error so far is that of any fixed steps, and is included.
     """
-    means = over_time(
-        intervals,
-        [
-            [interval.speed, interval.angle, interval.power, interval.path_speed]
-            for interval in intervals
-        ],
-    )
+    means = over_time(intervals, [[i.speed, i.angle, i.power, i.path_speed] for i in intervals])
     errors = errors.copy()
     errors[PATH_SPEED] += _path_speed_sampling_error(intervals, recording)
     errors[MEAN_POWER] += _power_sampling_error(intervals, recording, means[MEAN_POWER])
@@ -87,9 +81,7 @@ def _path_speed_sampling_error(
     _, from_beat_time = _mean_over_beats(
         lambda motion, time: travel(motion, time)[0], intervals, recording
     )
-    few_starts = over_time(
-        intervals, [_few_starts_error(interval.motion, beat) for interval in intervals]
-    )
+    few_starts = over_time(intervals, [_few_starts_error(i.motion, beat) for i in intervals])
     return (
         from_beat_time
         + float(few_starts)
@@ -158,10 +150,7 @@ def _mean_over_beats(
     time, doubt = recording.repeat
     central, *others = (
         float(
-            over_time(
-                intervals,
-                [mean(interval.motion, time * (1 + doubt) ** power) for interval in intervals],
-            )
+            over_time(intervals, [mean(i.motion, time * (1 + doubt) ** power) for i in intervals])
         )
         for power in (0, -1, -0.5, 0.5, 1)
     )
@@ -191,7 +180,7 @@ def _short_interval_error(
     `total_of` gives the rate's integral as a function of time, such as the path or the work.
     The bias is measured on windows of the longest interval.
     """
-    longest = max((interval.motion for interval in intervals), key=lambda motion: motion.duration)
+    longest = max((i.motion for i in intervals), key=lambda motion: motion.duration)
     total = total_of(longest)
     starts = np.linspace(0, max(longest.duration - beat, 0), longest.table.shape[1])
 
@@ -203,7 +192,7 @@ def _short_interval_error(
             return 0.0
         return float(np.abs(rates(duration) - rates(beat)).max())
 
-    return float(over_time(intervals, [sway(interval.motion.duration) for interval in intervals]))
+    return float(over_time(intervals, [sway(i.motion.duration) for i in intervals]))
 
 
 def _speed_error(speed: float, error: float, rms_speed: float) -> float:
