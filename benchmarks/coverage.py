@@ -21,7 +21,7 @@ from scipy import stats
 from scipy.interpolate import CubicSpline
 
 from quasi2d_cli import fit, solve
-from quasi2d_cli.fitting.answer import find_answer
+from quasi2d_cli.fitting.best_fit import find_best_fit
 from quasi2d_cli.fitting.model import RowModel
 from quasi2d_cli.fitting.reading import read_problem
 from quasi2d_cli.fitting.saffman import saffman_length
@@ -118,12 +118,12 @@ def disk_spline() -> CubicSpline:
 
 
 class SplineModel(RowModel):
-    def __call__(self, places: Array) -> tuple[Array, Array]:
+    def __call__(self, positions: Array) -> tuple[Array, Array]:
         given = {
             column.path[-1]: np.array(column.parsed) for column in self.problem.rows.conditions
         }
         bulk = given.get("bulk_viscosity", self.stated_bulk_viscosity)
-        membrane = np.array([[self.problem.ranges[0].value(x)] for (x,) in places])
+        membrane = np.array([[self.problem.ranges[0].value(x)] for (x,) in positions])
         values = np.exp(disk_spline()(np.log(given["radius"] * bulk / membrane))) / membrane
         return values, 1e-9 * values
 
@@ -158,8 +158,12 @@ def intervals(case: Case, seed: int, by_spline: bool) -> Array:
             ends = ("low", "high")
             return np.array([[*run[f"fit/{e}"], run[f"fit/saffman_length_{e}"]] for e in ends])
         problem = read_problem(read_document(spec), Request())
-    answer = find_answer(SplineModel(problem, solve=lambda _: []))
-    (interval,), (span,), length = answer.estimate.intervals, problem.ranges, saffman_length(answer)
+    best_fit = find_best_fit(SplineModel(problem, solve=lambda _: []))
+    (interval,), (span,), length = (
+        best_fit.estimate.intervals,
+        problem.ranges,
+        saffman_length(best_fit),
+    )
     assert length
     return np.array(
         [[span.value(interval.low), length.low], [span.value(interval.high), length.high]]

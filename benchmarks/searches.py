@@ -32,18 +32,18 @@ def _landscape(dimensions: int, wells: int, width: float, seed: int) -> tuple[Co
 
 def _recipe(cost: Cost, dimensions: int, seed: int) -> None:
     """Nelder-Mead from the best four of 128 Sobol points that are lower than their neighbours."""
-    places = qmc.Sobol(dimensions, seed=seed).random(128)
-    heights = np.array([*map(cost, places)])
-    near = np.linalg.norm(places[:, None] - places, axis=2).argsort()[:, : 2 * dimensions + 2]
+    positions = qmc.Sobol(dimensions, seed=seed).random(128)
+    heights = np.array([*map(cost, positions)])
+    near = np.linalg.norm(positions[:, None] - positions, axis=2).argsort()[:, : 2 * dimensions + 2]
     valleys = [i for i in heights.argsort() if heights[i] <= heights[near[i]].min()]
     for i in valleys[:4]:
         options = {"xatol": 1e-5, "fatol": np.inf}
         bounds = [(0, 1)] * dimensions
-        minimize(cost, places[i], method="Nelder-Mead", bounds=bounds, options=options)
+        minimize(cost, positions[i], method="Nelder-Mead", bounds=bounds, options=options)
 
 
 def _ours(cost: Cost, dimensions: int, seed: int) -> None:
-    search(lambda places: np.array([*map(cost, places)]), dimensions, seed)
+    search(lambda positions: np.array([*map(cost, positions)]), dimensions, seed)
 
 
 def _trial(

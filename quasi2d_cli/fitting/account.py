@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from quasi2d_cli.fitting.measurements import Measured
-from quasi2d_cli.fitting.problem import Problem
+from quasi2d_cli.fitting.measurements import MeasuredResult
+from quasi2d_cli.fitting.problem import FitProblem
 from quasi2d_cli.fitting.summary import amount
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.numerics.arrays import Array
@@ -11,7 +11,7 @@ from quasi2d_cli.schema.kinds import Number
 from quasi2d_cli.spec.axes import Column
 
 
-def account(problem: Problem) -> list[str]:
+def account(problem: FitProblem) -> list[str]:
     with_errors = {key.column.name for key in problem.row_keys}
     return [
         *filter(None, [problem.description]),
@@ -31,7 +31,7 @@ def _condition(column: Column, has_errors: bool) -> str:
     return line + ", with errors" * has_errors
 
 
-def _result(result: Measured) -> str:
+def _result(result: MeasuredResult) -> str:
     errors = "without errors" if result.errors is None else "with errors"
     if result.errors is not None and result.is_relative:
         errors += " as shares of the model's values"

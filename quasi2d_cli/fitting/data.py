@@ -33,10 +33,8 @@ def open_data(
     if request.targets and request.data is not None:
         raise SpecError("give only one of --data and --target")
     if request.targets:
-        named, embedded = (
-            NamedFile("target", "", ""),
-            {"target": _table_of_targets(request.targets)},
-        )
+        named = NamedFile("target", "", "")
+        embedded = {"target": _table_of_targets(request.targets)}
     elif isinstance(request.data, str | os.PathLike):
         named = NamedFile(os.fspath(request.data), "", "--data")
     elif request.data is not None:

@@ -133,7 +133,7 @@ def result_scale(heading: Heading, about: Output) -> float:
     raise ValueError(f"{about.name} {own}; leave the unit out, or give the spec a physical: block")
 
 
-def guess_error(heading: Heading, results: Iterable[Heading]) -> str:
+def error_hint(heading: Heading, results: Iterable[Heading]) -> str:
     """A remedy for a heading that names nothing, if it could be the error of one of these."""
     for result in results:
         is_named = squash(heading.name).startswith(squash(result.name))
@@ -144,7 +144,7 @@ def guess_error(heading: Heading, results: Iterable[Heading]) -> str:
     return ""
 
 
-def guess_meaning(heading: Heading, candidates: Iterable[Output]) -> str:
+def name_hint(heading: Heading, candidates: Iterable[Output]) -> str:
     """A remedy for a heading that names nothing: the nearest name, of those that its unit suits."""
     names = []
     for about in candidates:

@@ -23,7 +23,7 @@ _LEAST_ROWS = 5
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredResult:
     """One result in every row, in its own unit. A value is NaN where there is none.
 
     If it `is_relative`, its scatter is a share of the true value: its error over its value.
@@ -48,7 +48,7 @@ class Measured:
     def is_usable(self) -> Array:
         return ~np.isnan(self.values + self.scales)
 
-    def doubt_about_unit(self, outputs: Sequence[Output]) -> str:
+    def unit_note(self, outputs: Sequence[Output]) -> str:
         """A note, if the column's unit could have been meant in another way."""
         if self.pick.about.units == "rad/s" and _PER_TIME.fullmatch(self.heading.unit):
             return (
@@ -64,7 +64,7 @@ class Measured:
             f"'{self.heading.name} ({handy(in_si.about.units)[0]})'"
         )
 
-    def doubt_about_errors(self) -> str:
+    def errors_note(self) -> str:
         """A note, if absolute errors seem to be one share of the measured values.
 
         True errors would give shares that scatter as much as the values do.
@@ -92,12 +92,12 @@ class Measured:
 
 def read_measured(
     table: Table, headings: list[Heading], outputs: Sequence[Output], is_relative: bool
-) -> tuple[list[Measured], list[Heading]]:
+) -> tuple[list[MeasuredResult], list[Heading]]:
     """The results that these columns measure, and the columns that are neither result nor error.
 
     With `is_relative`, absolute errors count as shares of their measured values.
     """
-    found: dict[str, Measured] = {}
+    found: dict[str, MeasuredResult] = {}
     unknown = []
     # An error's column may come before its result's.
     for heading in sorted(headings, key=lambda heading: error_of(heading.name) is not None):
@@ -123,21 +123,21 @@ def read_measured(
 
 
 def _read_result(
-    table: Table, heading: Heading, outputs: Sequence[Output], found: dict[str, Measured]
-) -> Measured | None:
+    table: Table, heading: Heading, outputs: Sequence[Output], found: dict[str, MeasuredResult]
+) -> MeasuredResult | None:
     pick = find_result(heading.name, heading.unit, outputs)
     if pick is None:
         return None
     if pick.about.name in found:
         raise ValueError("an earlier column has this result too; put repeats in further rows")
-    return Measured(
+    return MeasuredResult(
         pick, heading, result_scale(heading, pick.about) * table.numbers(heading.column)
     )
 
 
 def _read_error(
-    table: Table, heading: Heading, outputs: Sequence[Output], found: dict[str, Measured]
-) -> Measured | None:
+    table: Table, heading: Heading, outputs: Sequence[Output], found: dict[str, MeasuredResult]
+) -> MeasuredResult | None:
     measured = _owner(heading, outputs, found)
     if measured is None:
         return None
@@ -153,8 +153,8 @@ def _read_error(
 
 
 def _owner(
-    heading: Heading, outputs: Sequence[Output], found: dict[str, Measured]
-) -> Measured | None:
+    heading: Heading, outputs: Sequence[Output], found: dict[str, MeasuredResult]
+) -> MeasuredResult | None:
     """A bare `error` with a unit is that of the result before it. With none, it is a solver's."""
     if not (owner := error_of(heading.name)):
         before = (m for m in found.values() if m.heading.column == heading.column - 1)
@@ -166,7 +166,7 @@ def _owner(
     return None
 
 
-def _check_scales(table: Table, results: list[Measured]) -> None:
+def _check_scales(table: Table, results: list[MeasuredResult]) -> None:
     for measured in results:
         name = measured.heading.name
         is_bare = measured.errors is None and measured.is_usable.any()

@@ -7,10 +7,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from quasi2d_cli.fitting.key_errors import UncertainKey
-from quasi2d_cli.fitting.misfit import Model
-from quasi2d_cli.fitting.problem import Problem, Rows
+from quasi2d_cli.fitting.key_columns import UncertainKey
+from quasi2d_cli.fitting.problem import FitProblem, Rows
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.misfit import Model
 from quasi2d_cli.numerics.refinement import ROUNDING
 from quasi2d_cli.results import Solution, Status
 from quasi2d_cli.schema.picks import Pick
@@ -24,7 +24,7 @@ Keys = dict[str, Any]
 class RowModel:
     """`solve` answers a list of points, in order."""
 
-    problem: Problem
+    problem: FitProblem
     solve: Callable[[list[Keys]], list[Solution]]
 
     @cached_property
@@ -44,9 +44,11 @@ class RowModel:
 
         return shifted
 
-    def points(self, place: Array, rows: Rows | None = None, pictures: bool = False) -> list[Keys]:
+    def points(
+        self, position: Array, rows: Rows | None = None, pictures: bool = False
+    ) -> list[Keys]:
         """Of the table's rows, unless others are given."""
-        study = (rows or self.problem.rows).study(self.problem.spec.studies[0], place)
+        study = (rows or self.problem.rows).study(self.problem.spec.studies[0], position)
         points = map(study.keys, range(study.size))
         return list(points if pictures else map(without_pictures, points))
 
@@ -54,28 +56,28 @@ class RowModel:
         """The measured results (results, points), NaN where a point has no answer."""
         picks = [result.pick for result in self.problem.results]
         return np.array(
-            [[p.of(s) if self._is_whole(s) else np.nan for s in solutions] for p in picks]
+            [[p.of(s) if self._is_usable(s) else np.nan for s in solutions] for p in picks]
         )
 
-    def __call__(self, places: Array) -> tuple[Array, Array]:
+    def __call__(self, positions: Array) -> tuple[Array, Array]:
         """As `misfit.Model`."""
-        solutions = self.solve([keys for place in places for keys in self.points(place)])
+        solutions = self.solve([keys for position in positions for keys in self.points(position)])
         noise = [[self._noise(m.pick, s) for s in solutions] for m in self.problem.results]
-        both = np.reshape([self.values(solutions), noise], (2, len(noise), len(places), -1))
+        both = np.reshape([self.values(solutions), noise], (2, len(noise), len(positions), -1))
         values, noises = both.swapaxes(1, 2)[:, :, self.problem.is_measured]
         return values, noises
 
-    def why_no_answer(self, place: Array | None = None) -> str:
+    def failure_reason(self, position: Array | None = None) -> str:
         """Name the first row that has no answer here; by default, where its keys are valid."""
         problem, study = self.problem, self.problem.spec.studies[0]
         valid = map(study.keys, range(study.size))
-        solutions = self.solve(list(valid) if place is None else self.points(place))
+        solutions = self.solve(list(valid) if position is None else self.points(position))
         lacking = ~np.isfinite(self.values(solutions)[problem.is_measured])
         result, row = problem.measurement(int(lacking.argmax()))
         reason = solutions[row].message or "it is not finite"
         return f"{problem.rows.wheres[row]} has no {result.name}: {reason}"
 
-    def _is_whole(self, solution: Solution) -> bool:
+    def _is_usable(self, solution: Solution) -> bool:
         """A point that only missed its tolerance still shows the way. One that ended early lies."""
         is_rough = solution.error > self.sample.tolerance
         return not solution.status or (solution.status == Status.MISSED_TOLERANCE and is_rough)

@@ -7,8 +7,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from quasi2d_cli.fitting.key_errors import UncertainKey
-from quasi2d_cli.fitting.measurements import Measured
+from quasi2d_cli.fitting.key_columns import UncertainKey
+from quasi2d_cli.fitting.measurements import MeasuredResult
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.spec.axes import Axis, Column
 from quasi2d_cli.spec.loading import Spec
@@ -28,17 +28,17 @@ class Rows:
     def size(self) -> int:
         return len(self.wheres)
 
-    def columns_at(self, place: Array) -> list[Column]:
+    def columns_at(self, position: Array) -> list[Column]:
         """With the varied keys at this place of the unit cube."""
         varied = [
             Column(span.path, span.kind, [span.kind.plain(span.value(x))] * self.size, span.where)
-            for span, x in zip(self.ranges, place, strict=True)
+            for span, x in zip(self.ranges, position, strict=True)
         ]
         return [*self.conditions, *varied]
 
-    def study(self, base: Study, place: Array) -> Study:
+    def study(self, base: Study, position: Array) -> Study:
         """These points, with their other keys from `base`."""
-        return replace(base, axes=(Axis(tuple(self.columns_at(place)), zipped=True),))
+        return replace(base, axes=(Axis(tuple(self.columns_at(position)), zipped=True),))
 
     def with_columns(self, columns: Iterable[Column]) -> Self:
         """These replace the table's columns of the same keys, or are added."""
@@ -52,7 +52,7 @@ class Rows:
 
 
 @dataclass(frozen=True)
-class Problem:
+class FitProblem:
     """`spec` has the rows at a place where they are all valid, and every input file.
 
     `resolved` is a spec that repeats the fit. `notes` say what was made of the table's oddities,
@@ -61,7 +61,7 @@ class Problem:
 
     spec: Spec
     rows: Rows
-    results: list[Measured]
+    results: list[MeasuredResult]
     resolved: dict[str, Any]
     notes: list[str]
     description: str = ""
@@ -97,11 +97,10 @@ class Problem:
 
     @property
     def is_relative(self) -> Array:
-        return np.array([result.is_relative for result in self.results])[
-            self.is_measured.nonzero()[0]
-        ]
+        of_results = np.array([result.is_relative for result in self.results])
+        return of_results[self.is_measured.nonzero()[0]]
 
-    def measurement(self, index: int) -> tuple[Measured, int]:
+    def measurement(self, index: int) -> tuple[MeasuredResult, int]:
         """The result and the row of one in the flat list."""
         result, row = np.argwhere(self.is_measured)[index]
         return self.results[result], int(row)

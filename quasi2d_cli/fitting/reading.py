@@ -7,23 +7,28 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.fitting.conditions import derived_columns, read_conditions
 from quasi2d_cli.fitting.data import open_data
-from quasi2d_cli.fitting.descent import survey
 from quasi2d_cli.fitting.headings import (
-    guess_error,
-    guess_meaning,
+    error_hint,
     key_roles,
+    name_hint,
     read_headings,
     result_roles,
 )
-from quasi2d_cli.fitting.key_errors import UncertainKey, find_key_errors, read_key_errors
-from quasi2d_cli.fitting.measurements import Measured, read_measured
-from quasi2d_cli.fitting.problem import Problem, Rows
+from quasi2d_cli.fitting.key_columns import (
+    UncertainKey,
+    derived_columns,
+    find_key_errors,
+    read_conditions,
+    read_key_errors,
+)
+from quasi2d_cli.fitting.measurements import MeasuredResult, read_measured
+from quasi2d_cli.fitting.problem import FitProblem, Rows
 from quasi2d_cli.inputs.names import match, plural, squash
 from quasi2d_cli.inputs.tables import Heading, Table
 from quasi2d_cli.inputs.tables.leftovers import leftover_notes, unheaded_notes
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.descent import survey_positions
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.keys import Group, keys_of
 from quasi2d_cli.schema.kinds import Kind, Number
@@ -45,7 +50,7 @@ from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 from quasi2d_cli.swimmers.common.physical import Physical
 
 
-def read_problem(document: Document, request: Request) -> Problem:
+def read_problem(document: Document, request: Request) -> FitProblem:
     """Raises SpecError."""
     problems = deepcopy(document.found)
     block = read_block(document, request, problems)
@@ -67,16 +72,16 @@ def read_problem(document: Document, request: Request) -> Problem:
     others = [heading for heading in headings if heading not in conditions]
 
     def drafted(columns: dict[Heading, Column]) -> tuple[Rows, Array, Spec]:
-        is_whole = _whole_rows(table, columns, ranges, overrides)
+        is_complete = _complete_rows(table, columns, ranges, overrides)
         rows = Rows(list(columns.values()), ranges, [table.where(i) for i in range(table.size)])
-        whole = rows.only(np.flatnonzero(is_whole))
-        return rows, is_whole, _draft(document, overrides, whole, others, swimmer)
+        complete = rows.only(np.flatnonzero(is_complete))
+        return rows, is_complete, _draft(document, overrides, complete, others, swimmer)
 
-    rows, is_whole, spec = drafted(conditions)
+    rows, is_complete, spec = drafted(conditions)
     if derived := derived_columns(conditions, spec.studies[0].keys(0), _physical(swimmer)):
-        rows, is_whole, spec = drafted({h: c for h, c in conditions.items() if h not in derived})
+        rows, is_complete, spec = drafted({h: c for h, c in conditions.items() if h not in derived})
 
-    point = _first_point(spec, rows.only([int(is_whole.argmax())]), document.source)
+    point = _first_point(spec, rows.only([int(is_complete.argmax())]), document.source)
     outputs = [o for o in (*point.outputs(), *point.arrays()) if o not in point.resolution]
     # Only now are the results known, and with them where their names end and their units begin.
     taken = {heading.column for heading in conditions}
@@ -88,13 +93,15 @@ def read_problem(document: Document, request: Request) -> Problem:
     notes = [*table.notes, *leftover_notes(table)]
     notes += [] if "columns" in block else unheaded_notes(table)
     notes += [f"{h.where}: follows from the keys under physical:, and is left out" for h in derived]
-    notes += [_unknown(table, heading, outputs, results, swimmer) for heading in unknown]
-    kept = _kept_rows(table, results, is_whole, len(ranges), notes)
+    notes += [
+        _unknown_column_note(table, heading, outputs, results, swimmer) for heading in unknown
+    ]
+    kept = _kept_rows(table, results, is_complete, len(ranges), notes)
     rows, results = rows.only(kept), [m.of_rows(kept) for m in results if m.is_usable[kept].any()]
     if point.physical:
-        notes += filter(None, (measured.doubt_about_unit(outputs) for measured in results))
+        notes += filter(None, (measured.unit_note(outputs) for measured in results))
     if "errors" not in block:
-        notes += filter(None, (measured.doubt_about_errors() for measured in results))
+        notes += filter(None, (measured.errors_note() for measured in results))
     row_keys, on_row_keys = read_key_errors(table, key_errors, kept)
     uncertain, on_fixed_keys = _still_fixed(uncertain, rows)
 
@@ -104,7 +111,7 @@ def read_problem(document: Document, request: Request) -> Problem:
         problems.raise_any()
         spec = replace(spec, presentation=spec.presentation | {"figure": figure})
     inputs = Inputs(spec.inputs.texts | data.texts, spec.inputs.hashes | data.hashes)
-    return Problem(
+    return FitProblem(
         replace(spec, inputs=inputs),
         rows,
         results,
@@ -152,22 +159,22 @@ def _swimmer(document: Document, overrides: list[Override]) -> type[Swimmer]:
     raise SpecError(f"{document.source}: sweep.swimmer: a fit needs one swimmer; set it")
 
 
-def _whole_rows(
+def _complete_rows(
     table: Table, conditions: dict[Heading, Column], ranges: list[Range], overrides: list[Override]
 ) -> Array:
     """Whether each row has every key. Refuses a key that is given in another way too."""
     ways = {squash(override.key): "set by --set" for override in overrides}
     ways |= {squash(span.name): "varied by the fit" for span in ranges}
-    is_whole = np.ones(table.size, bool)
+    is_complete = np.ones(table.size, bool)
     for heading, column in conditions.items():
         if way := ways.get(squash(column.name)):
             raise SpecError(
                 f"{heading.where}: is {way} too; remove one, or skip the column in fit.columns"
             )
-        is_whole &= [value is not None for value in column.given]
-        if not is_whole.any():
+        is_complete &= [value is not None for value in column.given]
+        if not is_complete.any():
             raise SpecError(f"{heading.where}: leaves no row with all its keys; fill or remove it")
-    return is_whole
+    return is_complete
 
 
 def _draft(
@@ -179,13 +186,13 @@ def _draft(
 ) -> Spec:
     """With each column and varied key as an axis, so that none of them is missing."""
     axes = [
-        Override("", column.name, _telling_values(column), column.where, swept=True)
+        Override("", column.name, _sample_values(column), column.where, swept=True)
         for column in rows.columns_at(np.full(len(rows.ranges), 0.5))
     ]
     try:
         spec = draft_spec(document, [*overrides, *axes], pictures=False)
     except SpecError as error:
-        raise SpecError(*error.problems, *_meant_as_keys(error, others, swimmer)) from None
+        raise SpecError(*error.problems, *_missing_key_hints(error, others, swimmer)) from None
     for column in spec.studies[0].columns:
         if column.name not in (axis.key for axis in axes):
             raise SpecError(
@@ -195,18 +202,20 @@ def _draft(
     return spec
 
 
-def _meant_as_keys(error: SpecError, others: list[Heading], swimmer: type[Swimmer]) -> list[str]:
+def _missing_key_hints(
+    error: SpecError, others: list[Heading], swimmer: type[Swimmer]
+) -> list[str]:
     """The columns whose name or unit suits a key that is missing."""
     missing = [
         about
-        for about in _quantities(swimmer)
+        for about in _likely_keys(swimmer)
         if any(f"{about.name}: is missing" in problem for problem in error.problems)
     ]
-    hints = ((heading, guess_meaning(heading, missing)) for heading in others)
+    hints = ((heading, name_hint(heading, missing)) for heading in others)
     return [f"{heading.where}: is no key{hint}" for heading, hint in hints if hint]
 
 
-def _telling_values(column: Column) -> list[Any]:
+def _sample_values(column: Column) -> list[Any]:
     """One number stands for all, but each file has to be read."""
     values = list(dict.fromkeys(column.given))
     return values[:1] if isinstance(column.kind, Number) else values
@@ -218,32 +227,32 @@ def _physical(swimmer: type[Swimmer]) -> type[Physical]:
     return group.model
 
 
-def _quantities(swimmer: type[Swimmer]) -> list[Output]:
+def _likely_keys(swimmer: type[Swimmer]) -> list[Output]:
     """The keys that a column is likely to be meant for."""
     kinds = (keys_of(swimmer) | keys_of(_physical(swimmer))).items()
     return [Output(name, kind.units, "") for name, kind in kinds if isinstance(kind, Kind)]
 
 
-def _unknown(
+def _unknown_column_note(
     table: Table,
     heading: Heading,
     outputs: list[Output],
-    results: list[Measured],
+    results: list[MeasuredResult],
     swimmer: type[Swimmer],
 ) -> str:
     names = {measured.name for measured in results}
-    candidates = [about for about in (*outputs, *_quantities(swimmer)) if about.name not in names]
+    candidates = [about for about in (*outputs, *_likely_keys(swimmer)) if about.name not in names]
     errorless = (m.heading for m in results if m.errors is None)
     remedy = ""
     if table.is_numeric(heading.column):
-        remedy = guess_error(heading, errorless) or guess_meaning(heading, candidates)
+        remedy = error_hint(heading, errorless) or name_hint(heading, candidates)
     if "diffusion" in heading.name.lower() and not any("diffusion" in o.name for o in outputs):
         remedy = "; a towed body has a diffusion coefficient once physical.temperature is given"
     return f"{heading.where}: is not a key, a result or a result's error, and is left out{remedy}"
 
 
 def _kept_rows(
-    table: Table, results: list[Measured], is_whole: Array, keys: int, notes: list[str]
+    table: Table, results: list[MeasuredResult], is_complete: Array, keys: int, notes: list[str]
 ) -> Array:
     """The rows that have their keys and a measurement. What is lost is added to `notes`."""
     if not results:
@@ -253,7 +262,7 @@ def _kept_rows(
             "result's name and unit, as in 'diffusion (µm²/s)'",
         )
     is_given = ~np.isnan([measured.values for measured in results])
-    is_used = is_whole & [measured.is_usable for measured in results]
+    is_used = is_complete & [measured.is_usable for measured in results]
     if (lost := is_given & ~is_used).any():
         notes.append(
             f"{table.where(int(lost.any(axis=0).argmax()))}: a key or an error is empty, so the "
@@ -272,8 +281,8 @@ def _kept_rows(
 def _valid_spec(spec: Spec, rows: Rows, source: str) -> Spec:
     """The spec of the rows at some place where all are valid. The bounds may hold others too."""
     complaints = []
-    for place in survey(len(rows.ranges)):
-        study, problems = rows.study(spec.studies[0], place), Problems(source)
+    for position in survey_positions(len(rows.ranges)):
+        study, problems = rows.study(spec.studies[0], position), Problems(source)
         forecast = check_points(study, spec.inputs.texts, problems)
         if not problems.found:
             return replace(spec, studies=(study,), forecasts=(forecast,))

@@ -6,16 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from quasi2d_cli.errors import SolveError
-from quasi2d_cli.fitting.answer import find_answer
-from quasi2d_cli.fitting.curves import trace_curves
-from quasi2d_cli.fitting.estimate import NoAnswer
-from quasi2d_cli.fitting.findings import Findings
+from quasi2d_cli.fitting.best_fit import find_best_fit
+from quasi2d_cli.fitting.diagnostics import Diagnostics
 from quasi2d_cli.fitting.model import RowModel
-from quasi2d_cli.fitting.problem import Problem
-from quasi2d_cli.fitting.record import fit_group, row_table
+from quasi2d_cli.fitting.predictions import trace_curves, unbounded_predictions
+from quasi2d_cli.fitting.problem import FitProblem
+from quasi2d_cli.fitting.result_file import fit_group, row_table
 from quasi2d_cli.fitting.saffman import saffman_length
 from quasi2d_cli.fitting.summary import GROUP
-from quasi2d_cli.fitting.unbounded import unbounded
+from quasi2d_cli.numerics.least_squares.estimate import UndefinedModel
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.solver import PointSolver, reuse
@@ -31,7 +30,7 @@ def default_name(document: Document) -> str:
     return document.name if FIT in document.top else f"{document.name}_fit"
 
 
-def fit(problem: Problem, output: Path, options: Options, observer: Observer) -> Results:
+def fit(problem: FitProblem, output: Path, options: Options, observer: Observer) -> Results:
     """Raises FileError before solving, and SolveError if the rows have no answer anywhere."""
     started, spec = time.monotonic(), problem.spec
     unstyled = {k: v for k, v in problem.resolved.items() if k not in spec.presentation}
@@ -41,7 +40,7 @@ def fit(problem: Problem, output: Path, options: Options, observer: Observer) ->
         if finished := claim.finished(fingerprint):
             return reuse(finished, texts, claim, observer)
         with PointSolver(spec, options, observer, claim, fingerprint) as solver:
-            results = best_model(RowModel(problem, solver.solve))
+            results = fit_results(RowModel(problem, solver.solve))
         results.attributes = spec_attributes(spec, options.command) | {
             **texts,
             "fingerprint": fingerprint,
@@ -51,17 +50,17 @@ def fit(problem: Problem, output: Path, options: Options, observer: Observer) ->
     return results
 
 
-def best_model(model: RowModel) -> Results:
+def fit_results(model: RowModel) -> Results:
     """Without provenance."""
     try:
-        answer = find_answer(model)
-    except NoAnswer:
-        reason = model.why_no_answer()
+        best_fit = find_best_fit(model)
+    except UndefinedModel:
+        reason = model.failure_reason()
         raise SolveError(f"no values that were tried give every row an answer; {reason}") from None
-    model, place = answer.model, answer.estimate.place
-    problem, solutions = model.problem, model.solve(model.points(place, pictures=True))
+    model, position = best_fit.model, best_fit.estimate.position
+    problem, solutions = model.problem, model.solve(model.points(position, pictures=True))
     errors = [[s.error * m.pick.scale(s) for s in solutions] for m in problem.results]
-    found = Findings(answer, np.array(errors)[problem.is_measured])
-    table = row_table(found, solutions, unbounded(answer))
-    group = fit_group(found, trace_curves(model, place), saffman_length(answer))
+    diagnostics = Diagnostics(best_fit, np.array(errors)[problem.is_measured])
+    table = row_table(diagnostics, solutions, unbounded_predictions(best_fit))
+    group = fit_group(diagnostics, trace_curves(model, position), saffman_length(best_fit))
     return Results({}, {"": table}, problem.spec.inputs.texts, {GROUP: group})

@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import ValidationError
 from scipy.optimize import brentq
 
-from quasi2d_cli.fitting.answer import Answer
-from quasi2d_cli.fitting.estimate import NORMAL_QUANTILE, Interval, interval_of
-from quasi2d_cli.fitting.misfit import Model
-from quasi2d_cli.fitting.profiles import End
+from quasi2d_cli.fitting.best_fit import BestFit
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.estimate import NORMAL_QUANTILE, Interval, profile_interval
+from quasi2d_cli.numerics.least_squares.misfit import Model
+from quasi2d_cli.numerics.least_squares.profiles import EndCause
 from quasi2d_cli.swimmers.common.physical import Physical
 
 # A step of a difference, in the cube or in standard errors. No solve is involved.
@@ -19,7 +19,7 @@ _STEP = 1e-6
 # The length is followed for at most so many e-folds, and so many beyond where one key takes it.
 _MOST_EFOLDS, _SPARE_EFOLDS = 40.0, 3.0
 # It stands for an infinite logarithm, since Brent's method needs finite numbers.
-_VAST = 700.0
+_INFINITE_LOG = 700.0
 
 
 class SaffmanLength(NamedTuple):
@@ -32,26 +32,26 @@ class SaffmanLength(NamedTuple):
     is_settled: tuple[bool, bool]
 
 
-def saffman_length(answer: Answer) -> SaffmanLength | None:
+def saffman_length(best_fit: BestFit) -> SaffmanLength | None:
     """Return the first row's, or None if it is infinite or the spec has no units."""
-    if not answer.model.sample.physical:
+    if not best_fit.model.sample.physical:
         return None
-    length, place = _LogLength(answer), answer.estimate.place
-    exact = np.zeros(answer.propagation.fixed)
-    if abs(best := length.at(place, exact)) == _VAST:
+    length, position = _LogLength(best_fit), best_fit.estimate.position
+    exact = np.zeros(best_fit.propagation.fixed)
+    if abs(best := length.at(position, exact)) == _INFINITE_LOG:
         return None
-    steps = np.where(place < 0.5, _STEP, -_STEP)
-    slopes = np.array([length.at(place + step, exact) - best for step in np.diag(steps)]) / steps
+    steps = np.where(position < 0.5, _STEP, -_STEP)
+    slopes = np.array([length.at(position + step, exact) - best for step in np.diag(steps)]) / steps
     shifts = _STEP * np.eye(exact.size)
-    direct = np.array([length.at(place, shift) - best for shift in shifts]) / _STEP
-    error = answer.propagation.budget.errors_of(slopes[None], direct[:, None])[0]
-    if not np.isfinite(answer.estimate.standard_errors[slopes != 0]).all():
+    direct = np.array([length.at(position, shift) - best for shift in shifts]) / _STEP
+    error = best_fit.propagation.budget.errors_of(slopes[None], direct[:, None])[0]
+    if not np.isfinite(best_fit.estimate.standard_errors[slopes != 0]).all():
         error = np.inf
     if slopes.any():
         ends, is_settled = length.interval(slopes, is_moved=bool(direct.any()))
     else:
         ends, is_settled = best + NORMAL_QUANTILE * error * np.array([-1, 1]), (True, True)
-    low, high = np.where(ends < _VAST, np.exp(ends), np.inf).tolist()
+    low, high = np.where(ends < _INFINITE_LOG, np.exp(ends), np.inf).tolist()
     return SaffmanLength(float(np.exp(best)), float(np.exp(best) * error), low, high, is_settled)
 
 
@@ -59,21 +59,25 @@ def saffman_length(answer: Answer) -> SaffmanLength | None:
 class _LogLength:
     """The logarithm of the Saffman length, as a function of the varied and the uncertain keys."""
 
-    answer: Answer
+    best_fit: BestFit
 
-    def at(self, place: Array, shifts: Array) -> float:
-        problem = self.answer.model.problem
+    def at(self, position: Array, shifts: Array) -> float:
+        problem = self.best_fit.model.problem
         rows = problem.rows.only([0]).with_columns(
             key.shifted(shift, rows=[0])
             for key, shift in zip(problem.fixed_keys, shifts, strict=True)
         )
-        keys = rows.study(problem.spec.studies[0], place).keys(0)
+        keys = rows.study(problem.spec.studies[0], position).keys(0)
         fluids = {key: value for key, value in keys["physical"].items() if "viscosity" in key}
         try:
             length = Physical.model_validate(fluids).saffman_length(keys)
         except ValidationError:  # a viscosity has been shifted below 0
-            return _VAST
-        return float(np.clip(np.log(length), -_VAST, _VAST)) if length > 0 else _VAST
+            return _INFINITE_LOG
+        return (
+            float(np.clip(np.log(length), -_INFINITE_LOG, _INFINITE_LOG))
+            if length > 0
+            else _INFINITE_LOG
+        )
 
     def interval(self, slopes: Array, is_moved: bool) -> tuple[Array, tuple[bool, bool]]:
         """Return the ends, and whether each is settled. `is_moved` if a fixed key changes it.
@@ -81,51 +85,59 @@ class _LogLength:
         If one key alone sets the length, these follow from that key's ends. So does an end that
         the data do not settle.
         """
-        estimate, exact = self.answer.estimate, np.zeros(self.answer.propagation.fixed)
+        estimate, exact = self.best_fit.estimate, np.zeros(self.best_fit.propagation.fixed)
         pivot = int(np.abs(slopes).argmax())
         own, order = estimate.intervals[pivot], slice(None, None, 1 if slopes[pivot] > 0 else -1)
-        places = (_with(estimate.place, pivot, end) for end in [own.low, own.high][order])
-        ends = np.array([self.at(place, exact) for place in places])
-        is_settled = np.array([own.low_end == End.DATA, own.high_end == End.DATA])[order]
+        positions = (_with_key(estimate.position, pivot, end) for end in [own.low, own.high][order])
+        ends = np.array([self.at(position, exact) for position in positions])
+        is_settled = np.array([own.low_end == EndCause.DATA, own.high_end == EndCause.DATA])[order]
         if is_moved or np.count_nonzero(slopes) > 1:
             found = self._profile(pivot)
-            is_found = np.array([found.low_end == End.DATA, found.high_end == End.DATA])
+            is_found = np.array([found.low_end == EndCause.DATA, found.high_end == EndCause.DATA])
             is_settled = is_found & (is_settled | (np.count_nonzero(slopes) > 1))
             ends = np.where(is_settled, found[:2], ends)
         return ends, (bool(is_settled[0]), bool(is_settled[1]))
 
     def _profile(self, pivot: int) -> Interval:
         """Return the interval from a fit in which the length takes the place of the key `pivot`."""
-        propagation = self.answer.propagation
+        propagation = self.best_fit.propagation
         estimate, exact = propagation.estimate, np.zeros(propagation.fixed)
-        best = self.at(estimate.place, exact)
-        reach = max(abs(self.at(_with(estimate.place, pivot, x), exact) - best) for x in (0, 1))
+        best = self.at(estimate.position, exact)
+        reach = max(
+            abs(self.at(_with_key(estimate.position, pivot, x), exact) - best) for x in (0, 1)
+        )
         width = 2 * min(reach + _SPARE_EFOLDS, _MOST_EFOLDS)
 
-        def original(place: Array, shifts: Array) -> Array:
+        def original(position: Array, shifts: Array) -> Array:
             def miss(x: float) -> float:
-                return self.at(_with(place, pivot, x), shifts) - best - width * (place[pivot] - 0.5)
+                return (
+                    self.at(_with_key(position, pivot, x), shifts)
+                    - best
+                    - width * (position[pivot] - 0.5)
+                )
 
             if miss(0) * miss(1) >= 0:
-                return _with(place, pivot, min((0, 1), key=lambda x: abs(miss(x))))
-            return _with(place, pivot, brentq(miss, 0, 1, xtol=1e-15))
+                return _with_key(position, pivot, min((0, 1), key=lambda x: abs(miss(x))))
+            return _with_key(position, pivot, brentq(miss, 0, 1, xtol=1e-15))
 
         def model_at(shifts: Array) -> Model:
             model = propagation.model_at(shifts)
-            return lambda places: model(np.array([original(place, shifts) for place in places]))
+            return lambda positions: model(
+                np.array([original(position, shifts) for position in positions])
+            )
 
-        bottoms = [
-            _with(place, pivot, 0.5 + (self.at(place, exact) - best) / width)
-            for place in (estimate.place, *estimate.rivals)
+        minima = [
+            _with_key(position, pivot, 0.5 + (self.at(position, exact) - best) / width)
+            for position in (estimate.position, *estimate.alternatives)
         ]
-        misfit = propagation.misfit.of_model(model_at(exact))
-        moved = replace(estimate, place=bottoms[0])
+        misfit = propagation.misfit.with_model(model_at(exact))
+        moved = replace(estimate, position=minima[0])
         found = replace(propagation, misfit=misfit, estimate=moved, model_at=model_at).widen(
-            pivot, interval_of(misfit, pivot, bottoms, estimate.rise)
+            pivot, profile_interval(misfit, pivot, minima, estimate.rise)
         )
         low, high = (best + width * (end - 0.5) for end in (found.low, found.high))
         return found._replace(low=low, high=high)
 
 
-def _with(place: Array, key: int, value: float) -> Array:
-    return np.where(np.arange(place.size) == key, float(value), place)
+def _with_key(position: Array, key: int, value: float) -> Array:
+    return np.where(np.arange(position.size) == key, float(value), position)

@@ -11,6 +11,7 @@ import numpy as np
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.inputs.units import handy
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.misfit import ASSUMED_ERROR
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.listing import Block
 from quasi2d_cli.store.tables import Results, Table, Variable
@@ -20,9 +21,6 @@ GROUP, ROW = "fit", "row"
 #: What is stored along it for each measured result, as patterns for the result's name.
 MEASURED, RESIDUAL, UNBOUNDED = "measured_{}", "residual_{}", "unbounded_{}"
 SAFFMAN = "saffman_length"
-
-#: With no errors and no measurement to spare, a fit is explored as if its errors were this share.
-SUPPOSED_ERROR = 0.01
 
 # Up to this many different unbounded values are printed. The file has them all.
 _MOST_UNBOUNDED = 6
@@ -36,7 +34,7 @@ def error_name(pattern: str) -> str:
     return f"{pattern}_error"
 
 
-def _shown(unit: str, size: float) -> tuple[str, float]:
+def _display_unit(unit: str, size: float) -> tuple[str, float]:
     name, factor = handy(unit, abs(size))
     return ("" if name == "1" else name), factor
 
@@ -45,7 +43,7 @@ def amount(value: float | str, unit: str) -> str:
     """From SI to a few digits and a handy unit."""
     if isinstance(value, str):
         return value
-    name, factor = _shown(unit, value)
+    name, factor = _display_unit(unit, value)
     return f"{value / factor:.4g} {name}".rstrip()
 
 
@@ -62,7 +60,7 @@ def _digits(value: float, error: float) -> int:
 
 
 def _with_error(value: float, error: float, unit: str) -> str:
-    name, factor = _shown(unit, value)
+    name, factor = _display_unit(unit, value)
     spread = f" ± {error / factor:.2g}" if error == error else ""
     return f"{value / factor:.{_digits(value, error)}g}{spread} {name}".rstrip()
 
@@ -140,6 +138,10 @@ class StoredFit:
         return self.has_errors or self["degrees_of_freedom"] > 0
 
     @property
+    def interval_label(self) -> str:
+        return "95% interval" + f", were the error {ASSUMED_ERROR:.0%}" * (not self.has_intervals)
+
+    @property
     def warnings(self) -> list[str]:
         return str(self["warnings"]).splitlines()
 
@@ -166,7 +168,7 @@ class StoredFit:
         """A table of the keys, with its headings."""
         rows = [["key", "value", "standard error", "95% interval", "unit"]]
         for key, name in enumerate(self["key"]):
-            shown, factor = _shown(self["unit"][key], self["value"][key])
+            shown, factor = _display_unit(self["unit"][key], self["value"][key])
             value, error, low, high = (
                 self[column][key] / factor for column in ("value", "standard_error", "low", "high")
             )
@@ -202,7 +204,7 @@ class StoredFit:
     def _widening(self) -> Iterator[str]:
         """How much the errors of the given keys add to each fitted key's."""
         for key, name in enumerate(self["key"] if self.has("source") else ()):
-            shown, factor = _shown(self["unit"][key], self["value"][key])
+            shown, factor = _display_unit(self["unit"][key], self["value"][key])
             low, high = (self[end][key] / factor for end in ("low_if_exact", "high_if_exact"))
             if self.has_intervals:
                 times = (self["high"][key] - self["low"][key]) / factor / (high - low)
@@ -222,7 +224,7 @@ class StoredFit:
         if not self.has(SAFFMAN):
             return
         value, error = self[SAFFMAN], self[f"{SAFFMAN}_standard_error"]
-        (shown, factor), lengths = _shown("m", value), self.table.flat("saffman_length_si")
+        (shown, factor), lengths = _display_unit("m", value), self.table.flat("saffman_length_si")
         line = "Saffman length" + " in the first row" * bool(np.any(lengths != lengths[0]))
         line += f": {_with_error(value, error if 0 < error < math.inf else math.nan, 'm')}"
         if error > 0:
@@ -242,14 +244,17 @@ class StoredFit:
             yield f"{lead} needs a bulk viscosity above 0"
         for value in distinct[:_MOST_UNBOUNDED]:
             rows = values == value
-            marks = [f"{k} = {amount(v, table.describe(k).units)}" for k, v in self.marks_of(rows)]
-            place = f" at {', '.join(marks)}" if marks else ""
+            marks = [
+                f"{k} = {amount(v, table.describe(k).units)}"
+                for k, v in self.distinguishing_keys(rows)
+            ]
+            where = f" at {', '.join(marks)}" if marks else ""
             error = table.flat(error_name(name))[rows][0]
-            yield f"{lead}{place}: {_with_error(value, error, table.describe(name).units)}"
+            yield f"{lead}{where}: {_with_error(value, error, table.describe(name).units)}"
         if (more := len(distinct) - _MOST_UNBOUNDED) > 0:
             yield f"and {more:,} more; each row's is {name} in the result file"
 
-    def marks_of(self, rows: Array) -> list[tuple[str, Any]]:
+    def distinguishing_keys(self, rows: Array) -> list[tuple[str, Any]]:
         """The keys and values that these rows share, and that other rows differ in."""
         keys = ((name, self.table.flat(name)) for name in self.table.swept if name != ROW)
         return [(name, v[rows][0]) for name, v in keys if len(set(v[rows])) == 1 < len(set(v))]

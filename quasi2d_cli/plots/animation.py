@@ -7,10 +7,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from quasi2d_cli.plots.limits import require_offers_taken
-from quasi2d_cli.plots.panels import restyle
-from quasi2d_cli.plots.registry import film_for
-from quasi2d_cli.plots.stored import Scales
+from quasi2d_cli.plots.axes import check_limit_options
+from quasi2d_cli.plots.layout import finish_axes
+from quasi2d_cli.plots.point_data import PointUnits
+from quasi2d_cli.plots.registry import animator_for
 from quasi2d_cli.plots.style import point_label
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Table
@@ -23,12 +23,12 @@ def write_animation(table: Table, panel: Panel, title: str, stream: IO[bytes]) -
     """Returns the figure at its last frame."""
     figure = Figure((6.4, 4.2), dpi=100, layout="constrained")
     canvas, axes = FigureCanvasAgg(figure), figure.add_subplot()
-    times, show = film_for(table).prepare(axes, table, panel.point)
+    times, show = animator_for(table).prepare(axes, table, panel.point)
     axes.set_title(title or point_label(table, panel.point))
-    restyle(axes, panel, table, of_a_point=True)
-    require_offers_taken([panel])
+    finish_axes(axes, panel, table, of_a_point=True)
+    check_limit_options([panel])
     clock = axes.text(0.02, 0.97, "", transform=axes.transAxes, va="top")
-    unit = Scales(table, panel.point).time_unit
+    unit = PointUnits(table, panel.point).time_unit
     # Enough decimals to tell each frame's time from the next.
     decimals = int(np.clip(2.5 - np.log10(times[-1] or 1), 0, 12))
     moving = [*show(0), clock]

@@ -3,67 +3,95 @@
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.plots.picture import Film, Picture, Show
+from quasi2d_cli.plots.picture import Animator, Picture, ShowFrame
+from quasi2d_cli.plots.point_data import PointData, xy
 from quasi2d_cli.plots.selection import pick_table
-from quasi2d_cli.plots.stored import Stored, parts
-from quasi2d_cli.plots.style import COLOUR_MAP, COLOURS, colour_bar
+from quasi2d_cli.plots.style import COLOUR_MAP, COLOURS, colour_bar, escape, time_colours
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 
-_FILM_PERIODS = 3
+_ANIMATED_PERIODS = 3
 _PREFERRED: dict[str, Any] = {"color": "0.7", "linewidth": 0.9, "zorder": 1}
 
 
-def _draw(axes: Axes, results: Results, panel: Panel) -> None:
-    stored = Stored(pick_table(results, panel.study), panel.point, "shape_x", "shapes")
-    if stored.has("slip_x"):
-        _draw_disk(axes, stored)
-    elif stored.has("centre_x"):
-        _draw_outline(axes, stored)
+def draw_flow_field(axes: Axes, data: PointData) -> None:
+    """Speeds and streamlines, with no body. What covers them needs a zorder of 3 or more."""
+    x, y, flow = data.scalar("flow_x"), data.scalar("flow_y"), data.vector("flow_velocity")
+    # The grid's last rows may lie inside a body, and so look like padding.
+    flow = np.pad(flow, [(0, y.size - len(flow)), (0, x.size - flow.shape[1])], "constant")
+    speed = np.abs(flow)
+    top = np.fmax.reduce(speed, None, initial=0) or 1
+    mesh = axes.pcolormesh(
+        x, y, speed, cmap=COLOUR_MAP, vmin=0, vmax=top, shading="gouraud", rasterized=True
+    )
+    colour_bar(axes, mesh, f"speed ({escape(data.unit('flow_velocity_x')[0])})")
+    if flow.any():
+        axes.streamplot(x, y, *xy(flow), color="white", linewidth=0.6, density=1.3, arrowsize=0.7)
+    axes.set(**data.labels(), aspect="equal", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+
+
+def _draw_flow(axes: Axes, results: Results, panel: Panel) -> None:
+    data = PointData(pick_table(results, panel.study), panel.point, "flow_x", "flow")
+    draw_flow_field(axes, data)
+    outlines = data.vector("flow_body")  # NaN separates one curve from the next
+    for piece in (outlines[run] for run in np.ma.clump_unmasked(np.ma.masked_invalid(outlines))):
+        if abs(piece[0] - piece[-1]) < 1e-9 * np.abs(piece).max():
+            axes.fill(*xy(piece), color="0.85", zorder=3)
+        axes.plot(*xy(piece), color=COLOURS[1], linewidth=2.5, zorder=4)
+
+
+def _has_flow(table: Table) -> bool:
+    return "flow_x" in table.variables
+
+
+def _draw_shapes(axes: Axes, results: Results, panel: Panel) -> None:
+    data = PointData(pick_table(results, panel.study), panel.point, "shape_x", "shapes")
+    if data.has("slip_x"):
+        _draw_disk(axes, data)
+    elif data.has("centre_x"):
+        _draw_outline(axes, data)
     else:
-        _draw_strobe(axes, stored, panel)
-    axes.set(**stored.labels())
+        _draw_snapshots(axes, data, panel)
+    axes.set(**data.labels())
     axes.set_aspect("equal", adjustable="datalim")
 
 
-def _companion(stored: Stored, name: str, periods: int) -> Array | None:
+def _optional_frames(data: PointData, name: str, periods: int) -> Array | None:
     """A head's rim, or the shape that an elastic filament prefers, frame by frame."""
-    return stored.frames(periods, name)[1] if stored.has(f"{name}_x") else None
+    return data.frames(periods, name)[1] if data.has(f"{name}_x") else None
 
 
-def _draw_strobe(axes: Axes, stored: Stored, panel: Panel) -> None:
-    times, shapes = stored.frames(panel.periods)
-    heads, preferred = (_companion(stored, name, panel.periods) for name in ("solid", "preferred"))
-    stride = max(1, round(panel.every * (stored.scalar("time").size - 1)))
-    shades = ListedColormap(mpl.colormaps[COLOUR_MAP](np.linspace(0, 0.9, 64)))
-    colours = ScalarMappable(Normalize(0, times[-1]), shades)
+def _draw_snapshots(axes: Axes, data: PointData, panel: Panel) -> None:
+    times, shapes = data.frames(panel.periods)
+    heads, preferred = (
+        _optional_frames(data, name, panel.periods) for name in ("solid", "preferred")
+    )
+    stride = max(1, round(panel.every * (data.scalar("time").size - 1)))
+    colours = time_colours(times[-1])
     for frame in sorted({*range(0, times.size, stride), times.size - 1}):
         dashes = "--" if frame in (0, times.size - 1) else "-"
         colour = colours.to_rgba(times[frame])
         label = "first and last shape" if frame == 0 else None
-        axes.plot(*parts(shapes[frame]), dashes, color=colour, linewidth=1.3, label=label)
+        axes.plot(*xy(shapes[frame]), dashes, color=colour, linewidth=1.3, label=label)
         if heads is None:
-            axes.plot(*parts(shapes[frame, :1]), "o", color=colour, markersize=3.5)
+            axes.plot(*xy(shapes[frame, :1]), "o", color=colour, markersize=3.5)
         else:
-            axes.fill(*parts(heads[frame]), facecolor=(*colour[:3], 0.2), edgecolor=colour)
+            axes.fill(*xy(heads[frame]), facecolor=(*colour[:3], 0.2), edgecolor=colour)
         if preferred is not None:
-            axes.plot(*parts(preferred[frame]), label="preferred shape", **_PREFERRED)
-    track = _track(shapes, heads)
-    axes.plot(*parts(track), ":", color="black", linewidth=1.1, label="path of the head")
+            axes.plot(*xy(preferred[frame]), label="preferred shape", **_PREFERRED)
+    track = _head_path(shapes, heads)
+    axes.plot(*xy(track), ":", color="black", linewidth=1.1, label="path of the head")
     _draw_displacement(axes, shapes[0], shapes[-1])
-    colour_bar(axes, colours, stored.time_label())
+    colour_bar(axes, colours, data.time_label())
 
 
-def _track(shapes: Array, heads: Array | None) -> Array:
+def _head_path(shapes: Array, heads: Array | None) -> Array:
     """Of a solid head's centre, or else of the filament's first end."""
     return shapes[:, 0] if heads is None else heads[:, :-1].mean(axis=1)
 
@@ -79,79 +107,84 @@ def _draw_displacement(axes: Axes, first: Array, last: Array) -> None:
         axes.plot([], [], color=COLOURS[1], label="net displacement")
 
 
-def _draw_disk(axes: Axes, stored: Stored) -> None:
-    rim, slip = stored.vector("shape")[0], stored.vector("slip")
+def _draw_disk(axes: Axes, data: PointData) -> None:
+    rim, slip = data.vector("shape")[0], data.vector("slip")
     radius = abs(rim[0])
-    if stored.has("blob_x"):
-        blobs, on_rim = stored.vector("blob"), stored.scalar("blob_on_rim") == 1
+    if data.has("blob_x"):
+        blobs, on_rim = data.vector("blob"), data.scalar("blob_on_rim") == 1
         size = min(60, 9000 / blobs.size)
         for chosen, colour, label in (
             (~on_rim, COLOURS[0], "interior blobs"),
             (on_rim, COLOURS[1], "rim blobs"),
         ):
-            axes.scatter(*parts(blobs[chosen]), s=size, color=colour, linewidths=0, label=label)
+            axes.scatter(*xy(blobs[chosen]), s=size, color=colour, linewidths=0, label=label)
     else:
-        axes.fill(*parts(rim), facecolor="0.9", edgecolor=COLOURS[1])
+        axes.fill(*xy(rim), facecolor="0.9", edgecolor=COLOURS[1])
     if slip.any():
         tails, arrows = 1.1 * rim[:-1:4], 0.24 * radius * slip[:-1:4] / np.abs(slip).max()
         in_data: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1}
-        axes.quiver(*parts(tails), *parts(arrows), pivot="middle", width=0.005, **in_data)
+        axes.quiver(*xy(tails), *xy(arrows), pivot="middle", width=0.005, **in_data)
         axes.plot([], [], "k", ls="", marker=r"$\rightarrow$", ms=12, label="slip on the rim")
     axes.update_datalim(1.2 * radius * np.array([(-1, -1), (1, 1)]))
 
 
-def _draw_outline(axes: Axes, stored: Stored) -> None:
-    outline, centre = stored.vector("shape")[0], stored.vector("centre")
-    axes.fill(*parts(outline), facecolor="0.9", edgecolor=COLOURS[1])
-    easy = np.exp(1j * np.radians(stored.scalar("axis_angle")))
+def _draw_outline(axes: Axes, data: PointData) -> None:
+    outline, centre = data.vector("shape")[0], data.vector("centre")
+    axes.fill(*xy(outline), facecolor="0.9", edgecolor=COLOURS[1])
+    easy = np.exp(1j * np.radians(data.scalar("axis_angle")))
     for direction, dashes, label in ((easy, "--", "least drag"), (1j * easy, ":", "most drag")):
         reach = ((outline - centre) / direction).real
         ends = centre + 1.15 * direction * np.array([reach.min(), reach.max()])
-        axes.plot(*parts(ends), dashes, color=COLOURS[0], linewidth=1.2, label=label)
-    axes.plot(*parts(centre), "o", color="black", markersize=4, label="centre of resistance")
+        axes.plot(*xy(ends), dashes, color=COLOURS[0], linewidth=1.2, label=label)
+    axes.plot(*xy(centre), "o", color="black", markersize=4, label="centre of resistance")
 
 
-def _prepare_film(axes: Axes, table: Table, point: int) -> tuple[Array, Show]:
-    stored = Stored(table, point, "shape_x", "shapes")
-    if not stored.has("time") or stored.scalar("time").size < 2:
+def _prepare_animation(axes: Axes, table: Table, point: int) -> tuple[Array, ShowFrame]:
+    data = PointData(table, point, "shape_x", "shapes")
+    if not data.has("time") or data.scalar("time").size < 2:
         raise SpecError("this body does not move, so there is no animation; use --kind shapes")
-    times, shapes = stored.frames(_FILM_PERIODS)
-    heads, preferred = (_companion(stored, name, _FILM_PERIODS) for name in ("solid", "preferred"))
-    track = _track(shapes, heads)
-    axes.set(**stored.labels())
+    times, shapes = data.frames(_ANIMATED_PERIODS)
+    heads, preferred = (
+        _optional_frames(data, name, _ANIMATED_PERIODS) for name in ("solid", "preferred")
+    )
+    track = _head_path(shapes, heads)
+    axes.set(**data.labels())
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.1)
-    ghost, trail, body = (
+    preferred_line, trail, body = (
         axes.plot([], [], **_PREFERRED)[0],
         axes.plot([], [], ":", color="black", linewidth=1)[0],
         axes.plot([], [], "-o", color=COLOURS[0], linewidth=2.5, markevery=[0])[0],
     )
-    (head,) = axes.fill(*parts(shapes[0, :1]), color=COLOURS[0])
+    (head,) = axes.fill(*xy(shapes[0, :1]), color=COLOURS[0])
     for moving in (shapes, heads, preferred):
         if moving is not None:
-            axes.update_datalim(np.column_stack(parts(moving.ravel())))
+            axes.update_datalim(np.column_stack(xy(moving.ravel())))
 
     def show(frame: int) -> Sequence[Artist]:
-        trail.set_data(*parts(track[: frame + 1]))
-        body.set_data(*parts(shapes[frame]))
+        trail.set_data(*xy(track[: frame + 1]))
+        body.set_data(*xy(shapes[frame]))
         if heads is not None:
-            head.set_xy(np.column_stack(parts(heads[frame])))
+            head.set_xy(np.column_stack(xy(heads[frame])))
         if preferred is not None:
-            ghost.set_data(*parts(preferred[frame]))
-        return ghost, head, trail, body
+            preferred_line.set_data(*xy(preferred[frame]))
+        return preferred_line, head, trail, body
 
     return times, show
 
 
-def _suits(table: Table) -> bool:
+def _has_shapes(table: Table) -> bool:
     return "shape_x" in table.variables
 
 
-def _is_telling(table: Table) -> bool:
+def _shapes_are_default(table: Table) -> bool:
     """A towed disk's shape says nothing, unless it is made of blobs."""
-    has_news = not table.variables.keys().isdisjoint(("speed", "blob_x", "centre_x"))
-    return has_news and _suits(table) and not table.dims
+    is_informative = not table.variables.keys().isdisjoint(("speed", "blob_x", "centre_x"))
+    return is_informative and _has_shapes(table) and not table.dims
 
 
-PICTURE = Picture("shapes", _draw, _suits, True, _is_telling)
-FILM = Film(_suits, _prepare_film)
+PICTURES = (
+    Picture("flow", _draw_flow, _has_flow, True, lambda t: _has_flow(t) and not t.dims),
+    Picture("shapes", _draw_shapes, _has_shapes, True, _shapes_are_default),
+)
+ANIMATOR = Animator(_has_shapes, _prepare_animation)

@@ -10,7 +10,7 @@ from quasi2d_cli.plots import curves
 from quasi2d_cli.plots.registry import picture_for
 from quasi2d_cli.plots.selection import pick_study, pick_table, pick_x, pick_y
 from quasi2d_cli.plots.style import COLOURS, result_name
-from quasi2d_cli.plots.views import Sheet, View, choose_sheet, columns_for
+from quasi2d_cli.plots.views import FigurePlan, View, columns_for, plan_figure
 from quasi2d_cli.spec.figure import MOST_PANELS, STYLES, Layer, Panel
 from quasi2d_cli.store.tables import Results, Table
 
@@ -18,7 +18,7 @@ from quasi2d_cli.store.tables import Results, Table
 MOST_FILES = MOST_PANELS
 
 
-class _Part(NamedTuple):
+class _FilePanel(NamedTuple):
     """A panel as one file would have it alone. `number` is the file's, from 0."""
 
     label: str
@@ -39,12 +39,12 @@ class _Part(NamedTuple):
         return picture_for(self.table, self.panel) is curves.PICTURE
 
     @property
-    def keys(self) -> int:
+    def swept_axes(self) -> int:
         """How many axes of the study have several values."""
         return sum(size > 1 for size in self.table.shape)
 
     @property
-    def is_level(self) -> bool:
+    def is_single_point(self) -> bool:
         return not self.table.dims and self.panel.kind == "auto"
 
 
@@ -58,68 +58,68 @@ def _first_shared(
     return None
 
 
-class _Place:
+class _SharedPanel:
     """One file's panel, and the other files whose curves have joined it."""
 
-    def __init__(self, host: _Part) -> None:
-        self._host, self._panel, self._parts = host, host.panel, [host]
+    def __init__(self, base: _FilePanel) -> None:
+        self._base, self._panel, self._parts = base, base.panel, [base]
 
-    def join(self, guest: _Part) -> bool:
+    def join(self, added: _FilePanel) -> bool:
         """Draw the guest's study here if it belongs. Of several studies, only a namesake does."""
-        host = self._host
+        base = self._base
         belongs = (
-            all(part.number != guest.number for part in self._parts)
-            and (guest.study == host.study or len(guest.results.tables) == 1)
-            and host.is_graph
-            and (guest.is_level or guest.is_graph)
+            all(part.number != added.number for part in self._parts)
+            and (added.study == base.study or len(added.results.tables) == 1)
+            and base.is_graph
+            and (added.is_single_point or added.is_graph)
             # Dashes tell the files apart, so they are not there for a third key.
-            and (guest.is_level or max(host.keys, guest.keys) < 3)
+            and (added.is_single_point or max(base.swept_axes, added.swept_axes) < 3)
         )
-        if not belongs or not (axes := self._common_axes(guest)):
+        if not belongs or not (axes := self._common_axes(added)):
             return False
         self._panel = self._panel.model_copy(update=axes)
-        self._parts.append(guest)
+        self._parts.append(added)
         return True
 
-    def _common_axes(self, guest: _Part) -> dict[str, str] | None:
+    def _common_axes(self, added: _FilePanel) -> dict[str, str] | None:
         """An x and a y that both have: this panel's, or else the guest's usual ones."""
-        own, other, panel = self._host.table, guest.table, self._panel
+        own, other, panel = self._base.table, added.table, self._panel
         xs = [panel.x] if panel.x else [pick_x(own, None), *other.swept]
         ys = [panel.y] if panel.y else [pick_y(own, None), pick_y(other, None), own.columns[0]]
-        x = pick_x(own, xs[0]) if guest.is_level else _first_shared(pick_x, xs, own, other)
+        x = pick_x(own, xs[0]) if added.is_single_point else _first_shared(pick_x, xs, own, other)
         y = _first_shared(pick_y, ys, own, other)
-        if x and y and (guest.is_level or own.describe(x).units == other.describe(x).units):
+        if x and y and (added.is_single_point or own.describe(x).units == other.describe(x).units):
             return {"x": x, "y": y}
         return None
 
-    def _layers(self, part: _Part) -> Iterator[tuple[Table, Layer]]:
+    def _layers(self, part: _FilePanel) -> Iterator[tuple[Table, Layer]]:
         """The panel's layers, as far as this file has them, with the file's name and style."""
         panel = self._panel
-        has_family = self._host.keys > 1
+        has_family = self._base.swept_axes > 1
         turn = part.number if has_family else part.number // len(COLOURS)
         has_others = any(layer.y not in (None, panel.y) for layer in panel.overlays)
         # A namesake study is drawn as the host's is. Any other keeps its own words and style.
-        is_namesake = part.study == self._host.study
-        first = panel if is_namesake else part.panel.model_copy(update={"y": panel.y})
-        for layer in (first, *(o for o in panel.overlays if is_namesake or o.study is None)):
+        is_same_study = part.study == self._base.study
+        first = panel if is_same_study else part.panel.model_copy(update={"y": panel.y})
+        for layer in (first, *(o for o in panel.overlays if is_same_study or o.study is None)):
             study = part.study if layer is first or layer.study is None else layer.study
             table, y = part.results.tables.get(study), layer.y or panel.y or ""
             if table is None or not _first_shared(pick_y, [y], table, table):
                 continue
             own = layer.label or (result_name(y) if has_others else "" if layer is first else study)
             changes = {"y": y, "label": ": ".join(filter(None, [part.label, own]))}
-            if part.is_level or turn:
-                changes["style"] = "dotted" if part.is_level else STYLES[turn % len(STYLES)]
-            if part is not self._host and not has_family:
+            if part.is_single_point or turn:
+                changes["style"] = "dotted" if part.is_single_point else STYLES[turn % len(STYLES)]
+            if part is not self._base and not has_family:
                 changes["colour"] = "auto"
             yield table, layer.model_copy(update=changes)
 
     def finished(self) -> tuple[Results, Panel]:
         """A panel that no other file has joined is titled with its own."""
-        host = self._host
+        base = self._base
         if len(self._parts) == 1:
-            title = ": ".join(filter(None, [host.label, host.panel.title]))
-            return host.results, host.panel.model_copy(update={"title": title})
+            title = ": ".join(filter(None, [base.label, base.panel.title]))
+            return base.results, base.panel.model_copy(update={"title": title})
         (_, first), *others = (layer for part in self._parts for layer in self._layers(part))
         # No study's own name has a slash.
         tables = {f"/{number}": table for number, (table, _) in enumerate(others)}
@@ -128,37 +128,37 @@ class _Place:
             for name, (_, layer) in zip(tables, others, strict=True)
         ]
         assert isinstance(first, Panel)
-        results = replace(host.results, tables=host.results.tables | tables)
+        results = replace(base.results, tables=base.results.tables | tables)
         return results, first.model_copy(update={"overlays": overlays})
 
 
-def _sheet(label: str, results: Results, view: View) -> Sheet:
+def _plan_for(label: str, results: Results, view: View) -> FigurePlan:
     try:
-        sheet = choose_sheet(results, view)
-        for own, panel in sheet.panels:
+        plan = plan_figure(results, view)
+        for own, panel in plan.panels:
             pick_y(pick_table(own, panel.study), view.y)
     except SpecError as error:
         raise SpecError(f"{label}: {error}") from None
-    return sheet
+    return plan
 
 
-def compare(files: Mapping[str, Results], view: View) -> Sheet:
+def compare(files: Mapping[str, Results], view: View) -> FigurePlan:
     """`files` are by their labels. The first that has curves sets the style."""
     if len(files) > MOST_FILES:
         raise SpecError(f"one picture takes up to {MOST_FILES} files; draw fewer")
-    sheets = {label: _sheet(label, results, view) for label, results in files.items()}
+    plans = {label: _plan_for(label, results, view) for label, results in files.items()}
     # Lone points come last, so that they can be level lines among curves.
     order = sorted(files, key=lambda label: not any(t.dims for t in files[label].tables.values()))
-    places: list[_Place] = []
+    panels: list[_SharedPanel] = []
     for number, label in enumerate(order):
-        earlier, joined = list(places), set()
-        for part in (_Part(label, number, *own) for own in sheets[label].panels):
-            if [place for place in earlier if place.join(part)]:
+        earlier, joined = list(panels), set()
+        for part in (_FilePanel(label, number, *own) for own in plans[label].panels):
+            if [shared for shared in earlier if shared.join(part)]:
                 joined.add(part.study)
             elif part.study not in joined or not part.is_graph:
-                places.append(_Place(part))
-    if len(places) > MOST_PANELS:
+                panels.append(_SharedPanel(part))
+    if len(panels) > MOST_PANELS:
         raise SpecError(f"these need over {MOST_PANELS} panels; choose a --study, or fewer files")
-    first = next(iter(sheets.values()))
-    columns = first.columns if len(places) == len(first.panels) else columns_for(len(places))
-    return Sheet([place.finished() for place in places], columns, first.title)
+    first = next(iter(plans.values()))
+    columns = first.columns if len(panels) == len(first.panels) else columns_for(len(panels))
+    return FigurePlan([shared.finished() for shared in panels], columns, first.title)

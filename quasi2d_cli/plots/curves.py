@@ -9,31 +9,32 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.names import split
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.plots.limits import set_limits, warn_if_limits_miss
-from quasi2d_cli.plots.picture import Picture
-from quasi2d_cli.plots.references import draw_reference
-from quasi2d_cli.plots.scales import (
+from quasi2d_cli.plots.axes import (
     MANY_DECADES,
     allowed_scale,
     set_key_scale,
+    set_limits,
     smooth,
     warn_if_infinite,
+    warn_if_limits_miss,
     warn_if_log_hides,
 )
+from quasi2d_cli.plots.picture import Picture
 from quasi2d_cli.plots.selection import pick_table, pick_x, pick_y
 from quasi2d_cli.plots.style import (
     COLOUR_MAP,
     COLOURS,
     axis_label,
-    literal,
+    display_values,
+    escape,
     missed_label,
     result_name,
-    shown,
     value_label,
 )
-from quasi2d_cli.results import FRAME, STATUS, ZIP, Output, Status
+from quasi2d_cli.results import FRAME, STATUS, TRIALS, ZIP, Output, Status
 from quasi2d_cli.spec.figure import STYLES, Frame, Layer
 from quasi2d_cli.store.tables import Results, Table, is_text
 
@@ -56,7 +57,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def along_of(table: Table, x: str) -> int | None:
+def _curve_dimension(table: Table, x: str) -> int | None:
     """The grid dimension that a curve runs along, or None if this study does not sweep x."""
     if x in table.coordinates:
         return table.dims.index(table.describe(x).dims[0])
@@ -75,16 +76,16 @@ def _series(table: Table, along: int | None) -> Iterator[tuple[tuple[Any, ...], 
     sizes = [table.shape[d] for d in others]
     count = int(np.prod(sizes))
     for flat in np.unique(np.linspace(0, count - 1, min(count, _MOST_CURVES)).round().astype(int)):
-        place = dict(zip(others, np.unravel_index(flat, sizes), strict=True))
+        index = dict(zip(others, np.unravel_index(flat, sizes), strict=True))
         labels = [
             ", ".join(
                 value_label(c.about, c.values[i])
                 for name, c in table.coordinates.items()
                 if c.about.dims == (table.dims[d],) and name in table.swept
             )
-            for d, i in place.items()
+            for d, i in index.items()
         ]
-        yield tuple(place.get(d, slice(None)) for d in range(len(table.dims))), labels
+        yield tuple(index.get(d, slice(None)) for d in range(len(table.dims))), labels
 
 
 def _dash(number: int) -> dict[str, Any]:
@@ -94,7 +95,7 @@ def _dash(number: int) -> dict[str, Any]:
     return {"linestyle": _DASHES[dash]} | marks
 
 
-def _some(labels: list[str]) -> list[str]:
+def _legend_subset(labels: list[str]) -> list[str]:
     """As many as a legend can hold, with the first and the last."""
     step = -(-len(labels) // _MOST_ENTRIES) or 1
     picks = np.linspace(0, len(labels) - 1, -(-len(labels) // step))
@@ -102,15 +103,15 @@ def _some(labels: list[str]) -> list[str]:
 
 
 @dataclass
-class _Side:
+class _YAxis:
     """A vertical axis, the result that names it, and all the heights."""
 
     axes: Axes
     about: Output
-    heights: list[Array] = field(default_factory=list)
+    ys: list[Array] = field(default_factory=list)
 
 
-class _Painter:
+class _Graph:
     """Draws a panel's layers, and gives a swept value the same colour in all of them.
 
     Results in the same unit share a vertical axis.
@@ -120,68 +121,71 @@ class _Painter:
         self._axes, self._x = axes, x
         self._colours: dict[str, Any] = {}
         self._missed = ""
-        self.first: tuple[Array, Array] | None = None
-        self.sides: dict[str, _Side] = {}
-        self.places: list[Array] = []
+        self.first_curve: tuple[Array, Array] | None = None
+        self.y_axes: dict[str, _YAxis] = {}
+        self.xs: list[Array] = []
         self.to_smooth: list[Line2D] = []
 
     def layer(self, table: Table, layer: Layer, y: str) -> None:
-        along, side = along_of(table, self._x), self._side(table.describe(y))
-        if y != side.about.name and split(y)[0] == split(side.about.name)[0]:
-            side.about = replace(table.describe(split(y)[0]), units=side.about.units)
+        along, y_axis = _curve_dimension(table, self._x), self._y_axis(table.describe(y))
+        if y != y_axis.about.name and split(y)[0] == split(y_axis.about.name)[0]:
+            y_axis.about = replace(table.describe(split(y)[0]), units=y_axis.about.units)
         series, self._missed = list(_series(table, along)), missed_label(table)
-        heights = shown(table, y)
-        warn_if_infinite(heights, table.describe(y))
-        side.heights.append(heights.ravel())
-        places = None if along is None else shown(table, self._x)
-        self.places += [] if places is None else [places.ravel()]
-        leads = list(dict.fromkeys(labels[0] for _, labels in series if labels))
-        rests = list(dict.fromkeys(", ".join(labels[1:]) for _, labels in series))
+        ys = display_values(table, y)
+        warn_if_infinite(ys, table.describe(y))
+        y_axis.ys.append(ys.ravel())
+        xs = None if along is None else display_values(table, self._x)
+        self.xs += [] if xs is None else [xs.ravel()]
+        by_colour = list(dict.fromkeys(labels[0] for _, labels in series if labels))
+        by_dash = list(dict.fromkeys(", ".join(labels[1:]) for _, labels in series))
         # An entry for each colour and one for each dash, where those are fewer than the curves.
-        is_split = len(leads) + len(rests) < len(series) and layer.colour == "auto"
-        listed = [] if is_split else _some([", ".join(labels) for _, labels in series])
+        is_split = len(by_colour) + len(by_dash) < len(series) and layer.colour == "auto"
+        listed = [] if is_split else _legend_subset([", ".join(labels) for _, labels in series])
         for index, labels in series:
             key = labels[0] if labels else layer.label or f"layer {len(self._colours)}"
             is_new = layer.colour == "auto" and (
-                key not in self._colours or self.first is None or len(labels) > 1
+                key not in self._colours or self.first_curve is None or len(labels) > 1
             )
-            style = _dash(rests.index(", ".join(labels[1:]))) | _STYLES[layer.style]
-            style["color"] = "black" if layer.colour == "black" else self._colour(key, leads)
+            style = _dash(by_dash.index(", ".join(labels[1:]))) | _STYLES[layer.style]
+            style["color"] = "black" if layer.colour == "black" else self._colour(key, by_colour)
             if labels and is_new and ", ".join(labels) in listed:
                 style["label"] = ", ".join(labels)
-            if places is None:
-                side.axes.axhline(heights[index], **style)
+            if xs is None:
+                y_axis.axes.axhline(ys[index], **style)
             else:
                 status = table.grid(STATUS.name)[index]
-                line = self._curve(side.axes, places[index], heights[index], status, style)
+                line = self._curve(y_axis.axes, xs[index], ys[index], status, style)
                 self.to_smooth += [line] * layer.smooth
         if is_split:
-            self._name_apart(side.axes, leads, rests if layer.style == "line" else [])
+            self._add_split_legend(y_axis.axes, by_colour, by_dash if layer.style == "line" else [])
         if layer.label:
             # A leading underscore would hide the entry.
-            label = "\u200b" * layer.label.startswith("_") + literal(layer.label)
-            named: dict[str, Any] = {"color": "black" if leads else style["color"], "label": label}
-            side.axes.plot([], [], **(_STYLES[layer.style] | named))
+            label = "\u200b" * layer.label.startswith("_") + escape(layer.label)
+            named: dict[str, Any] = {
+                "color": "black" if by_colour else style["color"],
+                "label": label,
+            }
+            y_axis.axes.plot([], [], **(_STYLES[layer.style] | named))
 
-    def _name_apart(self, axes: Axes, leads: list[str], rests: list[str]) -> None:
-        for lead in _some(leads):
+    def _add_split_legend(self, axes: Axes, by_colour: list[str], by_dash: list[str]) -> None:
+        for lead in _legend_subset(by_colour):
             axes.plot([], [], color=self._colours[lead], label=lead)
-        for rest in _some(rests):
-            axes.plot([], [], color="black", label=rest, **_dash(rests.index(rest)))
+        for rest in _legend_subset(by_dash):
+            axes.plot([], [], color="black", label=rest, **_dash(by_dash.index(rest)))
 
-    def _side(self, about: Output) -> _Side:
-        if about.units not in self.sides:
-            axes = self._axes.twinx() if self.sides else self._axes
-            if self.sides:
+    def _y_axis(self, about: Output) -> _YAxis:
+        if about.units not in self.y_axes:
+            axes = self._axes.twinx() if self.y_axes else self._axes
+            if self.y_axes:
                 self._axes.tick_params(right=False, which="both")
-                axes.spines.right.set_position(("outward", _AXIS_STEP * (len(self.sides) - 1)))
-            self.sides[about.units] = _Side(axes, about)
-        return self.sides[about.units]
+                axes.spines.right.set_position(("outward", _AXIS_STEP * (len(self.y_axes) - 1)))
+            self.y_axes[about.units] = _YAxis(axes, about)
+        return self.y_axes[about.units]
 
-    def _colour(self, key: str, leads: list[str]) -> Any:
-        if len(leads) > len(COLOURS):
+    def _colour(self, key: str, by_colour: list[str]) -> Any:
+        if len(by_colour) > len(COLOURS):
             return self._colours.setdefault(
-                key, mpl.colormaps[COLOUR_MAP](0.9 * leads.index(key) / len(leads))
+                key, mpl.colormaps[COLOUR_MAP](0.9 * by_colour.index(key) / len(by_colour))
             )
         return self._colours.setdefault(key, COLOURS[len(self._colours) % len(COLOURS)])
 
@@ -189,7 +193,7 @@ class _Painter:
         self, axes: Axes, x: Array, y: Array, status: Array, style: dict[str, Any]
     ) -> Line2D:
         if is_text(x):
-            x = np.array([literal(text) for text in x])
+            x = np.array([escape(text) for text in x])
             style = style | {"linestyle": "", "marker": "o"}
         else:
             for level in y[np.isinf(x)]:
@@ -202,16 +206,9 @@ class _Painter:
         if (missed := status == Status.MISSED_TOLERANCE).any():
             axes.plot(x[missed], y[missed], "x", color="black", label=self._missed)
         if (failed := status > Status.MISSED_TOLERANCE).any():
-            floor = axes.get_xaxis_transform()
-            axes.plot(
-                x[failed],
-                [0.03] * failed.sum(),
-                "v",
-                color="black",
-                transform=floor,
-                label="failed",
-            )
-        self.first = self.first or (x, y)
+            ys, along_floor = [0.03] * failed.sum(), axes.get_xaxis_transform()
+            axes.plot(x[failed], ys, "v", color="black", transform=along_floor, label="failed")
+        self.first_curve = self.first_curve or (x, y)
         return line
 
 
@@ -234,35 +231,35 @@ def _layers(results: Results, frame: Frame) -> list[tuple[Table, Layer, str]]:
 def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
     table = pick_table(results, frame.study)
     x, layers = pick_x(table, frame.x), _layers(results, frame)
-    painter = _Painter(axes, x)
+    graph = _Graph(axes, x)
     for layer in layers:
-        painter.layer(*layer)
-    about, places = table.describe(x), np.concatenate(painter.places)
-    if not is_text(places) and np.isinf(places).any():
+        graph.layer(*layer)
+    about, xs = table.describe(x), np.concatenate(graph.xs)
+    if not is_text(xs) and np.isinf(xs).any():
         axes.plot([], [], color="black", label=value_label(about, np.inf), **_STYLES["dotted"])
     for name in frame.references:
-        assert painter.first
-        draw_reference(axes, name, x, layers[0][2], *painter.first)
-    set_key_scale(axes, frame.xscale, places, about)
+        assert graph.first_curve
+        _draw_reference(axes, name, x, layers[0][2], *graph.first_curve)
+    set_key_scale(axes, frame.xscale, xs, about)
     axes.set_xlabel(key_label(table, x))
-    set_limits(axes, frame, "x", about.units, places)
-    for side in painter.sides.values():
-        _finish_side(side, frame if side.axes is axes else Frame())
-    if frame.xlim and frame.ylim and len(painter.sides) == 1:
+    set_limits(axes, frame, "x", about.units, xs)
+    for y_axis in graph.y_axes.values():
+        _finish_y_axis(y_axis, frame if y_axis.axes is axes else Frame())
+    if frame.xlim and frame.ylim and len(graph.y_axes) == 1:
         warn_if_limits_miss(axes)
-    for line in painter.to_smooth:
+    for line in graph.to_smooth:
         smooth(line)
 
 
-def _finish_side(side: _Side, frame: Frame) -> None:
-    heights = np.concatenate(side.heights)
-    finite = heights[np.isfinite(heights)]
+def _finish_y_axis(y_axis: _YAxis, frame: Frame) -> None:
+    ys = np.concatenate(y_axis.ys)
+    finite = ys[np.isfinite(ys)]
     is_wide = finite.size > 2 and finite.min() > 0 and finite.max() > MANY_DECADES * finite.min()
-    is_log_log = frame.yscale == "auto" and is_wide and side.axes.get_xscale() == "log"
-    side.axes.set_yscale("log" if is_log_log else allowed_scale(frame.yscale, finite))
-    warn_if_log_hides(side.axes, "y", finite)
-    side.axes.set_ylabel(axis_label(side.about))
-    set_limits(side.axes, frame, "y", side.about.units, finite)
+    is_log_log = frame.yscale == "auto" and is_wide and y_axis.axes.get_xscale() == "log"
+    y_axis.axes.set_yscale("log" if is_log_log else allowed_scale(frame.yscale, finite))
+    warn_if_log_hides(y_axis.axes, "y", finite)
+    y_axis.axes.set_ylabel(axis_label(y_axis.about))
+    set_limits(y_axis.axes, frame, "y", y_axis.about.units, finite)
 
 
 def key_label(table: Table, key: str) -> str:
@@ -275,6 +272,44 @@ def key_label(table: Table, key: str) -> str:
         if c.about.dims == about.dims == (ZIP,) and name not in (key, ZIP)
     ]
     return ", ".join([axis_label(about), *partners])
+
+
+def _draw_reference(axes: Axes, name: str, x_name: str, y_name: str, x: Array, y: Array) -> None:
+    """`x` and `y` are the panel's own first curve."""
+    if name == "gray_hancock":
+        if x_name != "bq" or y_name not in ("speed", "scaled_speed"):
+            raise SpecError(
+                "figure references: gray_hancock is speed or scaled_speed against bq; remove "
+                "it here"
+            )
+        bq = np.linspace(x.min(), x.max(), 200)
+        speed = 0.5 / (1 + bq**2) * (bq**2 if y_name == "speed" else 1)
+        axes.plot(bq, speed, color="black", linewidth=1.2, label="Gray & Hancock (3D)")
+    elif not is_text(x) and (good := np.isfinite(x) & np.isfinite(y) & (x > 0)).any():
+        # y = ln x + const, a little under the upper part of the curve.
+        x, y = x[good], y[good]
+        last = np.argmax(x)
+        guide = np.geomspace(x.min() ** 0.45 * x[last] ** 0.55, x[last], 30)
+        level = y[last] - 0.15 * np.ptp(y)
+        axes.plot(
+            guide, level + np.log(guide / x[last]), ":", color="black", label=r"$\ln x$ + const"
+        )
+
+
+def trial_panels(results: Results) -> list[dict[str, Any]] | None:
+    if not (goal := results.optimization):
+        return None
+    shared = {
+        "study": TRIALS,
+        "y": goal.get("maximize") or goal["minimize"],
+        "style": "circles",
+        "label": "points tried",
+    }
+    best = {"study": "", "style": "dotted", "colour": "black", "label": "best"}
+    return [
+        shared | {"x": key, "xscale": span["scale"], "overlays": [best]}
+        for key, span in goal["vary"].items()
+    ]
 
 
 def _is_swept(table: Table) -> bool:

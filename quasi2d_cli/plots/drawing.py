@@ -14,13 +14,12 @@ from matplotlib.figure import Figure
 
 from quasi2d_cli.errors import FileError, Quasi2dWarning, SpecError
 from quasi2d_cli.plots.animation import write_animation
+from quasi2d_cli.plots.axes import label_log_ticks
 from quasi2d_cli.plots.comparing import compare
-from quasi2d_cli.plots.fonts import missing_letters
-from quasi2d_cli.plots.layout import fill, fit_heights
-from quasi2d_cli.plots.scales import label_log_ticks
+from quasi2d_cli.plots.layout import draw_panels, fit_row_heights
 from quasi2d_cli.plots.selection import pick_table
-from quasi2d_cli.plots.style import SETTINGS, literal
-from quasi2d_cli.plots.views import View, choose_sheet
+from quasi2d_cli.plots.style import SETTINGS, escape, missing_letters
+from quasi2d_cli.plots.views import View, plan_figure
 from quasi2d_cli.results import Status
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store.disk import write_whole
@@ -37,24 +36,24 @@ def _styled() -> Iterator[list[str]]:
     """Our settings, whatever the user's matplotlibrc says. Only our warnings join the list."""
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    heard: list[str] = []
+    messages: list[str] = []
     with (
         matplotlib.style.context(["default", SETTINGS]),
         warnings.catch_warnings(record=True) as log,
     ):
         warnings.simplefilter("always", UserWarning)
-        yield heard
+        yield messages
     ours = [str(w.message) for w in log if w.category is Quasi2dWarning]
-    heard += dict.fromkeys(ours + missing_letters(str(w.message) for w in log))
+    messages += dict.fromkeys(ours + missing_letters(str(w.message) for w in log))
 
 
 class _StyledFigure(Figure):
     """It is always saved in its own style, and a notebook shows it without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with _styled() as heard:
+        with _styled() as messages:
             super().savefig(*arguments, **options)
-        for message in heard:
+        for message in messages:
             warnings.warn(message, Quasi2dWarning, stacklevel=2)
 
     def _repr_png_(self) -> bytes:
@@ -71,26 +70,26 @@ class Drawn(NamedTuple):
 def compose(files: Mapping[str, Results], view: View) -> Figure:
     """`files` are by their labels, which are shown if there are several."""
     first, *others = files.values()
-    sheet = compare(files, view) if others else choose_sheet(first, view)
-    figure, title = _StyledFigure(layout="constrained"), sheet.title
-    fill(figure, sheet)
+    plan = compare(files, view) if others else plan_figure(first, view)
+    figure, title = _StyledFigure(layout="constrained"), plan.title
+    draw_panels(figure, plan)
     label_log_ticks(figure)
     if pending := sum(results.count(Status.PENDING) for results in files.values()):
         size = sum(results.size for results in files.values())
         title = f"{title} (unfinished: {size - pending:,} of {size:,} points)".strip()
     if title:
         lines = textwrap.wrap(title, round(_TITLE_LETTERS_AN_INCH * figure.get_figwidth()))
-        figure.suptitle("\n".join(map(literal, lines)))
-    fit_heights(figure)
+        figure.suptitle("\n".join(map(escape, lines)))
+    fit_row_heights(figure)
     return figure
 
 
 def _animate(files: Mapping[str, Results], view: View, stream: io.BytesIO) -> Figure:
     if len(files) > 1:
         raise SpecError("an animation is of one file; give just that")
-    results, panel = choose_sheet(next(iter(files.values())), view).panels[0]
+    results, panel = plan_figure(next(iter(files.values())), view).panels[0]
     return write_animation(
-        pick_table(results, panel.study), panel, literal(view.title or ""), stream
+        pick_table(results, panel.study), panel, escape(view.title or ""), stream
     )
 
 
@@ -104,13 +103,13 @@ def draw(files: Mapping[str, Results], view: View, path: Path | None) -> Drawn:
         endings = " or ".join(f".{end}" for end in allowed)
         raise SpecError(f"{path}: end the picture's name with {endings}")
     picture = io.BytesIO()
-    with _styled() as heard:
+    with _styled() as messages:
         figure = _animate(files, view, picture) if suffix == "gif" else compose(files, view)
         if suffix in FORMATS:
             figure.savefig(picture, format=suffix)
     if path:
         _write(path, picture)
-    return Drawn(figure, heard)
+    return Drawn(figure, messages)
 
 
 def _write(path: Path, picture: io.BytesIO) -> None:
@@ -127,9 +126,9 @@ def labels_of(paths: list[Path]) -> list[str]:
     """The files' stems, with as many of their folders as tell them apart."""
     stems = [path.with_name(Path(path.name.removesuffix(".partial")).stem) for path in paths]
     for named in (stems, paths):
-        whole = [path.absolute().parts for path in named]
+        whole = [path.absolute().xy for path in named]
         for depth in range(1, max(map(len, whole)) + 1):
-            labels = ["/".join(parts[-depth:]) for parts in whole]
+            labels = ["/".join(xy[-depth:]) for xy in whole]
             if len(set(labels)) == len(labels):
                 return labels
     raise SpecError("a file is given twice; keep one")

@@ -10,7 +10,6 @@ from quasi2d_cli.fitting.summary import (
     MEASURED,
     RESIDUAL,
     ROW,
-    SUPPOSED_ERROR,
     UNBOUNDED,
     StoredFit,
     error_name,
@@ -20,11 +19,17 @@ from quasi2d_cli.fitting.summary import (
 from quasi2d_cli.inputs.names import match, match_key, quote, suggest
 from quasi2d_cli.inputs.units import handy
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.plots.limits import set_limits
+from quasi2d_cli.plots.axes import allowed_scale, set_limits, warn_if_log_hides
 from quasi2d_cli.plots.picture import Picture
-from quasi2d_cli.plots.scales import allowed_scale, warn_if_log_hides
 from quasi2d_cli.plots.selection import pick_x
-from quasi2d_cli.plots.style import COLOURS, axis_label, literal, result_name, shown, value_label
+from quasi2d_cli.plots.style import (
+    COLOURS,
+    axis_label,
+    display_values,
+    escape,
+    result_name,
+    value_label,
+)
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.yaml_reader import read_own_yaml
 from quasi2d_cli.spec.figure import Panel
@@ -36,7 +41,7 @@ _PROFILE_HEIGHT = 1.6
 _PROFILE_CELLS = 1000
 
 
-def _stored(results: Results) -> StoredFit:
+def _open(results: Results) -> StoredFit:
     if not is_fit(results):
         raise SpecError("holds no fit; `quasi2d fit SPEC` makes one")
     return StoredFit(results)
@@ -53,13 +58,13 @@ def _choose(name: str | None, options: list[str], default: int, what: str) -> in
     return options.index(found)
 
 
-def _set_scale(axes: Axes, axis: str, asked: str, values: Array) -> None:
+def _set_scale(axes: Axes, axis: str, requested: str, values: Array) -> None:
     """Logarithmic from a decade up, since results go roughly as powers."""
     if is_text(values) or not (values := values[np.isfinite(values)]).size:
         return
-    if asked == "auto":
-        asked = "log" if 0 < 10 * values.min() < values.max() else "linear"
-    if allowed_scale(asked, values) != "log":
+    if requested == "auto":
+        requested = "log" if 0 < 10 * values.min() < values.max() else "linear"
+    if allowed_scale(requested, values) != "log":
         return
     axes.set(**{f"{axis}scale": "log"})
     warn_if_log_hides(axes, axis, values)
@@ -75,11 +80,11 @@ def _limit_x(axes: Axes, panel: Panel, units: str, factor: float, x: Array) -> N
     set_limits(axes, panel, "x", units, x if is_text(x) else x / ratio, lambda end: end * ratio)
 
 
-def _along(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
+def _set_up_x(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
     """Set the horizontal axis up, and give its name and each row's place on it."""
     name = pick_x(fit.table, panel.x) if panel.x else fit.curve_key or ROW
     x, (unit, factor) = fit.table.flat(name), key_unit(fit.table, name)
-    x = np.array(list(map(literal, x))) if is_text(x) else x / factor
+    x = np.array(list(map(escape, x))) if is_text(x) else x / factor
     _label_x(axes, fit.table.describe(name), unit)
     _set_scale(axes, "x", panel.xscale, x)
     if name == ROW:
@@ -96,7 +101,7 @@ def _series(fit: StoredFit) -> list[tuple[Array, str, str]]:
             COLOURS[curve],
             ", ".join(
                 value_label(fit.table.describe(name), value)
-                for name, value in fit.marks_of(of_row == curve)
+                for name, value in fit.distinguishing_keys(of_row == curve)
             ),
         )
         for curve in np.unique(of_row)
@@ -109,11 +114,11 @@ def _draw_data(axes: Axes, x: Array, y: Array, errors: Array | None, **style: An
 
 
 def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
-    fit = _stored(results)
+    fit = _open(results)
     number = _choose(panel.y, list(fit["result"]), 0, "measured result")
-    table, name, (along, x) = fit.table, fit["result"][number], _along(axes, fit, panel)
-    about, measured = table.describe(name), shown(table, MEASURED.format(name))
-    errors = shown(table, error_name(MEASURED).format(name)) if fit.has_errors else None
+    table, name, (along, x) = fit.table, fit["result"][number], _set_up_x(axes, fit, panel)
+    about, measured = table.describe(name), display_values(table, MEASURED.format(name))
+    errors = display_values(table, error_name(MEASURED).format(name)) if fit.has_errors else None
     for curve, (rows, colour, label) in enumerate(series := _series(fit)):
         own = None if errors is None else errors[rows]
         _draw_data(axes, x[rows], measured[rows], own, color=colour, label=label or "measured")
@@ -124,7 +129,7 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
             across = fit["curve_x"][curve] / key_unit(table, along)[1]
             axes.plot(across, fit["curve_y"][number, curve] / handy(about.units)[1], **style)
         else:
-            axes.plot(x[rows], shown(table, name)[rows], "_", markersize=14, **style)
+            axes.plot(x[rows], display_values(table, name)[rows], "_", markersize=14, **style)
         _draw_unbounded(axes, table, UNBOUNDED.format(name), rows, colour)
     axes.set_ylabel(axis_label(about))
     _set_scale(axes, "y", panel.yscale, measured)
@@ -134,15 +139,15 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
 
 def _draw_unbounded(axes: Axes, table: Table, name: str, rows: Array, colour: str) -> None:
     """If these rows differ in their boxes alone."""
-    values = shown(table, name)[rows] if name in table.variables else np.array([])
+    values = display_values(table, name)[rows] if name in table.variables else np.array([])
     if (levels := np.unique(values[np.isfinite(values)])).size == 1:
         axes.axhline(levels[0], color=colour, linestyle="dashed", linewidth=1.2, label="unbounded")
 
 
 def draw_residuals(axes: Axes, results: Results, panel: Panel) -> None:
-    fit = _stored(results)
+    fit = _open(results)
     name = fit["result"][_choose(panel.y, list(fit["result"]), 0, "measured result")]
-    along, x = _along(axes, fit, panel)
+    along, x = _set_up_x(axes, fit, panel)
     residuals = fit.table.flat(RESIDUAL.format(name)) * (1 if fit.has_errors else 100)
     axes.axhline(0, **_GUIDE)
     for rows, colour, _ in _series(fit):
@@ -150,7 +155,7 @@ def draw_residuals(axes: Axes, results: Results, panel: Panel) -> None:
         _draw_data(axes, x[rows], residuals[rows], errors, color=colour)
     share = "% of fit" if fit.is_weighted_by_model else "% of measured"
     scale = "errors" if fit.has_errors else share
-    axes.set_ylabel(f"{literal(result_name(name))}\nmeasured − fit ({scale})")
+    axes.set_ylabel(f"{escape(result_name(name))}\nmeasured − fit ({scale})")
     _limit_x(axes, panel, fit.table.describe(along).units, key_unit(fit.table, along)[1], x)
     set_limits(axes, panel, "y", "1", residuals)
 
@@ -176,7 +181,7 @@ def _smooth_profile(x: Array, rises: Array, top: float) -> tuple[Array, Array]:
 
 
 def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
-    fit = _stored(results)
+    fit = _open(results)
     key = _choose(panel.x, list(fit["key"]), panel.point, "varied key")
     about = Output(fit["key"][key], fit["unit"][key], "", fit["symbol"][key])
     unit, factor = handy(about.units, abs(fit["value"][key]))
@@ -188,13 +193,8 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
     x, rises = _smooth_profile(x, rises, _PROFILE_HEIGHT * level)
     axes.plot(x, rises, color=COLOURS[0])
     axes.plot(*solved, ".", color=COLOURS[0])
-    label = (
-        "95% interval"
-        if fit.has_intervals
-        else f"95% interval, were the error {SUPPOSED_ERROR:.0%}"
-    )
     is_widened = fit.has("source") and fit.has_intervals
-    label = "95% level of the data alone" if is_widened else label
+    label = "95% level of the data alone" if is_widened else fit.interval_label
     axes.axhline(level, linestyle="dotted", label=label, **_GUIDE)
     if fit.has_intervals and not fit["is_out_of_reach"]:
         ends = (fit[end][key] / factor for end in ("low", "high"))

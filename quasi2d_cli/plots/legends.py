@@ -17,13 +17,15 @@ _DROP, _SAMPLE, _LETTER = 0.52, 0.55, 0.075
 
 
 @dataclass
-class _Shared:
+class _LegendGroup:
     panels: list[Axes]
     entries: dict[str, Artist]
 
-    def takes(self, entries: dict[str, Artist]) -> bool:
+    def can_add(self, entries: dict[str, Artist]) -> bool:
         """Most entries must be common, and no label or look may come to mean two things."""
-        ours, theirs = ({(k, _look(v)) for k, v in e.items()} for e in (self.entries, entries))
+        ours, theirs = (
+            {(k, _appearance(v)) for k, v in e.items()} for e in (self.entries, entries)
+        )
         labels, looks = zip(*(ours | theirs), strict=True)
         own_looks = max(len(pairs) - len({look for _, look in pairs}) for pairs in (ours, theirs))
         is_clear = len(set(labels)) == len(labels) <= len(set(looks)) + own_looks
@@ -43,7 +45,7 @@ class _Shared:
         return {"handles": handles, "labels": labels, "ncols": len(widths), "columnspacing": 1.2}
 
 
-class _Under(Legend):
+class _LegendBelow(Legend):
     """Centred under some panels. It asks the layout for height alone, being wider than its own."""
 
     def __init__(self, panels: list[Axes], **arguments: Any) -> None:
@@ -59,7 +61,7 @@ class _Under(Legend):
         return Bbox([[middle, box.y0], [middle + 1, box.y1]])
 
 
-def _look(handle: Artist) -> Any:
+def _appearance(handle: Artist) -> Any:
     if not isinstance(handle, Line2D):
         return type(handle), handle.get_label()
     marker = handle.get_marker() if handle.get_linestyle() == "None" else None
@@ -75,16 +77,16 @@ def _entries(axes: Axes) -> dict[str, Artist]:
     return {label: handle for pair in pairs for handle, label in pair}
 
 
-def _groups(panels: list[Axes]) -> list[_Shared]:
+def _groups(panels: list[Axes]) -> list[_LegendGroup]:
     """Runs of panels that can share a legend. A panel without entries ends a run."""
-    groups: list[_Shared] = []
+    groups: list[_LegendGroup] = []
     for before, axes in zip([None, *panels], panels, strict=False):
         entries = _entries(axes)
-        if entries and groups and groups[-1].panels[-1] is before and groups[-1].takes(entries):
+        if entries and groups and groups[-1].panels[-1] is before and groups[-1].can_add(entries):
             groups[-1].panels.append(axes)
             groups[-1].entries |= entries
         elif entries:
-            groups.append(_Shared([axes], entries))
+            groups.append(_LegendGroup([axes], entries))
     return groups
 
 
@@ -97,4 +99,4 @@ def add_legends(figure: Figure, rows: list[list[Axes]]) -> None:
         return
     for group in (group for row in rows for group in _groups(row)):
         share = sum(axes.get_position(original=True).width for axes in group.panels)
-        group.panels[0].legend_ = _Under(group.panels, **group.arguments(1.2 * share * width))
+        group.panels[0].legend_ = _LegendBelow(group.panels, **group.arguments(1.2 * share * width))

@@ -27,12 +27,12 @@ class Picture:
 
 
 #: Moves the artists to a frame, and returns them.
-Show = Callable[[int], Sequence[Artist]]
+ShowFrame = Callable[[int], Sequence[Artist]]
 
 
 @dataclass(frozen=True)
-class Film:
-    """`prepare` sets the axes up for a point, and returns the frames' times and their `Show`."""
+class Animator:
+    """`prepare` sets the axes up for a point, and returns the frames' times and their `ShowFrame`."""
 
     suits: Callable[[Table], bool]
-    prepare: Callable[[Axes, Table, int], tuple[Array, Show]]
+    prepare: Callable[[Axes, Table, int], tuple[Array, ShowFrame]]

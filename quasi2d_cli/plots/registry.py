@@ -3,26 +3,15 @@
 from collections.abc import Callable
 from typing import Any
 
-from quasi2d_cli.plots import (
-    bodies,
-    curves,
-    fits,
-    flows,
-    heatmap,
-    recordings,
-    scenes,
-    trials,
-    values,
-)
-from quasi2d_cli.plots.picture import Film, Picture
+from quasi2d_cli.plots import bodies, curves, fits, heatmap, recordings, scenes, values
+from quasi2d_cli.plots.picture import Animator, Picture
 from quasi2d_cli.plots.selection import pick_x
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 
 PICTURES: tuple[Picture, ...] = (
     *scenes.PICTURES,
-    flows.PICTURE,
-    bodies.PICTURE,
+    *bodies.PICTURES,
     heatmap.PICTURE,
     curves.PICTURE,
     values.PICTURE,
@@ -30,11 +19,11 @@ PICTURES: tuple[Picture, ...] = (
     *fits.PICTURES,
 )
 
-FILMS: tuple[Film, ...] = (scenes.FILM, bodies.FILM)
+ANIMATORS: tuple[Animator, ...] = (scenes.ANIMATOR, bodies.ANIMATOR)
 
 #: Each gives the panels for its own sort of file, and None for any other.
 FIGURES: tuple[Callable[[Results], list[dict[str, Any]] | None], ...] = (
-    trials.default_panels,
+    curves.trial_panels,
     fits.default_panels,
     recordings.default_panels,
 )
@@ -55,5 +44,5 @@ def picture_for(table: Table, panel: Panel) -> Picture:
     return next(p for p in PICTURES if p.is_default(table) and not (is_graph and p.of_a_point))
 
 
-def film_for(table: Table) -> Film:
-    return next((film for film in FILMS if film.suits(table)), FILMS[-1])
+def animator_for(table: Table) -> Animator:
+    return next((animator for animator in ANIMATORS if animator.suits(table)), ANIMATORS[-1])

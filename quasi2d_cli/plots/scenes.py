@@ -3,57 +3,57 @@
 from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.colors import ListedColormap, Normalize, to_rgb
+from matplotlib.colors import to_rgb
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.plots.flows import draw_field
-from quasi2d_cli.plots.picture import Film, Picture, Show
+from quasi2d_cli.plots.bodies import draw_flow_field
+from quasi2d_cli.plots.picture import Animator, Picture, ShowFrame
+from quasi2d_cli.plots.point_data import PointData, xy
 from quasi2d_cli.plots.selection import pick_table
-from quasi2d_cli.plots.stored import Stored, parts
-from quasi2d_cli.plots.style import COLOUR_MAP, COLOURS, colour_bar, literal
+from quasi2d_cli.plots.style import COLOURS, colour_bar, escape, time_colours
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 
 #: More bodies than this are a crowd, drawn without numbers and only at the ends of their paths.
 _FEW = 12
-_FIXED = "0.25"
+_FIXED_COLOUR = "0.25"
 # Blue would pass for an early time on the colour bar.
-_LAST = COLOURS[1]
+_FINAL_COLOUR = COLOURS[1]
 
 
-def _xy(points: Array) -> Array:
-    return np.stack(parts(points), axis=-1)
+def _vertices(points: Array) -> Array:
+    return np.stack(xy(points), axis=-1)
 
 
-class _Cast:
+class _BodyPainter:
     """A point's bodies. A body's edge is its `filled` outline, and then a line."""
 
-    def __init__(self, stored: Stored) -> None:
-        self.stored = stored
-        self.filled, self.held = stored.scalar("filled").astype(int), stored.scalar("held") == 1
+    def __init__(self, data: PointData) -> None:
+        self.data = data
+        self.filled, self.held = data.scalar("filled").astype(int), data.scalar("held") == 1
         self.moving, self.fixed = np.flatnonzero(~self.held), np.flatnonzero(self.held)
         self.is_crowd = self.held.size > _FEW
         self.width = float(np.clip(7 / np.sqrt(self.held.size), 0.3, 1.4))
 
-    def add(self, axes: Axes, edges: Array, bodies: Array, colour: Any, **style: Any) -> "_Drawn":
-        drawn = _Drawn(axes, self.filled, bodies, colour, **{"width": self.width} | style)
+    def add(
+        self, axes: Axes, edges: Array, bodies: Array, colour: Any, **style: Any
+    ) -> "_BodyArtists":
+        drawn = _BodyArtists(axes, self.filled, bodies, colour, **{"width": self.width} | style)
         drawn.move(edges)
         return drawn
 
-    def add_fixed(self, axes: Axes, edges: Array) -> "_Drawn":
+    def add_fixed(self, axes: Axes, edges: Array) -> "_BodyArtists":
         if self.fixed.size:
-            axes.plot([], [], color=_FIXED, linewidth=2.2, label="fixed")
-        return self.add(axes, edges, self.fixed, _FIXED, width=1.6 * self.width)
+            axes.plot([], [], color=_FIXED_COLOUR, linewidth=2.2, label="fixed")
+        return self.add(axes, edges, self.fixed, _FIXED_COLOUR, width=1.6 * self.width)
 
 
-class _Drawn:
+class _BodyArtists:
     """Some of the bodies, as two collections. A `tint` of 0 leaves them hollow."""
 
     def __init__(
@@ -71,120 +71,124 @@ class _Drawn:
             axes.add_collection(collection, autolim=False)
 
     def move(self, edges: Array) -> tuple[Artist, Artist]:
-        cut = [np.split(_xy(edges[body]), [self._filled[body]]) for body in self._bodies]
+        cut = [np.split(_vertices(edges[body]), [self._filled[body]]) for body in self._bodies]
         self.solids.set_verts([solid for solid, _ in cut if solid.size])
         self.lines.set_segments([line for _, line in cut if line.size])
         return self.solids, self.lines
 
 
-class _Frames:
+class _Motion:
     """Where the bodies are at each stored time. Without a duration there is one."""
 
-    def __init__(self, stored: Stored) -> None:
-        self._edges, self._index = stored.vector("edge"), stored.scalar("edge_index").astype(int)
-        self.times, self.places = np.zeros(1), stored.vector("start")[None]
-        self._turns = np.ones(self.places.shape)
-        if stored.has("time"):
-            angles = np.radians(stored.scalar("path_angle"))
-            self.times, self.places = stored.scalar("time"), stored.vector("path")
+    def __init__(self, data: PointData) -> None:
+        self._edges, self._index = data.vector("edge"), data.scalar("edge_index").astype(int)
+        self.times, self.positions = np.zeros(1), data.vector("start")[None]
+        self._turns = np.ones(self.positions.shape)
+        if data.has("time"):
+            angles = np.radians(data.scalar("path_angle"))
+            self.times, self.positions = data.scalar("time"), data.vector("path")
             self._turns = np.exp(1j * (angles - angles[0]))
 
     def edges(self, frame: int) -> Array:
         own = self._edges[self._index[min(frame, len(self._index) - 1)]]
-        return self.places[frame, :, None] + self._turns[frame, :, None] * own
+        return self.positions[frame, :, None] + self._turns[frame, :, None] * own
 
 
-def _open(axes: Axes, table: Table, point: int) -> tuple[_Cast, _Frames]:
-    stored = Stored(table, point, "edge_x", "shapes")
-    axes.set(**stored.labels())
+def _open(axes: Axes, table: Table, point: int) -> tuple[_BodyPainter, _Motion]:
+    data = PointData(table, point, "edge_x", "shapes")
+    axes.set(**data.labels())
     axes.set_aspect("equal", adjustable="datalim")
-    axes.update_datalim(_xy(stored.vector("view")))
+    axes.update_datalim(_vertices(data.vector("view")))
     axes.autoscale_view()
-    return _Cast(stored), _Frames(stored)
+    return _BodyPainter(data), _Motion(data)
 
 
 def _draw_shapes(axes: Axes, results: Results, panel: Panel) -> None:
-    cast, frames = _open(axes, pick_table(results, panel.study), panel.point)
-    cast.add_fixed(axes, frames.edges(-1))
-    if frames.times.size > 1:
-        _draw_paths(axes, cast, frames, panel.every)
+    painter, motion = _open(axes, pick_table(results, panel.study), panel.point)
+    painter.add_fixed(axes, motion.edges(-1))
+    if motion.times.size > 1:
+        _draw_paths(axes, painter, motion, panel.every)
     else:
-        cast.add(axes, frames.edges(0), cast.moving, COLOURS[0])
-        _draw_velocities(axes, cast, frames)
-    if not cast.is_crowd and cast.held.size > 1:
-        _draw_numbers(axes, cast, frames)
+        painter.add(axes, motion.edges(0), painter.moving, COLOURS[0])
+        _draw_velocities(axes, painter, motion)
+    if not painter.is_crowd and painter.held.size > 1:
+        _draw_numbers(axes, painter, motion)
 
 
-def _draw_paths(axes: Axes, cast: _Cast, frames: _Frames, every: float) -> None:
-    times, last = frames.times, frames.times.size - 1
-    shades = ListedColormap(mpl.colormaps[COLOUR_MAP](np.linspace(0, 0.9, 64)))
-    colours = ScalarMappable(Normalize(0, times[-1]), shades)
-    for frame in [0] if cast.is_crowd else range(0, last, max(1, round(every * last))):
-        colour = "0.75" if cast.is_crowd else colours.to_rgba(times[frame])
-        cast.add(axes, frames.edges(frame), cast.moving, colour, tint=0, width=0.75 * cast.width)
-    cast.add(axes, frames.edges(last), cast.moving, _LAST)
-    paths = _xy(frames.places[:, cast.moving])
+def _draw_paths(axes: Axes, painter: _BodyPainter, motion: _Motion, every: float) -> None:
+    times, last = motion.times, motion.times.size - 1
+    colours = time_colours(times[-1])
+    for frame in [0] if painter.is_crowd else range(0, last, max(1, round(every * last))):
+        colour = "0.75" if painter.is_crowd else colours.to_rgba(times[frame])
+        painter.add(
+            axes, motion.edges(frame), painter.moving, colour, tint=0, width=0.75 * painter.width
+        )
+    painter.add(axes, motion.edges(last), painter.moving, _FINAL_COLOUR)
+    paths = _vertices(motion.positions[:, painter.moving])
     pieces = np.stack([paths[:-1], paths[1:]], axis=2).reshape(-1, 2, 2)
-    shading = colours.to_rgba(np.repeat(times[1:], cast.moving.size))
-    style: dict[str, Any] = {"linewidths": 1.3 * cast.width, "capstyle": "round", "zorder": 4}
-    trails = LineCollection(list(pieces), colors=shading, rasterized=cast.is_crowd, **style)
+    shading = colours.to_rgba(np.repeat(times[1:], painter.moving.size))
+    style: dict[str, Any] = {"linewidths": 1.3 * painter.width, "capstyle": "round", "zorder": 4}
+    trails = LineCollection(list(pieces), colors=shading, rasterized=painter.is_crowd, **style)
     axes.add_collection(trails, autolim=False)
-    if cast.is_crowd:
+    if painter.is_crowd:
         axes.plot([], [], color="0.75", label="at the start")
-    axes.plot([], [], color=_LAST, label="at the end")
-    colour_bar(axes, colours, cast.stored.time_label())
+    axes.plot([], [], color=_FINAL_COLOUR, label="at the end")
+    colour_bar(axes, colours, painter.data.time_label())
 
 
-def _draw_velocities(axes: Axes, cast: _Cast, frames: _Frames) -> None:
-    tails, velocities = frames.places[0, cast.moving], cast.stored.vector("velocity")[cast.moving]
+def _draw_velocities(axes: Axes, painter: _BodyPainter, motion: _Motion) -> None:
+    tails, velocities = (
+        motion.positions[0, painter.moving],
+        painter.data.vector("velocity")[painter.moving],
+    )
     if not (fastest := np.abs(velocities).max(initial=0)):
         return
-    arrows = 0.15 * abs(np.diff(cast.stored.vector("view"))[0]) * velocities / fastest
+    arrows = 0.15 * abs(np.diff(painter.data.vector("view"))[0]) * velocities / fastest
     in_data: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "minlength": 0}
     style: dict[str, Any] = {"color": COLOURS[1], "zorder": 5}
-    axes.quiver(*parts(tails), *parts(arrows), width=0.005 * cast.width, **in_data, **style)
-    axes.update_datalim(_xy(tails + arrows))
-    unit = literal(cast.stored.unit("velocity_x")[0])
+    axes.quiver(*xy(tails), *xy(arrows), width=0.005 * painter.width, **in_data, **style)
+    axes.update_datalim(_vertices(tails + arrows))
+    unit = escape(painter.data.unit("velocity_x")[0])
     label = f"velocity, up to {fastest:.3g} {unit}"
     axes.plot([], [], ls="", marker=r"$\rightarrow$", ms=12, label=label, **style)
 
 
-def _draw_numbers(axes: Axes, cast: _Cast, frames: _Frames) -> None:
+def _draw_numbers(axes: Axes, painter: _BodyPainter, motion: _Motion) -> None:
     """Above each body as it starts, at its highest point that is in view."""
-    low, high = cast.stored.vector("view")
-    for body, edge in enumerate(frames.edges(0)):
+    low, high = painter.data.vector("view")
+    for body, edge in enumerate(motion.edges(0)):
         seen = edge[(edge.real >= low.real) & (edge.real <= high.real) & (edge.imag <= high.imag)]
         if seen.size:
             # A level wall's number goes at its middle, clear of the walls at its ends.
             level = seen[seen.imag >= seen.imag.max() - 1e-4 * np.ptp(seen.real)]
             top = level[np.argmin(np.abs(level - level.mean()))]
-            place: dict[str, Any] = {"xytext": (0, 3), "textcoords": "offset points"}
-            axes.annotate(str(body), (top.real, top.imag), ha="center", zorder=6, **place)
+            offset: dict[str, Any] = {"xytext": (0, 3), "textcoords": "offset points"}
+            axes.annotate(str(body), (top.real, top.imag), ha="center", zorder=6, **offset)
 
 
 def _draw_flow(axes: Axes, results: Results, panel: Panel) -> None:
-    stored = Stored(pick_table(results, panel.study), panel.point, "flow_x", "flow")
-    cast, edges = _Cast(stored), stored.vector("flow_edge")
-    draw_field(axes, stored)
-    cast.add(axes, edges, cast.moving, COLOURS[1], width=1.3 * cast.width, tint=0.2)
-    cast.add(axes, edges, cast.fixed, "0.7", width=1.8 * cast.width)
+    data = PointData(pick_table(results, panel.study), panel.point, "flow_x", "flow")
+    painter, edges = _BodyPainter(data), data.vector("flow_edge")
+    draw_flow_field(axes, data)
+    painter.add(axes, edges, painter.moving, COLOURS[1], width=1.3 * painter.width, tint=0.2)
+    painter.add(axes, edges, painter.fixed, "0.7", width=1.8 * painter.width)
 
 
-def _prepare_film(axes: Axes, table: Table, point: int) -> tuple[Array, Show]:
-    cast, frames = _open(axes, table, point)
-    if frames.times.size < 2:
+def _prepare_animation(axes: Axes, table: Table, point: int) -> tuple[Array, ShowFrame]:
+    painter, motion = _open(axes, table, point)
+    if motion.times.size < 2:
         raise SpecError("this scene is one instant, so there is no animation; give it a duration")
-    first = frames.edges(0)
-    groups = [cast.add_fixed(axes, first), cast.add(axes, first, cast.moving, COLOURS[0])]
-    trails = LineCollection([], colors=COLOURS[1], linewidths=0.8 * cast.width)
+    first = motion.edges(0)
+    groups = [painter.add_fixed(axes, first), painter.add(axes, first, painter.moving, COLOURS[0])]
+    trails = LineCollection([], colors=COLOURS[1], linewidths=0.8 * painter.width)
     axes.add_collection(trails, autolim=False)
 
     def show(frame: int) -> Sequence[Artist]:
-        trails.set_segments(list(_xy(frames.places[: frame + 1, cast.moving].T)))
-        edges = frames.edges(frame)
+        trails.set_segments(list(_vertices(motion.positions[: frame + 1, painter.moving].T)))
+        edges = motion.edges(frame)
         return [*(artist for group in groups for artist in group.move(edges)), trails]
 
-    return frames.times, show
+    return motion.times, show
 
 
 def _has_edges(table: Table) -> bool:
@@ -199,4 +203,4 @@ PICTURES = (
     Picture("flow", _draw_flow, _has_flow, True, lambda t: _has_flow(t) and not t.dims),
     Picture("shapes", _draw_shapes, _has_edges, True, lambda t: _has_edges(t) and not t.dims),
 )
-FILM = Film(_has_edges, _prepare_film)
+ANIMATOR = Animator(_has_edges, _prepare_animation)

@@ -67,10 +67,10 @@ def pick_x(table: Table, name: str | None) -> str:
     if name:
         return _find_number(table, name, [*table.swept, *table.columns], "swept key")
 
-    def merit(key: str) -> tuple[int, ...]:
+    def rank(key: str) -> tuple[int, ...]:
         coordinate = table.coordinates[key]
-        values, place = coordinate.values, table.dims.index(coordinate.about.dims[0])
+        values, dimension = coordinate.values, table.dims.index(coordinate.about.dims[0])
         is_key = key not in table.dims
-        return values.size > 1, not is_text(values), values.size, place, is_key
+        return values.size > 1, not is_text(values), values.size, dimension, is_key
 
-    return max(table.swept, key=merit)
+    return max(table.swept, key=rank)

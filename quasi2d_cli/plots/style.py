@@ -1,23 +1,44 @@
 """The look of a figure, and the words on it."""
 
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from math import isclose, isfinite, pi
 from typing import Any
 
+import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.font_manager import get_font_names
 
 from quasi2d_cli.inputs.names import printable
 from quasi2d_cli.inputs.units import handy
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.plots.fonts import font_families
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.store.tables import Table, is_text
+
+# What Linux, Windows and macOS have for those scripts.
+_SPARE = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic"),
+    *("Arial Unicode MS", "Hiragino Sans GB", "Apple SD Gothic Neo"),
+)
+_MISSING = re.compile(r"Glyph (\d+) .*missing from")
+_MOST_NAMED = 8
+
 
 #: Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#666666")
 COLOUR_MAP = "viridis"
+
+
+def font_families() -> list[str]:
+    """Each letter is taken from the first of these that has it."""
+    installed = set(get_font_names())
+    return ["STIXGeneral", "DejaVu Sans", *(name for name in _SPARE if name in installed)]
+
 
 SETTINGS: dict[Any, Any] = {
     "font.family": font_families(),
@@ -39,7 +60,16 @@ SETTINGS: dict[Any, Any] = {
 }
 
 
-def literal(text: str) -> str:
+def missing_letters(warnings: Iterable[str]) -> list[str]:
+    """One warning of ours for all of Matplotlib's about letters, or none."""
+    letters = dict.fromkeys(chr(int(m[1])) for m in map(_MISSING.match, warnings) if m)
+    if not letters:
+        return []
+    named = " ".join(list(letters)[:_MOST_NAMED])
+    return [f"no font here has {named}, so they are drawn as boxes; give another title or label"]
+
+
+def escape(text: str) -> str:
     """Users' text as matplotlib must get it to draw it as it is."""
     return printable(text).replace("$", r"\$")
 
@@ -51,13 +81,19 @@ def result_name(name: str) -> str:
 
 
 def _name(about: Output) -> str:
-    return about.symbol or literal(result_name(about.name))
+    return about.symbol or escape(result_name(about.name))
 
 
 def _unit(about: Output) -> str:
     """A symbol already shows how a dimensionless result is scaled."""
     is_needed = is_si(about.units) or (about.units != "1" and not about.symbol)
     return handy(about.units)[0] if is_needed else ""
+
+
+def time_colours(duration: float) -> ScalarMappable:
+    """Return the colours of the times from 0 to `duration`, without the palest of the map."""
+    shades = ListedColormap(mpl.colormaps[COLOUR_MAP](np.linspace(0, 0.9, 64)))
+    return ScalarMappable(Normalize(0, duration), shades)
 
 
 def colour_bar(axes: Axes, colours: ScalarMappable, label: str) -> None:
@@ -69,7 +105,7 @@ def colour_bar(axes: Axes, colours: ScalarMappable, label: str) -> None:
 def axis_label(about: Output, unit: str = "") -> str:
     """`unit` is one to name in place of the handy one."""
     usual = _unit(about)
-    return f"{_name(about)} ({literal(unit or usual)})" if usual else _name(about)
+    return f"{_name(about)} ({escape(unit or usual)})" if usual else _name(about)
 
 
 def number_label(value: float, about: Output) -> str:
@@ -96,12 +132,12 @@ def _number(value: float, units: str) -> str:
 def value_label(about: Output, value: Any) -> str:
     """Such as "λ = 10 µm"."""
     if isinstance(value, str):
-        return f"{_name(about)} = {literal(value)}"
+        return f"{_name(about)} = {escape(value)}"
     number = number_label(value / handy(about.units)[1], about)
-    return f"{_name(about)} = {number} {literal(_unit(about)) * isfinite(value)}".rstrip()
+    return f"{_name(about)} = {number} {escape(_unit(about)) * isfinite(value)}".rstrip()
 
 
-def shown(table: Table, name: str) -> Array:
+def display_values(table: Table, name: str) -> Array:
     """A result or swept key over the whole grid, in handy units."""
     values = table.grid(name)
     return values if is_text(values) else values / handy(table.describe(name).units)[1]

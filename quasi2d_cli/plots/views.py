@@ -1,22 +1,23 @@
 """Which panels to draw: the spec's figure, or a sensible one for what the file holds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.names import match
-from quasi2d_cli.plots.histories import against_time
-from quasi2d_cli.plots.limits import LIMITS, Offer
-from quasi2d_cli.plots.registry import FIGURES, FILMS, PICTURES
-from quasi2d_cli.plots.selection import pick_study, pick_x, pick_y
-from quasi2d_cli.plots.stored import with_quantities
-from quasi2d_cli.results import TRIAL
+from quasi2d_cli.inputs.names import match, split
+from quasi2d_cli.plots.axes import LIMITS, LimitOption
+from quasi2d_cli.plots.point_data import with_quantities
+from quasi2d_cli.plots.registry import ANIMATORS, FIGURES, PICTURES
+from quasi2d_cli.plots.selection import pick_study, pick_table, pick_x, pick_y
+from quasi2d_cli.results import BODY, ERROR, FRAME, STATUS, TRIAL, Output, Status
 from quasi2d_cli.schema.keys import keys_of
 from quasi2d_cli.schema.kinds import AUTO, Choice, Kind
 from quasi2d_cli.schema.yaml_reader import read_own_yaml
 from quasi2d_cli.spec.figure import MOST_PANELS, Figure, Panel
 from quasi2d_cli.spec.picture_kinds import ANIMATION, KINDS
-from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.store.tables import Results, Table, Variable
 
 _MOST_POINTS = 6
 _STYLING = ("xlabel", "ylabel", "xscale", "yscale", *LIMITS)
@@ -63,12 +64,14 @@ class View:
 
     def restyled(self, panel: Panel) -> Panel:
         given = {key: getattr(self, key) for key in _STYLING if getattr(self, key) is not None}
-        offers = {key: Offer(given[key], getattr(panel, key)) for key in LIMITS if key in given}
-        return panel.model_copy(update=given | offers)
+        options = {
+            key: LimitOption(given[key], getattr(panel, key)) for key in LIMITS if key in given
+        }
+        return panel.model_copy(update=given | options)
 
 
 @dataclass(frozen=True)
-class Sheet:
+class FigurePlan:
     """A figure to draw. Each panel comes with the results that it is drawn from."""
 
     panels: list[tuple[Results, Panel]]
@@ -90,7 +93,7 @@ def _suits(table: Table, view: View) -> bool:
         return False
     if view.kind == "auto":
         return bool(table.dims or table.clocks or not view.y)
-    ways = FILMS if view.kind == ANIMATION else [p for p in PICTURES if p.kind == view.kind]
+    ways = ANIMATORS if view.kind == ANIMATION else [p for p in PICTURES if p.kind == view.kind]
     return any(way.suits(table) for way in ways)
 
 
@@ -115,7 +118,7 @@ def _panels_for(results: Results, view: View) -> list[dict[str, Any]]:
     return panels[:MOST_PANELS]
 
 
-def choose_sheet(results: Results, view: View) -> Sheet:
+def plan_figure(results: Results, view: View) -> FigurePlan:
     spec = read_own_yaml(results.attributes["resolved_spec"])
     results = with_quantities(results, spec)
     special = None if view.choices else next(filter(None, (f(results) for f in FIGURES)), None)
@@ -124,8 +127,48 @@ def choose_sheet(results: Results, view: View) -> Sheet:
     else:
         panels = special or _panels_for(results, view)
         figure = Figure.model_validate({"columns": columns_for(len(panels)), "panels": panels})
-    return Sheet(
-        [against_time(results, view.restyled(panel)) for panel in figure.panels],
+    return FigurePlan(
+        [_against_time(results, view.restyled(panel)) for panel in figure.panels],
         figure.columns,
         spec.get("title", "") if view.title is None else view.title,
     )
+
+
+def _time_axis(table: Table, x: str | None, y: str | None) -> str | None:
+    """The time that x names. A lone point's path has no other axis, so it needs no x."""
+    if x or table.dims or not y or len(split(y)) != 2:
+        return match(x or "", table.clocks)
+    path = match(split(y)[0], table.listed("paths"))
+    return table.clocks[-1] if path and path not in table.clocks else None
+
+
+def _with_frame_axis(table: Table) -> Table:
+    """With the frames as the grid's last dimension. A path's status is marked at its end."""
+    if not table.clocks:
+        return table
+    variables = {
+        name: Variable(replace(variable.about, dims=variable.about.dims[1:]), variable.values)
+        for name in table.listed("paths")
+        if (variable := table.variables[name])
+    }
+    times = variables[table.clocks[0]].values
+    frames = np.arange(times.shape[-1])
+    is_last = frames == np.isfinite(times).sum(-1, keepdims=True) - 1
+    errors = np.broadcast_to(table.grid(ERROR.name)[..., None], times.shape)
+    statuses = np.where(is_last, table.grid(STATUS.name)[..., None], Status.GOOD)
+    variables |= {ERROR.name: Variable(ERROR, errors), STATUS.name: Variable(STATUS, statuses)}
+    coordinate = Variable(Output(FRAME, "1", FRAME, dims=(FRAME,)), frames)
+    return Table((*table.dims, FRAME), table.coordinates | {FRAME: coordinate}, variables)
+
+
+def _against_time(results: Results, panel: Panel) -> tuple[Results, Panel]:
+    """The two as they are, unless the panel asks for a path against time."""
+    table = pick_table(results, panel.study)
+    clock = _time_axis(table, panel.x, panel.y) if panel.kind in ("auto", "curves") else None
+    if not clock:
+        return results, panel
+    tables = {study: _with_frame_axis(table) for study, table in results.tables.items()}
+    paths = [name for name in table.listed("paths") if BODY in table.describe(name).dims]
+    alike = [name for name in paths if name.endswith("_si") == clock.endswith("_si")]
+    axes = {"x": clock, "y": panel.y or f"{alike[0]}.0"}
+    return replace(results, tables=tables), panel.model_copy(update=axes)

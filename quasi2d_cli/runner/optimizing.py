@@ -51,7 +51,7 @@ def _value(column: Column, fraction: float) -> Any:
     return column.kind.plain(round(value) if isinstance(column.kind, Whole) else value)
 
 
-class _Trials:
+class _Objective:
     """The costs of places in the unit cube, with a record of every point solved."""
 
     def __init__(self, corners: Spec, solver: PointSolver, pick: Pick, sign: int) -> None:
@@ -61,10 +61,12 @@ class _Trials:
         self._solver, self._pick, self._sign = solver, pick, sign
         self.solved: dict[Values, Solution] = {}
 
-    def __call__(self, places: Array) -> Array:
-        asked = [tuple(map(_value, self._columns, place)) for place in places]
-        self.solved |= zip(asked, self._solver.solve(list(map(self._keys, asked))), strict=True)
-        return np.array([self._cost(values) for values in asked])
+    def __call__(self, positions: Array) -> Array:
+        requested = [tuple(map(_value, self._columns, position)) for position in positions]
+        self.solved |= zip(
+            requested, self._solver.solve(list(map(self._keys, requested))), strict=True
+        )
+        return np.array([self._cost(values) for values in requested])
 
     def best(self) -> Values:
         best = min(self.solved, key=self._cost)
@@ -155,14 +157,14 @@ def optimize(
             return reuse(finished, texts, claim, observer)
         watch = _watch(goal, pick, columns)
         with PointSolver(corners, options, observer, claim, fingerprint, watch) as solver:
-            trials = _Trials(corners, solver, pick, -1 if goal.maximize else 1)
-            search(trials, len(columns), goal.seed)
-            summary = _summary(columns, trials.best())
+            objective = _Objective(corners, solver, pick, -1 if goal.maximize else 1)
+            search(objective, len(columns), goal.seed)
+            summary = _summary(columns, objective.best())
             spec = spec_at(summary["best"])
             solutions = solver.solve([spec.studies[0].keys(0)])
         results = empty_results(spec, options.command)
         results.tables[""].record(Batch.of("", [0], results.tables[""].columns, solutions))
-        results.tables[TRIALS] = trials.table(outputs)
+        results.tables[TRIALS] = objective.table(outputs)
         results.attributes |= {
             "fingerprint": fingerprint,
             "optimization": json.dumps(settings | summary),

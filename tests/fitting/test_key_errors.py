@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from quasi2d_cli import plot
-from quasi2d_cli.fitting.estimate import estimate
-from quasi2d_cli.fitting.misfit import Misfit
-from quasi2d_cli.fitting.propagation import Propagation, with_row_errors
+from quasi2d_cli.numerics.least_squares.estimate import estimate
+from quasi2d_cli.numerics.least_squares.misfit import Misfit
+from quasi2d_cli.numerics.least_squares.propagation import ErrorPropagation, with_row_errors
 
 Z = stats.norm.ppf(0.975)
 HEADER = "radius (µm),diffusion (µm²/s),diffusion error (µm²/s)"
@@ -20,8 +20,8 @@ BULK = "bulk_viscosity: 1 mPa s"
 
 
 def linear(design, offset=0):
-    def model(places):
-        values = 20 + places @ design.T + offset
+    def model(positions):
+        values = 20 + positions @ design.T + offset
         return values, 1e-14 * values
 
     return model
@@ -36,7 +36,7 @@ def test_a_linear_model_adds_its_errors_in_quadrature(keys, fixed, seed):
     measured = 20 + design @ np.full(keys, 0.5) + 0.01 * random.normal(size=12)
     exact = Misfit(linear(design), measured, np.full(12, 0.01))
     misfit, _ = with_row_errors(exact, np.full(keys, 0.5), of_rows, True)
-    found = Propagation(
+    found = ErrorPropagation(
         misfit,
         estimate(misfit, keys, True),
         lambda shifts: linear(design, effects @ shifts),
@@ -51,10 +51,10 @@ def test_a_linear_model_adds_its_errors_in_quadrature(keys, fixed, seed):
     of_data += (rows[:, None] == rows) * np.outer(of_rows, of_rows)
     errors = np.sqrt((solver @ of_data @ solver.T).diagonal())
     assert found.standard_errors == pytest.approx(errors, rel=1e-5)
-    assert found.place == pytest.approx(solver @ (measured - 20), abs=1e-4 * errors.min())
+    assert found.position == pytest.approx(solver @ (measured - 20), abs=1e-4 * errors.min())
     # An interval is never narrower than χ² makes it.
     halves = Z * np.maximum(errors, np.sqrt(np.linalg.inv(design.T * weights @ design).diagonal()))
-    ends = np.array([interval[:2] for interval in found.intervals]) - found.place[:, None]
+    ends = np.array([interval[:2] for interval in found.intervals]) - found.position[:, None]
     assert ends == pytest.approx(np.outer(halves, [-1, 1]), rel=4e-3)
 
 

@@ -131,7 +131,7 @@ def test_the_stored_spec_repeats_the_fit_without_its_table(fit, domains, cli, sp
 
 def test_a_new_title_solves_nothing(fit, domains, cli, spec, monkeypatch):
     first = fit((HEADER, domains))["value"]
-    monkeypatch.delattr("quasi2d_cli.fitting.run.best_model")
+    monkeypatch.delattr("quasi2d_cli.fitting.run.fit_results")
     cli("fit", spec(fit.text + "title: Vesicles\nfigure: {kind: residuals}"), "-o", "a.h5")
     with h5py.File("a.h5") as file:
         assert "Vesicles" in file.attrs["resolved_spec"] and file["fit/value"][()] == first

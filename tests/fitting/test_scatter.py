@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from quasi2d_cli import fit as fit_in_python
-from quasi2d_cli.fitting.estimate import estimate
-from quasi2d_cli.fitting.misfit import Misfit, deviance_residuals
+from quasi2d_cli.numerics.least_squares.estimate import estimate
+from quasi2d_cli.numerics.least_squares.misfit import Misfit, deviance_residuals
 
 RADII = (0.2, 0.5, 1.2, 3)
 HEADER = "radius (µm),diffusion (µm²/s)"
@@ -17,8 +17,8 @@ HEADER = "radius (µm),diffusion (µm²/s)"
 def level(measured, share=None):
     """The misfit of one level, from 0.1 to 10, to all the measurements."""
 
-    def model(places):
-        values = 0.1 * 100 ** places.repeat(measured.size, axis=1)
+    def model(positions):
+        values = 0.1 * 100 ** positions.repeat(measured.size, axis=1)
         return values, 1e-14 * values
 
     return Misfit(model, measured, np.abs(measured) * (share or 1), is_relative=True)
@@ -36,7 +36,7 @@ def test_a_level_is_the_plain_mean_even_if_some_values_are_negative(scatter):
     measured = np.random.default_rng(5).normal(1, scatter, 200)
     assert (measured.min() < 0) == (scatter > 0.5)
     found = estimate(level(measured), 1, False)
-    value = 0.1 * 100 ** found.place[0]
+    value = 0.1 * 100 ** found.position[0]
     assert value == pytest.approx(measured.mean(), rel=1e-5)
     assert found.standard_errors[0] * np.log(100) * value == pytest.approx(
         stats.sem(measured), 1e-4

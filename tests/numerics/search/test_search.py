@@ -8,9 +8,9 @@ def found(cost, dimensions, seed=0):
     """The best place, and how many were tried."""
     tried = {}
 
-    def costs(places):
-        assert ((places >= 0) & (places <= 1)).all()
-        return np.array([tried.setdefault(tuple(x), cost(x)) for x in places])
+    def costs(positions):
+        assert ((positions >= 0) & (positions <= 1)).all()
+        return np.array([tried.setdefault(tuple(x), cost(x)) for x in positions])
 
     search(costs, dimensions, seed)
     return min(tried, key=tried.get), len(tried)
@@ -21,8 +21,8 @@ def test_the_deepest_valley_is_found_around_holes(seed):
     def ripples(x):
         return np.inf if x[0] < 0.2 else np.sum((x - 0.7) ** 2 - 0.1 * np.cos(20 * (x - 0.7)))
 
-    place, count = found(ripples, 2, seed)
-    assert place == pytest.approx((0.7, 0.7), abs=1e-5)
+    position, count = found(ripples, 2, seed)
+    assert position == pytest.approx((0.7, 0.7), abs=1e-5)
     assert count < 250
 
 

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from quasi2d_cli.fitting.estimate import NoAnswer, estimate, reach
-from quasi2d_cli.fitting.misfit import Misfit
-from quasi2d_cli.fitting.profiles import End
+from quasi2d_cli.numerics.least_squares.estimate import UndefinedModel, attainable_range, estimate
+from quasi2d_cli.numerics.least_squares.misfit import Misfit
+from quasi2d_cli.numerics.least_squares.profiles import EndCause
 
 Z = stats.norm.ppf(0.975)
 
@@ -16,9 +16,9 @@ Z = stats.norm.ppf(0.975)
 def misfit_of(function, measured, errors=None, noise=0.0):
     """With `noise`, each prediction is off by up to that share, differently at every place."""
 
-    def model(places):
-        values = np.array([function(place) for place in places], float)
-        hashes = np.sin(1e9 * places.sum(axis=1)[:, None] + np.arange(values.shape[1]))
+    def model(positions):
+        values = np.array([function(position) for position in positions], float)
+        hashes = np.sin(1e9 * positions.sum(axis=1)[:, None] + np.arange(values.shape[1]))
         return values * (1 + noise * hashes), np.abs(values) * max(noise, 1e-14)
 
     measured = np.array(measured, float)
@@ -41,14 +41,14 @@ def test_a_linear_model_gets_the_textbook_answer(keys, seed, has_errors):
     result = estimate(misfit, keys, has_errors)
 
     # Without errors, least squares weighted by the fitted values must give those values back.
-    scales = misfit.scales if has_errors else 20 + design @ result.place
+    scales = misfit.scales if has_errors else 20 + design @ result.position
     weighted = design / scales[:, None]
     best, (least,), *_ = np.linalg.lstsq(weighted, (measured - 20) / scales)
     errors = np.sqrt(
         np.linalg.inv(weighted.T @ weighted).diagonal() * (1 if has_errors else least / 8)
     )
     half = errors * (Z if has_errors else stats.t.ppf(0.975, 8))
-    assert (result.place - best) / errors == pytest.approx(0, abs=1e-4)
+    assert (result.position - best) / errors == pytest.approx(0, abs=1e-4)
     assert result.chi_square == pytest.approx(least, rel=1e-8)
     assert result.standard_errors == pytest.approx(errors, rel=1e-5)
     assert (ends(result) - best[:, None]) / half[:, None] == pytest.approx(
@@ -79,7 +79,7 @@ def test_solver_noise_stays_out_of_the_slopes(noise):
 
     measured = decay([0.4, 0.55]) * (1 + 0.03 * np.random.default_rng(0).normal(size=12))
     clean, noisy = (estimate(misfit_of(decay, measured, None, n), 2, False) for n in (0, noise))
-    assert (noisy.place - clean.place) / clean.standard_errors == pytest.approx(0, abs=0.03)
+    assert (noisy.position - clean.position) / clean.standard_errors == pytest.approx(0, abs=0.03)
     assert noisy.standard_errors == pytest.approx(clean.standard_errors, rel=3 * noise**0.5)
     assert ends(noisy) == pytest.approx(ends(clean), abs=0.05 * clean.standard_errors.max())
 
@@ -88,12 +88,12 @@ def test_the_deepest_of_several_valleys_is_found():
     t = np.linspace(0, 1, 30)
     for truth in np.linspace(0.05, 0.95, 10):
         misfit = misfit_of(lambda x: np.sin(25 * x * t), np.sin(25 * truth * t), 0.1)
-        assert estimate(misfit, 1, True).place == pytest.approx([truth], abs=1e-7)
+        assert estimate(misfit, 1, True).position == pytest.approx([truth], abs=1e-7)
 
 
 def test_a_second_solution_widens_the_interval():
     result = estimate(misfit_of(lambda x: (x - 0.45) ** 2, [0.09], 0.01), 1, True)
-    assert sorted([result.place[0], result.rivals[0][0]]) == pytest.approx([0.15, 0.75])
+    assert sorted([result.position[0], result.alternatives[0][0]]) == pytest.approx([0.15, 0.75])
     assert ends(result)[0] == pytest.approx(
         0.45 + np.array([-1, 1]) * (0.09 + 0.01 * Z) ** 0.5, abs=2e-4
     )
@@ -102,7 +102,7 @@ def test_a_second_solution_widens_the_interval():
 def test_a_plateau_ends_on_its_bound():
     result = estimate(misfit_of(lambda x: 1 / (1 + np.exp(14 * (x - 0.8))), [1.01], 0.05), 1, True)
     low, high, low_end, high_end, _ = result.intervals[0]
-    assert (result.place[0], low, low_end, high_end) == (0, 0, End.BOUND, End.DATA)
+    assert (result.position[0], low, low_end, high_end) == (0, 0, EndCause.BOUND, EndCause.DATA)
     assert high == pytest.approx(
         0.8 + np.log(1 / (1.01 - 0.05 * np.hypot(Z, 0.2)) - 1) / 14, abs=1e-3
     )
@@ -110,23 +110,23 @@ def test_a_plateau_ends_on_its_bound():
 
 def test_an_interval_stops_at_a_hole():
     result = estimate(misfit_of(lambda x: x if x < 0.52 else [np.nan], [0.5], 0.1), 1, True)
-    assert result.place == pytest.approx([0.5])
+    assert result.position == pytest.approx([0.5])
     assert result.intervals[0][:4] == (
         pytest.approx(0.5 - 0.1 * Z, abs=1e-3),
         pytest.approx(0.52, abs=1e-4),
-        End.DATA,
-        End.HOLE,
+        EndCause.DATA,
+        EndCause.UNDEFINED,
     )
 
 
 def test_the_best_place_may_be_at_a_hole_s_edge():
     result = estimate(misfit_of(lambda x: x if x < 0.4 else [np.nan], [0.5], 0.1), 1, True)
-    assert result.place == pytest.approx([0.4], abs=1e-4)
-    assert result.intervals[0].high_end == End.HOLE
+    assert result.position == pytest.approx([0.4], abs=1e-4)
+    assert result.intervals[0].high_end == EndCause.UNDEFINED
 
 
 def test_a_model_without_any_answer():
-    with pytest.raises(NoAnswer):
+    with pytest.raises(UndefinedModel):
         estimate(misfit_of(lambda x: [np.nan], [1]), 1, False)
 
 
@@ -136,12 +136,12 @@ def test_keys_that_are_not_felt_or_not_told_apart_have_no_standard_error():
 
     result = estimate(misfit_of(model, [0.6, 1.2, 0.5, 1], 0.01), 4, True)
     assert result.standard_errors == pytest.approx([np.inf, np.inf, np.inf, 0.01 / 5**0.5])
-    assert result.felt.tolist() == [True, True, False, True]
+    assert result.has_slope.tolist() == [True, True, False, True]
     assert ends(result)[2].tolist() == [0, 1]
-    assert result.intervals[0].held_by == [1] and result.intervals[3].held_by == []
+    assert result.intervals[0].limited_by == [1] and result.intervals[3].limited_by == []
 
 
 def test_reach_finds_an_extreme_inside_the_bounds():
     misfit = misfit_of(lambda x: [np.sin(3 * x[0]) + x[1], 1], [5, 1], 0.1)
     estimate(misfit, 2, True)
-    assert reach(misfit, 0) == pytest.approx((0, 2), abs=1e-4)
+    assert attainable_range(misfit, 0) == pytest.approx((0, 2), abs=1e-4)

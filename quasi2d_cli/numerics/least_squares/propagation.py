@@ -12,11 +12,16 @@ from functools import cached_property
 import numpy as np
 from scipy.optimize import brentq
 
-from quasi2d_cli.fitting.descent import descend
-from quasi2d_cli.fitting.estimate import NORMAL_QUANTILE, Estimate, Interval, unit_covariance
-from quasi2d_cli.fitting.misfit import Misfit, Model
-from quasi2d_cli.fitting.profiles import End, Profile
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.descent import descend
+from quasi2d_cli.numerics.least_squares.estimate import (
+    NORMAL_QUANTILE,
+    Estimate,
+    Interval,
+    unit_covariance,
+)
+from quasi2d_cli.numerics.least_squares.misfit import Misfit, Model
+from quasi2d_cli.numerics.least_squares.profiles import EndCause, Profile
 
 #: The model with each uncertain key moved by so many of its standard errors.
 ShiftedModel = Callable[[Array], Model]
@@ -29,13 +34,13 @@ _NEGLIGIBLE = 1e-4
 _LEAST_OWN_SHARE = 1e-6
 
 
-def shift_slopes(model_at: ShiftedModel, count: int, place: Array) -> Array:
+def shift_slopes(model_at: ShiftedModel, count: int, position: Array) -> Array:
     """Return the change in each prediction for one standard error: (keys, measurements)."""
-    centre = model_at(np.zeros(count))(place[None])[0][0]
+    centre = model_at(np.zeros(count))(position[None])[0][0]
     slopes = np.full((count, centre.size), np.nan)
     for key, unit in enumerate(np.eye(count)):
         for step in _STEPS:
-            up, down = (model_at(side * step * unit)(place[None])[0][0] for side in (1, -1))
+            up, down = (model_at(side * step * unit)(position[None])[0][0] for side in (1, -1))
             for change in ((up - down) / 2, up - centre, centre - down):
                 slopes[key] = np.where(np.isfinite(slopes[key]), slopes[key], change / step)
             if np.isfinite(slopes[key]).all():
@@ -44,17 +49,17 @@ def shift_slopes(model_at: ShiftedModel, count: int, place: Array) -> Array:
 
 
 def with_row_errors(
-    misfit: Misfit, place: Array, slopes: Array, has_errors: bool
+    misfit: Misfit, position: Array, slopes: Array, has_errors: bool
 ) -> tuple[Misfit, float]:
     """Return the misfit whose errors include the row keys', and the variance that it supposes.
 
     Measurements without errors get the variance at which χ² equals its degrees of freedom (the
     method of Paule and Mandel).
     """
-    frozen = misfit.frozen(place)
+    frozen = misfit.frozen(position)
     added, variance = np.sum((slopes / frozen.scales) ** 2, axis=0), 1.0
     if not has_errors:
-        squares, freedom = frozen.residuals(place) ** 2, max(added.size - place.size, 1)
+        squares, freedom = frozen.residuals(position) ** 2, max(added.size - position.size, 1)
 
         def excess(log_variance: float) -> float:
             return float(np.sum(squares / (np.exp(log_variance) + added))) - freedom
@@ -66,7 +71,7 @@ def with_row_errors(
 
 
 @dataclass(frozen=True)
-class Budget:
+class ErrorBudget:
     """The sources of the fitted keys' covariance, in the unit cube.
 
     `measured` (keys, keys) and `of_rows` (row keys, keys, keys) are covariances. `shifts` (fixed
@@ -102,7 +107,7 @@ class Budget:
 
 
 @dataclass(frozen=True)
-class Propagation:
+class ErrorPropagation:
     """`misfit` has the row keys' errors in it, and `estimate` is its fit with the fixed keys exact.
 
     `model_at` shifts the `fixed` keys. `row_slopes` are the row keys' `shift_slopes`, and `rows`
@@ -118,11 +123,11 @@ class Propagation:
 
     @cached_property
     def fixed_slopes(self) -> Array:
-        return shift_slopes(self.model_at, self.fixed, self.estimate.place)
+        return shift_slopes(self.model_at, self.fixed, self.estimate.position)
 
     @cached_property
-    def budget(self) -> Budget:
-        return self._budget_at(self.estimate.place)[0]
+    def budget(self) -> ErrorBudget:
+        return self._budget_at(self.estimate.position)[0]
 
     def widened(self) -> Estimate:
         """Return the estimate with every source of error in its intervals and covariance."""
@@ -135,23 +140,23 @@ class Propagation:
     def widen(self, key: int, interval: Interval) -> Interval:
         low, low_end = self._end(key, -1, interval.low, interval.low_end)
         high, high_end = self._end(key, 1, interval.high, interval.high_end)
-        return Interval(low, high, low_end, high_end, interval.held_by)
+        return Interval(low, high, low_end, high_end, interval.limited_by)
 
     def least_chi_square(self) -> float:
         """Return χ² with the fixed keys free to move, each at the cost of its shift squared."""
-        place = self.estimate.place
-        frozen = self.misfit.frozen(place)
+        position = self.estimate.position
+        frozen = self.misfit.frozen(position)
         shifts, slopes = (self.fixed_slopes / frozen.scales).T, self.estimate.jacobian
         # The fitted keys follow the shifts, and take up all that they can.
         left = shifts - slopes @ (self.estimate.unit_covariance @ (slopes.T @ shifts))
-        pull = left.T @ frozen.residuals(place)
+        pull = left.T @ frozen.residuals(position)
         gain = pull @ np.linalg.solve(left.T @ left + np.eye(self.fixed), pull)
         return self.estimate.chi_square - float(gain)
 
-    def _budget_at(self, place: Array) -> tuple[Budget, Array]:
+    def _budget_at(self, position: Array) -> tuple[ErrorBudget, Array]:
         """Return the budget by the slopes at this place, and the covariance that χ² implies."""
-        frozen = self.misfit.frozen(place)
-        jacobian = frozen.jacobian(place, np.arange(place.size), central=True)
+        frozen = self.misfit.frozen(position)
+        jacobian = frozen.jacobian(position, np.arange(position.size), central=True)
         inverse = unit_covariance(jacobian)
         # How far the best place moves if a prediction rises by 1: (keys, measurements).
         influence = -inverse @ jacobian.T / frozen.scales
@@ -163,33 +168,35 @@ class Propagation:
             by_row = np.array([np.bincount(self.rows, own) for own in moves])
             measured -= moves @ moves.T
             covariance += by_row @ by_row.T
-        return Budget(measured, of_rows, self.fixed_slopes @ influence.T), implied
+        return ErrorBudget(measured, of_rows, self.fixed_slopes @ influence.T), implied
 
-    def _end(self, key: int, side: int, value: float, cause: End) -> tuple[float, End]:
+    def _end(self, key: int, side: int, value: float, cause: EndCause) -> tuple[float, EndCause]:
         """Return an end of the interval with the uncertain keys, given the end without them.
 
         The 95% allowance is split between the measurements and the fixed keys in the way that
         reaches farthest. The fit is repeated with the fixed keys shifted by their part, and its
         profile is followed for the rest. For a linear model this adds the errors in quadrature.
         """
-        if cause != End.DATA:
+        if cause != EndCause.DATA:
             return value, cause
-        places = self.misfit.tried()[0]
-        place = min(places, key=lambda p: (abs(p[key] - value), self.misfit.chi_square(p)))
-        budget, implied = self._budget_at(place)
+        positions = self.misfit.successes()[0]
+        position = min(positions, key=lambda p: (abs(p[key] - value), self.misfit.chi_square(p)))
+        budget, implied = self._budget_at(position)
         random, total = budget.random[key, key], budget.covariance[key, key]
         if total < (1 + _NEGLIGIBLE) ** 2 * implied[key, key]:
             return value, cause
         shifts = side * NORMAL_QUANTILE * budget.shifts[:, key] / np.sqrt(total)
-        shifted = self.misfit.of_model(self.model_at(shifts))
-        starts = (start for start in (place, self.estimate.place))
+        shifted = self.misfit.with_model(self.model_at(shifts))
+        starts = position, self.estimate.position
         start = next((start for start in starts if shifted.chi_square(start) < np.inf), None)
         if start is None:  # the shifted keys are beyond their limits, so go by the slopes
-            best = self.estimate.place[key]
+            best = self.estimate.position[key]
             end = best + (value - best) * np.sqrt(total / implied[key, key])
-            return (float(end), cause) if 0 < end < 1 else (float(side > 0), End.BOUND)
-        bottom = descend(shifted, start, fine=True)
+            return (float(end), cause) if 0 < end < 1 else (float(side > 0), EndCause.BOUND)
+        minimum = descend(shifted, start, fine=True)
         rise = self.estimate.rise * random**2 / (implied[key, key] * total)
-        spread = implied[key] / self.estimate.variance
-        stop = Profile(shifted, key, shifted.chi_square(bottom), rise, spread).end(bottom, side)
+        direction = implied[key] / self.estimate.variance
+        stop = Profile(shifted, key, shifted.chi_square(minimum), rise, direction).end(
+            minimum, side
+        )
         return (stop.value, stop.cause) if side * (stop.value - value) > 0 else (value, cause)

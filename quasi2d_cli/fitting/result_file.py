@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.fitting.account import account
-from quasi2d_cli.fitting.curves import Curves
-from quasi2d_cli.fitting.findings import Findings
-from quasi2d_cli.fitting.profiles import End
+from quasi2d_cli.fitting.diagnostics import Diagnostics
+from quasi2d_cli.fitting.predictions import Curves
 from quasi2d_cli.fitting.saffman import SaffmanLength
 from quasi2d_cli.fitting.summary import MEASURED, RESIDUAL, ROW, SAFFMAN, UNBOUNDED, error_name
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.profiles import EndCause
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.runner.layout import coordinate, study_outputs
 from quasi2d_cli.store.tables import Batch, Table, Variable
@@ -23,7 +23,7 @@ def _variable(name: str, dims: str, values: Any, about: str, units: str = "1") -
     return Variable(Output(name, units, about, dims=tuple(dims.split())), array)
 
 
-def _data_columns(found: Findings, unbounded: tuple[Array, Array] | None) -> dict[Output, Array]:
+def _data_columns(found: Diagnostics, unbounded: tuple[Array, Array] | None) -> dict[Output, Array]:
     problem, columns = found.problem, {}
 
     def add(name: str, meaning: str, flat: Array, units: str = "") -> None:
@@ -37,15 +37,12 @@ def _data_columns(found: Findings, unbounded: tuple[Array, Array] | None) -> dic
 
     add(MEASURED, "{}, as measured", problem.measured)
     if problem.has_errors:
-        add(
-            error_name(MEASURED),
-            "error of the measured {}, as the fit took it",
-            found.misfit.scales,
-        )
+        meaning = "error of the measured {}, as the fit took it"
+        add(error_name(MEASURED), meaning, found.misfit.scales)
     scale = "its error" if problem.has_errors else "the model's"
-    residuals = -found.misfit.residuals(found.estimate.place)
+    residuals = -found.misfit.residuals(found.estimate.position)
     if not problem.has_errors:
-        predicted = found.misfit.predictions(found.estimate.place)
+        predicted = found.misfit.predictions(found.estimate.position)
         residuals = (problem.measured - predicted) / np.where(predicted, np.abs(predicted), np.nan)
     add(RESIDUAL, "measured {} less the model's, over " + scale, residuals, "1")
     if unbounded:
@@ -56,7 +53,7 @@ def _data_columns(found: Findings, unbounded: tuple[Array, Array] | None) -> dic
 
 
 def row_table(
-    found: Findings, solutions: list[Solution], unbounded: tuple[Array, Array] | None
+    found: Diagnostics, solutions: list[Solution], unbounded: tuple[Array, Array] | None
 ) -> Table:
     """The best model at each row, beside what was measured there."""
     rows, spec, data = found.problem.rows, found.problem.spec, _data_columns(found, unbounded)
@@ -79,24 +76,29 @@ def row_table(
     return table
 
 
-def _estimates(found: Findings) -> list[Variable]:
+def _key_slopes(found: Diagnostics) -> Array:
+    """Return d(key in SI)/d(its coordinate in the unit cube) at the best fit, (keys)."""
+    pairs = zip(found.problem.ranges, found.estimate.position, strict=True)
+    return np.array([span.slope(x) for span, x in pairs])
+
+
+def _estimates(found: Diagnostics) -> list[Variable]:
     estimate, spans = found.estimate, found.problem.ranges
 
     def values(fractions: Any) -> list[float]:
         return [span.value(x) for span, x in zip(spans, fractions, strict=True)]
 
     low, high, low_ends, high_ends, _ = zip(*estimate.intervals, strict=True)
-    slopes = [span.slope(x) for span, x in zip(spans, estimate.place, strict=True)]
-    errors = estimate.standard_errors * slopes
-    is_telling = found.has_intervals and not found.is_hopeless
-    if not is_telling:
+    errors = estimate.standard_errors * _key_slopes(found)
+    has_intervals = found.has_intervals and not found.is_out_of_reach
+    if not has_intervals:
         low, high, errors = (0,) * len(spans), (1,) * len(spans), np.full(len(spans), np.nan)
-    settled = (np.array([low_ends, high_ends]) == End.DATA) & is_telling
+    settled = (np.array([low_ends, high_ends]) == EndCause.DATA) & has_intervals
     return [
         _variable("key", "key", [span.name for span in spans], "the key that was varied"),
         _variable("unit", "key", [span.kind.units for span in spans], "the key's unit"),
         _variable("symbol", "key", [span.kind.symbol for span in spans], "its symbol on an axis"),
-        _variable("value", "key", values(estimate.place), "best value", "SI"),
+        _variable("value", "key", values(estimate.position), "best value", "SI"),
         _variable("standard_error", "key", errors, "from the curvature of chi-square", "SI"),
         _variable("low", "key", values(low), "low end of the 95% interval", "SI"),
         _variable("high", "key", values(high), "high end of the 95% interval", "SI"),
@@ -106,7 +108,7 @@ def _estimates(found: Findings) -> list[Variable]:
     ]
 
 
-def _profiles(found: Findings) -> list[Variable]:
+def _profiles(found: Diagnostics) -> list[Variable]:
     profiles, spans = found.estimate.profiles, found.problem.ranges
     padded = np.full((2, len(spans), max(fractions.size for fractions, _ in profiles)), np.nan)
     for key, (fractions, heights) in enumerate(profiles):
@@ -128,19 +130,16 @@ def _curves(curves: Curves) -> list[Variable]:
     ]
 
 
-def _error_sources(found: Findings) -> list[Variable]:
+def _error_sources(found: Diagnostics) -> list[Variable]:
     """What each source adds to the standard errors, and the intervals with exact keys."""
-    problem, answer = found.problem, found.answer
+    problem, best_fit = found.problem, found.best_fit
     keys = [key.column.name for key in (*problem.row_keys, *problem.fixed_keys)]
-    if not keys or found.is_hopeless:
+    if not keys or found.is_out_of_reach:
         return []
-    slopes = np.array(
-        [span.slope(x) for span, x in zip(problem.ranges, found.estimate.place, strict=True)]
-    )
-    parts = answer.propagation.budget.parts * slopes[:, None]
+    parts = best_fit.propagation.budget.parts * _key_slopes(found)[:, None]
     parts[~np.isfinite(found.estimate.standard_errors)] = np.inf
     parts[:, 0] = parts[:, 0] if found.has_intervals else np.nan
-    pairs = zip(problem.ranges, answer.exact.intervals, strict=True)
+    pairs = zip(problem.ranges, best_fit.exact.intervals, strict=True)
     low, high = np.array([[span.value(end.low), span.value(end.high)] for span, end in pairs]).T
     return [
         _variable("source", "source", ["measurements", *keys], "what has an error"),
@@ -150,8 +149,8 @@ def _error_sources(found: Findings) -> list[Variable]:
     ]
 
 
-def _saffman(found: Findings, length: SaffmanLength) -> list[Variable]:
-    if not found.has_intervals or found.is_hopeless:
+def _saffman(found: Diagnostics, length: SaffmanLength) -> list[Variable]:
+    if not found.has_intervals or found.is_out_of_reach:
         length = SaffmanLength(length.value, np.nan, np.nan, np.nan, (False, False))
     low_is_settled, high_is_settled = np.array(length.is_settled, np.int8)
     return [
@@ -165,16 +164,18 @@ def _saffman(found: Findings, length: SaffmanLength) -> list[Variable]:
 
 
 def fit_group(
-    found: Findings, curves: Curves | None, saffman: SaffmanLength | None
+    found: Diagnostics, curves: Curves | None, saffman: SaffmanLength | None
 ) -> dict[str, Variable]:
     problem, estimate = found.problem, found.estimate
-    warnings = "\n".join([*problem.notes, *found.sentences()])
+    warnings = "\n".join([*problem.notes, *found.warnings()])
     variables = [
         *_estimates(found),
         _variable("chi_square", "", estimate.chi_square, "sum of the squared residuals"),
         _variable("degrees_of_freedom", "", estimate.freedom, "measurements less keys"),
         _variable("variance", "", estimate.variance, "a residual's: 1 with errors, else estimated"),
-        _variable("is_out_of_reach", "", np.int8(found.is_hopeless), "1 if no value can be met"),
+        _variable(
+            "is_out_of_reach", "", np.int8(found.is_out_of_reach), "1 if no value can be met"
+        ),
         _variable("warnings", "", warnings, "what the data leave open, a line each"),
         _variable("result", "result", [m.name for m in problem.results], "what was measured"),
         _variable("reading", "", "\n".join(account(problem)), "how the table was read"),

@@ -11,16 +11,16 @@ from quasi2d_cli.inputs.units import handy
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.overview import best_keys
 from quasi2d_cli.plots.selection import check_point
-from quasi2d_cli.plots.style import literal
+from quasi2d_cli.plots.style import escape
 from quasi2d_cli.results import MESSAGE
 from quasi2d_cli.schema.picks import unpadded
 from quasi2d_cli.store.tables import Results, Table
 
 _PHYSICAL = "physical."
 _LENGTH_KEYS = ("wavelength", "length", "radius")
-_PLANES = ("shape_x", "shape_y", "flow_x")
+_COORDINATE_ARRAYS = ("shape_x", "shape_y", "flow_x")
 # Arrays' units that are a swimmer's own speed. A towed body's flow is in units of any speed.
-_OWN_SPEEDS = ("c", "L/T", "units of B1")
+_SPEED_UNITS = ("c", "L/T", "units of B1")
 
 
 def with_quantities(results: Results, spec: dict[str, Any]) -> Results:
@@ -34,20 +34,26 @@ def with_quantities(results: Results, spec: dict[str, Any]) -> Results:
     return replace(results, tables=tables)
 
 
-class Scales:
+class PointUnits:
     """A point's units of length, time and speed, in SI. Each is NaN if the spec leaves it open."""
 
     def __init__(self, table: Table, point: int) -> None:
         check_point(table, point)
         self._table, self._point = table, point
-        self.length = _first(self._result("length_unit_si"), *map(self._quantity, _LENGTH_KEYS))
-        self.time = _first(1 / self._quantity("frequency"), self._result("time_unit_si"))
-        self.speed = _first(self._quantity("B1"), self.length / self.time)
+        self.length = _first_finite(
+            self._result("length_unit_si"), *map(self._quantity, _LENGTH_KEYS)
+        )
+        self.time = _first_finite(1 / self._quantity("frequency"), self._result("time_unit_si"))
+        self.speed = _first_finite(self._quantity("B1"), self.length / self.time)
 
     @property
     def extent(self) -> float:
         """Of the point's pictures, in metres. It decides the unit that they are drawn in."""
-        drawn = [self._table.flat(n)[self._point] for n in _PLANES if n in self._table.variables]
+        drawn = [
+            self._table.flat(n)[self._point]
+            for n in _COORDINATE_ARRAYS
+            if n in self._table.variables
+        ]
         return self.length * max(
             (np.fmax.reduce(abs(x), None, initial=0) for x in drawn), default=1
         )
@@ -63,18 +69,18 @@ class Scales:
     def _quantity(self, key: str) -> float:
         """Under `physical:`, swept or fixed."""
         fixed = float(self._table.quantities.get(key, "nan").split()[0])
-        return _first(self._result(_PHYSICAL + key), fixed)
+        return _first_finite(self._result(_PHYSICAL + key), fixed)
 
 
-def _first(*values: float) -> float:
+def _first_finite(*values: float) -> float:
     return next(filter(isfinite, values), nan)
 
 
-class Stored:
+class PointData:
     """`key` is the spec key that stores the array `needed`, which holds lengths."""
 
     def __init__(self, table: Table, point: int, needed: str, key: str) -> None:
-        self.table, self.point, self.scales = table, point, Scales(table, point)
+        self.table, self.point, self.units = table, point, PointUnits(table, point)
         if not self.has(needed):
             if np.isnan(table.flat(table.columns[0])[point]):
                 reason = table.flat(MESSAGE.name)[point] or "it is not solved yet"
@@ -84,11 +90,11 @@ class Stored:
             raise SpecError(
                 f"the file holds no {key}; set `{key}: true` in the spec and run it again"
             )
-        self._needed, self._extent = needed, self.scales.extent
+        self._needed, self._extent = needed, self.units.extent
         self._in_si = {
-            table.describe(needed).units: (self.scales.length, "m"),
-            "T": (self.scales.time, "s"),
-            **dict.fromkeys(_OWN_SPEEDS, (self.scales.speed, "m/s")),
+            table.describe(needed).units: (self.units.length, "m"),
+            "T": (self.units.time, "s"),
+            **dict.fromkeys(_SPEED_UNITS, (self.units.speed, "m/s")),
         }
 
     def has(self, name: str) -> bool:
@@ -100,8 +106,8 @@ class Stored:
         """The unit that an array is drawn in, and the factor that takes it there."""
         own = self.table.describe(name).units
         size, in_si = self._in_si.get(own, (nan, ""))
-        shown, factor = handy(in_si, self._extent)
-        return (shown, size / factor) if isfinite(size) else (own, 1.0)
+        name_shown, factor = handy(in_si, self._extent)
+        return (name_shown, size / factor) if isfinite(size) else (own, 1.0)
 
     def scalar(self, name: str) -> Array:
         values = self.table.flat(name)[self.point]
@@ -111,11 +117,11 @@ class Stored:
         return self.scalar(f"{name}_x") + 1j * self.scalar(f"{name}_y")
 
     def labels(self) -> dict[str, str]:
-        unit, is_physical = literal(self.unit(self._needed)[0]), isfinite(self.scales.length)
+        unit, is_physical = escape(self.unit(self._needed)[0]), isfinite(self.units.length)
         return {f"{a}label": f"${a}$ ({unit})" if is_physical else f"${a}$ / {unit}" for a in "xy"}
 
     def time_label(self) -> str:
-        return "$t$ (s)" if isfinite(self.scales.time) else "$t/T$"
+        return "$t$ (s)" if isfinite(self.units.time) else "$t/T$"
 
     def frames(self, periods: int, name: str = "shape") -> tuple[Array, Array]:
         """Times, and an array that moves with the shape.
@@ -136,10 +142,5 @@ class Stored:
         return np.linspace(0, periods * times[-1], len(whole)), whole
 
 
-def parts(points: Array) -> tuple[Array, Array]:
+def xy(points: Array) -> tuple[Array, Array]:
     return points.real, points.imag
-
-
-def pieces_of(points: Array) -> list[Array]:
-    """The curves of an array in which NaN separates them."""
-    return [points[run] for run in np.ma.clump_unmasked(np.ma.masked_invalid(points))]

@@ -15,14 +15,17 @@ from quasi2d_cli.numerics.arrays import Array
 #: and to their noise: how far each may jump when the solver changes its resolution.
 Model = Callable[[Array], tuple[Array, Array]]
 
+#: With no errors and no degree of freedom, the measurements are given this relative error.
+ASSUMED_ERROR = 0.01
+
 # A slope is taken to change by its own size over this much of the cube. Keys are varied over some
 # ten e-folds, and results go roughly as their powers.
-_BEND = 0.1
+_CURVATURE_LENGTH = 0.1
 _FIRST_STEP, _LEAST_STEP, _MOST_STEP = 3e-4, 1e-8, 0.03
 # A step within this factor of the best one is kept, since another would cost a solve of each row.
 _SLACK = 8
 # Ratios are cut off here, so that their squares stay finite.
-_VAST = 1e50
+_MOST_RATIO = 1e50
 
 
 def deviance_residuals(predicted: Array, measured: Array) -> Array:
@@ -33,8 +36,10 @@ def deviance_residuals(predicted: Array, measured: Array) -> Array:
     measured values would favour low readings, and by the model's within χ² high ones.
     """
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        x = np.clip((measured - predicted) / predicted, -_VAST, _VAST)
-        u = np.maximum(np.abs(np.clip(measured / predicted, -_VAST, _VAST)), 1 / _VAST)
+        x = np.clip((measured - predicted) / predicted, -_MOST_RATIO, _MOST_RATIO)
+        u = np.maximum(
+            np.abs(np.clip(measured / predicted, -_MOST_RATIO, _MOST_RATIO)), 1 / _MOST_RATIO
+        )
         series = x**2 * (1 - 2 * x / 3 + x**2 / 2)
         deviance = np.where(np.abs(x) < 1e-4, series, 2 * (x - np.log(u)))
     # Wide scatter can flip a sign. The deviance would then fall without limit as the model went to
@@ -59,62 +64,62 @@ class Misfit:
     _solved: dict[tuple[float, ...], tuple[Array, Array]] = field(default_factory=dict)
     _steps: dict[int, float] = field(default_factory=dict)
 
-    def solve(self, places: Array) -> None:
+    def solve(self, positions: Array) -> None:
         """Have these ready. They go to the model together, so that workers can share them."""
-        if new := [p for p in dict.fromkeys(map(tuple, places)) if p not in self._solved]:
+        if new := [p for p in dict.fromkeys(map(tuple, positions)) if p not in self._solved]:
             answers = zip(*self.model(np.array(new)), strict=True)
             self._solved.update(zip(new, answers, strict=True))
 
-    def tried(self) -> tuple[Array, Array]:
+    def successes(self) -> tuple[Array, Array]:
         """Every place that had an answer, and its predictions."""
         good = {p: values for p, (values, _) in self._solved.items() if np.isfinite(values).all()}
         return np.array(list(good)), np.array(list(good.values()))
 
-    def holes(self) -> list[Array]:
+    def failures(self) -> list[Array]:
         """Every place that had no answer."""
         return [
             np.array(p) for p, (values, _) in self._solved.items() if not np.isfinite(values).all()
         ]
 
-    def predictions(self, place: Array) -> Array:
-        self.solve(place[None])
-        return self._solved[tuple(place)][0]
+    def predictions(self, position: Array) -> Array:
+        self.solve(position[None])
+        return self._solved[tuple(position)][0]
 
-    def residuals(self, place: Array) -> Array:
-        predicted = self.predictions(place)
+    def residuals(self, position: Array) -> Array:
+        predicted = self.predictions(position)
         misses = predicted - self.measured
         if np.any(self.is_relative):
             relative = np.abs(self.measured) * deviance_residuals(predicted, self.measured)
             misses = np.where(self.is_relative, relative, misses)
         return misses / self.scales
 
-    def frozen(self, place: Array) -> Self:
+    def frozen(self, position: Array) -> Self:
         """The misfit with the errors that hold at this place. It shares what has been solved."""
-        return replace(self, scales=self._errors(place), is_relative=False)
+        return replace(self, scales=self._errors(position), is_relative=False)
 
-    def of_model(self, model: Model) -> Self:
+    def with_model(self, model: Model) -> Self:
         """The misfit of another model to the same measurements."""
         return replace(self, model=model, _solved={}, _steps={})
 
-    def noise(self, place: Array) -> float:
+    def noise(self, position: Array) -> float:
         """The length that the solver's noise may add to the residuals."""
-        errors = self._errors(place)
-        return float(np.linalg.norm(self._solved[tuple(place)][1] / errors))
+        errors = self._errors(position)
+        return float(np.linalg.norm(self._solved[tuple(position)][1] / errors))
 
-    def _errors(self, place: Array) -> Array:
+    def _errors(self, position: Array) -> Array:
         """A prediction is taken to be no smaller than its noise, so that no error is 0."""
-        sizes = np.maximum(np.abs(self.predictions(place)), self._solved[tuple(place)][1])
-        sizes = np.maximum(sizes, np.abs(self.measured) / _VAST)
+        sizes = np.maximum(np.abs(self.predictions(position)), self._solved[tuple(position)][1])
+        sizes = np.maximum(sizes, np.abs(self.measured) / _MOST_RATIO)
         return self.scales * np.divide(
             sizes, np.abs(self.measured), out=np.ones(sizes.size), where=self.is_relative
         )
 
-    def chi_square(self, place: Array) -> float:
+    def chi_square(self, position: Array) -> float:
         """Infinite where the model has no answer."""
-        residuals = self.residuals(place)
+        residuals = self.residuals(position)
         return float(residuals @ residuals) if np.isfinite(residuals).all() else np.inf
 
-    def aimed_at(self, index: int, value: float) -> Self:
+    def with_target(self, index: int, value: float) -> Self:
         """The misfit of one prediction alone from this value. It shares what has been solved."""
         alone = np.arange(self.measured.size) == index
         return replace(
@@ -124,34 +129,36 @@ class Misfit:
             _steps={},
         )
 
-    def jacobian(self, place: Array, keys: Array, central: bool = False) -> Array:
+    def jacobian(self, position: Array, keys: Array, central: bool = False) -> Array:
         """The residuals' slopes (measurements, keys). A slope lost in the noise is zero."""
-        self.solve(np.vstack([self._ends(place, key, central) for key in keys]))
-        return np.column_stack([self._slope(place, key, central) for key in keys])
+        self.solve(np.vstack([self._ends(position, key, central) for key in keys]))
+        return np.column_stack([self._derivative(position, key, central) for key in keys])
 
-    def _ends(self, place: Array, key: int, central: bool) -> Array:
+    def _ends(self, position: Array, key: int, central: bool) -> Array:
         """Two places a step or two apart, inside the cube."""
         step = self._steps.setdefault(key, _FIRST_STEP)
-        offsets = (-step, step) if central else (0, step) if place[key] + step <= 1 else (-step, 0)
-        ends = np.array([place, place])
-        ends[:, key] = np.clip(place[key] + np.array(offsets), 0, 1)
+        offsets = (
+            (-step, step) if central else (0, step) if position[key] + step <= 1 else (-step, 0)
+        )
+        ends = np.array([position, position])
+        ends[:, key] = np.clip(position[key] + np.array(offsets), 0, 1)
         return ends
 
-    def _answered_ends(self, place: Array, key: int, central: bool) -> list[Array]:
+    def _defined_ends(self, position: Array, key: int, central: bool) -> list[Array]:
         """Beside a hole, the difference is taken on the side that has an answer."""
-        ends = list(self._ends(place, key, central))
+        ends = list(self._ends(position, key, central))
         if max(map(self.chi_square, ends)) == np.inf:
-            both = self._ends(place, key, central=True)
-            ends = [end if self.chi_square(end) < np.inf else place for end in both]
+            both = self._ends(position, key, central=True)
+            ends = [end if self.chi_square(end) < np.inf else position for end in both]
         return ends
 
-    def _slope(self, place: Array, key: int, central: bool) -> Array:
+    def _derivative(self, position: Array, key: int, central: bool) -> Array:
         """Noise spoils a difference by noise/change, and bending by step/_BEND: balance the two."""
         for _ in range(4):
-            low, high = self._answered_ends(place, key, central)
+            low, high = self._defined_ends(position, key, central)
             change, step = self.residuals(high) - self.residuals(low), self._steps[key]
             size, noise = np.linalg.norm(change), self.noise(low) + self.noise(high)
-            best = np.sqrt(_BEND * step * noise / size) if size else _MOST_STEP
+            best = np.sqrt(_CURVATURE_LENGTH * step * noise / size) if size else _MOST_STEP
             best = float(np.clip(best, _LEAST_STEP, _MOST_STEP))
             # A step that is nearly right is kept, so that its places are not solved again.
             self._steps[key] = step if 0.5 < best / step < 2 else best

@@ -4,49 +4,55 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quasi2d_cli.fitting.descent import descend
-from quasi2d_cli.fitting.estimate import Estimate, estimate
-from quasi2d_cli.fitting.misfit import Misfit
 from quasi2d_cli.fitting.model import RowModel
-from quasi2d_cli.fitting.propagation import Propagation, shift_slopes, with_row_errors
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.descent import descend
+from quasi2d_cli.numerics.least_squares.estimate import Estimate, estimate
+from quasi2d_cli.numerics.least_squares.misfit import Misfit
+from quasi2d_cli.numerics.least_squares.propagation import (
+    ErrorPropagation,
+    shift_slopes,
+    with_row_errors,
+)
 
 # Each time, a linear range can close in on an answer about a million times smaller.
-_MOST_FOCUSINGS = 4
+_MOST_NARROWINGS = 4
 # The row keys' share of the errors depends on the best keys, but so weakly that this many do.
 _REWEIGHTINGS = 3
 
 
 @dataclass(frozen=True)
-class Answer:
+class BestFit:
     """`model` has the ranges that the places refer to. `exact` takes every given key as exact."""
 
     model: RowModel
     estimate: Estimate
     exact: Estimate
-    propagation: Propagation
+    propagation: ErrorPropagation
 
     @property
     def misfit(self) -> Misfit:
         """The misfit whose residuals are over the errors that the best model implies."""
-        return self.propagation.misfit.frozen(self.estimate.place)
+        return self.propagation.misfit.frozen(self.estimate.position)
 
 
-def find_answer(model: RowModel) -> Answer:
+def find_best_fit(model: RowModel) -> BestFit:
     """Raises NoAnswer."""
     model, misfit, exact = _fit_with_exact_keys(model)
     problem, best = model.problem, exact
     row_slopes = np.zeros((0, misfit.measured.size))
     if problem.row_keys:
-        misfit, best, row_slopes = _fit_with_row_errors(model, misfit, exact.place)
+        misfit, best, row_slopes = _fit_with_row_errors(model, misfit, exact.position)
     fixed, rows = problem.fixed_keys, np.nonzero(problem.is_measured)[1]
-    propagation = Propagation(misfit, best, model.shifting(fixed), len(fixed), row_slopes, rows)
-    return Answer(model, propagation.widened(), exact, propagation)
+    propagation = ErrorPropagation(
+        misfit, best, model.shifting(fixed), len(fixed), row_slopes, rows
+    )
+    return BestFit(model, propagation.widened(), exact, propagation)
 
 
 def _fit_with_exact_keys(model: RowModel) -> tuple[RowModel, Misfit, Estimate]:
     """Fit, and fit again while an interval is lost in a far wider linear range."""
-    for attempts_left in reversed(range(_MOST_FOCUSINGS)):
+    for attempts_left in reversed(range(_MOST_NARROWINGS)):
         problem = model.problem
         misfit = Misfit(model, problem.measured, problem.scales, problem.is_relative)
         found = estimate(misfit, len(problem.ranges), problem.has_errors)
@@ -59,12 +65,12 @@ def _fit_with_exact_keys(model: RowModel) -> tuple[RowModel, Misfit, Estimate]:
 
 
 def _fit_with_row_errors(
-    model: RowModel, misfit: Misfit, place: Array
+    model: RowModel, misfit: Misfit, position: Array
 ) -> tuple[Misfit, Estimate, Array]:
     """Return the misfit with the effective variances, its fit, and the row keys' slopes."""
     keys, has_errors = model.problem.row_keys, model.problem.has_errors
     for _ in range(_REWEIGHTINGS):
-        slopes = shift_slopes(model.shifting(keys), len(keys), place)
-        weighted, variance = with_row_errors(misfit, place, slopes, has_errors)
-        place = descend(weighted, place, fine=True)
-    return weighted, estimate(weighted, place.size, has_errors, variance), slopes
+        slopes = shift_slopes(model.shifting(keys), len(keys), position)
+        weighted, variance = with_row_errors(misfit, position, slopes, has_errors)
+        position = descend(weighted, position, fine=True)
+    return weighted, estimate(weighted, position.size, has_errors, variance), slopes

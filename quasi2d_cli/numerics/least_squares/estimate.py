@@ -6,37 +6,36 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from quasi2d_cli.fitting.descent import descend, valleys
-from quasi2d_cli.fitting.misfit import Misfit
-from quasi2d_cli.fitting.profiles import End, Profile
-from quasi2d_cli.fitting.summary import SUPPOSED_ERROR
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.least_squares.descent import descend, find_minima
+from quasi2d_cli.numerics.least_squares.misfit import ASSUMED_ERROR, Misfit
+from quasi2d_cli.numerics.least_squares.profiles import EndCause, Profile
 
 CONFIDENCE = 0.95
 NORMAL_QUANTILE = float(special.ndtri((1 + CONFIDENCE) / 2))
 
 # The least angle between slopes, and the least slope, so that a covariance stays finite.
-_SLIGHTEST = 1e-7
+_LEAST_SLOPE = 1e-7
 # Beyond this inflation, the slopes' own errors could be all that tells two keys apart.
-_UNTOLD = 1e7
+_MOST_INFLATION = 1e7
 # A profile's descents stop short of a bound by less than this.
 _ON_BOUND = 1e-3
 # A profile may stumble on a lower valley. The fit then starts again there, this often at most.
 _MOST_RESTARTS = 4
 
 
-class NoAnswer(Exception):
+class UndefinedModel(Exception):
     """The model has none at any place of the survey."""
 
 
 class Interval(NamedTuple):
-    """`held_by` are the other keys that are on a bound at an end, which may be why it ends."""
+    """`limited_by` are the other keys that are on a bound at an end, which may be why it ends."""
 
     low: float
     high: float
-    low_end: End
-    high_end: End
-    held_by: list[int]
+    low_end: EndCause
+    high_end: EndCause
+    limited_by: list[int]
 
 
 @dataclass(frozen=True)
@@ -44,11 +43,11 @@ class Estimate:
     """All in the unit cube. `variance` is a residual's: 1 with errors, else from the scatter.
 
     `chi_square` and `jacobian` are those of the residuals over the errors at the best place.
-    `unit_covariance` is (JᵀJ)⁻¹, and `felt` tells which keys have any slope. `rivals` are separate
+    `unit_covariance` is (JᵀJ)⁻¹, and `has_slope` tells which keys have any slope. `alternatives` are separate
     valleys that fit about as well; the intervals cover them.
     """
 
-    place: Array
+    position: Array
     chi_square: float
     freedom: int
     variance: float
@@ -58,16 +57,16 @@ class Estimate:
     covariance: Array
     intervals: list[Interval]
     profiles: list[tuple[Array, Array]]
-    rivals: list[Array]
+    alternatives: list[Array]
 
     @property
-    def felt(self) -> Array:
+    def has_slope(self) -> Array:
         return np.count_nonzero(self.jacobian, axis=0) > 0
 
     @property
     def standard_errors(self) -> Array:
         errors = np.sqrt(self.covariance.diagonal())
-        return np.where(self.felt & (self.inflation < _UNTOLD), errors, np.inf)
+        return np.where(self.has_slope & (self.inflation < _MOST_INFLATION), errors, np.inf)
 
     @property
     def correlation(self) -> Array:
@@ -83,66 +82,66 @@ class Estimate:
 def unit_covariance(jacobian: Array) -> Array:
     """Finite even for keys that are not felt, or not told apart: these get vast variances."""
     sizes = np.linalg.norm(jacobian, axis=0)
-    sizes[sizes == 0] = _SLIGHTEST
+    sizes[sizes == 0] = _LEAST_SLOPE
     _, singular, axes = np.linalg.svd(jacobian / sizes, full_matrices=False)
-    halves = axes / np.maximum(singular, _SLIGHTEST)[:, None] / sizes
+    halves = axes / np.maximum(singular, _LEAST_SLOPE)[:, None] / sizes
     return halves.T @ halves
 
 
-def _scatter(
-    misfit: Misfit, place: Array, has_errors: bool, least_variance: float
+def _variance_and_rise(
+    misfit: Misfit, position: Array, has_errors: bool, least_variance: float
 ) -> tuple[float, float]:
     """A residual's variance, and the rise in χ² that bounds an interval.
 
     A variance taken from the residuals is itself uncertain, which Student's t allows for.
     """
     count = misfit.measured.size
-    if has_errors or count == place.size:
-        variance = 1.0 if has_errors else least_variance or SUPPOSED_ERROR**2
+    if has_errors or count == position.size:
+        variance = 1.0 if has_errors else least_variance or ASSUMED_ERROR**2
         return variance, variance * NORMAL_QUANTILE**2
-    freedom = count - place.size
-    floor = max(misfit.noise(place) ** 2 / count, least_variance, 1e-26)
-    variance = max(misfit.chi_square(place) / freedom, floor)
+    freedom = count - position.size
+    floor = max(misfit.noise(position) ** 2 / count, least_variance, 1e-26)
+    variance = max(misfit.chi_square(position) / freedom, floor)
     return variance, variance * special.stdtrit(freedom, (1 + CONFIDENCE) / 2) ** 2
 
 
-def _interval(profile: Profile, places: list[Array]) -> Interval:
+def _interval(profile: Profile, positions: list[Array]) -> Interval:
     """Outward from the outermost of these places."""
-    ordered = sorted(places, key=lambda place: place[profile.key])
+    ordered = sorted(positions, key=lambda position: position[profile.key])
     low, high = profile.end(ordered[0], -1), profile.end(ordered[-1], 1)
-    ends = [stop.place for stop in (low, high) if stop.cause == End.DATA]
+    ends = [stop.position for stop in (low, high) if stop.cause == EndCause.DATA]
     held = {key for end in ends for key, x in enumerate(end) if min(x, 1 - x) < _ON_BOUND}
     return Interval(low.value, high.value, low.cause, high.cause, sorted(held - {profile.key}))
 
 
-def interval_of(misfit: Misfit, key: int, bottoms: list[Array], rise: float) -> Interval:
+def profile_interval(misfit: Misfit, key: int, minima: list[Array], rise: float) -> Interval:
     """Return one key's interval, given the best place and then its rivals."""
-    best = bottoms[0]
+    best = minima[0]
     jacobian = misfit.frozen(best).jacobian(best, np.arange(best.size), central=True)
-    spread = unit_covariance(jacobian)[key]
-    return _interval(Profile(misfit, key, misfit.chi_square(best), rise, spread), bottoms)
+    direction = unit_covariance(jacobian)[key]
+    return _interval(Profile(misfit, key, misfit.chi_square(best), rise, direction), minima)
 
 
-def _around(
+def _estimate_at(
     misfit: Misfit, best: Array, others: list[Array], has_errors: bool, least_variance: float
 ) -> Estimate:
     least, keys, frozen = misfit.chi_square(best), np.arange(best.size), misfit.frozen(best)
-    variance, rise = _scatter(frozen, best, has_errors, least_variance)
+    variance, rise = _variance_and_rise(frozen, best, has_errors, least_variance)
     jacobian = frozen.jacobian(best, keys, central=True)
     covariance = unit_covariance(jacobian)
     profiles = [Profile(misfit, key, least, rise, covariance[key]) for key in keys.tolist()]
     intervals = [_interval(profile, [best]) for profile in profiles]
-    rivals: list[Array] = []
+    alternatives: list[Array] = []
     for other in others:
         is_apart = any(not i.low <= x <= i.high for x, i in zip(other, intervals, strict=True))
-        is_apart |= all(any(p.has_ridge(b, other) for p in profiles) for b in (best, *rivals))
+        is_apart |= all(any(p.has_ridge(b, other) for p in profiles) for b in (best, *alternatives))
         if is_apart and misfit.chi_square(other) < least + 0.99 * rise:
-            rivals.append(descend(misfit, other, fine=True))
-            intervals = [_interval(profile, [best, *rivals]) for profile in profiles]
+            alternatives.append(descend(misfit, other, fine=True))
+            intervals = [_interval(profile, [best, *alternatives]) for profile in profiles]
     chi_square = frozen.chi_square(best)
     curves = [profile.curve(others) for profile in profiles]
     return Estimate(
-        place=best,
+        position=best,
         chi_square=chi_square,
         freedom=misfit.measured.size - best.size,
         variance=variance,
@@ -152,7 +151,7 @@ def _around(
         covariance=variance * covariance,
         intervals=intervals,
         profiles=[(values, heights - least + chi_square) for values, heights in curves],
-        rivals=rivals,
+        alternatives=alternatives,
     )
 
 
@@ -161,14 +160,14 @@ def estimate(misfit: Misfit, keys: int, has_errors: bool, least_variance: float 
 
     Without errors, a residual's variance is taken from the scatter, down to `least_variance`.
     """
-    found = valleys(misfit, keys)
+    found = find_minima(misfit, keys)
     if not found:
-        raise NoAnswer
+        raise UndefinedModel
     lowest = found[0]
     for _ in range(_MOST_RESTARTS):
         best = descend(misfit, lowest, fine=True)
-        result = _around(misfit, best, found, has_errors, least_variance)
-        lowest = min(misfit.tried()[0], key=misfit.chi_square)
+        result = _estimate_at(misfit, best, found, has_errors, least_variance)
+        lowest = min(misfit.successes()[0], key=misfit.chi_square)
         least = misfit.chi_square(best)
         negligible = max(
             1e-3 * result.rise, min(2 * least**0.5 * misfit.noise(best), result.rise / 4)
@@ -178,12 +177,12 @@ def estimate(misfit: Misfit, keys: int, has_errors: bool, least_variance: float 
     return result
 
 
-def reach(misfit: Misfit, index: int) -> tuple[float, float]:
+def attainable_range(misfit: Misfit, index: int) -> tuple[float, float]:
     """The least and the greatest that one prediction can be made, whatever becomes of the rest."""
     for side in (-1, 1):
-        places, predictions = misfit.tried()
+        positions, predictions = misfit.successes()
         values = side * predictions[:, index]
         beyond = side * (values.max() + np.ptp(values))
-        descend(misfit.aimed_at(index, beyond), places[values.argmax()], fine=True)
-    values = misfit.tried()[1][:, index]
+        descend(misfit.with_target(index, beyond), positions[values.argmax()], fine=True)
+    values = misfit.successes()[1][:, index]
     return float(values.min()), float(values.max())
