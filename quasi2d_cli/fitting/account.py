@@ -1,4 +1,4 @@
-"""How a fit's table was read, in lines that `check` and the fit both print."""
+"""A description of how a fit's table was read, which both `check` and `fit` print."""
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from quasi2d_cli.spec.axes import Column
 
 
 def account(problem: FitProblem) -> list[str]:
+    """Return a line on the table's file, and a line for each key and result that it holds."""
     with_errors = {key.column.name for key in problem.row_keys}
     return [
         *filter(None, [problem.description]),

@@ -1,4 +1,4 @@
-"""From a problem's model to its best keys and their intervals, with every source of error."""
+"""Finding a model's best keys and their intervals, with every source of error."""
 
 from dataclasses import dataclass, replace
 
@@ -15,15 +15,23 @@ from quasi2d_cli.numerics.least_squares.propagation import (
     with_row_errors,
 )
 
-# Each time, a linear range can close in on an answer about a million times smaller.
+# Each narrowing lets a linear range resolve a best value about a million times smaller.
 _MOST_NARROWINGS = 4
-# The row keys' share of the errors depends on the best keys, but so weakly that this many do.
+# The row keys' contribution to the errors depends on the best fit, but so weakly that this many
+# iterations are enough.
 _REWEIGHTINGS = 3
 
 
 @dataclass(frozen=True)
 class BestFit:
-    """`model` has the ranges that the places refer to. `exact` takes every given key as exact."""
+    """The outcome of a fit.
+
+    Attributes:
+        model: The model, with the ranges that the positions refer to. They may have been narrowed.
+        estimate: The best position and its intervals, with every source of error.
+        exact: The same, if no key that was given had an error.
+        propagation: Relates the two.
+    """
 
     model: RowModel
     estimate: Estimate
@@ -32,26 +40,25 @@ class BestFit:
 
     @property
     def misfit(self) -> Misfit:
-        """The misfit whose residuals are over the errors that the best model implies."""
+        """The misfit, with its errors frozen at the best fit."""
         return self.propagation.misfit.frozen(self.estimate.position)
 
 
 def find_best_fit(model: RowModel) -> BestFit:
-    """Raises NoAnswer."""
+    """Fit the model to its problem's measurements. Raises UndefinedModel if nothing solves."""
     model, misfit, exact = _fit_with_exact_keys(model)
     problem, best = model.problem, exact
     row_slopes = np.zeros((0, misfit.measured.size))
     if problem.row_keys:
         misfit, best, row_slopes = _fit_with_row_errors(model, misfit, exact.position)
     fixed, rows = problem.fixed_keys, np.nonzero(problem.is_measured)[1]
-    propagation = ErrorPropagation(
-        misfit, best, model.shifting(fixed), len(fixed), row_slopes, rows
-    )
+    model_at = model.shifting(fixed)
+    propagation = ErrorPropagation(misfit, best, model_at, len(fixed), row_slopes, rows)
     return BestFit(model, propagation.widened(), exact, propagation)
 
 
 def _fit_with_exact_keys(model: RowModel) -> tuple[RowModel, Misfit, Estimate]:
-    """Fit, and fit again while an interval is lost in a far wider linear range."""
+    """Fit, and fit again in narrower ranges while a linear range is far wider than its interval."""
     for attempts_left in reversed(range(_MOST_NARROWINGS)):
         problem = model.problem
         misfit = Misfit(model, problem.measured, problem.scales, problem.is_relative)

@@ -1,4 +1,4 @@
-"""Finding a fit's table: in a file, in `--target`, or in a script's arrays."""
+"""Reading a fit's table from a file, from the target option, or from a script's arrays."""
 
 import csv
 import io
@@ -19,6 +19,7 @@ from quasi2d_cli.spec.inputs import Inputs, NamedFile, read_inputs
 from quasi2d_cli.spec.overrides import split_option
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.python_values import from_python
+from quasi2d_cli.wording import option
 
 #: Each row is solved some hundreds of times, so this many disks take a quarter of an hour.
 MOST_ROWS = 5000
@@ -27,21 +28,30 @@ MOST_ROWS = 5000
 def open_data(
     document: Document, block: dict[str, Any], request: Request, known: RoleOf, problems: Problems
 ) -> tuple[Table, Inputs]:
-    """The table, and the file to embed. A table made here has its own header, so the block loses
-    its `columns`. The header is the line with a `known` name."""
+    """Return the fit's table, and its text for embedding in the result file.
+
+    Args:
+        document: The spec, which may name or embed the table.
+        block: The spec's `fit:` block. Its `columns` are removed if the table is built from targets
+            or arrays, since such a table has its own header.
+        request: The options, which take precedence over the block.
+        known: Recognises the names of keys. The header is the line that has one.
+        problems: Collects mistakes.
+    """
     key, folder, embedded = f"{FIT}.data", Path(), None
     if request.targets and request.data is not None:
-        raise SpecError("give only one of --data and --target")
+        raise SpecError(f"give only one of {option('data')} and {option('target')}")
     if request.targets:
         named = NamedFile("target", "", "")
         embedded = {"target": _table_of_targets(request.targets)}
     elif isinstance(request.data, str | os.PathLike):
-        named = NamedFile(os.fspath(request.data), "", "--data")
+        named = NamedFile(os.fspath(request.data), "", option("data"))
     elif request.data is not None:
         named, embedded = NamedFile("data", "", ""), {"data": _table_of_columns(request.data)}
     else:
         if "data" not in block:
-            problems.add("", key, "is missing; name a table there, or give --data or --target")
+            options = f"{option('data')} or {option('target')}"
+            problems.add("", key, f"is missing; name a table there, or give {options}")
         problems.raise_any()
         named = NamedFile(block["data"], key, locate(block, "data"))
         folder, embedded = document.folder, document.top.get("embedded")
@@ -61,7 +71,10 @@ def open_data(
 
 
 def _read_under_known_header(content: str, name: str, known: RoleOf) -> Table:
-    """A first row of text passes for the header, and the true one for a title over it."""
+    """Read a table, and read it again if a row of text was mistaken for its header.
+
+    The true header then looks like a title above the table, but it holds a `known` name.
+    """
     table = read_table(content, name)
 
     def is_header(cells: list[str]) -> bool:
@@ -83,10 +96,10 @@ def _heading(name: str, unit: str) -> str:
 
 
 def _table_of_targets(targets: Sequence[str]) -> str:
-    """One row, from texts such as "diffusion=2 µm²/s" or "diffusion=2 ± 0.1 µm²/s"."""
+    """Return one row as CSV, from texts such as "diffusion=2 ± 0.1 µm²/s"."""
     cells: list[tuple[str, float]] = []
     for text in targets:
-        name, value, where = split_option("--target", text, "'diffusion=2 µm²/s'")
+        name, value, where = split_option("target", text, "'diffusion=2 µm²/s'")
         try:
             measured, error = split_uncertain(value)
         except ValueError as fault:
@@ -99,7 +112,7 @@ def _table_of_targets(targets: Sequence[str]) -> str:
 
 
 def _table_of_columns(columns: Mapping[str, Any]) -> str:
-    """From a script's arrays by heading. A pint array brings its own unit."""
+    """Return CSV from a mapping of headings to arrays. A pint array supplies its own unit."""
     cells = {}
     for name in columns:
         values, unit = columns[name], ""

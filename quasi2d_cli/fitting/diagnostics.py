@@ -1,4 +1,4 @@
-"""What a fit must say in words: all that its numbers alone would hide."""
+"""A fit's warnings: poor fits, unsettled keys, and whatever else its numbers alone would hide."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -21,23 +21,23 @@ from quasi2d_cli.numerics.least_squares.profiles import EndCause
 from quasi2d_cli.schema.kinds import Number, Whole
 from quasi2d_cli.spec.axes import Column
 
-# χ² is far too large if right errors and a right model would give as much this seldom.
+# χ² is far too large if a right model with right errors would exceed it with this probability.
 _UNLIKELY = 1e-3
-# Without errors, a scatter above this share of the values is more than measuring explains.
+# Without errors, a scatter above this fraction of the values is too wide to be measurement error.
 _WIDE_SCATTER = 0.3
-# Keys trade off if not knowing the others widens a variance this much: a correlation of 0.99.
+# Keys trade off above this variance inflation factor, which is a correlation of 0.99.
 _MOST_INFLATION = 50
 # A measurement is out of reach if it lies this many errors beyond all that the model gives.
 _OUT_OF_REACH = 3
-# The model's own error may be this share of a measurement's before it adds a tenth to χ².
+# The solver's error adds a tenth to χ² when it is this fraction of a measurement's error.
 _MOST_MODEL_ERROR = 0.3
-# An error below this share of a value is under any measurement's, whatever exact data may suggest.
+# No real measurement has a smaller relative error than this, whatever exact data may suggest.
 _LEAST_ERROR = 1e-4
 # A disk's diffusion goes as less than this power of the viscosity from 4 Saffman lengths up.
 _WEAK_POWER = 0.2
-# A descent along a plateau may stop this share of the range short of its bound.
+# A descent along a plateau may stop this fraction of the range short of its bound.
 _ON_BOUND = 1e-4
-# A best value within this share of its interval from a hole is at the hole's edge.
+# A best value is at the edge of the model's domain if it is within this fraction of its interval.
 _AT_EDGE = 0.2
 
 # In metres. A disk under this radius is a lipid, or a molecule of its size.
@@ -46,8 +46,8 @@ _LIPID_RADIUS = 1e-9
 _VISCOSITY, _RADIUS = "physical.membrane_viscosity", "physical.radius"
 
 
-# A key is tried this much smaller, in at most so many rows. A smaller change in the results is
-# rounding.
+# To test whether a column has any effect, its key is multiplied by this factor in so many rows. A
+# smaller relative change in the results is rounding.
 _TRIAL_FACTOR, _TRIAL_ROWS, _NO_CHANGE = 0.8, 3, 1e-9
 
 _NO_EFFECT_REASONS = {
@@ -60,7 +60,7 @@ _NO_EFFECT_REASONS = {
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """`model_errors` are the best model's own, for each measurement."""
+    """The checks on a finished fit. `model_errors` is the solver's error at each measurement."""
 
     best_fit: BestFit
     model_errors: Array
@@ -79,24 +79,20 @@ class Diagnostics:
 
     @property
     def has_intervals(self) -> bool:
-        """Whether anything tells how large the errors are."""
+        """Whether the errors are known, because they were given or the scatter shows them."""
         return self.problem.has_errors or self.estimate.freedom > 0
 
     @property
     def is_out_of_reach(self) -> bool:
-        """Whether every measurement is out of reach, so that the best values explain nothing."""
+        """Whether every measurement is out of the model's reach, so that the fit means nothing."""
         return bool(self._out_of_reach[0].all())
 
     def warnings(self) -> list[str]:
-        """The gravest first."""
+        """Return every warning, the most serious first."""
         found = [*self._unreachable(), *self._poor_fit(), *self._on_bounds(), *self._at_failures()]
         if not self.is_out_of_reach:
-            found += [
-                *self._open_ends(),
-                *self._limited_ends(),
-                *self._trade_offs(),
-                *self._second_solutions(),
-            ]
+            found += [*self._open_ends(), *self._limited_ends()]
+            found += [*self._trade_offs(), *self._second_solutions()]
         found += [*self._changing_signs(), *self._fixed_lipid_radius(), *self._large_model_error()]
         return found + _no_effect_notes(self.best_fit.model, self.estimate.position)
 
@@ -109,25 +105,30 @@ class Diagnostics:
         return amount(span.value(fraction), span.kind.units)
 
     def _distances_beyond(self) -> Array:
-        """How far each measurement lies outside the predictions so far, over what chance allows."""
+        """Return how far each measurement lies outside all the predictions made so far.
+
+        The distances are scaled so that chance explains those up to 1.
+        """
         misfit, estimate, successes = self.misfit, self.estimate, self.misfit.successes()[1]
-        past = np.maximum(
-            successes.min(axis=0) - misfit.measured, misfit.measured - successes.max(axis=0)
-        )
+        lowest, highest = successes.min(axis=0), successes.max(axis=0)
+        past = np.maximum(lowest - misfit.measured, misfit.measured - highest)
         of_fixed_keys = np.linalg.norm(self.best_fit.propagation.fixed_slopes, axis=0)
         past = (past - _OUT_OF_REACH * of_fixed_keys) / misfit.scales
         noise = misfit.noise(estimate.position) + _LEAST_ERROR
-        # If all lie outside, the residuals' size is that miss itself. Only their spread is chance.
+        # If all lie outside, the residuals' size measures that distance and not the errors. Only
+        # the residuals' spread is due to chance.
         if not self.problem.has_errors and (past > noise).all():
             spread = np.std(misfit.residuals(estimate.position), ddof=min(estimate.freedom, 1))
-            return past / max(
-                min(_OUT_OF_REACH * spread, _WIDE_SCATTER) * (estimate.freedom > 0), noise
-            )
+            by_chance = min(_OUT_OF_REACH * spread, _WIDE_SCATTER) * (estimate.freedom > 0)
+            return past / max(by_chance, noise)
         return past / (_OUT_OF_REACH * np.sqrt(estimate.variance))
 
     @cached_property
     def _out_of_reach(self) -> tuple[Array, int, tuple[float, float]]:
-        """Which are; and the worst of them, with its reach. That is searched for, to be sure."""
+        """A mask of the measurements that are out of reach, the worst one, and its model's range.
+
+        The range is searched for, since the positions tried so far need not include its ends.
+        """
         worst, ends = int(self._distances_beyond().argmax()), (np.nan, np.nan)
         if self._distances_beyond()[worst] > 1:
             ends = attainable_range(self.misfit, worst)
@@ -137,9 +138,8 @@ class Diagnostics:
         are_out, worst, ends = self._out_of_reach
         if are_out.any():
             result, row = self.problem.measurement(worst)
-            value, low, high = (
-                amount(v, result.pick.about.units) for v in (result.values[row], *ends)
-            )
+            units = result.pick.about.units
+            value, low, high = (amount(v, units) for v in (result.values[row], *ends))
             where = f"{self.problem.rows.wheres[row]}: " * (self.problem.rows.size > 1)
             keys = self._names(range(len(self.problem.ranges)))
             count = int(are_out.sum())
@@ -181,15 +181,10 @@ class Diagnostics:
     def _at_failures(self) -> Iterator[str]:
         position, model = self.estimate.position, self.best_fit.model
         for key, (low, high, *causes, _) in enumerate(self.best_fit.exact.intervals):
-            ends = [
-                end
-                for end, cause in zip((low, high), causes, strict=True)
-                if cause == EndCause.UNDEFINED
-            ]
+            pairs = zip((low, high), causes, strict=True)
+            ends = [end for end, cause in pairs if cause == EndCause.UNDEFINED]
             if any(abs(end - position[key]) < _AT_EDGE * (high - low) for end in ends):
-                failure = min(
-                    self.misfit.failures(), key=lambda failure: np.linalg.norm(failure - position)
-                )
+                failure = self.misfit.nearest_failure(position)
                 yield (
                     f"the best {self.problem.ranges[key].name} lies where the model's answers end, "
                     f"so it is no estimate; just beyond it, {model.failure_reason(failure)}"
@@ -201,9 +196,8 @@ class Diagnostics:
         for key, interval in enumerate(self.estimate.intervals):
             name = self.problem.ranges[key].name
             low, high = self._value(key, interval.low), self._value(key, interval.high)
-            stop = (
-                "where the model has no answer" if EndCause.UNDEFINED in interval else "its bound"
-            )
+            is_undefined = EndCause.UNDEFINED in interval
+            stop = "where the model has no answer" if is_undefined else "its bound"
             match (interval.low_end == EndCause.DATA, interval.high_end == EndCause.DATA):
                 case (False, False):
                     said = f"do not settle {name}: every value from {low} to {high} fits"
@@ -234,7 +228,7 @@ class Diagnostics:
                 )
 
     def _is_weak_viscosity(self, key: int) -> bool:
-        """Whether it is the viscosity, and the results hardly follow it."""
+        """Return whether this key is the membrane viscosity, and has little effect."""
         span, estimate = self.problem.ranges[key], self.estimate
         change = np.linalg.norm(estimate.jacobian[:, key]) / span.slope(estimate.position[key])
         size = np.linalg.norm(self.misfit.measured / self.misfit.scales)
@@ -257,9 +251,7 @@ class Diagnostics:
     def _second_solutions(self) -> Iterator[str]:
         for alternative in self.estimate.alternatives:
             spans = enumerate(self.problem.ranges)
-            values = ", ".join(
-                f"{span.name} = {self._value(k, alternative[k])}" for k, span in spans
-            )
+            values = ", ".join(f"{s.name} = {self._value(k, alternative[k])}" for k, s in spans)
             yield (
                 f"a second solution fits about as well, {values}, and the intervals span both; "
                 "narrow the bounds to choose one"
@@ -276,7 +268,7 @@ class Diagnostics:
                 )
 
     def _is_of(self, result: MeasuredResult) -> Array:
-        """Which of the measurements are of this result."""
+        """Return a mask of the measurements that are of this result."""
         names = np.array([other.name for other in self.problem.results])
         return names[self.problem.is_measured.nonzero()[0]] == result.name
 
@@ -301,14 +293,14 @@ class Diagnostics:
 
 
 def _no_effect_notes(model: RowModel, position: Array) -> list[str]:
+    """Return a note for each column whose key has no effect on the measured results."""
     rows = model.problem.rows
     sample = rows.only(np.unique(np.linspace(0, rows.size - 1, _TRIAL_ROWS).astype(int)))
     before = model.values(model.solve(model.points(position, sample)))
     notes = []
     for column in filter(_can_be_scaled, sample.conditions):
-        scaled = replace(
-            column, given=[column.kind.plain(_TRIAL_FACTOR * v) for v in column.parsed]
-        )
+        values = [column.kind.plain(_TRIAL_FACTOR * value) for value in column.parsed]
+        scaled = replace(column, given=values)
         after = model.values(model.solve(model.points(position, sample.with_columns([scaled]))))
         if np.all(np.abs(after - before) <= _NO_CHANGE * np.abs(before)):
             notes.append(

@@ -23,13 +23,13 @@ _SKIPPED = ("", "skip")
 
 
 def error_of(name: str) -> str | None:
-    """Return the name that this is the error of, which is empty for a bare `error`."""
+    """Return "radius" for "radius error", "" for a bare "error", and None for any other name."""
     found = _ERROR.fullmatch(name)
     return found and (found[1] or "")
 
 
 def key_roles(vocabulary: Vocabulary) -> RoleOf:
-    """Return the function that gives a column's key."""
+    """Return a function from a column's name to the key that it sets, or None."""
 
     def role_of(name: str) -> str | None:
         with suppress(Conflict):
@@ -40,7 +40,7 @@ def key_roles(vocabulary: Vocabulary) -> RoleOf:
 
 
 def result_roles(outputs: Sequence[Output]) -> RoleOf:
-    """Return the function that knows the names of these results, and of any error."""
+    """Return a function that recognises the names of these results, and of any error."""
     known = {squash(output.name.removesuffix("_si")) for output in outputs}
 
     def role_of(name: str) -> str | None:
@@ -53,7 +53,7 @@ def result_roles(outputs: Sequence[Output]) -> RoleOf:
 def read_headings(
     table: Table, given: Sequence[str] | None, pixel_size: float | None, *vocabularies: RoleOf
 ) -> list[Heading]:
-    """The table's own, or those that `fit.columns` has given, without any that are skipped."""
+    """Return the headings `given` by `fit.columns`, or else the table's, less any skipped."""
     if given is None and not table.headings:
         raise SpecError(
             f"{table.name}: has no header that fits its {table.width} columns; add one, or name "
@@ -65,14 +65,13 @@ def read_headings(
             "each, with `skip` for one that is not needed"
         )
     headings = read_columns(table, *vocabularies, given=given or ())
-    headings = [
-        _with_inner_unit(h, vocabularies) for h in headings if squash(h.name) not in _SKIPPED
-    ]
+    kept = (heading for heading in headings if squash(heading.name) not in _SKIPPED)
+    headings = [_with_inner_unit(heading, vocabularies) for heading in kept]
     return [heading.with_pixel_size(pixel_size) if pixel_size else heading for heading in headings]
 
 
 def _with_inner_unit(heading: Heading, vocabularies: Sequence[RoleOf]) -> Heading:
-    """Return radius_um_error as the error of radius, in µm."""
+    """Read a heading such as radius_um_error as the error of radius, in µm."""
     owner = error_of(heading.name)
     for reading in readings(owner) if owner else ():
         if any(role_of(reading.name) for role_of in vocabularies):
@@ -83,9 +82,9 @@ def _with_inner_unit(heading: Heading, vocabularies: Sequence[RoleOf]) -> Headin
 
 
 def percentages(table: Table, heading: Heading) -> float:
-    """Return the share that 1 stands for in a column of errors in percent, and 0 for any other.
+    """Return the fraction that 1 stands for in a column of percentages, and 0 for other columns.
 
-    Raises ValueError if its cells and its heading disagree.
+    Raises ValueError if the column's cells and its heading disagree.
     """
     if heading.unit == "%":
         return heading.factor / 100
@@ -101,13 +100,16 @@ def percentages(table: Table, heading: Heading) -> float:
 
 
 def require_no_pixels(heading: Heading) -> None:
-    """Raises ValueError."""
+    """Raise ValueError if the column is in pixels of unknown size."""
     if heading.is_in_pixels:
         raise ValueError("is in pixels; give their size under fit:, as in pixel_size: 0.11 µm")
 
 
 def find_result(name: str, unit: str, outputs: Sequence[Output]) -> Pick | None:
-    """With a unit, the result in SI comes first. Raises ValueError for a bad index."""
+    """Return the result that a heading names, or None. Raises ValueError for a bad index.
+
+    A heading with a unit means the result's SI form, if it has one.
+    """
     head, *index = split(name)
     known = {squash(output.name): output for output in outputs}
     plain, in_si = known.get(squash(head)), known.get(squash(f"{head}_si"))
@@ -117,7 +119,7 @@ def find_result(name: str, unit: str, outputs: Sequence[Output]) -> Pick | None:
 
 
 def result_scale(heading: Heading, about: Output) -> float:
-    """What turns the column's numbers into the result's own unit. Raises ValueError."""
+    """Return the factor from the column's unit to the result's. Raises ValueError."""
     require_no_pixels(heading)
     if heading.unit == about.units or not (heading.unit or is_si(about.units)):
         return heading.factor
@@ -134,7 +136,7 @@ def result_scale(heading: Heading, about: Output) -> float:
 
 
 def error_hint(heading: Heading, results: Iterable[Heading]) -> str:
-    """A remedy for a heading that names nothing, if it could be the error of one of these."""
+    """Return advice for an unknown heading that could be the error of one of `results`, or ""."""
     for result in results:
         is_named = squash(heading.name).startswith(squash(result.name))
         is_like = error_of(heading.name) == "" or heading.unit in ("%", result.unit or "%")
@@ -145,7 +147,7 @@ def error_hint(heading: Heading, results: Iterable[Heading]) -> str:
 
 
 def name_hint(heading: Heading, candidates: Iterable[Output]) -> str:
-    """A remedy for a heading that names nothing: the nearest name, of those that its unit suits."""
+    """Return advice for an unknown heading: the nearest candidate that suits its unit, or ""."""
     names = []
     for about in candidates:
         if heading.unit and not is_si(about.units):

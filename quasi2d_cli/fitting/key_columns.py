@@ -1,4 +1,4 @@
-"""The columns of a table that set keys: the conditions under which each row was measured."""
+"""The columns of a table that set keys (each row's conditions), and the errors of keys."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -32,7 +32,10 @@ def is_continuous(column: Column) -> bool:
 def read_conditions(
     table: Table, headings: list[Heading], vocabulary: Vocabulary, barred: Collection[str]
 ) -> dict[Heading, Column]:
-    """A column's values are as a spec would hold them, and None where a cell is empty."""
+    """Return a column of values for each heading that names a key, unless the key is `barred`.
+
+    The values are written as in a spec, and are None where a cell is empty.
+    """
     columns: dict[Heading, Column] = {}
     for heading in headings:
         try:
@@ -54,7 +57,10 @@ def read_conditions(
 def derived_columns(
     columns: dict[Heading, Column], keys: dict[str, Any], physical: type[Physical]
 ) -> list[Heading]:
-    """The ratios that a table lists beside quantities that set them, by a row's `keys`."""
+    """Return the headings of dimensionless ratios that follow from the keys under `physical:`.
+
+    `keys` are those of one row.
+    """
     if not any(column.path[0] == "physical" for column in columns.values()):
         return []
     try:
@@ -65,7 +71,7 @@ def derived_columns(
 
 
 def _kind_in(heading: Heading, kind: Kind) -> Kind:
-    """The kind that the column's cells have. Raises ValueError if its unit does not suit."""
+    """Return the kind of value in the column's cells. Raises ValueError for an unsuitable unit."""
     if isinstance(kind, Measure):
         kind = kind.narrowed(has_unit=bool(heading.unit) and not heading.is_in_pixels)
     if not isinstance(kind, Number):
@@ -98,7 +104,7 @@ def _values(table: Table, heading: Heading, kind: Kind) -> list[Any]:
 
 @dataclass(frozen=True)
 class UncertainKey:
-    """A key's value in each row, and its standard error there, in SI."""
+    """A key that has an error: its value in each row, and its standard error (rows) in SI."""
 
     column: Column
     errors: Array
@@ -109,7 +115,10 @@ class UncertainKey:
         return cls(column, np.full(rows, key.error))
 
     def shifted(self, shift: float, rows: Sequence[int] | Array | None = None) -> Column:
-        """Return the column moved by so many errors. A point beyond the key's limits will fail."""
+        """Return the column shifted by `shift` standard errors, in `rows` or else in every row.
+
+        The key's limits are not checked here, so a point beyond them fails when it is solved.
+        """
         assert isinstance(self.column.kind, Number)
         kind = replace(self.column.kind, low=-inf, high=inf)
         values = np.array(self.column.parsed) + shift * self.errors
@@ -170,7 +179,7 @@ def read_key_errors(
 
 
 def _scale(table: Table, heading: Heading, column: Column) -> Array | float:
-    """Return what turns the column's numbers into errors in SI. Raises ValueError."""
+    """Return the factor from the column's numbers to errors in SI. Raises ValueError."""
     assert isinstance(column.kind, Number)
     if share := percentages(table, heading):
         return share * np.nan_to_num(np.abs(column.parsed), posinf=0.0)

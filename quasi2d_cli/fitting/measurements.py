@@ -16,17 +16,23 @@ from quasi2d_cli.results import Output
 from quasi2d_cli.schema.picks import Pick
 
 _PER_TIME = re.compile(r"1?/\s*\w+|\w+(?:\^?-1|⁻¹)")
-# Errors that are one share c of the measured values bias a fit of n rows by 2c√n standard errors.
+# Errors that are a fraction c of the measured values bias a fit of n rows by 2c√n standard errors.
 _NOTICEABLE_BIAS = 0.5
-# Fewer rows cannot show that their shares are alike.
+# Fewer rows than this cannot show that their relative errors are alike.
 _LEAST_ROWS = 5
 
 
 @dataclass(frozen=True)
 class MeasuredResult:
-    """One result in every row, in its own unit. A value is NaN where there is none.
+    """The measurements of one result.
 
-    If it `is_relative`, its scatter is a share of the true value: its error over its value.
+    Attributes:
+        pick: The result, or the item of an array, that was measured.
+        heading: Its column's heading.
+        values: Its value in each row, in the result's own unit, or NaN where there is none.
+        errors: The standard errors of those values, if the table has any.
+        is_relative: Whether the scatter is proportional to the true value. The constant is then
+            error/value.
     """
 
     pick: Pick
@@ -41,7 +47,7 @@ class MeasuredResult:
 
     @property
     def scales(self) -> Array:
-        """What its residuals would be divided by, if the model met the measured values."""
+        """What the residuals would be divided by, if the model matched the measured values."""
         return np.abs(self.values) if self.errors is None else self.errors
 
     @property
@@ -49,7 +55,7 @@ class MeasuredResult:
         return ~np.isnan(self.values + self.scales)
 
     def unit_note(self, outputs: Sequence[Output]) -> str:
-        """A note, if the column's unit could have been meant in another way."""
+        """Return a note if the column's unit could have been meant in another way, or ""."""
         if self.pick.about.units == "rad/s" and _PER_TIME.fullmatch(self.heading.unit):
             return (
                 f"{self.heading.where}: is taken to count radians; if it counts whole turns, "
@@ -65,9 +71,9 @@ class MeasuredResult:
         )
 
     def errors_note(self) -> str:
-        """A note, if absolute errors seem to be one share of the measured values.
+        """Return a note if absolute errors seem to be a fixed fraction of the measured values.
 
-        True errors would give shares that scatter as much as the values do.
+        With true errors, error/value would scatter as much as the values do.
         """
         if self.is_relative or not self.values[self.is_usable].all():
             return ""
@@ -85,17 +91,16 @@ class MeasuredResult:
 
     def of_rows(self, rows: Array) -> Self:
         values = np.where(self.is_usable, self.values, np.nan)[rows]
-        return replace(
-            self, values=values, errors=None if self.errors is None else self.errors[rows]
-        )
+        errors = None if self.errors is None else self.errors[rows]
+        return replace(self, values=values, errors=errors)
 
 
 def read_measured(
     table: Table, headings: list[Heading], outputs: Sequence[Output], is_relative: bool
 ) -> tuple[list[MeasuredResult], list[Heading]]:
-    """The results that these columns measure, and the columns that are neither result nor error.
+    """Return the measured results, and the headings that name neither a result nor its error.
 
-    With `is_relative`, absolute errors count as shares of their measured values.
+    With `is_relative`, absolute errors are read as fractions of their measured values.
     """
     found: dict[str, MeasuredResult] = {}
     unknown = []
@@ -130,9 +135,8 @@ def _read_result(
         return None
     if pick.about.name in found:
         raise ValueError("an earlier column has this result too; put repeats in further rows")
-    return MeasuredResult(
-        pick, heading, result_scale(heading, pick.about) * table.numbers(heading.column)
-    )
+    values = result_scale(heading, pick.about) * table.numbers(heading.column)
+    return MeasuredResult(pick, heading, values)
 
 
 def _read_error(
@@ -155,7 +159,11 @@ def _read_error(
 def _owner(
     heading: Heading, outputs: Sequence[Output], found: dict[str, MeasuredResult]
 ) -> MeasuredResult | None:
-    """A bare `error` with a unit is that of the result before it. With none, it is a solver's."""
+    """Return the result whose errors this column holds, or None.
+
+    A bare `error` with a unit belongs to the result in the column before. Without a unit it is the
+    solver's error, as in an exported table.
+    """
     if not (owner := error_of(heading.name)):
         before = (m for m in found.values() if m.heading.column == heading.column - 1)
         return next(before, None) if heading.unit else None
@@ -167,6 +175,7 @@ def _owner(
 
 
 def _check_scales(table: Table, results: list[MeasuredResult]) -> None:
+    """Raise SpecError if any measurement cannot be given a weight."""
     for measured in results:
         name = measured.heading.name
         is_bare = measured.errors is None and measured.is_usable.any()

@@ -1,4 +1,4 @@
-"""A problem's rows, solved at places of the unit cube."""
+"""A fit's model: the results that the solver predicts for each row of the table."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -22,21 +22,21 @@ Keys = dict[str, Any]
 
 @dataclass(frozen=True)
 class RowModel:
-    """`solve` answers a list of points, in order."""
+    """A `misfit.Model` that solves the problem's rows. `solve` returns solutions in order."""
 
     problem: FitProblem
     solve: Callable[[list[Keys]], list[Solution]]
 
     @cached_property
     def sample(self) -> Swimmer:
-        """A valid point, for what all have in common."""
+        """One valid point, from which to read what all the points share, such as the tolerance."""
         return build_point(self.problem.spec.studies[0].keys(0), self.problem.spec.inputs.texts)
 
     def with_rows(self, rows: Rows) -> Self:
         return replace(self, problem=replace(self.problem, rows=rows))
 
     def shifting(self, keys: Sequence[UncertainKey]) -> Callable[[Array], Model]:
-        """Return a function that gives the model with these keys moved by so many errors."""
+        """Return a function from these keys' shifts, in standard errors, to the shifted model."""
 
         def shifted(shifts: Array) -> Model:
             moved = [key.shifted(shift) for key, shift in zip(keys, shifts, strict=True) if shift]
@@ -47,20 +47,19 @@ class RowModel:
     def points(
         self, position: Array, rows: Rows | None = None, pictures: bool = False
     ) -> list[Keys]:
-        """Of the table's rows, unless others are given."""
+        """Return each row's keys at this position. `rows` replace the table's own."""
         study = (rows or self.problem.rows).study(self.problem.spec.studies[0], position)
         points = map(study.keys, range(study.size))
         return list(points if pictures else map(without_pictures, points))
 
     def values(self, solutions: Sequence[Solution]) -> Array:
-        """The measured results (results, points), NaN where a point has no answer."""
+        """Return the predictions (results, points), which are NaN where a solution is unusable."""
         picks = [result.pick for result in self.problem.results]
-        return np.array(
-            [[p.of(s) if self._is_usable(s) else np.nan for s in solutions] for p in picks]
-        )
+        usable = [solution if self._is_usable(solution) else None for solution in solutions]
+        return np.array([[np.nan if s is None else pick.of(s) for s in usable] for pick in picks])
 
     def __call__(self, positions: Array) -> tuple[Array, Array]:
-        """As `misfit.Model`."""
+        """Return the predictions and their noise, each (positions, measurements)."""
         solutions = self.solve([keys for position in positions for keys in self.points(position)])
         noise = [[self._noise(m.pick, s) for s in solutions] for m in self.problem.results]
         both = np.reshape([self.values(solutions), noise], (2, len(noise), len(positions), -1))
@@ -68,7 +67,7 @@ class RowModel:
         return values, noises
 
     def failure_reason(self, position: Array | None = None) -> str:
-        """Name the first row that has no answer here; by default, where its keys are valid."""
+        """Return why the first failing row fails here, or by default where all keys are valid."""
         problem, study = self.problem, self.problem.spec.studies[0]
         valid = map(study.keys, range(study.size))
         solutions = self.solve(list(valid) if position is None else self.points(position))
@@ -78,11 +77,15 @@ class RowModel:
         return f"{problem.rows.wheres[row]} has no {result.name}: {reason}"
 
     def _is_usable(self, solution: Solution) -> bool:
-        """A point that only missed its tolerance still shows the way. One that ended early lies."""
+        """Return whether the point is good or only missed its tolerance, but did not end early."""
         is_rough = solution.error > self.sample.tolerance
         return not solution.status or (solution.status == Status.MISSED_TOLERANCE and is_rough)
 
     def _noise(self, pick: Pick, solution: Solution) -> float:
-        """An error above the tolerance in a good point is a fixed scheme's, and is smooth."""
+        """Return how far the prediction may jump when the solver changes its resolution.
+
+        If a good point's error exceeds the tolerance, its scheme has a fixed resolution, and the
+        error varies smoothly.
+        """
         error = solution.error if solution.status else min(solution.error, self.sample.tolerance)
         return max(error, ROUNDING) * pick.scale(solution)

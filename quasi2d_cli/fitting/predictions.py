@@ -1,4 +1,4 @@
-"""The best model between the rows, for a picture that draws without solving."""
+"""What the best fit predicts beyond the table: curves between rows, and values without a box."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,14 +17,21 @@ from quasi2d_cli.swimmers.disk.box import BOX_KEYS
 
 # Enough that a curve shows no corners at the width of a journal's column.
 _SAMPLES = 48
-# A column with this few values, each repeated, sorts the rows into series with a curve each.
+# A column with up to this many values, each repeated, splits the rows into series with a curve
+# each.
 _MOST_CURVES = 7
 
 
 @dataclass(frozen=True)
 class Curves:
-    """Along the key `along`: `x` (curves, samples), `y` (results, curves, samples), and each row's
-    curve."""
+    """The best model as smooth curves, stored so that a picture can be drawn without solving.
+
+    Attributes:
+        along: The key that the curves run along.
+        x: That key's values in SI, (curves, samples).
+        y: The predictions, (results, curves, samples).
+        of_row: The curve that each row belongs to, (rows).
+    """
 
     along: str
     x: Array
@@ -41,7 +48,11 @@ def _distinct(column: Column) -> int:
 
 
 def _series(rows: Rows, along: Column) -> Array:
-    """Each row's. Other columns are taken to follow the curve's key, as a box's height does."""
+    """Return the number of each row's series, (rows).
+
+    A column with many values does not split the rows. It is taken to vary with `along`, as a box's
+    height does with its width.
+    """
     few = min(_MOST_CURVES, rows.size // 2)
     sorting = [
         column.given
@@ -54,7 +65,7 @@ def _series(rows: Rows, along: Column) -> Array:
 
 
 def _sampled_rows(rows: Rows, along: Column) -> Rows:
-    """Samples from the first of one series' rows to its last."""
+    """Return rows that sample one series evenly, over its range of the key `along`."""
     own = np.array(next(c.parsed for c in rows.conditions if c.path == along.path))
     low, high, order = own.min(), own.max(), own.argsort()
     x = (np.geomspace if 0 < 3 * low < high else np.linspace)(low, high, _SAMPLES)
@@ -69,7 +80,7 @@ def _sampled_rows(rows: Rows, along: Column) -> Rows:
 
 
 def trace_curves(model: RowModel, position: Array) -> Curves | None:
-    """Along the key with the most values. None if no key gives a few curves."""
+    """Return curves along the key with the most values, or None if none or too many result."""
     rows = model.problem.rows
     along = max(filter(_can_interpolate, rows.conditions), key=_distinct, default=None)
     if (
@@ -93,13 +104,17 @@ def _without_box(keys: Keys, prefix: str = "") -> dict[str, Any]:
 
 
 class _UnboxedModel(RowModel):
+    """The same model, without the keys of its periodic box."""
+
     def points(self, *arguments: Any, **options: Any) -> list[Keys]:
         return list(map(_without_box, super().points(*arguments, **options)))
 
 
 def unbounded_predictions(best_fit: BestFit) -> tuple[Array, Array] | None:
-    """Each measurement's value without its box, and the standard error that the keys' errors give
-    it. They are NaN without bulk fluid. None if there is no box."""
+    """Return each measurement's prediction in an unbounded membrane, and its standard error.
+
+    Both are NaN if there is no bulk fluid. Returns None if the fit has no periodic box.
+    """
     model, position = best_fit.model, best_fit.estimate.position
     if not has_box(model.problem):
         return None
@@ -108,9 +123,8 @@ def unbounded_predictions(best_fit: BestFit) -> tuple[Array, Array] | None:
     if not np.isfinite(values).all():
         return values, np.full_like(values, np.nan)
     misfit = Misfit(unboxed, values, np.abs(values))
-    slopes = (
-        misfit.jacobian(position, np.arange(position.size), central=True) * np.abs(values)[:, None]
-    )
+    relative = misfit.jacobian(position, np.arange(position.size), central=True)
+    slopes = relative * np.abs(values)[:, None]
     direct = shift_slopes(unboxed.shifting(fixed), len(fixed), position)
     return values, best_fit.propagation.budget.errors_of(slopes, direct)
 

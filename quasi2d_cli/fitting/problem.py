@@ -1,4 +1,4 @@
-"""A fit that is ready to run: the spec at each row, what was measured there, and what may vary."""
+"""A fit that is ready to run: the keys of each row, what was measured there, and what may vary."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -18,7 +18,13 @@ from quasi2d_cli.spec.study import Study
 
 @dataclass(frozen=True)
 class Rows:
-    """The points of a table. `wheres` has each row's file and line."""
+    """The points of a table.
+
+    Attributes:
+        conditions: The keys that the table sets, each with a value for every row.
+        ranges: The keys that the fit varies, with their bounds.
+        wheres: Each row's file and line, for messages.
+    """
 
     conditions: list[Column]
     ranges: list[Range]
@@ -29,7 +35,7 @@ class Rows:
         return len(self.wheres)
 
     def columns_at(self, position: Array) -> list[Column]:
-        """With the varied keys at this place of the unit cube."""
+        """Return the conditions, and a constant column for each varied key at this position."""
         varied = [
             Column(span.path, span.kind, [span.kind.plain(span.value(x))] * self.size, span.where)
             for span, x in zip(self.ranges, position, strict=True)
@@ -37,11 +43,11 @@ class Rows:
         return [*self.conditions, *varied]
 
     def study(self, base: Study, position: Array) -> Study:
-        """These points, with their other keys from `base`."""
+        """Return the study of these rows at this position, with its other keys from `base`."""
         return replace(base, axes=(Axis(tuple(self.columns_at(position)), zipped=True),))
 
     def with_columns(self, columns: Iterable[Column]) -> Self:
-        """These replace the table's columns of the same keys, or are added."""
+        """Return the rows with these columns added, in place of any that set the same keys."""
         merged = {column.path: column for column in (*self.conditions, *columns)}
         return replace(self, conditions=list(merged.values()))
 
@@ -53,10 +59,17 @@ class Rows:
 
 @dataclass(frozen=True)
 class FitProblem:
-    """`spec` has the rows at a place where they are all valid, and every input file.
+    """Everything that a fit needs, already checked.
 
-    `resolved` is a spec that repeats the fit. `notes` say what was made of the table's oddities,
-    and `description` how its file was read. `row_keys` and `fixed_keys` are those with errors.
+    Attributes:
+        spec: The rows at a position where all are valid, and every input file.
+        rows: The rows that are used.
+        results: The measurements of each result.
+        resolved: A spec that repeats the fit.
+        notes: Warnings about the table, such as the columns that were left out.
+        description: How the table's file was read.
+        row_keys: The keys that have a column of errors.
+        fixed_keys: The keys that the spec gives with an error.
     """
 
     spec: Spec
@@ -78,13 +91,13 @@ class FitProblem:
 
     @property
     def seconds(self) -> float:
-        """A rough forecast, on one core. Trials solved the table 50 times for 1 key, 150 for 2."""
+        """A rough forecast for one core. One key takes some 50 solves of the table, two 150."""
         repeats = 1 + bool(self.row_keys) + bool(self.fixed_keys)
         return self.spec.seconds * repeats * (15 + 35 * len(self.ranges) ** 2)
 
     @cached_property
     def is_measured(self) -> Array:
-        """(results, rows). Measurements are listed in this order wherever they are flat."""
+        """A mask (results, rows). It sets the order of every flat array of measurements."""
         return np.array([result.is_usable for result in self.results])
 
     @property
@@ -101,6 +114,6 @@ class FitProblem:
         return of_results[self.is_measured.nonzero()[0]]
 
     def measurement(self, index: int) -> tuple[MeasuredResult, int]:
-        """The result and the row of one in the flat list."""
+        """Return the result and the row of the measurement with this flat index."""
         result, row = np.argwhere(self.is_measured)[index]
         return self.results[result], int(row)

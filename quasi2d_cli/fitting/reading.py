@@ -1,4 +1,4 @@
-"""From a spec, its table and the options to a problem. Every mistake shows before any solve."""
+"""Reading a spec, its table and the options into a `FitProblem`, before anything is solved."""
 
 from copy import deepcopy
 from dataclasses import replace
@@ -48,14 +48,22 @@ from quasi2d_cli.spec.uncertain import Uncertain, take_uncertain
 from quasi2d_cli.spec.validation import check_points
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 from quasi2d_cli.swimmers.common.physical import Physical
+from quasi2d_cli.wording import either, option
 
 
 def read_problem(document: Document, request: Request) -> FitProblem:
-    """Raises SpecError."""
+    """Return the fit that a spec and the options in `request` describe.
+
+    The columns that set keys are read first. They complete the spec, so that a point can be built,
+    and that point's results then identify the remaining columns.
+
+    Raises:
+        SpecError: The spec, the options or the table has a mistake.
+    """
     problems = deepcopy(document.found)
     block = read_block(document, request, problems)
     overrides = [override for override in request.overrides if not is_of_fit(override)]
-    # A figure that was drawn up for a sweep does not suit its fit.
+    # A figure that was written for a sweep does not suit a fit.
     dropped = (FIT,) if FIT in document.top else ("figure",)
     document = replace(document, top={k: v for k, v in document.top.items() if k not in dropped})
     swimmer = _swimmer(document, overrides)
@@ -83,7 +91,7 @@ def read_problem(document: Document, request: Request) -> FitProblem:
 
     point = _first_point(spec, rows.only([int(is_complete.argmax())]), document.source)
     outputs = [o for o in (*point.outputs(), *point.arrays()) if o not in point.resolution]
-    # Only now are the results known, and with them where their names end and their units begin.
+    # The headings are read again, since the results' names show where each heading's unit begins.
     taken = {heading.column for heading in conditions}
     others = [h for h in read_headings(*naming, result_roles(outputs)) if h.column not in taken]
     own_keys = {h: column for h, column in conditions.items() if h not in derived}
@@ -93,9 +101,7 @@ def read_problem(document: Document, request: Request) -> FitProblem:
     notes = [*table.notes, *leftover_notes(table)]
     notes += [] if "columns" in block else unheaded_notes(table)
     notes += [f"{h.where}: follows from the keys under physical:, and is left out" for h in derived]
-    notes += [
-        _unknown_column_note(table, heading, outputs, results, swimmer) for heading in unknown
-    ]
+    notes += [_unknown_column_note(table, h, outputs, results, swimmer) for h in unknown]
     kept = _kept_rows(table, results, is_complete, len(ranges), notes)
     rows, results = rows.only(kept), [m.of_rows(kept) for m in results if m.is_usable[kept].any()]
     if point.physical:
@@ -126,7 +132,7 @@ def read_problem(document: Document, request: Request) -> FitProblem:
 def _resolved(
     spec: Spec, block: dict[str, Any], ranges: list[Range], uncertain: list[Uncertain]
 ) -> dict[str, Any]:
-    """A spec that repeats the fit."""
+    """Return a spec that repeats the fit."""
     resolved = {key: value for key, value in spec.resolved.items() if key != "sweep"}
     for key in uncertain:
         resolved = with_value(resolved, key.path, key.plain())
@@ -134,7 +140,7 @@ def _resolved(
 
 
 def _still_fixed(uncertain: list[Uncertain], rows: Rows) -> tuple[list[Uncertain], list[str]]:
-    """The uncertain keys that are neither varied nor set by the table, and notes on the others."""
+    """Return the uncertain keys that are neither varied nor in the table, and notes on the rest."""
     ways = {column.path: "the table sets it" for column in rows.conditions}
     ways |= {span.path: "it is varied" for span in rows.ranges}
     notes = [
@@ -162,8 +168,8 @@ def _swimmer(document: Document, overrides: list[Override]) -> type[Swimmer]:
 def _complete_rows(
     table: Table, conditions: dict[Heading, Column], ranges: list[Range], overrides: list[Override]
 ) -> Array:
-    """Whether each row has every key. Refuses a key that is given in another way too."""
-    ways = {squash(override.key): "set by --set" for override in overrides}
+    """Return a mask of the rows that have every key. Raises SpecError for a key given twice."""
+    ways = {squash(override.key): f"set by {option('set')}" for override in overrides}
     ways |= {squash(span.name): "varied by the fit" for span in ranges}
     is_complete = np.ones(table.size, bool)
     for heading, column in conditions.items():
@@ -184,7 +190,7 @@ def _draft(
     others: list[Heading],
     swimmer: type[Swimmer],
 ) -> Spec:
-    """With each column and varied key as an axis, so that none of them is missing."""
+    """Return the spec with each column and varied key as a swept axis, so that none is missing."""
     axes = [
         Override("", column.name, _sample_values(column), column.where, swept=True)
         for column in rows.columns_at(np.full(len(rows.ranges), 0.5))
@@ -195,9 +201,11 @@ def _draft(
         raise SpecError(*error.problems, *_missing_key_hints(error, others, swimmer)) from None
     for column in spec.studies[0].columns:
         if column.name not in (axis.key for axis in axes):
+            name = column.name
+            remedy = either(f"add --set {name}=VALUE", f"give {name} one value in the spec")
             raise SpecError(
-                f"{column.where}: sweep.{column.name}: a fit needs one value for it; add "
-                f"--set {column.name}=VALUE, vary it, or give it a column in the table"
+                f"{column.where}: sweep.{name}: a fit needs one value for it; {remedy}, "
+                "vary it, or give it a column in the table"
             )
     return spec
 
@@ -205,7 +213,7 @@ def _draft(
 def _missing_key_hints(
     error: SpecError, others: list[Heading], swimmer: type[Swimmer]
 ) -> list[str]:
-    """The columns whose name or unit suits a key that is missing."""
+    """Return a hint for each unknown column whose name or unit suits a key that is missing."""
     missing = [
         about
         for about in _likely_keys(swimmer)
@@ -216,7 +224,7 @@ def _missing_key_hints(
 
 
 def _sample_values(column: Column) -> list[Any]:
-    """One number stands for all, but each file has to be read."""
+    """Return the values that a draft needs: any one number, but every name of a file to read."""
     values = list(dict.fromkeys(column.given))
     return values[:1] if isinstance(column.kind, Number) else values
 
@@ -228,7 +236,7 @@ def _physical(swimmer: type[Swimmer]) -> type[Physical]:
 
 
 def _likely_keys(swimmer: type[Swimmer]) -> list[Output]:
-    """The keys that a column is likely to be meant for."""
+    """Return the keys that an unknown column may have been meant for."""
     kinds = (keys_of(swimmer) | keys_of(_physical(swimmer))).items()
     return [Output(name, kind.units, "") for name, kind in kinds if isinstance(kind, Kind)]
 
@@ -254,7 +262,7 @@ def _unknown_column_note(
 def _kept_rows(
     table: Table, results: list[MeasuredResult], is_complete: Array, keys: int, notes: list[str]
 ) -> Array:
-    """The rows that have their keys and a measurement. What is lost is added to `notes`."""
+    """Return the rows that have all their keys and a measurement. Losses are added to `notes`."""
     if not results:
         raise SpecError(
             *notes,
@@ -279,7 +287,10 @@ def _kept_rows(
 
 
 def _valid_spec(spec: Spec, rows: Rows, source: str) -> Spec:
-    """The spec of the rows at some place where all are valid. The bounds may hold others too."""
+    """Return the spec of the rows at the first position of the survey where all are valid.
+
+    The bounds may include invalid positions too, which the fit treats as failures.
+    """
     complaints = []
     for position in survey_positions(len(rows.ranges)):
         study, problems = rows.study(spec.studies[0], position), Problems(source)
@@ -291,6 +302,6 @@ def _valid_spec(spec: Spec, rows: Rows, source: str) -> Spec:
 
 
 def _first_point(spec: Spec, row: Rows, source: str) -> Swimmer:
-    """Only a point can tell which results there are."""
+    """Return a valid point for this row, from which to learn what results there are."""
     study = _valid_spec(spec, row, source).studies[0]
     return build_point(study.keys(0), spec.inputs.texts)

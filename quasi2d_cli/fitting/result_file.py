@@ -1,4 +1,4 @@
-"""A finished fit, laid out as in the result file."""
+"""The variables that a finished fit stores in its result file."""
 
 from dataclasses import replace
 from typing import Any
@@ -24,10 +24,11 @@ def _variable(name: str, dims: str, values: Any, about: str, units: str = "1") -
 
 
 def _data_columns(found: Diagnostics, unbounded: tuple[Array, Array] | None) -> dict[Output, Array]:
+    """Return the columns of measured values, errors, residuals and unbounded values."""
     problem, columns = found.problem, {}
 
     def add(name: str, meaning: str, flat: Array, units: str = "") -> None:
-        """For each measured result, from one number a measurement."""
+        """Add a column for each measured result, from `flat` (measurements)."""
         values = np.full(problem.is_measured.shape, np.nan)
         values[problem.is_measured] = flat
         for result, own in zip(problem.results, values, strict=True):
@@ -55,10 +56,10 @@ def _data_columns(found: Diagnostics, unbounded: tuple[Array, Array] | None) -> 
 def row_table(
     found: Diagnostics, solutions: list[Solution], unbounded: tuple[Array, Array] | None
 ) -> Table:
-    """The best model at each row, beside what was measured there."""
+    """Return the file's root table: the best model at each row, beside what was measured."""
     rows, spec, data = found.problem.rows, found.problem.spec, _data_columns(found, unbounded)
     index = _variable(ROW, ROW, np.arange(rows.size), "row of the table, of those that were used")
-    # A scene's matrices have rows of their own, so only their measured entries are kept.
+    # A scene's matrices have a dimension named "row" too, so only their measured entries are kept.
     for pick in (result.pick for result in found.problem.results if ROW in result.pick.source.dims):
         data[pick.about] = np.array([pick.of(solution) for solution in solutions])
     outputs = [o for o in study_outputs(spec.studies[0], spec.inputs.texts) if ROW not in o.dims]
@@ -131,7 +132,7 @@ def _curves(curves: Curves) -> list[Variable]:
 
 
 def _error_sources(found: Diagnostics) -> list[Variable]:
-    """What each source adds to the standard errors, and the intervals with exact keys."""
+    """Return each source's part of the standard errors, and the intervals with exact keys."""
     problem, best_fit = found.problem, found.best_fit
     keys = [key.column.name for key in (*problem.row_keys, *problem.fixed_keys)]
     if not keys or found.is_out_of_reach:
@@ -166,6 +167,7 @@ def _saffman(found: Diagnostics, length: SaffmanLength) -> list[Variable]:
 def fit_group(
     found: Diagnostics, curves: Curves | None, saffman: SaffmanLength | None
 ) -> dict[str, Variable]:
+    """Return the variables of the file's group `fit`, by name."""
     problem, estimate = found.problem, found.estimate
     warnings = "\n".join([*problem.notes, *found.warnings()])
     variables = [

@@ -1,4 +1,4 @@
-"""Running a fit: claim the output, search, and write the file."""
+"""Running a fit: claim the output, search, and write the result file."""
 
 import time
 from pathlib import Path
@@ -26,12 +26,26 @@ from quasi2d_cli.store.tables import Results
 
 
 def default_name(document: Document) -> str:
-    """A spec without a fit: block may be run as well, and that file is not to be in the way."""
+    """Return the result file's stem.
+
+    A spec without a `fit:` block can also be run, so its fit gets a name that does not clash.
+    """
     return document.name if FIT in document.top else f"{document.name}_fit"
 
 
 def fit(problem: FitProblem, output: Path, options: Options, observer: Observer) -> Results:
-    """Raises FileError before solving, and SolveError if the rows have no answer anywhere."""
+    """Run a fit, write its result file, and return the contents. A finished file is reused.
+
+    Args:
+        problem: What `read_problem` returned.
+        output: The result file.
+        options: The workers to use, and whether to overwrite.
+        observer: Receives progress and warnings.
+
+    Raises:
+        FileError: The output cannot be written. This is found before solving.
+        SolveError: At every position that was tried, some row failed.
+    """
     started, spec = time.monotonic(), problem.spec
     unstyled = {k: v for k, v in problem.resolved.items() if k not in spec.presentation}
     fingerprint = fingerprint_of(unstyled, spec.inputs.texts)
@@ -51,7 +65,7 @@ def fit(problem: FitProblem, output: Path, options: Options, observer: Observer)
 
 
 def fit_results(model: RowModel) -> Results:
-    """Without provenance."""
+    """Fit the model, and return the result file's contents without their provenance."""
     try:
         best_fit = find_best_fit(model)
     except UndefinedModel:

@@ -14,16 +14,16 @@ from quasi2d_cli.numerics.least_squares.misfit import Model
 from quasi2d_cli.numerics.least_squares.profiles import EndCause
 from quasi2d_cli.swimmers.common.physical import Physical
 
-# A step of a difference, in the cube or in standard errors. No solve is involved.
+# The step of a finite difference, in the cube or in standard errors. No solve is involved.
 _STEP = 1e-6
-# The length is followed for at most so many e-folds, and so many beyond where one key takes it.
+# The length's profile spans a few e-folds more than one key's range can give, up to a limit.
 _MOST_EFOLDS, _SPARE_EFOLDS = 40.0, 3.0
-# It stands for an infinite logarithm, since Brent's method needs finite numbers.
+# This stands for an infinite logarithm, since Brent's method needs finite numbers.
 _INFINITE_LOG = 700.0
 
 
 class SaffmanLength(NamedTuple):
-    """In metres. `is_settled` says whether the data set the low end, and the high end."""
+    """A length and its 95% interval, in metres. `is_settled` says if the data set each end."""
 
     value: float
     standard_error: float
@@ -33,7 +33,7 @@ class SaffmanLength(NamedTuple):
 
 
 def saffman_length(best_fit: BestFit) -> SaffmanLength | None:
-    """Return the first row's, or None if it is infinite or the spec has no units."""
+    """Return the first row's Saffman length, or None if it is infinite or there are no units."""
     if not best_fit.model.sample.physical:
         return None
     length, position = _LogLength(best_fit), best_fit.estimate.position
@@ -73,17 +73,18 @@ class _LogLength:
             length = Physical.model_validate(fluids).saffman_length(keys)
         except ValidationError:  # a viscosity has been shifted below 0
             return _INFINITE_LOG
-        return (
-            float(np.clip(np.log(length), -_INFINITE_LOG, _INFINITE_LOG))
-            if length > 0
-            else _INFINITE_LOG
-        )
+        logarithm = np.log(length) if length > 0 else _INFINITE_LOG
+        return float(np.clip(logarithm, -_INFINITE_LOG, _INFINITE_LOG))
 
     def interval(self, slopes: Array, is_moved: bool) -> tuple[Array, tuple[bool, bool]]:
-        """Return the ends, and whether each is settled. `is_moved` if a fixed key changes it.
+        """Return the ends of the logarithm's interval, and whether the data settle each.
 
-        If one key alone sets the length, these follow from that key's ends. So does an end that
-        the data do not settle.
+        If one key alone sets the length, the ends follow from that key's. So does an end that the
+        data do not settle. Otherwise they come from the length's own profile.
+
+        Args:
+            slopes: The logarithm's derivatives in the unit cube, (keys).
+            is_moved: Whether the length depends on a fixed key that has an error.
         """
         estimate, exact = self.best_fit.estimate, np.zeros(self.best_fit.propagation.fixed)
         pivot = int(np.abs(slopes).argmax())
@@ -99,22 +100,18 @@ class _LogLength:
         return ends, (bool(is_settled[0]), bool(is_settled[1]))
 
     def _profile(self, pivot: int) -> Interval:
-        """Return the interval from a fit in which the length takes the place of the key `pivot`."""
+        """Return the interval from a fit that varies the length in place of the key `pivot`."""
         propagation = self.best_fit.propagation
         estimate, exact = propagation.estimate, np.zeros(propagation.fixed)
         best = self.at(estimate.position, exact)
-        reach = max(
-            abs(self.at(_with_key(estimate.position, pivot, x), exact) - best) for x in (0, 1)
-        )
+        on_bounds = (_with_key(estimate.position, pivot, x) for x in (0, 1))
+        reach = max(abs(self.at(position, exact) - best) for position in on_bounds)
         width = 2 * min(reach + _SPARE_EFOLDS, _MOST_EFOLDS)
 
         def original(position: Array, shifts: Array) -> Array:
             def miss(x: float) -> float:
-                return (
-                    self.at(_with_key(position, pivot, x), shifts)
-                    - best
-                    - width * (position[pivot] - 0.5)
-                )
+                change = self.at(_with_key(position, pivot, x), shifts) - best
+                return change - width * (position[pivot] - 0.5)
 
             if miss(0) * miss(1) >= 0:
                 return _with_key(position, pivot, min((0, 1), key=lambda x: abs(miss(x))))
@@ -122,9 +119,7 @@ class _LogLength:
 
         def model_at(shifts: Array) -> Model:
             model = propagation.model_at(shifts)
-            return lambda positions: model(
-                np.array([original(position, shifts) for position in positions])
-            )
+            return lambda positions: model(np.array([original(x, shifts) for x in positions]))
 
         minima = [
             _with_key(position, pivot, 0.5 + (self.at(position, exact) - best) / width)
@@ -140,4 +135,5 @@ class _LogLength:
 
 
 def _with_key(position: Array, key: int, value: float) -> Array:
+    """Return a copy of the position with one coordinate replaced."""
     return np.where(np.arange(position.size) == key, float(value), position)

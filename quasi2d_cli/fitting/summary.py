@@ -1,4 +1,4 @@
-"""A stored fit in words and handy units. It needs no solver, so `show` and `plot` can use it."""
+"""Describing a stored fit in words and convenient units, without importing the solver."""
 
 import math
 from collections.abc import Iterator
@@ -16,9 +16,9 @@ from quasi2d_cli.store import listing
 from quasi2d_cli.store.listing import Block
 from quasi2d_cli.store.tables import Results, Table, Variable
 
-#: The group of the estimates, and the dimension of the best model.
+#: The file's group of estimates, and the dimension of its root table.
 GROUP, ROW = "fit", "row"
-#: What is stored along it for each measured result, as patterns for the result's name.
+#: The names of the root table's variables for each measured result, as format strings.
 MEASURED, RESIDUAL, UNBOUNDED = "measured_{}", "residual_{}", "unbounded_{}"
 SAFFMAN = "saffman_length"
 
@@ -40,7 +40,7 @@ def _display_unit(unit: str, size: float) -> tuple[str, float]:
 
 
 def amount(value: float | str, unit: str) -> str:
-    """From SI to a few digits and a handy unit."""
+    """Format a value in SI with four digits and a convenient unit, such as "1.5 µm"."""
     if isinstance(value, str):
         return value
     name, factor = _display_unit(unit, value)
@@ -52,7 +52,7 @@ def _percentage(share: float) -> str:
 
 
 def _digits(value: float, error: float) -> int:
-    """Enough for a value to reach the second digit of its error, and three at least."""
+    """Return how many digits show a value down to the second digit of its error, from 3 to 8."""
     if not 0 < error < math.inf:
         return 6
     value = value or error
@@ -77,14 +77,14 @@ def _interval(
 
 
 def key_unit(table: Table, name: str) -> tuple[str, float]:
-    """As `handy`, for the least of a key's values: a simulation's boxes read best in nm."""
+    """Return a key's display unit and its size, chosen for the least value: nm for small boxes."""
     values = table.flat(name)
     sizes = np.abs(values[values != 0]) if values.dtype.kind == "f" else []
     return handy(table.describe(name).units, min(sizes, default=None))
 
 
 def _column(table: Table, name: str, rows: range) -> list[str]:
-    """Its unit, and then its cells."""
+    """Return a printed column: its unit, and then its cells."""
     if name in table.swept and table.flat(name).dtype.kind == "f":
         unit, factor = key_unit(table, name)
         return [unit * (unit != "1"), *(f"{v / factor:.8g}" for v in table.flat(name)[rows])]
@@ -96,7 +96,7 @@ def _column(table: Table, name: str, rows: range) -> list[str]:
 
 @dataclass(frozen=True)
 class StoredFit:
-    """`fit["value"]` is a variable of the file's group."""
+    """A fit's result file. `fit["value"]` is the variable of that name in the file's group."""
 
     results: Results
 
@@ -108,12 +108,12 @@ class StoredFit:
 
     @property
     def curve_key(self) -> str | None:
-        """What the fitted curves run along, if there are any."""
+        """The key that the fitted curves run along, if there are any."""
         return self["curve_key"] if self.has("curve_key") else None
 
     @cached_property
     def table(self) -> Table:
-        """Files of version 0.2 lack the model's value of a matrix entry, but have its residual."""
+        """The root table. Version 0.2 stored no fitted matrix entries, so those are rebuilt."""
         table = self.results.tables[""]
         variables = dict(table.variables)
         for name in self["result"]:
@@ -126,7 +126,7 @@ class StoredFit:
 
     @property
     def is_weighted_by_model(self) -> bool:
-        """Version 0.2 divided residuals by the measured values, and stored no `reading`."""
+        """False for version 0.2, which divided residuals by measured values and had no reading."""
         return self.has("reading")
 
     @property
@@ -146,15 +146,14 @@ class StoredFit:
         return str(self["warnings"]).splitlines()
 
     def blocks(self) -> list[Block]:
-        """The answer, for a terminal or a notebook."""
+        """Return the estimates and remarks, for a terminal or a notebook."""
         reading = str(self["reading"]).splitlines() if self.has("reading") else []
-        texts = (
-            Block("", [[line] for line in lines]) for lines in (self.remarks(), reading) if lines
-        )
+        paragraphs = filter(None, (self.remarks(), reading))
+        texts = (Block("", [[line] for line in lines]) for lines in paragraphs)
         return [Block("", self.estimates(), 1), *texts]
 
     def comparisons(self, most_rows: int) -> Iterator[Block]:
-        """For each measured result, its first rows beside the best model's."""
+        """Yield a table for each measured result, of its first rows beside the best model's."""
         table, rows = self.table, range(min(self.table.size, most_rows))
         for result in self["result"]:
             names = {key: key for key in table.swept} | {"measured": MEASURED.format(result)}
@@ -165,23 +164,21 @@ class StoredFit:
             yield Block(caption, [list(line) for line in zip(*columns, strict=True)], 2)
 
     def estimates(self) -> list[list[str]]:
-        """A table of the keys, with its headings."""
+        """Return a table of the fitted keys, with its headings."""
         rows = [["key", "value", "standard error", "95% interval", "unit"]]
         for key, name in enumerate(self["key"]):
             shown, factor = _display_unit(self["unit"][key], self["value"][key])
-            value, error, low, high = (
-                self[column][key] / factor for column in ("value", "standard_error", "low", "high")
-            )
+            columns = "value", "standard_error", "low", "high"
+            value, error, low, high = (self[column][key] / factor for column in columns)
             digits = _digits(value, error)
             settled = self["low_is_settled"][key], self["high_is_settled"][key]
             interval = _interval(low, high, *settled, digits)
-            rows.append(
-                [name, f"{value:.{digits}g}", f"{error:.2g}".replace("nan", ""), interval, shown]
-            )
+            error_text = f"{error:.2g}".replace("nan", "")
+            rows.append([name, f"{value:.{digits}g}", error_text, interval, shown])
         return rows if self.has_intervals else [[*row[:2], row[-1]] for row in rows]
 
     def remarks(self) -> list[str]:
-        """How well it fits, and what it says of an unbounded membrane."""
+        """Return lines on the fit's quality, its errors, and the quantities derived from it."""
         freedom = int(self["degrees_of_freedom"])
         counts = f"{plural(freedom + len(self['key']), 'measurement')}, {plural(freedom, 'degree')}"
         if self.has_errors:
@@ -202,7 +199,7 @@ class StoredFit:
         return [quality, *self._widening(), *self._saffman_length(), *unbounded]
 
     def _widening(self) -> Iterator[str]:
-        """How much the errors of the given keys add to each fitted key's."""
+        """Yield lines on how much the errors of the given keys add to each fitted key's."""
         for key, name in enumerate(self["key"] if self.has("source") else ()):
             shown, factor = _display_unit(self["unit"][key], self["value"][key])
             low, high = (self[end][key] / factor for end in ("low_if_exact", "high_if_exact"))
@@ -215,10 +212,8 @@ class StoredFit:
                 ).rstrip()
             parts = zip(self["source"], self["error_from"][key] / factor, strict=True)
             if known := [f"{size:.2g} from {source}" for source, size in parts if size < math.inf]:
-                yield (
-                    f"the standard error of {name}{f', in {shown},' * bool(shown)} has "
-                    + ", ".join(known)
-                )
+                in_unit = f", in {shown}," if shown else ""
+                yield f"the standard error of {name}{in_unit} has {', '.join(known)}"
 
     def _saffman_length(self) -> Iterator[str]:
         if not self.has(SAFFMAN):
@@ -244,10 +239,8 @@ class StoredFit:
             yield f"{lead} needs a bulk viscosity above 0"
         for value in distinct[:_MOST_UNBOUNDED]:
             rows = values == value
-            marks = [
-                f"{k} = {amount(v, table.describe(k).units)}"
-                for k, v in self.distinguishing_keys(rows)
-            ]
+            keys = self.distinguishing_keys(rows)
+            marks = [f"{key} = {amount(v, table.describe(key).units)}" for key, v in keys]
             where = f" at {', '.join(marks)}" if marks else ""
             error = table.flat(error_name(name))[rows][0]
             yield f"{lead}{where}: {_with_error(value, error, table.describe(name).units)}"
@@ -255,6 +248,6 @@ class StoredFit:
             yield f"and {more:,} more; each row's is {name} in the result file"
 
     def distinguishing_keys(self, rows: Array) -> list[tuple[str, Any]]:
-        """The keys and values that these rows share, and that other rows differ in."""
+        """Return the keys and values that these rows share, and that other rows differ in."""
         keys = ((name, self.table.flat(name)) for name in self.table.swept if name != ROW)
         return [(name, v[rows][0]) for name, v in keys if len(set(v[rows])) == 1 < len(set(v))]

@@ -1,4 +1,4 @@
-"""A GIF of a point's motion."""
+"""Writing a GIF of one point's motion."""
 
 from typing import IO
 
@@ -20,7 +20,7 @@ _MILLISECONDS = 50
 
 
 def write_animation(table: Table, panel: Panel, title: str, stream: IO[bytes]) -> Figure:
-    """Returns the figure at its last frame."""
+    """Write the GIF to `stream`, and return the figure at its last frame."""
     figure = Figure((6.4, 4.2), dpi=100, layout="constrained")
     canvas, axes = FigureCanvasAgg(figure), figure.add_subplot()
     times, show = animator_for(table).prepare(axes, table, panel.point)
@@ -43,9 +43,8 @@ def write_animation(table: Table, panel: Panel, title: str, stream: IO[bytes]) -
             axes.draw_artist(artist)
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         images.append(image.quantize(64, Image.Quantize.FASTOCTREE))
-    images[0].save(
-        stream, "GIF", save_all=True, append_images=images[1:], duration=_MILLISECONDS, loop=0
-    )
+    first, *later = images
+    first.save(stream, "GIF", save_all=True, append_images=later, duration=_MILLISECONDS, loop=0)
     for artist in moving:
         artist.set_animated(False)
     return figure

@@ -1,4 +1,7 @@
-"""An axis's scale, and lines that are smooth on it."""
+"""The scale, ticks and limits of an axis, with warnings when they hide data.
+
+`axis` is always "x" or "y". A `requested` scale is "auto", "linear" or "log".
+"""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -20,11 +23,11 @@ from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.spec.figure import Frame, shown_end
 from quasi2d_cli.store.tables import is_text
 
-# From the least value to the greatest: the ratios at which a log axis may suit, and is expected.
+# The ratios of greatest to least value above which a log axis may suit, and is expected.
 _SOME_DECADES, MANY_DECADES = 30, 999
-# A log axis within these ends, which spans no more than this ratio, is labelled in plain numbers.
+# A log axis is labelled in plain numbers if it lies within these ends and spans at most this ratio.
 _PLAIN, _FEW_DECADES = (1e-4, 1e5), 100
-# Straight pieces from one point of a smooth line to the next.
+# The number of straight pieces between two points of a smoothed line.
 _PIECES = 12
 
 
@@ -37,28 +40,28 @@ def _warn(text: str) -> None:
 
 
 def allowed_scale(requested: str, values: Array) -> str:
-    """A log axis needs something above zero."""
+    """Return "log" if that was requested and some value is above zero, and otherwise "linear"."""
     return "log" if requested == "log" and not is_text(values) and (values > 0).any() else "linear"
 
 
 def warn_if_log_hides(axes: Axes, axis: str, values: Array) -> None:
-    """`axis` is x or y, and has its scale. `values` are those drawn along it."""
+    """Warn if the axis is logarithmic and any of the `values` drawn along it is not positive."""
     if getattr(axes, f"get_{axis}scale")() == "log" and (hidden := np.count_nonzero(values <= 0)):
         count = plural(int(hidden), "point")
         _warn(f"the log {axis} axis leaves out {count} at or below 0; a linear {axis}scale has all")
 
 
 def warn_if_infinite(values: Array, about: Output) -> None:
-    """`values` are those of a result, which has no place on an axis where it is infinite."""
+    """Warn that a result's infinite values are left out, if it has any."""
     if hidden := np.count_nonzero(np.isinf(values)):
         count = plural(int(hidden), "point")
         _warn(f"the picture leaves out {count} where {about.name} is infinite")
 
 
 def key_scale(requested: str, values: Array, about: Output) -> str:
-    """Logarithmic if the values span many decades, or are spread more evenly that way.
+    """Return the scale for a swept key: "log" if its values span decades or crowd the low end.
 
-    Even steps of a ratio from near 0, such as 0.001 to 4, stand for a linear range from 0.
+    A dimensionless key in even steps from near 0, such as 0.001 to 4, stays linear.
     """
     if requested != "auto" or is_text(values):
         return allowed_scale(requested, values)
@@ -72,7 +75,7 @@ def key_scale(requested: str, values: Array, about: Output) -> str:
 
 
 def set_key_scale(axes: Axes, requested: str, values: Array, about: Output) -> None:
-    """A zero beside values that span decades, as the pure 2D fluid is, gets a place of its own."""
+    """Set the x axis's scale. A 0 (the pure 2D fluid) beside log-spaced values makes it symlog."""
     if is_text(values):
         # Setting any scale would put numbers in place of the names.
         return
@@ -86,7 +89,7 @@ def set_key_scale(axes: Axes, requested: str, values: Array, about: Output) -> N
 
 
 class _LogTicks(LogFormatterSciNotation):
-    """Over few decades, plain numbers between them too: 0.5, 1 and 2, not 2×10⁰."""
+    """Labels a log axis of few decades with plain numbers, such as 0.5, 1 and 2, and not 2×10⁰."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         label = super().__call__(x, pos)
@@ -99,7 +102,7 @@ class _LogTicks(LogFormatterSciNotation):
 
 
 def label_log_ticks(figure: Figure) -> None:
-    """On every panel, inset and colour bar, once they have their scales."""
+    """Use `_LogTicks` on every panel, inset and colour bar. Call it after setting the scales."""
     for axes in figure.findobj(Axes):
         for axis in (axes.xaxis, axes.yaxis):
             if isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
@@ -108,7 +111,7 @@ def label_log_ticks(figure: Figure) -> None:
 
 
 def smooth(line: Line2D) -> None:
-    """Join a line's points by monotone cubics, on the scales that its axes have."""
+    """Join a line's points by monotone cubics, which are smooth on the scales of its axes."""
     from scipy.interpolate import PchipInterpolator
 
     assert line.axes
@@ -122,9 +125,10 @@ def smooth(line: Line2D) -> None:
 
 @dataclass
 class LimitOption:
-    """An option's ends, in place of a panel's. If their unit does not suit it, it keeps its `fallback`.
+    """Axis limits from the xlim or ylim option, which apply to each panel whose unit suits them.
 
-    Only drawing shows an axis's unit, so `was_applied` and `problem` are known after that.
+    Any other panel uses the `fallback` limits from the spec. An axis's unit is known only when it
+    is drawn, so drawing sets `was_applied` and `problem`.
     """
 
     ends: Ends
@@ -134,19 +138,19 @@ class LimitOption:
 
 
 def check_limit_options(frames: Iterable[Frame]) -> None:
-    """Of drawn panels. An option's limit must suit one of those that have such an axis."""
+    """Raise SpecError if an option's limits suited none of these panels, which have been drawn."""
     held = [(key, getattr(frame, key)) for frame in frames for key in LIMITS]
-    options = [(key, option) for key, option in held if isinstance(option, LimitOption)]
-    taken = {key for key, option in options if option.was_applied}
-    for key, option in options:
-        if option.problem and key not in taken:
-            raise SpecError(f"{key}: {option.problem}")
+    limits = [(key, limit) for key, limit in held if isinstance(limit, LimitOption)]
+    taken = {key for key, limit in limits if limit.was_applied}
+    for key, limit in limits:
+        if limit.problem and key not in taken:
+            raise SpecError(f"{key}: {limit.problem}")
 
 
 def _resolve_limits(
     limits: LimitOption | Ends | None, units: str, size: float | None
 ) -> list[float | None]:
-    """Empty if the axis is left as it is. Raises ValueError."""
+    """Return the ends in the axis's display unit, or [] if none are set. Raises ValueError."""
     if not isinstance(limits, LimitOption):
         return [shown_end(end, units, size) for end in limits or ()]
     try:
@@ -165,9 +169,16 @@ def set_limits(
     to_axis: Callable[[float], float] = float,
     size: float | None = None,
 ) -> None:
-    """`axis` is x or y. `values` are those drawn along it, and `to_axis` finds one on the axis.
+    """Apply the frame's limits to one axis, and warn if they leave no data in view.
 
-    `size` is as `handy` was given it for this axis.
+    Args:
+        axes: The panel.
+        frame: Holds the limits, as `xlim` and `ylim`.
+        axis: "x" or "y".
+        units: The stored unit of the quantity on this axis.
+        values: The data along this axis, in its display unit.
+        to_axis: Converts a value in the display unit to the axis's coordinate.
+        size: The typical value that `handy` was given to choose the display unit, if any.
     """
     key = f"{axis}lim"
     try:
@@ -194,7 +205,7 @@ def _warn_if_empty(key: str, ends: list[float | None], unit: str, values: Array)
 
 
 def warn_if_limits_miss(axes: Axes) -> None:
-    """Each limit may have data within it, and the two together none."""
+    """Warn if there is data within xlim and within ylim, but none within both."""
     to_panel, panel = axes.transScale + axes.transLimits, Bbox.unit().padded(1e-9)
     curves = [line.get_xydata() for line in axes.lines if line.get_transform() is axes.transData]
     paths = [Path(to_panel.transform(points)) for points in curves if np.size(points)]

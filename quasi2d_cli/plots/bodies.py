@@ -1,4 +1,4 @@
-"""A swimmer along its path, a disk's tiling, and a rigid body's outline."""
+"""Pictures of one body: its flow, its shapes along its path, a disk's blobs, or an outline."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,15 +15,16 @@ from quasi2d_cli.plots.selection import pick_table
 from quasi2d_cli.plots.style import COLOUR_MAP, COLOURS, colour_bar, escape, time_colours
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.wording import option
 
 _ANIMATED_PERIODS = 3
 _PREFERRED: dict[str, Any] = {"color": "0.7", "linewidth": 0.9, "zorder": 1}
 
 
 def draw_flow_field(axes: Axes, data: PointData) -> None:
-    """Speeds and streamlines, with no body. What covers them needs a zorder of 3 or more."""
+    """Draw the flow's speed and streamlines. Bodies drawn over them need a zorder of 3 or more."""
     x, y, flow = data.scalar("flow_x"), data.scalar("flow_y"), data.vector("flow_velocity")
-    # The grid's last rows may lie inside a body, and so look like padding.
+    # The grid's last rows may lie inside a body. They are then NaN, and were trimmed as padding.
     flow = np.pad(flow, [(0, y.size - len(flow)), (0, x.size - flow.shape[1])], "constant")
     speed = np.abs(flow)
     top = np.fmax.reduce(speed, None, initial=0) or 1
@@ -62,16 +63,16 @@ def _draw_shapes(axes: Axes, results: Results, panel: Panel) -> None:
     axes.set_aspect("equal", adjustable="datalim")
 
 
-def _optional_frames(data: PointData, name: str, periods: int) -> Array | None:
-    """A head's rim, or the shape that an elastic filament prefers, frame by frame."""
-    return data.frames(periods, name)[1] if data.has(f"{name}_x") else None
+def _heads_and_preferred(data: PointData, periods: int) -> list[Array | None]:
+    """Return the frames of a solid head's rim and of a preferred shape, each None if not stored."""
+    names = "solid", "preferred"
+    return [data.frames(periods, name)[1] if data.has(f"{name}_x") else None for name in names]
 
 
 def _draw_snapshots(axes: Axes, data: PointData, panel: Panel) -> None:
+    """Draw a filament at regular times along its path, coloured by time."""
     times, shapes = data.frames(panel.periods)
-    heads, preferred = (
-        _optional_frames(data, name, panel.periods) for name in ("solid", "preferred")
-    )
+    heads, preferred = _heads_and_preferred(data, panel.periods)
     stride = max(1, round(panel.every * (data.scalar("time").size - 1)))
     colours = time_colours(times[-1])
     for frame in sorted({*range(0, times.size, stride), times.size - 1}):
@@ -92,18 +93,18 @@ def _draw_snapshots(axes: Axes, data: PointData, panel: Panel) -> None:
 
 
 def _head_path(shapes: Array, heads: Array | None) -> Array:
-    """Of a solid head's centre, or else of the filament's first end."""
+    """Return the path of a solid head's centre, or else of the filament's first end."""
     return shapes[:, 0] if heads is None else heads[:, :-1].mean(axis=1)
 
 
 def _draw_displacement(axes: Axes, first: Array, last: Array) -> None:
+    """Draw an arrow from the first shape's centroid to the last's, if it is long enough to see."""
     start, end = (complex(np.mean((shape[1:] + shape[:-1]) / 2)) for shape in (first, last))
     if abs(end - start) > 0.02 * np.abs(first - start).max():
         arrow = {"arrowstyle": "-|>", "color": COLOURS[1], "lw": 1.8, "shrinkA": 0, "shrinkB": 0}
         arrow |= {"clip_box": axes.bbox, "clip_on": True}
-        axes.annotate(
-            "", (end.real, end.imag), (start.real, start.imag), arrowprops=arrow
-        ).set_in_layout(False)
+        drawn = axes.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=arrow)
+        drawn.set_in_layout(False)
         axes.plot([], [], color=COLOURS[1], label="net displacement")
 
 
@@ -142,11 +143,10 @@ def _draw_outline(axes: Axes, data: PointData) -> None:
 def _prepare_animation(axes: Axes, table: Table, point: int) -> tuple[Array, ShowFrame]:
     data = PointData(table, point, "shape_x", "shapes")
     if not data.has("time") or data.scalar("time").size < 2:
-        raise SpecError("this body does not move, so there is no animation; use --kind shapes")
+        still = option("kind", "shapes")
+        raise SpecError(f"this body does not move, so there is no animation; use {still}")
     times, shapes = data.frames(_ANIMATED_PERIODS)
-    heads, preferred = (
-        _optional_frames(data, name, _ANIMATED_PERIODS) for name in ("solid", "preferred")
-    )
+    heads, preferred = _heads_and_preferred(data, _ANIMATED_PERIODS)
     track = _head_path(shapes, heads)
     axes.set(**data.labels())
     axes.set_aspect("equal", adjustable="datalim")
@@ -178,7 +178,7 @@ def _has_shapes(table: Table) -> bool:
 
 
 def _shapes_are_default(table: Table) -> bool:
-    """A towed disk's shape says nothing, unless it is made of blobs."""
+    """Return whether this is one point with a shape of interest. A plain towed disk has none."""
     is_informative = not table.variables.keys().isdisjoint(("speed", "blob_x", "centre_x"))
     return is_informative and _has_shapes(table) and not table.dims
 

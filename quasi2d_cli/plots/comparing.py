@@ -1,4 +1,4 @@
-"""Several files in one picture: curves of one key share a panel; the rest stand side by side."""
+"""Several files in one figure. Curves against the same key share a panel, and others do not."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -13,13 +13,14 @@ from quasi2d_cli.plots.style import COLOURS, result_name
 from quasi2d_cli.plots.views import FigurePlan, View, columns_for, plan_figure
 from quasi2d_cli.spec.figure import MOST_PANELS, STYLES, Layer, Panel
 from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.wording import option
 
-#: Each may need a panel of its own.
+#: Each file may need a panel of its own.
 MOST_FILES = MOST_PANELS
 
 
 class _FilePanel(NamedTuple):
-    """A panel as one file would have it alone. `number` is the file's, from 0."""
+    """A panel as it would be drawn for one file alone. `number` counts the files from 0."""
 
     label: str
     number: int
@@ -40,17 +41,19 @@ class _FilePanel(NamedTuple):
 
     @property
     def swept_axes(self) -> int:
-        """How many axes of the study have several values."""
+        """The number of the study's axes that have several values."""
         return sum(size > 1 for size in self.table.shape)
 
     @property
     def is_single_point(self) -> bool:
+        """Whether this is one point, which can be drawn as a level line among curves."""
         return not self.table.dims and self.panel.kind == "auto"
 
 
 def _first_shared(
     pick: Callable[[Table, str], str], names: Sequence[str], one: Table, other: Table
 ) -> str | None:
+    """Return the first of `names` that `pick` finds in both tables, or None."""
     for name in names:
         with suppress(SpecError):
             pick(other, name)
@@ -59,20 +62,23 @@ def _first_shared(
 
 
 class _SharedPanel:
-    """One file's panel, and the other files whose curves have joined it."""
+    """One file's panel (the base), with the curves of other files added to it."""
 
     def __init__(self, base: _FilePanel) -> None:
         self._base, self._panel, self._parts = base, base.panel, [base]
 
     def join(self, added: _FilePanel) -> bool:
-        """Draw the guest's study here if it belongs. Of several studies, only a namesake does."""
+        """Add another file's panel to this one if they are compatible, and return True if so.
+
+        If that file has several studies, only the one with the same name as the base's is added.
+        """
         base = self._base
         belongs = (
             all(part.number != added.number for part in self._parts)
             and (added.study == base.study or len(added.results.tables) == 1)
             and base.is_graph
             and (added.is_single_point or added.is_graph)
-            # Dashes tell the files apart, so they are not there for a third key.
+            # Dashes tell the files apart, so none are left for a third key.
             and (added.is_single_point or max(base.swept_axes, added.swept_axes) < 3)
         )
         if not belongs or not (axes := self._common_axes(added)):
@@ -82,7 +88,7 @@ class _SharedPanel:
         return True
 
     def _common_axes(self, added: _FilePanel) -> dict[str, str] | None:
-        """An x and a y that both have: this panel's, or else the guest's usual ones."""
+        """Return an x and a y that both files have: the base's, or else the other's defaults."""
         own, other, panel = self._base.table, added.table, self._panel
         xs = [panel.x] if panel.x else [pick_x(own, None), *other.swept]
         ys = [panel.y] if panel.y else [pick_y(own, None), pick_y(other, None), own.columns[0]]
@@ -93,12 +99,12 @@ class _SharedPanel:
         return None
 
     def _layers(self, part: _FilePanel) -> Iterator[tuple[Table, Layer]]:
-        """The panel's layers, as far as this file has them, with the file's name and style."""
+        """Yield those of the panel's layers that this file has, with the file's label and style."""
         panel = self._panel
-        has_family = self._base.swept_axes > 1
-        turn = part.number if has_family else part.number // len(COLOURS)
+        has_many_curves = self._base.swept_axes > 1
+        turn = part.number if has_many_curves else part.number // len(COLOURS)
         has_others = any(layer.y not in (None, panel.y) for layer in panel.overlays)
-        # A namesake study is drawn as the host's is. Any other keeps its own words and style.
+        # A study of the same name is drawn as the base's is. Any other keeps its label and style.
         is_same_study = part.study == self._base.study
         first = panel if is_same_study else part.panel.model_copy(update={"y": panel.y})
         for layer in (first, *(o for o in panel.overlays if is_same_study or o.study is None)):
@@ -110,12 +116,12 @@ class _SharedPanel:
             changes = {"y": y, "label": ": ".join(filter(None, [part.label, own]))}
             if part.is_single_point or turn:
                 changes["style"] = "dotted" if part.is_single_point else STYLES[turn % len(STYLES)]
-            if part is not self._base and not has_family:
+            if part is not self._base and not has_many_curves:
                 changes["colour"] = "auto"
             yield table, layer.model_copy(update=changes)
 
     def finished(self) -> tuple[Results, Panel]:
-        """A panel that no other file has joined is titled with its own."""
+        """Return the merged results and panel. An unshared panel has its file's label as title."""
         base = self._base
         if len(self._parts) == 1:
             title = ": ".join(filter(None, [base.label, base.panel.title]))
@@ -143,7 +149,10 @@ def _plan_for(label: str, results: Results, view: View) -> FigurePlan:
 
 
 def compare(files: Mapping[str, Results], view: View) -> FigurePlan:
-    """`files` are by their labels. The first that has curves sets the style."""
+    """Return the plan of one figure for several files, which are given by their labels.
+
+    The first file that has curves sets the style.
+    """
     if len(files) > MOST_FILES:
         raise SpecError(f"one picture takes up to {MOST_FILES} files; draw fewer")
     plans = {label: _plan_for(label, results, view) for label, results in files.items()}
@@ -158,7 +167,8 @@ def compare(files: Mapping[str, Results], view: View) -> FigurePlan:
             elif part.study not in joined or not part.is_graph:
                 panels.append(_SharedPanel(part))
     if len(panels) > MOST_PANELS:
-        raise SpecError(f"these need over {MOST_PANELS} panels; choose a --study, or fewer files")
+        remedy = f"choose a {option('study')}, or fewer files"
+        raise SpecError(f"these need over {MOST_PANELS} panels; {remedy}")
     first = next(iter(plans.values()))
     columns = first.columns if len(panels) == len(first.panels) else columns_for(len(panels))
     return FigurePlan([shared.finished() for shared in panels], columns, first.title)

@@ -1,4 +1,4 @@
-"""A result against a swept key."""
+"""Graphs of results against a swept key."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -28,7 +28,7 @@ from quasi2d_cli.plots.style import (
     COLOUR_MAP,
     COLOURS,
     axis_label,
-    display_values,
+    displayed,
     escape,
     missed_label,
     result_name,
@@ -41,10 +41,10 @@ from quasi2d_cli.store.tables import Results, Table, is_text
 _MOST_CURVES = 200
 _MOST_ENTRIES = 12
 _DASHES = ("-", "--", ":", "-.")
-# For further keys with more values than there are dashes.
+# Markers are added when the further keys have more values than there are dashes.
 _MARKS = ("s", "^", "D", "v", "*")
 _OPEN = {"linestyle": "", "markerfacecolor": "none", "markersize": 6}
-# Points from one further vertical axis to the next.
+# The distance between additional y axes, in typographic points.
 _AXIS_STEP = 52
 _STYLES: dict[str, dict[str, Any]] = {
     "line": {},
@@ -58,7 +58,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 def _curve_dimension(table: Table, x: str) -> int | None:
-    """The grid dimension that a curve runs along, or None if this study does not sweep x."""
+    """Return the grid dimension that a curve runs along, or None if the study does not sweep x."""
     if x in table.coordinates:
         return table.dims.index(table.describe(x).dims[0])
     if split(x)[0] not in table.variables or not table.dims:
@@ -67,9 +67,10 @@ def _curve_dimension(table: Table, x: str) -> int | None:
 
 
 def _series(table: Table, along: int | None) -> Iterator[tuple[tuple[Any, ...], list[str]]]:
-    """For each curve: its index into the grid, and each other dimension's label.
+    """Yield each curve's index into the grid, and a label for each of the other dimensions.
 
-    The first label gives the colour. So a key with more values than there are dashes comes first.
+    The first label sets the colour and the rest set the dashes. So a key with more values than
+    there are dashes comes first.
     """
     others = [d for d in range(len(table.dims)) if d != along]
     others.sort(key=lambda d: (table.shape[d] <= len(_DASHES), table.shape[d] == 1))
@@ -89,14 +90,14 @@ def _series(table: Table, along: int | None) -> Iterator[tuple[tuple[Any, ...], 
 
 
 def _dash(number: int) -> dict[str, Any]:
-    """The look of the further keys' values of this number."""
+    """Return the line style for this number, with a marker once the dashes have run out."""
     lap, dash = divmod(number, len(_DASHES))
     marks = {"marker": _MARKS[(lap - 1) % len(_MARKS)], "markersize": 4.5} if lap else {}
     return {"linestyle": _DASHES[dash]} | marks
 
 
 def _legend_subset(labels: list[str]) -> list[str]:
-    """As many as a legend can hold, with the first and the last."""
+    """Return as many of the labels as a legend can hold, evenly spaced from first to last."""
     step = -(-len(labels) // _MOST_ENTRIES) or 1
     picks = np.linspace(0, len(labels) - 1, -(-len(labels) // step))
     return [labels[round(pick)] for pick in picks]
@@ -104,7 +105,7 @@ def _legend_subset(labels: list[str]) -> list[str]:
 
 @dataclass
 class _YAxis:
-    """A vertical axis, the result that names it, and all the heights."""
+    """A y axis, the result that it is labelled with, and all the values drawn on it."""
 
     axes: Axes
     about: Output
@@ -114,7 +115,7 @@ class _YAxis:
 class _Graph:
     """Draws a panel's layers, and gives a swept value the same colour in all of them.
 
-    Results in the same unit share a vertical axis.
+    Results in the same unit share a y axis.
     """
 
     def __init__(self, axes: Axes, x: str) -> None:
@@ -127,18 +128,20 @@ class _Graph:
         self.to_smooth: list[Line2D] = []
 
     def layer(self, table: Table, layer: Layer, y: str) -> None:
+        """Draw the curves of the result `y`, or level lines if the table does not sweep x."""
         along, y_axis = _curve_dimension(table, self._x), self._y_axis(table.describe(y))
         if y != y_axis.about.name and split(y)[0] == split(y_axis.about.name)[0]:
             y_axis.about = replace(table.describe(split(y)[0]), units=y_axis.about.units)
         series, self._missed = list(_series(table, along)), missed_label(table)
-        ys = display_values(table, y)
+        ys = displayed(table, y)
         warn_if_infinite(ys, table.describe(y))
         y_axis.ys.append(ys.ravel())
-        xs = None if along is None else display_values(table, self._x)
+        xs = None if along is None else displayed(table, self._x)
         self.xs += [] if xs is None else [xs.ravel()]
         by_colour = list(dict.fromkeys(labels[0] for _, labels in series if labels))
         by_dash = list(dict.fromkeys(", ".join(labels[1:]) for _, labels in series))
-        # An entry for each colour and one for each dash, where those are fewer than the curves.
+        # The legend lists colours and dashes separately, if that is shorter than listing the
+        # curves.
         is_split = len(by_colour) + len(by_dash) < len(series) and layer.colour == "auto"
         listed = [] if is_split else _legend_subset([", ".join(labels) for _, labels in series])
         for index, labels in series:
@@ -161,10 +164,8 @@ class _Graph:
         if layer.label:
             # A leading underscore would hide the entry.
             label = "\u200b" * layer.label.startswith("_") + escape(layer.label)
-            named: dict[str, Any] = {
-                "color": "black" if by_colour else style["color"],
-                "label": label,
-            }
+            colour = "black" if by_colour else style["color"]
+            named: dict[str, Any] = {"color": colour, "label": label}
             y_axis.axes.plot([], [], **(_STYLES[layer.style] | named))
 
     def _add_split_legend(self, axes: Axes, by_colour: list[str], by_dash: list[str]) -> None:
@@ -184,14 +185,14 @@ class _Graph:
 
     def _colour(self, key: str, by_colour: list[str]) -> Any:
         if len(by_colour) > len(COLOURS):
-            return self._colours.setdefault(
-                key, mpl.colormaps[COLOUR_MAP](0.9 * by_colour.index(key) / len(by_colour))
-            )
+            shade = mpl.colormaps[COLOUR_MAP](0.9 * by_colour.index(key) / len(by_colour))
+            return self._colours.setdefault(key, shade)
         return self._colours.setdefault(key, COLOURS[len(self._colours) % len(COLOURS)])
 
     def _curve(
         self, axes: Axes, x: Array, y: Array, status: Array, style: dict[str, Any]
     ) -> Line2D:
+        """Draw one curve, and mark its points that missed their tolerance or failed."""
         if is_text(x):
             x = np.array([escape(text) for text in x])
             style = style | {"linestyle": "", "marker": "o"}
@@ -213,7 +214,10 @@ class _Graph:
 
 
 def _layers(results: Results, frame: Frame) -> list[tuple[Table, Layer, str]]:
-    """Each with its result. Unlike results are named and told apart, unless the spec does so."""
+    """Return each layer with its table and its result's name.
+
+    If the layers show different results, each gets a label and a style, unless the spec gave them.
+    """
     table = pick_table(results, frame.study)
     layers: list[tuple[Table, Layer, str]] = [(table, frame, pick_y(table, frame.y))]
     for layer in frame.overlays:
@@ -229,6 +233,7 @@ def _layers(results: Results, frame: Frame) -> list[tuple[Table, Layer, str]]:
 
 
 def draw_curves(axes: Axes, results: Results, frame: Frame) -> None:
+    """Draw a panel or an inset: its layers, its reference curves, and its axes."""
     table = pick_table(results, frame.study)
     x, layers = pick_x(table, frame.x), _layers(results, frame)
     graph = _Graph(axes, x)
@@ -263,7 +268,7 @@ def _finish_y_axis(y_axis: _YAxis, frame: Frame) -> None:
 
 
 def key_label(table: Table, key: str) -> str:
-    """With the keys that advance together with it."""
+    """Return a key's axis label, which also names the keys that are zipped with it."""
     about = table.describe(key)
     partners = [
         f"with {value_label(c.about, c.values[0])} to "
@@ -275,7 +280,7 @@ def key_label(table: Table, key: str) -> str:
 
 
 def _draw_reference(axes: Axes, name: str, x_name: str, y_name: str, x: Array, y: Array) -> None:
-    """`x` and `y` are the panel's own first curve."""
+    """Draw a closed-form curve for comparison. `x` and `y` are the panel's first curve."""
     if name == "gray_hancock":
         if x_name != "bq" or y_name not in ("speed", "scaled_speed"):
             raise SpecError(
@@ -291,20 +296,16 @@ def _draw_reference(axes: Axes, name: str, x_name: str, y_name: str, x: Array, y
         last = np.argmax(x)
         guide = np.geomspace(x.min() ** 0.45 * x[last] ** 0.55, x[last], 30)
         level = y[last] - 0.15 * np.ptp(y)
-        axes.plot(
-            guide, level + np.log(guide / x[last]), ":", color="black", label=r"$\ln x$ + const"
-        )
+        heights = level + np.log(guide / x[last])
+        axes.plot(guide, heights, ":", color="black", label=r"$\ln x$ + const")
 
 
 def trial_panels(results: Results) -> list[dict[str, Any]] | None:
+    """Return the panels for an optimisation: the goal against each varied key, at every trial."""
     if not (goal := results.optimization):
         return None
-    shared = {
-        "study": TRIALS,
-        "y": goal.get("maximize") or goal["minimize"],
-        "style": "circles",
-        "label": "points tried",
-    }
+    y = goal.get("maximize") or goal["minimize"]
+    shared = {"study": TRIALS, "y": y, "style": "circles", "label": "points tried"}
     best = {"study": "", "style": "dotted", "colour": "black", "label": "best"}
     return [
         shared | {"x": key, "xscale": span["scale"], "overlays": [best]}

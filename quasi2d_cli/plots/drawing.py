@@ -1,4 +1,4 @@
-"""From result files to a figure, and to a picture's file."""
+"""Drawing result files as a figure, and saving the figure."""
 
 import io
 import logging
@@ -24,16 +24,20 @@ from quasi2d_cli.results import Status
 from quasi2d_cli.spec.picture_kinds import ANIMATION
 from quasi2d_cli.store.disk import write_whole
 from quasi2d_cli.store.tables import Results
+from quasi2d_cli.wording import option
 
 FORMATS = ("png", "pdf", "svg")
 _TITLE_LETTERS_AN_INCH = 10.4
-# For a screen; a saved picture has the finer `savefig.dpi`.
+# This is for a screen. A saved picture has the finer `savefig.dpi`.
 _NOTEBOOK_DPI = 100
 
 
 @contextmanager
 def _styled() -> Iterator[list[str]]:
-    """Our settings, whatever the user's matplotlibrc says. Only our warnings join the list."""
+    """Apply our style whatever the user's matplotlibrc says, and collect our own warnings.
+
+    The list that is yielded is filled when the block ends.
+    """
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     messages: list[str] = []
@@ -48,7 +52,7 @@ def _styled() -> Iterator[list[str]]:
 
 
 class _StyledFigure(Figure):
-    """It is always saved in its own style, and a notebook shows it without pyplot."""
+    """A figure that is always saved in our style, and that a notebook shows without pyplot."""
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with _styled() as messages:
@@ -68,7 +72,7 @@ class Drawn(NamedTuple):
 
 
 def compose(files: Mapping[str, Results], view: View) -> Figure:
-    """`files` are by their labels, which are shown if there are several."""
+    """Return the figure for these files. Their labels are shown if there are several."""
     first, *others = files.values()
     plan = compare(files, view) if others else plan_figure(first, view)
     figure, title = _StyledFigure(layout="constrained"), plan.title
@@ -88,17 +92,27 @@ def _animate(files: Mapping[str, Results], view: View, stream: io.BytesIO) -> Fi
     if len(files) > 1:
         raise SpecError("an animation is of one file; give just that")
     results, panel = plan_figure(next(iter(files.values())), view).panels[0]
-    return write_animation(
-        pick_table(results, panel.study), panel, escape(view.title or ""), stream
-    )
+    table = pick_table(results, panel.study)
+    return write_animation(table, panel, escape(view.title or ""), stream)
 
 
 def draw(files: Mapping[str, Results], view: View, path: Path | None) -> Drawn:
-    """The figure, saved if there is a path."""
+    """Draw result files, and return the figure with any warnings.
+
+    Args:
+        files: The contents of each file, by its label.
+        view: The user's options.
+        path: Where to save the figure, or None. Its suffix sets the format.
+
+    Raises:
+        SpecError: The view does not suit the files, or the suffix is not supported.
+        FileError: The picture cannot be written.
+    """
     suffix = path.suffix.lower().removeprefix(".") if path else ""
     allowed = ("gif",) if view.kind == ANIMATION else FORMATS
     if view.kind == ANIMATION and not path:
-        raise SpecError("an animation is saved, not shown; give -o a file name that ends in .gif")
+        remedy = f"give {option('output')} a file name that ends in .gif"
+        raise SpecError(f"an animation is saved, not shown; {remedy}")
     if path and suffix not in allowed:
         endings = " or ".join(f".{end}" for end in allowed)
         raise SpecError(f"{path}: end the picture's name with {endings}")
@@ -117,18 +131,17 @@ def _write(path: Path, picture: io.BytesIO) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, picture.getbuffer())
     except OSError as error:
-        raise FileError(
-            f"{path}: cannot be written ({error.strerror}); choose another place with -o"
-        ) from None
+        remedy = f"choose another place with {option('output')}"
+        raise FileError(f"{path}: cannot be written ({error.strerror}); {remedy}") from None
 
 
 def labels_of(paths: list[Path]) -> list[str]:
-    """The files' stems, with as many of their folders as tell them apart."""
+    """Return the files' stems, with as many of their folders as are needed to tell them apart."""
     stems = [path.with_name(Path(path.name.removesuffix(".partial")).stem) for path in paths]
     for named in (stems, paths):
-        whole = [path.absolute().xy for path in named]
+        whole = [path.absolute().parts for path in named]
         for depth in range(1, max(map(len, whole)) + 1):
-            labels = ["/".join(xy[-depth:]) for xy in whole]
+            labels = ["/".join(parts[-depth:]) for parts in whole]
             if len(set(labels)) == len(labels):
                 return labels
     raise SpecError("a file is given twice; keep one")

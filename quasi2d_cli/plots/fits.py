@@ -1,4 +1,4 @@
-"""A fit: the data and the best model, the residuals, and the profile of χ² for each key."""
+"""Pictures of a fit: the data and the best model, the residuals, and each key's profile of χ²."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ from quasi2d_cli.plots.selection import pick_x
 from quasi2d_cli.plots.style import (
     COLOURS,
     axis_label,
-    display_values,
+    displayed,
     escape,
     result_name,
     value_label,
@@ -34,21 +34,22 @@ from quasi2d_cli.results import Output
 from quasi2d_cli.schema.yaml_reader import read_own_yaml
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table, is_text
+from quasi2d_cli.wording import command
 
 _GUIDE: dict[str, Any] = {"color": "#666666", "linewidth": 1}
-# Up to this many rises above the best χ². The profile is known to about 1.7 of them.
+# A profile's panel is this many times as tall as the 95% level. The profile is known to about 1.7.
 _PROFILE_HEIGHT = 1.6
 _PROFILE_CELLS = 1000
 
 
 def _open(results: Results) -> StoredFit:
     if not is_fit(results):
-        raise SpecError("holds no fit; `quasi2d fit SPEC` makes one")
+        raise SpecError(f"holds no fit; {command('fit', 'SPEC')} makes one")
     return StoredFit(results)
 
 
 def _choose(name: str | None, options: list[str], default: int, what: str) -> int:
-    """`physical.` and `_si` may be left out."""
+    """Return the index of the option that `name` means. `physical.` and `_si` may be left out."""
     if not name:
         return min(default, len(options) - 1)
     head, dot, index = name.partition(".")
@@ -59,7 +60,7 @@ def _choose(name: str | None, options: list[str], default: int, what: str) -> in
 
 
 def _set_scale(axes: Axes, axis: str, requested: str, values: Array) -> None:
-    """Logarithmic from a decade up, since results go roughly as powers."""
+    """Set an axis's scale: logarithmic from a decade up, since results go roughly as powers."""
     if is_text(values) or not (values := values[np.isfinite(values)]).size:
         return
     if requested == "auto":
@@ -75,13 +76,13 @@ def _label_x(axes: Axes, about: Output, unit: str) -> None:
 
 
 def _limit_x(axes: Axes, panel: Panel, units: str, factor: float, x: Array) -> None:
-    """Limits mean the same whichever unit the axis has. `factor` is that unit's size."""
+    """Apply xlim to an axis whose unit has the size `factor`. Plain limits keep the usual unit."""
     ratio = handy(units)[1] / factor
     set_limits(axes, panel, "x", units, x if is_text(x) else x / ratio, lambda end: end * ratio)
 
 
 def _set_up_x(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
-    """Set the horizontal axis up, and give its name and each row's place on it."""
+    """Label and scale the x axis, and return its key's name and each row's coordinate on it."""
     name = pick_x(fit.table, panel.x) if panel.x else fit.curve_key or ROW
     x, (unit, factor) = fit.table.flat(name), key_unit(fit.table, name)
     x = np.array(list(map(escape, x))) if is_text(x) else x / factor
@@ -93,7 +94,7 @@ def _set_up_x(axes: Axes, fit: StoredFit, panel: Panel) -> tuple[str, Array]:
 
 
 def _series(fit: StoredFit) -> list[tuple[Array, str, str]]:
-    """Each curve's rows, its colour, and the keys that set it apart."""
+    """Return each curve's mask of rows, its colour, and a label of the keys that set it apart."""
     of_row = fit["curve_of_row"] if fit.curve_key else np.zeros(fit.table.size, int)
     return [
         (
@@ -117,19 +118,18 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
     fit = _open(results)
     number = _choose(panel.y, list(fit["result"]), 0, "measured result")
     table, name, (along, x) = fit.table, fit["result"][number], _set_up_x(axes, fit, panel)
-    about, measured = table.describe(name), display_values(table, MEASURED.format(name))
-    errors = display_values(table, error_name(MEASURED).format(name)) if fit.has_errors else None
+    about, measured = table.describe(name), displayed(table, MEASURED.format(name))
+    errors = displayed(table, error_name(MEASURED).format(name)) if fit.has_errors else None
     for curve, (rows, colour, label) in enumerate(series := _series(fit)):
         own = None if errors is None else errors[rows]
         _draw_data(axes, x[rows], measured[rows], own, color=colour, label=label or "measured")
-        style: dict[str, Any] = (
-            {"color": colour} if len(series) > 1 else {"color": "black", "label": "best fit"}
-        )
+        style: dict[str, Any] = {"color": "black", "label": "best fit"}
+        style = {"color": colour} if len(series) > 1 else style
         if along == fit.curve_key:
             across = fit["curve_x"][curve] / key_unit(table, along)[1]
             axes.plot(across, fit["curve_y"][number, curve] / handy(about.units)[1], **style)
         else:
-            axes.plot(x[rows], display_values(table, name)[rows], "_", markersize=14, **style)
+            axes.plot(x[rows], displayed(table, name)[rows], "_", markersize=14, **style)
         _draw_unbounded(axes, table, UNBOUNDED.format(name), rows, colour)
     axes.set_ylabel(axis_label(about))
     _set_scale(axes, "y", panel.yscale, measured)
@@ -138,8 +138,8 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
 
 
 def _draw_unbounded(axes: Axes, table: Table, name: str, rows: Array, colour: str) -> None:
-    """If these rows differ in their boxes alone."""
-    values = display_values(table, name)[rows] if name in table.variables else np.array([])
+    """Draw the unbounded membrane's value as a level line, if these rows all have the same one."""
+    values = displayed(table, name)[rows] if name in table.variables else np.array([])
     if (levels := np.unique(values[np.isfinite(values)])).size == 1:
         axes.axhline(levels[0], color=colour, linestyle="dashed", linewidth=1.2, label="unbounded")
 
@@ -161,12 +161,16 @@ def draw_residuals(axes: Axes, results: Results, panel: Panel) -> None:
 
 
 def _smooth_profile(x: Array, rises: Array, top: float) -> tuple[Array, Array]:
-    """Through the signed root of the rise, which is nearly straight, and cut off at `top`."""
+    """Return a smooth curve through a profile, cut off at the height `top`.
+
+    It interpolates the signed square root of the rise in χ², which is nearly a straight line.
+    """
     from scipy.interpolate import PchipInterpolator
 
     is_log = x.min() > 0
     u = np.log(x) if is_log else x
-    # At a bound the root is steep, and two values that all but coincide would spread that slope.
+    # At a bound the root is steep, and two values that nearly coincide would spread that slope. So
+    # only the lowest value in each narrow cell is kept.
     cells, lowest = np.round(_PROFILE_CELLS * (u - u[0]) / (np.ptp(u) or 1)), rises.argsort()
     first = lowest[np.unique(cells[lowest], return_index=True)[1]]
     u = u[first]
@@ -211,11 +215,11 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
 
 
 def default_panels(results: Results) -> list[dict[str, Any]] | None:
-    """Unless the spec has a figure of its own."""
+    """Return the panels for a fit's file, unless its spec has a figure of its own."""
     if not is_fit(results) or "figure" in read_own_yaml(results.attributes["resolved_spec"]):
         return None
     fit = StoredFit(results)
-    # With no measurement to spare, the residuals are nil or the fit's panel shows the miss.
+    # With no degree of freedom, the residuals are 0 or are plain to see in the fit's panel.
     kinds = ("fit", "residuals") if fit["degrees_of_freedom"] else ("fit",)
     panels = [{"kind": kind, "y": name} for name in fit["result"] for kind in kinds]
     span = 2 if len(panels) + len(fit["key"]) == 3 and len(fit["key"]) == 1 else 1

@@ -1,4 +1,4 @@
-"""A result over two swept keys."""
+"""A heat map of a result over two swept keys."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from quasi2d_cli.plots.style import (
     COLOUR_MAP,
     axis_label,
     colour_bar,
-    display_values,
+    displayed,
     escape,
     missed_label,
     number_label,
@@ -23,15 +23,17 @@ from quasi2d_cli.plots.style import (
 from quasi2d_cli.results import STATUS, Status
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table, is_text
+from quasi2d_cli.wording import option
 
 # With more values than this along both axes, a map is easier to read than curves.
 _MOST_CURVES = 8
-# A cell with under this share of the mean width is too thin to read.
+# A cell with under this fraction of the mean width is too thin to read.
 _THINNEST = 0.25
 _MOST_TICKS = 9
 
 
 def _swept_values(table: Table) -> list[Array]:
+    """Return the values along each dimension of the grid that has more than one."""
     values = (table.coordinates[dim].values for dim in table.dims)
     return [along for along in values if along.size > 1]
 
@@ -50,13 +52,13 @@ def _edges(centres: Array) -> Array:
 
 
 class _MapAxis:
-    """One axis of the map. Values that no scale can show side by side get equal cells."""
+    """One axis of the map. Values that no scale can show side by side get cells of equal width."""
 
     def __init__(self, table: Table, key: str, axis: str, requested: str) -> None:
         self._table, self._key, self._axis = table, key, axis
         self._about = table.describe(key)
         self.dim = table.dims.index(self._about.dims[0])
-        grid = np.moveaxis(display_values(table, key), self.dim, 0)
+        grid = np.moveaxis(displayed(table, key), self.dim, 0)
         values = grid.reshape(table.shape[self.dim], -1)[:, 0]
         self.order = np.arange(values.size) if is_text(values) else np.argsort(values)
         self._values = values[self.order]
@@ -67,6 +69,7 @@ class _MapAxis:
         self.edges = _edges(self.centres) if edges is None else edges
 
     def _true_edges(self, requested: str) -> Array | None:
+        """Return the cells' edges in the key's own values, or None if equal cells are needed."""
         values, is_log = self._values, self._scale == "log"
         if is_text(values) or np.isinf(values).any() or (is_log and values[0] <= 0):
             return None
@@ -101,18 +104,17 @@ def _draw(axes: Axes, results: Results, panel: Panel) -> None:
     long = [key for key in table.swept if table.coordinates[key].values.size > 1]
     others = [key for key in long if table.describe(key).dims != table.describe(x).dims]
     if x not in long or len(_swept_values(table)) != 2:
-        raise SpecError("a heat map needs a study that sweeps exactly two axes; use --kind curves")
-    across, up = (
-        _MapAxis(table, x, "x", panel.xscale),
-        _MapAxis(table, others[0], "y", panel.yscale),
-    )
+        curves = option("kind", "curves")
+        raise SpecError(f"a heat map needs a study that sweeps exactly two axes; use {curves}")
+    across = _MapAxis(table, x, "x", panel.xscale)
+    up = _MapAxis(table, others[0], "y", panel.yscale)
 
     def laid_out(grid: Array) -> Array:
         rows = np.moveaxis(grid, (up.dim, across.dim), (0, 1)).reshape(up.order.size, -1)
         return rows[np.ix_(up.order, across.order)]
 
     warn_if_infinite(table.grid(y), table.describe(y))
-    values = np.ma.masked_invalid(laid_out(display_values(table, y)))
+    values = np.ma.masked_invalid(laid_out(displayed(table, y)))
     wide = values.count() and values.min() > 0 and values.max() > 10 * np.ma.median(values)
     style: dict[str, Any] = {"cmap": COLOUR_MAP, "norm": "log" if wide else None}
     mesh = axes.pcolormesh(across.edges, up.edges, values, rasterized=True, **style)
@@ -125,6 +127,4 @@ def _draw(axes: Axes, results: Results, panel: Panel) -> None:
     up.finish(axes, panel)
 
 
-PICTURE = Picture(
-    "heatmap", _draw, lambda table: len(_swept_values(table)) == 2, is_default=_is_dense_grid
-)
+PICTURE = Picture("heatmap", _draw, lambda t: len(_swept_values(t)) == 2, is_default=_is_dense_grid)

@@ -1,4 +1,4 @@
-"""Panels in rows, each row as tall as what it shows."""
+"""Drawing a figure's panels in rows, and giving each row the height that its contents need."""
 
 from math import isfinite
 from string import ascii_lowercase
@@ -22,16 +22,16 @@ from quasi2d_cli.store.tables import Results, Table
 
 # A column's width in inches, with its labels. A lone panel is larger.
 _COLUMN, _LONE_COLUMN = 4.6, 5.75
-# A graph's height over its width, and the range of that for a picture of the plane.
+# Height over width: that of a graph, and the range allowed for a picture of the membrane's plane.
 _GRAPH_ASPECT, _FLATTEST, _TALLEST = 0.74, 0.22, 1.2
-# A picture that would fill less than this share of its row's height gets a frame that fits it.
+# A picture that would fill less than this fraction of its row's height gets a frame that fits it.
 _FILLED = 0.7
-# In inches: room to start from, so that the longest legend leaves the first layout some panel.
+# A row's initial height in inches. It is generous, so that the longest legend leaves some room.
 _FIRST_ROW = 8.0
 
 
 def _cells(plan: FigurePlan, columns: int) -> list[tuple[int, slice]]:
-    """Each panel's row and columns."""
+    """Return each panel's row and columns."""
     cells, row, column = [], 0, 0
     for _, panel in plan.panels:
         span = min(panel.span, columns)
@@ -43,6 +43,7 @@ def _cells(plan: FigurePlan, columns: int) -> list[tuple[int, slice]]:
 
 
 def draw_panels(figure: Figure, plan: FigurePlan) -> None:
+    """Draw the plan's panels and their legends on an empty figure."""
     columns = min(plan.columns, sum(panel.span for _, panel in plan.panels))
     cells, is_lone = _cells(plan, columns), len(plan.panels) == 1
     rows: list[list[Axes]] = [[] for _ in range(cells[-1][0] + 1)]
@@ -60,7 +61,7 @@ def draw_panels(figure: Figure, plan: FigurePlan) -> None:
 
 
 def _proportions(axes: Axes) -> float | None:
-    """Height over width, for a picture of the plane."""
+    """Return height over width for a picture of the membrane's plane, and None for a graph."""
     if axes.get_aspect() == "auto":
         return None
     if axes.get_adjustable() == "box":
@@ -70,9 +71,9 @@ def _proportions(axes: Axes) -> float | None:
 
 
 def fit_row_heights(figure: Figure) -> None:
-    """Give each row the height that its panels' widths call for."""
+    """Give each row the height that suits its panels' widths."""
     planes = {axes: own for axes in figure.axes if (own := _proportions(axes))}
-    # A panel that does not fill its cell would hide from the layout how much room its labels need.
+    # The layout engine misjudges the room for labels unless each panel fills its cell.
     for axes in planes:
         axes.set_aspect("auto")
     _lay_out(figure)
@@ -98,10 +99,9 @@ def _lay_out(figure: Figure) -> None:
 
 
 def _inches(axes: Axes) -> Array:
-    """The width and height of a panel's cell."""
-    return (
-        np.multiply(axes.get_position(original=True).size, axes.figure.bbox.size) / axes.figure.dpi
-    )
+    """Return the width and height of a panel's cell, in inches."""
+    pixels = np.multiply(axes.get_position(original=True).size, axes.figure.bbox.size)
+    return pixels / axes.figure.dpi
 
 
 def _resize_rows(figure: Figure, planes: dict[Axes, float]) -> None:
@@ -131,7 +131,10 @@ def _draw_panel(axes: Axes, results: Results, panel: Panel, letter: str) -> None
 
 
 def finish_axes(axes: Axes, panel: Panel, table: Table, of_a_point: bool) -> None:
-    """A graph has set its own limits, since only it knows their units."""
+    """Apply the user's axis labels, and the user's limits if this is a picture `of_a_point`.
+
+    A graph has already applied its limits, since their units depend on what it draws.
+    """
     _relabel(axes, panel)
     if of_a_point and (panel.xlim or panel.ylim):
         extent = PointUnits(table, panel.point).extent

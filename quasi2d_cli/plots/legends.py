@@ -1,4 +1,4 @@
-"""Legends under the panels, where they hide no data. Panels that agree share one."""
+"""Legends under the panels, where they hide no data. Panels with like entries share one legend."""
 
 import re
 from dataclasses import dataclass
@@ -12,27 +12,29 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox
 
-# In inches: from a panel's frame down to below its label, an entry's sample, and a letter.
+# In inches: the drop from a panel's frame to below its x label, the width of an entry's sample
+# line, and the width of a letter.
 _DROP, _SAMPLE, _LETTER = 0.52, 0.55, 0.075
 
 
 @dataclass
 class _LegendGroup:
+    """Neighbouring panels that share a legend, and its entries by label."""
+
     panels: list[Axes]
     entries: dict[str, Artist]
 
     def can_add(self, entries: dict[str, Artist]) -> bool:
-        """Most entries must be common, and no label or look may come to mean two things."""
-        ours, theirs = (
-            {(k, _appearance(v)) for k, v in e.items()} for e in (self.entries, entries)
-        )
+        """Return whether most entries are shared, and no label or style would mean two things."""
+        both = self.entries, entries
+        ours, theirs = ({(label, _appearance(h)) for label, h in own.items()} for own in both)
         labels, looks = zip(*(ours | theirs), strict=True)
         own_looks = max(len(pairs) - len({look for _, look in pairs}) for pairs in (ours, theirs))
         is_clear = len(set(labels)) == len(labels) <= len(set(looks)) + own_looks
         return is_clear and 2 * len(ours & theirs) > min(len(ours), len(theirs))
 
     def arguments(self, inches: float) -> dict[str, Any]:
-        """As few rows as fit in this width, filled evenly."""
+        """Return Matplotlib's arguments for a legend with as few rows as fit in this width."""
         letters = [
             len(re.sub(r"\\[a-z]+|[$_^{}]", lambda m: "x" * len(m[0][1:2]), label))
             for label in self.entries
@@ -46,7 +48,10 @@ class _LegendGroup:
 
 
 class _LegendBelow(Legend):
-    """Centred under some panels. It asks the layout for height alone, being wider than its own."""
+    """A legend centred under some panels.
+
+    It may be wider than the panel that owns it, so it reports only its height to the layout engine.
+    """
 
     def __init__(self, panels: list[Axes], **arguments: Any) -> None:
         super().__init__(panels[0], loc="upper center", borderaxespad=0, **arguments)
@@ -69,16 +74,15 @@ def _appearance(handle: Artist) -> Any:
 
 
 def _entries(axes: Axes) -> dict[str, Artist]:
-    """With those of its further vertical axes."""
-    twins = [
-        other for other in axes.figure.axes if other.get_subplotspec() == axes.get_subplotspec()
-    ]
+    """Return a panel's legend entries by label, with those of its additional y axes."""
+    cell = axes.get_subplotspec()
+    twins = [other for other in axes.figure.axes if other.get_subplotspec() == cell]
     pairs = (zip(*twin.get_legend_handles_labels(), strict=True) for twin in twins)
     return {label: handle for pair in pairs for handle, label in pair}
 
 
 def _groups(panels: list[Axes]) -> list[_LegendGroup]:
-    """Runs of panels that can share a legend. A panel without entries ends a run."""
+    """Return the runs of panels that can share a legend. A panel without entries ends a run."""
     groups: list[_LegendGroup] = []
     for before, axes in zip([None, *panels], panels, strict=False):
         entries = _entries(axes)
@@ -91,7 +95,7 @@ def _groups(panels: list[Axes]) -> list[_LegendGroup]:
 
 
 def add_legends(figure: Figure, rows: list[list[Axes]]) -> None:
-    """One for the figure if that serves, and otherwise one under each run in a row."""
+    """Add one legend for the whole figure if possible, or else one under each group in a row."""
     width = figure.get_figwidth()
     everywhere = _groups([axes for row in rows for axes in row if _entries(axes)])
     if len(everywhere) == 1 and len(everywhere[0].panels) > 1:

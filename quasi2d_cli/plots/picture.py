@@ -1,4 +1,4 @@
-"""What a sort of picture offers, and what an animation does."""
+"""The interfaces of a kind of picture and of an animation. `registry` lists their instances."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,10 +13,19 @@ from quasi2d_cli.store.tables import Results, Table
 
 @dataclass(frozen=True)
 class Picture:
-    """One way to fill a panel. Its labelled artists go in the legend.
+    """One way to fill a panel. To add one, list it in `registry.PICTURES`.
 
-    `suits` says whether a study holds what it draws, and `is_default` whether it is the one to
-    draw unasked. A picture `of_a_point` shows the plane at the panel's `point`.
+    Attributes:
+        kind: The name that selects it, as a panel's `kind`. It must be in
+            `spec.picture_kinds.KINDS`. Pictures may share a kind, and the first that suits the
+            study is then used.
+        draw: Called as `draw(axes, results, panel)` to draw on Matplotlib's axes. `results` is the
+            whole file, and `panel` holds the user's choices, such as `study`, `x`, `y` and `point`.
+            Artists with a label go in the legend. It raises SpecError if the file lacks something.
+        suits: Returns whether a study's table holds what `draw` needs.
+        of_a_point: Whether it shows the membrane's plane at one point of the study, `panel.point`.
+            The panel's title then names the point, and its limits are lengths.
+        is_default: Returns whether to draw this picture of a study when no kind is given.
     """
 
     kind: str
@@ -26,13 +35,19 @@ class Picture:
     is_default: Callable[[Table], bool] = lambda table: False
 
 
-#: Moves the artists to a frame, and returns them.
+#: A function that moves the artists to the frame with this index, and returns them.
 ShowFrame = Callable[[int], Sequence[Artist]]
 
 
 @dataclass(frozen=True)
 class Animator:
-    """`prepare` sets the axes up for a point, and returns the frames' times and their `ShowFrame`."""
+    """One way to animate a point of a study.
+
+    Attributes:
+        suits: Returns whether a study's table holds what the animation needs.
+        prepare: Called as `prepare(axes, table, point)` to set the axes up. It returns the frames'
+            times and a `ShowFrame`.
+    """
 
     suits: Callable[[Table], bool]
     prepare: Callable[[Axes, Table, int], tuple[Array, ShowFrame]]

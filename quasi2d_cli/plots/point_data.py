@@ -1,4 +1,4 @@
-"""One point's stored arrays, in laboratory units if its spec has them."""
+"""One point's stored arrays, converted to laboratory units if its spec has them."""
 
 from dataclasses import replace
 from math import isfinite, nan
@@ -15,16 +15,20 @@ from quasi2d_cli.plots.style import escape
 from quasi2d_cli.results import MESSAGE
 from quasi2d_cli.schema.picks import unpadded
 from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.wording import option
 
 _PHYSICAL = "physical."
 _LENGTH_KEYS = ("wavelength", "length", "radius")
-_COORDINATE_ARRAYS = ("shape_x", "shape_y", "flow_x")
-# Arrays' units that are a swimmer's own speed. A towed body's flow is in units of any speed.
+_POSITIONS = ("shape_x", "shape_y", "flow_x")
+# The stored units that stand for a swimmer's own speed. A towed body's flow scales with any speed.
 _SPEED_UNITS = ("c", "L/T", "units of B1")
 
 
 def with_quantities(results: Results, spec: dict[str, Any]) -> Results:
-    """Each table with what its study of the spec has under `physical:`, or a search found."""
+    """Return the results with each table's `quantities` set to its keys under `physical:`.
+
+    The best values from a fit or an optimisation replace the spec's.
+    """
     studies, found = spec.get("studies", {}), best_keys(results).items()
     fitted = {k.removeprefix(_PHYSICAL): str(v) for k, v in found if k.startswith(_PHYSICAL)}
     tables = {
@@ -35,28 +39,22 @@ def with_quantities(results: Results, spec: dict[str, Any]) -> Results:
 
 
 class PointUnits:
-    """A point's units of length, time and speed, in SI. Each is NaN if the spec leaves it open."""
+    """A point's units of length, time and speed, in SI. Each is NaN if the spec does not set it."""
 
     def __init__(self, table: Table, point: int) -> None:
         check_point(table, point)
         self._table, self._point = table, point
-        self.length = _first_finite(
-            self._result("length_unit_si"), *map(self._quantity, _LENGTH_KEYS)
-        )
+        lengths = self._result("length_unit_si"), *map(self._quantity, _LENGTH_KEYS)
+        self.length = _first_finite(*lengths)
         self.time = _first_finite(1 / self._quantity("frequency"), self._result("time_unit_si"))
         self.speed = _first_finite(self._quantity("B1"), self.length / self.time)
 
     @property
     def extent(self) -> float:
-        """Of the point's pictures, in metres. It decides the unit that they are drawn in."""
-        drawn = [
-            self._table.flat(n)[self._point]
-            for n in _COORDINATE_ARRAYS
-            if n in self._table.variables
-        ]
-        return self.length * max(
-            (np.fmax.reduce(abs(x), None, initial=0) for x in drawn), default=1
-        )
+        """The largest coordinate in the point's pictures, in metres. It sets their display unit."""
+        drawn = [self._table.flat(n)[self._point] for n in _POSITIONS if n in self._table.variables]
+        largest = (np.fmax.reduce(abs(x), None, initial=0) for x in drawn)
+        return self.length * max(largest, default=1)
 
     @property
     def time_unit(self) -> str:
@@ -67,7 +65,7 @@ class PointUnits:
         return float(self._table.flat(name)[self._point]) if is_there else nan
 
     def _quantity(self, key: str) -> float:
-        """Under `physical:`, swept or fixed."""
+        """Return a key under `physical:`, whether swept or fixed, or NaN if there is none."""
         fixed = float(self._table.quantities.get(key, "nan").split()[0])
         return _first_finite(self._result(_PHYSICAL + key), fixed)
 
@@ -77,7 +75,14 @@ def _first_finite(*values: float) -> float:
 
 
 class PointData:
-    """`key` is the spec key that stores the array `needed`, which holds lengths."""
+    """Reads one point's arrays in display units.
+
+    Args:
+        table: The study.
+        point: The point's flat index in the study.
+        needed: An array of lengths that the picture cannot do without.
+        key: The spec key that stores `needed`, for the SpecError that is raised if it is missing.
+    """
 
     def __init__(self, table: Table, point: int, needed: str, key: str) -> None:
         self.table, self.point, self.units = table, point, PointUnits(table, point)
@@ -86,7 +91,8 @@ class PointData:
                 reason = table.flat(MESSAGE.name)[point] or "it is not solved yet"
                 raise SpecError(f"point {point} has no {key} to draw: {reason}")
             if "drag_parallel" in table.variables and "centre_x" not in table.variables:
-                raise SpecError(f"a rod stores no {key}; draw its drag with --kind curves")
+                curves = option("kind", "curves")
+                raise SpecError(f"a rod stores no {key}; draw its drag with {curves}")
             raise SpecError(
                 f"the file holds no {key}; set `{key}: true` in the spec and run it again"
             )
@@ -98,22 +104,23 @@ class PointData:
         }
 
     def has(self, name: str) -> bool:
-        return (
-            name in self.table.variables and not np.isnan(self.table.flat(name)[self.point]).all()
-        )
+        table = self.table
+        return name in table.variables and not np.isnan(table.flat(name)[self.point]).all()
 
     def unit(self, name: str) -> tuple[str, float]:
-        """The unit that an array is drawn in, and the factor that takes it there."""
+        """Return an array's display unit, and the factor from its stored values to that unit."""
         own = self.table.describe(name).units
         size, in_si = self._in_si.get(own, (nan, ""))
-        name_shown, factor = handy(in_si, self._extent)
-        return (name_shown, size / factor) if isfinite(size) else (own, 1.0)
+        label, factor = handy(in_si, self._extent)
+        return (label, size / factor) if isfinite(size) else (own, 1.0)
 
     def scalar(self, name: str) -> Array:
+        """Return a real array in its display unit, without its padding."""
         values = self.table.flat(name)[self.point]
         return (unpadded(values) if values.ndim else values) * self.unit(name)[1]
 
     def vector(self, name: str) -> Array:
+        """Return the arrays `name`_x and `name`_y as x + iy."""
         return self.scalar(f"{name}_x") + 1j * self.scalar(f"{name}_y")
 
     def labels(self) -> dict[str, str]:
@@ -124,9 +131,10 @@ class PointData:
         return "$t$ (s)" if isfinite(self.units.time) else "$t/T$"
 
     def frames(self, periods: int, name: str = "shape") -> tuple[Array, Array]:
-        """Times, and an array that moves with the shape.
+        """Return the times (frames), and the complex array `name` (frames, ...) at those times.
 
-        One period that ends as it began is carried on for this many.
+        If the file holds one period, and the shape ends as it began but for a rigid motion, that
+        motion is repeated to give this many `periods`.
         """
         times, shapes, pieces = self.scalar("time"), self.vector("shape"), [self.vector(name)]
         if times[-1] != self.unit("time")[1]:
@@ -143,4 +151,5 @@ class PointData:
 
 
 def xy(points: Array) -> tuple[Array, Array]:
+    """Return the x and the y of complex points."""
     return points.real, points.imag

@@ -1,4 +1,4 @@
-"""What was made of a recording: its points against the shapes solved, its bends, its frames."""
+"""Pictures of a tracked recording: its fitted shapes, its curvature, and the frames used."""
 
 from typing import Any
 
@@ -14,6 +14,7 @@ from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.polylines import runs
+from quasi2d_cli.wording import option
 
 _SAMPLES_ACROSS = 3
 _LEFT_OUT = "0.88"
@@ -27,7 +28,7 @@ def _suits(table: Table) -> bool:
 def _open(results: Results, panel: Panel) -> PointData:
     table = pick_table(results, panel.study)
     if "coverage" not in table.variables:
-        raise SpecError(f"--kind {panel.kind} is for a filament with stroke.centreline")
+        raise SpecError(f"{option('kind', panel.kind)} is for a filament with stroke.centreline")
     return PointData(table, panel.point, "fitted_x", "shapes")
 
 
@@ -36,7 +37,7 @@ def _clock_label(data: PointData) -> str:
 
 
 def _draw_tracking(axes: Axes, results: Results, panel: Panel) -> None:
-    """The samples in rows, each with its head on the left."""
+    """Draw sample frames in rows, as tracked points and solved shapes with the head on the left."""
     data = _open(results, panel)
     points, shapes = data.vector("tracked"), data.vector("fitted")
     length = np.abs(np.diff(shapes[0])).sum()
@@ -59,9 +60,10 @@ def _draw_tracking(axes: Axes, results: Results, panel: Panel) -> None:
 
 
 def _draw_kymograph(axes: Axes, results: Results, panel: Panel) -> None:
+    """Draw the curvature against time and arclength."""
     data = _open(results, panel)
     times, curvature = data.scalar("curvature_time"), data.scalar("curvature")
-    # A tip's few sharp bends would leave all else white.
+    # Scaling to the few sharp bends at a tip would leave everything else white.
     most = np.nanquantile(np.abs(curvature), 0.99) or 1.0
     half = (times[1] - times[0]) / 2
     image = axes.imshow(
@@ -78,7 +80,7 @@ def _draw_kymograph(axes: Axes, results: Results, panel: Panel) -> None:
 
 
 def _draw_frames(axes: Axes, results: Results, panel: Panel) -> None:
-    """Each frame's length, marked by its fate. The time that was not solved is shaded."""
+    """Draw each frame's length, marked by its status, and shade the time that was not solved."""
     data = _open(results, panel)
     times, statuses = data.scalar("file_time"), data.scalar("file_fate")
     lengths, stretches = data.scalar("file_length"), data.scalar("file_stretch")
@@ -87,7 +89,7 @@ def _draw_frames(axes: Axes, results: Results, panel: Panel) -> None:
     if spans:
         across = axes.get_xaxis_transform()
         axes.broken_barh(spans, (0, 1), transform=across, color=_LEFT_OUT, lw=0, label="left out")
-    # A wild length is drawn at the top, and frames with none just under the others.
+    # An outlying length is drawn at the top, and frames without a length just under the others.
     usual, is_lost = np.median(lengths[statuses == FrameStatus.USED]), statuses == FrameStatus.LOST
     lengths = np.minimum(lengths, 2 * usual)
     lengths[is_lost] = lengths[~is_lost].min() - 0.15 * np.ptp(lengths[~is_lost]) - 0.01 * usual
@@ -113,7 +115,7 @@ PICTURES = (
 
 
 def default_panels(results: Results) -> list[dict[str, Any]] | None:
-    """For one recording: how it swims, and what that rests on."""
+    """Return the panels for one recording: its swimming, and the three pictures of its tracking."""
     table, *others = results.tables.values()
     if others or table.dims or not _suits(table):
         return None

@@ -1,4 +1,4 @@
-"""Every picture, animation and default figure. Of those that apply, the first is used."""
+"""The lists of pictures, animations and default figures. The first that applies is used."""
 
 from collections.abc import Callable
 from typing import Any
@@ -21,7 +21,7 @@ PICTURES: tuple[Picture, ...] = (
 
 ANIMATORS: tuple[Animator, ...] = (scenes.ANIMATOR, bodies.ANIMATOR)
 
-#: Each gives the panels for its own sort of file, and None for any other.
+#: Each returns the default panels for its own sort of file, and None for any other file.
 FIGURES: tuple[Callable[[Results], list[dict[str, Any]] | None], ...] = (
     curves.trial_panels,
     fits.default_panels,
@@ -34,7 +34,11 @@ def _is_against_a_result(table: Table, panel: Panel) -> bool:
 
 
 def picture_for(table: Table, panel: Panel) -> Picture:
-    """If no picture of the panel's kind suits, the last of that kind will say what is missing."""
+    """Return the picture that draws this panel of this study.
+
+    If no picture of the panel's kind suits, the last of that kind is returned. Drawing it raises an
+    error that says what is missing.
+    """
     if panel.kind != "auto":
         named = [picture for picture in PICTURES if picture.kind == panel.kind]
         return next((picture for picture in named if picture.suits(table)), named[-1])

@@ -1,4 +1,4 @@
-"""A scene's bodies: at its first instant, along their paths, in motion, and in their flow."""
+"""Pictures of a scene: its bodies at an instant, along their paths, animated, and in their flow."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,10 +19,11 @@ from quasi2d_cli.plots.style import COLOURS, colour_bar, escape, time_colours
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
 
-#: More bodies than this are a crowd, drawn without numbers and only at the ends of their paths.
+#: More bodies than this are a crowd. They are drawn unnumbered, and only at the ends of their
+#: paths.
 _FEW = 12
 _FIXED_COLOUR = "0.25"
-# Blue would pass for an early time on the colour bar.
+# Blue would be mistaken for an early time on the colour bar.
 _FINAL_COLOUR = COLOURS[1]
 
 
@@ -31,7 +32,11 @@ def _vertices(points: Array) -> Array:
 
 
 class _BodyPainter:
-    """A point's bodies. A body's edge is its `filled` outline, and then a line."""
+    """Draws a scene's bodies from their edges, which are complex points (bodies, vertices).
+
+    The first `filled[body]` vertices of an edge are a filled polygon, and the rest are an open
+    line.
+    """
 
     def __init__(self, data: PointData) -> None:
         self.data = data
@@ -54,7 +59,7 @@ class _BodyPainter:
 
 
 class _BodyArtists:
-    """Some of the bodies, as two collections. A `tint` of 0 leaves them hollow."""
+    """The polygons and lines of some of the bodies. A `tint` of 0 leaves the polygons hollow."""
 
     def __init__(
         self, axes: Axes, filled: Array, bodies: Array, colour: Any, width: float, tint: float = 0.3
@@ -78,7 +83,7 @@ class _BodyArtists:
 
 
 class _Motion:
-    """Where the bodies are at each stored time. Without a duration there is one."""
+    """The bodies' positions (frames, bodies) at the stored times. An instant has one frame."""
 
     def __init__(self, data: PointData) -> None:
         self._edges, self._index = data.vector("edge"), data.scalar("edge_index").astype(int)
@@ -90,11 +95,13 @@ class _Motion:
             self._turns = np.exp(1j * (angles - angles[0]))
 
     def edges(self, frame: int) -> Array:
+        """Return the bodies' edges at this frame, in the laboratory's coordinates."""
         own = self._edges[self._index[min(frame, len(self._index) - 1)]]
         return self.positions[frame, :, None] + self._turns[frame, :, None] * own
 
 
 def _open(axes: Axes, table: Table, point: int) -> tuple[_BodyPainter, _Motion]:
+    """Set the axes up for a point of a scene, and return its painter and its motion."""
     data = PointData(table, point, "edge_x", "shapes")
     axes.set(**data.labels())
     axes.set_aspect("equal", adjustable="datalim")
@@ -120,9 +127,8 @@ def _draw_paths(axes: Axes, painter: _BodyPainter, motion: _Motion, every: float
     colours = time_colours(times[-1])
     for frame in [0] if painter.is_crowd else range(0, last, max(1, round(every * last))):
         colour = "0.75" if painter.is_crowd else colours.to_rgba(times[frame])
-        painter.add(
-            axes, motion.edges(frame), painter.moving, colour, tint=0, width=0.75 * painter.width
-        )
+        edges = motion.edges(frame)
+        painter.add(axes, edges, painter.moving, colour, tint=0, width=0.75 * painter.width)
     painter.add(axes, motion.edges(last), painter.moving, _FINAL_COLOUR)
     paths = _vertices(motion.positions[:, painter.moving])
     pieces = np.stack([paths[:-1], paths[1:]], axis=2).reshape(-1, 2, 2)
@@ -137,10 +143,8 @@ def _draw_paths(axes: Axes, painter: _BodyPainter, motion: _Motion, every: float
 
 
 def _draw_velocities(axes: Axes, painter: _BodyPainter, motion: _Motion) -> None:
-    tails, velocities = (
-        motion.positions[0, painter.moving],
-        painter.data.vector("velocity")[painter.moving],
-    )
+    tails = motion.positions[0, painter.moving]
+    velocities = painter.data.vector("velocity")[painter.moving]
     if not (fastest := np.abs(velocities).max(initial=0)):
         return
     arrows = 0.15 * abs(np.diff(painter.data.vector("view"))[0]) * velocities / fastest
@@ -154,7 +158,7 @@ def _draw_velocities(axes: Axes, painter: _BodyPainter, motion: _Motion) -> None
 
 
 def _draw_numbers(axes: Axes, painter: _BodyPainter, motion: _Motion) -> None:
-    """Above each body as it starts, at its highest point that is in view."""
+    """Write each body's number above its highest visible point, at the first frame."""
     low, high = painter.data.vector("view")
     for body, edge in enumerate(motion.edges(0)):
         seen = edge[(edge.real >= low.real) & (edge.real <= high.real) & (edge.imag <= high.imag)]

@@ -1,4 +1,4 @@
-"""Finding the study, axis and result that a user names, or the ones they would want."""
+"""Finding the study, key or result that a user names, or choosing a default."""
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.names import match, match_key, quote, split, suggest
@@ -19,7 +19,7 @@ def _find(name: str, options: list[str], what: str) -> str:
 
 
 def _find_number(table: Table, name: str, options: list[str], what: str) -> str:
-    """One of the options, or an item of an array."""
+    """Return the full name of one of the options, or of an item of an array."""
     arrays = [key for key, variable in table.variables.items() if variable.about.dims]
     if not match(split(name)[0], arrays):
         return _find(name, [*options, *table.items(1)], what)
@@ -37,6 +37,7 @@ def check_point(table: Table, point: int) -> None:
 
 
 def pick_study(results: Results, name: str | None) -> str:
+    """Return the full name of the study that `name` means, or by default of the first study."""
     return _find(name, list(results.tables), "study") if name else next(iter(results.tables))
 
 
@@ -45,9 +46,10 @@ def pick_table(results: Results, name: str | None) -> Table:
 
 
 def pick_y(table: Table, name: str | None) -> str:
-    """By default the first result, in SI if the spec gave what that needs.
+    """Return the result that `name` means. The default is the first, in SI if that is known.
 
-    If that ignores an axis, as drag does the temperature, it is the first that ignores fewest.
+    If the first result is constant along a swept axis, as drag is with temperature, the default is
+    the first result that is constant along the fewest axes.
     """
     if name:
         return _find_number(table, name, table.columns, "result")
@@ -61,7 +63,10 @@ def pick_y(table: Table, name: str | None) -> str:
 
 
 def pick_x(table: Table, name: str | None) -> str:
-    """By default the longest numeric axis, and of equals the last; a key, not a row's number."""
+    """Return the key or result that `name` means. The default is the longest numeric axis.
+
+    Of equally long axes the last is chosen, and a key is preferred to a row's number.
+    """
     if not table.swept:
         raise SpecError("this study is one point, so there is no curve to draw; sweep a key")
     if name:

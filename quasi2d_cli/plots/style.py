@@ -1,4 +1,4 @@
-"""The look of a figure, and the words on it."""
+"""A figure's colours and fonts, and the text of its labels."""
 
 import re
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.store.tables import Table, is_text
 
-# What Linux, Windows and macOS have for those scripts.
+# The fonts that Linux, Windows and macOS have for Chinese, Japanese and Korean.
 _SPARE = (
     *("Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Micro Hei", "Droid Sans Fallback"),
     *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic"),
@@ -35,7 +35,7 @@ COLOUR_MAP = "viridis"
 
 
 def font_families() -> list[str]:
-    """Each letter is taken from the first of these that has it."""
+    """Return the fonts in order of preference. Each letter comes from the first that has it."""
     installed = set(get_font_names())
     return ["STIXGeneral", "DejaVu Sans", *(name for name in _SPARE if name in installed)]
 
@@ -61,7 +61,7 @@ SETTINGS: dict[Any, Any] = {
 
 
 def missing_letters(warnings: Iterable[str]) -> list[str]:
-    """One warning of ours for all of Matplotlib's about letters, or none."""
+    """Return one warning that sums up Matplotlib's warnings about missing glyphs, or none."""
     letters = dict.fromkeys(chr(int(m[1])) for m in map(_MISSING.match, warnings) if m)
     if not letters:
         return []
@@ -70,12 +70,12 @@ def missing_letters(warnings: Iterable[str]) -> list[str]:
 
 
 def escape(text: str) -> str:
-    """Users' text as matplotlib must get it to draw it as it is."""
+    """Return a user's text, escaped so that Matplotlib draws it literally."""
     return printable(text).replace("$", r"\$")
 
 
 def result_name(name: str) -> str:
-    """In words, and without what the unit says."""
+    """Return a name in words, without its prefix or `_si`: "membrane viscosity"."""
     head, *index = name.removeprefix("physical.").removeprefix("stroke.constants.").split(".")
     return ".".join([head.removesuffix("_si"), *index]).replace("_", " ")
 
@@ -85,7 +85,7 @@ def _name(about: Output) -> str:
 
 
 def _unit(about: Output) -> str:
-    """A symbol already shows how a dimensionless result is scaled."""
+    """Return the unit for a label, or "" if a symbol already shows how the result is scaled."""
     is_needed = is_si(about.units) or (about.units != "1" and not about.symbol)
     return handy(about.units)[0] if is_needed else ""
 
@@ -97,56 +97,56 @@ def time_colours(duration: float) -> ScalarMappable:
 
 
 def colour_bar(axes: Axes, colours: ScalarMappable, label: str) -> None:
-    """As tall as the panel, whatever its proportions."""
+    """Add a colour bar that is as tall as the panel, whatever the panel's proportions."""
     bar = axes.inset_axes((1.03, 0, 0.035, 1))
     axes.figure.colorbar(colours, cax=bar, label=label)
 
 
 def axis_label(about: Output, unit: str = "") -> str:
-    """`unit` is one to name in place of the handy one."""
+    """Return a label such as "λ (µm)". `unit` replaces the usual display unit."""
     usual = _unit(about)
     return f"{_name(about)} ({escape(unit or usual)})" if usual else _name(about)
 
 
 def number_label(value: float, about: Output) -> str:
-    """A value that is already in handy units."""
+    """Format a value that is already in its display unit."""
     return _number(value, about.units).replace("-", "−")
 
 
 def _number(value: float, units: str) -> str:
-    """As it was probably written: 0.25 and 298.15, but a ratio of 1/12 and an angle of 3π/4."""
+    """Format a value as it was probably written: 0.25 and 298.15, but 1/12 and an angle of 3π/4."""
     if not isfinite(value) or isclose(float(f"{value:.6g}"), value, rel_tol=1e-12):
         return f"{value:.6g}".replace("inf", "∞")
     factor, symbol = (pi, "π") if units == "rad" else (1, "")
     fraction = Fraction(value / factor).limit_denominator(24)
-    # Even steps often land on such as 17/15, which nobody wrote.
+    # Even steps often land on fractions such as 17/15, which nobody wrote.
     is_likely = units == "rad" or (units == "1" and abs(value) < 1)
     if not (is_likely and isclose(fraction * factor, value, rel_tol=1e-12)):
         return f"{value:.4g}"
     top = f"{fraction.numerator}{symbol}"
-    return re.sub(r"\b1π", "π", top) + (
-        f"/{fraction.denominator}" if fraction.denominator > 1 else ""
-    )
+    bottom = f"/{fraction.denominator}" if fraction.denominator > 1 else ""
+    return re.sub(r"\b1π", "π", top) + bottom
 
 
 def value_label(about: Output, value: Any) -> str:
-    """Such as "λ = 10 µm"."""
+    """Return a label such as "λ = 10 µm", from a value in its stored unit."""
     if isinstance(value, str):
         return f"{_name(about)} = {escape(value)}"
     number = number_label(value / handy(about.units)[1], about)
     return f"{_name(about)} = {number} {escape(_unit(about)) * isfinite(value)}".rstrip()
 
 
-def display_values(table: Table, name: str) -> Array:
-    """A result or swept key over the whole grid, in handy units."""
+def displayed(table: Table, name: str) -> Array:
+    """Return a result or a swept key over the whole grid, in its display unit."""
     values = table.grid(name)
     return values if is_text(values) else values / handy(table.describe(name).units)[1]
 
 
 def missed_label(table: Table) -> str:
-    """For the points of status 1, which a path that ends in contact has too."""
+    """Return the legend's label for status 1, which a path that ends in contact has too."""
     return "missed its tolerance" + " or ended early" * bool(table.clocks)
 
 
 def point_label(table: Table, point: int) -> str:
+    """Return the values of the swept keys at one point, for a title."""
     return ", ".join(value_label(table.describe(n), table.flat(n)[point]) for n in table.swept)

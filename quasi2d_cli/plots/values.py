@@ -1,4 +1,4 @@
-"""One point's results, as a list."""
+"""A panel that lists one point's results as text."""
 
 from matplotlib.axes import Axes
 

@@ -1,4 +1,4 @@
-"""Which panels to draw: the spec's figure, or a sensible one for what the file holds."""
+"""Choosing the panels to draw, from the spec's figure, the user's options or the file itself."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -18,6 +18,7 @@ from quasi2d_cli.schema.yaml_reader import read_own_yaml
 from quasi2d_cli.spec.figure import MOST_PANELS, Figure, Panel
 from quasi2d_cli.spec.picture_kinds import ANIMATION, KINDS
 from quasi2d_cli.store.tables import Results, Table, Variable
+from quasi2d_cli.wording import option
 
 _MOST_POINTS = 6
 _STYLING = ("xlabel", "ylabel", "xscale", "yscale", *LIMITS)
@@ -25,7 +26,11 @@ _STYLING = ("xlabel", "ylabel", "xscale", "yscale", *LIMITS)
 
 @dataclass(frozen=True)
 class View:
-    """What the user asks for. The first five choose other panels; the rest restyle any."""
+    """The user's options for a figure, named as the keys of a panel are.
+
+    Any of `x`, `y`, `study`, `kind` and `point` replaces the file's own figure by other panels. The
+    rest restyle whichever panels are drawn.
+    """
 
     x: str | None = None
     y: str | None = None
@@ -42,7 +47,7 @@ class View:
 
     @classmethod
     def of(cls, **options: Any) -> "View":
-        """Each option is read as a panel's key is. A limit may be LOW:HIGH too."""
+        """Return a view, parsing each option as a panel's key. A limit may also be LOW:HIGH."""
         kinds = {**keys_of(Panel), "kind": Choice((*KINDS, ANIMATION))}
         read: dict[str, Any] = {}
         for key, raw in options.items():
@@ -53,26 +58,25 @@ class View:
             try:
                 read |= {} if raw is None else {key: kind.parse(raw)}
             except ValueError as error:
-                raise SpecError(f"--{key}: {error}") from None
+                raise SpecError(f"{option(key)}: {error}") from None
         return cls(**read)
 
     @property
     def choices(self) -> list[Any]:
-        """What sets it apart from the file's own figure."""
+        """The values of those options that were given and that replace the file's own figure."""
         given = (self.study, self.kind, self.y, self.x, self.point)
         return [choice for choice in given if choice not in (None, "auto")]
 
     def restyled(self, panel: Panel) -> Panel:
+        """Return the panel with this view's labels, scales and limits."""
         given = {key: getattr(self, key) for key in _STYLING if getattr(self, key) is not None}
-        options = {
-            key: LimitOption(given[key], getattr(panel, key)) for key in LIMITS if key in given
-        }
-        return panel.model_copy(update=given | options)
+        limits = {k: LimitOption(given[k], getattr(panel, k)) for k in LIMITS if k in given}
+        return panel.model_copy(update=given | limits)
 
 
 @dataclass(frozen=True)
 class FigurePlan:
-    """A figure to draw. Each panel comes with the results that it is drawn from."""
+    """A figure to draw. Each panel is paired with the results that it is drawn from."""
 
     panels: list[tuple[Results, Panel]]
     columns: int
@@ -98,7 +102,7 @@ def _suits(table: Table, view: View) -> bool:
 
 
 def _studies_for(results: Results, view: View) -> list[str]:
-    """The named study, or those that have what the view needs."""
+    """Return the study that the view names, or else those that have what the view needs."""
     if view.study:
         return [pick_study(results, view.study)]
     suited = [name for name, table in results.tables.items() if _suits(table, view)]
@@ -119,6 +123,7 @@ def _panels_for(results: Results, view: View) -> list[dict[str, Any]]:
 
 
 def plan_figure(results: Results, view: View) -> FigurePlan:
+    """Return the panels to draw for one file."""
     spec = read_own_yaml(results.attributes["resolved_spec"])
     results = with_quantities(results, spec)
     special = None if view.choices else next(filter(None, (f(results) for f in FIGURES)), None)
@@ -135,7 +140,7 @@ def plan_figure(results: Results, view: View) -> FigurePlan:
 
 
 def _time_axis(table: Table, x: str | None, y: str | None) -> str | None:
-    """The time that x names. A lone point's path has no other axis, so it needs no x."""
+    """Return the time that `x` names, or None. For one point's path, time is the default x."""
     if x or table.dims or not y or len(split(y)) != 2:
         return match(x or "", table.clocks)
     path = match(split(y)[0], table.listed("paths"))
@@ -143,7 +148,10 @@ def _time_axis(table: Table, x: str | None, y: str | None) -> str | None:
 
 
 def _with_frame_axis(table: Table) -> Table:
-    """With the frames as the grid's last dimension. A path's status is marked at its end."""
+    """Return the table of a scene's paths, with the frames as the grid's last dimension.
+
+    A path's status is given to its last frame, so that it is marked once.
+    """
     if not table.clocks:
         return table
     variables = {
@@ -162,7 +170,7 @@ def _with_frame_axis(table: Table) -> Table:
 
 
 def _against_time(results: Results, panel: Panel) -> tuple[Results, Panel]:
-    """The two as they are, unless the panel asks for a path against time."""
+    """Recast a panel of a scene's path against time as ordinary curves. Others are unchanged."""
     table = pick_table(results, panel.study)
     clock = _time_axis(table, panel.x, panel.y) if panel.kind in ("auto", "curves") else None
     if not clock:

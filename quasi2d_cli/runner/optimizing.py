@@ -1,4 +1,4 @@
-"""Finding the best values of some keys, and storing the best point with every point tried."""
+"""Optimising a result over some keys, and storing the best point with every point tried."""
 
 import json
 import time
@@ -44,7 +44,7 @@ Values = tuple[Any, ...]
 
 
 def _value(column: Column, fraction: float) -> Any:
-    """As a spec would hold it."""
+    """Return the key's value at this fraction of its range, written as in a spec."""
     assert isinstance(column.given, dict) and isinstance(column.kind, Number)
     (low, high), is_log = column.parsed, column.given["scale"] == "log"
     value = Range.between(column.path, column.kind, low, high, is_log, column.where).value(fraction)
@@ -52,7 +52,10 @@ def _value(column: Column, fraction: float) -> Any:
 
 
 class _Objective:
-    """The costs of places in the unit cube, with a record of every point solved."""
+    """The cost function on the unit cube, with a record of every point solved.
+
+    The cost is `sign` times the picked result, and is infinite unless the point's status is good.
+    """
 
     def __init__(self, corners: Spec, solver: PointSolver, pick: Pick, sign: int) -> None:
         study = corners.studies[0]
@@ -63,9 +66,8 @@ class _Objective:
 
     def __call__(self, positions: Array) -> Array:
         requested = [tuple(map(_value, self._columns, position)) for position in positions]
-        self.solved |= zip(
-            requested, self._solver.solve(list(map(self._keys, requested))), strict=True
-        )
+        solutions = self._solver.solve(list(map(self._keys, requested)))
+        self.solved |= zip(requested, solutions, strict=True)
         return np.array([self._cost(values) for values in requested])
 
     def best(self) -> Values:
@@ -76,7 +78,7 @@ class _Objective:
         return best
 
     def table(self, outputs: list[Output]) -> Table:
-        """With the scalar results, and the array that holds the goal if one does."""
+        """Return every trial's scalar results, and any array that holds the goal."""
         index, kept = np.arange(len(self.solved)), self._pick.source.name
         coordinates = [Variable(Output(TRIAL, "1", "order of trial", "", (TRIAL,)), index)]
         for column, values in zip(self._columns, zip(*self.solved, strict=True), strict=True):
@@ -102,6 +104,8 @@ class _Objective:
 
 
 def _summary(columns: list[Column], values: Values) -> dict[str, Any]:
+    """Return the best values in SI, and the names of the keys that lie on a bound."""
+
     def is_inside(column: Column, value: Any) -> bool:
         low, high = (column.kind.parse(_value(column, x)) for x in (_NEAR_END, 1 - _NEAR_END))
         return bool(low < value < high)
@@ -118,6 +122,8 @@ def _pick(goal: Goal, outputs: list[Output]) -> Pick:
 
 
 def _watch(goal: Goal, pick: Pick, columns: list[Column]) -> Watch:
+    """Return what the progress display needs to show the best point so far."""
+
     def read(keys: Any, solution: Solution) -> list[float]:
         return [pick.of(solution), *(c.kind.parse(reduce(getitem, c.path, keys)) for c in columns)]
 
@@ -132,7 +138,24 @@ def optimize(
     options: Options,
     observer: Observer,
 ) -> Results:
-    """The best point is the file's root, and the group of trials holds every point tried."""
+    """Search for the goal's optimum, write the result file, and return its contents.
+
+    The file's root holds the best point, and its group of trials holds every point tried. A
+    finished file of the same search is reused.
+
+    Args:
+        source: The spec.
+        overrides: Changes to the spec's keys.
+        goal: The result to maximise or minimise, and the keys to vary with their ranges.
+        output: The result file.
+        options: The workers to use, and whether to overwrite.
+        observer: Receives progress and warnings.
+
+    Raises:
+        SpecError: The spec or the goal is invalid.
+        FileError: The output cannot be written.
+        SolveError: No point that was tried has a good value of the result.
+    """
     started, bounds, document = time.monotonic(), goal.bounds(), read_document(source)
     corners = load_spec(document, overrides + bounds)
     columns = varied_columns(corners, bounds)

@@ -63,7 +63,7 @@ def test_keys_that_trade_off(fit):
     assert (found["low"][1], found["high"][1]) == (200, 400)
 
 
-def test_a_key_that_is_not_felt(fit):
+def test_a_key_that_has_no_effect(fit):
     rows = [[1, 4 * pi, 1], [2, 4 * pi, 1]]
     flags = (
         "--vary",

@@ -15,7 +15,7 @@ def solids(axes):
     return np.array([(*box.get_points().mean(axis=0), box.width) for box in boxes])
 
 
-def test_paths_end_at_their_bodies_and_make_a_film(drawn, spec, cli):
+def test_paths_end_at_their_bodies_and_can_be_animated(drawn, spec, cli):
     bodies = squirmer(0, 4, angle=-20), disk(5, 5, radius=0.5), wall(6)
     axes = drawn(spec(text(*bodies, duration=2, frames=6, tolerance=1e-2)), kind="shapes").axes[0]
     ends = np.column_stack([read("a.h5", "path_x")[-1, :2], read("a.h5", "path_y")[-1, :2], [2, 1]])
@@ -27,7 +27,7 @@ def test_paths_end_at_their_bodies_and_make_a_film(drawn, spec, cli):
         assert film.n_frames == 6
 
 
-def test_a_crowd_is_drawn_in_its_units_without_numbers_and_an_instant_has_no_film(drawn, spec, cli):
+def test_a_crowd_is_drawn_in_its_units_without_numbers_and_an_instant_is_still(drawn, spec, cli):
     places = 9 * np.indices((4, 4)).reshape(2, -1).T
     crowd = [disk(f"{x} µm", f"{y} µm", radius="500 nm") for x, y in places]
     axes = drawn(spec(text(*crowd, physical=WATER, tolerance=1e-2)), kind="shapes").axes[0]

@@ -1,4 +1,4 @@
-"""Least squares on the unit cube, from one start or from several."""
+"""Minimising χ² on the unit cube, from one start or from the best samples of a survey."""
 
 from contextlib import suppress
 
@@ -9,21 +9,23 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.least_squares.misfit import Misfit
 from quasi2d_cli.numerics.search.survey import even_positions, local_minima
 
-# Gauss-Newton needs under 15 steps from anywhere in a smooth valley; the rest is for crooked ones.
+# Gauss-Newton needs under 15 steps from anywhere in a smooth valley. Curved valleys need more.
 _MOST_STEPS = 60
-# Shares of χ² that may be left ungained: when comparing valleys, and for the answer itself.
+# A descent stops when χ² can fall by less than this fraction. The first is for comparing local
+# minima, and the second for the best fit.
 _ROUGH_TOLERANCE, _FINE_TOLERANCE = 1e-4, 1e-9
-# The edge of a hole is found to this share of the residuals' length, or to the solver's noise.
+# The edge of an undefined region is located until the residuals are known to this fraction of their
+# norm, or to the solver's noise.
 _EDGE_TOLERANCE = 5e-4
 
 
 class _Converged(Exception):
-    """SciPy's own tests know nothing of noise, and would go on solving rows for no gain."""
+    """Raised to stop SciPy, whose own tests ignore noise and would waste solves."""
 
 
 def _gauss_newton(position: Array, jacobian: Array, residuals: Array) -> tuple[Array, float]:
-    """Where the linearised problem is least within the cube, and the χ² that this would gain."""
-    # SciPy's tolerance is absolute, so the problem is given a size of 1.
+    """Return the linearised problem's minimum within the cube, and the predicted fall in χ²."""
+    # SciPy's tolerance is absolute, so the residuals are scaled to a norm of 1.
     size = float(np.linalg.norm(residuals)) or 1.0
     found = lsq_linear(jacobian / size, -residuals / size, (-position, 1 - position), "bvls")
     end = np.where(found.active_mask, found.active_mask > 0, position + found.x)
@@ -31,14 +33,15 @@ def _gauss_newton(position: Array, jacobian: Array, residuals: Array) -> tuple[A
 
 
 def _approach_failure(misfit: Misfit, start: Array, failure: Array, precision: float) -> Array:
-    """Return the lowest place on the way to a hole, by halving the way while χ² falls.
+    """Return the lowest position on the line from `start` to `failure`, by bisection.
 
-    `precision` is a distance. Places on the way that were solved before are used first.
+    Bisection starts from the positions on the line that are already solved. It ends when χ² stops
+    falling, or within the distance `precision` of a failure.
     """
     line = failure - start
 
     def share(position: Array) -> float:
-        """How far along the way it lies, or NaN if it is off it."""
+        """Return the fraction of the line at which a position lies, or NaN if it is off it."""
         along = float((position - start) @ line / (line @ line))
         return along if np.abs(start + along * line - position).max() < 1e-14 else np.nan
 
@@ -59,16 +62,22 @@ def _approach_failure(misfit: Misfit, start: Array, failure: Array, precision: f
 def descend(
     misfit: Misfit, start: Array, held: int | None = None, gain: float = 0.0, fine: bool = False
 ) -> Array:
-    """The bottom of the start's valley, with the key `held` left as it is.
+    """Return the local minimum of χ² that trust-region least squares reaches from `start`.
 
-    It stops when less than `gain` of χ² is to be had, or less than the noise could give.
+    Args:
+        misfit: Defines χ².
+        start: A position, (keys). It is returned as it is if the model is undefined there.
+        held: The index of a key to hold at its starting value.
+        gain: A fall in χ² too small to pursue. Nor is one pursued that the noise could explain.
+        fine: Whether to use central differences and the fine tolerance, and to end exactly on a
+            bound if the minimum is there.
     """
     free = np.array([key for key in range(start.size) if key != held], int)
     if not free.size or misfit.chi_square(start) == np.inf:
         return start
     best, steepness, may_have_passed = start, 1.0, False
 
-    # SciPy's first trust radius is the start's length, so the cube is moved away from the origin.
+    # SciPy's first trust radius is the norm of its start, so it works in x = position + 1.
     def to_position(x: Array) -> Array:
         position = start.copy()
         position[free] = np.where(x == start[free] + 1, start[free], x - 1)
@@ -100,13 +109,11 @@ def descend(
             if free.size == 1:
                 edge = _approach_failure(misfit, best, position, precision)
                 if edge is not best:
-                    # Without a higher place close behind it, the bottom may have been passed.
+                    # Unless a higher position is known close by, a minimum may have been skipped.
                     is_near = np.linalg.norm(misfit.successes()[0] - edge, axis=1) < 4 * precision
                     best, may_have_passed = edge, bool(is_near.sum() < 2)
                     raise _Converged
-                position = min(
-                    misfit.failures(), key=lambda failure: np.linalg.norm(failure - best)
-                )
+                position = misfit.nearest_failure(best)
             if np.linalg.norm(position - best) <= precision:
                 raise _Converged
         return misfit.residuals(to_position(x))
@@ -119,7 +126,7 @@ def descend(
     best = min(best, start, key=misfit.chi_square)
     if not fine:
         return best
-    # SciPy's steps only approach a bound. This one lands on it, though rounding may make χ² more.
+    # SciPy only approaches a bound. A Gauss-Newton step lands on it, though rounding may raise χ².
     on_bound = to_position(linearised(best)[1] + 1)
     is_as_good = misfit.chi_square(on_bound) <= misfit.chi_square(best) + negligible(best)
     return on_bound if is_as_good else best

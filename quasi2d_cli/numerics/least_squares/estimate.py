@@ -1,4 +1,4 @@
-"""The best place for a misfit, and how well the measurements settle it."""
+"""The global minimum of χ², with its covariance and its confidence intervals."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,22 +14,28 @@ from quasi2d_cli.numerics.least_squares.profiles import EndCause, Profile
 CONFIDENCE = 0.95
 NORMAL_QUANTILE = float(special.ndtri((1 + CONFIDENCE) / 2))
 
-# The least angle between slopes, and the least slope, so that a covariance stays finite.
+# The floor on the norms of the Jacobian's columns and on the angles between them, which keeps the
+# covariance finite.
 _LEAST_SLOPE = 1e-7
-# Beyond this inflation, the slopes' own errors could be all that tells two keys apart.
+# Above this variance inflation factor, the errors of the finite differences could be all that tells
+# two keys apart.
 _MOST_INFLATION = 1e7
 # A profile's descents stop short of a bound by less than this.
 _ON_BOUND = 1e-3
-# A profile may stumble on a lower valley. The fit then starts again there, this often at most.
+# If a profile comes upon a lower minimum, the fit starts again there, this often at most.
 _MOST_RESTARTS = 4
 
 
 class UndefinedModel(Exception):
-    """The model has none at any place of the survey."""
+    """The model is undefined at every position of the survey."""
 
 
 class Interval(NamedTuple):
-    """`limited_by` are the other keys that are on a bound at an end, which may be why it ends."""
+    """One key's confidence interval, in the unit cube.
+
+    `limited_by` lists the other keys that lie on a bound at either end. With wider bounds on those,
+    the interval might be wider.
+    """
 
     low: float
     high: float
@@ -40,11 +46,20 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimate:
-    """All in the unit cube. `variance` is a residual's: 1 with errors, else from the scatter.
+    """A best fit and its uncertainty, all in the coordinates of the unit cube.
 
-    `chi_square` and `jacobian` are those of the residuals over the errors at the best place.
-    `unit_covariance` is (JᵀJ)⁻¹, and `has_slope` tells which keys have any slope. `alternatives` are separate
-    valleys that fit about as well; the intervals cover them.
+    Attributes:
+        position: The best fit, (keys).
+        chi_square: Pearson's χ² there.
+        freedom: The number of measurements less the number of keys.
+        variance: A residual's variance. It is 1 with errors, and otherwise comes from the scatter.
+        rise: The rise in χ² at the ends of an interval.
+        jacobian: J (measurements, keys), with the errors frozen at the best fit.
+        unit_covariance: (JᵀJ)⁻¹, (keys, keys).
+        covariance: The keys' covariance, (keys, keys).
+        intervals: Each key's 95% interval. These cover the alternatives too.
+        profiles: For each key, the values tried and the least χ² at each.
+        alternatives: The positions of separate minima that fit about as well.
     """
 
     position: Array
@@ -61,6 +76,7 @@ class Estimate:
 
     @property
     def has_slope(self) -> Array:
+        """For each key, whether any prediction changes with it by more than the noise."""
         return np.count_nonzero(self.jacobian, axis=0) > 0
 
     @property
@@ -75,12 +91,12 @@ class Estimate:
 
     @property
     def inflation(self) -> Array:
-        """For each key, how many times its variance would shrink if the others were known."""
+        """Each key's variance inflation factor: its variance over that with the others known."""
         return self.unit_covariance.diagonal() * np.sum(self.jacobian**2, axis=0)
 
 
 def unit_covariance(jacobian: Array) -> Array:
-    """Finite even for keys that are not felt, or not told apart: these get vast variances."""
+    """Return (JᵀJ)⁻¹. Keys with no effect, or with the same effect, get huge finite variances."""
     sizes = np.linalg.norm(jacobian, axis=0)
     sizes[sizes == 0] = _LEAST_SLOPE
     _, singular, axes = np.linalg.svd(jacobian / sizes, full_matrices=False)
@@ -91,9 +107,9 @@ def unit_covariance(jacobian: Array) -> Array:
 def _variance_and_rise(
     misfit: Misfit, position: Array, has_errors: bool, least_variance: float
 ) -> tuple[float, float]:
-    """A residual's variance, and the rise in χ² that bounds an interval.
+    """Return a residual's variance, and the rise in χ² at the ends of an interval.
 
-    A variance taken from the residuals is itself uncertain, which Student's t allows for.
+    A variance that is estimated from the residuals is itself uncertain, so Student's t is used.
     """
     count = misfit.measured.size
     if has_errors or count == position.size:
@@ -106,7 +122,7 @@ def _variance_and_rise(
 
 
 def _interval(profile: Profile, positions: list[Array]) -> Interval:
-    """Outward from the outermost of these places."""
+    """Return the interval found by going outward from the outermost of these positions."""
     ordered = sorted(positions, key=lambda position: position[profile.key])
     low, high = profile.end(ordered[0], -1), profile.end(ordered[-1], 1)
     ends = [stop.position for stop in (low, high) if stop.cause == EndCause.DATA]
@@ -115,7 +131,7 @@ def _interval(profile: Profile, positions: list[Array]) -> Interval:
 
 
 def profile_interval(misfit: Misfit, key: int, minima: list[Array], rise: float) -> Interval:
-    """Return one key's interval, given the best place and then its rivals."""
+    """Return one key's interval. `minima` holds the best position and then its alternatives."""
     best = minima[0]
     jacobian = misfit.frozen(best).jacobian(best, np.arange(best.size), central=True)
     direction = unit_covariance(jacobian)[key]
@@ -125,6 +141,7 @@ def profile_interval(misfit: Misfit, key: int, minima: list[Array], rise: float)
 def _estimate_at(
     misfit: Misfit, best: Array, others: list[Array], has_errors: bool, least_variance: float
 ) -> Estimate:
+    """Return the estimate at `best`. Any of the `others` may turn out to be an alternative."""
     least, keys, frozen = misfit.chi_square(best), np.arange(best.size), misfit.frozen(best)
     variance, rise = _variance_and_rise(frozen, best, has_errors, least_variance)
     jacobian = frozen.jacobian(best, keys, central=True)
@@ -156,9 +173,17 @@ def _estimate_at(
 
 
 def estimate(misfit: Misfit, keys: int, has_errors: bool, least_variance: float = 0.0) -> Estimate:
-    """There must be at least as many measurements as keys.
+    """Find the global minimum of χ², and each key's standard error and interval.
 
-    Without errors, a residual's variance is taken from the scatter, down to `least_variance`.
+    Args:
+        misfit: The model, with at least as many measurements as keys.
+        keys: The number of keys.
+        has_errors: Whether the misfit's scales are standard errors. If not, a residual's variance
+            is estimated from the scatter.
+        least_variance: The floor on that estimate.
+
+    Raises:
+        UndefinedModel: The survey found no position at which the model is defined.
     """
     found = find_minima(misfit, keys)
     if not found:
@@ -169,16 +194,15 @@ def estimate(misfit: Misfit, keys: int, has_errors: bool, least_variance: float 
         result = _estimate_at(misfit, best, found, has_errors, least_variance)
         lowest = min(misfit.successes()[0], key=misfit.chi_square)
         least = misfit.chi_square(best)
-        negligible = max(
-            1e-3 * result.rise, min(2 * least**0.5 * misfit.noise(best), result.rise / 4)
-        )
+        from_noise = 2 * least**0.5 * misfit.noise(best)
+        negligible = max(1e-3 * result.rise, min(from_noise, result.rise / 4))
         if misfit.chi_square(lowest) > least - negligible:
             break
     return result
 
 
 def attainable_range(misfit: Misfit, index: int) -> tuple[float, float]:
-    """The least and the greatest that one prediction can be made, whatever becomes of the rest."""
+    """Return the least and greatest values of one prediction in the cube, ignoring the others."""
     for side in (-1, 1):
         positions, predictions = misfit.successes()
         values = side * predictions[:, index]

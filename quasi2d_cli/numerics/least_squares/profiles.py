@@ -1,4 +1,4 @@
-"""Intervals from the profile of χ²: its least value over the other keys, as one key is moved."""
+"""Confidence intervals from the profile of χ²: its minimum over all keys but one."""
 
 from dataclasses import dataclass, field
 from enum import Enum
@@ -11,28 +11,29 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.least_squares.descent import descend
 from quasi2d_cli.numerics.least_squares.misfit import Misfit
 
-# An end is where √Δχ² is right to this share.
+# An interval's end is located until √Δχ² is right to this fraction.
 _PRECISION = 2e-3
-# No stride is longer than this much of the cube, lest it pass over a ridge.
+# The longest step along a profile, in the unit cube. A longer one could jump over a ridge.
 _MOST_STEP = 0.2
-# The height that stands for a hole, since Brent's method needs finite numbers.
+# √(Δχ²/rise) is capped at this, even at a failure, since Brent's method needs finite numbers.
 _MOST_HEIGHT = 10.0
-# A bottom within this share of a profile's width from one of its points adds nothing to it.
+# A local minimum is added to a profile's curve unless it lies within this fraction of the curve's
+# width from one of its points.
 _LEAST_SPACING = 0.02
-# A ridge between two valleys is this share of the rise above both.
+# Two minima are separate if χ² between them exceeds both by this fraction of the rise.
 _RIDGE = 0.25
 
 
 class EndCause(Enum):
-    """What an interval stops at."""
+    """What ends an interval: the rise in χ², the key's bound, or an undefined model."""
 
     DATA = "data"
     BOUND = "bound"
-    UNDEFINED = "hole"
+    UNDEFINED = "undefined"
 
 
 class IntervalEnd(NamedTuple):
-    """An interval's end: the key's value there, why it ends, and the best place close by."""
+    """The key's value at an interval's end, why it ends, and the best position close by."""
 
     value: float
     cause: EndCause
@@ -41,9 +42,10 @@ class IntervalEnd(NamedTuple):
 
 @dataclass
 class Profile:
-    """One key's. Its interval is where χ² is at most `least` + `rise`.
+    """The profile of χ² along one key. Its interval is where χ² is at most `least` + `rise`.
 
-    `direction` is the covariance's column for this key, which tells where the valley first runs.
+    `direction` (keys) is this key's column of (JᵀJ)⁻¹. It gives the direction of the valley at the
+    minimum, and the length of the first step.
     """
 
     misfit: Misfit
@@ -51,13 +53,13 @@ class Profile:
     least: float
     rise: float
     direction: Array
-    #: For each value of the key that was tried, the best place with that value.
+    #: For each value of the key that was tried, the best position with that value.
     best_at: dict[float, Array] = field(default_factory=dict)
 
     def curve(self, minima: list[Array]) -> tuple[Array, Array]:
-        """The values tried that had an answer, ascending, and the χ² of each.
+        """Return the values tried at which the model is defined, ascending, and the χ² of each.
 
-        Of these bottoms of valleys, it takes in those that the strides passed over.
+        Those of the local `minima` that the steps jumped over are included.
         """
         best_at, span = dict(self.best_at), max(self.best_at) - min(self.best_at)
         for minimum in minima:
@@ -70,18 +72,18 @@ class Profile:
         return values[heights < np.inf], heights[heights < np.inf]
 
     def has_ridge(self, first: Array, second: Array) -> bool:
-        """Whether the values tried show that these two places lie in separate valleys."""
+        """Return whether the values tried show a ridge of χ² between these two positions."""
         low, high = sorted([first[self.key], second[self.key]])
         level = max(map(self.misfit.chi_square, (first, second))) + _RIDGE * self.rise
         between = (position for value, position in self.best_at.items() if low < value < high)
         return any(self.misfit.chi_square(position) > level for position in between)
 
     def end(self, start: Array, side: int) -> IntervalEnd:
-        """Where the interval ends, going from a place inside it down (−1) or up (+1)."""
+        """Return the interval's low (`side` −1) or high (+1) end, going from `start` inside it."""
         origin = inside = float(start[self.key])
         self.best_at[origin] = start
         bound = float(side > 0)
-        # The first stride falls short on purpose, so that a picture has the curve's shape.
+        # The first step falls short on purpose, so that there are points to plot the curve from.
         step = 0.55 * np.sqrt(self.rise * self.direction[self.key])
         while inside != bound:
             outside = float(np.clip(inside + side * min(step, _MOST_STEP), 0, 1))
@@ -93,16 +95,15 @@ class Profile:
         return IntervalEnd(bound, EndCause.BOUND, self.best_at[bound])
 
     def _crossing(self, origin: float, inside: float, outside: float) -> IntervalEnd:
+        """Return the interval's end, which lies between the values `inside` and `outside`."""
+
         def rounded(value: float) -> float:
             return 0.0 if abs(excess := self._excess(value)) < _PRECISION else excess
 
         close = _PRECISION * abs(outside - origin) / 20
-        if self._is_undefined(
-            outside
-        ):  # its edge is known no better than the solver's noise allows
-            close = max(
-                close, self.misfit.noise(self.best_at[inside]) * self.direction[self.key] ** 0.5
-            )
+        if self._is_undefined(outside):  # the solver's noise blurs the edge
+            noise = self.misfit.noise(self.best_at[inside])
+            close = max(close, noise * self.direction[self.key] ** 0.5)
         value = brentq(rounded, inside, outside, xtol=max(close, 1e-300))
         near = sorted(self.best_at, key=lambda known: abs(known - value))
         if any(self._is_undefined(known) for known in near if abs(known - value) < 3 * close):
@@ -118,7 +119,7 @@ class Profile:
         return self.misfit.chi_square(self.best_at[value]) == np.inf
 
     def _excess(self, value: float) -> float:
-        """√(Δχ²/rise) − 1, which is nearly linear in the value."""
+        """Return √(Δχ²/rise) − 1, which is 0 at an interval's end and nearly linear in `value`."""
         if value not in self.best_at:
             starts = self._starts(value)
             start = next((s for s in starts if self.misfit.chi_square(s) < np.inf), starts[0])
@@ -127,7 +128,11 @@ class Profile:
         return float(min(np.sqrt(max(above, 0) / self.rise), _MOST_HEIGHT) - 1)
 
     def _starts(self, value: float) -> Array:
-        """Along the valley as it has run so far; and, if that is a hole, straight across."""
+        """Return two starts for a descent with the key held at `value`.
+
+        The first extrapolates along the valley. The second changes this key alone, in case the
+        model is undefined at the first.
+        """
         known = [v for v in self.best_at if not self._is_undefined(v)]
         near, *others = (self.best_at[v] for v in sorted(known, key=lambda v: abs(v - value)))
         heading = others[0] - near if others else self.direction

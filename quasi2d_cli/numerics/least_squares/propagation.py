@@ -1,8 +1,8 @@
 """How the errors of keys that are not fitted widen the intervals of those that are.
 
-A row key has an error in each row, and these are independent. It adds to the variance of that row's
-measurements (the effective variance). A fixed key has one error for all rows, which no number of
-rows averages away. The best values are those for the fixed keys as they were given.
+A row key has an independent error in each row of the table. That error adds to the variance of the
+row's measurements (the effective variance method). A fixed key has one error for all rows, which no
+number of rows averages away. The best fit is that for the fixed keys as they were given.
 """
 
 from collections.abc import Callable
@@ -23,19 +23,19 @@ from quasi2d_cli.numerics.least_squares.estimate import (
 from quasi2d_cli.numerics.least_squares.misfit import Misfit, Model
 from quasi2d_cli.numerics.least_squares.profiles import EndCause, Profile
 
-#: The model with each uncertain key moved by so many of its standard errors.
+#: A function from shifts (uncertain keys), in standard errors, to the model with those shifts.
 ShiftedModel = Callable[[Array], Model]
 
-# Steps of a difference, in standard errors. The later ones are for keys close to their limits.
+# Steps of a finite difference, in standard errors. The shorter ones are for keys near their limits.
 _STEPS = (1.0, 0.1, 0.01)
-# An interval that would grow by less than this share is left as it is.
+# An interval that would grow by less than this fraction is left as it is.
 _NEGLIGIBLE = 1e-4
-# If the row keys' errors explain all the scatter, this share of it is left to the measurements.
+# If the row keys' errors explain all the scatter, the measurements keep this fraction of it.
 _LEAST_OWN_SHARE = 1e-6
 
 
 def shift_slopes(model_at: ShiftedModel, count: int, position: Array) -> Array:
-    """Return the change in each prediction for one standard error: (keys, measurements)."""
+    """Return each prediction's change for a shift of one standard error, (count, measurements)."""
     centre = model_at(np.zeros(count))(position[None])[0][0]
     slopes = np.full((count, centre.size), np.nan)
     for key, unit in enumerate(np.eye(count)):
@@ -51,10 +51,10 @@ def shift_slopes(model_at: ShiftedModel, count: int, position: Array) -> Array:
 def with_row_errors(
     misfit: Misfit, position: Array, slopes: Array, has_errors: bool
 ) -> tuple[Misfit, float]:
-    """Return the misfit whose errors include the row keys', and the variance that it supposes.
+    """Return the misfit with the row keys' errors added, and a residual's assumed variance.
 
-    Measurements without errors get the variance at which χ² equals its degrees of freedom (the
-    method of Paule and Mandel).
+    `slopes` are the row keys' `shift_slopes`. Measurements without errors get the variance at which
+    χ² equals its degrees of freedom (the method of Paule and Mandel).
     """
     frozen = misfit.frozen(position)
     added, variance = np.sum((slopes / frozen.scales) ** 2, axis=0), 1.0
@@ -72,10 +72,13 @@ def with_row_errors(
 
 @dataclass(frozen=True)
 class ErrorBudget:
-    """The sources of the fitted keys' covariance, in the unit cube.
+    """The contributions to the fitted keys' covariance, in the unit cube.
 
-    `measured` (keys, keys) and `of_rows` (row keys, keys, keys) are covariances. `shifts` (fixed
-    keys, keys) are how far the best place moves for one standard error.
+    Attributes:
+        measured: The covariance from the measurements, (keys, keys).
+        of_rows: The covariance from each row key, (row keys, keys, keys).
+        shifts: How far the best fit moves for one standard error of a fixed key, (fixed keys,
+            keys).
     """
 
     measured: Array
@@ -84,7 +87,7 @@ class ErrorBudget:
 
     @property
     def random(self) -> Array:
-        """The part that more rows would reduce."""
+        """The part of the covariance that more rows would reduce."""
         return self.measured + self.of_rows.sum(axis=0)
 
     @property
@@ -93,14 +96,17 @@ class ErrorBudget:
 
     @property
     def parts(self) -> Array:
-        """Standard errors (keys, sources): of the measurements, the row keys and the fixed keys."""
+        """The standard errors (keys, sources) from the measurements, row keys and fixed keys."""
         variances = [self.measured.diagonal(), *(own.diagonal() for own in self.of_rows)]
         return np.sqrt(np.maximum([*variances, *self.shifts**2], 0)).T
 
     def errors_of(self, slopes: Array, direct: Array) -> Array:
-        """The standard errors of some quantities, from their `slopes` (quantities, keys).
+        """Return the standard errors of some quantities that depend on the keys.
 
-        `direct` (fixed keys, quantities) is how they follow the fixed keys at one place.
+        Args:
+            slopes: Their derivatives with respect to the fitted keys, (quantities, keys).
+            direct: Their changes for one standard error of each fixed key, with the fitted keys
+                held, (fixed keys, quantities).
         """
         random = np.sum(slopes @ self.random * slopes, axis=1)
         return np.sqrt(random + np.sum((self.shifts @ slopes.T + direct) ** 2, axis=0))
@@ -108,10 +114,15 @@ class ErrorBudget:
 
 @dataclass(frozen=True)
 class ErrorPropagation:
-    """`misfit` has the row keys' errors in it, and `estimate` is its fit with the fixed keys exact.
+    """A fit, with what is needed to add the errors of the keys that are not fitted.
 
-    `model_at` shifts the `fixed` keys. `row_slopes` are the row keys' `shift_slopes`, and `rows`
-    holds each measurement's row.
+    Attributes:
+        misfit: The misfit, whose errors already include the row keys'.
+        estimate: Its fit, with the fixed keys taken as exact.
+        model_at: Gives the model with the fixed keys shifted.
+        fixed: The number of fixed keys.
+        row_slopes: The row keys' `shift_slopes`, (row keys, measurements).
+        rows: Each measurement's row, (measurements).
     """
 
     misfit: Misfit
@@ -138,27 +149,28 @@ class ErrorPropagation:
         return replace(estimate, intervals=intervals, covariance=self.budget.covariance)
 
     def widen(self, key: int, interval: Interval) -> Interval:
+        """Return one key's interval with the errors of the keys that are not fitted added."""
         low, low_end = self._end(key, -1, interval.low, interval.low_end)
         high, high_end = self._end(key, 1, interval.high, interval.high_end)
         return Interval(low, high, low_end, high_end, interval.limited_by)
 
     def least_chi_square(self) -> float:
-        """Return χ² with the fixed keys free to move, each at the cost of its shift squared."""
+        """Return χ² with the fixed keys free to move, each adding its shift squared to χ²."""
         position = self.estimate.position
         frozen = self.misfit.frozen(position)
         shifts, slopes = (self.fixed_slopes / frozen.scales).T, self.estimate.jacobian
-        # The fitted keys follow the shifts, and take up all that they can.
+        # Project out the part of each shift that the fitted keys can compensate for.
         left = shifts - slopes @ (self.estimate.unit_covariance @ (slopes.T @ shifts))
         pull = left.T @ frozen.residuals(position)
         gain = pull @ np.linalg.solve(left.T @ left + np.eye(self.fixed), pull)
         return self.estimate.chi_square - float(gain)
 
     def _budget_at(self, position: Array) -> tuple[ErrorBudget, Array]:
-        """Return the budget by the slopes at this place, and the covariance that χ² implies."""
+        """Return the error budget linearised at this position, and the covariance implied by χ²."""
         frozen = self.misfit.frozen(position)
         jacobian = frozen.jacobian(position, np.arange(position.size), central=True)
         inverse = unit_covariance(jacobian)
-        # How far the best place moves if a prediction rises by 1: (keys, measurements).
+        # How far the best fit moves if a prediction rises by 1, (keys, measurements).
         influence = -inverse @ jacobian.T / frozen.scales
         implied = self.estimate.variance * inverse
         measured, of_rows = implied.copy(), np.zeros((len(self.row_slopes), *inverse.shape))
@@ -173,9 +185,10 @@ class ErrorPropagation:
     def _end(self, key: int, side: int, value: float, cause: EndCause) -> tuple[float, EndCause]:
         """Return an end of the interval with the uncertain keys, given the end without them.
 
-        The 95% allowance is split between the measurements and the fixed keys in the way that
-        reaches farthest. The fit is repeated with the fixed keys shifted by their part, and its
-        profile is followed for the rest. For a linear model this adds the errors in quadrature.
+        The 95% allowance is split between the measurements and the fixed keys in the way that moves
+        the end farthest. The fit is repeated with the fixed keys shifted by their part, and that
+        fit's profile is followed for the rest. For a linear model this adds the errors in
+        quadrature.
         """
         if cause != EndCause.DATA:
             return value, cause
@@ -189,14 +202,13 @@ class ErrorPropagation:
         shifted = self.misfit.with_model(self.model_at(shifts))
         starts = position, self.estimate.position
         start = next((start for start in starts if shifted.chi_square(start) < np.inf), None)
-        if start is None:  # the shifted keys are beyond their limits, so go by the slopes
+        if start is None:  # the shifted keys are beyond their limits, so extrapolate linearly
             best = self.estimate.position[key]
             end = best + (value - best) * np.sqrt(total / implied[key, key])
             return (float(end), cause) if 0 < end < 1 else (float(side > 0), EndCause.BOUND)
         minimum = descend(shifted, start, fine=True)
         rise = self.estimate.rise * random**2 / (implied[key, key] * total)
         direction = implied[key] / self.estimate.variance
-        stop = Profile(shifted, key, shifted.chi_square(minimum), rise, direction).end(
-            minimum, side
-        )
+        profile = Profile(shifted, key, shifted.chi_square(minimum), rise, direction)
+        stop = profile.end(minimum, side)
         return (stop.value, stop.cause) if side * (stop.value - value) > 0 else (value, cause)

@@ -1,1 +1,1 @@
-"""Searches for minima on the unit cube."""
+"""Searches for the global minimum of a function on the unit cube."""

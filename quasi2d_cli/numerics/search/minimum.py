@@ -1,7 +1,8 @@
-"""Minimising a function on the unit cube that may have several minima, and holes.
+"""Global minimisation on the unit cube, of a cost that may be undefined in places.
 
-The function is asked for many places at once, so that workers can share them. SciPy's minimisers
-ask for one at a time, and its gradients do not survive holes or a change of resolution.
+The cost is evaluated at many positions in one call, so that workers can share them. SciPy's
+minimisers evaluate one position at a time, and their finite differences are spoiled where the cost
+is undefined or the solver changes its resolution.
 """
 
 from collections.abc import Callable
@@ -12,21 +13,30 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.search.newton import NewtonDescent
 from quasi2d_cli.numerics.search.survey import even_positions, local_minima
 
-#: From places (n, dimensions) to their costs (n), which are infinite where there is no answer.
+#: A function from positions (n, dimensions) to their costs (n), which are infinite where undefined.
 Costs = Callable[[Array], Array]
 
-# Chosen in benchmarks/searches.py, to miss the deepest valley no more often than Nelder-Mead does
-# from the best four of 128 Sobol points. A survey with more valleys than `_FEW_MINIMA` grows.
+# These counts were chosen with benchmarks/searches.py, to miss the global minimum no more often
+# than Nelder-Mead does from the best four of 128 Sobol points. A survey that finds more than
+# `_FEW_MINIMA` local minima is extended.
 _SURVEY = 64
 _FEW_MINIMA = 4
 _MOST_DESCENTS = 6
-# Valleys are compared once their steps have shrunk by this factor.
+# The descents are compared once their steps have shrunk by this factor.
 _COMPARE_AT = 0.1
 _PRECISION = 1e-5
 
 
 def search(costs: Costs, dimensions: int, seed: int) -> None:
-    """Survey the cube, then descend its best valleys. The caller keeps what was tried."""
+    """Survey the unit cube, descend from the best local minima, and refine the best of those.
+
+    Nothing is returned. The caller records what `costs` is called with, and picks the lowest.
+
+    Args:
+        costs: The function to minimise.
+        dimensions: The number of coordinates of a position.
+        seed: Sets the random shift of the survey.
+    """
     size = _SURVEY * (dimensions if dimensions > 2 else 1)
     # A sample has two neighbours on a line, and six in a plane.
     neighbours = 2 if dimensions == 1 else 2 * dimensions + 2
@@ -43,31 +53,29 @@ def search(costs: Costs, dimensions: int, seed: int) -> None:
         best = min(descents, key=lambda descent: descent.cost)
         _descend(costs, [best], _PRECISION)
         if not best.has_converged:
-            # A simplex that starts on an edge collapses there, so these start where the valleys do.
+            # A simplex that starts on the edge of an undefined region collapses there, so these
+            # start from the survey's minima.
             ends = [_nelder_mead(costs, survey[i], step) for i in minima[:_FEW_MINIMA]]
             positions = np.array([best.position, *ends])
             _nelder_mead(costs, positions[costs(positions).argmin()], _COMPARE_AT * step)
 
 
 def _descend(costs: Costs, descents: list[NewtonDescent], precision: float) -> None:
-    """Side by side. One that comes upon a better one's place is given up."""
+    """Advance the descents in step, so that each call of `costs` serves all of them."""
 
     def together(positions: list[Array]) -> list[Array]:
-        return np.split(
-            costs(np.vstack(positions)), np.cumsum([len(some) for some in positions[:-1]])
-        )
+        ends = np.cumsum([len(some) for some in positions[:-1]])
+        return np.split(costs(np.vstack(positions)), ends)
 
     while active := [d for d in descents if d.should_continue(precision, descents)]:
         at_stencil = together([descent.stencil() for descent in active])
-        candidates = [
-            descent.candidates(found) for descent, found in zip(active, at_stencil, strict=True)
-        ]
+        candidates = [d.candidates(found) for d, found in zip(active, at_stencil, strict=True)]
         for descent, found in zip(active, together(candidates), strict=True):
             descent.move(found)
 
 
 def _nelder_mead(costs: Costs, start: Array, step: float) -> Array:
-    """Slow, but it follows a crease or the edge of a hole."""
+    """Return where Nelder-Mead ends. It is slow, but can follow a crease or the domain's edge."""
     from scipy.optimize import minimize
 
     inward = np.where(start < 0.5, step, -step)
@@ -78,7 +86,7 @@ def _nelder_mead(costs: Costs, start: Array, step: float) -> Array:
         "adaptive": start.size > 2,
         "maxfev": 400 * start.size,
     }
-    # The largest float stands for a hole, since Nelder-Mead subtracts its values.
+    # Nelder-Mead subtracts costs, so a huge finite number stands for infinity.
     return minimize(
         lambda x: min(costs(x[None])[0], 1e300),
         start,

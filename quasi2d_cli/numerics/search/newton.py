@@ -1,4 +1,4 @@
-"""Going down one valley of the unit cube by Newton's method, with derivatives from a stencil."""
+"""Local minimisation on the unit cube by Newton's method, with finite-difference derivatives."""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -7,21 +7,25 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 
-# A leap is at most this many steps long, and the next step is a share of it: so the step doubles
-# on a long slope, and near the bottom shrinks by up to `_SHRINK`.
+# A "step" is the stencil's spacing, and a "jump" is Newton's move. A jump is at most `_MOST_JUMP`
+# steps long, and the next step is `_SHARE` of the jump. So the step doubles on a long slope, and
+# near the minimum it shrinks by a factor of `_SHRINK` at most.
 _MOST_JUMP, _SHARE, _SHRINK = 6.0, 1 / 3, 1 / 8
 # Three steps must fit in the cube.
 _LONGEST_STEP = 0.2
-# A smooth minimum shows as a leap far shorter than a short step, whose square is below 1e-5.
+# A descent has converged when its step is below `_SHORT_STEP` and its jump is below `_CONVERGED`
+# steps. The stencil's error, which goes as the step squared, is then below 1e-5.
 _SHORT_STEP, _CONVERGED = 2e-3, 0.03
 _MOST_ROUNDS = 60
 
 
 @dataclass(eq=False)
 class NewtonDescent:
-    """A round is `stencil`, `candidates` with the costs found there, and `move` with theirs.
+    """A descent towards one local minimum, whose caller evaluates the costs.
 
-    It moves to the best place tried, so where the model misleads it is a pattern search.
+    In each round the caller evaluates `stencil()`, passes those costs to `candidates`, evaluates
+    the candidates, and passes their costs to `move`. The descent moves to the best position tried,
+    so it becomes a pattern search where the quadratic model is misleading.
     """
 
     position: Array
@@ -34,6 +38,11 @@ class NewtonDescent:
     _candidates: Array = field(init=False)
 
     def should_continue(self, precision: float, others: list[Self]) -> bool:
+        """Return whether another round is worthwhile.
+
+        It is not once the step is down to `precision`, or if one of the `others` is lower and
+        within a step, or is lower than this descent can expect to get.
+        """
         if self.step <= precision or self.has_converged or self._rounds >= _MOST_ROUNDS:
             return False
         return not any(
@@ -43,31 +52,32 @@ class NewtonDescent:
         )
 
     def stencil(self) -> Array:
-        """Two places along each axis, and one across each pair: enough for a quadratic."""
+        """Return enough positions to fit a quadratic: two for each axis, and one for each pair."""
         first, second = map(np.diag, self._offsets())
         i, j = np.triu_indices(self.position.size, 1)
         return self.position + np.vstack([first, second, first[i] + first[j]])
 
     def candidates(self, at_stencil: Array) -> Array:
-        """The model's lowest place within reach, and one on the way there."""
+        """Return the end of Newton's jump and, if the jump is long, a position on the way there."""
         self._at_stencil = at_stencil
         jump = self._newton_step(at_stencil - self.cost)
         length = np.abs(jump).max()
         is_defined = bool(np.isfinite(at_stencil).all())
-        self.has_converged = (
-            is_defined and self.step < _SHORT_STEP and length < _CONVERGED * self.step
-        )
+        is_short = self.step < _SHORT_STEP and length < _CONVERGED * self.step
+        self.has_converged = is_defined and is_short
         jump *= _MOST_JUMP * self.step / max(length, _MOST_JUMP * self.step)
         shares = [1, 0.3] if length > self.step else [1]
         self._candidates = np.clip(self.position + np.outer(shares, jump), 0, 1)
         return self._candidates
 
     def move(self, at_candidates: Array) -> None:
+        """Move to the best position of this round, and choose the next step."""
         positions = np.vstack([self.position, self._candidates, self.stencil()])
         costs = np.concatenate([[self.cost], at_candidates, self._at_stencil])
         best = int(np.argmin(costs))
         moved = np.abs(positions[best] - self.position).max()
-        # A leap within the stencil, that beats it, leaves little more to gain than it gave.
+        # After a jump that stays within the stencil and beats it, the cost can fall little further
+        # than it just did.
         is_near_bottom = best == 1 and moved < self.step
         self._possible_gain = 2 * (self.cost - costs[best]) if is_near_bottom else np.inf
         if best <= at_candidates.size:
@@ -75,13 +85,17 @@ class NewtonDescent:
         self.position, self.cost, self._rounds = positions[best], costs[best], self._rounds + 1
 
     def _offsets(self) -> tuple[Array, Array]:
-        """To either side, or by a bound one and two steps inward."""
+        """Return the stencil's two offsets on each axis: ± a step, or near a bound two inward."""
         first = np.where(self.position < 0.5, self.step, -self.step)
         has_room = np.minimum(self.position, 1 - self.position) >= self.step
         return first, np.where(has_room, -first, 2 * first)
 
     def _newton_step(self, rises: Array) -> Array:
-        """Downhill even on a ridge. It keeps off axes that meet a hole or fall out of the cube."""
+        """Return Newton's jump, given the costs at the stencil less the cost at its centre.
+
+        The Hessian's eigenvalues are made positive, so the jump goes downhill even from a ridge. It
+        does not move along an axis where a cost is undefined, or where downhill leaves the cube.
+        """
         size, (a, b) = self.position.size, self._offsets()
         known = np.isfinite(rises)
         at_a, at_b, across = np.split(np.where(known, rises, 0), [size, 2 * size])

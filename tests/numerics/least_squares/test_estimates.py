@@ -14,7 +14,7 @@ Z = stats.norm.ppf(0.975)
 
 
 def misfit_of(function, measured, errors=None, noise=0.0):
-    """With `noise`, each prediction is off by up to that share, differently at every place."""
+    """With `noise`, each prediction is off by up to that fraction, differently at each position."""
 
     def model(positions):
         values = np.array([function(position) for position in positions], float)
@@ -108,7 +108,7 @@ def test_a_plateau_ends_on_its_bound():
     )
 
 
-def test_an_interval_stops_at_a_hole():
+def test_an_interval_stops_where_the_model_is_undefined():
     result = estimate(misfit_of(lambda x: x if x < 0.52 else [np.nan], [0.5], 0.1), 1, True)
     assert result.position == pytest.approx([0.5])
     assert result.intervals[0][:4] == (
@@ -119,7 +119,7 @@ def test_an_interval_stops_at_a_hole():
     )
 
 
-def test_the_best_place_may_be_at_a_hole_s_edge():
+def test_the_best_fit_may_be_at_the_edge_of_the_model_s_domain():
     result = estimate(misfit_of(lambda x: x if x < 0.4 else [np.nan], [0.5], 0.1), 1, True)
     assert result.position == pytest.approx([0.4], abs=1e-4)
     assert result.intervals[0].high_end == EndCause.UNDEFINED
@@ -130,7 +130,7 @@ def test_a_model_without_any_answer():
         estimate(misfit_of(lambda x: [np.nan], [1]), 1, False)
 
 
-def test_keys_that_are_not_felt_or_not_told_apart_have_no_standard_error():
+def test_keys_with_no_effect_or_the_same_effect_have_no_standard_error():
     def model(x):
         return [x[0] + x[1], 2 * (x[0] + x[1]), x[3], 2 * x[3]]
 

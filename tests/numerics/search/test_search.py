@@ -5,7 +5,7 @@ from quasi2d_cli.numerics.search.minimum import search
 
 
 def found(cost, dimensions, seed=0):
-    """The best place, and how many were tried."""
+    """Return the best position, and how many were tried."""
     tried = {}
 
     def costs(positions):
@@ -17,7 +17,7 @@ def found(cost, dimensions, seed=0):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_deepest_valley_is_found_around_holes(seed):
+def test_the_deepest_valley_is_found_around_undefined_regions(seed):
     def ripples(x):
         return np.inf if x[0] < 0.2 else np.sum((x - 0.7) ** 2 - 0.1 * np.cos(20 * (x - 0.7)))
 
@@ -35,7 +35,13 @@ def test_the_deepest_valley_is_found_around_holes(seed):
         (lambda x: np.inf if x @ x > 0.25 else -3 * x[0] - 4 * x[1], (0.3, 0.4)),
         (lambda x: 1e-30 * np.sum(np.cumsum(x - 0.4) ** 2), (0.4,) * 8),
     ],
-    ids=["on bounds", "a curved valley", "a crease", "the edge of a hole", "tiny, in many keys"],
+    ids=[
+        "on bounds",
+        "a curved valley",
+        "a crease",
+        "a domain edge",
+        "tiny, in many keys",
+    ],
 )
 def test_awkward_minima(cost, expected):
     assert found(cost, len(expected))[0] == pytest.approx(expected, abs=3e-3)
