@@ -1,10 +1,8 @@
 """The base class of the objects that do the work which several swimmers share."""
 
 from collections.abc import Mapping
-from typing import Any, Self
 
 from quasi2d_cli.results import Output
-from quasi2d_cli.schema.keys import Keys
 
 
 class Part:
@@ -13,12 +11,6 @@ class Part:
     `Swimmer` has a method of the same name as each one here, which combines the answers of its
     `parts`. A subclass overrides only the methods that concern it.
     """
-
-    @classmethod
-    def of(cls, point: Keys, **own: Any) -> Self:
-        """Every field that is not in `own` is the point's key or attribute of that name."""
-        names = vars(cls)["__dataclass_fields__"]
-        return cls(**{name: getattr(point, name) for name in names if name not in own}, **own)
 
     def check(self, files: Mapping[str, str]) -> None:
         pass
