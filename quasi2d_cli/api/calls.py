@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from quasi2d_cli import overview
 from quasi2d_cli.api.mappings import Point, Run, results_of
-from quasi2d_cli.api.notebook import PythonObserver
-from quasi2d_cli.api.wording import reworded, warn
+from quasi2d_cli.api.reporting import PythonObserver, public, warn
 from quasi2d_cli.errors import SolveError, SpecError
 from quasi2d_cli.results import Status
 from quasi2d_cli.runner.engine import default_output, execute
@@ -61,7 +60,7 @@ def _finish(path: Path, results: Results) -> Run:
     return Run.of(path, results)
 
 
-@reworded
+@public
 def solve(**spec_keys: Any) -> Point:
     """Solve one point, and write no file: `solve(swimmer="disk", a_over_ls=1).drag`.
 
@@ -91,7 +90,7 @@ def solve(**spec_keys: Any) -> Point:
     return Point.of(solution, lambda: study_outputs(study, spec.inputs.texts))
 
 
-@reworded
+@public
 def run(
     spec: SpecSource,
     output: File | None = None,
@@ -134,7 +133,7 @@ def run(
     return _finish(path, results)
 
 
-@reworded
+@public
 def optimize(
     spec: SpecSource,
     output: File | None = None,
@@ -195,7 +194,7 @@ def _ranges(vary: Ranges) -> dict[str, list[Any]]:
     return ranges
 
 
-@reworded
+@public
 def fit(
     spec: SpecSource,
     output: File | None = None,
@@ -265,7 +264,7 @@ def _fit(document: Document, request: Request, output: File | None, options: Opt
     return _finish(path, results)
 
 
-@reworded
+@public
 def load(path: File) -> Run:
     """Open a result file.
 
@@ -284,7 +283,7 @@ def load(path: File) -> Run:
     return Run.of(Path(path), results)
 
 
-@reworded
+@public
 def plot(
     source: File | Sequence[File] | Mapping[str, File],
     output: File | None = None,

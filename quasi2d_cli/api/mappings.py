@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from quasi2d_cli import overview
-from quasi2d_cli.api import notebook
+from quasi2d_cli.api import reporting
 from quasi2d_cli.inputs.names import quote, suggest
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution, notes_of
@@ -71,7 +71,7 @@ class Point(SimpleNamespace):
         if not hasattr(self, "_table"):
             return None
         blocks = listing.blocks({"": self._table()}, _MOST_ROWS, None)
-        return notebook.html(blocks, notes_of(self.message))
+        return reporting.html(blocks, notes_of(self.message))
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,7 +181,7 @@ class Run(Mapping[str, Array]):
         remarks = [f"warning: {line}" for line in overview.search_warnings(results)]
         remarks += ["".join(message) for message in overview.messages(results)]
         blocks = overview.blocks(results, tables, _MOST_ROWS)
-        return notebook.html(blocks, [*remarks, f"results are in {self.path}"])
+        return reporting.html(blocks, [*remarks, f"results are in {self.path}"])
 
 
 def results_of(run: Run) -> Results:

@@ -16,8 +16,8 @@ from PIL import Image
 from quasi2d_cli import load
 
 SLOW_RUN = """
-from quasi2d_cli.api import notebook
-notebook._BAR_AFTER_SECONDS = 0
+from quasi2d_cli.api import reporting
+reporting._BAR_AFTER_SECONDS = 0
 q2d.run({"swimmer": "rod", "sweep": {"length_over_ls": [1, 2, 3]}}, "rods.h5");
 """
 

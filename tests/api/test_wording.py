@@ -80,9 +80,14 @@ def shell_only(source):
 def test_no_message_outside_the_command_line_spells_a_flag_itself():
     assert len(shell_only("f('add --overwrite', f'--{key}: bad', 'use -o', either('-o', ''))")) == 3
     paths = [p for p in PACKAGE.rglob("*.py") if p.parent.name != "cli" and p.name != "wording.py"]
-    paths = [p for p in paths if p.parent.name in ("api", "spec", "store", "runner")]
     found = {path: shell_only(path.read_text("utf-8")) for path in paths}
     assert {path: messages for path, messages in found.items() if messages} == {}
+
+
+def test_a_file_name_that_looks_like_an_option_is_left_alone(here):
+    with pytest.raises(q2d.FileError, match=r"^my --overwrite -o\.h5: no such file; run\(\)"):
+        q2d.load("my --overwrite -o.h5")
+    assert option("overwrite", True) == "--overwrite"
 
 
 def test_a_stored_message_does_not_depend_on_the_front_end(here, monkeypatch):

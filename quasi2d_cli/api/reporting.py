@@ -1,18 +1,55 @@
-"""What a notebook shows: tables of results, and a run's progress."""
+"""How the Python interface reports: its errors and warnings, and a notebook's tables and bar."""
 
+import functools
+import inspect
 import sys
 import time
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from html import escape
-from typing import Any, Self
+from typing import Any, ParamSpec, Self, TypeVar
 
-from quasi2d_cli.api.wording import for_python, warn
+from quasi2d_cli.errors import Quasi2dError, Quasi2dWarning, SpecError
 from quasi2d_cli.inputs.names import printable
 from quasi2d_cli.runner.options import Observer, progress_text
 from quasi2d_cli.store.listing import Block
+from quasi2d_cli.wording import python_spelling
+
+_Arguments = ParamSpec("_Arguments")
+_Returned = TypeVar("_Returned")
 
 # A bar appears only once the work proves long, and is redrawn no faster than can be read.
 _BAR_AFTER_SECONDS, _REDRAW_SECONDS = 0.5, 0.2
+
+
+def _printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
+def public(call: Callable[_Arguments, _Returned]) -> Callable[_Arguments, _Returned]:
+    """Decorate a public function: its messages name keywords, and its errors omit our frames."""
+
+    @functools.wraps(call)
+    def wrapped(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Returned:
+        try:
+            with python_spelling():
+                return call(*arguments, **keywords)
+        except Quasi2dError as error:
+            error.args = tuple(_printable_lines(str(part)) for part in error.args)
+            if isinstance(error, SpecError):
+                error.problems = error.args
+            # The message says it all, and a notebook would print each of our frames above it.
+            raise error.with_traceback(None) from None
+
+    return wrapped
+
+
+def warn(text: str) -> None:
+    """Issue a warning that points to the line of the caller's own code."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("quasi2d_cli."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(_printable_lines(text), Quasi2dWarning, stacklevel=level)
 
 
 def _text(text: str) -> str:
@@ -27,11 +64,11 @@ def _row(cells: list[str], tag: str) -> str:
 def html(blocks: Iterable[Block], remarks: Iterable[str]) -> str:
     parts = []
     for caption, rows, headings in blocks:
-        parts += [f"<p>{_text(for_python(caption))}</p>"] if caption else []
+        parts += [f"<p>{_text(caption)}</p>"] if caption else []
         head = "".join(_row(cells, "th") for cells in rows[:headings])
         body = "".join(_row(cells, "td") for cells in rows[headings:])
         parts.append(f"<table><thead>{head}</thead><tbody>{body}</tbody></table>")
-    parts += [f"<p>{_text(for_python(remark))}</p>" for remark in remarks]
+    parts += [f"<p>{_text(remark)}</p>" for remark in remarks]
     return f"<div>{''.join(parts)}</div>"
 
 
@@ -61,7 +98,7 @@ class PythonObserver(Observer):
 
     def note(self, text: str) -> None:
         if _in_kernel():
-            print(printable(for_python(text)))
+            print(_printable_lines(text))
 
     def warn(self, text: str) -> None:
         warn(text)
