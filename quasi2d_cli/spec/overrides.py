@@ -9,7 +9,7 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.decoding import unpaste
 from quasi2d_cli.inputs.names import printable, split, squash
 from quasi2d_cli.schema.yaml_reader import Located, read_yaml
-from quasi2d_cli.wording import either
+from quasi2d_cli.wording import either, option
 
 
 @dataclass(frozen=True)
@@ -33,17 +33,17 @@ class Override:
     several: str = ""
 
 
-def split_option(option: str, text: str, example: str) -> tuple[str, str, str]:
+def split_option(name: str, text: str, example: str) -> tuple[str, str, str]:
     """Split an option's KEY=VALUE into the key, the value's text and a location for messages.
 
-    `option` is the name without dashes, such as "target". `example` is as typed in a shell.
+    `name` is the option without dashes, such as "target". `example` is as typed in a shell.
     """
-    option = option.removeprefix("--")
     key, equals, value = unpaste(text).partition("=")
-    where = printable(either(f"--{option} {text[:60]}", f"{option}[{key[:60]!r}]"))
+    where = printable(either(f"--{name} {text[:60]}", f"{name}[{key[:60]!r}]"))
     if not equals or not key.strip() or not value.strip():
-        remedy = either(f"write it as in --{option} {example}", "give both a name and a value")
-        raise SpecError(f"{where}: {remedy}")
+        key, value = example.strip("'").split("=")
+        sample = {key: tuple(value.split(":")) if ":" in value else value}
+        raise SpecError(f"{where}: write it as in {option(name, sample)}")
     return key.strip(), value.strip(), where
 
 
@@ -69,25 +69,23 @@ def _values(text: str, where: str) -> Any:
     return dict(zip(("from", "to", "count", "scale"), parts, strict=False))
 
 
-def _to_paste(option: str) -> str:
+def _to_paste(typed: str) -> str:
     """Return an option with its value in double quotes if it needs any. Every shell takes those."""
-    flag, _, text = option.partition(" ")
-    return f'{flag} "{text}"' if re.search(r"[\s\[\]*()]", text) else option
+    flag, _, text = typed.partition(" ")
+    return f'{flag} "{text}"' if re.search(r"[\s\[\]*()]", text) else typed
 
 
 def read_overrides(sets: Sequence[str], overs: Sequence[str]) -> list[Override]:
     overrides = []
-    for option, texts, example in (("set", sets, "bq=2"), ("over", overs, "bq=0.1:3:30")):
+    for name, texts, example in (("set", sets, "bq=2"), ("over", overs, "bq=0.1:3:30")):
         for text in texts:
-            key, value, where = split_option(option, text, example)
-            parts, study, swept = split(key), "", option == "over"
+            key, value, where = split_option(name, text, example)
+            parts, study, swept = split(key), "", name == "over"
             if squash(parts[0]) == "studies" and len(parts) > 2:
                 study, parts = parts[1], parts[2:]
             if squash(parts[0]) == "sweep" and len(parts) > 1:
                 swept, parts = True, parts[1:]
             raw = _values(value, where) if swept else _value(value, where)
-            several = (
-                _to_paste(where.replace(option, "over", 1)) if re.search("[,:]", value) else ""
-            )
+            several = _to_paste(where.replace(name, "over", 1)) if re.search("[,:]", value) else ""
             overrides.append(Override(study, ".".join(parts), raw, where, swept, several))
     return overrides
