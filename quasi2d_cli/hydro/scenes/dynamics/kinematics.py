@@ -60,6 +60,7 @@ class Kinematics:
         self, bodies: Configuration, linkages: Sequence[Linkage], origin: Array, length: float
     ) -> None:
         self._origin, self._poses = origin, bodies.poses - origin
+        self._unlinked = Constraints.none(len(bodies))
         self.is_linked = np.zeros(len(bodies), bool)
         self.is_linked[[body for linkage in linkages for body in linkage.bodies]] = True
         self._free = np.flatnonzero(~(bodies.is_fixed | self.is_linked))
@@ -84,6 +85,8 @@ class Kinematics:
 
     def constraints(self, time: float, q: Array) -> Constraints:
         """Return the linkages' derivatives and forces, gathered for the solver."""
+        if not self._linkages:
+            return self._unlinked
         linked = q[self._split :]
         _, jacobian, prescribed, forces = Constraints.none(len(self._poses), linked.size)
         for linkage, own in self._linkages:

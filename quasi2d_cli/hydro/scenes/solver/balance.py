@@ -35,7 +35,7 @@ _UNKNOWNS_A_STEP, _LEAST_STEPS, _ROUNDING = 20, 40, 5e-15
 _LEAST_SPARSE = 200**2
 
 # The most numbers that are copied at once to gather the rows of like bodies.
-_MOST_GATHERED = 2e6
+_MOST_GATHERED = 4e6
 
 
 class Balance(NamedTuple):
@@ -75,17 +75,30 @@ def _lone_body(basis: Basis) -> _LoneBody:
 
 
 class _Group(NamedTuple):
-    """Like bodies. The index `modes` picks (modes, bodies) from the modes of all the bodies."""
+    """Like bodies. Their problems are laid side by side, so that one matrix product serves all.
+
+    `modes` indexes their modes, as (modes, bodies). For a single body it is a slice, which does
+    not copy.
+    """
 
     lone: _LoneBody
     is_free: bool
-    bodies: Array
-    modes: Any
+    bodies: Array | slice
+    modes: Array | slice
 
+    def of_modes(self, array: Array) -> Array:
+        """Return the group's part of an array over all modes, as (modes, bodies × problems)."""
+        return array[self.modes].reshape(len(self.lone.towed), -1)
 
-def _times(matrix: Any, columns: Array) -> Array:
-    """Return a matrix (a, b) times an array (b, bodies, problems), in one product."""
-    return (matrix @ columns.reshape(len(columns), -1)).reshape(-1, *columns.shape[1:])
+    def of_bodies(self, array: Array) -> Array:
+        """Return the group's part of an array (n, k, problems), as (k, bodies × problems)."""
+        return array[self.bodies].swapaxes(0, 1).reshape(array.shape[1], -1)
+
+    def set_modes(self, array: Array, values: Array) -> None:
+        array[self.modes] = values.reshape(*getattr(self.modes, "shape", [-1]), array.shape[1])
+
+    def set_bodies(self, array: Array, values: Array) -> None:
+        array[self.bodies] = values.reshape(len(values), -1, array.shape[2]).swapaxes(0, 1)
 
 
 class Responses:
@@ -100,29 +113,29 @@ class Responses:
         self.bases, self.is_free, self.spans = bases, is_free, mode_spans(bases)
         self._groups = []
         for (basis, free), bodies in like_bodies(zip(bases, is_free, strict=True)).items():
-            modes: Any = self.spans[bodies[0]], None
-            if len(bodies) > 1:
-                modes = (
-                    np.arange(basis.slip.size)[:, None] + [self.spans[b].start for b in bodies],
-                )
-            self._groups.append(_Group(_lone_body(basis), free, np.array(bodies), modes))
+            lone, first = _lone_body(basis), bodies[0]
+            if len(bodies) == 1:
+                self._groups.append(_Group(lone, free, slice(first, first + 1), self.spans[first]))
+            else:
+                modes = np.arange(basis.slip.size)[:, None] + [self.spans[b].start for b in bodies]
+                self._groups.append(_Group(lone, free, np.array(bodies), modes))
 
-    def of_bodies(self, bodies: Sequence[int]) -> "Responses":
+    def subset(self, bodies: Sequence[int]) -> "Responses":
         """Return the responses of only these bodies."""
         return Responses([self.bases[b] for b in bodies], [self.is_free[b] for b in bodies])
 
     def work_of(self, rates: Array) -> Array:
         """Return the work on the modes of the bodies' motion at these rates, (n, 4, problems)."""
         work = np.empty((self.spans[-1].stop, rates.shape[2]))
-        for lone, _, bodies, modes in self._groups:
-            work[modes] = _times(lone.motions, rates[bodies].swapaxes(0, 1))
+        for group in self._groups:
+            group.set_modes(work, group.lone.motions @ group.of_bodies(rates))
         return work
 
     def resultants(self, forces: Array) -> Array:
         """Return each body's force, torque and work per period of its stroke, (n, 4, problems)."""
         found = np.empty((len(self.bases), 4, forces.shape[1]))
-        for lone, _, bodies, modes in self._groups:
-            found[bodies] = _times(lone.motions.T, forces[modes]).swapaxes(0, 1)
+        for group in self._groups:
+            group.set_bodies(found, group.lone.motions.T @ group.of_modes(forces))
         return found
 
     def velocities(self, work: Array, loads: Array) -> Array:
@@ -130,26 +143,23 @@ class Responses:
 
         `work` is that of a body's imposed motion, less that of the incoming flow.
         """
-        found = np.zeros_like(loads)
-        for lone, is_free, bodies, modes in self._groups:
-            if is_free:
-                drag = _times(lone.towed.T, work[modes]).swapaxes(0, 1)
-                found[bodies] = lone.mobility @ (loads[bodies] - drag)
+        found = np.zeros(loads.shape)
+        for group in self._groups:
+            if group.is_free:
+                net = group.of_bodies(loads) - group.lone.towed.T @ group.of_modes(work)
+                group.set_bodies(found, group.lone.mobility @ net)
         return found
 
     def forces(self, work: Array, loads: Array | None = None, out: Array | None = None) -> Array:
         """Return the amplitudes S @ work, plus those of any loads. `out` may be `work` itself."""
-        out = np.empty_like(work) if out is None else out
-        for lone, is_free, bodies, modes in self._groups:
-            for problems in blocks(work.shape[1], np.size(modes[0]), _MOST_GATHERED):
-                own = work[(*modes, problems)]
-                forces = _times(lone.drag, own)
-                if is_free:
-                    net = -_times(lone.towed.T, own)
-                    if loads is not None:
-                        net += loads[bodies, :, problems].swapaxes(0, 1)
-                    forces += _times(lone.towed, _times(lone.mobility, net))
-                out[(*modes, problems)] = forces
+        out = np.empty(work.shape) if out is None else out
+        for group in self._groups:
+            (_, drag, towed, mobility), own = group.lone, group.of_modes(work)
+            forces = drag @ own
+            if group.is_free:
+                load = 0.0 if loads is None else group.of_bodies(loads)
+                forces += towed @ (mobility @ (load - towed.T @ own))
+            group.set_modes(out, forces)
         return out
 
     def lone_mobilities(self) -> Array:
@@ -176,11 +186,13 @@ def solve_dense(operator: Operator, responses: Responses, alone: Array) -> Balan
     spans = responses.spans
     if len(spans) == 1:
         return Balance(alone, np.zeros_like(alone), 0.0)
-    largest = max(range(len(spans)), key=lambda body: spans[body].stop - spans[body].start)
-    own, rest = spans[largest], np.delete(np.arange(len(alone)), spans[largest])
+    sizes = [span.stop - span.start for span in spans]
+    largest = sizes.index(max(sizes))
+    own, rest = spans[largest], np.arange(len(alone) - sizes[largest])
+    rest[own.start :] += sizes[largest]
     within, across = operator.dense(largest)
-    eliminated = responses.of_bodies([largest])
-    others = responses.of_bodies([body for body in range(len(spans)) if body != largest])
+    eliminated = responses.subset([largest])
+    others = responses.subset([body for body in range(len(spans)) if body != largest])
 
     def apply_to_a_pair(forces: Array) -> Array:
         return forces - others.forces(across.T @ eliminated.forces(across @ forces[:, None]))[:, 0]
@@ -189,8 +201,10 @@ def solve_dense(operator: Operator, responses: Responses, alone: Array) -> Balan
     found = _in_few_steps(apply_to_a_pair, right) if len(spans) == 2 else None
     if found is None:
         system = across.T @ eliminated.forces(across)
-        others.forces(np.subtract(within, system, out=system), out=system)
-        system[np.diag_indices_from(system)] += 1
+        np.subtract(within, system, out=system)
+        for columns in blocks(len(system), len(system), _MOST_GATHERED):
+            others.forces(system[:, columns], out=system[:, columns])
+        system.flat[:: len(system) + 1] += 1
         found = np.linalg.solve(system, right)
     forces, work = np.empty_like(alone), np.empty_like(alone)
     work[own] = across @ found
