@@ -31,7 +31,7 @@ _MOST_DENSE = 6000
 
 
 def crowd(size: int, seed: int = 0) -> list[Keys]:
-    """Unit disks, dropped at random into a square, each under a random force."""
+    """Return unit disks at random places in a square, each under a random force."""
     random, side = np.random.default_rng(seed), sqrt(size * pi / _AREA_FRACTION)
     places = np.zeros(0, complex)
     while places.size < size:
@@ -49,7 +49,7 @@ def _seconds(bodies: list[Keys], **keys: Any) -> float:
 
 
 def _against_dense(bodies: list[Keys], tolerance: float) -> str:
-    """One solve at the finer resolution, and the same modes assembled whole and factorised."""
+    """Return how much longer a factorisation takes than GMRES, at the finer resolution."""
     placed = [Placed(Disk(1), complex(*b["position"]), force=complex(*b["force"])) for b in bodies]
     membrane, efolds = make_membrane(1.0), finer_efolds(first_efolds(tolerance))
     sizes: list[int] = []

@@ -39,12 +39,12 @@ def text(*bodies, **keys):
 
 
 def solved(*bodies, status=0, **keys):
-    """For keys in plain numbers."""
+    """Return the solution of a scene whose keys have no units, and check its status."""
     solution = solve_point(scene(*bodies, **keys), {})
     assert solution.status == status, solution.message
     return solution
 
 
 def poses(solution):
-    """(frames, bodies, 3), with angles in degrees."""
+    """Return a solution's path as (frames, bodies, 3), with angles in degrees."""
     return np.stack([solution.arrays[f"path_{part}"] for part in ("x", "y", "angle")], axis=-1)

@@ -48,7 +48,7 @@ def _placed(body: Keys) -> Placed:
 
 
 def _brought_to(wanted: float, one: Placed, others: list[Placed], random: Generator) -> Placed:
-    """From afar toward the first of the others, until it has that gap to the nearest."""
+    """Return the body moved in from afar until its least gap to the others is as wanted."""
     way = np.exp(2j * np.pi * random.random())
     one = replace(one, position=others[0].edge(random.random(1))[0] + 100 * way)
     for _ in range(40):
@@ -57,8 +57,8 @@ def _brought_to(wanted: float, one: Placed, others: list[Placed], random: Genera
     return one
 
 
-def _setting(random: Generator, bodies: list[Keys], tightest: float) -> Keys:
-    """Something drives the scene, and in the pure 2D fluid something holds it."""
+def _spec(random: Generator, bodies: list[Keys], tightest: float) -> Keys:
+    """Return a spec with a load, which is in the pure 2D fluid only if it has a fixed body."""
     bodies[0] = bodies[0] | {"force": random.normal(size=2).tolist()}
     is_held = any(body.get("fixed") for body in bodies)
     keys = {"swimmer": "scene", "bodies": bodies, "shapes": False}
@@ -81,11 +81,11 @@ def _few(random: Generator, most: int, gaps: tuple[float, float], tightest: floa
         bodies.append({"shape": "ring", "radius": radius + between(random, 0.3, 30), "fixed": True})
     for key, least in (("outline", 1e-4), ("head", 1e-6)):
         tightest = max(tightest, least * any(key in body for body in bodies))
-    return _setting(random, bodies, tightest) | {"matrix": bool(random.random() < 0.5)}
+    return _spec(random, bodies, tightest) | {"matrix": bool(random.random() < 0.5)}
 
 
 def _crowd(random: Generator) -> Keys:
-    """On a shaken lattice, from dense to dilute, with all pulled, or one."""
+    """Return a crowd on a shaken lattice, dense or dilute, with loads on one body or on many."""
     side, spacing = int(random.integers(4, 11)), between(random, 2.6, 30)
     places = spacing * np.indices((side, side)).reshape(2, -1).T.astype(float)
     places += (spacing - 2.3) / 2 * random.uniform(-1, 1, places.shape)
@@ -97,11 +97,11 @@ def _crowd(random: Generator) -> Keys:
     ]
     if all_pulled or name == "squirmer":
         bodies = [_loaded(random, body, fixed=False) for body in bodies]
-    return _setting(random, bodies, 1e-5)
+    return _spec(random, bodies, 1e-5)
 
 
 def _distance(found: Solution, finer: Solution) -> float:
-    """Each result over its largest value, unless that is nil beside the others of its kind."""
+    """Return the largest difference over that result's size, or over 1% of its kind's."""
     offs = []
     for kind in (
         ("velocity_x", "velocity_y", "angular_velocity"),

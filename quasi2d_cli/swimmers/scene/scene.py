@@ -44,6 +44,8 @@ class Scene(SceneKeys):
 def register_shape(shape: type[Shape]) -> type[Shape]:
     """Let specs in this process use a shape by its `name`. It can be used as a class decorator.
 
+    Worker processes do not have the shape, so run a sweep that uses it with `workers=1`.
+
     Raises:
         ValueError: If the shape gives a key of another shape different units or limits. A spec's
             bodies are read before their shapes are known, so shapes must agree on a shared key.
