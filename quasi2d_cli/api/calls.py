@@ -255,10 +255,8 @@ def _fit(document: Document, request: Request, output: File | None, options: Opt
     from quasi2d_cli.fitting import reading
     from quasi2d_cli.fitting import run as fitting
 
-    problem, path = (
-        reading.read_problem(document, request),
-        _path(output, fitting.default_name(document)),
-    )
+    problem = reading.read_problem(document, request)
+    path = _path(output, fitting.default_name(document))
     with PythonObserver() as observer:
         results = fitting.fit(problem, path, options, observer)
     return _finish(path, results)

@@ -20,28 +20,13 @@ ResultFile = Annotated[
     Path, typer.Argument(metavar="FILE.h5", help="A result file.", readable=False)
 ]
 Output = Annotated[
-    str | None,
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help="The result file; by default in results/.",
-    ),
+    str | None, text("FILE", "The result file; by default in results/.", "--output", "-o")
 ]
 Sets = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help="Set a key; use a dotted name for a nested one."
-    ),
+    list[str] | None, text("KEY=VALUE", "Set a key; use a dotted name for a nested one.", "--set")
 ]
-Overs = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--over",
-        metavar="KEY=VALUES",
-        help="Sweep a key: 0.1,1,10 or 0.1:3:30 (from:to:count) or 0.01:100:9:log.",
-    ),
-]
+_AXIS = "Sweep a key: 0.1,1,10 or 0.1:3:30 (from:to:count) or 0.01:100:9:log."
+Overs = Annotated[list[str] | None, text("KEY=VALUES", _AXIS, "--over")]
 Plot = Annotated[bool, typer.Option("--plot", help="Draw the results too, as a PNG beside them.")]
 Workers = Annotated[
     int | None,
@@ -49,9 +34,7 @@ Workers = Annotated[
         min=1, max=1024, metavar="N", help="The number of processes; by default, as many as help."
     ),
 ]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask scheduler.")
-]
+Scheduler = Annotated[str | None, text("ADDRESS", "Solve on this Dask scheduler.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an existing file.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
 Study = Annotated[str | None, typer.Option(metavar="NAME", help="Use only this study.")]
@@ -231,12 +214,8 @@ def check(spec: SpecFile, over: Overs = None, sets: Sets = None) -> None:
 @app.command()
 def optimize(
     spec: SpecFile,
-    maximize: Annotated[
-        str | None, typer.Option(metavar="RESULT", help="The result to make largest.")
-    ] = None,
-    minimize: Annotated[
-        str | None, typer.Option(metavar="RESULT", help="The result to make smallest.")
-    ] = None,
+    maximize: Annotated[str | None, text("RESULT", "The result to make largest.")] = None,
+    minimize: Annotated[str | None, text("RESULT", "The result to make smallest.")] = None,
     vary: Varies = None,
     seed: Annotated[
         int, typer.Option(min=0, metavar="N", help="The global search's random seed.")

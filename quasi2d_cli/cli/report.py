@@ -13,10 +13,12 @@ from quasi2d_cli.runner.options import Observer, progress_text
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.searching import WATCHED
-from quasi2d_cli.store.tables import Results, Table
+from quasi2d_cli.store.tables import Results
 
 _BAR_AFTER_SECONDS = 0.7
 _LOG_EVERY_SECONDS = 10.0
+_MOST_FINDINGS = 16
+_UNPRINTED = ("spec", "resolved_spec", "fingerprint", "points_fingerprint", "optimization", WATCHED)
 
 
 class Progress(Observer):
@@ -76,16 +78,8 @@ class Progress(Observer):
                 progress_text(*self._state), completed=int(self._state[0]), total=self._state[1]
             )
             while not self._ended.wait(0.15):
-                bar.update(
-                    task,
-                    completed=self._state[0],
-                    description=progress_text(*self._state),
-                    refresh=True,
-                )
-
-
-_MOST_FINDINGS = 16
-_UNPRINTED = ("spec", "resolved_spec", "fingerprint", "points_fingerprint", "optimization", WATCHED)
+                text = progress_text(*self._state)
+                bar.update(task, completed=self._state[0], description=text, refresh=True)
 
 
 def print_blocks(blocks: Iterable[listing.Block]) -> None:
@@ -111,14 +105,6 @@ def print_findings(spec: Spec, results: Results) -> None:
         )
     if lines:
         print_out()
-
-
-def print_tables(tables: dict[str, Table], most_rows: int | None, most_results: int | None) -> None:
-    print_blocks(listing.blocks(tables, most_rows, most_results))
-
-
-def print_optimum(results: Results) -> None:
-    print_blocks([listing.optimum(results)])
 
 
 def print_search_warnings(results: Results) -> None:

@@ -16,6 +16,7 @@ from quasi2d_cli.spec.document import FIT, Document, read_document
 from quasi2d_cli.spec.fit import Request
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.overrides import read_overrides
+from quasi2d_cli.store import listing
 from quasi2d_cli.store.tables import Results
 
 
@@ -72,7 +73,8 @@ def run(
         results = execute(spec, path, options, progress)
     if not quiet:
         report.print_findings(spec, results)
-        report.print_tables(results.tables, 12 if len(results.tables) == 1 else 6, 3)
+        most_rows = 12 if len(results.tables) == 1 else 6
+        report.print_blocks(listing.blocks(results.tables, most_rows, 3))
     return _finish(results, path, plot, quiet)
 
 
@@ -99,8 +101,8 @@ def optimize(
             spec_path, read_overrides(sets, []), goal, path, options, progress
         )
     if not quiet:
-        report.print_optimum(results)
-        report.print_tables({"": results.tables[""]}, None, None)
+        best = listing.blocks({"": results.tables[""]}, None, None)
+        report.print_blocks([listing.optimum(results), *best])
     report.print_search_warnings(results)
     return _finish(results, path, plot, quiet)
 

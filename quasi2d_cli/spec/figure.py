@@ -65,11 +65,7 @@ class Layer(Keys):
     )
     y: Annotated[str | None, Text(about="the result to draw; the first, if none is named")] = None
     style: Annotated[
-        str,
-        Choice(
-            STYLES,
-            about="how to draw it; a study that does not sweep x gives level lines",
-        ),
+        str, Choice(STYLES, about="how to draw it; a study that does not sweep x gives level lines")
     ] = "line"
     colour: Annotated[
         str, Choice(("auto", "black"), about="by swept value, or black", aliases=("color",))

@@ -167,17 +167,14 @@ def _study_layers(top: dict[str, Any], problems: Problems) -> dict[str, dict[str
         problems.raise_any()
     layers: dict[str, dict[str, Any]] = {}
     for name, keys in raw.items():
+        here = where_of(name)
         if not re.fullmatch(r"[^\W_][^/\x00-\x1f\x7f]{0,79}(?<! )", name):
             remedy = "start with a letter or digit, and use up to 80 characters and no /"
-            problems.add(where_of(name), "studies", f"{quote(name)} cannot name a study; {remedy}")
+            problems.add(here, "studies", f"{quote(name)} cannot name a study; {remedy}")
         elif match(name, layers):
-            problems.add(
-                where_of(name), "studies", f"{quote(name)} is too like another study's name"
-            )
+            problems.add(here, "studies", f"{quote(name)} is too like another study's name")
         else:
-            layers[name] = named_layer(
-                {} if keys in ("", None) else keys, {}, where_of(name), problems
-            )
+            layers[name] = named_layer({} if keys in ("", None) else keys, {}, here, problems)
     return layers
 
 

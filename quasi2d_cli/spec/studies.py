@@ -151,18 +151,10 @@ class StudyBuilder:
         if not self._can_check(override.key) and not _names_swimmer(override.raw):
             return
         if override.swept:
-            if axis := read_axis(
-                override.key,
-                override.raw,
-                override.where,
-                self._vocabulary,
-                self._problems,
-                self._keys,
-            ):
-                place = next(
-                    (i for i, old in enumerate(self._axes) if old.name == axis.name),
-                    len(self._axes),
-                )
+            entry = override.key, override.raw, override.where
+            if axis := read_axis(*entry, self._vocabulary, self._problems, self._keys):
+                names = [old.name for old in self._axes]
+                place = names.index(axis.name) if axis.name in names else len(names)
                 self._axes = [old for old in self._axes if old.name != axis.name]
                 for column in axis.columns:
                     self._axes = without(self._axes, column.path)

@@ -170,8 +170,6 @@ def _opened(path: Path) -> Iterator[Any]:
         raise FileError(
             f"{path}: no such file; {command('run', 'SPEC')} makes a result file"
         ) from None
-    except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
-        raise FileError(f"{path}: cannot be read ({error.strerror}); give a result file") from None
     except MemoryError:
         raise FileError(
             f"{path}: does not fit in the memory that this process may use; raise that limit"

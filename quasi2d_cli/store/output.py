@@ -217,11 +217,8 @@ class Claim:
         """Remove the complete journal left by a kill just after the result file was written."""
         with suppress(FileError):
             run = journal.results if (journal := self.interrupted()) else None
-            if (
-                run
-                and run.attributes["fingerprint"] == fingerprint
-                and not run.count(Status.PENDING)
-            ):
+            is_complete = run and not run.count(Status.PENDING)
+            if run and is_complete and run.attributes["fingerprint"] == fingerprint:
                 self._discard_journal()
 
     def _discard_journal(self) -> None:

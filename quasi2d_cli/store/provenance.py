@@ -21,16 +21,8 @@ def git_commit() -> str:
     root = Path(__file__).resolve().parents[2]
     with suppress(OSError, subprocess.SubprocessError):
         if (root / ".git").exists():
-            command = [
-                "git",
-                "-C",
-                str(root),
-                "describe",
-                "--always",
-                "--dirty",
-                "--abbrev=40",
-                "--exclude=*",
-            ]
+            describe = ["describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
+            command = ["git", "-C", str(root), *describe]
             return subprocess.run(
                 command, capture_output=True, text=True, check=True, timeout=5
             ).stdout.strip()
