@@ -44,7 +44,7 @@ def _loaded(random: Generator, body: Keys, fixed: bool) -> Keys:
 
 def _placed(body: Keys) -> Placed:
     keys = {"length_over_ls": 1, "bodies": [body]}
-    return Scene.build(keys, {})._problem.bodies.placed[0]
+    return Scene.build(keys, {}).problem.bodies.placed[0]
 
 
 def _brought_to(wanted: float, one: Placed, others: list[Placed], random: Generator) -> Placed:

@@ -4,7 +4,7 @@ from common import segment_limit
 from scipy import special
 
 from quasi2d_cli import SpecError, solve
-from quasi2d_cli.hydro.bodies.disk.lone import galerkin
+from quasi2d_cli.hydro.bodies.disk.lone import RadialSystem
 from quasi2d_cli.hydro.membranes.kinds import make_membrane
 from quasi2d_cli.hydro.motion.closures import force_free
 from quasi2d_cli.hydro.published.blobs import Tiling, blob_speed
@@ -149,5 +149,5 @@ def test_a_delta_that_cannot_fit_is_refused():
 @pytest.mark.parametrize(("a", "depth"), [(1000, 1e-2), (100, 1e-3), (10, 1e-4)])
 def test_a_layer_too_thin_to_show_at_first_is_within_the_error(a, depth):
     point = squirmer(a, viscosity_ratio=0, depth_below_over_ls=depth)
-    resolved = galerkin(make_membrane(a, 0, np.inf, depth), 0, 1024).scaled_speed
+    resolved = RadialSystem(make_membrane(a, 0, np.inf, depth), 0, 1024).scaled_speed
     assert abs(point.scaled_speed / resolved - 1) < point.error < 1e-4

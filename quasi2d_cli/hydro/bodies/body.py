@@ -18,6 +18,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
+from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.octaves import round_up
@@ -26,10 +27,6 @@ from quasi2d_cli.numerics.vectors import rigid_motions, stack, unstack
 # Kernel entries evaluated at once.
 _BATCH = 1e5
 
-# Defaults for forecasts: a lone line's modes for each e-fold, and the most lengths of its clearance
-# that a line resolves; then the seconds to build a basis, and for each entry of its drag matrix.
-_MODES_AN_EFOLD, _MOST_GAPS_ALONG = 6, 600
-_SECONDS_A_BASIS, _SECONDS_AN_ENTRY = 5e-4, 2e-7
 
 # A scene this many Saffman lengths wide is in the pure 2D fluid, to rounding.
 _NEARLY_PLANE = 1e-16
@@ -216,11 +213,11 @@ class Body(ABC):
         """Return about how many modes `basis` would have, without building it."""
         edge = self.edge(np.linspace(0, 1, 65))
         across = float(np.abs(np.diff(edge)) @ (1 / clearance(edge[1:])))
-        return efolds * (_MODES_AN_EFOLD + min(across, _MOST_GAPS_ALONG) / np.pi)
+        return costs.line_unknowns(efolds, across)
 
     def seconds(self, efolds: int, clearance: Clearance = alone) -> float:
         """Return about how many seconds `basis` would take on one core."""
-        return _SECONDS_A_BASIS + _SECONDS_AN_ENTRY * self.unknowns(efolds, clearance) ** 2
+        return costs.basis_seconds(self.unknowns(efolds, clearance))
 
     def inner_velocity(self, points: Array) -> Array:
         """Return the complex velocity of points inside the body, in its own frame."""

@@ -4,7 +4,17 @@ The formulas were fitted to timings. They only decide what is affordable, and gi
 that users see before a run.
 """
 
-from math import log
+from math import log, pi
+
+
+def line_unknowns(efolds: int, along: float) -> float:
+    """Return about how many modes a line has. `along` is the integral of ds/clearance along it."""
+    return efolds * (6 + min(along, 600) / pi)
+
+
+def basis_seconds(unknowns: float) -> float:
+    """Return about how long a basis with a dense drag matrix takes."""
+    return 5e-4 + 2e-7 * unknowns**2
 
 
 def elliptical_unknowns(top_order: int, is_hollow: bool) -> float:

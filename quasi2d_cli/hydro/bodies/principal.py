@@ -18,7 +18,7 @@ class Principal:
     """The least and greatest drags, and the rotational drag about the `centre` of resistance.
 
     A force at that centre does not turn the body. `angle` is the direction of the least drag in
-    degrees, above −90 and up to 90. `doubt` is the angle's error, which is 90 if the two drags
+    degrees, above −90 and up to 90. `angle_error` is the angle's error, which is 90 if the two drags
     cannot be told apart.
     """
 
@@ -27,7 +27,7 @@ class Principal:
     rotation: float
     angle: float
     centre: complex
-    doubt: float
+    angle_error: float
 
     @classmethod
     def of(cls, resistance: Array, error: float, origin: complex = 0) -> Self:
@@ -37,15 +37,15 @@ class Principal:
         slide = -np.linalg.solve(sliding, resistance[:2, 2])
         rotation = float(resistance[2, 2] + slide @ resistance[:2, 2])
         mean, half = (xx + yy) / 2, hypot((xx - yy) / 2, xy)
-        angle, doubt = 0.0, 90.0
+        angle, angle_error = 0.0, 90.0
         if half > error * mean:
-            doubt = degrees(error * mean / half) / 2
+            angle_error = degrees(error * mean / half) / 2
             angle = degrees(atan2(-2 * xy, yy - xx)) / 2
-            angle = _rounded(angle, 90 * round(angle / 90), doubt)
+            angle = _rounded(angle, 90 * round(angle / 90), angle_error)
         centre, spread = origin + 1j * complex(*slide), error * sqrt(rotation / (mean + half))
         x, y = (_rounded(part, 0, spread) for part in (centre.real, centre.imag))
         angle = 90 if angle == -90 else angle
-        return cls(mean - half, mean + half, rotation, angle, complex(x, y), doubt)
+        return cls(mean - half, mean + half, rotation, angle, complex(x, y), angle_error)
 
 
 def _rounded(value: float, round_value: float, error: float) -> float:

@@ -243,8 +243,13 @@ class Swimmer(Keys):
         for key in ("solver", "scheme"):
             if isinstance(kind := cls._kind(key), Method):
                 kind.require(key, getattr(point, key), cls.name)
+        point = point.with_defaults()
         point.check(files)
         return point
+
+    def with_defaults(self) -> Self:
+        """Return this point, or a copy with the defaults that depend on its other keys."""
+        return self
 
     @classmethod
     def _derive_ratios(cls, keys: dict[str, Any]) -> None:

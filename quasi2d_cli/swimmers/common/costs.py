@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from math import pi
 from typing import NamedTuple
 
-from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS, usual_seconds, usual_unknowns
+from quasi2d_cli.hydro.bodies.costs import outline_seconds, outline_unknowns
+from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS
 
 
 class Cost(NamedTuple):
@@ -170,5 +171,5 @@ def ellipse(size: float) -> Cost:
 
 
 def polygon(corners: int, size: float, tolerance: float) -> Cost:
-    unknowns = min(usual_unknowns(corners, size, tolerance), MOST_UNKNOWNS)
-    return Cost(usual_seconds(unknowns), 1e8 + 9 * unknowns**2)
+    unknowns = min(outline_unknowns(corners, size, tolerance), MOST_UNKNOWNS)
+    return Cost(outline_seconds(unknowns), 1e8 + 9 * unknowns**2)

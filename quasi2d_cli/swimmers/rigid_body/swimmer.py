@@ -177,8 +177,8 @@ class RigidBody(PicturedSwimmer):
 
 
 def _notes(principal: Principal) -> list[str]:
-    if principal.doubt == 90:
+    if principal.angle_error == 90:
         return ["the drag is the same in every direction, within its error; axis_angle is set to 0"]
-    if principal.doubt > _NOTABLE_ANGLE_ERROR:
+    if principal.angle_error > _NOTABLE_ANGLE_ERROR:
         return ["the two drags are so close that axis_angle may be out by over a degree"]
     return []

@@ -47,12 +47,9 @@ class SceneBodies(Part):
         self.key, self.scales, self._files = key, scales, files
         self._rows = read_bodies(files[bodies], bodies) if isinstance(bodies, str) else None
         self.shapes = self._rows.shapes if self._rows else []
-        if not isinstance(bodies, str):
-            # The list is changed in place, so that the resolved spec has each shape's defaults.
-            self.shapes = bodies
-            for index, keys in enumerate(bodies):
-                with self._naming_body(index):
-                    bodies[index] = own_shape(keys)
+        for index, keys in enumerate([] if isinstance(bodies, str) else bodies):
+            with self._naming_body(index):
+                self.shapes.append(own_shape(keys))
         if not self.shapes:
             raise Conflict(key, "has no bodies; give at least one, as in {shape: disk, radius: 1}")
         self.members = []

@@ -1,10 +1,11 @@
 """The keys of a scene, at its top level and under `physical:`."""
 
+from functools import cached_property
 from typing import Annotated, Literal
 
-from quasi2d_cli.schema.keys import Items
+from quasi2d_cli.schema.keys import Conflict, Items, Keys
 from quasi2d_cli.schema.kinds import File, Flag, Measure, Whole
-from quasi2d_cli.swimmers.common.base import Result, Swimmer, size_ratio
+from quasi2d_cli.swimmers.common.base import Result, Swimmer, schemes, size_ratio, solvers
 from quasi2d_cli.swimmers.common.outline_keys import Unit
 from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED, Frequency, Temperature, UnitPhysical
 from quasi2d_cli.swimmers.common.pictures import Flow, FlowMargin, FlowPoints, Shapes
@@ -28,16 +29,14 @@ class ScenePhysical(UnitPhysical):
     duration: Duration = None
     min_gap: MinGap = None
 
-    _scales: Scales
-
-    def new_scales(self) -> Scales:
-        """Return and keep fresh scales. The keys that they convert decide whether T is known."""
+    @cached_property
+    def key_scales(self) -> Scales:
+        """The scales for the scene's keys. The keys that they convert decide whether T is known."""
         unit = Unit(self.unit, self.length is not None)
-        self._scales = Scales(unit, self.membrane_viscosity, self.frequency)
-        return self._scales
+        return Scales(unit, self.membrane_viscosity, self.frequency)
 
     def scales(self) -> tuple[float, float]:
-        return self.unit, self._scales.speed
+        return self.unit, self.key_scales.speed
 
 
 class SceneKeys(Swimmer):
@@ -50,6 +49,8 @@ class SceneKeys(Swimmer):
         Result("speed", "L/T", "the first body's speed at the start", "$UT/L$", dimension=SPEED),
     )
 
+    solver: Annotated[str, solvers("bem")] = "bem"
+    scheme: Annotated[str, schemes("spectral")] = "spectral"
     length_over_ls: Annotated[
         float, size_ratio("the unit of length over the Saffman length", r"$L/\ell_S$", "L/ls")
     ]
@@ -67,3 +68,11 @@ class SceneKeys(Swimmer):
     flow_margin: FlowMargin
     flow_time: Annotated[float, Measure(0, 1e12, units="s", about="the instant of the flow")] = 0.0
     physical: ScenePhysical | None = None
+
+    def holder_of(self, key: str) -> tuple[str, Keys]:
+        """Return the dotted name and the holder of a key that may be under `physical:`."""
+        if self.physical is None or vars(self.physical).get(key) is None:
+            return key, self
+        if getattr(self, key) is not None:
+            raise Conflict(key, f"is given twice, since physical.{key} sets it; keep one")
+        return f"physical.{key}", self.physical

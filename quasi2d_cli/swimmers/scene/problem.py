@@ -11,10 +11,9 @@ from quasi2d_cli.hydro.scenes.solver.instant import Instant, solve_instant
 from quasi2d_cli.machine import total_memory
 from quasi2d_cli.numerics.refinement import first_efolds
 from quasi2d_cli.results import Output, Solution, Status
-from quasi2d_cli.schema.keys import Conflict, Keys
+from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.solve_context import solve_context
 from quasi2d_cli.swimmers.common.base import Cost
-from quasi2d_cli.swimmers.common.outline_keys import Unit
 from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.pictures import OUTLINE_POINTS
 from quasi2d_cli.swimmers.rigid_body.shapes import TOO_FAR
@@ -22,9 +21,8 @@ from quasi2d_cli.swimmers.scene import outputs
 from quasi2d_cli.swimmers.scene.bodies import SceneBodies
 from quasi2d_cli.swimmers.scene.forecast import refuse_vast_crowd, scene_cost
 from quasi2d_cli.swimmers.scene.keys import SceneKeys
-from quasi2d_cli.swimmers.scene.measures import Scales
 from quasi2d_cli.swimmers.scene.path import PathSpec, SolvedPath
-from quasi2d_cli.swimmers.scene.pictures import CROWD, MARGIN_OF_A_CROWD, ScenePictures
+from quasi2d_cli.swimmers.scene.pictures import ScenePictures
 
 # A flow is only drawn, so the one at a later time is found to no better than this.
 _FLOW_TOLERANCE = 1e-4
@@ -34,24 +32,15 @@ class SceneProblem(Part):
     """A scene that is ready to solve. Keys that do not go together raise Conflict.
 
     Attributes:
-        scene: The keys. Those whose defaults depend on the bodies are filled in here.
+        scene: The keys.
         bodies: The bodies.
         path: The path to follow, or None for the first instant alone.
         flow_time: The time of the flow's picture, in T.
         pictures: What is stored to be drawn.
     """
 
-    def __init__(self, scene: SceneKeys, files: Mapping[str, str]) -> None:
-        self.scene = scene
-        self.scales = scene.physical.new_scales() if scene.physical else Scales(Unit())
-        key, holder = self._holder("bodies")
-        if (bodies := vars(holder)["bodies"]) is None:
-            raise Conflict(key, "is missing; list them, as in `- {shape: disk, radius: 1}`")
-        self.bodies = SceneBodies(key, bodies, self.scales, files)
-        if "tolerance" not in scene.model_fields_set:
-            scene.tolerance = max(scene.tolerance, *(s.tolerance for s in self.bodies.shapes))
-        if "flow_margin" not in scene.model_fields_set and len(self.bodies) > CROWD:
-            scene.flow_margin = MARGIN_OF_A_CROWD
+    def __init__(self, scene: SceneKeys, bodies: SceneBodies) -> None:
+        self.scene, self.bodies, self.scales = scene, bodies, bodies.scales
         self.path = self._read_path()
         self.flow_time = self._plain("flow_time")[1]
         self.pictures = ScenePictures(
@@ -163,17 +152,8 @@ class SceneProblem(Part):
         physical = self.scene.physical
         return self.scene.matrix * (1 if physical is None else 3 if physical.temperature else 2)
 
-    def _holder(self, key: str) -> tuple[str, Keys]:
-        """Return the dotted name and the holder of a key that may be under `physical:`."""
-        physical = self.scene.physical
-        if physical is None or vars(physical).get(key) is None:
-            return key, self.scene
-        if getattr(self.scene, key) is not None:
-            raise Conflict(key, f"is given twice, since physical.{key} sets it; keep one")
-        return f"physical.{key}", physical
-
     def _plain(self, name: str) -> tuple[str, Any]:
-        key, holder = self._holder(name)
+        key, holder = self.scene.holder_of(name)
         try:
             return key, self.scales.plain(holder, name)
         except Conflict as conflict:

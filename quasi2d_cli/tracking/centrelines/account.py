@@ -34,10 +34,10 @@ def findings(recording: Recording) -> list[str]:
     if not stretches:
         return [summary, *map(printable, track.steps), _describe_left_out(recording)]
     flips = sum(min(f.sum(), (~f).sum()) for f in (track.flipped[s.numbers] for s in stretches))
-    used = recording.fates == FrameStatus.USED
+    used = recording.statuses == FrameStatus.USED
     lost, rests = track.ends.within[used], int(np.count_nonzero(track.resting[used]))
     beat = max((stretch.beat for stretch in stretches), key=lambda beat: beat.duration)
-    dropped = ", ".join(_count_dropped(recording.fates).values())
+    dropped = ", ".join(_count_dropped(recording.statuses).values())
     steps = [
         summary,
         *map(printable, track.steps),
@@ -73,7 +73,7 @@ def warnings(recording: Recording) -> list[str]:
         *reading_notes(recording),
         _describe_trimmed(recording),
         _describe_left_out(recording),
-        (kept := int(np.count_nonzero(track.suspect[recording.fates == FrameStatus.USED])))
+        (kept := int(np.count_nonzero(track.suspect[recording.statuses == FrameStatus.USED])))
         and f"kept {plural(kept, 'frozen or cut frame')}, since too few would be left without; "
         "the results are rough",
         track.off_plane_rms > _NOTICEABLE * recording.length
@@ -182,7 +182,7 @@ def _describe_bridged(recording: Recording) -> str:
 
 def _describe_left_out(recording: Recording) -> str:
     """Describe each span of time that no stretch covers, with the reason."""
-    clock, statuses = recording.track.clock.values, recording.fates
+    clock, statuses = recording.track.clock.values, recording.statuses
     edges = [0, *(number for s in recording.stretches for number in s.numbers[[0, -1]]), -1]
     spans = []
     for start, end in np.reshape(edges, (-1, 2)) % statuses.size:

@@ -30,7 +30,7 @@ class Recording:
     Attributes:
         track: The frames as they were read.
         stretches: The runs of frames to solve. It is empty only if the body always touches itself.
-        fates: The final `FrameStatus` of each frame of the track.
+        statuses: The final `FrameStatus` of each frame of the track.
         shapes: The fitted shape of each sound frame.
         contacts: The time at which each contact begins, on the file's clock.
         period: The unit of time, T, on the file's clock.
@@ -41,7 +41,7 @@ class Recording:
 
     track: Track
     stretches: list[Stretch]
-    fates: Array
+    statuses: Array
     shapes: Shapes
     contacts: list[float]
     period: float
@@ -86,7 +86,7 @@ class Recording:
         It adds the spread in length, the share of suspect frames, and the effect of a lost end. If
         a wave grows toward that end, the speed varies as up to the fourth power of `share`.
         """
-        suspect = self.track.suspect[self.fates == FrameStatus.USED].mean()
+        suspect = self.track.suspect[self.statuses == FrameStatus.USED].mean()
         return float(self.length_spread + self.share**-4 - 1 + suspect)
 
     def clock(self, stretch: Stretch, times: Array | float) -> Array:
@@ -148,7 +148,7 @@ def with_head(recording: Recording, axes: tuple[float, float]) -> Recording:
 
 def _without_contacts(recording: Recording, head: tuple[float, float] | None) -> Recording:
     """Remove the contacts, and then stretches of well under a beat if longer ones remain."""
-    statuses, clock = recording.fates.copy(), recording.track.clock.values
+    statuses, clock = recording.statuses.copy(), recording.track.clock.values
     stretches, contacts = [], list(recording.contacts)
     for stretch in recording.stretches:
         clear, touching, begun = clear_of_contact(stretch, head)
@@ -165,7 +165,7 @@ def _without_contacts(recording: Recording, head: tuple[float, float] | None) ->
     stretches.sort(key=lambda stretch: stretch.numbers[0])
     for stretch in stretches:
         statuses[stretch.numbers] = FrameStatus.USED
-    return replace(recording, stretches=stretches, fates=statuses, contacts=sorted(contacts))
+    return replace(recording, stretches=stretches, statuses=statuses, contacts=sorted(contacts))
 
 
 def _sound_shapes(track: Track, statuses: Array, width: float | None) -> tuple[Array, Shapes]:

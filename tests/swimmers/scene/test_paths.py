@@ -143,7 +143,7 @@ def test_a_path_ends_before_a_gap_that_cannot_be_resolved(monkeypatch, gap):
     monkeypatch.setattr(equations.SceneDynamics, "rates", rates)
     keys = scene(disk(), disk(2 + gap), duration=1e3, min_gap=1e-9, tolerance=1e-6)
     found = Scene.build({k: v for k, v in keys.items() if k != "swimmer"}, {})
-    path = found._problem.path.solve(found.membrane())
+    path = found.problem.path.solve(found.membrane())
     assert "too narrow to resolve, and bodies 0 and 1" in path.faults[0]
     assert gap - path.poses[:, 0, 0] == pytest.approx(gap * np.exp(-path.times), abs=1e-6)
     assert 5 < path.times[-1] < np.log(1e4) if gap == 1 else path.times.tolist() == [0]

@@ -90,10 +90,6 @@ class RadialSystem:
         return float(self.towed @ self.sheet / (self.towed @ self.rigid))
 
 
-#: The same class by its earlier name.
-galerkin = RadialSystem
-
-
 def mode_amplitudes(force: Array) -> Array:
     """Return the amplitudes of the modes J_p in a force that a `RadialSystem` has solved for."""
     return force + np.append(force[1:], 0)

@@ -78,15 +78,6 @@ class DiskModes:
         field += turns[:, self.order + 2] * (self.phase / 2) * upper
         return field
 
-    def turned(self, amplitudes: Array, angle: float) -> Array:
-        """Return the amplitudes (modes, k) after the disk has turned by this angle.
-
-        Each cosine mode of an order above 0 must be followed by its sine mode.
-        """
-        twin = np.arange(len(self)) + np.where(self.is_sine, -1, self.order > 0)
-        across = np.where(self.is_sine, 1, -1) * np.sin(self.order * angle)
-        return np.cos(self.order * angle)[:, None] * amplitudes + across[:, None] * amplitudes[twin]
-
 
 @cache
 def of_degree(most: int) -> DiskModes:

@@ -6,7 +6,6 @@ from math import ceil, exp, log
 
 import numpy as np
 
-from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.elements import Elements
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernels
@@ -31,8 +30,6 @@ MOST_EFOLDS = 28
 _MOST_CONTOURS = 96
 # The number of contours needed grows as this power of 1/error.
 _CONTOUR_ROOT = 0.3
-
-usual_unknowns, usual_seconds = costs.outline_unknowns, costs.outline_seconds
 
 
 @dataclass(frozen=True, eq=False)

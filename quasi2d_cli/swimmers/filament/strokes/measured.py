@@ -105,7 +105,7 @@ class Measured(StrokeSource):
         return (*times, *describe_arrays(_ARRAYS, "L", "L/T"))
 
     def stored_bytes(self) -> float:
-        frames, is_stored = self.recording.fates.size, self.swimming.pictures.shapes
+        frames, is_stored = self.recording.statuses.size, self.swimming.pictures.shapes
         return (32.0 * frames + 8 * _ROWS * min(2 * frames, _MOST_COLUMNS)) * is_stored
 
     def findings(self) -> list[str]:
@@ -185,12 +185,12 @@ def _recording_arrays(recording: "Recording") -> dict[str, Array]:
     from quasi2d_cli.tracking.centrelines.polylines import for_each, lengths
 
     track = recording.track
-    stretch_of = np.full(recording.fates.size, -1.0)
+    stretch_of = np.full(recording.statuses.size, -1.0)
     for number, stretch in enumerate(recording.stretches):
         stretch_of[stretch.numbers[0] : stretch.numbers[-1] + 1] = number
     arrays = {
         "file_time": track.clock.values,
-        "file_fate": recording.fates.astype(float),
+        "file_fate": recording.statuses.astype(float),
         "file_length": for_each(track.lines, lengths) * recording.share / recording.length,
         "file_stretch": stretch_of,
     }
