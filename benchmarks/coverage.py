@@ -29,7 +29,7 @@ from quasi2d_cli.machine import usable_cores
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.runner.threads import ONE_THREAD
 from quasi2d_cli.spec.document import read_document
-from quasi2d_cli.spec.fit import Request
+from quasi2d_cli.spec.fit import FitOptions
 
 # Each key's true value in SI, its unit, and its bounds.
 KEYS = {
@@ -157,7 +157,7 @@ def intervals(case: Case, seed: int, by_spline: bool) -> Array:
             run = fit(spec, Path(folder, "fit.h5"), workers=1)
             ends = ("low", "high")
             return np.array([[*run[f"fit/{e}"], run[f"fit/saffman_length_{e}"]] for e in ends])
-        problem = read_problem(read_document(spec), Request())
+        problem = read_problem(read_document(spec), FitOptions())
     best_fit = find_best_fit(SplineModel(problem, solve=lambda _: []))
     (interval,), (span,), length = (
         best_fit.estimate.intervals,

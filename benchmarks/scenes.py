@@ -17,7 +17,7 @@ from benchmarks.measure import (
     run_spec,
 )
 from quasi2d_cli.hydro.bodies.disk.body import Disk
-from quasi2d_cli.hydro.membranes.kinds import make_membrane
+from quasi2d_cli.hydro.membranes.membrane import make_membrane
 from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.hydro.scenes.solver.instant import solve_instant
 from quasi2d_cli.numerics.refinement import finer_efolds, first_efolds

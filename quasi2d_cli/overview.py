@@ -11,7 +11,7 @@ from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.results import MESSAGE, STATUS, Status, notes_of
 from quasi2d_cli.store import listing
 from quasi2d_cli.store.output import other_version
-from quasi2d_cli.store.searching import BEST_SO_FAR, POINTS_TRIED
+from quasi2d_cli.store.search_progress import BEST_SO_FAR, POINTS_TRIED
 from quasi2d_cli.store.tables import Results, Table
 from quasi2d_cli.wording import either
 

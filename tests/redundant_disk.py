@@ -19,7 +19,7 @@ from quasi2d_cli.hydro.bodies.disk.bessel_basis import (
     scaled_hankel,
     turning_point,
 )
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.rules import chebyshev, join, log_panels, panels
 

@@ -16,7 +16,7 @@ from scipy.io import savemat
 
 from benchmarks.synthetic import as_csv
 from quasi2d_cli.inputs.files import content_of
-from quasi2d_cli.swimmers.filament.strokes.measured_keys import MeasuredKeys
+from quasi2d_cli.swimmers.filament.measured_input import MeasuredKeys
 from quasi2d_cli.tracking.centrelines.frames import read_track
 
 LAYOUTS = {}
@@ -33,7 +33,7 @@ def as_bytes(content):
 
 def track_of(content, **keys):
     """Return the frames of a file, read with these keys under `stroke:`."""
-    options = MeasuredKeys.model_validate(keys).wanted()
+    options = MeasuredKeys.model_validate(keys).read_options()
     return read_track(content_of(as_bytes(content), "a"), "a", options)
 
 

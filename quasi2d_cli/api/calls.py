@@ -18,7 +18,7 @@ from quasi2d_cli.runner.layout import study_outputs
 from quasi2d_cli.runner.local_pools import solve_alone
 from quasi2d_cli.runner.options import Options
 from quasi2d_cli.spec.document import FIT, Document, read_document
-from quasi2d_cli.spec.fit import Request
+from quasi2d_cli.spec.fit import FitOptions
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.overrides import Override
 from quasi2d_cli.spec.python_values import from_python
@@ -126,7 +126,7 @@ def run(
     document = read_document(spec)
     options = _options("run", overwrite, workers, scheduler, extend)
     if FIT in document.top:
-        return _fit(document, Request(), output, options)
+        return _fit(document, FitOptions(), output, options)
     path = _path(output, document.name)
     with PythonObserver() as observer:
         results = execute(load_spec(document), path, options, observer)
@@ -236,7 +236,7 @@ def fit(
     """
     if not isinstance(target or {}, Mapping):
         raise SpecError("target: write it as {result: value}")
-    request = Request(
+    request = FitOptions(
         data,
         [f"{key}={':'.join(map(str, ends))}" for key, ends in _ranges(vary or {}).items()],
         [f"{name}={value}" for name, value in from_python(target or {}).items()],
@@ -251,7 +251,7 @@ def fit(
     )
 
 
-def _fit(document: Document, request: Request, output: File | None, options: Options) -> Run:
+def _fit(document: Document, request: FitOptions, output: File | None, options: Options) -> Run:
     from quasi2d_cli.fitting import reading
     from quasi2d_cli.fitting import run as fitting
 
@@ -337,7 +337,9 @@ def plot(
     if not given or not all(isinstance(one, str | os.PathLike) for one in given):
         raise SpecError("plot takes what run or load returns, a result file, or several of these")
     runs = [one if isinstance(one, Run) else load(one) for one in given]
-    labels = sources if isinstance(sources, Mapping) else drawing.labels_of([r.path for r in runs])
+    labels = (
+        sources if isinstance(sources, Mapping) else drawing.file_labels([r.path for r in runs])
+    )
     files = {str(label): results_of(one) for label, one in zip(labels, runs, strict=True)}
     figure, warnings = drawing.draw(files, view, None if output is None else Path(output))
     for line in warnings:

@@ -271,11 +271,11 @@ def fit(
     from quasi2d_cli.cli import solving
     from quasi2d_cli.runner.options import Options
     from quasi2d_cli.spec.document import read_document
-    from quasi2d_cli.spec.fit import Request
+    from quasi2d_cli.spec.fit import FitOptions
     from quasi2d_cli.spec.overrides import read_overrides
 
     options = Options(overwrite, workers, scheduler, solving.command_line())
-    request = Request(data, vary or [], target or [], read_overrides(sets or [], []))
+    request = FitOptions(data, vary or [], target or [], read_overrides(sets or [], []))
     raise typer.Exit(solving.fit(read_document(spec), request, output, options, plot, quiet))
 
 

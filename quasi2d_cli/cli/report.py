@@ -12,7 +12,7 @@ from quasi2d_cli.cli.terminal import print_columns, print_err, print_out
 from quasi2d_cli.runner.options import Observer, progress_text
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.store import listing
-from quasi2d_cli.store.searching import WATCHED
+from quasi2d_cli.store.search_progress import WATCHED
 from quasi2d_cli.store.tables import Results
 
 _BAR_AFTER_SECONDS = 0.7

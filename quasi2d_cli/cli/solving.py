@@ -8,12 +8,12 @@ from quasi2d_cli.cli import report
 from quasi2d_cli.cli.report import Progress
 from quasi2d_cli.cli.terminal import print_err, print_out, shell_line
 from quasi2d_cli.errors import FileError, SpecError
-from quasi2d_cli.fitting.summary import StoredFit, amount
+from quasi2d_cli.fitting.summary import StoredFit, format_quantity
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.runner.engine import default_output, execute
 from quasi2d_cli.runner.options import Options, duration
 from quasi2d_cli.spec.document import FIT, Document, read_document
-from quasi2d_cli.spec.fit import Request
+from quasi2d_cli.spec.fit import FitOptions
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.spec.overrides import read_overrides
 from quasi2d_cli.store import listing
@@ -66,7 +66,7 @@ def run(
     """Solve a spec, or fit it if it has a `fit:`, and return the exit status."""
     document, overrides = read_document(spec_path), read_overrides(sets, overs)
     if FIT in document.top:
-        return fit(document, Request(overrides=overrides), output, options, plot, quiet)
+        return fit(document, FitOptions(overrides=overrides), output, options, plot, quiet)
     spec = load_spec(document, overrides)
     path = _result_path(output, spec.name)
     with Progress(quiet) as progress:
@@ -109,7 +109,7 @@ def optimize(
 
 def fit(
     document: Document,
-    request: Request,
+    request: FitOptions,
     output: str | None,
     options: Options,
     plot: bool,
@@ -132,7 +132,7 @@ def fit(
 def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
     document, overrides = read_document(spec_path), read_overrides(sets, overs)
     if FIT in document.top:
-        return _check_fit(document, Request(overrides=overrides))
+        return _check_fit(document, FitOptions(overrides=overrides))
     spec = load_spec(document, overrides)
     for study in spec.studies:
         grid = " x ".join(f"{axis.size} {axis.name}" for axis in study.axes)
@@ -149,8 +149,8 @@ def check(spec_path: Path, sets: list[str], overs: list[str]) -> None:
     )
 
 
-def _check_fit(document: Document, request: Request) -> None:
-    from quasi2d_cli.fitting.account import account
+def _check_fit(document: Document, request: FitOptions) -> None:
+    from quasi2d_cli.fitting.problem import describe_table
     from quasi2d_cli.fitting.reading import read_problem
 
     problem = read_problem(document, request)
@@ -158,11 +158,11 @@ def _check_fit(document: Document, request: Request) -> None:
     print_out(
         f"{problem.resolved['swimmer']}: a fit of {keys} to {plural(problem.rows.size, 'row')}"
     )
-    for line in account(problem):
+    for line in describe_table(problem):
         print_out(f"  {line}")
     for key in problem.fixed_keys:
         value, error = (
-            amount(v, key.column.kind.units) for v in (key.column.parsed[0], key.errors[0])
+            format_quantity(v, key.column.kind.units) for v in (key.column.parsed[0], key.errors[0])
         )
         print_out(f"  {key.column.name} is {value} ± {error}")
     for note in problem.notes:

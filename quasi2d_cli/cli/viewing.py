@@ -99,11 +99,11 @@ def plot(paths: list[Path], picture: Path | None, **options: Any) -> None:
 
     So a special view does not replace the picture of the file's default figure.
     """
-    from quasi2d_cli.plots.drawing import labels_of
+    from quasi2d_cli.plots.drawing import file_labels
     from quasi2d_cli.plots.views import View
 
     view, opened = View.of(**options), [_open(path) for path in paths]
-    labels = labels_of(paths)
+    labels = file_labels(paths)
     files = "_vs_".join(labels[:2]) + (f"_and_{len(paths) - 2}" if len(paths) > 2 else "")
     stem = "_".join(map(str, [files, *view.choices])).replace("/", "_")
     default = paths[0].with_name(stem + (".gif" if view.kind == ANIMATION else ".png"))

@@ -11,12 +11,12 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.tables import Table, read_table
 from quasi2d_cli.inputs.tables.columns import RoleOf, assign_roles
 from quasi2d_cli.inputs.tables.leftovers import refuse_summaries
-from quasi2d_cli.inputs.uncertain import split_uncertain
-from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.inputs.units import split_uncertain
 from quasi2d_cli.spec.document import FIT, Document
-from quasi2d_cli.spec.fit import Request
+from quasi2d_cli.spec.fit import FitOptions
 from quasi2d_cli.spec.inputs import Inputs, NamedFile, read_inputs
 from quasi2d_cli.spec.overrides import split_option
+from quasi2d_cli.spec.parsing import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.python_values import from_python
 from quasi2d_cli.wording import option
@@ -26,7 +26,11 @@ MOST_ROWS = 5000
 
 
 def open_data(
-    document: Document, block: dict[str, Any], request: Request, known: RoleOf, problems: Problems
+    document: Document,
+    block: dict[str, Any],
+    request: FitOptions,
+    known: RoleOf,
+    problems: Problems,
 ) -> tuple[Table, Inputs]:
     """Return the fit's table, and its text for embedding in the result file.
 

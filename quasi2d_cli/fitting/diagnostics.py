@@ -12,7 +12,7 @@ from quasi2d_cli.fitting.measurements import MeasuredResult
 from quasi2d_cli.fitting.model import RowModel
 from quasi2d_cli.fitting.predictions import has_box
 from quasi2d_cli.fitting.problem import FitProblem
-from quasi2d_cli.fitting.summary import amount
+from quasi2d_cli.fitting.summary import format_quantity
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.least_squares.estimate import Estimate, attainable_range
@@ -102,7 +102,7 @@ class Diagnostics:
 
     def _value(self, key: int, fraction: float) -> str:
         span = self.problem.ranges[key]
-        return amount(span.value(fraction), span.kind.units)
+        return format_quantity(span.value(fraction), span.kind.units)
 
     def _distances_beyond(self) -> Array:
         """Return how far each measurement lies outside all the predictions made so far.
@@ -139,7 +139,7 @@ class Diagnostics:
         if are_out.any():
             result, row = self.problem.measurement(worst)
             units = result.pick.about.units
-            value, low, high = (amount(v, units) for v in (result.values[row], *ends))
+            value, low, high = (format_quantity(v, units) for v in (result.values[row], *ends))
             where = f"{self.problem.rows.wheres[row]}: " * (self.problem.rows.size > 1)
             keys = self._names(range(len(self.problem.ranges)))
             count = int(are_out.sum())
@@ -277,7 +277,7 @@ class Diagnostics:
         radius = getattr(self.best_fit.model.sample.physical, "radius", np.inf)
         if has_box(self.problem) and _RADIUS not in varied and radius < _LIPID_RADIUS:
             yield (
-                f"the radius is fixed at {amount(radius, 'm')}, but a lipid is no disk in a "
+                f"the radius is fixed at {format_quantity(radius, 'm')}, but a lipid is no disk in a "
                 "continuum: its radius is only an effective one, and fixing it at the molecule's "
                 "size can halve the viscosity; vary the radius too, with several box sizes"
             )

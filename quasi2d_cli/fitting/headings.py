@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.names import nearest, split, squash
+from quasi2d_cli.inputs.names import nearest, normalize_name, split
 from quasi2d_cli.inputs.numbers import ANGLES, parse_number
 from quasi2d_cli.inputs.tables import Heading, Table, read_columns
 from quasi2d_cli.inputs.tables.cells import MISSING
-from quasi2d_cli.inputs.tables.columns import RoleOf, readings
+from quasi2d_cli.inputs.tables.columns import RoleOf, heading_candidates
 from quasi2d_cli.inputs.units import parse_quantity
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.picks import Pick, pick_result
-from quasi2d_cli.spec.cleaning import Vocabulary
 from quasi2d_cli.spec.fit import find_key
+from quasi2d_cli.spec.parsing import Vocabulary
 
 _ERROR = re.compile(r"(?:(.*?)[\s_-]+)?(?:error|err|uncertainty)", re.IGNORECASE)
 _SKIPPED = ("", "skip")
@@ -41,11 +41,11 @@ def key_roles(vocabulary: Vocabulary) -> RoleOf:
 
 def result_roles(outputs: Sequence[Output]) -> RoleOf:
     """Return a function that recognises the names of these results, and of any error."""
-    known = {squash(output.name.removesuffix("_si")) for output in outputs}
+    known = {normalize_name(output.name.removesuffix("_si")) for output in outputs}
 
     def role_of(name: str) -> str | None:
-        is_result = squash(split(name)[0].removesuffix("_si")) in known
-        return squash(name) if is_result or error_of(name) is not None else None
+        is_result = normalize_name(split(name)[0].removesuffix("_si")) in known
+        return normalize_name(name) if is_result or error_of(name) is not None else None
 
     return role_of
 
@@ -65,7 +65,7 @@ def read_headings(
             "each, with `skip` for one that is not needed"
         )
     headings = read_columns(table, *vocabularies, given=given or ())
-    kept = (heading for heading in headings if squash(heading.name) not in _SKIPPED)
+    kept = (heading for heading in headings if normalize_name(heading.name) not in _SKIPPED)
     headings = [_with_inner_unit(heading, vocabularies) for heading in kept]
     return [heading.with_pixel_size(pixel_size) if pixel_size else heading for heading in headings]
 
@@ -73,7 +73,7 @@ def read_headings(
 def _with_inner_unit(heading: Heading, vocabularies: Sequence[RoleOf]) -> Heading:
     """Read a heading such as radius_um_error as the error of radius, in µm."""
     owner = error_of(heading.name)
-    for reading in readings(owner) if owner else ():
+    for reading in heading_candidates(owner) if owner else ():
         if any(role_of(reading.name) for role_of in vocabularies):
             own = heading if heading.unit else reading
             name = f"{reading.name} error" if reading.unit else heading.name
@@ -111,8 +111,8 @@ def find_result(name: str, unit: str, outputs: Sequence[Output]) -> Pick | None:
     A heading with a unit means the result's SI form, if it has one.
     """
     head, *index = split(name)
-    known = {squash(output.name): output for output in outputs}
-    plain, in_si = known.get(squash(head)), known.get(squash(f"{head}_si"))
+    known = {normalize_name(output.name): output for output in outputs}
+    plain, in_si = known.get(normalize_name(head)), known.get(normalize_name(f"{head}_si"))
     is_plain = plain is not None and (not unit or unit == plain.units or not in_si)
     source = plain if is_plain else in_si
     return pick_result(".".join([source.name, *index]), outputs) if source else None
@@ -138,7 +138,7 @@ def result_scale(heading: Heading, about: Output) -> float:
 def error_hint(heading: Heading, results: Iterable[Heading]) -> str:
     """Return advice for an unknown heading that could be the error of one of `results`, or ""."""
     for result in results:
-        is_named = squash(heading.name).startswith(squash(result.name))
+        is_named = normalize_name(heading.name).startswith(normalize_name(result.name))
         is_like = error_of(heading.name) == "" or heading.unit in ("%", result.unit or "%")
         if is_named or (is_like and heading.column == result.column + 1):
             unit = f" ({unit})" if (unit := heading.unit or result.unit) else ""
@@ -156,7 +156,7 @@ def name_hint(heading: Heading, candidates: Iterable[Output]) -> str:
             if heading.unit:
                 parse_quantity(f"1 {heading.unit}", about.units)
             names.append(about.name.removeprefix("physical.").removesuffix("_si"))
-    if "radius" in names and squash(heading.name).startswith("diam"):
+    if "radius" in names and normalize_name(heading.name).startswith("diam"):
         return "; halve its values, and head it radius"
     errors = [f"{name} error" for name in names] if error_of(heading.name) else []
     close = nearest(heading.name, [*names, *errors])

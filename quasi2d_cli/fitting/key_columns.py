@@ -12,15 +12,14 @@ from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.headings import error_of, percentages, require_no_pixels
 from quasi2d_cli.inputs.tables import Heading, Table
 from quasi2d_cli.inputs.tables.cells import MISSING
-from quasi2d_cli.inputs.uncertain import Amount
-from quasi2d_cli.inputs.units import without_pixels
+from quasi2d_cli.inputs.units import Amount, without_pixels
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Kind, Measure, Number, Quantity, Whole
 from quasi2d_cli.spec.axes import Column
-from quasi2d_cli.spec.cleaning import Vocabulary
 from quasi2d_cli.spec.fit import find_key
-from quasi2d_cli.spec.uncertain import Uncertain, difference
+from quasi2d_cli.spec.parsing import Vocabulary
+from quasi2d_cli.spec.uncertain import UncertainValue, difference
 from quasi2d_cli.swimmers.common.physical import Physical
 
 
@@ -110,7 +109,7 @@ class UncertainKey:
     errors: Array
 
     @classmethod
-    def fixed(cls, key: Uncertain, rows: int) -> "UncertainKey":
+    def fixed(cls, key: UncertainValue, rows: int) -> "UncertainKey":
         column = Column(key.path, key.kind, [key.kind.plain(key.value)] * rows, key.where)
         return cls(column, np.full(rows, key.error))
 

@@ -10,7 +10,7 @@ import numpy as np
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.fitting.headings import error_of, find_result, percentages, result_scale
 from quasi2d_cli.inputs.tables import Heading, Table
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.picks import Pick
@@ -67,7 +67,7 @@ class MeasuredResult:
         return (
             f"{self.heading.where}: has no unit, so it is taken in units of "
             f"{self.pick.about.units}; if it has one, write it as in "
-            f"'{self.heading.name} ({handy(in_si.about.units)[0]})'"
+            f"'{self.heading.name} ({display_unit(in_si.about.units)[0]})'"
         )
 
     def errors_note(self) -> str:

@@ -13,7 +13,7 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.least_squares.misfit import Misfit
 from quasi2d_cli.numerics.least_squares.propagation import shift_slopes
 from quasi2d_cli.spec.axes import Column
-from quasi2d_cli.swimmers.disk.box import BOX_KEYS
+from quasi2d_cli.swimmers.disk import BOX_KEYS
 
 # Enough that a curve shows no corners at the width of a journal's column.
 _SAMPLES = 48

@@ -24,7 +24,7 @@ from quasi2d_cli.fitting.key_columns import (
 )
 from quasi2d_cli.fitting.measurements import MeasuredResult, read_measured
 from quasi2d_cli.fitting.problem import FitProblem, Rows
-from quasi2d_cli.inputs.names import match, plural, squash
+from quasi2d_cli.inputs.names import match, normalize_name, plural
 from quasi2d_cli.inputs.tables import Heading, Table
 from quasi2d_cli.inputs.tables.leftovers import leftover_notes, unheaded_notes
 from quasi2d_cli.numerics.arrays import Array
@@ -33,25 +33,25 @@ from quasi2d_cli.results import Output
 from quasi2d_cli.schema.keys import Group, keys_of
 from quasi2d_cli.schema.kinds import Kind, Number
 from quasi2d_cli.spec.axes import Column
-from quasi2d_cli.spec.cleaning import Problems
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.figure_check import check_figure
-from quasi2d_cli.spec.fit import Request, is_of_fit, plain_block, read_block, read_ranges
+from quasi2d_cli.spec.fit import FitOptions, is_of_fit, plain_block, read_block, read_ranges
 from quasi2d_cli.spec.inputs import Inputs
 from quasi2d_cli.spec.loading import Spec, draft_spec
 from quasi2d_cli.spec.overrides import Override
+from quasi2d_cli.spec.parsing import Problems
 from quasi2d_cli.spec.paths import with_value
 from quasi2d_cli.spec.ranges import Range
-from quasi2d_cli.spec.studies import vocabulary_of
 from quasi2d_cli.spec.study import build_point
-from quasi2d_cli.spec.uncertain import Uncertain, take_uncertain
+from quasi2d_cli.spec.study_builder import vocabulary_of
+from quasi2d_cli.spec.uncertain import UncertainValue, take_uncertain
 from quasi2d_cli.spec.validation import check_points
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 from quasi2d_cli.swimmers.common.physical import Physical
 from quasi2d_cli.wording import either, option
 
 
-def read_problem(document: Document, request: Request) -> FitProblem:
+def read_problem(document: Document, request: FitOptions) -> FitProblem:
     """Return the fit that a spec and the options in `request` describe.
 
     The columns that set keys are read first. They complete the spec, so that a point can be built,
@@ -130,7 +130,7 @@ def read_problem(document: Document, request: Request) -> FitProblem:
 
 
 def _resolved(
-    spec: Spec, block: dict[str, Any], ranges: list[Range], uncertain: list[Uncertain]
+    spec: Spec, block: dict[str, Any], ranges: list[Range], uncertain: list[UncertainValue]
 ) -> dict[str, Any]:
     """Return a spec that repeats the fit."""
     resolved = {key: value for key, value in spec.resolved.items() if key != "sweep"}
@@ -139,7 +139,9 @@ def _resolved(
     return resolved | {FIT: block | {"vary": {span.name: span.plain() for span in ranges}}}
 
 
-def _still_fixed(uncertain: list[Uncertain], rows: Rows) -> tuple[list[Uncertain], list[str]]:
+def _still_fixed(
+    uncertain: list[UncertainValue], rows: Rows
+) -> tuple[list[UncertainValue], list[str]]:
     """Return the uncertain keys that are neither varied nor in the table, and notes on the rest."""
     ways = {column.path: "the table sets it" for column in rows.conditions}
     ways |= {span.path: "it is varied" for span in rows.ranges}
@@ -158,7 +160,10 @@ def _swimmer(document: Document, overrides: list[Override]) -> type[Swimmer]:
             f"{document.source or 'the spec'}: a fit takes a spec without studies; copy one study "
             "to its own file"
         )
-    given = [document.top.get("swimmer"), *(o.raw for o in overrides if squash(o.key) == "swimmer")]
+    given = [
+        document.top.get("swimmer"),
+        *(o.raw for o in overrides if normalize_name(o.key) == "swimmer"),
+    ]
     if name := match(str(given[-1]), SWIMMERS):
         return SWIMMERS[name]
     draft_spec(document, overrides)
@@ -169,11 +174,11 @@ def _complete_rows(
     table: Table, conditions: dict[Heading, Column], ranges: list[Range], overrides: list[Override]
 ) -> Array:
     """Return a mask of the rows that have every key. Raises SpecError for a key given twice."""
-    ways = {squash(override.key): f"set by {option('set')}" for override in overrides}
-    ways |= {squash(span.name): "varied by the fit" for span in ranges}
+    ways = {normalize_name(override.key): f"set by {option('set')}" for override in overrides}
+    ways |= {normalize_name(span.name): "varied by the fit" for span in ranges}
     is_complete = np.ones(table.size, bool)
     for heading, column in conditions.items():
-        if way := ways.get(squash(column.name)):
+        if way := ways.get(normalize_name(column.name)):
             raise SpecError(
                 f"{heading.where}: is {way} too; remove one, or skip the column in fit.columns"
             )

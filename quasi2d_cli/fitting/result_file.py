@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.fitting.account import account
 from quasi2d_cli.fitting.diagnostics import Diagnostics
 from quasi2d_cli.fitting.predictions import Curves
+from quasi2d_cli.fitting.problem import describe_table
 from quasi2d_cli.fitting.saffman import SaffmanLength
 from quasi2d_cli.fitting.summary import MEASURED, RESIDUAL, ROW, SAFFMAN, UNBOUNDED, error_name
 from quasi2d_cli.numerics.arrays import Array
@@ -180,7 +180,7 @@ def fit_group(
         ),
         _variable("warnings", "", warnings, "what the data leave open, a line each"),
         _variable("result", "result", [m.name for m in problem.results], "what was measured"),
-        _variable("reading", "", "\n".join(account(problem)), "how the table was read"),
+        _variable("reading", "", "\n".join(describe_table(problem)), "how the table was read"),
         *_error_sources(found),
         *(_saffman(found, saffman) if saffman else []),
         *_profiles(found),

@@ -17,11 +17,11 @@ from quasi2d_cli.fitting.summary import GROUP
 from quasi2d_cli.numerics.least_squares.estimate import UndefinedModel
 from quasi2d_cli.runner.layout import spec_attributes
 from quasi2d_cli.runner.options import Observer, Options
-from quasi2d_cli.runner.solver import PointSolver, reuse
+from quasi2d_cli.runner.search_solver import PointSolver, reuse
 from quasi2d_cli.schema.yaml_writer import write_yaml
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.loading import fingerprint_of
-from quasi2d_cli.store.output import Claim
+from quasi2d_cli.store.output import OutputFile
 from quasi2d_cli.store.tables import Results
 
 
@@ -50,7 +50,7 @@ def fit(problem: FitProblem, output: Path, options: Options, observer: Observer)
     unstyled = {k: v for k, v in problem.resolved.items() if k not in spec.presentation}
     fingerprint = fingerprint_of(unstyled, spec.inputs.texts)
     texts = {"spec": spec.text, "resolved_spec": write_yaml(problem.resolved)}
-    with Claim(output, options.overwrite) as claim:
+    with OutputFile(output, options.overwrite) as claim:
         if finished := claim.finished(fingerprint):
             return reuse(finished, texts, claim, observer)
         with PointSolver(spec, options, observer, claim, fingerprint) as solver:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.inputs.names import plural
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.least_squares.misfit import ASSUMED_ERROR
 from quasi2d_cli.store import listing
@@ -35,11 +35,11 @@ def error_name(pattern: str) -> str:
 
 
 def _display_unit(unit: str, size: float) -> tuple[str, float]:
-    name, factor = handy(unit, abs(size))
+    name, factor = display_unit(unit, abs(size))
     return ("" if name == "1" else name), factor
 
 
-def amount(value: float | str, unit: str) -> str:
+def format_quantity(value: float | str, unit: str) -> str:
     """Format a value in SI with four digits and a convenient unit, such as "1.5 µm"."""
     if isinstance(value, str):
         return value
@@ -80,7 +80,7 @@ def key_unit(table: Table, name: str) -> tuple[str, float]:
     """Return a key's display unit and its size, chosen for the least value: nm for small boxes."""
     values = table.flat(name)
     sizes = np.abs(values[values != 0]) if values.dtype.kind == "f" else []
-    return handy(table.describe(name).units, min(sizes, default=None))
+    return display_unit(table.describe(name).units, min(sizes, default=None))
 
 
 def _column(table: Table, name: str, rows: range) -> list[str]:
@@ -240,7 +240,7 @@ class StoredFit:
         for value in distinct[:_MOST_UNBOUNDED]:
             rows = values == value
             keys = self.distinguishing_keys(rows)
-            marks = [f"{key} = {amount(v, table.describe(key).units)}" for key, v in keys]
+            marks = [f"{key} = {format_quantity(v, table.describe(key).units)}" for key, v in keys]
             where = f" at {', '.join(marks)}" if marks else ""
             error = table.flat(error_name(name))[rows][0]
             yield f"{lead}{where}: {_with_error(value, error, table.describe(name).units)}"

@@ -34,7 +34,7 @@ class NotText(SpecError):
     """A file that should be text is binary."""
 
 
-def unpaste(text: str) -> str:
+def clean_pasted_text(text: str) -> str:
     """Return text without the look-alike characters and code fences of a PDF or a web page."""
     if not text.isascii():
         for odd, plain in _LOOK_ALIKES.items():

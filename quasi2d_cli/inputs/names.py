@@ -12,7 +12,7 @@ _SPELT_OUT = str.maketrans(
 
 
 @lru_cache(maxsize=4096)
-def squash(name: str) -> str:
+def normalize_name(name: str) -> str:
     """Return a name's form for comparisons: no case or separators, and Greek letters spelt out."""
     plain = unicodedata.normalize("NFKC", name).casefold().translate(_SPELT_OUT)
     return re.sub(r"[\s_\-]+", "", plain)
@@ -25,7 +25,9 @@ def split(dotted: str) -> list[str]:
 
 def match(name: str, options: Iterable[str]) -> str | None:
     """Return the option that equals `name` but for case and separators, or None."""
-    return next((option for option in options if squash(option) == squash(name)), None)
+    return next(
+        (option for option in options if normalize_name(option) == normalize_name(name)), None
+    )
 
 
 def match_key(name: str, options: Collection[str]) -> str | None:
@@ -35,8 +37,8 @@ def match_key(name: str, options: Collection[str]) -> str | None:
 
 def nearest(name: str, options: Iterable[str]) -> str | None:
     """Return the option that `name` is most likely a misspelling of, or None if none is close."""
-    squashed = {squash(option): option for option in options}
-    close = difflib.get_close_matches(squash(name[:80]), squashed, n=1, cutoff=0.66)
+    squashed = {normalize_name(option): option for option in options}
+    close = difflib.get_close_matches(normalize_name(name[:80]), squashed, n=1, cutoff=0.66)
     return squashed[close[0]] if close else None
 
 

@@ -4,7 +4,7 @@ import math
 import re
 from numbers import Real
 
-from quasi2d_cli.inputs.decoding import unpaste
+from quasi2d_cli.inputs.decoding import clean_pasted_text
 from quasi2d_cli.inputs.names import quote
 
 _DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
@@ -50,7 +50,7 @@ def parse_number(raw: object, *, units: str = "1") -> float:
 
 
 def _from_text(raw: str, units: str) -> float:
-    text = unpaste(raw[:200]).strip().lower().translate(_SYMBOLS)
+    text = clean_pasted_text(raw[:200]).strip().lower().translate(_SYMBOLS)
     text = re.sub(f"[{_SUPERSCRIPTS}]+", lambda m: "^" + m[0].translate(_FROM_SUPERSCRIPT), text)
     unit = 1.0
     if found := _ANGLE.fullmatch(text):

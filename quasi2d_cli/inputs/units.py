@@ -3,9 +3,9 @@
 import math
 import re
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
-from quasi2d_cli.inputs.decoding import unpaste
+from quasi2d_cli.inputs.decoding import clean_pasted_text
 from quasi2d_cli.inputs.names import quote
 from quasi2d_cli.inputs.numbers import ONLY_IN_A_FIT, PLUS_MINUS, parse_number
 
@@ -67,7 +67,7 @@ _ONE_UNIT = r"(?:[^\W\d]|°)+(?:(?:\^|\*\*)-?[0-9]|⁻?[¹²³])?"
 _UNITS = re.compile(rf"(?:1?/\s*)?\(?{_ONE_UNIT}\)?(?:(?:\s*[*/]\s*|\s+)\(?{_ONE_UNIT}\)?){{0,5}}")
 
 
-def handy(unit: str, size: float | None = None) -> tuple[str, float]:
+def display_unit(unit: str, size: float | None = None) -> tuple[str, float]:
     """Return the unit in which to display an SI unit, and its size in SI: ("µm", 1e-6) for "m".
 
     `size` is a typical value in SI. If it is a molecular length, the unit is nm.
@@ -77,9 +77,9 @@ def handy(unit: str, size: float | None = None) -> tuple[str, float]:
     return _DISPLAY_UNITS.get(unit, (unit, 1.0))
 
 
-def readable(unit: str, size: float) -> tuple[str, float]:
-    """Return the unit of `handy`, or a larger one if `size` is too many of it: mm for a fish."""
-    usual = handy(unit)
+def display_unit_for_size(unit: str, size: float) -> tuple[str, float]:
+    """Return the unit of `display_unit`, or a larger one if `size` is too many of it: mm for a fish."""
+    usual = display_unit(unit)
     if abs(size) < _UNWIELDY * usual[1]:
         return usual
     fitting = [larger for larger in _LARGER_UNITS.get(unit, {}).items() if larger[1] <= abs(size)]
@@ -145,7 +145,7 @@ def _conversion(unit: str, target: str) -> tuple[float, float]:
 
 def split_quantity(text: str) -> tuple[str, str]:
     """Return the number as it is written, and the unit, which is "" if there is none."""
-    text = unpaste(text[:200]).strip()
+    text = clean_pasted_text(text[:200]).strip()
     found = _SPLIT.fullmatch(re.sub(r"\s1/", " /", text))
     return (found[1], found[2]) if found else (text, "")
 
@@ -162,7 +162,7 @@ def parse_quantity(raw: object, target: str) -> float:
     Raises:
         ValueError: With a message that says how to write the quantity.
     """
-    example = f"as in '1 {handy(target)[0]}'"
+    example = f"as in '1 {display_unit(target)[0]}'"
     text, unit = split_quantity(str(raw))
     if text.lower() in ("inf", ".inf", "infinite", "infinity", "∞"):
         return math.inf
@@ -187,3 +187,47 @@ def parse_quantity(raw: object, target: str) -> float:
         ) from None
     # Fifteen digits, so that 10 um and 0.01 mm are the same number.
     return number if unit == target else float(f"{number * scale + offset:.15g}")
+
+
+# What follows the bracket belongs to both numbers: a unit, and perhaps a power of ten.
+_BRACKETED = re.compile(r"\(([^()]*)\)(.*)")
+# In 1.45 ± 0.04e-9 and 14 ± 2 × 10^-9, the power may be meant for the plain value too.
+_PLAIN = re.compile(r"[+-]?[0-9.,]+\s*")
+_SHARED_POWER = re.compile(r"\s*(?:0?[.,][0-9]+[eE][+-]?[0-9]|[0-9.,]+\s*[x×*·]\s*10)")
+
+
+class Amount(NamedTuple):
+    """A number and its unit as written. The unit is "" for none, and "%" for a relative error."""
+
+    number: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number!r} {self.unit}".strip()
+
+
+def split_uncertain(text: str) -> tuple[Amount, Amount | None]:
+    """Return the value and its error, if it has one. Raises ValueError.
+
+    The forms are "2 ± 0.1 µm", "(2 ± 0.1) µm", "2 µm ± 100 nm" and "2 µm ± 5%"; +- stands for ±.
+    """
+    text = clean_pasted_text(text[:200]).strip()
+    inner, tail = found.groups() if (found := _BRACKETED.fullmatch(text)) else (text, "")
+    parts = PLUS_MINUS.split(inner, maxsplit=1)
+    if len(parts) == 1:
+        return _amount(text), None
+    if not found and _PLAIN.fullmatch(parts[0]) and _SHARED_POWER.match(parts[1]):
+        raise ValueError(
+            f"{quote(text)} does not show whether the power of ten is the value's too; write it "
+            "like (1.45 ± 0.04)e-9, or give each number its own unit"
+        )
+    value, error = (_amount(part if part.endswith("%") else part + tail) for part in parts)
+    unit = value.unit or (error.unit if error.unit != "%" else "")
+    return Amount(value.number, unit), Amount(error.number, error.unit or unit)
+
+
+def _amount(text: str) -> Amount:
+    number, unit = (text[:-1], "%") if text.endswith("%") else split_quantity(text)
+    if "°" in number and not unit:
+        number, unit = number.replace("°", ""), "degree"
+    return Amount(parse_number(number), unit)

@@ -161,7 +161,7 @@ def refine_until(
     return Refined(answers, estimate, resolution)
 
 
-def doubling_limit(coarse: Array, fine: Array, order: int) -> Array:
+def richardson_limit(coarse: Array, fine: Array, order: int) -> Array:
     """Return the Richardson extrapolation of a result whose error falls as terms^(−order).
 
     `fine` was computed with twice the terms of `coarse`, and is cut to the shape of `coarse`.

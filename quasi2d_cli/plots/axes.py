@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox
 
 from quasi2d_cli.errors import Quasi2dWarning, SpecError
 from quasi2d_cli.inputs.names import plural
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.spec.figure import Frame, shown_end
@@ -178,7 +178,7 @@ def set_limits(
         units: The stored unit of the quantity on this axis.
         values: The data along this axis, in its display unit.
         to_axis: Converts a value in the display unit to the axis's coordinate.
-        size: The typical value that `handy` was given to choose the display unit, if any.
+        size: The typical value that `display_unit` was given to choose the display unit, if any.
     """
     key = f"{axis}lim"
     try:
@@ -189,7 +189,7 @@ def set_limits(
         return
     axes.set(**{key: [None if end is None else to_axis(end) for end in ends]})
     if not is_text(values):
-        unit = handy(units, size)[0] if is_si(units) else ""
+        unit = display_unit(units, size)[0] if is_si(units) else ""
         _warn_if_empty(key, ends, unit, values[np.isfinite(values)])
 
 

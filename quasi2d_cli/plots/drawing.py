@@ -135,7 +135,7 @@ def _write(path: Path, picture: io.BytesIO) -> None:
         raise FileError(f"{path}: cannot be written ({error.strerror}); {remedy}") from None
 
 
-def labels_of(paths: list[Path]) -> list[str]:
+def file_labels(paths: list[Path]) -> list[str]:
     """Return the files' stems, with as many of their folders as are needed to tell them apart."""
     stems = [path.with_name(Path(path.name.removesuffix(".partial")).stem) for path in paths]
     for named in (stems, paths):

@@ -17,7 +17,7 @@ from quasi2d_cli.fitting.summary import (
     key_unit,
 )
 from quasi2d_cli.inputs.names import match, match_key, quote, suggest
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.plots.axes import allowed_scale, set_limits, warn_if_log_hides
 from quasi2d_cli.plots.picture import Picture
@@ -72,12 +72,12 @@ def _set_scale(axes: Axes, axis: str, requested: str, values: Array) -> None:
 
 
 def _label_x(axes: Axes, about: Output, unit: str) -> None:
-    axes.set_xlabel(axis_label(about).replace(f"({handy(about.units)[0]})", f"({unit})"))
+    axes.set_xlabel(axis_label(about).replace(f"({display_unit(about.units)[0]})", f"({unit})"))
 
 
 def _limit_x(axes: Axes, panel: Panel, units: str, factor: float, x: Array) -> None:
     """Apply xlim to an axis whose unit has the size `factor`. Plain limits keep the usual unit."""
-    ratio = handy(units)[1] / factor
+    ratio = display_unit(units)[1] / factor
     set_limits(axes, panel, "x", units, x if is_text(x) else x / ratio, lambda end: end * ratio)
 
 
@@ -127,7 +127,7 @@ def draw_fit(axes: Axes, results: Results, panel: Panel) -> None:
         style = {"color": colour} if len(series) > 1 else style
         if along == fit.curve_key:
             across = fit["curve_x"][curve] / key_unit(table, along)[1]
-            axes.plot(across, fit["curve_y"][number, curve] / handy(about.units)[1], **style)
+            axes.plot(across, fit["curve_y"][number, curve] / display_unit(about.units)[1], **style)
         else:
             axes.plot(x[rows], displayed(table, name)[rows], "_", markersize=14, **style)
         _draw_unbounded(axes, table, UNBOUNDED.format(name), rows, colour)
@@ -188,7 +188,7 @@ def draw_profile(axes: Axes, results: Results, panel: Panel) -> None:
     fit = _open(results)
     key = _choose(panel.x, list(fit["key"]), panel.point, "varied key")
     about = Output(fit["key"][key], fit["unit"][key], "", fit["symbol"][key])
-    unit, factor = handy(about.units, abs(fit["value"][key]))
+    unit, factor = display_unit(about.units, abs(fit["value"][key]))
     is_known = np.isfinite(fit["profile_value"][key])
     x = fit["profile_value"][key][is_known] / factor
     rises = (fit["profile_chi_square"][key][is_known] - fit["chi_square"]) / fit["variance"]

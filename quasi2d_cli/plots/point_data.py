@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.overview import best_keys
 from quasi2d_cli.plots.selection import check_point
@@ -111,7 +111,7 @@ class PointData:
         """Return an array's display unit, and the factor from its stored values to that unit."""
         own = self.table.describe(name).units
         size, in_si = self._in_si.get(own, (nan, ""))
-        label, factor = handy(in_si, self._extent)
+        label, factor = display_unit(in_si, self._extent)
         return (label, size / factor) if isfinite(size) else (own, 1.0)
 
     def scalar(self, name: str) -> Array:

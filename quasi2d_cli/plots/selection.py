@@ -3,7 +3,7 @@
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.names import match, match_key, quote, split, suggest
 from quasi2d_cli.results import is_scale, is_si
-from quasi2d_cli.store.salience import ranked, telling_items
+from quasi2d_cli.store.ranking import ranked, varying_items
 from quasi2d_cli.store.tables import Results, Table, is_text
 
 # A scene's default result is looked for among this many bodies.
@@ -53,7 +53,7 @@ def pick_y(table: Table, name: str | None) -> str:
     """
     if name:
         return _find_number(table, name, table.columns, "result")
-    first, items = table.columns[0], telling_items(table, _MOST_BODIES)
+    first, items = table.columns[0], varying_items(table, _MOST_BODIES)
     known = [key for key in table.known_in_si(table.columns) if not is_scale(key)]
     if f"{first}_si" in known:
         known += [key for key in items if is_si(table.describe(key).units)]

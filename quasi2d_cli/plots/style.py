@@ -14,7 +14,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.font_manager import get_font_names
 
 from quasi2d_cli.inputs.names import printable
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, is_si
 from quasi2d_cli.store.tables import Table, is_text
@@ -87,7 +87,7 @@ def _name(about: Output) -> str:
 def _unit(about: Output) -> str:
     """Return the unit for a label, or "" if a symbol already shows how the result is scaled."""
     is_needed = is_si(about.units) or (about.units != "1" and not about.symbol)
-    return handy(about.units)[0] if is_needed else ""
+    return display_unit(about.units)[0] if is_needed else ""
 
 
 def time_colours(duration: float) -> ScalarMappable:
@@ -132,14 +132,14 @@ def value_label(about: Output, value: Any) -> str:
     """Return a label such as "λ = 10 µm", from a value in its stored unit."""
     if isinstance(value, str):
         return f"{_name(about)} = {escape(value)}"
-    number = number_label(value / handy(about.units)[1], about)
+    number = number_label(value / display_unit(about.units)[1], about)
     return f"{_name(about)} = {number} {escape(_unit(about)) * isfinite(value)}".rstrip()
 
 
 def displayed(table: Table, name: str) -> Array:
     """Return a result or a swept key over the whole grid, in its display unit."""
     values = table.grid(name)
-    return values if is_text(values) else values / handy(table.describe(name).units)[1]
+    return values if is_text(values) else values / display_unit(table.describe(name).units)[1]
 
 
 def missed_label(table: Table) -> str:

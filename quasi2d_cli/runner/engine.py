@@ -13,7 +13,7 @@ from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.scheduling import Dispatcher, PendingPoints
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.store.journal import Journal, batch_of
-from quasi2d_cli.store.output import Claim, other_version
+from quasi2d_cli.store.output import OutputFile, other_version
 from quasi2d_cli.store.provenance import inherit
 from quasi2d_cli.store.tables import Batch, Results
 from quasi2d_cli.wording import option
@@ -26,7 +26,7 @@ def default_output(name: str) -> Path:
 def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> Results:
     """Solve the spec's points that `output` lacks, write the file, and return its results."""
     started = time.monotonic()
-    with Claim(output, options.overwrite) as claim:
+    with OutputFile(output, options.overwrite) as claim:
         finished = claim.existing() if options.extend or not options.overwrite else None
         is_same = bool(finished and finished.attributes.get("fingerprint") == spec.fingerprint)
         if finished and is_same and not finished.failed:
@@ -57,7 +57,7 @@ def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> R
 
 
 def _solve_pending(
-    spec: Spec, journal: Journal, claim: Claim, options: Options, observer: Observer
+    spec: Spec, journal: Journal, claim: OutputFile, options: Options, observer: Observer
 ) -> None:
     works = []
     for study, forecast in zip(spec.studies, spec.forecasts, strict=True):
@@ -98,7 +98,7 @@ class ResumedRun:
     """
 
     def __init__(
-        self, spec: Spec, options: Options, claim: Claim, finished: Results | None
+        self, spec: Spec, options: Options, claim: OutputFile, finished: Results | None
     ) -> None:
         self._spec, self._options, self._claim = spec, options, claim
         self.journal, self.outdated = Journal(empty_results(spec, options.command)), ""

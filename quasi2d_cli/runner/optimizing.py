@@ -23,7 +23,7 @@ from quasi2d_cli.runner.layout import (
     unstyled_fingerprint,
 )
 from quasi2d_cli.runner.options import Observer, Options
-from quasi2d_cli.runner.solver import PointSolver, reuse
+from quasi2d_cli.runner.search_solver import PointSolver, reuse
 from quasi2d_cli.schema.kinds import Number, Whole
 from quasi2d_cli.schema.picks import Pick, pick_result
 from quasi2d_cli.spec.axes import Column
@@ -33,8 +33,8 @@ from quasi2d_cli.spec.overrides import Override
 from quasi2d_cli.spec.paths import with_value
 from quasi2d_cli.spec.ranges import Range
 from quasi2d_cli.spec.study import without_pictures
-from quasi2d_cli.store.output import Claim
-from quasi2d_cli.store.searching import Watch
+from quasi2d_cli.store.output import OutputFile
+from quasi2d_cli.store.search_progress import SearchGoal
 from quasi2d_cli.store.tables import Batch, Results, Table, Variable
 
 # A best value within this share of its range from an end is reported as lying on it.
@@ -121,13 +121,15 @@ def _pick(goal: Goal, outputs: list[Output]) -> Pick:
         raise SpecError(str(error)) from None
 
 
-def _watch(goal: Goal, pick: Pick, columns: list[Column]) -> Watch:
+def _watch(goal: Goal, pick: Pick, columns: list[Column]) -> SearchGoal:
     """Return what the progress display needs to show the best point so far."""
 
     def read(keys: Any, solution: Solution) -> list[float]:
         return [pick.of(solution), *(c.kind.parse(reduce(getitem, c.path, keys)) for c in columns)]
 
-    return Watch(goal.maximize, [pick.about, *(coordinate(c, TRIAL).about for c in columns)], read)
+    return SearchGoal(
+        goal.maximize, [pick.about, *(coordinate(c, TRIAL).about for c in columns)], read
+    )
 
 
 def optimize(
@@ -174,7 +176,7 @@ def optimize(
         fixed = [Override("", c.name, c.kind.plain(best[c.name]), c.where, False) for c in columns]
         return load_spec(document, overrides + fixed)
 
-    with Claim(output, options.overwrite) as claim:
+    with OutputFile(output, options.overwrite) as claim:
         if finished := claim.finished(fingerprint):
             texts = spec_texts(spec_at(finished.optimization["best"]))
             return reuse(finished, texts, claim, observer)

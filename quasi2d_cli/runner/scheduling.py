@@ -20,7 +20,7 @@ from quasi2d_cli.runner.tasks import OnProgress, PointProgress, Pool, Task, Work
 from quasi2d_cli.spec.inputs import Inputs
 from quasi2d_cli.spec.validation import Forecast
 from quasi2d_cli.store.journal import SavedState
-from quasi2d_cli.store.output import Claim
+from quasi2d_cli.store.output import OutputFile
 from quasi2d_cli.store.tables import Batch
 from quasi2d_cli.wording import either
 
@@ -125,7 +125,9 @@ class Dispatcher:
     `done` and `total` are the counts of points that are reported to the observer.
     """
 
-    def __init__(self, inputs: Inputs, options: Options, observer: Observer, claim: Claim) -> None:
+    def __init__(
+        self, inputs: Inputs, options: Options, observer: Observer, claim: OutputFile
+    ) -> None:
         self._inputs, self._observer, self._claim = inputs, observer, claim
         self._pools = PoolChooser(inputs.texts, self._on_progress, options, observer)
         self.done = 0

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from quasi2d_cli.inputs.decoding import unpaste
+from quasi2d_cli.inputs.decoding import clean_pasted_text
 from quasi2d_cli.inputs.names import printable, quote
 
 #: Forty Fourier modes with their coefficients written in full take about 3,000 characters.
@@ -87,7 +87,7 @@ def parse(text: str, functions: Collection[str]) -> Node:
     """
     if len(text) > MOST_CHARACTERS:
         raise ValueError(f"has {len(text):,} characters, and the limit is {MOST_CHARACTERS:,}")
-    return _Parser(unpaste(text), functions).parse_all()
+    return _Parser(clean_pasted_text(text), functions).parse_all()
 
 
 def _tokens(text: str) -> Iterator[_Token]:

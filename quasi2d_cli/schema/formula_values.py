@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from quasi2d_cli.inputs.decoding import unpaste
+from quasi2d_cli.inputs.decoding import clean_pasted_text
 from quasi2d_cli.inputs.names import nearest, quote
 from quasi2d_cli.schema.formula import FormulaError, Node, parse
 
@@ -95,7 +95,7 @@ _CONSTANTS = {"pi": math.pi, "π": math.pi, "Pi": math.pi, "PI": math.pi, "e": m
 _CONSTANTS |= dict.fromkeys(("°", "deg"), math.pi / 180)
 
 
-def is_taken(name: str) -> bool:
+def is_reserved_name(name: str) -> bool:
     """Return whether a variable of this name would be confused with a function or with π."""
     return name.lower() in _FUNCTION_NAMES or _CONSTANTS.get(name) == math.pi or "π" in name
 
@@ -111,7 +111,7 @@ class Formula:
     @lru_cache(maxsize=64)
     def read(cls, text: str) -> Self:
         """Parse a formula, or raise ValueError at its mistake. `check_names` checks its names."""
-        formula = cls(unpaste(text), parse(text, _FUNCTION_NAMES))
+        formula = cls(clean_pasted_text(text), parse(text, _FUNCTION_NAMES))
         for node in formula.tree.walk():
             if node.symbol in _UNARY and len(node.arguments) > 1:
                 raise formula.error(node, f"{node.symbol} takes one value; write a decimal point")

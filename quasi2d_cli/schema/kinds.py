@@ -12,9 +12,9 @@ from typing import Any
 
 from pydantic_core import core_schema
 
-from quasi2d_cli.inputs.names import match, quote, squash, suggest
+from quasi2d_cli.inputs.names import match, normalize_name, quote, suggest
 from quasi2d_cli.inputs.numbers import parse_number
-from quasi2d_cli.inputs.units import handy, parse_quantity, without_pixels
+from quasi2d_cli.inputs.units import display_unit, parse_quantity, without_pixels
 
 AUTO = "auto"
 
@@ -41,7 +41,7 @@ class Kind(ABC):
 
     def parse(self, raw: Any) -> Any:
         """Return the checked value. Raise ValueError with a message that says what to write."""
-        if self.auto and isinstance(raw, str) and squash(raw) == AUTO:
+        if self.auto and isinstance(raw, str) and normalize_name(raw) == AUTO:
             return AUTO
         return self._parse(raw)
 
@@ -178,7 +178,7 @@ class Quantity(Number):
         return (_cached_quantity if type(raw) is str else _quantity)(raw, self.units)
 
     def _schema(self) -> dict[str, Any]:
-        return {"type": ["string", "number"], "examples": [f"1 {handy(self.units)[0]}"]}
+        return {"type": ["string", "number"], "examples": [f"1 {display_unit(self.units)[0]}"]}
 
 
 class InSI(float):
@@ -238,7 +238,7 @@ class Flag(Kind):
         return "true, false"
 
     def _parse(self, raw: Any) -> bool:
-        word = squash(str(raw)) if isinstance(raw, str | bool) else ""
+        word = normalize_name(str(raw)) if isinstance(raw, str | bool) else ""
         if word not in ("true", "yes", "on", "false", "no", "off"):
             raise ValueError(f"expected true or false, found {quote(raw)}")
         return word in ("true", "yes", "on")

@@ -73,7 +73,7 @@ class Pick:
             return abs(first * second) ** 0.5
         if not self.index:
             return abs(self.of(solution))
-        arrays = (solution.arrays.get(name, nan) for name in kin_of(self.source.name))
+        arrays = (solution.arrays.get(name, nan) for name in vector_components(self.source.name))
         return float(np.fmax.reduce([np.fmax.reduce(np.abs(a), axis=None) for a in arrays]))
 
     def items(self, rows: Array) -> Array:
@@ -90,7 +90,7 @@ class Pick:
             return nan
 
 
-def kin_of(name: str) -> set[str]:
+def vector_components(name: str) -> set[str]:
     """Return a result's name, and that of the other component if it is a vector's x or y."""
     return {name, name.replace("_x", "_y"), name.replace("_y", "_x")}
 

@@ -11,7 +11,7 @@ from typing import Any, Self
 import yaml
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.decoding import unpaste
+from quasi2d_cli.inputs.decoding import clean_pasted_text
 from quasi2d_cli.inputs.names import quote
 from quasi2d_cli.wording import option
 
@@ -53,7 +53,7 @@ def read_yaml(text: str, name: str, problems: list[str], *, lines: bool = True) 
     Raises:
         SpecError: If the document cannot be read.
     """
-    text = unpaste(text)
+    text = clean_pasted_text(text)
     if not text.isascii():
         text = _CURLY_QUOTED.sub(lambda m: m[1] + "'" + m[2].replace("'", "''") + "'", text)
     readings, failures = [], []

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from quasi2d_cli.inputs.names import match, quote, squash
+from quasi2d_cli.inputs.names import match, normalize_name, quote
 from quasi2d_cli.results import ZIP
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Choice, Kind, Number, Whole
 from quasi2d_cli.schema.yaml_reader import where_of
-from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
+from quasi2d_cli.spec.parsing import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.paths import Path, dotted, resolve
 from quasi2d_cli.wording import either
 
@@ -98,7 +98,7 @@ def entries(raw: Any, where: str, problems: Problems) -> list[tuple[str, Any, st
     flat = []
     for key, value in raw.items():
         here = where_of(key) or where
-        if _holds_keys(squash(str(key)), value):
+        if _holds_keys(normalize_name(str(key)), value):
             flat += [(f"{key}.{k}", v, w) for k, v, w in entries(value, here, problems)]
         else:
             flat.append((str(key), value, here))
@@ -121,7 +121,7 @@ def read_axis(
 
     `given` is the tree of the study's fixed keys, from which a wrong name's correction is guessed.
     """
-    if squash(name) != ZIP:
+    if normalize_name(name) != ZIP:
         column = _read_column(name, raw, where, vocabulary, problems, given)
         return Axis((column,)) if column else None
     read = [

@@ -12,9 +12,9 @@ from quasi2d_cli.inputs.decoding import decode, read_bytes
 from quasi2d_cli.inputs.files import HDF5
 from quasi2d_cli.schema.yaml_reader import read_yaml
 from quasi2d_cli.schema.yaml_writer import write_yaml
-from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.spec.parsing import Problems
 from quasi2d_cli.spec.python_values import from_python, with_files
-from quasi2d_cli.spec.studies import named_layer
+from quasi2d_cli.spec.study_builder import named_layer
 from quasi2d_cli.wording import command, either
 
 MOST_BYTES = 2_000_000

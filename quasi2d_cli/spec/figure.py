@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from quasi2d_cli.inputs.names import quote
 from quasi2d_cli.inputs.numbers import ANGLES, parse_number
-from quasi2d_cli.inputs.units import handy, parse_quantity
+from quasi2d_cli.inputs.units import display_unit, parse_quantity
 from quasi2d_cli.results import is_si
 from quasi2d_cli.schema.keys import Keys
 from quasi2d_cli.schema.kinds import AUTO, Choice, Flag, Number, Several, Text, Whole
@@ -48,7 +48,7 @@ def shown_end(end: float | str, units: str, size: float | None = None) -> float 
         return parse_number(end, units=units)
     if not is_si(units):
         raise ValueError(f"{quote(end)} has a unit, and this axis has none; give a plain number")
-    return parse_quantity(end, units) / handy(units, size)[1]
+    return parse_quantity(end, units) / display_unit(units, size)[1]
 
 
 Scale = Annotated[str, Choice(SCALES, about="the axis's scale")]

@@ -9,11 +9,11 @@ from quasi2d_cli.inputs.names import match, quote, split, suggest
 from quasi2d_cli.results import ERROR, FRAME, Output
 from quasi2d_cli.schema.keys import Group
 from quasi2d_cli.schema.picks import LISTED, pick_result
-from quasi2d_cli.spec.cleaning import Problems, canonical, clean
 from quasi2d_cli.spec.figure import MOST_PANELS, Figure, shown_end
+from quasi2d_cli.spec.parsing import Problems, canonical, clean
 from quasi2d_cli.spec.paths import locate, plain
-from quasi2d_cli.spec.studies import vocabulary_of
 from quasi2d_cli.spec.study import Study
+from quasi2d_cli.spec.study_builder import vocabulary_of
 from quasi2d_cli.spec.validation import missing_keys
 from quasi2d_cli.swimmers import SWIMMERS
 

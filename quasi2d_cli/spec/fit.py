@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from quasi2d_cli.inputs.names import quote, split, squash
+from quasi2d_cli.inputs.names import normalize_name, quote, split
 from quasi2d_cli.schema.keys import Conflict, Keys, keys_of
 from quasi2d_cli.schema.kinds import Choice, File, Kind, Several, Text, Whole
 from quasi2d_cli.schema.yaml_reader import where_of
 from quasi2d_cli.spec.axes import entries
-from quasi2d_cli.spec.cleaning import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.document import FIT, Document
 from quasi2d_cli.spec.overrides import Override, split_option
+from quasi2d_cli.spec.parsing import Problems, Vocabulary, name_keys
 from quasi2d_cli.spec.paths import Path, dotted, locate, plain, resolve
 from quasi2d_cli.spec.ranges import Range, read_range
 from quasi2d_cli.swimmers.common.physical import metres
@@ -65,7 +65,7 @@ class Fit(Keys):
 
 
 @dataclass(frozen=True)
-class Request:
+class FitOptions:
     """The options of a fit that are given outside the spec.
 
     Attributes:
@@ -82,10 +82,10 @@ class Request:
 
 
 def is_of_fit(override: Override) -> bool:
-    return squash(split(override.key)[0]) == FIT
+    return normalize_name(split(override.key)[0]) == FIT
 
 
-def read_block(document: Document, request: Request, problems: Problems) -> dict[str, Any]:
+def read_block(document: Document, request: FitOptions, problems: Problems) -> dict[str, Any]:
     """Return the parsed values of `fit:`, with overrides applied. Each key keeps its location."""
     kinds: Mapping[str, Any] = keys_of(Fit)
     layers = [(document.top.get(FIT) or {}, locate(document.top, FIT))]
@@ -127,7 +127,7 @@ def find_key(name: str, vocabulary: Vocabulary) -> tuple[Path, Kind]:
 
 
 def read_ranges(
-    block: Mapping[str, Any], request: Request, vocabulary: Vocabulary, problems: Problems
+    block: Mapping[str, Any], request: FitOptions, vocabulary: Vocabulary, problems: Problems
 ) -> list[Range]:
     """Return the ranges of the keys to fit.
 
@@ -137,11 +137,11 @@ def read_ranges(
     own = _ranges(written, f"{FIT}.vary.", vocabulary, problems)
     options = (split_option("vary", text, "bq=0.5:3") for text in request.vary)
     added = _ranges(list(options), "", vocabulary, problems)
-    fixed = {squash(override.key) for override in request.overrides}
+    fixed = {normalize_name(override.key) for override in request.overrides}
     for name in added:
-        if squash(name) in fixed:
+        if normalize_name(name) in fixed:
             problems.add(added[name].where, name, f"is fixed by {option('set')} too; keep one")
-    ranges = {name: span for name, span in own.items() if squash(name) not in fixed} | added
+    ranges = {name: span for name, span in own.items() if normalize_name(name) not in fixed} | added
     if not problems.found and not 0 < len(ranges) <= MOST_KEYS:
         example = option("vary", {"physical.membrane_viscosity": ("1e-11 Pa s m", "1e-6 Pa s m")})
         problems.add(

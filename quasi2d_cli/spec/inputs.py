@@ -13,7 +13,7 @@ from quasi2d_cli.inputs.files import MOST_BYTES, bytes_of, content_of
 from quasi2d_cli.schema.collections import Either
 from quasi2d_cli.schema.keys import Group, keys_of
 from quasi2d_cli.schema.kinds import File, Kind
-from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.spec.parsing import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.swimmers import SWIMMERS

@@ -9,18 +9,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from quasi2d_cli.inputs.names import match, quote, squash, suggest
+from quasi2d_cli.inputs.names import match, normalize_name, quote, suggest
 from quasi2d_cli.schema.kinds import Text
 from quasi2d_cli.schema.yaml_reader import where_of
 from quasi2d_cli.spec.axes import MOST_POINTS
-from quasi2d_cli.spec.cleaning import Problems, clean
 from quasi2d_cli.spec.document import FIT, WHOLE_SPEC, Document, Source, read_document
 from quasi2d_cli.spec.figure_check import check_figure, read_figure
 from quasi2d_cli.spec.inputs import Inputs, named_files, read_inputs
 from quasi2d_cli.spec.overrides import Override
+from quasi2d_cli.spec.parsing import Problems, clean
 from quasi2d_cli.spec.paths import locate
-from quasi2d_cli.spec.studies import StudyBuilder, named_layer
 from quasi2d_cli.spec.study import Study
+from quasi2d_cli.spec.study_builder import StudyBuilder, named_layer
 from quasi2d_cli.spec.validation import Forecast, check_points, check_structure
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.version import __version__
@@ -131,7 +131,7 @@ def _read_studies(
     shared = {key: value for key, value in top.items() if key not in WHOLE_SPEC}
     layers = _study_layers(top, problems) if "studies" in top else {"": shared}
     used: set[str] = set()
-    targets = [(squash(o.study), squash(o.key)) for o in overrides]
+    targets = [(normalize_name(o.study), normalize_name(o.key)) for o in overrides]
     for place, override in enumerate(overrides):
         if targets[place] in targets[:place]:
             problems.add(override.where, override.key, "an earlier option sets it too; keep one")
@@ -140,7 +140,9 @@ def _read_studies(
     studies = []
     for name, layer in layers.items():
         builder = StudyBuilder(str(name), where_of(name), problems, used)
-        own = [o for o in overrides if not o.study or squash(o.study) == squash(name)]
+        own = [
+            o for o in overrides if not o.study or normalize_name(o.study) == normalize_name(name)
+        ]
         studies.append(builder.build(shared if name else {}, layer, own))
     if "studies" in top and not problems.found:
         for key in shared.keys() - used:

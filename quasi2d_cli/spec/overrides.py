@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.decoding import unpaste
-from quasi2d_cli.inputs.names import printable, split, squash
+from quasi2d_cli.inputs.decoding import clean_pasted_text
+from quasi2d_cli.inputs.names import normalize_name, printable, split
 from quasi2d_cli.schema.yaml_reader import Located, read_yaml
 from quasi2d_cli.wording import either, option
 
@@ -38,7 +38,7 @@ def split_option(name: str, text: str, example: str) -> tuple[str, str, str]:
 
     `name` is the option without dashes, such as "target". `example` is as typed in a shell.
     """
-    key, equals, value = unpaste(text).partition("=")
+    key, equals, value = clean_pasted_text(text).partition("=")
     where = printable(either(f"--{name} {text[:60]}", f"{name}[{key[:60]!r}]"))
     if not equals or not key.strip() or not value.strip():
         key, value = example.strip("'").split("=")
@@ -81,9 +81,9 @@ def read_overrides(sets: Sequence[str], overs: Sequence[str]) -> list[Override]:
         for text in texts:
             key, value, where = split_option(name, text, example)
             parts, study, swept = split(key), "", name == "over"
-            if squash(parts[0]) == "studies" and len(parts) > 2:
+            if normalize_name(parts[0]) == "studies" and len(parts) > 2:
                 study, parts = parts[1], parts[2:]
-            if squash(parts[0]) == "sweep" and len(parts) > 1:
+            if normalize_name(parts[0]) == "sweep" and len(parts) > 1:
                 swept, parts = True, parts[1:]
             raw = _values(value, where) if swept else _value(value, where)
             several = _to_paste(where.replace(name, "over", 1)) if re.search("[,:]", value) else ""

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from quasi2d_cli.inputs.names import quote, split, squash
+from quasi2d_cli.inputs.names import normalize_name, quote, split
 from quasi2d_cli.schema.keys import Conflict, Group, keys_of
 from quasi2d_cli.schema.kinds import AUTO, Kind, list_index
 from quasi2d_cli.schema.yaml_reader import Located, where_of
-from quasi2d_cli.spec.cleaning import Vocabulary, canonical, unknown_key_message
+from quasi2d_cli.spec.parsing import Vocabulary, canonical, unknown_key_message
 
 Path = tuple[str | int, ...]
 
@@ -56,7 +56,9 @@ def _written_as(tree: Any, parts: list[str]) -> str:
 
     A key with the same capitals is preferred.
     """
-    paths = [path for path in _keys_in(tree) if squash(str(path[-1])) == squash(parts[0])]
+    paths = [
+        path for path in _keys_in(tree) if normalize_name(str(path[-1])) == normalize_name(parts[0])
+    ]
     best = min(paths, key=lambda path: path[-1] != parts[0], default=None)
     return dotted((*best, *parts[1:])) if best else ""
 

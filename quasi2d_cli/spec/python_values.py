@@ -8,7 +8,7 @@ import numpy as np
 
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.files import MOST_BYTES, content_of
-from quasi2d_cli.inputs.names import squash
+from quasi2d_cli.inputs.names import normalize_name
 from quasi2d_cli.schema.yaml_reader import MOST_DEPTH
 from quasi2d_cli.spec.axes import MOST_POINTS
 
@@ -51,12 +51,16 @@ def with_files(spec: Mapping[str, Any]) -> dict[str, Any]:
     def replaced(key: str, value: Any, depth: int) -> Any:
         if found := _as_file(key, value):
             suffix, data = found
-            name = f"{squash(key)}{f'_{len(files) + 1}' if files else ''}.{suffix}"
+            name = f"{normalize_name(key)}{f'_{len(files) + 1}' if files else ''}.{suffix}"
             files[name] = content_of(data, name)
             return name
         if depth < MOST_DEPTH and isinstance(value, Mapping):
             return {k: replaced(str(k), item, depth + 1) for k, item in value.items()}
-        if depth < MOST_DEPTH and squash(key) == "bodies" and isinstance(value, list | tuple):
+        if (
+            depth < MOST_DEPTH
+            and normalize_name(key) == "bodies"
+            and isinstance(value, list | tuple)
+        ):
             return [replaced("", item, depth + 1) for item in value]
         return value
 
@@ -76,7 +80,9 @@ def _as_file(key: str, value: Any) -> tuple[str, bytes] | None:
     A DataFrame becomes CSV, since its headings identify its columns.
     """
     is_table = hasattr(value, "to_csv") and hasattr(value, "columns")
-    is_recording = squash(key) in _RECORDINGS and (hasattr(value, "__array__") or _is_nested(value))
+    is_recording = normalize_name(key) in _RECORDINGS and (
+        hasattr(value, "__array__") or _is_nested(value)
+    )
     if not (is_table or is_recording):
         return None
     if 8 * getattr(value, "size", 0) > MOST_BYTES:

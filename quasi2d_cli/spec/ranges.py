@@ -6,7 +6,7 @@ from math import asinh, cosh, isfinite, log, sinh
 from typing import Any, Self
 
 from quasi2d_cli.inputs.names import quote
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.schema.kinds import Kind, Number, Whole
 from quasi2d_cli.spec.axes import SCALE
 from quasi2d_cli.spec.paths import Path, dotted
@@ -41,7 +41,7 @@ class Range:
         cls, path: Path, kind: Number, low: float, high: float, is_log: bool, where: str
     ) -> Self:
         """Make a range. A very wide linear one gets a knee, or a search would miss usual values."""
-        usual = handy(kind.units)[1]
+        usual = display_unit(kind.units)[1]
         is_vast = high - low > _VAST_UNITS * usual and not (is_log or isinstance(kind, Whole))
         return cls(path, kind, low, high, is_log, where, usual / 10 if is_vast else 0.0)
 

@@ -9,7 +9,7 @@ from quasi2d_cli.spec.document import FIT
 from quasi2d_cli.spec.figure import Figure
 from quasi2d_cli.spec.fit import Fit
 from quasi2d_cli.spec.loading import TITLE
-from quasi2d_cli.spec.studies import SWIMMER
+from quasi2d_cli.spec.study_builder import SWIMMER
 from quasi2d_cli.swimmers import SWIMMERS
 
 

@@ -7,19 +7,18 @@ from typing import Any
 
 from quasi2d_cli.inputs.names import quote
 from quasi2d_cli.inputs.numbers import PLUS_MINUS, parse_number
-from quasi2d_cli.inputs.uncertain import Amount, split_uncertain
-from quasi2d_cli.inputs.units import parse_quantity, without_pixels
+from quasi2d_cli.inputs.units import Amount, parse_quantity, split_uncertain, without_pixels
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Kind, Number, Quantity, Whole
 from quasi2d_cli.schema.yaml_reader import Located, where_of
-from quasi2d_cli.spec.cleaning import Problems, Vocabulary
 from quasi2d_cli.spec.document import WHOLE_SPEC, Document
 from quasi2d_cli.spec.overrides import Override
+from quasi2d_cli.spec.parsing import Problems, Vocabulary
 from quasi2d_cli.spec.paths import Path, dotted, resolve
 
 
 @dataclass(frozen=True)
-class Uncertain:
+class UncertainValue:
     """A key written as value ± standard error, both here in SI. `where` is its location."""
 
     path: Path
@@ -39,9 +38,9 @@ class Uncertain:
 
 def take_uncertain(
     document: Document, overrides: Sequence[Override], vocabulary: Vocabulary, problems: Problems
-) -> tuple[Document, list[Override], list[Uncertain]]:
+) -> tuple[Document, list[Override], list[UncertainValue]]:
     """Return the spec and overrides with every "± error" removed, and the keys that had one."""
-    found: dict[Path, Uncertain] = {}
+    found: dict[Path, UncertainValue] = {}
 
     def without_errors(raw: Any, name: str) -> Any:
         if isinstance(raw, dict):
@@ -80,7 +79,7 @@ def _path_of(name: str, vocabulary: Vocabulary) -> Path:
         return ()
 
 
-def _read(name: str, text: str, vocabulary: Vocabulary) -> Uncertain | None:
+def _read(name: str, text: str, vocabulary: Vocabulary) -> UncertainValue | None:
     """Parse value ± error, or return None if the key is not numeric. Raises ValueError."""
     try:
         path, holds = resolve(name, vocabulary)
@@ -105,7 +104,7 @@ def _read(name: str, text: str, vocabulary: Vocabulary) -> Uncertain | None:
     size = abs(number) * error.number / 100 if error.unit == "%" else difference(error, kind)
     if not (isfinite(number + size) and size >= 0):
         raise ValueError(f"{quote(text)} needs a finite value, and an error of 0 or more")
-    return Uncertain(path, kind, number, size, where_of(text))
+    return UncertainValue(path, kind, number, size, where_of(text))
 
 
 def difference(amount: Amount, kind: Number) -> float:

@@ -11,7 +11,7 @@ from quasi2d_cli.inputs.names import split
 from quasi2d_cli.machine import gigabytes, memory_in_words, total_memory
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.keys import Conflict, Group, Keys, keys_of
-from quasi2d_cli.spec.cleaning import Problems
+from quasi2d_cli.spec.parsing import Problems
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study, build_point
 from quasi2d_cli.swimmers import SWIMMERS

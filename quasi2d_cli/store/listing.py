@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from quasi2d_cli.inputs.names import plural
-from quasi2d_cli.inputs.units import readable
+from quasi2d_cli.inputs.units import display_unit_for_size
 from quasi2d_cli.results import BODY, ERROR, STATUS, TRIALS, is_scale
 from quasi2d_cli.schema.picks import unpadded
-from quasi2d_cli.store.salience import ranked, telling_items, with_path_speed
+from quasi2d_cli.store.ranking import ranked, varying_items, with_path_speed
 from quasi2d_cli.store.tables import Results, Table, is_text
 from quasi2d_cli.wording import either
 
@@ -41,7 +41,7 @@ def _unit(table: Table, name: str) -> tuple[str, float]:
     sizes = np.abs(table.flat(name)) if name in table.coordinates else table.magnitude(name)
     sizes = sizes[(sizes > 0) & (sizes < math.inf)]
     middle = np.quantile(sizes, 0.5, method="lower") if sizes.size else 0
-    return readable(table.describe(name).units, float(middle))
+    return display_unit_for_size(table.describe(name).units, float(middle))
 
 
 def _number(value: float, shown: tuple[str, float], digits: int, largest: float = 0.0) -> str:
@@ -101,7 +101,7 @@ def _headed(caption: str, names: list[str], units: list[str], rows: list[list[st
 
 def _grid(table: Table, caption: str, most_rows: int | None, most_results: int | None) -> Block:
     """Return a sweep's table. Results in SI come first, and a scene's are ordered by `ranked`."""
-    items, columns = telling_items(table, _MOST_BODIES), table.columns[:-1]
+    items, columns = varying_items(table, _MOST_BODIES), table.columns[:-1]
     in_si = [name for name in table.known_in_si(columns) if not is_scale(name)]
     groups = [in_si + table.known_in_si(items), columns[:1] + items]
     leading = chain(*(ranked(table, group) if items else group for group in groups))

@@ -20,7 +20,7 @@ from quasi2d_cli.store.journal import (
     record,
     replay,
 )
-from quasi2d_cli.store.searching import progress
+from quasi2d_cli.store.search_progress import progress
 from quasi2d_cli.store.tables import Results
 from quasi2d_cli.version import __version__
 from quasi2d_cli.wording import either, option, rerun
@@ -72,7 +72,7 @@ def other_version(results: Results) -> str:
     return "" if version == __version__ else version
 
 
-class Claim:
+class OutputFile:
     """One run's exclusive hold on an output path.
 
     Use it as a context manager. Entering it locks the path and checks that it can be written.

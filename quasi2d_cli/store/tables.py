@@ -12,7 +12,7 @@ import numpy as np
 from quasi2d_cli.inputs.names import split
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import ERROR, FRAME, MATRIX, MESSAGE, STATUS, ZIP, Output, Solution, Status
-from quasi2d_cli.schema.picks import LISTED, Pick, kin_of, pick_result
+from quasi2d_cli.schema.picks import LISTED, Pick, pick_result, vector_components
 
 FORMAT_VERSION = 1
 
@@ -192,7 +192,7 @@ class Table:
         if self.describe(whole).dims == MATRIX and name != whole:
             i, j = (np.abs(self.flat(f"{whole}.{k}.{k}")) for k in self.pick(name).index)
             return np.sqrt(i * j)
-        kin = kin_of(whole) & self.variables.keys()
+        kin = vector_components(whole) & self.variables.keys()
         sizes = np.hstack([np.abs(self.flat(other)).reshape(self.size, -1) for other in kin])
         return np.fmax.reduce(sizes, axis=1, initial=0)
 

@@ -13,16 +13,15 @@ from quasi2d_cli.hydro.bodies.line.endless_wave import (
 )
 from quasi2d_cli.hydro.flows import FLOW_EFOLDS
 from quasi2d_cli.hydro.flows.endless_wave import wave_flow
-from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.published.wave_segments import MOST_IMAGES, solve_segments
+from quasi2d_cli.hydro.membranes.membrane import Membrane
+from quasi2d_cli.hydro.published.segments import MOST_IMAGES, solve_segments
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import refine
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.kinds import AUTO, Whole
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import NODES, Cost, Result, solvers
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import NODES, Cost, Part, Result, solvers
 from quasi2d_cli.swimmers.common.physical import POWER, SPEED, WavePhysical
 from quasi2d_cli.swimmers.common.pictures import FRAMES, PicturedSwimmer, flow_arrays, split_vectors
 from quasi2d_cli.swimmers.common.published import SegmentCounts, discretisation_error

@@ -3,13 +3,12 @@
 from collections.abc import Mapping
 from functools import partial
 
-from quasi2d_cli.hydro.motion.towed_rod import converge_rod, rod_grid
+from quasi2d_cli.hydro.bodies.line.lone_rod import converge_rod, rod_grid
 from quasi2d_cli.hydro.published.segments import segment_rod_drag
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost, Result, Swimmer, TowedSolver
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Cost, Part, Result, Swimmer, TowedSolver
 from quasi2d_cli.swimmers.common.physical import DRAG, ROTATIONAL_DRAG, LengthPhysical, Temperature
 from quasi2d_cli.swimmers.common.published import (
     SegmentCounts,

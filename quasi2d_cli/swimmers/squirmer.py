@@ -8,9 +8,8 @@ from quasi2d_cli.hydro.published.blobs import blob_speed, rim_slip
 from quasi2d_cli.legacy import old_names
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.kinds import Number, Quantity
-from quasi2d_cli.swimmers.common.base import Cost, Result
+from quasi2d_cli.swimmers.common.base import Cost, Part, Result
 from quasi2d_cli.swimmers.common.circular import Circle, Radius
-from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import SPEED, RadiusPhysical, Ratios
 from quasi2d_cli.swimmers.common.pictures import PicturedSwimmer
 from quasi2d_cli.swimmers.common.published import (

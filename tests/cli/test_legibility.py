@@ -8,7 +8,7 @@ from common import WAVE
 
 import quasi2d_cli as q2d
 from quasi2d_cli.errors import RunStopped
-from quasi2d_cli.inputs.units import parse_quantity, readable
+from quasi2d_cli.inputs.units import display_unit_for_size, parse_quantity
 from quasi2d_cli.runner import local_pools
 
 LAB = "swimmer: scene\nphysical: {membrane_viscosity: 1 nPa s m, bulk_viscosity: 1 cP}\n"
@@ -133,7 +133,7 @@ def test_an_interrupted_search_shows_its_best_so_far(cli, spec, solved, monkeypa
 )
 def test_a_readable_unit_is_the_size_that_it_says(unit):
     for size in np.geomspace(1e-24, 1, 25):
-        name, factor = readable(unit, size)
+        name, factor = display_unit_for_size(unit, size)
         assert parse_quantity(f"1 {name}", unit) == pytest.approx(factor, rel=1e-12, abs=0)
         assert size / factor < 1e12
 

@@ -11,7 +11,7 @@ from quasi2d_cli import SpecError
 from quasi2d_cli.fitting.reading import read_problem
 from quasi2d_cli.inputs.files import content_of
 from quasi2d_cli.spec.document import read_document
-from quasi2d_cli.spec.fit import Request
+from quasi2d_cli.spec.fit import FitOptions
 from quasi2d_cli.spec.overrides import read_overrides
 
 HEADER = "radius (µm),diffusion (µm²/s),diffusion error (µm²/s)\n"
@@ -29,7 +29,7 @@ def read(table=CLEAN, request=None, block=(), **keys):
     document.top["embedded"] = {
         "data.csv": content_of(table, "") if type(table) is bytes else table
     }
-    return read_problem(document, request or Request())
+    return read_problem(document, request or FitOptions())
 
 
 def assert_clean(problem):
@@ -85,7 +85,7 @@ def test_a_script_s_columns():
         "diffusion (µm²/s)": [0.25, 0.125],
         "diffusion error (µm²/s)": np.array([0.02, 0.01]),
     }
-    assert_clean(read(request=Request(columns)))
+    assert_clean(read(request=FitOptions(columns)))
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_a_script_s_columns():
     ],
 )
 def test_a_target_is_a_table_of_one_row(targets):
-    problem = read(request=Request(targets=[*targets, "radius=1 um"]))
+    problem = read(request=FitOptions(targets=[*targets, "radius=1 um"]))
     assert (1e12 * problem.measured, 1e12 * problem.scales) == pytest.approx((0.25, 0.02))
 
 
@@ -148,7 +148,7 @@ def test_a_depth_may_be_infinite():
 
 def test_options_add_to_the_block_and_set_fixes_a_key():
     overrides = read_overrides(["physical.membrane_viscosity=1 nPa s m"], [])
-    problem = read(request=Request(vary=["temperature=280 K:300 K"], overrides=overrides))
+    problem = read(request=FitOptions(vary=["temperature=280 K:300 K"], overrides=overrides))
     assert problem.resolved["fit"]["vary"] == {
         "physical.temperature": ["280.0 K", "300.0 K", "linear"]
     }
@@ -208,10 +208,10 @@ def test_a_bad_table_is_refused(table, complaint):
         ({"studies": {"a": {}}}, "without studies"),
         ({"swimmer": "disc"}, "did you mean disk"),
         ({"figure": {"y": "sped"}}, "figure"),
-        ({"request": Request("a.csv", targets=["drag=1"])}, "only one of"),
-        ({"request": Request(targets=["drag=high"])}, "--target drag=high: .* not a number"),
-        ({"request": Request({"a": [1], "b": [1, 2]})}, "columns of one length"),
-        ({"request": Request(vary=["temperature=1 K:9 K", "viscosity_ratio=1:2"])}, "trade off"),
+        ({"request": FitOptions("a.csv", targets=["drag=1"])}, "only one of"),
+        ({"request": FitOptions(targets=["drag=high"])}, "--target drag=high: .* not a number"),
+        ({"request": FitOptions({"a": [1], "b": [1, 2]})}, "columns of one length"),
+        ({"request": FitOptions(vary=["temperature=1 K:9 K", "viscosity_ratio=1:2"])}, "trade off"),
     ],
 )
 def test_a_bad_block_or_option_is_refused(options, complaint):

@@ -13,7 +13,7 @@ from benchmarks.synthetic import modal_frames
 from quasi2d_cli import SpecError
 from quasi2d_cli.fitting.reading import read_problem
 from quasi2d_cli.spec.document import read_document
-from quasi2d_cli.spec.fit import Request
+from quasi2d_cli.spec.fit import FitOptions
 from quasi2d_cli.spec.loading import load_spec
 
 FLUIDS = {"membrane_viscosity": "4 nPa s m", "bulk_viscosity": "1 mPa s"}
@@ -44,7 +44,7 @@ def read_fit(name, pixels):
     fit = {"data": name, "vary": {"membrane_viscosity": ["1 nPa s m", "9 nPa s m"]}, **pixels}
     physical = {"bulk_viscosity": "1 mPa s", "temperature": "293 K"}
     document = read_document({"swimmer": "disk", "physical": physical, "fit": fit})
-    problem = read_problem(document, Request())
+    problem = read_problem(document, FitOptions())
     numbers = [1e6 * np.array(problem.rows.conditions[0].parsed), 1e12 * problem.measured]
     return np.ravel(numbers), [problem.description, *problem.notes]
 

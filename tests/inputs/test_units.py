@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from quasi2d_cli.inputs.units import handy, parse_quantity
+from quasi2d_cli.inputs.units import display_unit, parse_quantity
 
 
 @pytest.mark.parametrize("degrees", ["degrees ", "degree ", "deg ", "deg. ", "deg", "°", "° ", ""])
@@ -62,4 +62,9 @@ def test_an_angle_is_refused_where_none_is_meant(text, target):
 
 
 def test_molecular_lengths_are_shown_in_nm():
-    assert [handy("m", size)[0] for size in (None, 0, 8e-10, 1e-6)] == ["µm", "µm", "nm", "µm"]
+    assert [display_unit("m", size)[0] for size in (None, 0, 8e-10, 1e-6)] == [
+        "µm",
+        "µm",
+        "nm",
+        "µm",
+    ]

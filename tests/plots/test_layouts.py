@@ -6,7 +6,7 @@ import pytest
 from common import CONFIGS, WAVE
 
 import quasi2d_cli as q2d
-from quasi2d_cli.plots.drawing import labels_of
+from quasi2d_cli.plots.drawing import file_labels
 from quasi2d_cli.plots.registry import PICTURES
 from quasi2d_cli.spec.picture_kinds import KINDS
 
@@ -120,9 +120,9 @@ class TestSeveralFiles:
 
 
 def test_labels_have_as_many_folders_as_tell_them_apart():
-    assert labels_of([Path("a/x.h5"), Path("b/y.h5.partial")]) == ["x", "y"]
-    assert labels_of([Path("r/a/x.h5"), Path("r/b/x.h5")]) == ["a/x", "b/x"]
-    assert labels_of([Path("x.h5"), Path("x.nc")]) == ["x.h5", "x.nc"]
+    assert file_labels([Path("a/x.h5"), Path("b/y.h5.partial")]) == ["x", "y"]
+    assert file_labels([Path("r/a/x.h5"), Path("r/b/x.h5")]) == ["a/x", "b/x"]
+    assert file_labels([Path("x.h5"), Path("x.nc")]) == ["x.h5", "x.nc"]
 
 
 def test_files_whose_curves_need_the_dashes_stand_side_by_side(here):

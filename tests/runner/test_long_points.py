@@ -84,7 +84,7 @@ def test_a_large_state_is_passed_on_less_often_but_within_a_minute(monkeypatch):
 
 def test_outdated_states_do_not_fill_the_disk(spec, here, monkeypatch):
     monkeypatch.setattr(output, "_SPARE_BYTES", 50_000)
-    with output.Claim(here / "a.h5", overwrite=False) as claim:
+    with output.OutputFile(here / "a.h5", overwrite=False) as claim:
         claim.begin(Journal(empty_results(load_spec(spec(WAVE)), "")))
         claim.append(SavedState("other", {"count": np.ones(1)}))
         for step in range(100):

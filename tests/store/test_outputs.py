@@ -13,7 +13,7 @@ from quasi2d_cli.runner import tasks
 from quasi2d_cli.runner.layout import empty_results
 from quasi2d_cli.spec.loading import load_spec
 from quasi2d_cli.store import journal
-from quasi2d_cli.store.output import Claim
+from quasi2d_cli.store.output import OutputFile
 from quasi2d_cli.store.tables import Batch
 
 
@@ -63,7 +63,7 @@ def test_a_bad_output_is_found_before_solving(cli, spec, here, no_solving, outpu
 
 
 def test_one_output_has_one_writer(cli, spec, here):
-    with Claim(here / "a.h5", overwrite=False):
+    with OutputFile(here / "a.h5", overwrite=False):
         assert (
             "another quasi2d" in cli("run", spec(WAVE), "-o", "a.h5", "--overwrite", status=2).err
         )

@@ -6,7 +6,7 @@ from common import segment_limit
 
 from benchmarks.plain_recipe import finite_speed
 from quasi2d_cli import SpecError, solve
-from quasi2d_cli.hydro.motion import closures
+from quasi2d_cli.hydro.motion import force_balance as closures
 from quasi2d_cli.swimmers.common import base
 
 

@@ -5,8 +5,8 @@ from scipy import special
 
 from quasi2d_cli import SpecError, solve
 from quasi2d_cli.hydro.bodies.disk.lone import RadialSystem
-from quasi2d_cli.hydro.membranes.kinds import make_membrane
-from quasi2d_cli.hydro.motion.closures import force_free
+from quasi2d_cli.hydro.membranes.membrane import make_membrane
+from quasi2d_cli.hydro.motion.force_balance import force_free
 from quasi2d_cli.hydro.published.blobs import Tiling, blob_speed
 
 

@@ -19,7 +19,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from quasi2d_cli.hydro.bodies import costs
-from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
+from quasi2d_cli.hydro.membranes.membrane import Deep, Membrane
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.octaves import round_up
 from quasi2d_cli.numerics.vectors import rigid_motions, stack, unstack

@@ -14,7 +14,7 @@ _ROUNDED = 0.1
 
 
 @dataclass(frozen=True)
-class Principal:
+class PrincipalDrags:
     """The least and greatest drags, and the rotational drag about the `centre` of resistance.
 
     A force at that centre does not turn the body. `angle` is the direction of the least drag in

@@ -7,8 +7,8 @@ import numpy as np
 from quasi2d_cli.hydro.bodies.line.endless_wave import WaveForces
 from quasi2d_cli.hydro.flows import FLOW_EFOLDS
 from quasi2d_cli.hydro.membranes.force_row import ImageWindow
-from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.membranes.line_flow import line_flow, point_flow
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_interpolation, panels

@@ -4,7 +4,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.bodies.disk.lone import RadialSystem, mode_amplitudes
 from quasi2d_cli.hydro.bodies.disk.profiles import order_flow
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 
 # A flow converges more slowly than a drag, so it takes at least this many radial terms. The upper

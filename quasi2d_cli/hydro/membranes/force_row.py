@@ -11,7 +11,7 @@ from math import ceil, pi, sqrt
 import numpy as np
 from numpy.polynomial import chebyshev as series
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.octaves import round_up
 from quasi2d_cli.numerics.quadrature.rules import (

@@ -19,7 +19,7 @@ from math import ceil, comb, floor, log
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.membranes.radial_table import RadialTable, log_radii
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.octaves import round_up

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 from numpy.polynomial import legendre
 
-from quasi2d_cli.hydro.motion.headed import Dragging, resistance_matrix
+from quasi2d_cli.hydro.motion.snapshots import FilamentDrag, resistance_matrix
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
 from quasi2d_cli.hydro.strokes.stroke import Angles, without_mean_angle
 from quasi2d_cli.numerics.arrays import Array, blocks
@@ -171,7 +171,7 @@ class BendingProblem:
 
     def __init__(
         self,
-        drag_model: Dragging,
+        drag_model: FilamentDrag,
         grid: TipGrid,
         stroke: Angles,
         times: Array,

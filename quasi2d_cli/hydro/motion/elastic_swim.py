@@ -17,18 +17,18 @@ from quasi2d_cli.hydro.motion.elastic_period import (
     find_period,
     floquet_multiplier,
 )
-from quasi2d_cli.hydro.motion.headed import Dragging
 from quasi2d_cli.hydro.motion.periodic_swim import (
-    Swim,
-    measures,
+    ConvergedMotion,
+    mean_results,
     peak_velocity,
     relative_error,
     time_errors,
 )
+from quasi2d_cli.hydro.motion.snapshots import FilamentDrag
 from quasi2d_cli.hydro.motion.trajectory import PeriodicMotion
 from quasi2d_cli.hydro.strokes.contact import SelfContact
 from quasi2d_cli.hydro.strokes.stroke import Angles, AngleStroke, without_mean_angle
-from quasi2d_cli.hydro.strokes.survey import Survey
+from quasi2d_cli.hydro.strokes.survey import StrokeSurvey
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.tip_grid import STRAIGHT_DENSITY, TipGrid, tip_grid
 from quasi2d_cli.numerics.refinement import (
@@ -73,7 +73,7 @@ class ElasticSwim:
     """
 
     stroke: AngleStroke
-    swim: Swim
+    swim: ConvergedMotion
     nodes: int
     deviation: float = 0.0
     growth: float = 0.0
@@ -104,7 +104,7 @@ class _Level:
 
     @cached_property
     def values(self) -> Array:
-        return measures(self.stroke, self.motion)
+        return mean_results(self.stroke, self.motion)
 
     def error(self, change: Array | float) -> float:
         """Return the relative error, given absolute errors in `values` other than those in time."""
@@ -145,9 +145,9 @@ class ElasticFilament:
 
     def __init__(
         self,
-        drag_model: Dragging,
+        drag_model: FilamentDrag,
         preferred: Angles,
-        survey: Survey,
+        survey: StrokeSurvey,
         stiffness: float,
         sperm_number: float,
     ) -> None:
@@ -196,7 +196,7 @@ class ElasticFilament:
             shortfall=self._drag_model.shortfall(1),
         )
         level = refined.value
-        swim = Swim(level.motion, refined.error, refined.resolution)
+        swim = ConvergedMotion(level.motion, refined.error, refined.resolution)
         deviation = level.period.deflection.rms_angle
         return ElasticSwim(level.stroke, swim, level.nodes, deviation, self._multiplier(level))
 

@@ -1,6 +1,6 @@
 """The motion of a periodic stroke, refined in space and in time until it meets a tolerance.
 
-`swim` is the entry point.
+`converge_motion` is the entry point.
 """
 
 from dataclasses import dataclass
@@ -9,10 +9,17 @@ from math import ceil, radians
 
 import numpy as np
 
-from quasi2d_cli.hydro.motion.snapshots import SPIN, VELOCITY_Y, DragModel, Solver, snapshot_table
+from quasi2d_cli.hydro.motion.snapshots import (
+    SPIN,
+    VELOCITY_Y,
+    DragModel,
+    SnapshotSolver,
+    snapshot_table,
+)
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.quadrature.tip_grid import tip_grid
 from quasi2d_cli.numerics.refinement import error_bound, first_efolds, refine, refine_until
 
 #: A snapshot on this many nodes takes 1.5 GB and some seconds.
@@ -29,7 +36,7 @@ _NEGLIGIBLE = 0.2
 # A mean velocity below this fraction of the instantaneous ones is only their rounding error.
 _LOST_IN_ROUNDING = 1e-13
 
-# The error in each of the `measures` is taken relative to its value, or to this if that is larger.
+# An error in the `mean_results` is taken relative to its value, or to this if that is larger.
 _LEAST_SCALES = np.array([1e-300, radians(1), 1e-300, 1e-300])
 
 # The signs that a table's rows take under t → ½ − t for a reversible stroke, and under t → t + ½
@@ -39,7 +46,7 @@ _REVERSED[SPIN] = _MIRRORED[[VELOCITY_Y, SPIN]] = -1
 
 
 @dataclass(frozen=True)
-class Swim:
+class ConvergedMotion:
     """A converged motion, with its error and the resolution of its grid.
 
     `error` is relative, and is one bound for the speed, power, mobility, efficiency and angle.
@@ -50,7 +57,7 @@ class Swim:
     efolds: int
 
 
-def solver(drag_model: DragModel, stroke: Stroke, efolds: int) -> Solver:
+def snapshot_solver(drag_model: DragModel, stroke: Stroke, efolds: int) -> SnapshotSolver:
     """Return the function from curves to their table of snapshots, on the stroke's grid.
 
     Raises:
@@ -85,7 +92,11 @@ class _PeriodSampling:
 
 
 def periodic_motion(
-    solve: Solver, stroke: Stroke, count: int, ends_alike: bool = False, halved: Array | None = None
+    solve: SnapshotSolver,
+    stroke: Stroke,
+    count: int,
+    ends_alike: bool = False,
+    halved: Array | None = None,
 ) -> PeriodicMotion:
     """Return the motion found from snapshots at t = j/count, with no refinement.
 
@@ -106,7 +117,7 @@ def periodic_motion(
     return period.motion(table)
 
 
-def measures(stroke: Stroke, motion: Motion) -> Array:
+def mean_results(stroke: Stroke, motion: Motion) -> Array:
     """Return the four results that must converge: speed, `Stroke.angle`, power and mobility."""
     velocity, _, power, mobility = motion.means
     return np.array([abs(velocity), stroke.angle(motion), power.real, mobility.real])
@@ -123,7 +134,7 @@ def peak_velocity(motion: Motion) -> float:
 
 
 def relative_error(errors: Array, values: Array, motion: Motion) -> float:
-    """Combine absolute `errors` (4,) in the `measures` with these `values` into a relative error.
+    """Combine absolute `errors` (4,) in the `mean_results` into one relative to their `values`.
 
     The efficiency is speed²/(power·mobility), so the relative errors of those three are added, with
     the speed's counted twice. The result is that sum or the angle's error, whichever is larger. An
@@ -137,7 +148,7 @@ def relative_error(errors: Array, values: Array, motion: Motion) -> float:
 
 
 def time_errors(stroke: Stroke, motion: PeriodicMotion) -> Array:
-    """Return bounds (4,) on the absolute errors in the `measures` from having too few snapshots.
+    """Return bounds (4,) on the absolute errors in the `mean_results` from too few snapshots.
 
     `motion.time_errors` assumes that the harmonics decay exponentially. Those of a stroke with a
     corner in time decay more slowly, and the ones near the number of snapshots alias onto the
@@ -149,7 +160,7 @@ def time_errors(stroke: Stroke, motion: PeriodicMotion) -> Array:
     return motion.time_errors + share * np.array([max(x, y), spin, 2 * power, 0])
 
 
-def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
+def converge_motion(drag_model: DragModel, stroke: Stroke, tolerance: float) -> ConvergedMotion:
     """Return the motion of a periodic stroke, converged to a relative tolerance.
 
     The grid is refined first, by comparing a few snapshots on successive grids. Then the snapshots
@@ -164,11 +175,11 @@ def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
     few, count = _snapshot_counts(stroke.snapshots(first_efolds(tolerance) + stroke.shortfall))
     period, every = _PeriodSampling(stroke, count, drag_model.ends_alike), count // few
     curves = stroke.curves(period.times)
-    measured = cache(partial(measures, stroke))
+    measured = cache(partial(mean_results, stroke))
 
     def on_grid(efolds: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
         # The first grid only checks the second, so it is solved at the few snapshots alone.
-        solve = solver(drag_model, stroke, efolds)
+        solve = snapshot_solver(drag_model, stroke, efolds)
         return period.motion(solve(curves if earlier else curves[::every]))
 
     @cache
@@ -190,7 +201,7 @@ def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
         shortfall=shortfall,
     )
     on_last_grid, grid_error, efolds = in_space.value, in_space.error, in_space.resolution
-    solve = solver(drag_model, stroke, efolds)
+    solve = snapshot_solver(drag_model, stroke, efolds)
 
     def with_snapshots(count: int, earlier: list[PeriodicMotion]) -> PeriodicMotion:
         if not earlier:
@@ -207,7 +218,7 @@ def swim(drag_model: DragModel, stroke: Stroke, tolerance: float) -> Swim:
         # The change between grids is relative to the results, which are now known better.
         change = grid_change(in_space.answers[-2], on_last_grid, in_time.value)
         grid_error = error_bound(change, efolds - shortfall)
-    return Swim(in_time.value, grid_error + in_time.error, efolds)
+    return ConvergedMotion(in_time.value, grid_error + in_time.error, efolds)
 
 
 def _snapshot_counts(guess: int) -> tuple[int, int]:
@@ -217,3 +228,27 @@ def _snapshot_counts(guess: int) -> tuple[int, int]:
     """
     few = 4 * max(2, ceil(guess / (4 * _COMPARISON_STRIDE)))
     return few, few * ceil(guess / few)
+
+
+# The increases in a grid's density that show a corner's error. Wherever the corner is, one of them
+# shifts it by a good part of a node spacing.
+_EXTRA_DENSITIES = (1, 2, 5, 13)
+# The number of snapshots at which those grids are compared.
+_CORNER_SNAPSHOTS = 8
+
+
+def corner_error(drag_model: DragModel, stroke: Stroke, converged: ConvergedMotion) -> float:
+    """Return the relative error that a corner in the filament's shape adds to `converged.error`.
+
+    A corner's error falls only as a power of the number of nodes, and oscillates with the corner's
+    position between two nodes. So two grids may agree by chance. The spread of the results over
+    slightly denser grids measures that oscillation.
+    """
+
+    def measured(added: int) -> Array:
+        grid = tip_grid(converged.efolds, stroke.grid(converged.efolds).density + added)
+        solve = partial(snapshot_table, drag_model, grid=grid)
+        return mean_results(stroke, periodic_motion(solve, stroke, _CORNER_SNAPSHOTS))
+
+    swing = np.ptp([measured(added) for added in (0, *_EXTRA_DENSITIES)], axis=0)
+    return relative_error(swing, mean_results(stroke, converged.motion), converged.motion)

@@ -6,10 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
-from quasi2d_cli.hydro.motion.periodic_swim import measures, solver
-from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, DragModel, Solver
-from quasi2d_cli.hydro.motion.trajectory import Motion, RecordedMotion
-from quasi2d_cli.hydro.motion.travel import travel
+from quasi2d_cli.hydro.motion.periodic_swim import mean_results, snapshot_solver
+from quasi2d_cli.hydro.motion.snapshots import DRAG, POWER, DragModel, SnapshotSolver
+from quasi2d_cli.hydro.motion.trajectory import Motion, RecordedMotion, path_speeds
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke, Stroke
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.refinement import refine
@@ -45,7 +44,7 @@ def recorded_stroke(beat: RecordedAngles) -> AngleStroke:
     )
 
 
-def _table(solve: Solver, stroke: Stroke, times: Array) -> Array:
+def _table(solve: SnapshotSolver, stroke: Stroke, times: Array) -> Array:
     return np.hstack([solve(stroke.curves(times[rows])) for rows in blocks(times.size, 1, 2000)])
 
 
@@ -53,12 +52,14 @@ def _times(duration: float, steps: int) -> Array:
     return np.linspace(0, duration, max(steps, _LEAST_STEPS) + 1)
 
 
-def follow(solve: Solver, stroke: Stroke, duration: float, steps: int) -> RecordedMotion:
+def recorded_motion(
+    solve: SnapshotSolver, stroke: Stroke, duration: float, steps: int
+) -> RecordedMotion:
     """Return the motion over `duration`, from snapshots at the ends of `steps` equal time steps."""
     return RecordedMotion(_table(solve, stroke, _times(duration, steps)), duration)
 
 
-def steady_rate(motion: Motion, total: Callable[[Array], Array], beat: float) -> float:
+def rate_over_beat(motion: Motion, total: Callable[[Array], Array], beat: float) -> float:
     """Return [total(t + beat) − total(t)]/beat, averaged over t as the path speed is.
 
     `total` is a running integral, such as the angle or the work. `beat` is the duration of one
@@ -69,9 +70,9 @@ def steady_rate(motion: Motion, total: Callable[[Array], Array], beat: float) ->
     return float(np.mean(total(starts + beat) - total(starts)) / beat)
 
 
-def steady_turn(motion: Motion, beat: float) -> float:
+def turn_over_beat(motion: Motion, beat: float) -> float:
     """Return the rate of rotation over one beat, averaged over the beat's starting time."""
-    return steady_rate(motion, motion.angle, beat)
+    return rate_over_beat(motion, motion.angle, beat)
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,9 @@ class RecordedSwim:
     def means(self, table: Array) -> Array:
         """Return the speed, rate of rotation, power and path speed, from a table of snapshots."""
         motion = RecordedMotion(table, self.beat.duration)
-        return np.append(measures(self.stroke, motion)[:3], travel(motion, self.beat_time)[0])
+        return np.append(
+            mean_results(self.stroke, motion)[:3], path_speeds(motion, self.beat_time)[0]
+        )
 
     def weights(self, times: Array, share: float) -> Array:
         """Return a weight from 0 to 1 for each time, for solving only a `share` of the stretch.
@@ -109,14 +112,16 @@ class RecordedSwim:
             np.abs(from_centre) < share / 2, np.cos(np.pi * from_centre / share) ** 2, 0
         )
 
-    def scatter(self, variations: Iterable[RecordedAngles], share: float) -> tuple[Array, Array]:
+    def uncertainty(
+        self, variations: Iterable[RecordedAngles], share: float
+    ) -> tuple[Array, Array]:
         """Return the `means` at low resolution, and their uncertainty due to the recording.
 
         The uncertainty is twice the largest change that any of the `variations` of the recorded
         angle makes. A variation is solved only within the windows of `weights`, and its effect is
         scaled up to the whole stretch. That is right for a bias, and overstates a random error.
         """
-        solve = solver(self.drag_model, self.stroke, _SCATTER_EFOLDS)
+        solve = snapshot_solver(self.drag_model, self.stroke, _SCATTER_EFOLDS)
         times = _times(self.beat.duration, self.beat.intervals)
         table, weights = _table(solve, self.stroke, times), self.weights(times, share)
         unvaried, counted, changes = self.means(table), weights > 0, []
@@ -135,16 +140,18 @@ class RecordedSwim:
         """
         probes = self.stroke.curves(np.linspace(0, self.beat.duration, _PROBES))
         refined = refine(
-            lambda efolds, _: solver(self.drag_model, self.stroke, efolds)(probes),
+            lambda efolds, _: snapshot_solver(self.drag_model, self.stroke, efolds)(probes),
             tolerance,
             _table_change,
             lambda efolds, _: self.drag_model.can_resolve(efolds),
         )
         space, efolds = refined.error, refined.resolution
         # A head may converge so slowly that its error is several times the last change.
-        remaining = (self.drag_model.lag(efolds) - 1) * _shifts_in_means(*refined.answers[-2:])
-        solve = solver(self.drag_model, self.stroke, efolds)
-        motion = follow(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)
+        remaining = (self.drag_model.error_factor(efolds) - 1) * _shifts_in_means(
+            *refined.answers[-2:]
+        )
+        solve = snapshot_solver(self.drag_model, self.stroke, efolds)
+        motion = recorded_motion(solve, self.stroke, self.beat.duration, 2 * self.beat.intervals)
         means, halved = self.means(motion.table), self.means(motion.table[:, ::2])
         return motion, efolds, space * np.abs(means) + remaining + np.abs(means - halved)
 

@@ -16,8 +16,8 @@ from math import ceil, log2
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Blurred, Membrane
-from quasi2d_cli.hydro.motion.closures import Closure, ForceBalance, reciprocal
+from quasi2d_cli.hydro.membranes.membrane import Blurred, Membrane
+from quasi2d_cli.hydro.motion.force_balance import Closure, ForceBalance, reciprocal
 from quasi2d_cli.hydro.published.reduction import converge_in_basis
 from quasi2d_cli.numerics.arrays import Array
 

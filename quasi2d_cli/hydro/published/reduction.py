@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from quasi2d_cli.hydro.motion.closures import ForceBalance
+from quasi2d_cli.hydro.motion.force_balance import ForceBalance
 from quasi2d_cli.numerics.refinement import refine_until
 
 # The relative change at which a basis is large enough. The schemes' own errors are 1e-4 or more.

@@ -24,7 +24,7 @@ class SelfContact(ArithmeticError):
         )
 
 
-def closest(curves: Curves, count: int) -> tuple[Array, Array]:
+def closest_approach(curves: Curves, count: int) -> tuple[Array, Array]:
     """Return each curve's smallest gap (m,) across a fold, and the two arclengths (m, 2) there.
 
     The curves are sampled at `count` points. A curve with no fold has an infinite gap.
@@ -56,7 +56,7 @@ def clearance(curves_at: Callable[[Array], Curves], times: Array) -> float:
     least = np.inf
     for count in (65, 129, 257, 513):
         curves = curves_at(times)
-        gaps, places = closest(curves, count)
+        gaps, places = closest_approach(curves, count)
         worst = int(np.argmin(gaps))
         if gaps[worst] < LEAST_GAP:
             raise SelfContact(times[worst], places[worst], gaps[worst])

@@ -9,6 +9,7 @@ from numpy.polynomial import chebyshev as series
 
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.rules import chebyshev, chebyshev_basis
+from quasi2d_cli.numerics.quadrature.warp import Warp
 
 
 class Curves(Protocol):
@@ -143,3 +144,35 @@ def _evaluate(coefficients: Array, u: Array) -> Array:
     if u.ndim == 1:
         return coefficients @ chebyshev_basis(2 * u - 1, coefficients.shape[1]).T
     return series.chebval(2 * u - 1, coefficients.T[..., None], tensor=False)
+
+
+@dataclass(frozen=True)
+class WarpedCurves:
+    """The same `curves` in a new parameter u. Their original parameter is `warp.place(u)`."""
+
+    curves: Curves
+    warp: Warp
+
+    def __len__(self) -> int:
+        return len(self.curves)
+
+    def __getitem__(self, rows: slice) -> Self:
+        return type(self)(self.curves[rows], self.warp)
+
+    def position(self, u: Array) -> Array:
+        return self.curves.position(self.warp.place(u))
+
+    def tangent(self, u: Array) -> Array:
+        return self.curves.tangent(self.warp.place(u)) * self.warp.rate(u)
+
+    def velocity(self, u: Array) -> Array:
+        return self.curves.velocity(self.warp.place(u))
+
+    def spin(self, u: Array) -> Array:
+        return self.curves.spin(self.warp.place(u))
+
+    def chord(self, u: Array, step: Array) -> tuple[Array, Array]:
+        return self.curves.chord(self.warp.place(u), self.warp.steps(u, step))
+
+    def parameter(self, s: Array) -> Array:
+        return self.warp.parameter(self.curves.parameter(s))

@@ -28,12 +28,12 @@ def _sine_change(angle: Array, half_step: Array) -> Array:
     return change
 
 
-def crowded(w: Array, crowding: float) -> Array:
+def x_of_w(w: Array, crowding: float) -> Array:
     """Return x(w) = w + crowding·sin 2w. Even steps in w are closest together at the crests."""
     return w + crowding * np.sin(2 * w)
 
 
-def crowded_rate(w: Array, crowding: float) -> Array:
+def dx_dw(w: Array, crowding: float) -> Array:
     """Return dx/dw."""
     return 1 + 2 * crowding * np.cos(2 * w)
 
@@ -70,10 +70,10 @@ class SineWave:
         return 0.55 + 0.52 * self.b
 
     def x(self, w: Array) -> Array:
-        return crowded(w, self.crowding)
+        return x_of_w(w, self.crowding)
 
     def x_rate(self, w: Array) -> Array:
-        return crowded_rate(w, self.crowding)
+        return dx_dw(w, self.crowding)
 
     def chord(self, w: Array, step: Array) -> tuple[Array, Array]:
         """Return the changes in x and in y/b from w to w + step, accurate even for tiny steps."""

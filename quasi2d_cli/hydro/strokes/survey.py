@@ -41,7 +41,7 @@ _JUMP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class StrokeSurvey:
     """How finely a periodic stroke must be sampled, and what no sampling can resolve.
 
     Attributes:
@@ -100,7 +100,7 @@ class Survey:
 
 
 class _SurveyedStroke(AngleStroke):
-    def __init__(self, angles: Angles, survey: Survey) -> None:
+    def __init__(self, angles: Angles, survey: StrokeSurvey) -> None:
         probes = np.linspace(0, 1, min(survey.probes, _MOST_PROBES) + 1)
         super().__init__(angles, probes, max(1e-14, 2 * survey.unresolved), survey.terms)
         self._survey = survey

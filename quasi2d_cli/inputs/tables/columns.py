@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from quasi2d_cli.inputs.names import join_first, printable, quote
 from quasi2d_cli.inputs.numbers import parse_number
 from quasi2d_cli.inputs.tables.table import Table
-from quasi2d_cli.inputs.units import PIXEL, handy, parse_quantity
+from quasi2d_cli.inputs.units import PIXEL, display_unit, parse_quantity
 
 #: A vocabulary. It takes a column's name without its unit, and returns the role or None.
 RoleOf = Callable[[str], str | None]
@@ -114,7 +114,7 @@ class Heading:
 
     def lacks_unit(self, units: str) -> ValueError:
         """Return the error for a column that has no unit, and needs one like these SI units."""
-        return ValueError(f"needs its unit, as in '{self.name} ({handy(units)[0]})'")
+        return ValueError(f"needs its unit, as in '{self.name} ({display_unit(units)[0]})'")
 
 
 def _heading(column: int, name: str, unit: str) -> Heading:
@@ -126,7 +126,7 @@ def _heading(column: int, name: str, unit: str) -> Heading:
     return Heading(column, name, "" if unit in _NO_UNIT else unit, factor)
 
 
-def readings(text: str, column: int = 0) -> list[Heading]:
+def heading_candidates(text: str, column: int = 0) -> list[Heading]:
     """Return the ways to parse a heading: as it stands, then with a unit taken from its name."""
     name, unit = split_heading(text[:200])
     others = () if unit else unit_splits(name)
@@ -151,7 +151,7 @@ def assign_roles(texts: Sequence[str], *vocabularies: RoleOf) -> list[Heading]:
     A name is first tried whole, so that a key which ends like a unit keeps its meaning. A role goes
     to the headings that spell it most plainly: beside a column x, the column x_um has no role.
     """
-    choices = [readings(text, column) for column, text in enumerate(texts)]
+    choices = [heading_candidates(text, column) for column, text in enumerate(texts)]
     headings = [candidates[0] for candidates in choices]
     for tried in (slice(1), slice(1, None)):
         for role_of in vocabularies:

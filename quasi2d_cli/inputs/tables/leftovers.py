@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.names import quote, squash
+from quasi2d_cli.inputs.names import normalize_name, quote
 from quasi2d_cli.inputs.tables.columns import are_units
 from quasi2d_cli.inputs.tables.table import Table
 
@@ -26,7 +26,7 @@ def refuse_summaries(table: Table, noun: str) -> None:
     for column in range(min(2, table.width)):
         if isinstance(table.cells[column], str):
             labels = table.texts(column)
-            is_summary = [squash(label[:20]).rstrip(":") in _SUMMARIES for label in labels]
+            is_summary = [normalize_name(label[:20]).rstrip(":") in _SUMMARIES for label in labels]
             if any(is_summary) and not is_summary[0]:
                 row = is_summary.index(True)
                 raise SpecError(
@@ -93,7 +93,7 @@ def _units_outside_headings(table: Table) -> Iterator[tuple[str, str]]:
     found = [
         (f"the column {quote(heading)}", table.texts(column)[0])
         for column, heading in enumerate(table.headings)
-        if squash(heading) in ("unit", "units")
+        if normalize_name(heading) in ("unit", "units")
     ]
     matches = (_UNITS_LINE.search(" ".join(cells)[:200]) for cells in table.above)
     found += [("a line above the rows", match[1].strip(".,;)]")) for match in matches if match]

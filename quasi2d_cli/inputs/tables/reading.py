@@ -11,9 +11,9 @@ from itertools import chain, islice
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.decoding import unpaste
+from quasi2d_cli.inputs.decoding import clean_pasted_text
 from quasi2d_cli.inputs.files import gunzip, is_binary
-from quasi2d_cli.inputs.names import match, quote, squash, suggest
+from quasi2d_cli.inputs.names import match, normalize_name, quote, suggest
 from quasi2d_cli.inputs.tables.cells import is_number, is_word, possibly_grouped_cell, proven_mark
 from quasi2d_cli.inputs.tables.columns import are_units, bare_units, split_heading
 from quasi2d_cli.inputs.tables.layout import (
@@ -85,7 +85,7 @@ def read_table(
 def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | None) -> Table:
     if text.count("\n") > MOST_ROWS:
         raise SpecError(f"{name}: over the limit of {MOST_ROWS:,} rows; split it")
-    text = unpaste(text)
+    text = clean_pasted_text(text)
     head = text[:_HEAD_SIZE].split("\n", _HEAD_LINES)[:_HEAD_LINES]
     if max(map(len, head)) >= _LONGEST_LINE:
         raise SpecError(f"{name}: a line is over the limit of {_LONGEST_LINE:,} characters")
@@ -140,7 +140,7 @@ def _headings_with_units(
             in_heading = split_heading(headings[column])[1]
             if unit and not in_heading:
                 headings[column] += f" ({unit})"
-            elif unit and squash(unit) != squash(in_heading):
+            elif unit and normalize_name(unit) != normalize_name(in_heading):
                 notes.append(
                     f"{name}, line {number}: the unit {quote(unit)} is ignored, since the heading "
                     f"{quote(headings[column])} has its own"

@@ -13,8 +13,8 @@ from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane, make_membrane
-from quasi2d_cli.hydro.motion.closures import Closure, force_free, reciprocal
+from quasi2d_cli.hydro.membranes.membrane import Membrane, make_membrane
+from quasi2d_cli.hydro.motion.force_balance import Closure, force_free, reciprocal
 from quasi2d_cli.inputs.names import match
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output, Solution, Status
@@ -22,8 +22,37 @@ from quasi2d_cli.schema.keys import Conflict, Group, Keys, keys_of
 from quasi2d_cli.schema.kinds import Choice, Kind, Number
 from quasi2d_cli.swimmers.common.costs import Cost as Cost
 from quasi2d_cli.swimmers.common.costs import dense_cost as dense_cost
-from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import SAFFMAN_LENGTH, Dimension, Physical
+
+
+class Part:
+    """A piece of a swimmer, such as its head or its pictures.
+
+    `Swimmer` has a method of the same name as each one here, which combines the answers of its
+    `parts`. A subclass overrides only the methods that concern it.
+    """
+
+    def check(self, files: Mapping[str, str]) -> None:
+        pass
+
+    def idle_keys(self) -> tuple[str, ...]:
+        return ()
+
+    def further_results(self) -> tuple[Output, ...]:
+        return ()
+
+    def arrays(self) -> tuple[Output, ...]:
+        return ()
+
+    def stored_bytes(self) -> float:
+        return 0.0
+
+    def stored_by_key(self) -> dict[str, float]:
+        return {"shapes": self.stored_bytes()}
+
+    def findings(self) -> list[str]:
+        return []
+
 
 _METHODS = ("bem", "lrt", "local_drag", "spectral", "paper")
 

@@ -3,15 +3,14 @@
 from abc import abstractmethod
 from typing import Annotated, ClassVar
 
-from quasi2d_cli.hydro.motion.periodic_swim import Swim, swim
+from quasi2d_cli.hydro.motion.periodic_swim import ConvergedMotion, converge_motion
 from quasi2d_cli.hydro.motion.snapshots import DragModel
 from quasi2d_cli.hydro.strokes.stroke import Stroke
 from quasi2d_cli.results import Solution
-from quasi2d_cli.swimmers.common.base import NODES, Cost, Result, solvers
+from quasi2d_cli.swimmers.common.base import NODES, Cost, Part, Result, solvers
 from quasi2d_cli.swimmers.common.costs import StrokeWork
 from quasi2d_cli.swimmers.common.head import Head
 from quasi2d_cli.swimmers.common.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
-from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.pictures import FlowTime, PicturedSwimmer
 from quasi2d_cli.swimmers.common.published import SegmentCounts
 from quasi2d_cli.swimmers.common.slender import DragRatio, SlenderDrag
@@ -61,9 +60,9 @@ class Beating(PicturedSwimmer):
         converged = self.converge(swimming.drag_model(stroke.length), stroke)
         return swimming.solution([swimming.period(stroke, converged)])
 
-    def converge(self, fluid: DragModel, stroke: Stroke) -> Swim:
+    def converge(self, fluid: DragModel, stroke: Stroke) -> ConvergedMotion:
         """Return the motion over one period, refined until it meets the tolerance."""
-        return swim(fluid, stroke, self.swimming.target_error(stroke.length))
+        return converge_motion(fluid, stroke, self.swimming.target_error(stroke.length))
 
     def stroke_cost(self, nodes: float, snapshots: float, share: float) -> Cost:
         """Return a forecast for `cost` that allows for the solver, the scheme and the pictures.

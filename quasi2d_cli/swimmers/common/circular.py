@@ -9,8 +9,7 @@ import numpy as np
 
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost, size_ratio
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Cost, Part, size_ratio
 from quasi2d_cli.swimmers.common.pictures import FRAMES, Pictures, split_vectors
 from quasi2d_cli.swimmers.common.published import Blobs
 

@@ -11,9 +11,7 @@ from quasi2d_cli.hydro.strokes.stroke import PROBED_EFOLDS, Stroke
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.keys import Conflict, Keys
 from quasi2d_cli.schema.kinds import InSI, Measure, Several
-from quasi2d_cli.swimmers.common.base import Swimmer
-from quasi2d_cli.swimmers.common.limits import check_aspect
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Part, Swimmer
 from quasi2d_cli.swimmers.common.pictures import (
     FRAMES,
     OUTLINE_POINTS,
@@ -21,6 +19,7 @@ from quasi2d_cli.swimmers.common.pictures import (
     Pictures,
     describe_arrays,
 )
+from quasi2d_cli.swimmers.common.shape_keys import check_aspect
 
 # A semi-axis over the swimmer's unit of length. A smaller head is lost in the filament's tip.
 _LEAST_SIZE, _MOST_SIZE = 1e-6, 100

@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import inf, isnan, log, nan, pi
 from typing import Annotated, Any, NamedTuple
 
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.schema.keys import Conflict, Keys, keys_of
 from quasi2d_cli.schema.kinds import Quantity
@@ -121,7 +121,7 @@ class Physical(Keys):
         }
         if not units:
             return Conflict(f"physical.{source}", reason)
-        key = max(units, key=lambda key: abs(log(given[key] / handy(units[key])[1])))
+        key = max(units, key=lambda key: abs(log(given[key] / display_unit(units[key])[1])))
         length = f"the Saffman length is {self.saffman_length(keys):.3g} m, " * bool(viscosities)
         hint = " (mPa is milli, MPa mega)" if units[key] == "Pa s" else ""
         return Conflict(

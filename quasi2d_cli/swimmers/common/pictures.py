@@ -12,8 +12,7 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Output
 from quasi2d_cli.schema.kinds import Flag, Number, Whole
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost, Swimmer
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Cost, Part, Swimmer
 
 #: Frames of one period, both ends included, so that every eighth is a multiple of T/8.
 FRAMES = 65

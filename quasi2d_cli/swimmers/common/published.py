@@ -13,8 +13,7 @@ from quasi2d_cli.numerics.refinement import extrapolate
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number, Several, Whole
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Cost, Part
 
 # The paper's self term is a series in Δs/ℓ_S, cut off after the first power.
 _LONGEST_SEGMENT = 0.1

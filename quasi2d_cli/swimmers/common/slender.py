@@ -8,13 +8,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.towed_rod import rod_drag
+from quasi2d_cli.hydro.bodies.line.lone_rod import rod_drag
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number
-from quasi2d_cli.swimmers.common.base import Swimmer, size_ratio
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Part, Swimmer, size_ratio
 from quasi2d_cli.swimmers.common.published import Segments
 
 # A rod's drags are found to twelve digits, so that they add nothing to a point's error.

@@ -15,19 +15,23 @@ import numpy as np
 from pydantic import Field
 
 from quasi2d_cli.hydro.flows.laboratory import placement, stroke_flow, trace
-from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.headed import Dragging, Headed
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.motion.periodic_swim import (
     MOST_SNAPSHOTS,
-    Swim,
+    ConvergedMotion,
     is_still,
-    measures,
+    mean_results,
     periodic_motion,
-    solver,
+    snapshot_solver,
 )
-from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag, Solver
-from quasi2d_cli.hydro.motion.trajectory import Motion
-from quasi2d_cli.hydro.motion.travel import travel
+from quasi2d_cli.hydro.motion.snapshots import (
+    BoundaryElements,
+    FilamentDrag,
+    HeadedFilament,
+    LocalDrag,
+    SnapshotSolver,
+)
+from quasi2d_cli.hydro.motion.trajectory import Motion, path_speeds
 from quasi2d_cli.hydro.published.segments import segment_solver
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.strokes.stroke import Stroke
@@ -36,10 +40,9 @@ from quasi2d_cli.numerics.refinement import finer_efolds, first_efolds
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.kinds import AUTO, Whole
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost, Swimmer
+from quasi2d_cli.swimmers.common.base import Cost, Part, Swimmer
 from quasi2d_cli.swimmers.common.head import Head, HeadArrays
 from quasi2d_cli.swimmers.common.means import Means, SolvedInterval, over_time, stroke_notes
-from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.pictures import FRAMES, OUTLINE_POINTS, Pictures, split_vectors
 from quasi2d_cli.swimmers.common.published import Segments, discretisation_error, to_zero_step
 from quasi2d_cli.swimmers.common.slender import SlenderDrag, drag_per_length
@@ -63,7 +66,7 @@ Snapshots = Annotated[
 ]
 
 #: A function that returns a stroke's motion, given a solver and the snapshots per period.
-Sampler = Callable[[Solver, int], Motion]
+Sampler = Callable[[SnapshotSolver, int], Motion]
 
 
 @dataclass(frozen=True)
@@ -109,7 +112,7 @@ class Swimming:
         """The membrane, with lengths in the stroke's units."""
         return self.point.membrane(self.unit)
 
-    def drag_model(self, length: float = 1.0) -> Dragging:
+    def drag_model(self, length: float = 1.0) -> FilamentDrag:
         """Return the model of the drag on a filament of this length, and on its head."""
         bare: BoundaryElements | LocalDrag
         if self.drag.is_local:
@@ -120,7 +123,7 @@ class Swimming:
         if not self.head_axes:
             return bare
         # SciPy's Bessel functions take a third of a second to import, and only a head needs them.
-        from quasi2d_cli.hydro.motion.head_fluids import with_head
+        from quasi2d_cli.hydro.motion.head_drag import with_head
 
         return with_head(bare, self.membrane, length, *self.head_axes)
 
@@ -130,7 +133,7 @@ class Swimming:
         if self.head:
             model = self.drag_model(length)
             first = first_efolds(tolerance) + model.shortfall(length)
-            return tolerance / model.lag(finer_efolds(first))
+            return tolerance / model.error_factor(finer_efolds(first))
         return tolerance
 
     def cost(self, work: costs.StrokeWork) -> Cost:
@@ -145,17 +148,17 @@ class Swimming:
             cost = costs.in_turn(cost, *again)
         return self.pictures.added_to(cost, work.nodes)
 
-    def period(self, stroke: Stroke, converged: Swim) -> SolvedInterval:
+    def period(self, stroke: Stroke, converged: ConvergedMotion) -> SolvedInterval:
         """Return one period of a periodic stroke, given its refined motion."""
 
-        def sample(solve: Solver, per_period: int) -> Motion:
+        def sample(solve: SnapshotSolver, per_period: int) -> Motion:
             ends_alike = self.drag_model(stroke.length).ends_alike
             return periodic_motion(solve, stroke, per_period, ends_alike)
 
         return self.interval(stroke, converged, sample)
 
     def interval(
-        self, stroke: Stroke, converged: Swim, sample: Sampler, beat: float = 1.0
+        self, stroke: Stroke, converged: ConvergedMotion, sample: Sampler, beat: float = 1.0
     ) -> SolvedInterval:
         """Return the refined motion with its means, or that of `sample` if the steps are fixed.
 
@@ -163,8 +166,8 @@ class Swimming:
         """
         motion, error, grid = converged.motion, converged.error, stroke.grid(converged.efolds)
         model, nodes = self.drag_model(stroke.length), grid.tau.size
-        if isinstance(model, Headed):
-            error *= model.lag(converged.efolds)
+        if isinstance(model, HeadedFilament):
+            error *= model.error_factor(converged.efolds)
             error += model.hidden_error(stroke.curves(np.zeros(1)), grid)
         measure = partial(self._measure, stroke, beat)
         refined = SolvedInterval(
@@ -176,7 +179,7 @@ class Swimming:
             on_segments = partial(segment_solver, self.membrane, self.point.closure, stroke.length)
             solvers = {count: on_segments(count) for count in sorted(segments.N)}
         else:
-            solvers = {nodes: solver(model, stroke, converged.efolds)}
+            solvers = {nodes: snapshot_solver(model, stroke, converged.efolds)}
         return self._on_fixed_steps(refined, solvers, sample, measure)
 
     def solution(self, intervals: Sequence[SolvedInterval]) -> Solution:
@@ -199,13 +202,15 @@ class Swimming:
 
     def _measure(self, stroke: Stroke, beat: float, motion: Motion) -> Array:
         """Return the `values` of a `SolvedInterval`."""
-        values = measures(stroke, motion)
-        return np.append(values, values[[0, 0]] if self.swims_straight else travel(motion, beat))
+        values = mean_results(stroke, motion)
+        return np.append(
+            values, values[[0, 0]] if self.swims_straight else path_speeds(motion, beat)
+        )
 
     def _on_fixed_steps(
         self,
         refined: SolvedInterval,
-        solvers: dict[int, Solver],
+        solvers: dict[int, SnapshotSolver],
         sample: Sampler,
         measure: Callable[[Motion], Array],
     ) -> SolvedInterval:

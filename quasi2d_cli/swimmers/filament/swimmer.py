@@ -11,11 +11,10 @@ from typing import Annotated, Any, Self
 
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.keys import Conflict
-from quasi2d_cli.swimmers.common.base import Cost, Result
+from quasi2d_cli.swimmers.common.base import Cost, Part, Result
 from quasi2d_cli.swimmers.common.beating import Beating
 from quasi2d_cli.swimmers.common.head import HeadKeys
 from quasi2d_cli.swimmers.common.means import EFFICIENCY, MEAN_MOBILITY, ROTATION, Means
-from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.physical import (
     LENGTH,
     POWER,
@@ -26,11 +25,11 @@ from quasi2d_cli.swimmers.common.physical import (
     metres,
 )
 from quasi2d_cli.swimmers.common.slender import Length
-from quasi2d_cli.swimmers.filament.strokes.elastic import BendingStiffness, Elastic, Stiffness
-from quasi2d_cli.swimmers.filament.strokes.keys import StrokeKeys
-from quasi2d_cli.swimmers.filament.strokes.measured import Measured
-from quasi2d_cli.swimmers.filament.strokes.measured_file import implied_quantities
-from quasi2d_cli.swimmers.filament.strokes.modelled import Prescribed, StrokeSource
+from quasi2d_cli.swimmers.filament.elastic import BendingStiffness, Elastic, Stiffness
+from quasi2d_cli.swimmers.filament.measured import Measured
+from quasi2d_cli.swimmers.filament.measured_input import implied_quantities
+from quasi2d_cli.swimmers.filament.modelled import Prescribed, StrokeSource
+from quasi2d_cli.swimmers.filament.stroke_keys import StrokeKeys
 
 _PIXEL_SIZE = metres("of a recording in pixels, which then gives the length", "")
 

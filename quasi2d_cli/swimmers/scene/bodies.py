@@ -12,9 +12,9 @@ from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.hydro.scenes.solver.instant import UnresolvedGap
 from quasi2d_cli.inputs.names import plural
 from quasi2d_cli.schema.keys import Conflict
-from quasi2d_cli.swimmers.common.limits import check_size
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Part
 from quasi2d_cli.swimmers.common.physical import LENGTH
+from quasi2d_cli.swimmers.common.shape_keys import check_size
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales
 from quasi2d_cli.swimmers.scene.shape import Shape
 from quasi2d_cli.swimmers.scene.shapes import MOST_SIZES_AWAY, own_shape

@@ -15,9 +15,9 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number
 from quasi2d_cli.swimmers.common.head import HeadKeys
-from quasi2d_cli.swimmers.filament.strokes.keys import StrokeKeys
-from quasi2d_cli.swimmers.filament.strokes.measured_file import read_recording
-from quasi2d_cli.swimmers.filament.strokes.modelled import Model, stroke_of
+from quasi2d_cli.swimmers.filament.measured_input import read_recording
+from quasi2d_cli.swimmers.filament.modelled import AngleModel, stroke_of
+from quasi2d_cli.swimmers.filament.stroke_keys import StrokeKeys
 from quasi2d_cli.swimmers.scene.measures import Scales
 from quasi2d_cli.swimmers.scene.shape import Length, Shape
 
@@ -41,7 +41,7 @@ class _TimedStroke(NamedTuple):
     error: float = 0.0
 
 
-def _modelled(model: Model) -> _TimedStroke:
+def _modelled(model: AngleModel) -> _TimedStroke:
     stroke, count = stroke_of(model), model.survey.probes
     _ = stroke.clearance  # raises SelfContact
     beat = min(1, _PROBES_A_BEAT / count)

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 from quasi2d_cli.schema.keys import Conflict, Items, Keys
 from quasi2d_cli.schema.kinds import File, Flag, Measure, Whole
 from quasi2d_cli.swimmers.common.base import Result, Swimmer, schemes, size_ratio, solvers
-from quasi2d_cli.swimmers.common.outline_keys import Unit
 from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED, Frequency, Temperature, UnitPhysical
 from quasi2d_cli.swimmers.common.pictures import Flow, FlowMargin, FlowPoints, Shapes
+from quasi2d_cli.swimmers.common.shape_keys import LengthUnit
 from quasi2d_cli.swimmers.scene.measures import TIME, Scales, positive
 from quasi2d_cli.swimmers.scene.shapes import MOST_BODIES, BodyKeys
 
@@ -32,7 +32,7 @@ class ScenePhysical(UnitPhysical):
     @cached_property
     def key_scales(self) -> Scales:
         """The scales for the scene's keys. The keys that they convert decide whether T is known."""
-        unit = Unit(self.unit, self.length is not None)
+        unit = LengthUnit(self.unit, self.length is not None)
         return Scales(unit, self.membrane_viscosity, self.frequency)
 
     def scales(self) -> tuple[float, float]:

@@ -3,11 +3,11 @@
 from math import nan, prod
 from typing import Any
 
-from quasi2d_cli.inputs.units import handy
+from quasi2d_cli.inputs.units import display_unit
 from quasi2d_cli.schema.keys import Conflict, Keys, keys_of
 from quasi2d_cli.schema.kinds import InSI, Measure, Several
-from quasi2d_cli.swimmers.common.outline_keys import Unit
 from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED, Dimension
+from quasi2d_cli.swimmers.common.shape_keys import LengthUnit
 
 TIME = Dimension(0, 1, -1, "s")
 FORCE = Dimension(1, 0, 1, "N")
@@ -40,7 +40,9 @@ class Scales:
         frequency: 1/T in Hz, if it was given.
     """
 
-    def __init__(self, unit: Unit, viscosity: float = 1.0, frequency: float | None = None) -> None:
+    def __init__(
+        self, unit: LengthUnit, viscosity: float = 1.0, frequency: float | None = None
+    ) -> None:
         self.unit, self._frequency, length = unit, frequency, unit.metres or 1.0
         self._sizes = (viscosity, length, length * (frequency or 1))
         # The first key that involves time and has a unit (True), and the first with none (False).
@@ -71,7 +73,7 @@ class Scales:
         """Return a length or a time as text for a message, in the units that the spec uses."""
         if not self.unit.metres or (dimension.speed and False in self._timed):
             return f"{value:.{digits}g} {'T' if dimension == TIME else 'L'}"
-        unit, size = handy(dimension.units)
+        unit, size = display_unit(dimension.units)
         return f"{value * self._size(dimension) / size:.{digits}g} {unit}"
 
     def note_time(self, key: str, has_unit: bool) -> None:
@@ -92,7 +94,7 @@ class Scales:
         is_plain = any(item and not isinstance(item, InSI) for item in items)
         if self.unit.is_given or not is_plain or _BY_UNIT[units] in (LENGTH, TIME):
             return
-        shown, size = handy(units)
+        shown, size = display_unit(units)
         example = ", ".join(
             f"{item / size if isinstance(item, InSI) else item:g} {shown}" if item else "0"
             for item in items

@@ -9,7 +9,7 @@ from math import ceil, inf
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.scenes.dynamics.equations import SceneDynamics
 from quasi2d_cli.hydro.scenes.dynamics.integrator import STEPS_A_PATH, Ending
 from quasi2d_cli.hydro.scenes.dynamics.paths import Path, error_scales, follow

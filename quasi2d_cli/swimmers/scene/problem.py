@@ -13,10 +13,9 @@ from quasi2d_cli.numerics.refinement import first_efolds
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.solve_context import solve_context
-from quasi2d_cli.swimmers.common.base import Cost
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Cost, Part
 from quasi2d_cli.swimmers.common.pictures import OUTLINE_POINTS
-from quasi2d_cli.swimmers.rigid_body.shapes import TOO_FAR
+from quasi2d_cli.swimmers.rigid_body import ROUNDING_NOTE
 from quasi2d_cli.swimmers.scene import outputs
 from quasi2d_cli.swimmers.scene.bodies import SceneBodies
 from quasi2d_cli.swimmers.scene.forecast import refuse_vast_crowd, scene_cost
@@ -142,7 +141,7 @@ class SceneProblem(Part):
         solution.error += max(member.error for member in bodies.members) + of_outlines
         rounding = of_outlines + max(instant.layout.rounding, path.rounding if path else 0)
         if solution.error > tolerance and rounding > solution.error / 4:
-            faults = [f"missed its tolerance: {TOO_FAR}", *(path.faults if path else ())]
+            faults = [f"missed its tolerance: {ROUNDING_NOTE}", *(path.faults if path else ())]
         if faults:
             solution.status, solution.notes[:0] = Status.MISSED_TOLERANCE, faults
 

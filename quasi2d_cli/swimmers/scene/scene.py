@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.keys import Conflict, keys_of
-from quasi2d_cli.swimmers.common.base import Cost
-from quasi2d_cli.swimmers.common.outline_keys import Unit
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Cost, Part
+from quasi2d_cli.swimmers.common.shape_keys import LengthUnit
 from quasi2d_cli.swimmers.scene.keys import SceneKeys, ScenePhysical
 from quasi2d_cli.swimmers.scene.measures import Scales
 from quasi2d_cli.swimmers.scene.shape import Shape
@@ -29,7 +28,7 @@ class Scene(SceneKeys):
         key, holder = self.holder_of("bodies")
         if (bodies := vars(holder)["bodies"]) is None:
             raise Conflict(key, "is missing; list them, as in `- {shape: disk, radius: 1}`")
-        scales = self.physical.key_scales if self.physical else Scales(Unit())
+        scales = self.physical.key_scales if self.physical else Scales(LengthUnit())
         return SceneBodies(key, bodies, scales, self.input_files)
 
     @cached_property

@@ -18,15 +18,15 @@ from quasi2d_cli.legacy import old_names
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.keys import Conflict, keys_of
 from quasi2d_cli.schema.kinds import Choice, Kind, Several
-from quasi2d_cli.swimmers.common.limits import check_aspect
-from quasi2d_cli.swimmers.common.outline_keys import (
+from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED
+from quasi2d_cli.swimmers.common.shape_keys import (
     OUTLINE,
     OUTLINE_TOLERANCE,
-    account_of,
-    notes_on,
+    check_aspect,
+    outline_findings,
+    outline_notes,
     outline_of,
 )
-from quasi2d_cli.swimmers.common.physical import LENGTH, SPEED
 from quasi2d_cli.swimmers.scene.filament import FilamentShape
 from quasi2d_cli.swimmers.scene.measures import Scales, positive, signed
 from quasi2d_cli.swimmers.scene.shape import Length, Shape
@@ -117,10 +117,14 @@ class OutlineShape(Shape):
         return replace(member, rounding=body.rounding)
 
     def notes(self, files: Mapping[str, str]) -> list[str]:
-        return super().notes(files) + notes_on(self.outline, files)
+        return super().notes(files) + outline_notes(self.outline, files)
 
     def findings(self, scales: Scales, files: Mapping[str, str]) -> list[str]:
-        return account_of(self.outline, files, scales.unit) if isinstance(self.outline, str) else []
+        return (
+            outline_findings(self.outline, files, scales.unit)
+            if isinstance(self.outline, str)
+            else []
+        )
 
 
 class RodShape(Shape):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.names import match, nearest, quote, squash
+from quasi2d_cli.inputs.names import match, nearest, normalize_name, quote
 from quasi2d_cli.inputs.tables import Heading, Table, read_columns, read_table
 from quasi2d_cli.inputs.tables.cells import SPREADSHEET_ERRORS
 from quasi2d_cli.inputs.tables.columns import (
@@ -116,7 +116,7 @@ def _find_columns(table: Table) -> tuple[list[Heading], list[str]]:
     roles = [heading.role for heading in headings if heading.role]
     for role in (role for role in roles if roles.count(role) > 1):
         raise SpecError(f"{table.name}: has two columns for {role}; keep one")
-    unused = [h for h in headings if not h.role and squash(h.name) not in _LABELS]
+    unused = [h for h in headings if not h.role and normalize_name(h.name) not in _LABELS]
     for heading in unused:
         _refuse_lookalike(table, heading.name, roles)
     if missing := [name for name in "xy" if name not in roles]:
@@ -134,7 +134,9 @@ def _refuse_lookalike(table: Table, name: str, roles: list[str]) -> None:
     if match(name, keys_of(BodyKeys)):
         parts = [heading for heading, (key, _) in _SLOTS.items() if match(name, [key])]
         remedy = f"give {' and '.join(parts)}" if parts else "list such bodies in the spec"
-    elif (close := nearest(name, absent)) and len(squash(name)) <= len(squash(close)) + 2:
+    elif (close := nearest(name, absent)) and len(normalize_name(name)) <= len(
+        normalize_name(close)
+    ) + 2:
         remedy = f"did you mean {close}? If not, rename or remove it"
     else:
         return

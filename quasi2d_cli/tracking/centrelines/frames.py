@@ -16,7 +16,7 @@ from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.formats import read_tracked
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.labels import as_yaml, find_name, listing, to_add
-from quasi2d_cli.tracking.centrelines.polylines import evenly, for_each, runs
+from quasi2d_cli.tracking.centrelines.polylines import for_each, resample_evenly, runs
 from quasi2d_cli.tracking.centrelines.repair.clocks import read_clips
 from quasi2d_cli.tracking.centrelines.repair.damage import (
     COMPARED_POINTS,
@@ -82,7 +82,7 @@ class Track:
     notes: list[str]
 
 
-class TooFew(Conflict):
+class TooFewFrames(Conflict):
     """The error for a recording in which no stretch has enough frames."""
 
     def __init__(self, usable: int, clock: Clock) -> None:
@@ -114,7 +114,7 @@ def read_track(content: str, name: str, options: ReadOptions, lenient: bool = Fa
     whole = read_clips(partial(read_tracked, content, name), options)
     tracked = _pick_frames_and_points(whole, options)
     if tracked.counts.size < LEAST_FRAMES:
-        raise TooFew(tracked.counts.size, whole.clock)
+        raise TooFewFrames(tracked.counts.size, whole.clock)
     clock, advice = tracked.clock, _advice(whole, tracked, options)
     points, off_plane_rms = _project_on_plane(tracked)
     ends = find_lost_ends(points, tracked.counts, may_trim=not lenient)
@@ -161,8 +161,8 @@ def _compare_frames(lines: list[Array], is_sound: Array, clock: Clock) -> Array:
     """Return the masks of flipped, frozen and resting frames, with shape (3, frames)."""
     sound, marks = np.flatnonzero(is_sound), np.zeros((3, is_sound.size), bool)
     if sound.size < LEAST_FRAMES:
-        raise TooFew(sound.size, clock)
-    curves = for_each([lines[i] for i in sound], partial(evenly, count=COMPARED_POINTS))
+        raise TooFewFrames(sound.size, clock)
+    curves = for_each([lines[i] for i in sound], partial(resample_evenly, count=COMPARED_POINTS))
     flipped = find_flips(curves)
     curves = np.where(flipped[:, None], curves[:, ::-1], curves)
     marks[:, sound] = flipped, *find_frozen(curves, clock.values[sound])

@@ -24,7 +24,7 @@ def lengths(stack: Array) -> Array:
     return np.abs(np.diff(stack)).sum(axis=1)
 
 
-def evenly(stack: Array, count: int) -> Array:
+def resample_evenly(stack: Array, count: int) -> Array:
     """Return each line resampled at `count` points of equal spacing along it: (lines, count)."""
     along = np.cumsum(np.abs(np.diff(stack, prepend=stack[:, :1])), axis=1)
     # Offsets keep the lines apart, so that one interpolation serves them all.

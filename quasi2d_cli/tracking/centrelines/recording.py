@@ -10,7 +10,7 @@ from quasi2d_cli.errors import Conflict
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.beat import Beat, BeatTime
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
-from quasi2d_cli.tracking.centrelines.frames import TooFew, Track
+from quasi2d_cli.tracking.centrelines.frames import TooFewFrames, Track
 from quasi2d_cli.tracking.centrelines.repair.damage import Leaps, find_leaps
 from quasi2d_cli.tracking.centrelines.shapes import Shapes, fit_shapes
 from quasi2d_cli.tracking.centrelines.stretches import Stretch, between_gaps, clear_of_contact
@@ -125,7 +125,7 @@ def prepare(track: Track, period: float, smoothing: tuple[float, ...] | None) ->
         beat = Beat(own, modes, widths)
         stretches.append(Stretch(numbers[piece], own, lines, modes, shapes.width, beat))
     if not stretches:
-        raise TooFew(max(piece.size for piece in pieces), track.clock)
+        raise TooFewFrames(max(piece.size for piece in pieces), track.clock)
     whole = Recording(
         track, stretches, statuses, shapes, [], period, repeat, bool(smoothing), leaps
     )
@@ -172,12 +172,12 @@ def _sound_shapes(track: Track, statuses: Array, width: float | None) -> tuple[A
     """Return the numbers and shapes of the frames that fit well. Mark the others in `statuses`."""
     numbers = np.flatnonzero(statuses == FrameStatus.USED)
     if numbers.size < LEAST_FRAMES:
-        raise TooFew(numbers.size, track.clock)
+        raise TooFewFrames(numbers.size, track.clock)
     shapes = fit_shapes([track.lines[number] for number in numbers], width)
     sound = _is_sound(shapes)
     statuses[numbers[~sound]] = FrameStatus.ODD
     if np.count_nonzero(sound) < LEAST_FRAMES:
-        raise TooFew(int(np.count_nonzero(sound)), track.clock)
+        raise TooFewFrames(int(np.count_nonzero(sound)), track.clock)
     if np.median(shapes.residuals[sound]) > 0.05:
         smooth_less = "smooth less, or " * (width is not None)
         raise Conflict(

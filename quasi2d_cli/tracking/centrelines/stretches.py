@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.strokes.contact import LEAST_GAP, SelfContact, clearance, closest
+from quasi2d_cli.hydro.strokes.contact import LEAST_GAP, SelfContact, clearance, closest_approach
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves, arclengths
 from quasi2d_cli.hydro.strokes.head_contact import head_gaps
 from quasi2d_cli.numerics.arrays import Array, blocks
@@ -201,6 +201,6 @@ def _self_distances(beat: Beat, times: Array) -> Array:
     doubtful = np.ptp(beat.angles(times, _SAMPLED_ARCLENGTHS)[0], axis=1) > _FOLDED
     for count in (65, 129, 257):
         if doubtful.any():
-            gaps[doubtful] = closest(_curves(beat, times[doubtful]), count)[0]
+            gaps[doubtful] = closest_approach(_curves(beat, times[doubtful]), count)[0]
         doubtful &= (gaps >= LEAST_GAP) & (gaps < LEAST_GAP + 1 / count)
     return gaps

@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from quasi2d_cli.errors import SpecError
-from quasi2d_cli.inputs.names import quote, squash
+from quasi2d_cli.inputs.names import normalize_name, quote
 from quasi2d_cli.inputs.tables import Heading, Table, read_columns, read_table
 from quasi2d_cli.inputs.tables.columns import (
     coordinate_role,
-    readings,
+    heading_candidates,
     significant_words,
     unused_note,
 )
@@ -82,13 +82,13 @@ def _coordinate_columns(table: Table) -> tuple[Heading, Heading, list[Heading]]:
     not count the rows.
     """
     # napari numbers an image's axes, of which the last two are y and x.
-    axes = sorted(filter(_NAPARI_AXIS.fullmatch, map(squash, table.headings)), reverse=True)
+    axes = sorted(filter(_NAPARI_AXIS.fullmatch, map(normalize_name, table.headings)), reverse=True)
     of_image = _IMAGE_AXES | dict(zip(axes, "xy", strict=False))
     headings = read_columns(
         table,
-        lambda name: squash(name) if squash(name) in ("x", "y") else None,
+        lambda name: normalize_name(name) if normalize_name(name) in ("x", "y") else None,
         coordinate_role,
-        lambda name: of_image.get(squash(name)),
+        lambda name: of_image.get(normalize_name(name)),
         given=() if table.headings else [""] * table.width,
     )
     found = sorted((heading for heading in headings if heading.role), key=lambda h: h.role)
@@ -108,7 +108,7 @@ def _coordinate_columns(table: Table) -> tuple[Heading, Heading, list[Heading]]:
 
 def _with_length_unit(heading: Heading) -> Heading:
     """Return the heading with the unit of length that its name may end in, as rim_x_um does."""
-    for other in readings(heading.text, heading.column)[1:]:
+    for other in heading_candidates(heading.text, heading.column)[1:]:
         try:
             other.size_in("m")
         except ValueError:
@@ -184,7 +184,7 @@ def _starts_with_column_numbers(table: Table, corners: Array) -> bool:
 
 def _napari_kind(table: Table, others: list[Heading]) -> str:
     """Return the kind of shape that napari names, or "" for another table."""
-    columns = [heading.column for heading in others if squash(heading.name) == "shapetype"]
+    columns = [heading.column for heading in others if normalize_name(heading.name) == "shapetype"]
     kind = table.texts(columns[0])[0].lower() if columns else ""
     if kind not in ("", "polygon", "rectangle", "ellipse", "path"):
         raise SpecError(

@@ -9,9 +9,9 @@ from quasi2d_cli.hydro.flows import FLOW_EFOLDS
 from quasi2d_cli.hydro.flows.endless_wave import wave_flow
 from quasi2d_cli.hydro.flows.laboratory import stroke_flow
 from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow, towed_flow
-from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.motion.closures import force_free
-from quasi2d_cli.hydro.motion.periodic_swim import swim
+from quasi2d_cli.hydro.membranes.membrane import Deep, Plane, make_membrane
+from quasi2d_cli.hydro.motion.force_balance import force_free
+from quasi2d_cli.hydro.motion.periodic_swim import converge_motion
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
 from quasi2d_cli.hydro.published.blobs import rim_slip
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
@@ -24,7 +24,7 @@ ARC = np.linspace(0, 1, 9)
 
 def flagellum_at(membrane):
     fluid, stroke = BoundaryElements(membrane, force_free), SineStroke(1, 1.3, 0.4)
-    motion = swim(fluid, stroke, 1e-8).motion
+    motion = converge_motion(fluid, stroke, 1e-8).motion
     return lambda time: stroke_flow(fluid, stroke, motion, time, ARC)
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from quasi2d_cli.hydro.membranes.force_row import image_window
-from quasi2d_cli.hydro.membranes.kinds import Plane
+from quasi2d_cli.hydro.membranes.membrane import Plane
 
 
 @pytest.mark.parametrize("height", [0.5, 9.0])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from quasi2d_cli.hydro.membranes.kinds import make_membrane
 from quasi2d_cli.hydro.membranes.lag_table import LagTable, last_lag, near_rule
+from quasi2d_cli.hydro.membranes.membrane import make_membrane
 
 
 @pytest.mark.parametrize(

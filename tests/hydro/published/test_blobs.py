@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.membranes.kinds import Blurred
-from quasi2d_cli.hydro.motion.closures import force_free, reciprocal
+from quasi2d_cli.hydro.membranes.membrane import Blurred
+from quasi2d_cli.hydro.motion.force_balance import force_free, reciprocal
 from quasi2d_cli.hydro.published.blobs import Tiling, blob_drag, blob_speed, rim_slip
 from quasi2d_cli.numerics.vectors import rigid_motions, stack
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.membranes.kinds import make_membrane
-from quasi2d_cli.hydro.motion.closures import force_free, reciprocal
+from quasi2d_cli.hydro.membranes.membrane import make_membrane
+from quasi2d_cli.hydro.motion.force_balance import force_free, reciprocal
 from quasi2d_cli.hydro.published.segments import midpoints, segment_balance, segment_matrix
 from quasi2d_cli.hydro.strokes.stroke import SineStroke
 from quasi2d_cli.numerics.vectors import rigid_motions, stack

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.numerics.quadrature.graded import turns_around
+from quasi2d_cli.numerics.quadrature.rules import graded_circle_rule
 from quasi2d_cli.numerics.quadrature.warp import Warp
 
 
@@ -19,7 +19,7 @@ def test_a_warp_has_the_density_asked_for_with_few_nodes_and_can_be_undone():
 @pytest.mark.parametrize("rate", [1, 1e-2, 1e-5])
 def test_a_mean_over_a_turn_holds_close_to_a_pole(rate):
     """The mean of cos 3φ/(cosh r − cos φ) is exp(−3r)/sinh r."""
-    turns, weights = turns_around(np.array([0.2 + 1j * rate / (2 * np.pi)]), rate, 3, 25)
+    turns, weights = graded_circle_rule(np.array([0.2 + 1j * rate / (2 * np.pi)]), rate, 3, 25)
     phi = 2 * np.pi * (turns - 0.2)
     mean = weights @ (np.cos(3 * phi) / (2 * np.sinh(rate / 2) ** 2 + 2 * np.sin(phi / 2) ** 2))
     assert mean == pytest.approx(np.exp(-3 * rate) / np.sinh(rate), rel=1e-9)

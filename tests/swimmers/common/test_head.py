@@ -5,7 +5,7 @@ import pytest
 from common import read
 
 from quasi2d_cli import SolveError, SpecError, solve
-from quasi2d_cli.hydro.bodies.line.head_degree import extrapolation
+from quasi2d_cli.hydro.bodies.line.head import extrapolation
 
 BEAT = {"mean_angle": [0, -0.5], "modes": [{"amplitude": [0.3, 0.7], "wavenumber": 1.2}]}
 ROUND, OVAL = {"radius": 0.1}, {"semi_axes": [0.08, 0.05]}

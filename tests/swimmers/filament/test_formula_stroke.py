@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from quasi2d_cli import SolveError, SpecError, run, solve
 from quasi2d_cli.schema.keys import Conflict
-from quasi2d_cli.swimmers.filament.strokes.formula import FormulaKeys, formula_model
+from quasi2d_cli.swimmers.filament.formula import FormulaKeys, formula_model
 
 RESULTS = ("speed", "rotation_per_period", "power", "mobility", "path_speed", "forward_speed")
 MODES = {

@@ -382,7 +382,7 @@ def test_a_long_recordings_error_is_sampled_fairly(monkeypatch, unbroken):
     text = as_csv(times, film(times, 12, noise=0.002))
     keys = {"solver": "local_drag"}
     whole = swim(text, keys=keys)
-    monkeypatch.setattr("quasi2d_cli.swimmers.filament.strokes.measured._VARIED_FRAMES", 300)
+    monkeypatch.setattr("quasi2d_cli.swimmers.filament.measured._VARIED_FRAMES", 300)
     sampled = swim(text, keys=keys)
     assert sampled.error != whole.error
     assert sampled.error == pytest.approx(whole.error, rel=0.3)

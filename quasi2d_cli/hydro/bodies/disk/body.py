@@ -8,6 +8,15 @@ import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
 from quasi2d_cli.hydro.bodies.disk.bessel_basis import mode_gram
+from quasi2d_cli.hydro.bodies.disk.elliptical import (
+    PICTURE_DEGREE,
+    EllipticalBody,
+    SelfResistance,
+    bulk_share,
+    node_counts,
+    radial_rate,
+    top_order,
+)
 from quasi2d_cli.hydro.bodies.disk.lone import (
     DRAG_ORDER,
     SLIP_ORDER,
@@ -17,21 +26,12 @@ from quasi2d_cli.hydro.bodies.disk.lone import (
     squirmer_speed,
 )
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes
-from quasi2d_cli.hydro.bodies.disk.plate import (
-    PICTURE_DEGREE,
-    EllipticalBody,
-    SelfResistance,
-    bulk_share,
-    node_counts,
-    radial_rate,
-    top_order,
-)
 from quasi2d_cli.hydro.bodies.disk.profiles import rounded_up
 from quasi2d_cli.hydro.bodies.disk.round_nodes import RoundNodes
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.octaves import round_up
-from quasi2d_cli.numerics.refinement import doubling_limit
+from quasi2d_cli.numerics.refinement import richardson_limit
 
 # Rigid motion and a squirmer's slip drive the angular orders up to this one.
 _DRIVEN_ORDERS = 2
@@ -96,7 +96,7 @@ class Disk(CircularBody):
             for some in (alike[rows] for rows in blocks(alike.size, depth**2, _BATCH)):
                 work = _order_blocks(membrane, some, depth)
                 coarse, fine = (np.linalg.inv(work[:, :n, :n]) for n in (depth // 2, depth))
-                limit = doubling_limit(coarse, fine, DRAG_ORDER)
+                limit = richardson_limit(coarse, fine, DRAG_ORDER)
                 drags[some] = limit[:, : least // 2, : least // 2]
         return SelfResistance(_by_mode(modes, drags), np.zeros(len(modes)), error)
 
@@ -208,7 +208,7 @@ def _slip_forces(membrane: Membrane, order: int, terms: int) -> Array:
     system, j = RadialSystem(membrane, order - 1, terms), np.arange(terms // 2)
     sheet = _sheet_amplitudes(order - 1 + 2 * j) * (j > 0) * -((-1) ** j)
     coarse, fine = (mode_amplitudes(system.solve(system.sheet[:n])) for n in (terms // 2, terms))
-    return (sheet - 2 * np.pi * doubling_limit(coarse, fine, SLIP_ORDER)) / np.sqrt(2)
+    return (sheet - 2 * np.pi * richardson_limit(coarse, fine, SLIP_ORDER)) / np.sqrt(2)
 
 
 def _by_mode(modes: DiskModes, by_order: Array) -> Array:

@@ -16,7 +16,7 @@ import numpy as np
 
 from quasi2d_cli.hydro.bodies.disk.bessel_basis import bessel_j, mode_gram
 from quasi2d_cli.hydro.bodies.disk.lone import DRAG_FACTORS, DRAG_ORDER, RIM_MODES, converge_terms
-from quasi2d_cli.hydro.membranes.periodic import Box
+from quasi2d_cli.hydro.membranes.periodic_box import Box
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import refine
 

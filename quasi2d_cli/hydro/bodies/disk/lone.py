@@ -10,9 +10,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.disk.bessel_basis import product_rule
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.numerics.refinement import doubling_limit, refine_until
+from quasi2d_cli.numerics.refinement import refine_until, richardson_limit
 
 #: The error of a drag falls as n^−DRAG_ORDER with n radial terms, and that of a slip's force or a
 #: squirmer's speed as n^−SLIP_ORDER.
@@ -123,7 +123,7 @@ def converge_terms(
     wavenumber, values = _layer_wavenumber(membrane), cache(evaluate)
 
     def limit(count: int) -> Array:
-        return doubling_limit(values(count // 2), values(count), order)
+        return richardson_limit(values(count // 2), values(count), order)
 
     def error(limits: list[Array], count: int) -> float:
         latest = [values(count // 4), values(count // 2), values(count)]

@@ -14,7 +14,7 @@ from scipy import special
 
 from quasi2d_cli.hydro.bodies.disk.bessel_basis import bessel_j, scaled_hankel, turning_point
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.octaves import round_up
 from quasi2d_cli.numerics.quadrature.rules import (

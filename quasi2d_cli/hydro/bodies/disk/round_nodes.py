@@ -16,9 +16,9 @@ from quasi2d_cli.hydro.bodies.body import Nodes
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes
 from quasi2d_cli.hydro.bodies.disk.nodes import DiskNodes
 from quasi2d_cli.hydro.bodies.disk.profiles import Profiles, mode_flows
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array, blocks
-from quasi2d_cli.numerics.quadrature.graded import even_turns
+from quasi2d_cli.numerics.quadrature.rules import uniform_circle_rule
 
 # The number of array entries that are handled at once.
 _BATCH = 1e5
@@ -28,7 +28,9 @@ class RoundNodes(DiskNodes):
     def __init__(
         self, radius: float, hollow: bool, modes: DiskModes, angles: int, rings: int
     ) -> None:
-        super().__init__(modes, (radius, radius), even_turns(angles), even_turns(angles), rings)
+        super().__init__(
+            modes, (radius, radius), uniform_circle_rule(angles), uniform_circle_rule(angles), rings
+        )
         self._radius, self._hollow, self._half = radius, hollow, ceil(angles / 2)
 
     def flow(self, membrane: Membrane, targets: Array) -> Array:

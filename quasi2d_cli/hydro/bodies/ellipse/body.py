@@ -6,9 +6,7 @@ from math import acosh, ceil, exp, inf, log, sqrt
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Clearance, Nodes
-from quasi2d_cli.hydro.bodies.disk.modes import DiskModes, of_degree
-from quasi2d_cli.hydro.bodies.disk.nodes import DiskNodes
-from quasi2d_cli.hydro.bodies.disk.plate import (
+from quasi2d_cli.hydro.bodies.disk.elliptical import (
     PICTURE_DEGREE,
     EllipticalBody,
     SelfResistance,
@@ -16,10 +14,12 @@ from quasi2d_cli.hydro.bodies.disk.plate import (
     node_counts,
     top_order,
 )
+from quasi2d_cli.hydro.bodies.disk.modes import DiskModes, of_degree
+from quasi2d_cli.hydro.bodies.disk.nodes import DiskNodes
 from quasi2d_cli.hydro.bodies.ellipse.drag import coupled_degree, ellipse_drag, lone_resolution
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.numerics.quadrature.graded import even_turns, turns_around
+from quasi2d_cli.numerics.quadrature.rules import graded_circle_rule, uniform_circle_rule
 
 # Targets share a quadrature rule if their decay rates are within this factor.
 _BAND = 2.0
@@ -108,7 +108,13 @@ class EllipseNodes(DiskNodes):
 
     def __init__(self, ellipse: Ellipse, modes: DiskModes, efolds: int, rate: float) -> None:
         angles, rings = node_counts(modes, efolds, rate)
-        super().__init__(modes, ellipse.semi_axes, even_turns(angles), even_turns(angles), rings)
+        super().__init__(
+            modes,
+            ellipse.semi_axes,
+            uniform_circle_rule(angles),
+            uniform_circle_rule(angles),
+            rings,
+        )
         self._ellipse, self._efolds = ellipse, efolds
 
     def flow(self, membrane: Membrane, targets: Array) -> Array:
@@ -131,7 +137,7 @@ class EllipseNodes(DiskNodes):
     ) -> DiskNodes:
         """Return nodes that are graded toward the `singular` complex angles of some targets."""
         efolds = self._efolds
-        rim = turns_around(singular, rate, int(modes.order.max()) + 1, efolds)
+        rim = graded_circle_rule(singular, rate, int(modes.order.max()) + 1, efolds)
         face = modes[modes.on_face]
         if not len(face):
             return DiskNodes(modes, self.semi_axes, rim, rim, 0)
@@ -141,5 +147,5 @@ class EllipseNodes(DiskNodes):
         efolds = ceil(max(efolds / 2 + 2, efolds + log(share) - 3))
         rate = max(rate, exp(-efolds / 3))
         rings = node_counts(face, efolds, rate)[1] + ceil(efolds / (4 * acosh(exp(rate))))
-        around = turns_around(singular, rate, int(face.order.max()) + 1, efolds)
+        around = graded_circle_rule(singular, rate, int(face.order.max()) + 1, efolds)
         return DiskNodes(modes, self.semi_axes, rim, around, rings)

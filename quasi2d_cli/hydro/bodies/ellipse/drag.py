@@ -16,9 +16,9 @@ from quasi2d_cli.hydro.bodies.disk.bessel_basis import product_rule
 from quasi2d_cli.hydro.bodies.disk.body import radial_terms
 from quasi2d_cli.hydro.bodies.disk.lone import DRAG_ORDER
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes, of_degree
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.numerics.refinement import doubling_limit, refine_until, relative_change
+from quasi2d_cli.numerics.refinement import refine_until, relative_change, richardson_limit
 
 # The numbers of angular orders to try for a lone ellipse. An aspect ratio of 20 at 1e4 Saffman
 # lengths needs the last.
@@ -107,7 +107,7 @@ def _drag(
         # The coarse modes come first, so one factor serves both.
         factor = cholesky(_block(grams, every[members]).T, lower=True, overwrite_a=True)
         root = solve_triangular(factor, np.eye(members.size, wanted.size), lower=True)
-        drag[np.ix_(wanted, wanted)] = doubling_limit(
+        drag[np.ix_(wanted, wanted)] = richardson_limit(
             root[:half].T @ root[:half], root.T @ root, DRAG_ORDER
         )
     return drag

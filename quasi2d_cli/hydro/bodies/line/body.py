@@ -9,11 +9,13 @@ from math import exp, pi
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
-from quasi2d_cli.hydro.bodies.line.flow import filament_flow
-from quasi2d_cli.hydro.bodies.line.single_layer import screening_shortfall, single_layer
-from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.strokes.curves import ROD, Curves, SeriesCurves
-from quasi2d_cli.hydro.strokes.warped import WarpedCurves
+from quasi2d_cli.hydro.bodies.line.single_layer import (
+    filament_flow,
+    screening_shortfall,
+    single_layer,
+)
+from quasi2d_cli.hydro.membranes.membrane import Membrane
+from quasi2d_cli.hydro.strokes.curves import ROD, Curves, SeriesCurves, WarpedCurves
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.tip_grid import STRAIGHT_DENSITY, TIP_NODES_PER_EFOLD, tip_grid
 from quasi2d_cli.numerics.quadrature.warp import Warp

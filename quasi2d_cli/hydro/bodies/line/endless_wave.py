@@ -10,9 +10,9 @@ from math import ceil, pi, sqrt
 import numpy as np
 
 from quasi2d_cli.hydro.membranes.force_row import image_window, window_extent, window_share
-from quasi2d_cli.hydro.membranes.kinds import Membrane
 from quasi2d_cli.hydro.membranes.lag_table import LagTable, last_lag
-from quasi2d_cli.hydro.strokes.sine_wave import SineWave, crowded, crowded_rate
+from quasi2d_cli.hydro.membranes.membrane import Membrane
+from quasi2d_cli.hydro.strokes.sine_wave import SineWave, dx_dw, x_of_w
 from quasi2d_cli.numerics.arrays import Array
 
 # Up to this many nodes, a `_WaveGeometry` takes about 1 MB or less, and is cached.
@@ -85,7 +85,7 @@ def _wave_geometry(nodes: int, crowding: float, depth: int, last: int) -> _WaveG
     index = np.concatenate([quarter, 2 * n - 1 - quarter, 2 * n + quarter, -1 - quarter])
     index = (index + 3 * nodes // 8) % nodes - 3 * nodes // 8
     w = (index + 0.5) * step
-    x, rates = crowded(w, crowding), step * crowded_rate(w[:n], crowding)
+    x, rates = x_of_w(w, crowding), step * dx_dw(w[:n], crowding)
 
     # The kernel from the mirror image of j to target i equals that from the image of i to target j,
     # except that xy changes sign for the first two mirrors.

@@ -11,9 +11,8 @@ from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.bodies.body import Basis, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
 from quasi2d_cli.hydro.bodies.line.body import Line, LineBasis, LineMesh
-from quasi2d_cli.hydro.bodies.line.head import HeadedCurves
-from quasi2d_cli.hydro.bodies.line.head_degree import MOST_DEGREE, head_degree
-from quasi2d_cli.hydro.membranes.kinds import Deep, Membrane
+from quasi2d_cli.hydro.bodies.line.head import MOST_DEGREE, HeadedCurves, head_degree
+from quasi2d_cli.hydro.membranes.membrane import Deep, Membrane
 from quasi2d_cli.hydro.strokes.curves import SeriesCurves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke

@@ -6,8 +6,9 @@ from math import log, sqrt
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane, tensor_from
 from quasi2d_cli.hydro.membranes.lag_table import LagTable, last_lag
+from quasi2d_cli.hydro.membranes.line_flow import line_flow
+from quasi2d_cli.hydro.membranes.membrane import Membrane, tensor_from
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.dense import Packed
@@ -114,3 +115,19 @@ def packed_single_layer(membrane: Membrane, curves: Curves, grid: TipGrid, point
         tensor = tensor_from(partial(table.response, pairs.lags[some]), *steps)
         parts[:, 0, some], parts[:, 1, some], parts[:, 2, some] = tensor
     return Packed(parts.reshape(count, -1), pairs.entries)
+
+
+def filament_flow(
+    membrane: Membrane, curve: Curves, grid: TipGrid, forces: Array, targets: Array
+) -> Array:
+    """Return the complex velocity at targets of any shape, in the body frame.
+
+    `curve` holds one curve, and `forces` (n,) are the complex forces at its nodes.
+    """
+
+    def line(tau: Array) -> tuple[Array, Array]:
+        points = curve.position(grid.parameter(tau.ravel())).reshape(tau.shape)
+        return points, grid.interpolate(forces, tau)
+
+    edges = np.linspace(grid.tau[0] - 1, grid.tau[-1] + 1, 2 + grid.tau.size // 3)
+    return line_flow(membrane.tensor, line, edges, targets.ravel()).reshape(targets.shape)

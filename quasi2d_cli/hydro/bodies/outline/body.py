@@ -14,7 +14,7 @@ from quasi2d_cli.hydro.bodies.outline.adaptive import MeshSolution, solve
 from quasi2d_cli.hydro.bodies.outline.galerkin import ForceModes
 from quasi2d_cli.hydro.bodies.outline.planning import MOST_UNKNOWNS, MeshPlan, first_plan
 from quasi2d_cli.hydro.bodies.outline.probes import FARTHEST, Probes, pivot_rows
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array, blocks, rounding_of
 from quasi2d_cli.numerics.octaves import round_down
 

@@ -13,7 +13,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.membranes.radial_table import STEP, RadialTable, log_radii
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.rules import gauss

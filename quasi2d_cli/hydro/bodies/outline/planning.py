@@ -19,7 +19,7 @@ from quasi2d_cli.hydro.bodies.outline.mesh import (
     rim_elements,
 )
 from quasi2d_cli.hydro.bodies.outline.probes import Probes, affordable_clearance
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.refinement import Unaffordable
 

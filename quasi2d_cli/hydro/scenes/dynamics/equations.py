@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.scenes.dynamics.kinematics import Kinematics, Linkage
 from quasi2d_cli.hydro.scenes.geometry.configuration import Configuration
 from quasi2d_cli.hydro.scenes.geometry.neighbours import ClosestPair, closest_pair

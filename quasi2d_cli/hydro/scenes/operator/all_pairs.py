@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Basis
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.scenes.geometry.layout import Layout
 from quasi2d_cli.hydro.scenes.operator.interface import Mapper, Operator, mode_spans
 from quasi2d_cli.hydro.scenes.operator.multipoles import FarField

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 from typing import Any, ClassVar
 
 from quasi2d_cli.hydro.bodies.body import Basis
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.scenes.geometry.layout import Layout
 from quasi2d_cli.numerics.arrays import Array
 

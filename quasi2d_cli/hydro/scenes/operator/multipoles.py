@@ -13,12 +13,12 @@ import numpy as np
 from quasi2d_cli.hydro.bodies.body import Basis, Nodes
 from quasi2d_cli.hydro.bodies.disk.modes import dual_flows, of_degree
 from quasi2d_cli.hydro.bodies.disk.nodes import DiskNodes
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.scenes.geometry.layout import Layout
 from quasi2d_cli.hydro.scenes.geometry.neighbours import all_pairs
 from quasi2d_cli.hydro.scenes.operator.interface import Mapper, like_bodies, mode_spans
 from quasi2d_cli.numerics.arrays import Array, blocks
-from quasi2d_cli.numerics.quadrature.graded import even_turns
+from quasi2d_cli.numerics.quadrature.rules import uniform_circle_rule
 from quasi2d_cli.numerics.vectors import stack
 
 # Among few bodies the degree is at least 3, so that each entry of their mobility matrix is accurate
@@ -71,7 +71,7 @@ def far_pairs(layout: Layout, efolds: int) -> Iterator[tuple[int, Array, Array]]
 @cache
 def proxies(degree: int) -> Nodes:
     """Return point forces on the unit disk whose far flows are the multipoles' to this degree."""
-    turns = even_turns(2 * degree + 2)
+    turns = uniform_circle_rule(2 * degree + 2)
     nodes = DiskNodes(of_degree(degree), (1.0, 1.0), turns, turns, degree // 2)
     return Nodes(nodes.points, nodes.work(np.eye(2 * nodes.points.size)).T)
 

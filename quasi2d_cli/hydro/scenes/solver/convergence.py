@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.scenes.geometry.configuration import Configuration
 from quasi2d_cli.hydro.scenes.geometry.layout import Layout
 from quasi2d_cli.hydro.scenes.operator.all_pairs import AllPairs

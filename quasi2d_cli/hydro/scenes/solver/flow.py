@@ -6,7 +6,7 @@ from math import ceil, log
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.body import Basis, Nodes
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.hydro.scenes.operator.multipoles import own_moments, proxies, turned
 from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.numerics.arrays import Array

@@ -21,7 +21,7 @@ from quasi2d_cli.inputs.containers.container import (
     as_text,
 )
 from quasi2d_cli.inputs.files import require_unpacked_size
-from quasi2d_cli.inputs.names import match, quote, squash
+from quasi2d_cli.inputs.names import match, normalize_name, quote
 from quasi2d_cli.inputs.tables import Table
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.formats import bare_table, long_table, wide_table
@@ -347,10 +347,10 @@ def _frame_rate(container: Container, key: str) -> float | None:
         (name.rpartition("/")[0] != key.rpartition("/")[0], name)
         for name, stored in container.arrays.items()
         if stored.category == NUMBERS and prod(stored.shape) == 1
-        if squash(name.rpartition("/")[2]) in _RATES
+        if normalize_name(name.rpartition("/")[2]) in _RATES
     )
     own, general = (
-        [attributes[name] for name in attributes if squash(name) in _RATES]
+        [attributes[name] for name in attributes if normalize_name(name) in _RATES]
         for attributes in (container.arrays[key].attributes, container.attributes)
     )
     rates = [*own, *(container.arrays[name].load() for _, name in named), *general]

@@ -12,7 +12,7 @@ import numpy as np
 from quasi2d_cli.errors import Conflict, SpecError
 from quasi2d_cli.inputs.names import match, quote
 from quasi2d_cli.inputs.tables import Heading, Table, split_heading
-from quasi2d_cli.inputs.tables.columns import readings, significant_words
+from quasi2d_cli.inputs.tables.columns import heading_candidates, significant_words
 from quasi2d_cli.inputs.units import PIXEL
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.labels import as_yaml, listing
@@ -46,7 +46,7 @@ _ANGLES = ("deg", "degree", "degrees", "°", "rad", "radian", "radians")
 
 def parse_heading(heading: str) -> tuple[list[str], str]:
     """Return a heading's significant words and its unit: "X position (µm)" gives (["x"], "um")."""
-    whole, *others = readings(heading)
+    whole, *others = heading_candidates(heading)
     # A number in brackets numbers a point, as in x(10).
     if split_heading(heading)[1].isdecimal():
         return significant_words(whole.name), ""

@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
-from quasi2d_cli.tracking.centrelines.polylines import evenly, for_each, lengths, runs
+from quasi2d_cli.tracking.centrelines.polylines import for_each, lengths, resample_evenly, runs
 from quasi2d_cli.tracking.centrelines.tracked import LEAST_FRAMES, LEAST_POINTS
 
 # Frames that differ by less than this share of the length are the same but for rounding.
@@ -172,7 +172,9 @@ def find_leaps(lines: list[Array], times: Array, numbers: Array, is_suspect: Arr
     """
     if numbers.size < LEAST_FRAMES:
         return Leaps(numbers[:0], numbers[:0])
-    curves = for_each([lines[number] for number in numbers], partial(evenly, count=COMPARED_POINTS))
+    curves = for_each(
+        [lines[number] for number in numbers], partial(resample_evenly, count=COMPARED_POINTS)
+    )
     curves = curves / np.median(lengths(curves))
     steps = np.diff(times[numbers])
     # The number of frames that each step spans, which is over 1 where frames were lost.

@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from quasi2d_cli.hydro.bodies.disk.boxed import boxed_drag
 from quasi2d_cli.hydro.bodies.disk.lone import disk_drag
 from quasi2d_cli.hydro.membranes import Deep
-from quasi2d_cli.hydro.membranes.periodic import Box, Stacked
+from quasi2d_cli.hydro.membranes.periodic_box import Box, Stacked
 
 
 def drags(size, width, fluid=inf, tolerance=1e-8):

@@ -6,7 +6,7 @@ import redundant_disk
 
 from quasi2d_cli.hydro.bodies.disk.lone import SLIP_ORDER, RadialSystem, converge_terms
 from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow, towed_flow
-from quasi2d_cli.hydro.membranes.kinds import Deep, make_membrane
+from quasi2d_cli.hydro.membranes.membrane import Deep, make_membrane
 
 MEMBRANES = [
     membrane

@@ -12,8 +12,8 @@ from quasi2d_cli.hydro.bodies.disk.lone import disk_drag
 from quasi2d_cli.hydro.bodies.disk.modes import dual_flows, of_degree
 from quasi2d_cli.hydro.bodies.disk.round_nodes import RoundNodes
 from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
-from quasi2d_cli.hydro.membranes.kinds import Deep, make_membrane
-from quasi2d_cli.hydro.motion.towed_rod import converge_rod
+from quasi2d_cli.hydro.bodies.line.lone_rod import converge_rod
+from quasi2d_cli.hydro.membranes.membrane import Deep, make_membrane
 
 MEMBRANES = [Deep(0.01), Deep(20.0), make_membrane(1.0, 0.3, depth_below=0.05)]
 

@@ -3,7 +3,7 @@ import pytest
 
 from quasi2d_cli.hydro.bodies.line import endless_wave
 from quasi2d_cli.hydro.bodies.line.endless_wave import solve_wave
-from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
+from quasi2d_cli.hydro.membranes.membrane import Deep, Plane, make_membrane
 from quasi2d_cli.hydro.strokes.sine_wave import SineWave
 from quasi2d_cli.runner.tasks import solve_point
 

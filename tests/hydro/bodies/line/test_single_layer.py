@@ -3,9 +3,9 @@ from math import exp
 import numpy as np
 import pytest
 
+from quasi2d_cli.hydro.bodies.line.lone_rod import rod_grid
 from quasi2d_cli.hydro.bodies.line.single_layer import single_layer
-from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
-from quasi2d_cli.hydro.motion.towed_rod import rod_grid
+from quasi2d_cli.hydro.membranes.membrane import Deep, Plane, make_membrane
 from quasi2d_cli.hydro.strokes.curves import ROD
 from quasi2d_cli.hydro.strokes.stroke import SineStroke
 from quasi2d_cli.numerics.vectors import rigid_motions

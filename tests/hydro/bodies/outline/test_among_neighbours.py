@@ -8,7 +8,7 @@ from benchmarks.outlines import L_SHAPE, pairs
 from quasi2d_cli import solve
 from quasi2d_cli.hydro.bodies.body import Clearance
 from quasi2d_cli.hydro.bodies.outline.body import Outline
-from quasi2d_cli.hydro.membranes.kinds import Deep
+from quasi2d_cli.hydro.membranes.membrane import Deep
 
 LOADS = {"force": [1, 0.4], "torque": 0.3}
 

@@ -6,7 +6,7 @@ import pytest
 from benchmarks import outlines
 from quasi2d_cli.hydro.bodies.outline.adaptive import MeshSolution
 from quasi2d_cli.hydro.bodies.outline.body import Outline
-from quasi2d_cli.hydro.membranes.kinds import Deep
+from quasi2d_cli.hydro.membranes.membrane import Deep
 
 TILE = Outline(tuple(outlines.rectangle(1, 0.5)))
 

@@ -5,7 +5,7 @@ from scipy.integrate import quad
 from quasi2d_cli.hydro.bodies.outline.elements import END, START, Elements, legendre
 from quasi2d_cli.hydro.bodies.outline.integrals import ElementQuadrature, at_points, entries
 from quasi2d_cli.hydro.bodies.outline.kernels import Kernel, Kernels
-from quasi2d_cli.hydro.membranes.kinds import make_membrane
+from quasi2d_cli.hydro.membranes.membrane import make_membrane
 
 LOG = Kernel(lambda dx, dy: (np.log(dx * dx + dy * dy + 1e-60) / 2,), 0, np.inf)
 

@@ -10,7 +10,7 @@ from quasi2d_cli.hydro.bodies.disk.body import Disk, Squirmer
 from quasi2d_cli.hydro.bodies.disk.lone import disk_drag
 from quasi2d_cli.hydro.bodies.line.body import Rod
 from quasi2d_cli.hydro.bodies.line.filament import Filament
-from quasi2d_cli.hydro.membranes.kinds import Deep, Plane
+from quasi2d_cli.hydro.membranes.membrane import Deep, Plane
 from quasi2d_cli.hydro.scenes.dynamics.equations import SceneDynamics
 from quasi2d_cli.hydro.scenes.dynamics.integrator import Ending
 from quasi2d_cli.hydro.scenes.dynamics.kinematics import Linkage

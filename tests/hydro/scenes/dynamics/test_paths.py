@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from quasi2d_cli.hydro.bodies.disk.body import Disk
-from quasi2d_cli.hydro.membranes.kinds import Plane
+from quasi2d_cli.hydro.membranes.membrane import Plane
 from quasi2d_cli.hydro.scenes.dynamics.equations import SceneDynamics
 from quasi2d_cli.hydro.scenes.dynamics.integrator import Ending, first_contact
 from quasi2d_cli.hydro.scenes.dynamics.paths import follow

@@ -7,7 +7,7 @@ import pytest
 
 from quasi2d_cli.hydro.bodies.disk.body import Disk, Squirmer
 from quasi2d_cli.hydro.bodies.line.body import Rod
-from quasi2d_cli.hydro.membranes.kinds import Deep, Plane
+from quasi2d_cli.hydro.membranes.membrane import Deep, Plane
 from quasi2d_cli.hydro.scenes.dynamics.equations import SceneDynamics
 from quasi2d_cli.hydro.scenes.dynamics.paths import follow
 from quasi2d_cli.hydro.scenes.member import Member

@@ -13,7 +13,7 @@ from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
 from quasi2d_cli.hydro.bodies.line.body import Rod
 from quasi2d_cli.hydro.bodies.line.filament import Filament
 from quasi2d_cli.hydro.flows.lone_disk import squirmer_flow
-from quasi2d_cli.hydro.membranes.kinds import Deep, Plane, make_membrane
+from quasi2d_cli.hydro.membranes.membrane import Deep, Plane, make_membrane
 from quasi2d_cli.hydro.scenes.geometry import layout
 from quasi2d_cli.hydro.scenes.placed import Placed
 from quasi2d_cli.hydro.scenes.solver import balance

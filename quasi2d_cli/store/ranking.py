@@ -40,7 +40,7 @@ def _is_zero(table: Table, name: str) -> bool:
     return not (np.abs(table.flat(".".join([plain, *index]))) > floor).any()
 
 
-def telling_items(table: Table, most_bodies: int) -> list[str]:
+def varying_items(table: Table, most_bodies: int) -> list[str]:
     """Return the array items that vary along the sweep; or if none does, the nonzero ones."""
     items = [name for name in table.items(most_bodies) if not _is_zero(table, name)]
     return [name for name in items if count_varying_axes(table, name)] or items

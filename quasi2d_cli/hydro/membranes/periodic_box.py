@@ -16,7 +16,7 @@ from math import ceil, inf, log, pi
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.rules import (
     chebyshev,

@@ -13,18 +13,21 @@ from typing import Annotated
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from quasi2d_cli.hydro.motion.corner_error import corner_error
-from quasi2d_cli.hydro.motion.periodic_swim import MOST_SNAPSHOTS, Swim, swim
+from quasi2d_cli.hydro.motion.periodic_swim import (
+    MOST_SNAPSHOTS,
+    ConvergedMotion,
+    converge_motion,
+    corner_error,
+)
 from quasi2d_cli.hydro.strokes.stroke import AngleStroke
-from quasi2d_cli.hydro.strokes.survey import Survey
+from quasi2d_cli.hydro.strokes.survey import StrokeSurvey
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Solution
 from quasi2d_cli.schema.keys import Conflict, Keys
 from quasi2d_cli.schema.kinds import Number, Several, Whole
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost
+from quasi2d_cli.swimmers.common.base import Cost, Part
 from quasi2d_cli.swimmers.common.means import SolvedInterval
-from quasi2d_cli.swimmers.common.parts import Part
 from quasi2d_cli.swimmers.common.swimming import Swimming
 
 # Harmonics that no snapshots resolve add at least this many times their share to the error.
@@ -44,7 +47,7 @@ class StrokeSource(Part, ABC):
     def solve(self) -> Solution: ...
 
 
-class Model(ABC):
+class AngleModel(ABC):
     """A tangent angle ψ(s, t) in radians, with the arclength s in L and the time t in periods."""
 
     @abstractmethod
@@ -53,7 +56,7 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def survey(self) -> Survey:
+    def survey(self) -> StrokeSurvey:
         """How finely ψ must be sampled. Raises ArithmeticError if no sampling resolves it."""
 
     @abstractmethod
@@ -64,11 +67,11 @@ class Model(ABC):
         return []
 
 
-def stroke_of(model: Model) -> AngleStroke:
+def stroke_of(model: AngleModel) -> AngleStroke:
     return model.survey.stroke(model.angles)
 
 
-def model_target_error(model: Model, swimming: Swimming) -> float:
+def model_target_error(model: AngleModel, swimming: Swimming) -> float:
     """Return the error to refine to: the tolerance, less the error of the model's sharp features.
 
     If those features put the tolerance out of reach, refinement stops near their own error.
@@ -80,7 +83,7 @@ def model_target_error(model: Model, swimming: Swimming) -> float:
 
 
 def modelled_solution(
-    model: Model, swimming: Swimming, interval: SolvedInterval, converged: Swim
+    model: AngleModel, swimming: Swimming, interval: SolvedInterval, converged: ConvergedMotion
 ) -> Solution:
     """Return the solution, with the model's notes and the error that its sharp features add."""
     error = interval.error + model.survey.unresolved
@@ -100,7 +103,7 @@ def modelled_solution(
 class Prescribed(StrokeSource):
     """A filament that takes the model's shapes exactly, whatever the drag."""
 
-    model: Model
+    model: AngleModel
     swimming: Swimming
 
     def check(self, files: Mapping[str, str]) -> None:
@@ -112,7 +115,9 @@ class Prescribed(StrokeSource):
 
     def solve(self) -> Solution:
         model, swimming, stroke = self.model, self.swimming, stroke_of(self.model)
-        converged = swim(swimming.drag_model(), stroke, model_target_error(model, swimming))
+        converged = converge_motion(
+            swimming.drag_model(), stroke, model_target_error(model, swimming)
+        )
         return modelled_solution(model, swimming, swimming.period(stroke, converged), converged)
 
 
@@ -134,7 +139,7 @@ class ModalKeys(Keys):
 
 
 @dataclass(frozen=True)
-class ModalStroke(Model):
+class ModalStroke(AngleModel):
     """ψ = mean_angle(s) + Σ amplitude(s) cos(2π(harmonic·t − wavenumber·s) + phase)."""
 
     mean_angle: list[float]
@@ -156,11 +161,11 @@ class ModalStroke(Model):
         return polyval(s, self.mean_angle) + (cycles @ along).real, ((rates * cycles) @ along).real
 
     @property
-    def survey(self) -> Survey:
+    def survey(self) -> StrokeSurvey:
         """Modes are smooth. The samples resolve them, and the harmonics that a large swing adds."""
         s = np.linspace(0, 1, 33)
         swing = sum(m.harmonic * np.abs(polyval(s, m.amplitude)).max() for m in self.modes)
-        return Survey(ceil(16 * max(1, *(m.harmonic for m in self.modes)) + 24 * swing))
+        return StrokeSurvey(ceil(16 * max(1, *(m.harmonic for m in self.modes)) + 24 * swing))
 
     def work(self) -> costs.StrokeWork:
         waves = max(abs(mode.wavenumber) for mode in self.modes)

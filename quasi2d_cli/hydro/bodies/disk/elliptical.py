@@ -18,7 +18,7 @@ import numpy as np
 from quasi2d_cli.hydro.bodies import costs
 from quasi2d_cli.hydro.bodies.body import Basis, Body, Clearance, Nodes, alone
 from quasi2d_cli.hydro.bodies.disk.modes import DiskModes
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.octaves import round_down
 

@@ -1,4 +1,4 @@
-"""The key `outline`: a polygon's corners, typed or in a file."""
+"""The keys of rigid shapes: the limits on their sizes, and an outline, typed or in a file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import numpy as np
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.hydro.bodies.outline.body import Outline
-from quasi2d_cli.inputs.units import handy, readable
+from quasi2d_cli.inputs.units import display_unit, display_unit_for_size
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.collections import Either
 from quasi2d_cli.schema.keys import Conflict
@@ -24,6 +24,29 @@ _LEAST_RADIUS, _MOST_RADIUS = 1e-9, 1e9
 # The mean width over the radius. A thinner outline has a rod's drag, or is lost in rounding.
 _THINNEST = 1e-5
 
+#: The greatest ratio of an ellipse's axes that its angular orders resolve.
+MOST_ASPECT = 20
+# A body's size over the Saffman length. The membranes' tables end not far beyond.
+_LEAST_SIZE, _MOST_SIZE = 1e-22, 1e9
+
+
+def check_aspect(key: str, a: float, b: float, remedy: str = "use an outline, or a rod") -> None:
+    """Raise Conflict if the ratio of an ellipse's semi-axes, a and b, is over the limit."""
+    # A change of unit rounds the axes, and the limit itself must pass.
+    if max(a / b, b / a) > MOST_ASPECT * (1 + 1e-12):
+        raise Conflict(key, f"the limit is an ellipse of {MOST_ASPECT}:1; {remedy}")
+
+
+def check_size(key: str, size: float, what: str = "size") -> None:
+    """Raise Conflict if a `size` over ℓ_S is out of range. The message calls the size `what`."""
+    if not _LEAST_SIZE <= size <= _MOST_SIZE:
+        raise Conflict(
+            key,
+            f"has a {what} of {size:.3g} Saffman lengths, and the limits are {_LEAST_SIZE:g} to "
+            f"{_MOST_SIZE:g}; check its unit",
+        )
+
+
 OUTLINE = Either(
     Several(Several(Measure(-LARGEST, LARGEST, units="m"), 2, 2), 1, MOST_CORNERS),
     File(),
@@ -32,7 +55,7 @@ OUTLINE = Either(
 
 
 @dataclass(frozen=True)
-class Unit:
+class LengthUnit:
     """The unit of length L of a rigid body or a scene.
 
     Attributes:
@@ -62,7 +85,9 @@ class Unit:
         if not self.metres:
             return f"{length:.4g} L"
         metres = length * self.metres
-        name, size = handy("m", metres) if metres < 1e-6 else readable("m", metres)
+        name, size = (
+            display_unit("m", metres) if metres < 1e-6 else display_unit_for_size("m", metres)
+        )
         return f"{metres / size:.4g} {name}"
 
     def plain(self, numbers: list[float], key: str) -> Array:
@@ -73,7 +98,9 @@ class Unit:
         return np.array(numbers) * self.scale(True in has_unit, key)
 
 
-def outline_of(value: Any, files: Mapping[str, str], unit: Unit, key: str = "outline") -> Outline:
+def outline_of(
+    value: Any, files: Mapping[str, str], unit: LengthUnit, key: str = "outline"
+) -> Outline:
     """Return the polygon, in multiples of L, for a list of corners or a file. Raises Conflict."""
     if isinstance(value, str):
         try:
@@ -95,12 +122,12 @@ def outline_of(value: Any, files: Mapping[str, str], unit: Unit, key: str = "out
         raise Conflict(key, f"{value} {error}" if isinstance(value, str) else str(error)) from None
 
 
-def notes_on(value: Any, files: Mapping[str, str]) -> list[str]:
+def outline_notes(value: Any, files: Mapping[str, str]) -> list[str]:
     """Return notes on what was left out of an outline's file, or inferred about it."""
     return list(read_outline(files[value], value).notes) if isinstance(value, str) else []
 
 
-def account_of(value: Any, files: Mapping[str, str], unit: Unit) -> list[str]:
+def outline_findings(value: Any, files: Mapping[str, str], unit: LengthUnit) -> list[str]:
     """Return lines that say how an outline was read, and how large it is."""
     outline = outline_of(value, files, unit)
     corners, middle = outline.points, outline.centroid
@@ -115,7 +142,7 @@ def account_of(value: Any, files: Mapping[str, str], unit: Unit) -> list[str]:
     if unit.metres and not traced.metres:
         size += f", since the file's numbers count in pixels of {unit.spoken(1)}"
     elif traced.metres and not unit.metres:
-        size += f", where L is the file's unit, {Unit(traced.metres).spoken(1)}"
+        size += f", where L is the file's unit, {LengthUnit(traced.metres).spoken(1)}"
     elif traced.metres:
         size += f", by the file's own unit and not in pixels; L is {unit.spoken(1)}"
     return [traced.description, size, *traced.notes]

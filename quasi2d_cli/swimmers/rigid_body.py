@@ -1,28 +1,24 @@
 """A towed ellipse or polygon, with its principal drags and its centre of resistance."""
 
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 
-from quasi2d_cli.hydro.bodies.principal import Principal
+from quasi2d_cli.hydro.bodies.body import Basis, Body
+from quasi2d_cli.hydro.bodies.outline.body import Outline
+from quasi2d_cli.hydro.bodies.principal import PrincipalDrags
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
+from quasi2d_cli.numerics.refinement import error_bound, first_efolds
 from quasi2d_cli.results import Output, Solution
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Measure, Several
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.common.base import Cost, Result, schemes, size_ratio, solvers
-from quasi2d_cli.swimmers.common.limits import check_aspect, check_size
-from quasi2d_cli.swimmers.common.outline_keys import (
-    OUTLINE,
-    OUTLINE_TOLERANCE,
-    Unit,
-    account_of,
-    notes_on,
-    outline_of,
-)
-from quasi2d_cli.swimmers.common.parts import Part
+from quasi2d_cli.swimmers.common.base import Cost, Part, Result, schemes, size_ratio, solvers
 from quasi2d_cli.swimmers.common.physical import (
     DRAG,
     LENGTH,
@@ -32,15 +28,121 @@ from quasi2d_cli.swimmers.common.physical import (
     UnitPhysical,
 )
 from quasi2d_cli.swimmers.common.pictures import OUTLINE_POINTS, PicturedSwimmer, split_vectors
-from quasi2d_cli.swimmers.rigid_body.shapes import (
-    RigidEllipse,
-    RigidPolygon,
-    RigidShape,
-    SolvedShape,
+from quasi2d_cli.swimmers.common.shape_keys import (
+    OUTLINE,
+    OUTLINE_TOLERANCE,
+    LengthUnit,
+    check_aspect,
+    check_size,
+    outline_findings,
+    outline_notes,
+    outline_of,
 )
 
 # An error in the axis's angle of more than this many degrees is noted.
 _NOTABLE_ANGLE_ERROR = 1.0
+
+#: Why a tolerance is missed, if the cause is the rounding of corners or positions.
+ROUNDING_NOTE = (
+    "the coordinates are so far from 0 that their rounding limits the accuracy; subtract an offset "
+    "from them, or raise the tolerance"
+)
+
+
+class SolvedShape(NamedTuple):
+    """A shape's solved basis. `resolution` is a polygon's unknowns, or an ellipse's e-folds."""
+
+    basis: Basis
+    error: float
+    resolution: int
+
+
+class RigidShape(Part, ABC):
+    """A shape whose `body` is centred on 0, since rounding spoils the drag about a far point."""
+
+    notes: Sequence[str] = ()
+
+    @abstractmethod
+    def remedy(self, error: float) -> str:
+        """Return the note to give if this error misses the tolerance."""
+
+    @property
+    def origin(self) -> complex:
+        """The position of the centred body's origin, in the spec's coordinates."""
+        return 0
+
+    @property
+    @abstractmethod
+    def body(self) -> Body: ...
+
+    @abstractmethod
+    def solve(self, membrane: Membrane, tolerance: float) -> SolvedShape: ...
+
+    @abstractmethod
+    def cost(self, size: float, tolerance: float) -> Cost:
+        """Return the forecast for a body whose bounding radius is `size` Saffman lengths."""
+
+
+@dataclass(frozen=True)
+class RigidEllipse(RigidShape):
+    a: float
+    b: float
+
+    def remedy(self, error: float) -> str:
+        return "the layer at the ellipse's rim is too thin, or rounding too large; raise tolerance"
+
+    @property
+    def body(self) -> Body:
+        # SciPy's Bessel functions take a third of a second to import.
+        from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
+
+        return Ellipse(self.a, self.b)
+
+    def solve(self, membrane: Membrane, tolerance: float) -> SolvedShape:
+        """Return the basis, which an isolated ellipse refines by itself to the given e-folds."""
+        # `error_bound` allows for a basis that misses its target by two e-folds.
+        efolds = first_efolds(tolerance) + 2
+        basis = self.body.basis(membrane, efolds)
+        return SolvedShape(basis, error_bound(basis.error, efolds), efolds)
+
+    def cost(self, size: float, tolerance: float) -> Cost:
+        return costs.ellipse(size)
+
+
+@dataclass(frozen=True)
+class RigidPolygon(RigidShape):
+    """A polygon. The lines of `account` say how it was read, and include the `notes`."""
+
+    outline: Outline
+    account: Sequence[str] = ()
+    notes: Sequence[str] = ()
+
+    def remedy(self, error: float) -> str:
+        if self.outline.rounding > error / 4:
+            return ROUNDING_NOTE
+        return "the outline's corners or thin parts are too fine; raise tolerance, or smooth it"
+
+    @property
+    def origin(self) -> complex:
+        return self.outline.centroid
+
+    @property
+    def body(self) -> Outline:
+        return self.outline.centred
+
+    def solve(self, membrane: Membrane, tolerance: float) -> SolvedShape:
+        basis = self.body.basis_within(membrane, tolerance)
+        return SolvedShape(basis, basis.error + self.outline.rounding, basis.forces.mesh.unknowns)
+
+    def cost(self, size: float, tolerance: float) -> Cost:
+        return costs.polygon(self.outline.points.size, size, tolerance)
+
+    def stored_bytes(self) -> float:
+        return 16.0 * self.outline.points.size
+
+    def findings(self) -> list[str]:
+        return list(self.account)
+
 
 SemiAxes = Annotated[
     list[float] | None,
@@ -111,7 +213,7 @@ class RigidBody(PicturedSwimmer):
 
     def solve(self) -> Solution:
         solved = self.shape.solve(self.membrane(), self.tolerance)
-        principal = Principal.of(solved.basis.resistance, solved.error, self.shape.origin)
+        principal = PrincipalDrags.of(solved.basis.resistance, solved.error, self.shape.origin)
         centre = (principal.centre.real, principal.centre.imag)
         values = self.named(
             [
@@ -147,15 +249,17 @@ class RigidBody(PicturedSwimmer):
     def shape(self) -> RigidShape:
         """The ellipse or polygon, in the unit of length. Raises Conflict."""
         (key, value), physical, files = self._given_shape(), self.physical, self.input_files
-        unit = Unit(physical.unit, physical.length is not None) if physical else Unit()
+        unit = LengthUnit(physical.unit, physical.length is not None) if physical else LengthUnit()
         if key.endswith("outline"):
             outline = outline_of(value, files, unit, key)
-            return RigidPolygon(outline, account_of(value, files, unit), notes_on(value, files))
+            return RigidPolygon(
+                outline, outline_findings(value, files, unit), outline_notes(value, files)
+            )
         a, b = unit.plain(value, key).tolist()
         check_aspect(key, a, b)
         return RigidEllipse(a, b)
 
-    def _draw(self, solved: SolvedShape, principal: Principal) -> dict[str, Array]:
+    def _draw(self, solved: SolvedShape, principal: PrincipalDrags) -> dict[str, Array]:
         """Return the outline, and the flow of towing at unit speed along the axis of least drag."""
         body, origin, basis = self.shape.body, self.shape.origin, solved.basis
         rim, velocity = (
@@ -176,7 +280,7 @@ class RigidBody(PicturedSwimmer):
         )
 
 
-def _notes(principal: Principal) -> list[str]:
+def _notes(principal: PrincipalDrags) -> list[str]:
     if principal.angle_error == 90:
         return ["the drag is the same in every direction, within its error; axis_angle is set to 0"]
     if principal.angle_error > _NOTABLE_ANGLE_ERROR:

@@ -11,12 +11,11 @@ from quasi2d_cli.hydro.motion.recorded_swim import (
     PATH_SPEED,
     SPEED,
     TURN,
-    steady_rate,
-    steady_turn,
+    rate_over_beat,
+    turn_over_beat,
 )
 from quasi2d_cli.hydro.motion.snapshots import POWER, SPIN
-from quasi2d_cli.hydro.motion.trajectory import Motion
-from quasi2d_cli.hydro.motion.travel import travel
+from quasi2d_cli.hydro.motion.trajectory import Motion, path_speeds
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.results import Solution
 from quasi2d_cli.swimmers.common.base import Result
@@ -79,7 +78,7 @@ def _path_speed_sampling_error(
     """Return the error in the path speed from the uncertain beat time and from short intervals."""
     beat = recording.beat_time
     _, from_beat_time = _mean_over_beats(
-        lambda motion, time: travel(motion, time)[0], intervals, recording
+        lambda motion, time: path_speeds(motion, time)[0], intervals, recording
     )
     few_starts = over_time(intervals, [_few_starts_error(i.motion, beat) for i in intervals])
     return (
@@ -94,7 +93,7 @@ def _power_sampling_error(
 ) -> float:
     """Return how far unfinished beats may move this mean `power` from that of whole beats."""
     steady, from_beat_time = _mean_over_beats(
-        lambda motion, beat: steady_rate(motion, _work(motion), beat), intervals, recording
+        lambda motion, beat: rate_over_beat(motion, _work(motion), beat), intervals, recording
     )
     return (
         abs(power - steady)
@@ -124,7 +123,7 @@ def _add_turn(
     An unfinished beat adds its wobble to the `net` turn from start to end. So the radius uses
     the turn averaged beat by beat, and the difference counts as uncertainty.
     """
-    turn, from_beat_time = _mean_over_beats(steady_turn, intervals, recording)
+    turn, from_beat_time = _mean_over_beats(turn_over_beat, intervals, recording)
     uncertainty = error + from_beat_time + recording.doubt * abs(turn)
     solution.values[ROTATION_UNCERTAINTY.name] = degrees(uncertainty + abs(net - turn))
     is_curved = abs(turn) > uncertainty
@@ -167,7 +166,7 @@ def _few_starts_error(motion: Motion, beat: float) -> float:
     times = np.linspace(0, min(beat, motion.duration), motion.table.shape[1])
     path = motion.path(times)
     sway = np.abs(path - np.linspace(path[0], path[-1], times.size)).max()
-    return float(untried * abs(steady_turn(motion, beat)) * sway)
+    return float(untried * abs(turn_over_beat(motion, beat)) * sway)
 
 
 def _short_interval_error(

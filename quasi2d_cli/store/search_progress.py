@@ -4,15 +4,15 @@ import json
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from quasi2d_cli.inputs.units import readable
+from quasi2d_cli.inputs.units import display_unit_for_size
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.store.journal import Journal
 
-#: Attributes of an unfinished search. `Watch` writes the first, and `progress` derives the others.
+#: Attributes of an unfinished search. `SearchGoal` writes the first, and `progress` derives the others.
 WATCHED, POINTS_TRIED, BEST_SO_FAR = "watched", "points_tried", "best_so_far"
 
 
-class Watch(NamedTuple):
+class SearchGoal(NamedTuple):
     """What a search records of each point, so that its journal can show the best so far.
 
     `numbers` describes the goal and then the varied keys. `read` returns their values, given a
@@ -35,7 +35,7 @@ class Watch(NamedTuple):
 
 
 def _with_unit(name: str, units: str, value: float) -> str:
-    unit, size = readable(units, value)
+    unit, size = display_unit_for_size(units, value)
     return f"{name} = {value / size:.5g}" + f" {unit}" * (unit != "1")
 
 

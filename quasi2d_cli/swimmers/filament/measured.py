@@ -7,9 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from quasi2d_cli.hydro.motion.periodic_swim import Swim
-from quasi2d_cli.hydro.motion.recorded_swim import SPEED, RecordedSwim, follow, recorded_stroke
-from quasi2d_cli.hydro.motion.snapshots import Solver
+from quasi2d_cli.hydro.motion.periodic_swim import ConvergedMotion
+from quasi2d_cli.hydro.motion.recorded_swim import (
+    SPEED,
+    RecordedSwim,
+    recorded_motion,
+    recorded_stroke,
+)
+from quasi2d_cli.hydro.motion.snapshots import SnapshotSolver
 from quasi2d_cli.hydro.motion.trajectory import Motion
 from quasi2d_cli.inputs.names import printable
 from quasi2d_cli.numerics.arrays import Array
@@ -21,18 +26,18 @@ from quasi2d_cli.swimmers.common.means import SolvedInterval, over_time
 from quasi2d_cli.swimmers.common.physical import LENGTH_UNIT, TIME_UNIT
 from quasi2d_cli.swimmers.common.pictures import ArrayTable, describe_arrays, split_vectors
 from quasi2d_cli.swimmers.common.swimming import Swimming
-from quasi2d_cli.swimmers.filament.strokes.measured_errors import (
+from quasi2d_cli.swimmers.filament.measured_errors import (
     POWER_UNCERTAINTY,
     ROTATION_UNCERTAINTY,
     add_uncertainties,
 )
-from quasi2d_cli.swimmers.filament.strokes.measured_file import (
+from quasi2d_cli.swimmers.filament.measured_input import (
+    MeasuredKeys,
     contradictions,
     read_recording,
     require_a_period,
 )
-from quasi2d_cli.swimmers.filament.strokes.measured_keys import MeasuredKeys
-from quasi2d_cli.swimmers.filament.strokes.modelled import StrokeSource
+from quasi2d_cli.swimmers.filament.modelled import StrokeSource
 from quasi2d_cli.tracking.centrelines.frame_status import FrameStatus
 from quasi2d_cli.tracking.centrelines.tracked import POSITIONS
 
@@ -159,7 +164,7 @@ class Measured(StrokeSource):
             varied = swim.weights(stretch.times, share) > 0
             if not varied.all() or short % ceil(1 / share) == 0:
                 variations = stretch.variations(varied, recording.smoothing_was_given)
-                means, scatter = swim.scatter(variations, share)
+                means, scatter = swim.uncertainty(variations, share)
             short += bool(varied.all())
             interval, numerical = self._solve_stretch(swim, scatter[SPEED] / (means[SPEED] or 1.0))
             yield interval, scatter + numerical
@@ -172,11 +177,11 @@ class Measured(StrokeSource):
             float(np.clip(target, tolerance, max(1e-3, tolerance)))
         )
 
-        def sample(solve: Solver, per_period: int) -> Motion:
-            return follow(solve, swim.stroke, duration, round(per_period * duration))
+        def sample(solve: SnapshotSolver, per_period: int) -> Motion:
+            return recorded_motion(solve, swim.stroke, duration, round(per_period * duration))
 
         interval = self.swimming.interval(
-            swim.stroke, Swim(motion, 0.0, efolds), sample, swim.beat_time
+            swim.stroke, ConvergedMotion(motion, 0.0, efolds), sample, swim.beat_time
         )
         return replace(interval, binding=False), errors
 
@@ -211,7 +216,7 @@ def _kymograph(recording: "Recording") -> dict[str, Array]:
 
 def _samples(recording: "Recording") -> dict[str, Array]:
     """Return evenly spread frames, each aligned with the shape that was solved for it."""
-    from quasi2d_cli.tracking.centrelines.polylines import evenly
+    from quasi2d_cli.tracking.centrelines.polylines import resample_evenly
 
     used = [
         (stretch, place) for stretch in recording.stretches for place in range(len(stretch.lines))
@@ -226,7 +231,7 @@ def _samples(recording: "Recording") -> dict[str, Array]:
         shape = np.append(0, np.cumsum(np.exp(1j * angles)))[::2] / angles.size
         shape -= shape.mean()
         line = stretch.lines[place]
-        outline = evenly(line[None], shape.size)[0]
+        outline = resample_evenly(line[None], shape.size)[0]
         # The frame's own length is dropped, as it is in the solve.
         placing = np.vdot(shape, outline - outline.mean()) / np.vdot(shape, shape)
         points[row, : line.size] = (line - outline.mean()) / placing

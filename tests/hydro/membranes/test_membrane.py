@@ -5,7 +5,14 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
-from quasi2d_cli.hydro.membranes.kinds import Blurred, Deep, Membrane, Plane, Walled, make_membrane
+from quasi2d_cli.hydro.membranes.membrane import (
+    Blurred,
+    Deep,
+    Membrane,
+    Plane,
+    Walled,
+    make_membrane,
+)
 
 
 def alphas(membrane, r):

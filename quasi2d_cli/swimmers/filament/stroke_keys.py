@@ -1,9 +1,9 @@
 """The keys under `stroke:`, and which kind of stroke they give."""
 
 from quasi2d_cli.schema.keys import Conflict, Keys
-from quasi2d_cli.swimmers.filament.strokes.formula import FormulaKeys, formula_model
-from quasi2d_cli.swimmers.filament.strokes.measured_keys import MeasuredKeys
-from quasi2d_cli.swimmers.filament.strokes.modelled import ModalKeys, ModalStroke, Model
+from quasi2d_cli.swimmers.filament.formula import FormulaKeys, formula_model
+from quasi2d_cli.swimmers.filament.measured_input import MeasuredKeys
+from quasi2d_cli.swimmers.filament.modelled import AngleModel, ModalKeys, ModalStroke
 
 # The keys of each kind of stroke, under the key that selects it. The first that is given decides.
 _KINDS: dict[str, type[Keys]] = {
@@ -32,7 +32,7 @@ class StrokeKeys(MeasuredKeys, FormulaKeys, ModalKeys):
     def idle_keys(self) -> list[str]:
         return self._other_kinds_keys(self.kind)
 
-    def model(self) -> Model | None:
+    def model(self) -> AngleModel | None:
         """Return the tangent angle ψ(s, t), or None for a measured stroke."""
         if self.kind == "angle":
             return formula_model(self)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from quasi2d_cli.hydro.bodies.line.body import Rod
-from quasi2d_cli.hydro.membranes.kinds import Deep, make_membrane
-from quasi2d_cli.hydro.motion.closures import reciprocal
+from quasi2d_cli.hydro.bodies.line.lone_rod import converge_rod, rod_drag, rod_grid
+from quasi2d_cli.hydro.membranes.membrane import Deep, make_membrane
+from quasi2d_cli.hydro.motion.force_balance import reciprocal
 from quasi2d_cli.hydro.motion.snapshots import BoundaryElements
-from quasi2d_cli.hydro.motion.towed_rod import converge_rod, rod_drag, rod_grid
 from quasi2d_cli.hydro.strokes.curves import ROD
 from quasi2d_cli.numerics.vectors import stack
 

@@ -7,7 +7,7 @@ from functools import cache
 
 from quasi2d_cli.hydro.bodies.line.body import LineMesh, Rod
 from quasi2d_cli.hydro.bodies.line.single_layer import screening_shortfall
-from quasi2d_cli.hydro.membranes.kinds import Membrane
+from quasi2d_cli.hydro.membranes.membrane import Membrane
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.tip_grid import TipGrid
 from quasi2d_cli.numerics.quadrature.warp import Warp

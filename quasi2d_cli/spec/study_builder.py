@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from quasi2d_cli.inputs.names import match, split, squash
+from quasi2d_cli.inputs.names import match, normalize_name, split
 from quasi2d_cli.results import ZIP
 from quasi2d_cli.schema.keys import Conflict, Group, keys_of
 from quasi2d_cli.schema.kinds import Choice, Kind
 from quasi2d_cli.schema.yaml_reader import Located, where_of
 from quasi2d_cli.spec.axes import Axis, entries, read_axis, without
-from quasi2d_cli.spec.cleaning import Problems, Vocabulary, canonical, clean, name_keys
 from quasi2d_cli.spec.overrides import Override
+from quasi2d_cli.spec.parsing import Problems, Vocabulary, canonical, clean, name_keys
 from quasi2d_cli.spec.paths import (
     dotted,
     locate,
@@ -43,7 +43,7 @@ def _ambiguous_keys() -> set[str]:
 
 
 def _names_swimmer(raw: Any) -> bool:
-    return isinstance(raw, Mapping) and any(squash(str(key)) == "swimmer" for key in raw)
+    return isinstance(raw, Mapping) and any(normalize_name(str(key)) == "swimmer" for key in raw)
 
 
 def _head(name: str) -> str:
@@ -97,12 +97,17 @@ class StudyBuilder:
             found = layer.get("swimmer", found)
             swept = entries(layer["sweep"], "", quiet) if "sweep" in layer else []
             zipped = [
-                e for name, raw, _ in swept if squash(name) == ZIP for e in entries(raw, "", quiet)
+                e
+                for name, raw, _ in swept
+                if normalize_name(name) == ZIP
+                for e in entries(raw, "", quiet)
             ]
             found = next(
-                (raw for name, raw, _ in swept + zipped if squash(name) == "swimmer"), found
+                (raw for name, raw, _ in swept + zipped if normalize_name(name) == "swimmer"), found
             )
-        found = next((o.raw for o in reversed(overrides) if squash(o.key) == "swimmer"), found)
+        found = next(
+            (o.raw for o in reversed(overrides) if normalize_name(o.key) == "swimmer"), found
+        )
         if found is None and "swimmer" not in self._problems.meant:
             self._problems.add(
                 self._where, "swimmer", f"is missing; add one of: {SWIMMER.accepts()}"
@@ -115,7 +120,9 @@ class StudyBuilder:
     def _can_check(self, name: str) -> bool:
         """Return whether a key can be checked. An ambiguous one needs the swimmer to be known."""
         head = canonical(_head(name), self._vocabulary)
-        return bool(self._swimmers) or not (head in _ambiguous_keys() or squash(name) == ZIP)
+        return bool(self._swimmers) or not (
+            head in _ambiguous_keys() or normalize_name(name) == ZIP
+        )
 
     def _add_layer(self, layer: dict[str, Any]) -> None:
         for key, raw in layer.items():

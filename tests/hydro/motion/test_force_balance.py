@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from quasi2d_cli.hydro.motion.closures import force_free, reciprocal
+from quasi2d_cli.hydro.motion.force_balance import force_free, reciprocal
 from quasi2d_cli.numerics.vectors import rigid_motions
 
 

@@ -14,8 +14,8 @@ from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.spec.study import build_point
 from quasi2d_cli.spec.validation import Forecast
 from quasi2d_cli.store.journal import Journal, SearchBatch
-from quasi2d_cli.store.output import Claim
-from quasi2d_cli.store.searching import Watch
+from quasi2d_cli.store.output import OutputFile
+from quasi2d_cli.store.search_progress import SearchGoal
 from quasi2d_cli.store.tables import Batch, Results, Table
 
 
@@ -31,7 +31,9 @@ def _solution(tried: SearchBatch, row: int) -> Solution:
     )
 
 
-def reuse(finished: Results, texts: dict[str, str], claim: Claim, observer: Observer) -> Results:
+def reuse(
+    finished: Results, texts: dict[str, str], claim: OutputFile, observer: Observer
+) -> Results:
     """Return a finished search, rewriting its file if only the title or figure has changed.
 
     `texts` are the `spec_texts` of the present spec.
@@ -58,9 +60,9 @@ class PointSolver:
         spec: Spec,
         options: Options,
         observer: Observer,
-        claim: Claim,
+        claim: OutputFile,
         fingerprint: str,
-        watch: Watch | None = None,
+        watch: SearchGoal | None = None,
     ) -> None:
         self._inputs, self._claim, self._watch = spec.inputs, claim, watch
         attributes = spec_attributes(spec, options.command) | {"fingerprint": fingerprint}

@@ -9,15 +9,15 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from quasi2d_cli.hydro.strokes.survey import Survey
+from quasi2d_cli.hydro.strokes.survey import StrokeSurvey
 from quasi2d_cli.inputs.names import printable, quote
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.schema.collections import Named
-from quasi2d_cli.schema.formula_values import Dual, Formula, is_taken
+from quasi2d_cli.schema.formula_values import Dual, Formula, is_reserved_name
 from quasi2d_cli.schema.keys import Conflict, Keys
 from quasi2d_cli.schema.kinds import Kind, Number
 from quasi2d_cli.swimmers.common import costs
-from quasi2d_cli.swimmers.filament.strokes.modelled import Model
+from quasi2d_cli.swimmers.filament.modelled import AngleModel
 
 _KEY = "stroke.angle"
 
@@ -61,7 +61,7 @@ class FormulaKeys(Keys):
     ] = None
 
 
-def formula_model(keys: FormulaKeys) -> Model:
+def formula_model(keys: FormulaKeys) -> AngleModel:
     """Return the tangent angle that the keys `angle` and `constants` give.
 
     Raises:
@@ -69,7 +69,7 @@ def formula_model(keys: FormulaKeys) -> Model:
     """
     constants = keys.constants or {}
     for name in constants:
-        if name in ("s", "t") or is_taken(name):
+        if name in ("s", "t") or is_reserved_name(name):
             raise Conflict(
                 f"stroke.constants.{name}", "is a name that formulas use; choose another"
             )
@@ -84,7 +84,7 @@ def formula_model(keys: FormulaKeys) -> Model:
     return model
 
 
-class _SampledAngle(Model):
+class _SampledAngle(AngleModel):
     """A tangent angle whose smoothness can be found only by sampling it."""
 
     @abstractmethod
@@ -92,8 +92,8 @@ class _SampledAngle(Model):
         """Return ψ, shaped (times, arclengths). Raises ArithmeticError where it is not finite."""
 
     @cached_property
-    def survey(self) -> Survey:
-        return Survey.of(self.angle)
+    def survey(self) -> StrokeSurvey:
+        return StrokeSurvey.of(self.angle)
 
     def check(self) -> None:
         """Raise ValueError unless the period is 1, and survey an angle that may have a pole.

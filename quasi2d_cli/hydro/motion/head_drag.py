@@ -10,11 +10,14 @@ from functools import lru_cache
 import numpy as np
 
 from quasi2d_cli.hydro.bodies.ellipse.body import Ellipse
-from quasi2d_cli.hydro.bodies.line.head import HeadedCurves
-from quasi2d_cli.hydro.bodies.line.head_degree import can_resolve, head_degree, lag
-from quasi2d_cli.hydro.membranes.kinds import Membrane
-from quasi2d_cli.hydro.motion.headed import Headed
-from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, LocalDrag
+from quasi2d_cli.hydro.bodies.line.head import (
+    HeadedCurves,
+    can_resolve,
+    error_over_change,
+    head_degree,
+)
+from quasi2d_cli.hydro.membranes.membrane import Membrane
+from quasi2d_cli.hydro.motion.snapshots import BoundaryElements, HeadedFilament, LocalDrag
 from quasi2d_cli.hydro.strokes.curves import Curves
 from quasi2d_cli.hydro.strokes.head_contact import head_frame
 from quasi2d_cli.numerics.arrays import Array, blocks
@@ -28,7 +31,7 @@ _FLOW_EFOLDS = 16
 
 
 @dataclass(frozen=True)
-class HeadInMembrane(Headed):
+class HeadInMembrane(HeadedFilament):
     """A head and a filament that interact through the membrane's flow.
 
     Attributes:
@@ -72,8 +75,8 @@ class HeadInMembrane(Headed):
     def can_resolve(self, efolds: int) -> bool:
         return can_resolve(self.bare.membrane, self.head, efolds - self.tip_efolds)
 
-    def lag(self, efolds: int) -> float:
-        return lag(self.bare.membrane, self.head, efolds - self.tip_efolds)
+    def error_factor(self, efolds: int) -> float:
+        return error_over_change(self.bare.membrane, self.head, efolds - self.tip_efolds)
 
     def hidden_error(self, curves: Curves, grid: TipGrid) -> float:
         return self._system(curves, grid).modes.basis.error
@@ -83,7 +86,7 @@ class HeadInMembrane(Headed):
 
 
 @dataclass(frozen=True)
-class HeadUnderLocalDrag(Headed):
+class HeadUnderLocalDrag(HeadedFilament):
     """A filament under local drag, whose head has the drag that it would have alone."""
 
     bare: LocalDrag
@@ -107,7 +110,7 @@ class HeadUnderLocalDrag(Headed):
 
 def with_head(
     bare: BoundaryElements | LocalDrag, membrane: Membrane, length: float, a: float, b: float
-) -> Headed:
+) -> HeadedFilament:
     """Return the drag model `bare` with an elliptical head added.
 
     The filament's `length`, and the head's semi-axes a along the filament and b across it, are in

@@ -9,7 +9,7 @@ from typing import Annotated
 from pydantic import Field
 
 from quasi2d_cli.hydro.motion.elastic_swim import ElasticFilament, ElasticSwim
-from quasi2d_cli.hydro.motion.periodic_swim import swim
+from quasi2d_cli.hydro.motion.periodic_swim import converge_motion
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.schema.keys import Conflict
 from quasi2d_cli.schema.kinds import Number, Quantity
@@ -18,8 +18,8 @@ from quasi2d_cli.swimmers.common.base import Cost, Result
 from quasi2d_cli.swimmers.common.pictures import FRAMES, ArrayTable, describe_arrays, split_vectors
 from quasi2d_cli.swimmers.common.slender import drag_per_length, turning_drag_per_length
 from quasi2d_cli.swimmers.common.swimming import Swimming, in_laboratory
-from quasi2d_cli.swimmers.filament.strokes.modelled import (
-    Model,
+from quasi2d_cli.swimmers.filament.modelled import (
+    AngleModel,
     Prescribed,
     StrokeSource,
     model_target_error,
@@ -59,7 +59,7 @@ _SURELY_UNSTABLE = 1.001
 class Elastic(StrokeSource):
     """A filament of `stiffness` B T/(η_m L³). A sweep may include inf, the prescribed stroke."""
 
-    model: Model
+    model: AngleModel
     swimming: Swimming
     stiffness: float
 
@@ -128,7 +128,7 @@ class Elastic(StrokeSource):
         drag_model, tolerance = swimming.drag_model(), model_target_error(model, swimming)
         if self.stiffness == inf:
             stroke = stroke_of(model)
-            exact = swim(drag_model, stroke, tolerance)
+            exact = converge_motion(drag_model, stroke, tolerance)
             return ElasticSwim(stroke, exact, stroke.grid(exact.efolds).tau.size)
         head = swimming.head
         inspect = partial(head.require_clear, unit=1.0) if head else lambda stroke: None

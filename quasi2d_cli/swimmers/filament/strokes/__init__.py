@@ -1,1 +1,0 @@
-"""A filament's stroke is modelled, by modes or a formula, or it is measured."""
