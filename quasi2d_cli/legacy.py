@@ -13,30 +13,32 @@ from typing import Any
 
 _PACKAGE = "quasi2d_cli."
 
+
+def _moved(old: str, new: str, modules: str) -> dict[str, str]:
+    """Return the paths of modules that kept their names and changed their package."""
+    return {f"{old}.{name}": f"{new}.{name}" for name in modules.split()}
+
+
 #: Each old package or module, with its new path. The longest path that matches is used.
 MOVED = {
     "centreline": "tracking.centrelines",
     "centreline.containers": "inputs.containers",
     "hydro.bodies.lines": "hydro.bodies.line.body",
-    "hydro.bodies.plates": "hydro.bodies.disk.plate",
     "hydro.bodies.round": "hydro.bodies.disk.body",
-    "hydro.curves": "hydro.strokes.curves",
-    "hydro.sine_wave": "hydro.strokes.sine_wave",
+    "hydro.membranes.kinds": "hydro.membranes.membrane",
+    "hydro.motion.closures": "hydro.motion.force_balance",
     "hydro.tip_grid": "numerics.quadrature.tip_grid",
     "ongoing": "solve_context",
+    "swimmers.parts": "swimmers.common.base",
     "text": "inputs",
-    **{
-        f"hydro.{name}": f"numerics.{name}"
-        for name in ("arrays", "dense", "octaves", "quadrature", "refinement", "vectors")
-    },
-    **{
-        f"swimmers.{name}": f"swimmers.common.{name}"
-        for name in ("base", "beating", "means", "physical", "pictures", "slender", "swimming")
-    },
-    **{
-        f"text.{name}": f"schema.{name}"
-        for name in ("collections", "formula", "keys", "kinds", "yaml_reader", "yaml_writer")
-    },
+    **_moved("hydro", "hydro.strokes", "curves sine_wave"),
+    **_moved("hydro", "numerics", "arrays dense octaves quadrature refinement vectors"),
+    **_moved("hydro.bodies", "hydro.bodies.line", "filament head single_layer"),
+    **_moved("hydro.scenes", "hydro.scenes.geometry", "gaps layout"),
+    **_moved("hydro.scenes", "hydro.scenes.solver", "convergence instant"),
+    **_moved("swimmers", "swimmers.common", "base beating circular head means physical"),
+    **_moved("swimmers", "swimmers.common", "pictures published slender swimming"),
+    **_moved("text", "schema", "collections formula keys kinds picks yaml_reader yaml_writer"),
 }
 
 

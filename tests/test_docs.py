@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
 from common import ROOT
@@ -12,6 +14,14 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python|yaml)\n(.*?)^```", re.M | re.S)
 
 
+def printed_by(snippet, capsys):
+    # A shape stays registered for the life of its process.
+    if "register_shape" in snippet:
+        return subprocess.check_output([sys.executable, "-c", snippet], text=True)
+    exec(snippet, {"__name__": "snippet"})
+    return capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.stem
 )
@@ -20,10 +30,9 @@ def test_a_pages_blocks_run(page, cli, spec, capsys):
         if language == "yaml":
             assert "is valid" in cli("check", spec(text, text.split()[1])).out
         elif language == "python":
-            exec(text, {"__name__": "snippet"})
-            printed = capsys.readouterr().out
+            printed = printed_by(text, capsys)
             assert printed
-            assert all(figure in printed for figure in re.findall(r"# (\d\.\d+)$", text, re.M))
+            assert all(figure in printed for figure in re.findall(r"# (-?\d\.\d+)$", text, re.M))
         else:
             for line in text.splitlines():
                 command, _, target = line.partition(" > ")

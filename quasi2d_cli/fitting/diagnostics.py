@@ -277,9 +277,10 @@ class Diagnostics:
         radius = getattr(self.best_fit.model.sample.physical, "radius", np.inf)
         if has_box(self.problem) and _RADIUS not in varied and radius < _LIPID_RADIUS:
             yield (
-                f"the radius is fixed at {format_quantity(radius, 'm')}, but a lipid is no disk in a "
-                "continuum: its radius is only an effective one, and fixing it at the molecule's "
-                "size can halve the viscosity; vary the radius too, with several box sizes"
+                f"the radius is fixed at {format_quantity(radius, 'm')}, but a lipid is no disk "
+                "in a continuum: its radius is only an effective one, and fixing it at the "
+                "molecule's size can halve the viscosity; vary the radius too, with several box "
+                "sizes"
             )
 
     def _large_model_error(self) -> Iterator[str]:

@@ -50,17 +50,17 @@ def fit(problem: FitProblem, output: Path, options: Options, observer: Observer)
     unstyled = {k: v for k, v in problem.resolved.items() if k not in spec.presentation}
     fingerprint = fingerprint_of(unstyled, spec.inputs.texts)
     texts = {"spec": spec.text, "resolved_spec": write_yaml(problem.resolved)}
-    with OutputFile(output, options.overwrite) as claim:
-        if finished := claim.finished(fingerprint):
-            return reuse(finished, texts, claim, observer)
-        with PointSolver(spec, options, observer, claim, fingerprint) as solver:
+    with OutputFile(output, options.overwrite) as output_file:
+        if finished := output_file.finished(fingerprint):
+            return reuse(finished, texts, output_file, observer)
+        with PointSolver(spec, options, observer, output_file, fingerprint) as solver:
             results = fit_results(RowModel(problem, solver.solve))
         results.attributes = spec_attributes(spec, options.command) | {
             **texts,
             "fingerprint": fingerprint,
             "wall_time_seconds": time.monotonic() - started,
         }
-        claim.finish(results)
+        output_file.finish(results)
     return results
 
 

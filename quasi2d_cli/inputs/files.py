@@ -16,6 +16,7 @@ from contextlib import contextmanager
 from quasi2d_cli.errors import Conflict, SpecError
 from quasi2d_cli.inputs.decoding import NotText, decode
 from quasi2d_cli.inputs.names import quote
+from quasi2d_cli.legacy import old_names
 
 # The largest recording, 50,000 frames of 50 points, is 40 MB as doubles and about 60 MB as text.
 MOST_BYTES = 64_000_000
@@ -114,3 +115,6 @@ def gunzip(content: str, name: str) -> str:
     if len(data) > MOST_BYTES:
         raise SpecError(f"{name}: unpacks to over the limit of {MOST_BYTES // 10**6} MB; split it")
     return content_of(data, name)
+
+
+__getattr__ = old_names(File="schema.kinds.File")

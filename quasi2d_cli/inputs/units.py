@@ -78,7 +78,7 @@ def display_unit(unit: str, size: float | None = None) -> tuple[str, float]:
 
 
 def display_unit_for_size(unit: str, size: float) -> tuple[str, float]:
-    """Return the unit of `display_unit`, or a larger one if `size` is too many of it: mm for a fish."""
+    """Return `display_unit`, or a larger unit if `size` is too many of it: mm for a fish."""
     usual = display_unit(unit)
     if abs(size) < _UNWIELDY * usual[1]:
         return usual

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from quasi2d_cli.legacy import old_names
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.spec.figure import Panel
 from quasi2d_cli.store.tables import Results, Table
@@ -51,3 +52,6 @@ class Animator:
 
     suits: Callable[[Table], bool]
     prepare: Callable[[Axes, Table, int], tuple[Array, ShowFrame]]
+
+
+__getattr__ = old_names(Film="plots.picture.Animator")

@@ -26,14 +26,14 @@ def default_output(name: str) -> Path:
 def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> Results:
     """Solve the spec's points that `output` lacks, write the file, and return its results."""
     started = time.monotonic()
-    with OutputFile(output, options.overwrite) as claim:
-        finished = claim.existing() if options.extend or not options.overwrite else None
+    with OutputFile(output, options.overwrite) as output_file:
+        finished = output_file.existing() if options.extend or not options.overwrite else None
         is_same = bool(finished and finished.attributes.get("fingerprint") == spec.fingerprint)
         if finished and is_same and not finished.failed:
-            claim.discard_redundant_journal(spec.fingerprint)
+            output_file.discard_redundant_journal(spec.fingerprint)
             observer.reused(output)
             return finished
-        start = ResumedRun(spec, options, claim, finished)
+        start = ResumedRun(spec, options, output_file, finished)
         journal, results = start.journal, start.journal.results
         if journal.is_damaged:
             observer.damaged_journal(output)
@@ -50,26 +50,26 @@ def execute(spec: Spec, output: Path, options: Options, observer: Observer) -> R
             begun = f", and {len(journal.saved):,} under way" if journal.saved else ""
             observer.note(f"{verb}: {done:,} of {plural(spec.size, 'point')} are done{begun}")
         if done < spec.size:
-            _solve_pending(spec, journal, claim, options, observer)
+            _solve_pending(spec, journal, output_file, options, observer)
         results.attributes["wall_time_seconds"] = time.monotonic() - started
-        claim.finish(results)
+        output_file.finish(results)
     return results
 
 
 def _solve_pending(
-    spec: Spec, journal: Journal, claim: OutputFile, options: Options, observer: Observer
+    spec: Spec, journal: Journal, output_file: OutputFile, options: Options, observer: Observer
 ) -> None:
     works = []
     for study, forecast in zip(spec.studies, spec.forecasts, strict=True):
         table = journal.results.tables[study.name]
         pending = with_status(table, (Status.PENDING,))
         works.append(PendingPoints(study.name, pending, study.keys, forecast, table.columns))
-    with closing(Dispatcher(spec.inputs, options, observer, claim)) as dispatcher:
+    with closing(Dispatcher(spec.inputs, options, observer, output_file)) as dispatcher:
         dispatcher.done = spec.size - sum(work.indices.size for work in works)
         dispatcher.total = spec.size
         dispatcher.prepare(works)
-        claim.begin(journal)
-        dispatcher.solve(claim.append)
+        output_file.begin(journal)
+        dispatcher.solve(output_file.append)
 
 
 # The attribute that holds a run's fingerprint without its title and figure.
@@ -98,9 +98,9 @@ class ResumedRun:
     """
 
     def __init__(
-        self, spec: Spec, options: Options, claim: OutputFile, finished: Results | None
+        self, spec: Spec, options: Options, output_file: OutputFile, finished: Results | None
     ) -> None:
-        self._spec, self._options, self._claim = spec, options, claim
+        self._spec, self._options, self._output_file = spec, options, output_file
         self.journal, self.outdated = Journal(empty_results(spec, options.command)), ""
         results = self.journal.results
         results.attributes[_POINTS] = unstyled_fingerprint(spec)
@@ -108,7 +108,7 @@ class ResumedRun:
             # Repeating a run retries its failures, but a new title or figure solves nothing.
             statuses = tuple(Status) if is_restyled(finished, results) else SOLVED
             self._take(finished, statuses, is_finished=True)
-        interrupted = claim.interrupted()
+        interrupted = output_file.interrupted()
         self.journal.is_damaged = bool(interrupted and interrupted.is_damaged)
         if interrupted and interrupted.has_work:
             if self._take(interrupted.results, SOLVED, is_finished=False):
@@ -135,7 +135,7 @@ class ResumedRun:
         elif options.overwrite:
             return False
         else:
-            raise self._claim.refusal(earlier, is_finished, can_extend=_can_extend(earlier))
+            raise self._output_file.refusal(earlier, is_finished, can_extend=_can_extend(earlier))
         for batch in batches:
             self.journal.add(batch)
         if any(batch.indices.size for batch in batches):
@@ -148,12 +148,12 @@ class ResumedRun:
         except SpecError:
             if self._options.overwrite:
                 return []
-            raise self._claim.refusal(earlier, is_finished) from None
+            raise self._output_file.refusal(earlier, is_finished) from None
         if dropped and not self._options.overwrite:
             where = f", first at {first}" if first else ""
             why = f", since it has another {' and '.join(changed[:3])}" if changed else ""
             raise FileError(
-                f"{self._claim.shown}: {option('extend', True)} would drop "
+                f"{self._output_file.shown}: {option('extend', True)} would drop "
                 f"{plural(dropped, 'solved point')} that this spec does not have{where}{why}; "
                 f"keep them in the spec, add {option('overwrite', True)} to drop them, or "
                 f"{option('output', ...)} to write elsewhere"

@@ -176,12 +176,12 @@ def optimize(
         fixed = [Override("", c.name, c.kind.plain(best[c.name]), c.where, False) for c in columns]
         return load_spec(document, overrides + fixed)
 
-    with OutputFile(output, options.overwrite) as claim:
-        if finished := claim.finished(fingerprint):
+    with OutputFile(output, options.overwrite) as output_file:
+        if finished := output_file.finished(fingerprint):
             texts = spec_texts(spec_at(finished.optimization["best"]))
-            return reuse(finished, texts, claim, observer)
+            return reuse(finished, texts, output_file, observer)
         watch = _watch(goal, pick, columns)
-        with PointSolver(corners, options, observer, claim, fingerprint, watch) as solver:
+        with PointSolver(corners, options, observer, output_file, fingerprint, watch) as solver:
             objective = _Objective(corners, solver, pick, -1 if goal.maximize else 1)
             search(objective, len(columns), goal.seed)
             summary = _summary(columns, objective.best())
@@ -195,5 +195,5 @@ def optimize(
             "optimization": json.dumps(settings | summary),
             "wall_time_seconds": time.monotonic() - started,
         }
-        claim.finish(results)
+        output_file.finish(results)
     return results

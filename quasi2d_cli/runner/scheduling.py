@@ -126,9 +126,9 @@ class Dispatcher:
     """
 
     def __init__(
-        self, inputs: Inputs, options: Options, observer: Observer, claim: OutputFile
+        self, inputs: Inputs, options: Options, observer: Observer, output_file: OutputFile
     ) -> None:
-        self._inputs, self._observer, self._claim = inputs, observer, claim
+        self._inputs, self._observer, self._output_file = inputs, observer, output_file
         self._pools = PoolChooser(inputs.texts, self._on_progress, options, observer)
         self.done = 0
         self.total: int | None = None
@@ -178,14 +178,14 @@ class Dispatcher:
         return np.inf if is_suspect else float(work.forecast.memory[batch].max())
 
     def _task(self, work: PendingPoints, batch: Array, memory: float) -> Task:
-        indices, states = batch.tolist(), self._claim.journal.saved
+        indices, states = batch.tolist(), self._output_file.journal.saved
         points = [work.keys(index) for index in indices]
         saved = {index: states[name] for index, name in self._saved(indices, points)}
         return Task(work.study, indices, points, work.columns, memory, self._pools.cores, saved)
 
     def _saved(self, indices: list[int], points: list[dict[str, Any]]) -> list[tuple[int, str]]:
         """Return the index and label of each of these points that has a checkpoint."""
-        states = self._claim.journal.saved
+        states = self._output_file.journal.saved
         labels = (point_label(keys, self._inputs) for keys in points if states)
         return [pair for pair in zip(indices, labels, strict=False) if pair[1] in states]
 
@@ -211,7 +211,7 @@ class Dispatcher:
     def _finish(self, task: Task, batch: Batch) -> None:
         solved = task.indices[: batch.indices.size]
         for _, name in self._saved(solved, task.points):
-            self._claim.append(SavedState(name, {}))
+            self._output_file.append(SavedState(name, {}))
         for index in solved if self._under_way else ():
             self._under_way.pop((task.study, index), None)
         if left := task.indices[len(solved) :]:
@@ -224,7 +224,7 @@ class Dispatcher:
         self._under_way[point] = progress.fraction
         if progress.state:
             keys = self._works[progress.study].keys(progress.point)
-            self._claim.append(SavedState(point_label(keys, self._inputs), progress.state))
+            self._output_file.append(SavedState(point_label(keys, self._inputs), progress.state))
             # A death counts against a point only if it has got no further since the last.
             if progress.fraction > self._furthest_saved.get(point, 0.0):
                 self._furthest_saved[point] = progress.fraction

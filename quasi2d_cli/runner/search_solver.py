@@ -32,18 +32,18 @@ def _solution(tried: SearchBatch, row: int) -> Solution:
 
 
 def reuse(
-    finished: Results, texts: dict[str, str], claim: OutputFile, observer: Observer
+    finished: Results, texts: dict[str, str], output_file: OutputFile, observer: Observer
 ) -> Results:
     """Return a finished search, rewriting its file if only the title or figure has changed.
 
     `texts` are the `spec_texts` of the present spec.
     """
     if texts["resolved_spec"] == finished.attributes["resolved_spec"]:
-        observer.reused(claim.shown)
+        observer.reused(output_file.shown)
     else:
         observer.restyled()
         finished.attributes |= texts
-        claim.finish(finished)
+        output_file.finish(finished)
     return finished
 
 
@@ -51,7 +51,7 @@ class PointSolver:
     """Solves the points of a search, and records each in the journal under a hash of its keys.
 
     A deterministic search therefore resumes by starting again: the points that it has already tried
-    come from the journal. Use this as a context manager, inside that of `claim`. `fingerprint`
+    come from the journal. Use this as a context manager, inside that of `output_file`. `fingerprint`
     identifies the whole search.
     """
 
@@ -60,17 +60,17 @@ class PointSolver:
         spec: Spec,
         options: Options,
         observer: Observer,
-        claim: OutputFile,
+        output_file: OutputFile,
         fingerprint: str,
         watch: SearchGoal | None = None,
     ) -> None:
-        self._inputs, self._claim, self._watch = spec.inputs, claim, watch
+        self._inputs, self._output_file, self._watch = spec.inputs, output_file, watch
         attributes = spec_attributes(spec, options.command) | {"fingerprint": fingerprint}
         attributes |= watch.attributes if watch else {}
         placeholder = Results(attributes, {"": Table.empty((), (), ())}, {})
-        self._journal = claim.unfinished(fingerprint) or Journal(placeholder)
+        self._journal = output_file.unfinished(fingerprint) or Journal(placeholder)
         if self._journal.is_damaged:
-            observer.damaged_journal(claim.shown)
+            observer.damaged_journal(output_file.shown)
         self._known = {
             name: (tried, row)
             for tried in self._journal.tried
@@ -78,7 +78,7 @@ class PointSolver:
             if tried.batch.status[row] != Status.WORKER_DIED
         }
         self._has_begun = False
-        self._dispatcher = Dispatcher(spec.inputs, options, observer, claim)
+        self._dispatcher = Dispatcher(spec.inputs, options, observer, output_file)
         self._dispatcher.done = len(self._known)
         if self._known:
             observer.note(f"resuming after {plural(len(self._known), 'point')}")
@@ -123,11 +123,11 @@ class PointSolver:
         def record(batch: Batch) -> None:
             tried = SearchBatch([labels[index] for index in batch.indices], work.columns, batch)
             tried = self._with_watched(tried, work)
-            self._claim.append(tried)
+            self._output_file.append(tried)
             self._known |= {name: (tried, row) for row, name in enumerate(tried.labels)}
 
         self._dispatcher.prepare([work])
         if not self._has_begun:
-            self._claim.begin(self._journal)
+            self._output_file.begin(self._journal)
             self._has_begun = True
         self._dispatcher.solve(record)

@@ -8,7 +8,7 @@ from quasi2d_cli.inputs.units import display_unit_for_size
 from quasi2d_cli.results import Output, Solution, Status
 from quasi2d_cli.store.journal import Journal
 
-#: Attributes of an unfinished search. `SearchGoal` writes the first, and `progress` derives the others.
+#: Attributes of an unfinished search. `SearchGoal` writes the first, and `progress` the others.
 WATCHED, POINTS_TRIED, BEST_SO_FAR = "watched", "points_tried", "best_so_far"
 
 

@@ -149,6 +149,10 @@ class Basis:
         """Return the indices and nodes of the modes coupled to a neighbour with this clearance."""
         return np.arange(self.slip.size), self.nodes
 
+    def felt(self, clearance: Clearance) -> tuple[Array, Nodes]:
+        """Return `coupled_modes`, by its name in earlier releases."""
+        return self.coupled_modes(clearance)
+
     def sources(self, forces: Array) -> tuple[Nodes, Array]:
         """Return the nodes and amplitudes of all the body's forces, given those of its modes."""
         return self.nodes, forces

@@ -18,8 +18,7 @@ class PrincipalDrags:
     """The least and greatest drags, and the rotational drag about the `centre` of resistance.
 
     A force at that centre does not turn the body. `angle` is the direction of the least drag in
-    degrees, above −90 and up to 90. `angle_error` is the angle's error, which is 90 if the two drags
-    cannot be told apart.
+    degrees, above −90 and up to 90. `angle_error` is 90 if the two drags cannot be told apart.
     """
 
     least: float

@@ -18,6 +18,7 @@ from quasi2d_cli.hydro.motion.snapshots import (
 )
 from quasi2d_cli.hydro.motion.trajectory import Motion, PeriodicMotion
 from quasi2d_cli.hydro.strokes.stroke import Stroke
+from quasi2d_cli.legacy import old_names
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.numerics.quadrature.tip_grid import tip_grid
 from quasi2d_cli.numerics.refinement import error_bound, first_efolds, refine, refine_until
@@ -252,3 +253,9 @@ def corner_error(drag_model: DragModel, stroke: Stroke, converged: ConvergedMoti
 
     swing = np.ptp([measured(added) for added in (0, *_EXTRA_DENSITIES)], axis=0)
     return relative_error(swing, mean_results(stroke, converged.motion), converged.motion)
+
+
+__getattr__ = old_names(
+    Swim="hydro.motion.periodic_swim.ConvergedMotion",
+    swim="hydro.motion.periodic_swim.converge_motion",
+)

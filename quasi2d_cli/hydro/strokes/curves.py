@@ -68,10 +68,12 @@ class SeriesCurves:
     Attributes:
         shape: The complex coefficients of the position, (m, terms).
         motion: The complex coefficients of the velocity, (m, terms).
+        pace: Not used. Strokes written for earlier releases may give it.
     """
 
     shape: Array
     motion: Array
+    pace: float = 1.0
 
     @classmethod
     def from_angles(cls, angle: Array, angle_rate: Array) -> Self:

@@ -392,3 +392,5 @@ class Swimmer(Keys):
                 "0 is the pure 2D fluid, where a towed body has no drag (Stokes' paradox); "
                 "give a ratio above 0",
             )
+
+    refuse_plane = refuse_pure_2d  # its name in earlier releases

@@ -72,6 +72,7 @@ class Clock:
             numbers. It is None if the frame rate is unknown.
         unit: The unit of time, such as "s", or "" if there is none.
         listed: The values of all the file's rows in the file's order, whichever rows are picked.
+            It is empty if they are the `values`.
         restarts: The values at which the file's clock began again. `values` run on past them.
         notes: Notes for the user on how `values` differ from the file's.
     """
@@ -80,7 +81,7 @@ class Clock:
     label: str
     rate: float | None
     unit: str
-    listed: Array
+    listed: Array = field(default_factory=lambda: np.zeros(0))
     restarts: tuple[float, ...] = ()
     notes: tuple[str, ...] = ()
 

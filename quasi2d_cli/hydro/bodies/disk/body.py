@@ -29,6 +29,7 @@ from quasi2d_cli.hydro.bodies.disk.modes import DiskModes
 from quasi2d_cli.hydro.bodies.disk.profiles import rounded_up
 from quasi2d_cli.hydro.bodies.disk.round_nodes import RoundNodes
 from quasi2d_cli.hydro.membranes.membrane import Membrane
+from quasi2d_cli.legacy import old_names
 from quasi2d_cli.numerics.arrays import Array, blocks
 from quasi2d_cli.numerics.octaves import round_up
 from quasi2d_cli.numerics.refinement import richardson_limit
@@ -215,3 +216,6 @@ def _by_mode(modes: DiskModes, by_order: Array) -> Array:
     """Spread one matrix for each order, (orders, j, j), into a matrix (modes, modes)."""
     alike = (modes.order[:, None] == modes.order) & (modes.is_sine[:, None] == modes.is_sine)
     return alike * by_order[modes.order[:, None], modes.radial[:, None], modes.radial]
+
+
+__getattr__ = old_names(Round="hydro.bodies.disk.body.CircularBody")

@@ -1,7 +1,17 @@
 """A filament that is clamped to a rigid head.
 
 The filament starts at the end of the head's first axis, along that axis. Every answer is
-extrapolated from three degrees of the head's modes, for the reason that head_degree.py gives.
+extrapolated from three degrees of the head's modes.
+
+The pressure differs across the filament, so the force on the head's rim jumps at the junction.
+Modes up to a degree N therefore leave an error that falls as N⁻². The filament's bending near the
+junction adds an error in N⁻⁴, which grows with the head's size. Richardson extrapolation from N/2
+and 3N/4 removes both.
+
+That holds once N is past the rim's boundary layer, which reaches up to the degree at which the
+bulk's friction equals the membrane's viscous term. Before that, the error falls as 1/N between deep
+fluids. By a close wall it hardly falls. The junction is open by about 1/N, and the leak through
+such a gap against friction goes as the reciprocal of the gap's logarithm.
 """
 
 from dataclasses import dataclass

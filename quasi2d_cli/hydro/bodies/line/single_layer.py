@@ -1,4 +1,4 @@
-"""The matrix that takes forces at the nodes of an open curve to velocities there."""
+"""The velocities that forces at the nodes of an open curve give, on the curve and around it."""
 
 from dataclasses import dataclass
 from functools import lru_cache, partial

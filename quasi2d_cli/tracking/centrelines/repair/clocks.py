@@ -125,7 +125,7 @@ def _in_file_order(
     another. Such a table stays sorted.
     """
     clock = tracked.clock
-    if clock.values.size == clock.listed.size:
+    if clock.listed.size in (0, clock.values.size):
         return tracked
     times = clock.listed[~np.isnan(clock.listed)]
     times = times[np.diff(times, prepend=np.nan) != 0]
