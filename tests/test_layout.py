@@ -42,7 +42,7 @@ def test_a_part_imports_only_those_before_it(part):
         ORDER[: ORDER.index(part) + 1]
     )
     if part in ("numerics", "hydro"):
-        assert not re.search(r"(import|from) (pydantic|h5py|yaml|rich|typer|pathlib)", source)
+        assert not re.search(r"(import|from) (pydantic|h5py|yaml|rich|typer|pathlib)\b", source)
     if part == "plots":
         assert not re.search(r"quasi2d_cli\.(runner|swimmers|hydro|numerics\.(?!arrays))", source)
 

@@ -51,8 +51,8 @@ class PointSolver:
     """Solves the points of a search, and records each in the journal under a hash of its keys.
 
     A deterministic search therefore resumes by starting again: the points that it has already tried
-    come from the journal. Use this as a context manager, inside that of `output_file`. `fingerprint`
-    identifies the whole search.
+    come from the journal. Use this as a context manager, inside that of `output_file`.
+    `fingerprint` identifies the whole search.
     """
 
     def __init__(

@@ -9,13 +9,13 @@ from quasi2d_cli.schema.keys import Conflict, keys_of
 from quasi2d_cli.swimmers import SWIMMERS, Swimmer
 from quasi2d_cli.swimmers.common.base import Result
 from quasi2d_cli.swimmers.common.beating import EFFICIENCY, ROTATION, Beating
-from quasi2d_cli.swimmers.common.pictures import PicturedSwimmer
 from quasi2d_cli.swimmers.common.slender import Length
 
 
 @pytest.mark.parametrize("swimmer", SWIMMERS.values())
-def test_a_swimmer_derives_from_one_base_class_and_from_no_other_swimmer(swimmer):
-    assert swimmer.__bases__ in [(Swimmer,), (PicturedSwimmer,), (Beating,)]
+def test_a_swimmer_has_one_base_class_and_derives_from_no_other_swimmer(swimmer):
+    assert len(swimmer.__bases__) == 1 and issubclass(swimmer, Swimmer)
+    assert not set(swimmer.__mro__[1:]) & set(SWIMMERS.values())
     assert issubclass(swimmer, Beating) == (swimmer.name in ("finite_flagellum", "filament"))
 
 
