@@ -16,7 +16,9 @@ figures: $(VENV)/.installed
 		echo results/$$name.png; \
 	done
 
+# Many tests start Python afresh, so compile once even where PYTHONDONTWRITEBYTECODE is set.
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q quasi2d_cli
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.installed-dev

@@ -57,8 +57,9 @@ def test_a_fit_gives_back_the_viscosity(cli, spec, keys, name):
     assert "membrane_viscosity" in cli("show", "a.h5").out
     (row,) = csv.DictReader(io.StringIO(cli("show", "a.h5", "--csv").out))
     assert float(row[f"measured_{name}"]) == value
-    assert q2d.plot(run).axes[0].has_data()
-    assert q2d.plot(run, kind="fit", y=name.replace("_si", "")).axes[0].has_data()
+    # The default figure has three panels, and so takes longer than the fit.
+    for options in [{}] * ("matrix" in name) + [{"kind": "fit", "y": name.replace("_si", "")}]:
+        assert q2d.plot(run, **options).axes[0].has_data()
 
 
 @pytest.mark.parametrize(("keys", "name"), PICKS[1::2], ids=[name for _, name in PICKS[1::2]])

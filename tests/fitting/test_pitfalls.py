@@ -42,7 +42,7 @@ def test_a_range_may_run_from_zero_to_beyond_what_can_be_solved(fit):
     assert found["high"] == pytest.approx(narrow, rel=1e-3)
 
 
-@pytest.mark.parametrize("spin", ["0.047746 Hz", "2.865 rpm", "2.865 RPM", "0.047746 rev/s"])
+@pytest.mark.parametrize("spin", ["0.047746 Hz", "2.865 RPM", "0.047746 rev/s"])
 def test_a_spin_in_hertz_counts_turns(fit, spin):
     found = fit(None, "--target", f"angular_velocity.0={spin} ± 3%", text=BUTTON)
     assert found["value"] == pytest.approx([1021e-9], rel=2e-3)

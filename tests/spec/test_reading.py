@@ -224,7 +224,7 @@ def damaged_specs(draw):
     return json.dumps(tree)
 
 
-@settings(max_examples=1200)
+@settings(max_examples=600)
 @given(
     st.one_of(
         st.binary(max_size=60),

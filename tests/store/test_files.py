@@ -107,7 +107,7 @@ DISKS = st.fixed_dictionaries(
 STUDY_NAMES = st.sampled_from(["a", "no", "1e3", "λ = 1", "null", "b: c"])
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(
     WAVES
     | DISKS

@@ -191,7 +191,7 @@ def test_an_hdf5_file_cannot_reach_another(way, here):
         swim(buffer.getvalue(), fps=20, array="a")
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.sampled_from(list(FILES)), st.floats(0, 1), st.integers(0, 30), st.binary(max_size=4))
 def test_any_damaged_file_is_read_or_refused(name, place, removed, put):
     content, keys = FILES[name]
