@@ -90,7 +90,9 @@ class _FrictionChecked(ABCMeta):
 
     def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
         membrane = super().__call__(*arguments, **keywords)
-        if membrane.size:
+        # The built-in frictions are valid for any positive size, and a solve makes several of them.
+        is_built_in = membrane.friction.__module__.startswith("quasi2d_cli.")
+        if membrane.size and not (is_built_in and np.isreal(membrane.size) and membrane.size > 0):
             _check_friction(membrane)
         return membrane
 
