@@ -74,7 +74,9 @@ def _few(random: Generator, most: int, gaps: tuple[float, float], tightest: floa
         one = _placed(body)
         if placed:
             one = _brought_to(between(random, *gaps), one, placed, random)
-        bodies.append(body | {"position": [one.position.real, one.position.imag]})
+        # An outline's origin is its centroid, and `position` is its reference point.
+        position = one.position + one.turn * one.reference
+        bodies.append(body | {"position": [position.real, position.imag]})
         placed.append(one)
     if random.random() < 0.2:
         radius = max(abs(one.position) + one.body.reach for one in placed)
