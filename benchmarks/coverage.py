@@ -40,9 +40,9 @@ TRUTH = {key: f"{value} {unit}" for key, (value, unit, _) in KEYS.items()} | {
     "temperature": "293 K"
 }
 RADII = (0.2, 0.5, 1, 2, 5)
-# The run fails this seldom if every interval is a true 95% one.
+# The chance that the run fails although every interval is a true 95% one.
 UNLIKELY = 0.02
-# A case that the solver itself fits has so many times fewer trials.
+# A case that is fitted with the solver itself is slow, so its trials are divided by this.
 FEWER = 10
 
 
@@ -159,11 +159,8 @@ def intervals(case: Case, seed: int, by_spline: bool) -> Array:
             return np.array([[*run[f"fit/{e}"], run[f"fit/saffman_length_{e}"]] for e in ends])
         problem = read_problem(read_document(spec), FitOptions())
     best_fit = find_best_fit(SplineModel(problem, solve=lambda _: []))
-    (interval,), (span,), length = (
-        best_fit.estimate.intervals,
-        problem.ranges,
-        saffman_length(best_fit),
-    )
+    (interval,), (span,) = best_fit.estimate.intervals, problem.ranges
+    length = saffman_length(best_fit)
     assert length
     return np.array(
         [[span.value(interval.low), length.low], [span.value(interval.high), length.high]]

@@ -6,10 +6,15 @@ An old path gives the very module that replaced it, so a class is the same class
 import sys
 from collections.abc import Callable
 from importlib import import_module
-from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+# Importing importlib.abc would add to the start of every command, and only mypy needs it.
+if TYPE_CHECKING:
+    from importlib.abc import Loader
+else:
+    Loader = object
 
 _PACKAGE = "quasi2d_cli."
 
@@ -46,12 +51,17 @@ class _OldPaths(Loader):
     """An import hook. It comes first, or a moved package's modules would be loaded twice."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        if not name.startswith(_PACKAGE):
+            return None
         path = name.removeprefix(_PACKAGE)
         starts = [old for old in MOVED if f"{path}.".startswith(f"{old}.")]
-        if not starts or path == name:
+        if not starts:
             return None
         old = max(starts, key=len)
         return ModuleSpec(name, self, origin=_PACKAGE + MOVED[old] + path.removeprefix(old))
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        """Ask for the default, empty module, which `exec_module` then replaces."""
 
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__ and module.__spec__.origin

@@ -23,7 +23,7 @@ _MOST_CURVES = 7
 
 
 @dataclass(frozen=True)
-class Curves:
+class FitCurves:
     """The best model as smooth curves, stored so that a picture can be drawn without solving.
 
     Attributes:
@@ -79,7 +79,7 @@ def _sampled_rows(rows: Rows, along: Column) -> Rows:
     return replace(rows, conditions=list(map(sampled, rows.conditions)), wheres=[""] * _SAMPLES)
 
 
-def trace_curves(model: RowModel, position: Array) -> Curves | None:
+def trace_curves(model: RowModel, position: Array) -> FitCurves | None:
     """Return curves along the key with the most values, or None if none or too many result."""
     rows = model.problem.rows
     along = max(filter(_can_interpolate, rows.conditions), key=_distinct, default=None)
@@ -92,7 +92,7 @@ def trace_curves(model: RowModel, position: Array) -> Curves | None:
     each = [_sampled_rows(rows.only(np.flatnonzero(series == n)), along) for n in np.unique(series)]
     solutions = model.solve([keys for samples in each for keys in model.points(position, samples)])
     x = np.array([samples.conditions[rows.conditions.index(along)].parsed for samples in each])
-    return Curves(along.name, x, model.values(solutions).reshape(-1, *x.shape), series)
+    return FitCurves(along.name, x, model.values(solutions).reshape(-1, *x.shape), series)
 
 
 def _without_box(keys: Keys, prefix: str = "") -> dict[str, Any]:

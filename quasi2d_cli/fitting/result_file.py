@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from quasi2d_cli.fitting.diagnostics import Diagnostics
-from quasi2d_cli.fitting.predictions import Curves
+from quasi2d_cli.fitting.predictions import FitCurves
 from quasi2d_cli.fitting.problem import describe_table
 from quasi2d_cli.fitting.saffman import SaffmanLength
 from quasi2d_cli.fitting.summary import MEASURED, RESIDUAL, ROW, SAFFMAN, UNBOUNDED, error_name
@@ -122,7 +122,7 @@ def _profiles(found: Diagnostics) -> list[Variable]:
     ]
 
 
-def _curves(curves: Curves) -> list[Variable]:
+def _curves(curves: FitCurves) -> list[Variable]:
     return [
         _variable("curve_key", "", curves.along, "the key that the fitted curves run along"),
         _variable("curve_x", "curve sample", curves.x, "that key's values", "SI"),
@@ -165,7 +165,7 @@ def _saffman(found: Diagnostics, length: SaffmanLength) -> list[Variable]:
 
 
 def fit_group(
-    found: Diagnostics, curves: Curves | None, saffman: SaffmanLength | None
+    found: Diagnostics, curves: FitCurves | None, saffman: SaffmanLength | None
 ) -> dict[str, Variable]:
     """Return the variables of the file's group `fit`, by name."""
     problem, estimate = found.problem, found.estimate

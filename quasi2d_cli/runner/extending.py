@@ -29,7 +29,7 @@ SOLVED = (Status.GOOD, Status.MISSED_TOLERANCE)
 _ROUNDING = 2e-14
 
 
-class Overlap(NamedTuple):
+class SharedPoints(NamedTuple):
     """What an earlier run and a new spec have in common.
 
     Attributes:
@@ -144,7 +144,7 @@ def spec_of(results: Results) -> Spec:
     return draft_spec(read_document({**keys, "embedded": results.inputs}))
 
 
-def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
+def overlap(earlier: Results, spec: Spec, results: Results) -> SharedPoints:
     """Match the solved points of `earlier`, in any study, to the empty `results` of this spec.
 
     A point that must now store other pictures or further results is solved again, and does not
@@ -169,7 +169,7 @@ def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
     ]
     dropped = [old for identity in solved if identity not in wanted for old in solved[identity]]
     if not dropped:
-        return Overlap(batches, 0, "", [])
+        return SharedPoints(batches, 0, "", [])
     study, place = dropped[0].study, dropped[0].place
     first = ", ".join(filter(None, [study.name, study.describe(place)]))
     changed = [
@@ -179,7 +179,9 @@ def overlap(earlier: Results, spec: Spec, results: Results) -> Overlap:
         for key in _differences(before.given(study, place), now.given(successor, 0))
         if not any(f"{c.name}.".startswith(f"{key}.") for c in (*study.columns, *successor.columns))
     ]
-    return Overlap(batches, len(dropped), first, ["swimmer"] if "swimmer" in changed else changed)
+    return SharedPoints(
+        batches, len(dropped), first, ["swimmer"] if "swimmer" in changed else changed
+    )
 
 
 def _moved(source: Table, study: str, target: Table, pairs: Array, pictures: bool) -> Batch:

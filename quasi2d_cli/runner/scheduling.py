@@ -18,7 +18,7 @@ from quasi2d_cli.runner.local_pools import InProcessPool, ProcessPool
 from quasi2d_cli.runner.options import Observer, Options, duration
 from quasi2d_cli.runner.tasks import OnProgress, PointProgress, Pool, Task, WorkerDeath
 from quasi2d_cli.spec.inputs import Inputs
-from quasi2d_cli.spec.validation import Forecast
+from quasi2d_cli.spec.validation import PointCosts
 from quasi2d_cli.store.journal import SavedState
 from quasi2d_cli.store.output import OutputFile
 from quasi2d_cli.store.tables import Batch
@@ -98,7 +98,7 @@ class PendingPoints:
     study: str
     indices: Array
     keys: Callable[[int], dict[str, Any]]
-    forecast: Forecast
+    forecast: PointCosts
     columns: list[str]
 
 

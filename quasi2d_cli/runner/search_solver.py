@@ -12,7 +12,7 @@ from quasi2d_cli.runner.options import Observer, Options
 from quasi2d_cli.runner.scheduling import Dispatcher, PendingPoints, point_label
 from quasi2d_cli.spec.loading import Spec
 from quasi2d_cli.spec.study import build_point
-from quasi2d_cli.spec.validation import Forecast
+from quasi2d_cli.spec.validation import PointCosts
 from quasi2d_cli.store.journal import Journal, SearchBatch
 from quasi2d_cli.store.output import OutputFile
 from quasi2d_cli.store.search_progress import SearchGoal
@@ -107,7 +107,7 @@ class PointSolver:
             except Exception:  # Solving it gives the reason.
                 continue
             columns |= dict.fromkeys(output.name for output in point.outputs())
-        forecast, names = Forecast(costs[:, 0], costs[:, 1]), [*columns, ERROR.name]
+        forecast, names = PointCosts(costs[:, 0], costs[:, 1]), [*columns, ERROR.name]
         return PendingPoints("", np.arange(len(points)), points.__getitem__, forecast, names)
 
     def _with_watched(self, tried: SearchBatch, work: PendingPoints) -> SearchBatch:

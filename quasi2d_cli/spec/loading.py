@@ -21,7 +21,7 @@ from quasi2d_cli.spec.parsing import Problems, clean
 from quasi2d_cli.spec.paths import locate
 from quasi2d_cli.spec.study import Study
 from quasi2d_cli.spec.study_builder import StudyBuilder, named_layer
-from quasi2d_cli.spec.validation import Forecast, check_points, check_structure
+from quasi2d_cli.spec.validation import PointCosts, check_points, check_structure
 from quasi2d_cli.swimmers import SWIMMERS
 from quasi2d_cli.version import __version__
 from quasi2d_cli.wording import command
@@ -39,7 +39,7 @@ class Spec:
     name: str
     text: str
     studies: tuple[Study, ...]
-    forecasts: tuple[Forecast, ...]
+    forecasts: tuple[PointCosts, ...]
     inputs: Inputs
     presentation: dict[str, Any]
 

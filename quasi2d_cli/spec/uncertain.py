@@ -95,11 +95,7 @@ def _read(name: str, text: str, vocabulary: Vocabulary) -> UncertainValue | None
     assert isinstance(kind, Number) and error is not None
     is_plain = not isinstance(kind, Quantity)
     number = float(kind.parse(without_pixels(str(value)) if is_plain else str(value)))
-    if (
-        error.unit == "%"
-        and not is_plain
-        and parse_quantity(str(Amount(0, value.unit)), kind.units)
-    ):
+    if error.unit == "%" and not is_plain and _zero_of(value.unit, kind):
         raise ValueError(f"a share of a value in {value.unit} is ambiguous; give the error in K")
     size = abs(number) * error.number / 100 if error.unit == "%" else difference(error, kind)
     if not (isfinite(number + size) and size >= 0):
@@ -111,5 +107,9 @@ def difference(amount: Amount, kind: Number) -> float:
     """Return a change of a key of this kind in the key's own unit: 1 °C is 1 K."""
     if not isinstance(kind, Quantity):
         return parse_number(without_pixels(str(amount)), units=kind.units)
-    zero = parse_quantity(str(Amount(0, amount.unit)), kind.units)
-    return float(f"{parse_quantity(str(amount), kind.units) - zero:.12g}")
+    return float(f"{parse_quantity(str(amount), kind.units) - _zero_of(amount.unit, kind):.12g}")
+
+
+def _zero_of(unit: str, kind: Number) -> float:
+    """Return the value in SI of 0 in this unit, which is not 0 for a unit such as °C."""
+    return parse_quantity(str(Amount(0, unit)), kind.units)

@@ -28,7 +28,7 @@ _SAVINGS = {
 
 
 @dataclass(frozen=True)
-class Forecast:
+class PointCosts:
     """The expected cost of each point of a study: seconds on one core, and bytes of memory."""
 
     seconds: Array
@@ -90,7 +90,7 @@ def check_structure(study: Study, problems: Problems) -> None:
                 _report(study, None, conflict, problems)
 
 
-def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> Forecast:
+def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> PointCosts:
     """Build every point, and return their costs. A key's mistake is reported at its first point."""
     costs = np.zeros((study.size, 2))
     room, stored = total_memory(), 0.0
@@ -114,7 +114,7 @@ def check_points(study: Study, files: Mapping[str, str], problems: Problems) -> 
         if stored > min(MOST_STORED, room):
             _report(study, None, _too_much_stored(point, study.size, room), problems)
             break
-    return Forecast(costs[:, 0], costs[:, 1])
+    return PointCosts(costs[:, 0], costs[:, 1])
 
 
 def _too_large(point: Swimmer, keys: dict[str, Any], files: Mapping[str, str]) -> Conflict:

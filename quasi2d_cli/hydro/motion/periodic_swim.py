@@ -184,12 +184,13 @@ def converge_motion(drag_model: DragModel, stroke: Stroke, tolerance: float) -> 
         return period.motion(solve(curves if earlier else curves[::every]))
 
     @cache
-    def at_few(motion: PeriodicMotion) -> Array:
+    def sparse_means(motion: PeriodicMotion) -> Array:
+        # Two grids are compared at the same few snapshots, so their errors in time cancel.
         is_full = motion.snapshots_per_period > few
         return measured(PeriodicMotion(motion.table[:, ::every]) if is_full else motion)
 
     def grid_change(old: PeriodicMotion, new: PeriodicMotion, best: PeriodicMotion) -> float:
-        return relative_error(np.abs(at_few(new) - at_few(old)), measured(best), best)
+        return relative_error(np.abs(sparse_means(new) - sparse_means(old)), measured(best), best)
 
     def affordable(efolds: int, _: list[PeriodicMotion]) -> bool:
         return stroke.grid(efolds).tau.size <= MOST_NODES and drag_model.can_resolve(efolds)

@@ -28,7 +28,7 @@ Span = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     """How a text table is laid out.
 
     Attributes:
@@ -85,7 +85,7 @@ def add_index_heading(lines: list[str]) -> list[str]:
     return lines
 
 
-def find_layout(lines: list[str], delimiters: str, is_header: HeaderTest | None) -> Layout:
+def find_layout(lines: list[str], delimiters: str, is_header: HeaderTest | None) -> TextLayout:
     """Return the layout of a text's first lines.
 
     The header is the first line that passes `is_header`. Without such a line, the layout is
@@ -95,7 +95,7 @@ def find_layout(lines: list[str], delimiters: str, is_header: HeaderTest | None)
     return known or _infer_layout(lines, delimiters)
 
 
-def _known_header(lines: list[str], delimiters: str, is_header: HeaderTest) -> Layout | None:
+def _known_header(lines: list[str], delimiters: str, is_header: HeaderTest) -> TextLayout | None:
     for number, line in enumerate(lines):
         for delimiter in sorted(delimiters, key=",;\t| ".index) if len(line) < 20_000 else "":
             cells = split_line(line.lstrip("#%"), delimiter)
@@ -104,11 +104,11 @@ def _known_header(lines: list[str], delimiters: str, is_header: HeaderTest) -> L
             # A title may name the columns too, but the rows under it are not split its way.
             below = [text for text in lines[number + 1 : number + 12] if text.strip()]
             if not below or len(split_line(below[-1], delimiter)) > 2 or delimiter in below[0]:
-                return Layout(delimiter, cells, number + 1)
+                return TextLayout(delimiter, cells, number + 1)
     return None
 
 
-def _infer_layout(lines: list[str], delimiters: str) -> Layout:
+def _infer_layout(lines: list[str], delimiters: str) -> TextLayout:
     """Find the first line with no words in the numeric columns, and look for a header above it."""
     filled = [line for line in lines if re.search("[0-9]", line) and not is_comment(line)]
     sample = filled[len(filled) // 2 :][-_SAMPLED_LINES:]
@@ -128,7 +128,7 @@ def _infer_layout(lines: list[str], delimiters: str) -> Layout:
     rows = (i for i, line in enumerate(lines) if not is_comment(line) and is_row(line))
     first = start = next(rows, len(lines))
     if first < len(lines) and _is_numbering_header(split_line(lines[first], delimiter)):
-        return Layout(delimiter, [], first + 1)
+        return TextLayout(delimiter, [], first + 1)
     width = max((i + 1 for i, cells in enumerate(columns) if "".join(cells).strip()), default=0)
     for number in reversed(range(first)):
         line = lines[number]
@@ -138,12 +138,12 @@ def _infer_layout(lines: list[str], delimiters: str) -> Layout:
         if not is_comment(line) and count(line, is_number) >= count(line, is_word) > 0:
             start = number  # a row with a slip in it, or a line of settings over the header
         elif header := _as_header(line, delimiter, width):
-            return Layout(delimiter, header, number + 1)
+            return TextLayout(delimiter, header, number + 1)
     # With no header, a line such as "Temperature, 293" is a title, and "1.5, 2.S" is a row.
     is_row_above = start < first and (
         count(lines[start], is_number) > 1 or is_number(split_line(lines[start], delimiter)[0])
     )
-    return Layout(delimiter, [], start if is_row_above else first)
+    return TextLayout(delimiter, [], start if is_row_above else first)
 
 
 def _best_delimiter(lines: list[str], sample: list[str], delimiters: str) -> str:

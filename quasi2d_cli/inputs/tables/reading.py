@@ -20,7 +20,7 @@ from quasi2d_cli.inputs.tables.layout import (
     DELIMITERS,
     NUMBERED_NAME,
     HeaderTest,
-    Layout,
+    TextLayout,
     add_index_heading,
     counts_from_zero,
     find_layout,
@@ -123,7 +123,7 @@ def _from_text(text: str, name: str, delimiters: str, is_header: HeaderTest | No
 
 
 def _headings_with_units(
-    head: list[str], layout: Layout, name: str
+    head: list[str], layout: TextLayout, name: str
 ) -> tuple[list[str], int, list[str]]:
     """Add the units in a line under the header to the headings.
 
@@ -149,7 +149,7 @@ def _headings_with_units(
 
 
 def _notes_on_lines(
-    head: list[str], layout: Layout, width: int, left_out: _LeftOut, name: str
+    head: list[str], layout: TextLayout, width: int, left_out: _LeftOut, name: str
 ) -> Iterator[str]:
     """Yield notes on left-out lines that look like rows, and on a row that looks like a header."""
     commented: list[int] = []
@@ -201,7 +201,7 @@ def _lines(text: str, skipped: int) -> Iterator[str]:
     return islice(chain.from_iterable(pieces()), skipped, None)
 
 
-def _may_group_thousands(head: list[str], layout: Layout) -> bool:
+def _may_group_thousands(head: list[str], layout: TextLayout) -> bool:
     """Return whether 1.200 could mean 1200 in the first rows, so that cells must stay text."""
     rows = (split_line(line, layout.delimiter) for line in head[layout.start :] if line.strip())
     columns = ["\n".join(cells) for cells in zip(*rows, strict=False)]
@@ -209,7 +209,7 @@ def _may_group_thousands(head: list[str], layout: Layout) -> bool:
     return not any(map(proven_mark, columns)) and any(may_group)
 
 
-def _numeric_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:
+def _numeric_columns(text: str, layout: TextLayout) -> tuple[Array, Array] | None:
     """Return the line numbers and the array (columns, rows), if all cells are plain numbers.
 
     This is the fast path. It returns None for any other table.
@@ -231,7 +231,7 @@ def _numeric_columns(text: str, layout: Layout) -> tuple[Array, Array] | None:
 
 
 def _data_rows(
-    text: str, head: list[str], layout: Layout, name: str, has_names: bool, left_out: _LeftOut
+    text: str, head: list[str], layout: TextLayout, name: str, has_names: bool, left_out: _LeftOut
 ) -> Rows:
     """Yield each row's line number and cells, and record the other lines in `left_out`.
 

@@ -24,6 +24,13 @@ _DELIMITER_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars",
 _PERCENT_HEADING = re.compile(r"%|(?<![a-z])(?:percent|pct)(?![a-z])", re.I)
 
 
+def _are_mostly_numbers(values: Array) -> bool:
+    """Return whether parsed cells hold more numbers than other text, or are all empty."""
+    sizes = np.abs(values)
+    others, numbers = int(np.sum(sizes > LARGEST)), int(np.sum(sizes <= LARGEST))
+    return others < max(1, numbers)
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """A table's cells. Rows and columns are numbered from 0.
@@ -108,9 +115,7 @@ class Table:
 
     def is_mostly_numeric(self, column: int) -> bool:
         """Return whether the column has more numbers than other text, or is empty."""
-        sizes = np.abs(self._values(column))
-        others, numbers = int(np.sum(sizes > LARGEST)), int(np.sum(sizes <= LARGEST))
-        return others < max(1, numbers)
+        return _are_mostly_numbers(self._values(column))
 
     def measurements(self, columns: Iterable[int]) -> tuple[Array, list[str]]:
         """Return these columns as (rows, columns), and a note on any stray cells of text.
@@ -121,8 +126,9 @@ class Table:
         columns = list(columns)
         values = np.empty((self.size, len(columns)))
         for place, column in enumerate(columns):
-            is_usable = self.is_mostly_numeric(column) and not self._decimal_mark(column)[1]
-            values[:, place] = self._values(column) if is_usable else self.numbers(column)
+            parsed = self._values(column)
+            is_usable = _are_mostly_numbers(parsed) and not self._decimal_mark(column)[1]
+            values[:, place] = parsed if is_usable else self.numbers(column)
         is_stray = np.abs(values) > LARGEST
         if not (count := int(is_stray.sum())):
             return values, []

@@ -80,7 +80,7 @@ class LengthUnit:
             )
         return 1.0
 
-    def spoken(self, length: float) -> str:
+    def in_words(self, length: float) -> str:
         """Write a multiple of L for a message, in a unit such as µm if L is known in metres."""
         if not self.metres:
             return f"{length:.4g} L"
@@ -134,17 +134,17 @@ def outline_findings(value: Any, files: Mapping[str, str], unit: LengthUnit) -> 
     size = (
         f"outline: {corners.size:,} corners, area {polygon.area(corners):.6g} L², "
         f"centroid ({middle.real:.6g}, {middle.imag:.6g}) L; it spans "
-        f"{unit.spoken(np.ptp(corners.real))} by {unit.spoken(np.ptp(corners.imag))}"
+        f"{unit.in_words(np.ptp(corners.real))} by {unit.in_words(np.ptp(corners.imag))}"
     )
     if not isinstance(value, str):
         return [size]
     traced = read_outline(files[value], value)
     if unit.metres and not traced.metres:
-        size += f", since the file's numbers count in pixels of {unit.spoken(1)}"
+        size += f", since the file's numbers count in pixels of {unit.in_words(1)}"
     elif traced.metres and not unit.metres:
-        size += f", where L is the file's unit, {LengthUnit(traced.metres).spoken(1)}"
+        size += f", where L is the file's unit, {LengthUnit(traced.metres).in_words(1)}"
     elif traced.metres:
-        size += f", by the file's own unit and not in pixels; L is {unit.spoken(1)}"
+        size += f", by the file's own unit and not in pixels; L is {unit.in_words(1)}"
     return [traced.description, size, *traced.notes]
 
 

@@ -117,10 +117,10 @@ class SceneBodies(Part):
         counts = ", ".join(plural(names.count(name), name) for name in dict.fromkeys(names))
         loaded = sum(bool(one.force or one.torque) for one in self.placed)
         summary = f"{counts}; {len(self) - self.free_count:,} fixed and {loaded:,} loaded"
-        table, spoken = self._rows.table, self.scales.unit.spoken
-        sizes = dict.fromkeys(spoken(2 * f(one.size for one in self.members)) for f in (min, max))
+        table, in_words = self._rows.table, self.scales.unit.in_words
+        sizes = dict.fromkeys(in_words(2 * f(one.size for one in self.members)) for f in (min, max))
         places = np.array([one.position for one in self.placed])
-        extent = f"{spoken(np.ptp(places.real))} by {spoken(np.ptp(places.imag))}"
+        extent = f"{in_words(np.ptp(places.real))} by {in_words(np.ptp(places.imag))}"
         return [
             table.description,
             f"{table.name}: {summary}; {' to '.join(sizes)} across, with centres over {extent}",

@@ -56,14 +56,14 @@ _WITHOUT_HEADER = ["x", "y", "radius"]
 _IMPLIED = {"B1": "squirmer", "B2": "squirmer", "semi_axes": "ellipse", "length": "rod"}
 
 
-class Rows(NamedTuple):
+class BodyRows(NamedTuple):
     shapes: list[Shape]
     table: Table
     notes: list[str]
 
 
 @lru_cache(maxsize=8)
-def read_bodies(content: str, name: str) -> Rows:
+def read_bodies(content: str, name: str) -> BodyRows:
     """Return the bodies in the text of the named file. A mistake raises SpecError with its line."""
     table = read_table(content, name, _is_header)
     if not table.size:
@@ -80,7 +80,7 @@ def read_bodies(content: str, name: str) -> Rows:
         except Conflict as conflict:
             raise SpecError(f"{table.where(row)}: {conflict.key}: {conflict.message}") from None
     notes += [*leftover_notes(table), *unheaded_notes(table), *_mixed_units(table, columns)]
-    return Rows(shapes, table, table.notes + notes)
+    return BodyRows(shapes, table, table.notes + notes)
 
 
 def _mixed_units(table: Table, columns: list[Heading]) -> list[str]:

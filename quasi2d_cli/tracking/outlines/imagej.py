@@ -7,13 +7,13 @@ import numpy as np
 from quasi2d_cli.errors import SpecError
 from quasi2d_cli.inputs.files import ROI, ZIP, bytes_of, is_binary, open_zip, refusing_damage
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.tracking.outlines.trace import OPEN_LINE, Trace, ellipse_corners
+from quasi2d_cli.tracking.outlines.trace import OPEN_LINE, TracedOutline, ellipse_corners
 
 _CLOSED, _OPEN = ("polygon", "freehand", "traced", "rect", "oval"), ("polyline", "freeline")
 _AS_A_TABLE = "save it with File > Save As > XY Coordinates, after Edit > Selection > Interpolate"
 
 
-def read_roi(content: str, name: str) -> Trace | None:
+def read_roi(content: str, name: str) -> TracedOutline | None:
     """Return the selection's outline, or None for another kind of file. Raises SpecError."""
     data = bytes_of(content, name) if is_binary(content) else b""
     if data.startswith(ZIP):
@@ -35,7 +35,7 @@ def read_roi(content: str, name: str) -> Trace | None:
             raise SpecError(f"{name}: holds a smoothed curve's control points only; {_AS_A_TABLE}")
         corners = _corners(roi, kind, roi.subtype == ROI_SUBTYPE.ELLIPSE, name)
     notes = (f"{name}: {OPEN_LINE}",) if kind in _OPEN else ()
-    return Trace(corners, f"{name}: an ImageJ selection ({kind}), in pixels", notes=notes)
+    return TracedOutline(corners, f"{name}: an ImageJ selection ({kind}), in pixels", notes=notes)
 
 
 def _only_selection(data: bytes, name: str) -> bytes:

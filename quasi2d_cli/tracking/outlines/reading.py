@@ -13,7 +13,7 @@ from quasi2d_cli.hydro.bodies.outline import polygon
 from quasi2d_cli.numerics.arrays import Array
 from quasi2d_cli.tracking.outlines.imagej import read_roi
 from quasi2d_cli.tracking.outlines.table import read_corner_table
-from quasi2d_cli.tracking.outlines.trace import Trace
+from quasi2d_cli.tracking.outlines.trace import TracedOutline
 
 #: The boundary of a body that fills a large camera's frame has about half this many pixels.
 MOST_CORNERS = 20_000
@@ -28,7 +28,7 @@ _MOST_LENGTH_IN_SIZES = 100
 
 
 @lru_cache(maxsize=16)
-def read_outline(content: str, name: str) -> Trace:
+def read_outline(content: str, name: str) -> TracedOutline:
     """Return the one outline in a file's content. Raise SpecError, which starts with `name`."""
     trace = read_roi(content, name) or read_corner_table(content, name)
     corners = trace.corners

@@ -17,7 +17,7 @@ from quasi2d_cli.inputs.tables.layout import is_comment
 from quasi2d_cli.inputs.tables.leftovers import leftover_notes, refuse_summaries, unheaded_notes
 from quasi2d_cli.inputs.units import PIXEL
 from quasi2d_cli.numerics.arrays import Array
-from quasi2d_cli.tracking.outlines.trace import OPEN_LINE, Trace, ellipse_corners
+from quasi2d_cli.tracking.outlines.trace import OPEN_LINE, TracedOutline, ellipse_corners
 
 #: The headings of a column that says which outline a corner belongs to.
 _OUTLINE_NAMES = re.compile(
@@ -28,7 +28,7 @@ _IMAGE_AXES = {"row": "y", "rows": "y", "col": "x", "cols": "x", "column": "x", 
 _ONE_EACH = "a body has one outline, so save each in a file of its own"
 
 
-def read_corner_table(content: str, name: str) -> Trace:
+def read_corner_table(content: str, name: str) -> TracedOutline:
     """Return the outline in a table. Raise SpecError, with the line if one is at fault."""
     table = read_table(content, name)
     if not table.size:
@@ -37,7 +37,7 @@ def read_corner_table(content: str, name: str) -> Trace:
     if table.size == 2 and table.width > 2 and not table.headings:
         corners = np.array([table.numbers(column) for column in range(table.width)]) @ [1, 1j]
         description = f"{table.description}; a row of x over a row of y"
-        return Trace(corners, description, notes=tuple(table.notes))
+        return TracedOutline(corners, description, notes=tuple(table.notes))
     refuse_summaries(table, "corner")
     x, y, others = _coordinate_columns(table)
     corners = table.numbers(x.column) + 1j * table.numbers(y.column)
@@ -61,7 +61,7 @@ def read_corner_table(content: str, name: str) -> Trace:
     elif table.headings:
         unused = [h for h in others if h.text and not _is_constant_or_index(table, h.column)]
         notes += unused_note(table, unused) + unheaded_notes(table)
-    return Trace(corners, description, _unit_in_metres(table, x, y), tuple(notes))
+    return TracedOutline(corners, description, _unit_in_metres(table, x, y), tuple(notes))
 
 
 def _refuse_lost_corner(table: Table) -> None:

@@ -13,7 +13,7 @@ OPEN_LINE = "it is an open line, and is closed from its last corner to its first
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class TracedOutline:
     """An outline as a file gives it.
 
     Attributes:

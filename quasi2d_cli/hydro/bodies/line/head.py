@@ -232,7 +232,7 @@ class HeadedCurves:
 
     @property
     def error(self) -> float:
-        """The error that a refinement would not show, if it makes no allowance for `lag`."""
+        """The error that a refinement would not show, unless it uses `error_over_change`."""
         left = degree_error(self._membrane, self._head, self._wanted)
         return self.modes.basis.error + left + missed_flow(self._least_degree, self._grid.efolds)
 

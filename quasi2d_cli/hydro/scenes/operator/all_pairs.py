@@ -14,7 +14,7 @@ from quasi2d_cli.hydro.scenes.operator.multipoles import FarField
 from quasi2d_cli.numerics.arrays import Array
 
 
-class Block(NamedTuple):
+class PairBlock(NamedTuple):
     """The `work` of the flows of the modes `columns` on the modes `rows`."""
 
     rows: Array
@@ -32,7 +32,7 @@ class AllPairs(Operator):
     ) -> None:
         self._spans = spans = mode_spans(bases)
         self._far = FarField(membrane, layout, bases, efolds, each)
-        self._near: list[Block] = list(
+        self._near: list[PairBlock] = list(
             each(lambda pair: near_block(membrane, layout, bases, spans, pair), layout.near)
         )
 
@@ -65,7 +65,7 @@ def near_block(
     bases: Sequence[Basis],
     spans: Sequence[slice],
     pair: tuple[int, int],
-) -> Block:
+) -> PairBlock:
     """Return the block of a near pair, over only those modes that the pair couples."""
 
     def merit_as_source(index: int) -> tuple[bool, bool, float]:
@@ -79,7 +79,7 @@ def near_block(
     here, there = layout.placed[test], layout.placed[source]
     at = (here.position - there.position) / there.turn
     work = nodes.work_on(membrane, sources, at, here.angle - there.angle)
-    return Block(rows + spans[test].start, columns + spans[source].start, work)
+    return PairBlock(rows + spans[test].start, columns + spans[source].start, work)
 
 
 def _index(rows: Array, columns: Array) -> tuple[Any, ...]:

@@ -132,7 +132,7 @@ def _strain(grid: Array, stride: int) -> float:
     return np.inf if np.isnan(stretch) else float(stretch)
 
 
-class Axis(NamedTuple):
+class ArrayAxis(NamedTuple):
     """An axis, numbered from 0, and a note if the choice of it is in doubt."""
 
     number: int
@@ -151,25 +151,25 @@ def frame_layouts(values: Array) -> dict[int, Array]:
     return {a: values.transpose(a, b, across) for a, b in ((first, second), (second, first))}
 
 
-def find_frame_axis(layouts: dict[int, Array], timed: list[int], options: ReadOptions) -> Axis:
+def find_frame_axis(layouts: dict[int, Array], timed: list[int], options: ReadOptions) -> ArrayAxis:
     """Return the axis of frames. The file has a clock as long as each of the `timed` axes."""
     axes, sizes = list(layouts), {axis: len(grid) for axis, grid in layouts.items()}
     if options.frame_axis is not None:
         return _given_axis("frame", options.frame_axis, sizes)
     choice = compare_layouts(list(layouts.values()))
     if len(timed) == 1 and not choice.is_certain:
-        return Axis(timed[0], [])
+        return ArrayAxis(timed[0], [])
     # Recordings usually have more frames than points.
     return _chosen_axis("frame", choice, sizes, usual=max(axes, key=sizes.__getitem__))
 
 
-def find_track_axis(parts: list[Array], options: ReadOptions) -> Axis | None:
+def find_track_axis(parts: list[Array], options: ReadOptions) -> ArrayAxis | None:
     """Return the axis of animals, or None. `parts` is one array, or one for each coordinate."""
     shape, has_coordinate_axis = parts[0].shape, len(parts) == 1 and not np.iscomplexobj(parts[0])
     long = [axis for axis, size in enumerate(shape) if size > 1]
     if not parts[0].size or len(long) != 3 + has_coordinate_axis:
         is_alone = options.track_axis in set(range(len(shape))) - set(long)
-        return Axis(options.track_axis or 0, []) if is_alone else None
+        return ArrayAxis(options.track_axis or 0, []) if is_alone else None
 
     def leaves_a_recording(axis: int) -> bool:
         rest = sorted(shape[other] for other in long if other != axis)
@@ -181,7 +181,7 @@ def find_track_axis(parts: list[Array], options: ReadOptions) -> Axis | None:
     if options.track_axis is not None:
         return _given_axis("track", options.track_axis, sizes)
     if len(sizes) == 1:
-        return Axis(next(iter(sizes)), [])
+        return ArrayAxis(next(iter(sizes)), [])
     if min(sizes.values()) >= LEAST_POINTS:
         # Points and frames follow one another smoothly, and animals do not.
         roughness = [_roughness(parts[0], axis) for axis in sizes]
@@ -211,14 +211,14 @@ def _key_suggestions(role: str, sizes: dict[int, int]) -> str:
     return f"under stroke: add {', or '.join(lines)}"
 
 
-def _given_axis(role: str, axis: int, sizes: dict[int, int]) -> Axis:
+def _given_axis(role: str, axis: int, sizes: dict[int, int]) -> ArrayAxis:
     if axis not in sizes:
         problem = f"axis {axis} cannot count the {_NOUNS[role]}"
         raise Conflict(f"{role}_axis", f"{problem}; {_key_suggestions(role, sizes)}")
-    return Axis(axis, [])
+    return ArrayAxis(axis, [])
 
 
-def _chosen_axis(role: str, choice: LayoutChoice, sizes: dict[int, int], usual: int) -> Axis:
+def _chosen_axis(role: str, choice: LayoutChoice, sizes: dict[int, int], usual: int) -> ArrayAxis:
     """Return the axis of the chosen layout. `sizes` has the length of each layout's axis."""
     doubt = f"it is not clear which axis counts the {_NOUNS[role]}"
     axis = None if choice.best is None else list(sizes)[choice.best]
@@ -226,4 +226,4 @@ def _chosen_axis(role: str, choice: LayoutChoice, sizes: dict[int, int], usual: 
         raise Conflict(f"{role}_axis", f"{doubt}; {_key_suggestions(role, sizes)}")
     keys = _key_suggestions(role, {axis: sizes[axis]} | sizes)
     note = f"{doubt}, and axis {axis} was taken; to settle it, {keys}"
-    return Axis(axis, [] if choice.is_certain else [note])
+    return ArrayAxis(axis, [] if choice.is_certain else [note])
