@@ -77,6 +77,15 @@ def test_a_users_body_and_shapes_move_as_they_did(extension):
     assert pair.path_x[-1] == pytest.approx([-0.178314281, 0.639070462], rel=1e-4)
 
 
+def test_what_a_users_shape_is_given_keeps_its_old_method():
+    from quasi2d_cli.swimmers.physical import LENGTH
+
+    from quasi2d_cli.swimmers.common.shape_keys import LengthUnit
+    from quasi2d_cli.swimmers.scene.measures import Scales
+
+    assert Scales(LengthUnit()).spoken(2, LENGTH) == "2 L"
+
+
 def test_a_users_format_is_read(extension, spec):
     times = np.arange(25) / 12
     frames = np.array(modal_frames(times, 9)) + 3

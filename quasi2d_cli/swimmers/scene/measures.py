@@ -76,6 +76,8 @@ class Scales:
         unit, size = display_unit(dimension.units)
         return f"{value * self._size(dimension) / size:.{digits}g} {unit}"
 
+    spoken = in_words  # its name in earlier releases
+
     def note_time(self, key: str, has_unit: bool) -> None:
         """Record a key that involves time. Raise Conflict if T is needed and is not known."""
         if self._frequency is None:
